@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.25)
+project(dimd VERSION 0.1.0 LANGUAGES C CXX)
+
+option(DIM_BUILD_TESTS "Build the tests and the benchmark" ON)
+option(DIM_WERROR "Treat compiler warnings as errors" OFF)
+set(DIM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+if(DIM_SANITIZE)
+  add_compile_options(-fsanitize=${DIM_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${DIM_SANITIZE})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(absl CONFIG REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+find_package(RocksDB CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
+
+# What all hand-written code shares: includes from the project's root, and the warnings.
+add_library(dim_options INTERFACE)
+target_include_directories(dim_options INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_options(dim_options INTERFACE
+  -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
+  $<$<BOOL:${DIM_WERROR}>:-Werror>)
+target_compile_definitions(dim_options INTERFACE DIM_VERSION="${PROJECT_VERSION}")
+
+# dim_library(NAME SOURCES file... DEPS target...)
+function(dim_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;DEPS" ${ARGN})
+  add_library(${name} STATIC ${ARG_SOURCES})
+  target_link_libraries(${name} PUBLIC ${ARG_DEPS} PRIVATE dim_options)
+endfunction()
+
+add_subdirectory(proto)
+add_subdirectory(server)
+add_subdirectory(storage)
+add_subdirectory(client)
+if(DIM_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

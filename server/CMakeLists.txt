@@ -1,0 +1,6 @@
+add_subdirectory(base)
+add_subdirectory(graph)
+add_subdirectory(sampling)
+add_subdirectory(coverage)
+add_subdirectory(engine)
+add_subdirectory(rpc)

@@ -1,0 +1,34 @@
+#include "server/base/log.h"
+
+#include <array>
+#include <atomic>
+#include <cstdio>
+
+#include "absl/strings/escaping.h"
+#include "absl/time/clock.h"
+#include "absl/time/time.h"
+
+namespace dim {
+namespace {
+
+std::atomic<Severity> threshold = Severity::kInfo;
+
+}  // namespace
+
+void Log(Severity severity, absl::string_view message, std::initializer_list<LogField> fields) {
+  if (severity < threshold.load()) return;
+  static constexpr std::array kLevels = {"info", "warning", "error"};
+  std::string line = absl::StrCat(
+      "time=", absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", absl::Now(), absl::UTCTimeZone()),
+      " level=", kLevels.at(static_cast<size_t>(severity)), " msg=\"", absl::CEscape(message), "\"");
+  for (const LogField& field : fields) {
+    absl::StrAppend(&line, " ", field.key, "=\"", absl::CEscape(field.value), "\"");
+  }
+  line += '\n';
+  // A log that cannot be written has nowhere to say so.
+  static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
+}
+
+void SetLogThreshold(Severity severity) { threshold = severity; }
+
+}  // namespace dim

@@ -1,0 +1,66 @@
+#ifndef SERVER_ENGINE_LIVE_GRAPH_H_
+#define SERVER_ENGINE_LIVE_GRAPH_H_
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/engine/results.h"
+#include "server/engine/write.h"
+#include "server/graph/settings.h"
+#include "server/graph/update.h"
+
+namespace dim {
+
+struct ReadOptions {
+  bool allow_stale = false;
+  uint64_t min_revision = 0;
+  Interrupt interrupt;
+};
+
+// One part of an export: kPutNode and kPutEdge updates that together rebuild the graph.
+using ExportSink = std::function<absl::Status(uint64_t revision, std::span<const Update> part)>;
+
+// One durable graph with its index and its writer thread. Thread-safe. Once the graph is dropped
+// every call fails with NOT_FOUND, and once its catalog is closed with UNAVAILABLE; calls that are
+// waiting end the same way.
+class LiveGraph {
+ public:
+  const std::string& name() const;
+  const GraphSettings& settings() const;
+
+  // Queues a write, and never blocks. Writes apply in the order of these calls.
+  void Submit(Write write);
+  // Submits a batch and waits for its outcome.
+  absl::StatusOr<WriteResult> Apply(Batch batch);
+
+  // `k` unset means the graph's own. The maintained answer is shared, not copied: the pointer
+  // changes only when a new revision is indexed.
+  absl::StatusOr<std::shared_ptr<const Answer>> Seeds(std::optional<uint32_t> k, SeedMode mode,
+                                                      const ReadOptions& options);
+  absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes, const ReadOptions& options);
+
+  // Waits until the maintained answer is of a later revision than `revision`, or until `until`,
+  // and returns the answer of that moment.
+  absl::StatusOr<std::shared_ptr<const Answer>> NextAnswer(
+      uint64_t revision, std::chrono::steady_clock::time_point until, const Interrupt& interrupt);
+
+  GraphStats Stats() const;
+
+  // These two work on a snapshot, so they do not hold up writes. `sink` is called at least once,
+  // on the caller's thread, and its error ends the export.
+  absl::Status Export(const ExportSink& sink);
+  absl::StatusOr<Verification> Verify(const Interrupt& interrupt);
+};
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_LIVE_GRAPH_H_

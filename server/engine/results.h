@@ -1,0 +1,63 @@
+// What reads return. The messages of the same names in dim.v1 explain each field.
+
+#ifndef SERVER_ENGINE_RESULTS_H_
+#define SERVER_ENGINE_RESULTS_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace dim {
+
+enum class SeedMode : uint8_t { kAuto, kMaintained, kGreedy };
+
+struct Seed {
+  bool operator==(const Seed&) const = default;
+
+  std::string node;
+  double gain = 0;
+};
+
+struct Estimate {
+  uint64_t revision = 0;
+  double spread = 0;
+  double spread_lower = 0;
+  double spread_upper = 0;
+};
+
+struct Answer : Estimate {
+  std::vector<Seed> seeds;
+  double optimum_upper = 0;
+  double approximation = 1;
+  SeedMode mode = SeedMode::kMaintained;
+  bool budget_limited = false;
+};
+
+struct GraphStats {
+  uint64_t revision = 0;
+  uint64_t nodes = 0;
+  uint64_t edges = 0;
+  uint64_t self_loops = 0;
+  uint64_t index_revision = 0;
+  uint64_t selection_samples = 0;
+  uint64_t estimation_samples = 0;
+  uint64_t sample_members = 0;
+  uint64_t index_bytes = 0;
+  uint64_t samples_loaded = 0;
+  uint64_t samples_repaired = 0;
+  uint64_t restarts = 0;
+  uint64_t rebuilds = 0;
+  double approximation = 1;
+  bool budget_limited = false;
+  uint64_t checkpoint_revision = 0;
+};
+
+struct Verification {
+  uint64_t revision = 0;
+  uint64_t samples_checked = 0;
+  uint64_t differences = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_RESULTS_H_

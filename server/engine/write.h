@@ -1,0 +1,36 @@
+#ifndef SERVER_ENGINE_WRITE_H_
+#define SERVER_ENGINE_WRITE_H_
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "server/graph/update.h"
+
+namespace dim {
+
+struct WriteResult {
+  uint64_t revision = 0;
+  bool duplicate = false;
+};
+
+// A batch on its way to a graph's writer. The callbacks run on any thread, possibly inside Submit,
+// with no lock of the engine held. They must not block, and may call Submit.
+struct Write {
+  Batch batch;
+  // Optional, and shared by the writes of one stream. The writer sets it when one of them fails,
+  // and fails with ABORTED each that it finds it set for. A caller sets it to cancel.
+  std::shared_ptr<std::atomic<bool>> abandoned;
+  // Optional. Called once, before `done`, when the writer's bounded queue has room for the batch.
+  // A stream reads its next message only then.
+  std::function<void()> admitted;
+  // Called once: when the batch is synced and visible to reads, or has failed. The writes that
+  // reach the writer get their calls in order.
+  std::function<void(absl::StatusOr<WriteResult>)> done;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_WRITE_H_

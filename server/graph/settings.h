@@ -1,0 +1,43 @@
+// What is fixed when a graph is created. dim.v1.GraphSettings explains each field. The values of
+// the enums are stored.
+
+#ifndef SERVER_GRAPH_SETTINGS_H_
+#define SERVER_GRAPH_SETTINGS_H_
+
+#include <cstdint>
+
+#include "absl/status/status.h"
+
+namespace dim {
+
+enum class Model : uint8_t { kIndependentCascade = 0, kLinearThreshold = 1 };
+enum class Weighting : uint8_t { kWeightedCascade = 0, kConstant = 1, kGiven = 2 };
+enum class Sizing : uint8_t { kCertified = 0, kPaper = 1, kFixed = 2 };
+
+struct Diffusion {
+  bool operator==(const Diffusion&) const = default;
+
+  Model model = Model::kIndependentCascade;
+  Weighting weighting = Weighting::kWeightedCascade;
+  double constant_weight = 0;  // Read under kConstant only.
+};
+
+struct GraphSettings {
+  bool operator==(const GraphSettings&) const = default;
+
+  Diffusion diffusion;
+  uint32_t k = 50;
+  double epsilon = 0.1;
+  double delta = 0.001;
+  uint64_t rng_seed = 0;
+  Sizing sizing = Sizing::kCertified;
+  uint64_t samples = 0;       // Read under kFixed only.
+  double paper_constant = 1;  // Read under kPaper only.
+};
+
+// INVALID_ARGUMENT, naming the setting and its value, unless each is in its range.
+absl::Status CheckSettings(const GraphSettings& settings);
+
+}  // namespace dim
+
+#endif  // SERVER_GRAPH_SETTINGS_H_
