@@ -1,9 +1,12 @@
 #ifndef SERVER_ENGINE_CATALOG_H_
 #define SERVER_ENGINE_CATALOG_H_
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -12,12 +15,27 @@
 #include "server/engine/live_graph.h"
 #include "server/graph/settings.h"
 
+namespace rocksdb {
+class Env;
+}  // namespace rocksdb
+
 namespace dim {
+
+class GraphStore;
+class Store;
+struct LoadedGraph;
 
 struct CatalogOptions {
   std::string data_dir;  // Created if missing.
   size_t threads = 0;    // For sampling and repair. 0 means one per core.
   Limits limits;
+  // A graph is checkpointed after about this much work, which a restart would have to redo.
+  std::chrono::milliseconds checkpoint_work{3000};
+  // How long Close may go on indexing and checkpointing. What is left is redone from the log.
+  std::chrono::milliseconds close_timeout{20000};
+  // Polled during recovery.
+  Interrupt interrupt;
+  rocksdb::Env* env = nullptr;  // Null means the real file system.
 };
 
 // The named graphs of one data folder. Thread-safe.
@@ -31,6 +49,8 @@ class Catalog {
   // Opens the store and recovers every graph in it.
   static absl::StatusOr<std::unique_ptr<Catalog>> Open(const CatalogOptions& options);
   ~Catalog();
+  Catalog(const Catalog&) = delete;
+  Catalog& operator=(const Catalog&) = delete;
 
   // Checks the name and the settings. ALREADY_EXISTS if the name is taken with other settings.
   absl::StatusOr<Created> Create(const std::string& name, const GraphSettings& settings);
@@ -43,6 +63,23 @@ class Catalog {
   // Finishes the writes that are logged, fails the queued ones with UNAVAILABLE, and checkpoints
   // every graph. The destructor calls it; a second call does nothing.
   void Close();
+
+ private:
+  struct Entry;
+
+  explicit Catalog(CatalogOptions options);
+
+  absl::Status Recover();
+  absl::StatusOr<std::shared_ptr<LiveGraph>> Serve(std::unique_ptr<GraphStore> store,
+                                                   LoadedGraph loaded, const Interrupt& interrupt);
+
+  const CatalogOptions options_;
+  const std::shared_ptr<WorkerPool> workers_;
+  std::mutex change_mutex_;  // Held to create, drop and close, which may take long.
+  std::unique_ptr<Store> store_;
+  mutable std::mutex mutex_;  // Guards the next two, which change only under both.
+  std::map<std::string, std::unique_ptr<Entry>> graphs_;
+  bool closed_ = false;
 };
 
 }  // namespace dim

@@ -1,10 +1,13 @@
 #ifndef SERVER_ENGINE_LIVE_GRAPH_H_
 #define SERVER_ENGINE_LIVE_GRAPH_H_
 
+#include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -13,12 +16,16 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/engine/limits.h"
 #include "server/engine/results.h"
 #include "server/engine/write.h"
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
 
 namespace dim {
+
+class WorkerPool;
+class Writer;
 
 struct ReadOptions {
   bool allow_stale = false;
@@ -34,8 +41,12 @@ using ExportSink = std::function<absl::Status(uint64_t revision, std::span<const
 // waiting end the same way.
 class LiveGraph {
  public:
-  const std::string& name() const;
-  const GraphSettings& settings() const;
+  ~LiveGraph();
+  LiveGraph(const LiveGraph&) = delete;
+  LiveGraph& operator=(const LiveGraph&) = delete;
+
+  const std::string& name() const { return name_; }
+  const GraphSettings& settings() const { return settings_; }
 
   // Queues a write, and never blocks. Writes apply in the order of these calls.
   void Submit(Write write);
@@ -59,6 +70,33 @@ class LiveGraph {
   // on the caller's thread, and its error ends the export.
   absl::Status Export(const ExportSink& sink);
   absl::StatusOr<Verification> Verify(const Interrupt& interrupt);
+
+ private:
+  friend class Catalog;
+
+  LiveGraph(std::string name, const GraphSettings& settings, const Limits& limits,
+            std::shared_ptr<WorkerPool> workers);
+
+  // Waits until the index has the revision that the options ask for.
+  absl::Status Await(const ReadOptions& options);
+  absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
+                            bool hurry, const Interrupt& interrupt);
+  absl::Status Ended() const;
+  // Ends `interrupt`'s work when the graph ends, too.
+  Interrupt UntilEnded(const Interrupt& interrupt) const;
+  void End(const absl::Status& reason, std::chrono::steady_clock::time_point deadline);
+  void NotifyChange();
+
+  const std::string name_;
+  const GraphSettings settings_;
+  const Limits limits_;
+  const std::shared_ptr<WorkerPool> workers_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  absl::Status end_reason_;  // Written once, before ended_ is set.
+  std::atomic<bool> ended_ = false;
+  std::unique_ptr<Writer> writer_;
 };
 
 }  // namespace dim

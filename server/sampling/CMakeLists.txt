@@ -1,0 +1,3 @@
+dim_library(dim_sampling
+  SOURCES change_scan.cc kernels.cc pool.cc repair.cc sampler.cc tree_patch.cc verify.cc
+  DEPS dim_graph hwy::hwy hwy::hwy_contrib)

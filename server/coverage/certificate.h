@@ -1,0 +1,35 @@
+// Confidence bounds from coverage counts, after Tang et al., "Online Processing Algorithms for
+// Influence Maximization" (SIGMOD 2018). A count is a sum of independent 0/1 variables with mean
+// rate * spread, so each bound fails with probability at most exp(-confidence).
+
+#ifndef SERVER_COVERAGE_CERTIFICATE_H_
+#define SERVER_COVERAGE_CERTIFICATE_H_
+
+#include <cstdint>
+#include <numbers>
+
+#include "server/sampling/pool.h"
+
+namespace dim {
+
+inline constexpr double kGreedyRatio = 1 - 1 / std::numbers::e;
+
+// The exponent at which three bounds hold together with probability 1 - delta, whichever of a
+// sequence of independent pairs of pools is in use. `attempt` counts them from 1.
+double Confidence(double delta, uint32_t attempt);
+
+struct SpreadBounds {
+  double estimate = 0;
+  double lower = 0;
+  double upper = 0;
+};
+
+// For `seeds` distinct nodes that cover `coverage` sets of a pool that did not choose them.
+SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence);
+
+// For the best spread of k nodes, when no k nodes cover more than `coverage` sets of the pool.
+double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence);
+
+}  // namespace dim
+
+#endif  // SERVER_COVERAGE_CERTIFICATE_H_

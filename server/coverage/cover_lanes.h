@@ -1,0 +1,67 @@
+#ifndef SERVER_COVERAGE_COVER_LANES_H_
+#define SERVER_COVERAGE_COVER_LANES_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/sampling/pool.h"
+#include "server/sampling/set_changes.h"
+
+namespace dim {
+
+// Keeps the coverage of four seed sets, and every node's gain over each, up to date as the pool is
+// repaired. A node's four gains form one vector, so four sets cost no more than one. Every call
+// must get the same pool. Not thread-safe.
+class CoverLanes {
+ public:
+  static constexpr size_t kLanes = 4;
+  using Seeds = std::array<std::vector<NodeId>, kLanes>;
+  // Two levels of gain in lane 0.
+  using Levels = std::array<int64_t, 2>;
+
+  // Starts with no seeds.
+  explicit CoverLanes(const Pool& pool);
+
+  const Seeds& seeds() const { return seeds_; }
+  uint64_t coverage(size_t lane) const { return coverage_[lane]; }
+  // The sets that hold the node and none of the lane's seeds.
+  uint32_t gain(size_t lane, NodeId node) const { return gains_[Index(node)][lane]; }
+  // At least every gain in the lane. Tighten makes it the largest.
+  uint32_t ceiling(size_t lane) const { return ceilings_[lane]; }
+  // For each level, the sum of what the gains of lane 0 have above it.
+  const Levels& levels() const { return levels_; }
+  const Levels& excess() const { return excess_; }
+  size_t bytes() const;
+
+  // Takes time in the sets of the nodes that come or go.
+  void SetSeeds(const Pool& pool, const Seeds& seeds);
+  void AddSeed(const Pool& pool, size_t lane, NodeId node);
+  // Follows each repair of the pool.
+  void Update(const Pool& pool, const CoverageDelta& delta);
+  // Takes time in the number of nodes.
+  void Tighten(const Levels& levels);
+
+ private:
+  using Gains = int32_t __attribute__((vector_size(4 * kLanes)));
+
+  static Gains OnesIn(uint32_t lanes);
+  uint32_t LanesOf(std::span<const NodeId> nodes) const;
+  void AddGains(std::span<const NodeId> nodes, Gains change);
+  void SetCover(SetId set, std::span<const NodeId> members, uint32_t lanes);
+  void SetLanes(const Pool& pool, NodeId node, uint32_t old_lanes);
+
+  Seeds seeds_;
+  std::vector<uint8_t> seed_lanes_;  // By node: a bit for each lane that has it as a seed.
+  std::vector<uint8_t> covers_;      // By set: a bit for each lane that covers it.
+  std::vector<Gains> gains_;
+  Gains coverage_ = {};
+  Gains ceilings_ = {};
+  Levels levels_ = {};
+  Levels excess_ = {};
+};
+
+}  // namespace dim
+
+#endif  // SERVER_COVERAGE_COVER_LANES_H_

@@ -1,0 +1,91 @@
+#ifndef SERVER_COVERAGE_MAX_COVER_H_
+#define SERVER_COVERAGE_MAX_COVER_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/coverage/cover_lanes.h"
+#include "server/coverage/greedy.h"
+#include "server/coverage/ranked_cover.h"
+#include "server/sampling/pool.h"
+#include "server/sampling/set_changes.h"
+
+namespace dim {
+
+// Dynamic max-k-coverage by threshold threads (Peng 2021, Algorithms 6 to 8), through insertions
+// and deletions.
+//
+// A thread guesses the optimum as OPT = (1 + epsilon)^i, and takes any node whose gain is at least
+// (OPT - f(S)) / k. After every call each thread meets two conditions:
+//   1. f(S) >= (1 - (1 - 1/k)^|S|) OPT
+//   2. |S| = k, or f(S) >= OPT, or no gain reaches the threshold (the thread has stalled).
+// A stalled thread proves its guess too high. Three neighbouring guesses are live, and if any set
+// exists at least one is stalled and one is not, so the best covers (1 - 1/e) / (1 + epsilon) of
+// the optimum. The answer is at least as good: it is that thread filled up to k, or a greedy
+// selection, which is renewed when the gains show that it may have fallen behind.
+//
+// Every call must get the same pool. Not thread-safe.
+class MaxCover {
+ public:
+  static constexpr size_t kThreads = CoverLanes::kLanes - 1;
+
+  // What is stored.
+  struct State {
+    uint32_t first_guess = 0;  // The i of thread 0.
+    CoverLanes::Seeds seeds;   // The answer, then each thread.
+  };
+
+  // `greedy` is Greedy(pool, k) with an empty start.
+  MaxCover(const Pool& pool, uint32_t k, double epsilon, const Selection& greedy);
+
+  // Follows each repair of the pool.
+  void Update(const Pool& pool, const CoverageDelta& delta);
+  // Goes on from a stored state, as far as it fits the pool.
+  void Resume(const Pool& pool, const State& state);
+
+  // k seeds in pick order, or all nodes if there are fewer.
+  std::span<const NodeId> seeds() const { return answer_.seeds(); }
+  uint64_t coverage() const { return lanes_.coverage(kAnswer); }
+  // The gain of the last seed of the latest greedy selection.
+  uint64_t last_gain() const { return lanes_.levels()[kLastGain]; }
+  // No k nodes cover more. The answer covers at least 1 - 1/e - epsilon / 2 of it.
+  uint64_t upper_bound() const;
+
+  double guess(size_t thread) const;
+  std::span<const NodeId> thread_seeds(size_t thread) const { return lanes_.seeds()[thread + 1]; }
+  State state() const { return {first_guess_, lanes_.seeds()}; }
+  uint64_t greedy_runs() const { return greedy_runs_; }
+  size_t bytes() const { return lanes_.bytes() + answer_.bytes(); }
+
+ private:
+  static constexpr size_t kAnswer = 0;  // Thread t has lane t + 1.
+  // The two levels of the answer's gains.
+  static constexpr size_t kLastGain = 0;
+  static constexpr size_t kKthGainLeft = 1;
+
+  void Restart(const Pool& pool, const Selection& greedy);
+  void Settle(const Pool& pool);
+  void Trim(const Pool& pool, size_t thread);
+  void Feed(const Pool& pool, size_t thread);
+  bool Wants(size_t thread, size_t seeds, uint64_t coverage, uint64_t gain) const;
+  bool IsStalled(size_t thread) const;
+  bool NeedsGreedy(const Pool& pool) const;
+  void AdoptBestThread(const Pool& pool);
+
+  uint32_t k_;
+  double epsilon_;
+  uint32_t first_guess_ = 0;
+  CoverLanes lanes_;
+  RankedCover answer_;
+  // Since the latest greedy selection: its bound plus the sets that gained a member, the answer's
+  // highest coverage, and the members added and removed.
+  uint64_t greedy_bound_ = 0;
+  uint64_t peak_coverage_ = 0;
+  uint64_t churn_ = 0;
+  uint64_t greedy_runs_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_COVERAGE_MAX_COVER_H_

@@ -1,0 +1,32 @@
+#include "server/engine/answers.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "server/coverage/certificate.h"
+
+namespace dim {
+
+Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence) {
+  const SpreadBounds bounds = BoundSpread(pools[kEstimation], gains.size(),
+                                          std::reduce(gains.begin(), gains.end()), confidence);
+  return {.spread = bounds.estimate, .spread_lower = bounds.lower, .spread_upper = bounds.upper};
+}
+
+Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence) {
+  Answer answer{EstimateOf(pools, evidence.gains, confidence)};
+  // The spread may have been moved into its certain range, and the gains must add up to it.
+  const auto covered = static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end()));
+  answer.seeds.resize(evidence.gains.size());
+  for (size_t i = 0; i < answer.seeds.size(); ++i) {
+    const double share = covered > 0 ? static_cast<double>(evidence.gains[i]) / covered
+                                     : 1 / static_cast<double>(answer.seeds.size());
+    answer.seeds[i].gain = share * answer.spread;
+  }
+  answer.optimum_upper = std::max(
+      answer.spread, BoundOptimum(pools[kSelection], evidence.k, evidence.upper_bound, confidence));
+  answer.approximation = answer.seeds.empty() ? 1 : answer.spread_lower / answer.optimum_upper;
+  return answer;
+}
+
+}  // namespace dim

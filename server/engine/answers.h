@@ -1,0 +1,32 @@
+#ifndef SERVER_ENGINE_ANSWERS_H_
+#define SERVER_ENGINE_ANSWERS_H_
+
+#include <cstdint>
+#include <span>
+
+#include "server/engine/pools.h"
+#include "server/engine/results.h"
+
+namespace dim {
+
+// What the pools say of a seed set.
+struct Evidence {
+  uint32_t k = 0;
+  // In H_cv: the seeds' coverage, the last one's gain, and a bound on what any k nodes cover.
+  uint64_t coverage = 0;
+  uint64_t last_gain = 0;
+  uint64_t upper_bound = 0;
+  // In H_est: each seed's gain.
+  std::span<const uint64_t> gains;
+};
+
+// The spread of distinct nodes with these gains in H_est. The revision is left to the caller.
+Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence);
+
+// The gains, the spread and the certificate. The seeds' names, the revision and the mode are left
+// to the caller.
+Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence);
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_ANSWERS_H_

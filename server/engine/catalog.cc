@@ -1,0 +1,186 @@
+#include "server/engine/catalog.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/base/worker_pool.h"
+#include "server/engine/writer.h"
+#include "server/graph/validator.h"
+#include "storage/store.h"
+
+namespace dim {
+namespace {
+
+constexpr size_t kMaxNameBytes = 128;
+
+absl::Status CheckName(const std::string& name) {
+  const auto allowed = [](char c) {
+    return absl::ascii_isalnum(c) || c == '_' || c == '-' || c == '.';
+  };
+  if (!name.empty() && name.size() <= kMaxNameBytes && std::ranges::all_of(name, allowed)) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat("the graph name \"", Printable(name),
+                                                 "\" is not 1 to ", kMaxNameBytes,
+                                                 " letters, digits, '_', '-' or '.'"));
+}
+
+absl::Status Closing() { return absl::UnavailableError("the server is shutting down"); }
+
+absl::Status WithContext(const absl::Status& status, absl::string_view context) {
+  return {status.code(), absl::StrCat(context, ": ", status.message())};
+}
+
+}  // namespace
+
+struct Catalog::Entry {
+  std::unique_ptr<GraphStore> store;
+  std::shared_ptr<LiveGraph> graph;
+};
+
+Catalog::Catalog(CatalogOptions options)
+    : options_(std::move(options)), workers_(std::make_shared<WorkerPool>(options_.threads)) {}
+
+Catalog::~Catalog() { Close(); }
+
+absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const CatalogOptions& options) {
+  std::unique_ptr<Catalog> catalog(new Catalog(options));
+  const absl::Status status = catalog->Recover();
+  if (status.ok()) return catalog;
+  if (!absl::IsDataLoss(status)) return status;
+  return WithContext(status, absl::StrCat("the store in ", options.data_dir,
+                                          " is damaged, and must be restored from a backup"));
+}
+
+absl::Status Catalog::Recover() {
+  DIM_ASSIGN_OR_RETURN(store_, Store::Open(options_.data_dir, options_.env));
+  DIM_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores, store_->List());
+  std::vector<LoadedGraph> loaded;
+  absl::Status set_damage;
+  for (const std::unique_ptr<GraphStore>& store : stores) {
+    DIM_RETURN_IF_ERROR(Poll(options_.interrupt));
+    absl::StatusOr<LoadedGraph> graph = store->Load(*workers_);
+    if (!graph.ok()) return WithContext(graph.status(), absl::StrCat("graph ", store->name()));
+    if (!graph->set_damage.ok()) {
+      set_damage = graph->set_damage;
+      Log(Severity::kWarning, "the stored RR sets are damaged or missing, and are sampled again",
+          {{"graph", store->name()}, {"error", set_damage.message()}});
+    }
+    loaded.push_back(*std::move(graph));
+  }
+  // A damaged file would fail every compaction, so all graphs store their sets anew.
+  if (!set_damage.ok()) DIM_RETURN_IF_ERROR(store_->DiscardSamples());
+  for (size_t i = 0; i < stores.size(); ++i) {
+    if (!set_damage.ok()) stores[i]->ForgetSets();
+    loaded[i].set_damage = set_damage;
+    const std::string name = stores[i]->name();
+    const absl::StatusOr<std::shared_ptr<LiveGraph>> graph =
+        Serve(std::move(stores[i]), std::move(loaded[i]), options_.interrupt);
+    if (!graph.ok()) return WithContext(graph.status(), absl::StrCat("graph ", name));
+    const GraphStats stats = (*graph)->Stats();
+    Log(Severity::kInfo, "recovered a graph",
+        {{"graph", name},
+         {"revision", stats.revision},
+         {"replayed", stats.revision - stats.checkpoint_revision},
+         {"samples_loaded", stats.samples_loaded}});
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphStore> store,
+                                                          LoadedGraph loaded,
+                                                          const Interrupt& interrupt) {
+  std::shared_ptr<LiveGraph> graph(
+      new LiveGraph(store->name(), store->settings(), options_.limits, workers_));
+  DIM_ASSIGN_OR_RETURN(graph->writer_,
+                       Writer::Start(*store, std::move(loaded), *workers_,
+                                     {options_.limits, options_.checkpoint_work,
+                                      [self = graph.get()] { self->NotifyChange(); }},
+                                     interrupt));
+  const std::lock_guard lock(mutex_);
+  graphs_[graph->name()] = std::make_unique<Entry>(std::move(store), graph);
+  return graph;
+}
+
+absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
+                                                 const GraphSettings& settings) {
+  DIM_RETURN_IF_ERROR(CheckSettings(settings));
+  const std::lock_guard change_lock(change_mutex_);
+  const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = Find(name);
+  if (existing.ok()) {
+    if ((*existing)->settings() == settings) return Created{*existing, false};
+    return absl::AlreadyExistsError(
+        absl::StrCat("graph ", name, " exists with other settings; drop it or use another name"));
+  }
+  if (!absl::IsNotFound(existing.status())) return existing.status();
+  const Limits& limits = options_.limits;
+  if (settings.k > limits.max_k) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k));
+  }
+  if (graphs_.size() >= limits.max_graphs) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "the server has ", graphs_.size(), " graphs, and the limit is ", limits.max_graphs));
+  }
+  absl::StatusOr<std::unique_ptr<GraphStore>> store = store_->Create(name, settings);
+  if (!store.ok()) return WithContext(store.status(), "the graph could not be stored");
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph,
+                       Serve(*std::move(store), {EngineState(settings.diffusion)}, nullptr));
+  Log(Severity::kInfo, "created a graph", {{"graph", name}});
+  return Created{std::move(graph), true};
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name) const {
+  const std::lock_guard lock(mutex_);
+  if (closed_) return Closing();
+  if (const auto found = graphs_.find(name); found != graphs_.end()) return found->second->graph;
+  DIM_RETURN_IF_ERROR(CheckName(name));
+  return absl::NotFoundError(absl::StrCat("there is no graph named ", name));
+}
+
+absl::StatusOr<uint64_t> Catalog::Drop(const std::string& name) {
+  const std::lock_guard change_lock(change_mutex_);
+  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> graph, Find(name));
+  if (const absl::Status status = graphs_.at(name)->store->Unlink(); !status.ok()) {
+    return WithContext(status, "the graph could not be dropped");
+  }
+  std::unique_ptr<Entry> entry;
+  {
+    const std::lock_guard lock(mutex_);
+    entry = std::move(graphs_.extract(name).mapped());
+  }
+  graph->End(absl::NotFoundError(absl::StrCat("graph ", name, " was dropped")), {});
+  graph->writer_->Join();
+  store_->Sweep(*entry->store);
+  Log(Severity::kInfo, "dropped a graph", {{"graph", name}});
+  return graph->Stats().revision;
+}
+
+std::vector<std::shared_ptr<LiveGraph>> Catalog::List() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::shared_ptr<LiveGraph>> graphs;
+  graphs.reserve(graphs_.size());
+  for (const auto& [name, entry] : graphs_) graphs.push_back(entry->graph);
+  return graphs;
+}
+
+void Catalog::Close() {
+  const std::lock_guard change_lock(change_mutex_);
+  {
+    const std::lock_guard lock(mutex_);
+    if (std::exchange(closed_, true)) return;
+  }
+  const auto deadline = std::chrono::steady_clock::now() + options_.close_timeout;
+  for (const auto& [name, entry] : graphs_) entry->graph->End(Closing(), deadline);
+  for (const auto& [name, entry] : graphs_) {
+    entry->graph->writer_->Join();
+    entry->store.reset();
+  }
+  store_.reset();
+}
+
+}  // namespace dim

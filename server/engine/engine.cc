@@ -1,0 +1,279 @@
+#include "server/engine/engine.h"
+
+#include <algorithm>
+#include <shared_mutex>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/coverage/certificate.h"
+#include "server/graph/validator.h"
+
+namespace dim {
+namespace {
+
+// A repair that has cost this share of a rebuild gives way to one.
+constexpr double kMaxRepairShare = 0.5;
+// A batch that touches this many nodes is worth a thread for each pool.
+constexpr size_t kParallelNodes = 16;
+
+// Sets are addressed by their root's id, so gaps between ids cost memory.
+bool IsSparse(const InEdges& edges) {
+  return edges.id_bound() > 2 * edges.node_count() + kPageLists;
+}
+
+}  // namespace
+
+Engine::SampleIndex::SampleIndex(Sizer::Sized sized, const GraphSettings& settings)
+    : pools(std::move(sized.pools)),
+      sizing(sized.state),
+      cover(pools[kSelection], settings.k, settings.epsilon, sized.greedy) {
+  reach.SetSeeds(pools[kEstimation], cover.seeds());
+}
+
+Engine::Engine(const GraphSettings& settings, EngineState& state, size_t budget_bytes,
+               WorkerPool& workers)
+    : settings_(settings),
+      workers_(workers),
+      sizer_(settings, budget_bytes, workers),
+      repairers_{Repairer(workers), Repairer(workers)},
+      graph_(std::move(state.graph)),
+      revision_(state.revision) {}
+
+absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphSettings& settings,
+                                                       EngineState state, size_t budget_bytes,
+                                                       WorkerPool& workers,
+                                                       const Interrupt& interrupt) {
+  std::unique_ptr<Engine> engine(new Engine(settings, state, budget_bytes, workers));
+  DIM_RETURN_IF_ERROR(engine->Resume(state, interrupt));
+  engine->counters_.restarts = 0;
+  DIM_RETURN_IF_ERROR(engine->Review(interrupt));
+  return engine;
+}
+
+absl::Status Engine::Resume(EngineState& state, const Interrupt& interrupt) {
+  if (!state.recipe) {
+    in_bulk_load_ = revision_ > 0;
+    return Resize(Sizer::NewPhase(graph_.edges()), interrupt);
+  }
+  if (sizer_.HasOtherBudget(state.recipe->sizing)) {
+    state.pools.reset();
+    return Resize(state.recipe->sizing, interrupt);
+  }
+  if (state.pools) {
+    for (const Pool& pool : *state.pools) counters_.samples_loaded += pool.set_count();
+    DIM_ASSIGN_OR_RETURN(Selection greedy,
+                         Greedy((*state.pools)[kSelection], settings_.k, {}, interrupt));
+    Install({*std::move(state.pools), std::move(greedy), state.recipe->sizing}, nullptr);
+  } else {
+    DIM_RETURN_IF_ERROR(Rebuild(state.recipe->specs, state.recipe->sizing, interrupt));
+  }
+  index_->cover.Resume(index_->pools[kSelection], state.recipe->threads);
+  index_->reach.SetSeeds(index_->pools[kEstimation], index_->cover.seeds());
+  return absl::OkStatus();
+}
+
+absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
+  const bool repairable = is_indexed() && !batch.bulk && !in_bulk_load_;
+  in_bulk_load_ = batch.bulk;
+  Journal journal;
+  {
+    const std::lock_guard lock(lock_);
+    graph_.Apply(batch.updates, repairable ? &journal : nullptr);
+    ++revision_;
+  }
+  absl::Status status;
+  if (batch.bulk) {
+    // The index stays behind.
+  } else if (!repairable || Sizer::IsPhaseOver(graph_.edges(), index_->sizing)) {
+    status = StartPhase(interrupt);
+  } else if (!Repair(journal)) {
+    status = Rebuild({pools()[0].spec(), pools()[1].spec()}, index_->sizing, interrupt);
+  }
+  if (!is_indexed()) {
+    Publish(Maintained());
+    return status;
+  }
+  if (graph_.has_deleted()) {
+    const std::lock_guard lock(lock_);
+    graph_.ForgetDeleted();
+  }
+  return Review(interrupt);
+}
+
+absl::Status Engine::CatchUp(const Interrupt& interrupt) {
+  if (is_indexed()) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(Resize(Sizer::NewPhase(graph_.edges()), interrupt));
+  return Review(interrupt);
+}
+
+absl::Status Engine::StartPhase(const Interrupt& interrupt) {
+  const SizingState phase = Sizer::NewPhase(graph_.edges());
+  if (!IsSparse(graph_.edges())) return Resize(phase, interrupt);
+  Graph compacted = graph_.Compacted();
+  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(compacted, phase, interrupt));
+  Install(std::move(sized), &compacted);
+  ++counters_.restarts;
+  return absl::OkStatus();
+}
+
+absl::Status Engine::Resize(const SizingState& state, const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(graph_, state, interrupt));
+  Install(std::move(sized), nullptr);
+  ++counters_.restarts;
+  return absl::OkStatus();
+}
+
+absl::Status Engine::Rebuild(const PoolSpecs& specs, const SizingState& state,
+                             const Interrupt& interrupt) {
+  absl::StatusOr<Pools> built = sizer_.Build(graph_.edges(), specs, interrupt);
+  if (absl::IsResourceExhausted(built.status())) return Resize(state, interrupt);
+  DIM_RETURN_IF_ERROR(built.status());
+  DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*built)[kSelection], settings_.k, {}, interrupt));
+  Install({*std::move(built), std::move(greedy), state}, nullptr);
+  ++counters_.rebuilds;
+  return absl::OkStatus();
+}
+
+void Engine::Install(Sizer::Sized sized, Graph* compacted) {
+  auto index = std::make_unique<SampleIndex>(std::move(sized), settings_);
+  const std::lock_guard lock(lock_);
+  index_.swap(index);
+  if (compacted != nullptr) std::swap(graph_, *compacted);
+  index_revision_ = revision_;
+}
+
+bool Engine::Repair(const Journal& journal) {
+  Pools& pools = index_->pools;
+  std::array<bool, 2> planned = {};
+  workers_.For(2, journal.nodes().size() >= kParallelNodes, [&](size_t i, size_t) {
+    planned[i] = repairers_[i].Plan(graph_, journal, pools[i], kMaxRepairShare);
+  });
+  if (!planned[0] || !planned[1]) return false;
+
+  const bool heavy = repairers_[0].is_heavy() || repairers_[1].is_heavy();
+  std::array<CoverageDelta, 2> deltas;
+  {
+    const std::lock_guard lock(lock_);
+    workers_.For(2, heavy, [&](size_t i, size_t) {
+      deltas[i] = repairers_[i].Commit(graph_, journal, pools[i]);
+    });
+    index_revision_ = revision_;
+  }
+  workers_.For(2, heavy, [&](size_t i, size_t) {
+    if (i == kSelection) {
+      index_->cover.Update(pools[i], deltas[i]);
+    } else {
+      index_->reach.Update(pools[i], deltas[i]);
+    }
+  });
+  index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());
+  counters_.samples_repaired += deltas[0].sets + deltas[1].sets;
+  return true;
+}
+
+// Resizes the pools if they no longer suit the graph, and publishes the answer.
+absl::Status Engine::Review(const Interrupt& interrupt) {
+  Answer answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
+  absl::Status status;
+  if (sizer_.NeedsResize(graph_.edges(), pools(), sizing(), CurrentEvidence(),
+                         answer.approximation)) {
+    status = Resize(sizing(), interrupt);
+    answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
+  }
+  Publish(std::make_shared<const Answer>(std::move(answer)));
+  return status;
+}
+
+Evidence Engine::CurrentEvidence() const {
+  return {settings_.k, cover().coverage(), cover().last_gain(), cover().upper_bound(),
+          index_->reach.gains()};
+}
+
+Answer Engine::Describe(std::span<const NodeId> seeds, const Evidence& evidence,
+                        SeedMode mode) const {
+  Answer answer = AnswerOf(pools(), evidence, Confidence(settings_.delta, sizing().attempts));
+  for (size_t i = 0; i < seeds.size(); ++i) {
+    answer.seeds[i].node = std::string(graph_.names().Name(seeds[i]));
+  }
+  answer.revision = index_revision_;
+  answer.mode = mode;
+  answer.budget_limited = sizing().budget_limited;
+  return answer;
+}
+
+void Engine::Publish(std::shared_ptr<const Answer> answer) {
+  GraphStats stats = counters_;
+  stats.revision = revision_;
+  stats.nodes = graph_.edges().node_count();
+  stats.edges = graph_.edges().edge_count();
+  stats.self_loops = graph_.counters().self_loops;
+  stats.index_revision = index_revision_;
+  stats.selection_samples = pools()[kSelection].set_count();
+  stats.estimation_samples = pools()[kEstimation].set_count();
+  stats.index_bytes = cover().bytes() + index_->reach.bytes();
+  for (const Pool& pool : pools()) {
+    stats.sample_members += pool.member_count();
+    stats.index_bytes += pool.bytes();
+  }
+  stats.approximation = answer->approximation;
+  stats.budget_limited = answer->budget_limited;
+  const std::lock_guard lock(published_mutex_);
+  answer_.swap(answer);
+  stats_ = stats;
+}
+
+EngineSnapshot Engine::Snapshot() const {
+  EngineSnapshot snapshot{.revision = revision_, .graph = graph_.Snapshot()};
+  if (is_indexed()) {
+    snapshot.recipe = {{pools()[0].spec(), pools()[1].spec()}, sizing(), cover().state()};
+    snapshot.pools = {pools()[0].Snapshot(), pools()[1].Snapshot()};
+  }
+  snapshot.epoch = NextEpoch();
+  return snapshot;
+}
+
+std::shared_ptr<const Answer> Engine::Maintained() const {
+  const std::lock_guard lock(published_mutex_);
+  return answer_;
+}
+
+GraphStats Engine::Stats() const {
+  const std::lock_guard lock(published_mutex_);
+  return stats_;
+}
+
+absl::StatusOr<Answer> Engine::GreedySeeds(uint32_t k, const Interrupt& interrupt) const {
+  const std::shared_lock lock(lock_);
+  DIM_ASSIGN_OR_RETURN(const Selection greedy, Greedy(pools()[kSelection], k, {}, interrupt));
+  const std::vector<uint64_t> gains = OrderedGains(pools()[kEstimation], greedy.seeds);
+  return Describe(greedy.seeds, {.k = k, .upper_bound = greedy.upper_bound, .gains = gains},
+                  SeedMode::kGreedy);
+}
+
+absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) const {
+  const std::shared_lock lock(lock_);
+  std::vector<NodeId> ids;
+  for (const std::string& name : nodes) {
+    const std::optional<NodeId> node = graph_.names().Find(name);
+    if (!node || !pools()[kEstimation].HasNode(*node)) {
+      return absl::NotFoundError(
+          absl::StrCat("the graph has no node ", Printable(name), " at revision ", index_revision_));
+    }
+    ids.push_back(*node);
+  }
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  Estimate estimate = EstimateOf(pools(), OrderedGains(pools()[kEstimation], ids),
+                                 Confidence(settings_.delta, sizing().attempts));
+  estimate.revision = index_revision_;
+  return estimate;
+}
+
+std::pair<GraphSnapshot, uint64_t> Engine::SnapshotGraph() const {
+  const std::shared_lock lock(lock_);
+  return {graph_.Snapshot(), revision_};
+}
+
+}  // namespace dim

@@ -1,0 +1,44 @@
+// An Engine on its way to the store, and back.
+
+#ifndef SERVER_ENGINE_ENGINE_STATE_H_
+#define SERVER_ENGINE_ENGINE_STATE_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "server/coverage/max_cover.h"
+#include "server/engine/pools.h"
+#include "server/graph/graph.h"
+
+namespace dim {
+
+// With the graph, this decides the index.
+struct IndexRecipe {
+  PoolSpecs specs;
+  SizingState sizing;
+  MaxCover::State threads;
+};
+
+// Shares its memory with the engine, and any thread may read it.
+struct EngineSnapshot {
+  uint64_t revision = 0;
+  GraphSnapshot graph;
+  // Both unset while the index is behind the graph.
+  std::optional<IndexRecipe> recipe;
+  std::optional<Pools> pools;
+  // For PagedLists::ChangedSince.
+  uint64_t epoch = 0;
+};
+
+struct EngineState {
+  explicit EngineState(const Diffusion& diffusion) : graph(diffusion) {}
+
+  uint64_t revision = 0;
+  Graph graph;
+  std::optional<IndexRecipe> recipe;
+  std::optional<Pools> pools;  // Only with their recipe.
+};
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_ENGINE_STATE_H_

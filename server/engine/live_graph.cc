@@ -1,0 +1,175 @@
+#include "server/engine/live_graph.h"
+
+#include <algorithm>
+#include <future>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/engine/writer.h"
+#include "server/sampling/verify.h"
+
+namespace dim {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// An export's parts stay well below gRPC's default limit of 4 MiB for a message.
+constexpr size_t kExportPartBytes = 1 << 20;
+constexpr size_t kExportUpdateBytes = 32;
+
+}  // namespace
+
+LiveGraph::LiveGraph(std::string name, const GraphSettings& settings, const Limits& limits,
+                     std::shared_ptr<WorkerPool> workers)
+    : name_(std::move(name)), settings_(settings), limits_(limits), workers_(std::move(workers)) {}
+
+LiveGraph::~LiveGraph() = default;
+
+void LiveGraph::Submit(Write write) { writer_->Submit(std::move(write)); }
+
+absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
+  const auto promise = std::make_shared<std::promise<absl::StatusOr<WriteResult>>>();
+  std::future<absl::StatusOr<WriteResult>> future = promise->get_future();
+  Submit({.batch = std::move(batch), .done = [promise](absl::StatusOr<WriteResult> result) {
+            promise->set_value(std::move(result));
+          }});
+  return future.get();
+}
+
+absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uint32_t> k,
+                                                               SeedMode mode,
+                                                               const ReadOptions& options) {
+  const uint32_t size = k.value_or(settings_.k);
+  if (size == 0) return absl::InvalidArgumentError("k is 0; it must be at least 1");
+  if (mode == SeedMode::kMaintained && size != settings_.k) {
+    return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
+                                                   ", not ", size, "; use the greedy mode"));
+  }
+  DIM_RETURN_IF_ERROR(Await(options));
+  const Engine& engine = writer_->engine();
+  if (mode != SeedMode::kGreedy && size == settings_.k) return engine.Maintained();
+  // Any k above the number of nodes asks for just that many.
+  if (std::min<uint64_t>(size, engine.Stats().nodes) > limits_.max_k) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("k is ", size, ", and the limit is ", limits_.max_k));
+  }
+  DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
+  return std::make_shared<const Answer>(std::move(answer));
+}
+
+absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
+                                           const ReadOptions& options) {
+  for (const std::string& node : nodes) {
+    if (node.empty() || node.size() > limits_.max_id_bytes) {
+      return absl::InvalidArgumentError(absl::StrCat("a node id has ", node.size(),
+                                                     " bytes; it must have 1 to ",
+                                                     limits_.max_id_bytes));
+    }
+  }
+  DIM_RETURN_IF_ERROR(Await(options));
+  return writer_->engine().Spread(nodes);
+}
+
+absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::NextAnswer(uint64_t revision,
+                                                                    Clock::time_point until,
+                                                                    const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(WaitForIndex(revision + 1, until, false, interrupt));
+  return writer_->engine().Maintained();
+}
+
+GraphStats LiveGraph::Stats() const {
+  GraphStats stats = writer_->engine().Stats();
+  stats.checkpoint_revision = writer_->checkpoint_revision();
+  return stats;
+}
+
+absl::Status LiveGraph::Export(const ExportSink& sink) {
+  DIM_RETURN_IF_ERROR(Ended());
+  const std::pair<GraphSnapshot, uint64_t> snapshot = writer_->engine().SnapshotGraph();
+  const GraphSnapshot& graph = snapshot.first;
+  std::vector<Update> part;
+  size_t bytes = 0;
+  absl::Status status;
+  const auto add = [&](Update update) {
+    if (bytes >= kExportPartBytes) {
+      if (status.ok()) status = Ended();
+      if (status.ok()) status = sink(snapshot.second, part);
+      part.clear();
+      bytes = 0;
+    }
+    bytes += update.source.size() + update.target.size() + kExportUpdateBytes;
+    part.push_back(std::move(update));
+  };
+  // In order of id, with the nodes first, so that a copy made from the export has the same ids.
+  for (const bool edges : {false, true}) {
+    for (uint32_t id = 0; id < graph.edges.id_bound() && status.ok(); ++id) {
+      if (!graph.edges.Has(NodeId{id})) continue;
+      const std::string name(NameIn(graph.names, NodeId{id}));
+      if (!edges) {
+        add(Update::PutNode(name));
+        continue;
+      }
+      graph.edges.ForEachInto(NodeId{id}, [&](NodeId source, double weight) {
+        add(Update::PutEdge(std::string(NameIn(graph.names, source)), name,
+                            graph.edges.given() ? std::optional(weight) : std::nullopt));
+      });
+    }
+  }
+  return status.ok() ? sink(snapshot.second, part) : status;
+}
+
+absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const EngineSnapshot snapshot, writer_->Snapshot(interrupt));
+  Verification verification{.revision = snapshot.revision};
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the writer's snapshot has its index.
+  for (const Pool& pool : *snapshot.pools) {
+    DIM_ASSIGN_OR_RETURN(const uint64_t differences, CountDifferences(snapshot.graph.edges, pool,
+                                                                      *workers_, UntilEnded(interrupt)));
+    verification.samples_checked += pool.set_count();
+    verification.differences += differences;
+  }
+  return verification;
+}
+
+absl::Status LiveGraph::Await(const ReadOptions& options) {
+  // Each acknowledged write was applied first, so it is at or below this revision.
+  const uint64_t written = options.allow_stale ? 0 : writer_->engine().Stats().revision;
+  return WaitForIndex(std::max(written, options.min_revision), Clock::time_point::max(), true,
+                      options.interrupt);
+}
+
+absl::Status LiveGraph::WaitForIndex(uint64_t revision, Clock::time_point until, bool hurry,
+                                     const Interrupt& interrupt) {
+  if (revision == 0) return Ended();
+  while (true) {
+    DIM_RETURN_IF_ERROR(Ended());
+    std::unique_lock lock(mutex_);
+    const GraphStats stats = writer_->engine().Stats();
+    if (stats.index_revision >= revision || Clock::now() >= until) return absl::OkStatus();
+    if (hurry && stats.revision >= revision) writer_->RequestIndex();
+    changed_.wait_until(lock, std::min(until, Clock::now() + kInterruptPeriod));
+    lock.unlock();
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+}
+
+absl::Status LiveGraph::Ended() const { return ended_ ? end_reason_ : absl::OkStatus(); }
+
+Interrupt LiveGraph::UntilEnded(const Interrupt& interrupt) const {
+  return [this, &interrupt] { return ended_ ? end_reason_ : Poll(interrupt); };
+}
+
+void LiveGraph::End(const absl::Status& reason, Clock::time_point deadline) {
+  end_reason_ = reason;
+  ended_ = true;
+  writer_->RequestStop(reason, deadline);
+  NotifyChange();
+}
+
+void LiveGraph::NotifyChange() {
+  const std::lock_guard lock(mutex_);
+  changed_.notify_all();
+}
+
+}  // namespace dim

@@ -1,0 +1,268 @@
+#include "server/engine/sizer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "server/base/status.h"
+#include "server/coverage/certificate.h"
+#include "server/sampling/sampler.h"
+
+namespace dim {
+namespace {
+
+// A model of the index's memory. Unlike the allocator's count, it does not depend on history.
+constexpr double kMemberBytes = 15;
+constexpr double kSetBytes = 24;
+constexpr double kNodeBytes = 100;
+// Pools that the budget limits are sized to this share of it, which leaves room to grow.
+constexpr double kBudgetShare = 0.75;
+
+// Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so the loss is
+// in proportion to k sqrt(last gain) / coverage. The certified policy keeps that below
+// 1 / kQuality. With few seeds the errors do not average out, which kSpareSeeds allows for.
+constexpr double kQuality = 35;
+constexpr double kSpareSeeds = 3;
+constexpr double kMinCoverage = 2000;
+constexpr double kMaxStandardError = 0.01;
+// Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
+// kept until they have less than it, or kMaxSurplus times the surplus that they began with.
+constexpr double kHeadroom = 1.3;
+constexpr double kMargin = 1.1;
+constexpr double kMaxSurplus = 4;
+// The search for a size starts with this many sets, and trusts a sample only so far.
+constexpr double kPilotSets = 256;
+constexpr double kMaxGrowth = 24;
+constexpr double kMaxBlindGrowth = 4;
+constexpr uint64_t kTellingGain = 8;
+
+constexpr double kMaxFixedDrift = 0.1;
+constexpr double kPaperStepLimit = 16;
+
+double Bytes(const Pool& pool) {
+  return kMemberBytes * static_cast<double>(pool.member_count()) +
+         kSetBytes * static_cast<double>(pool.set_count());
+}
+
+double Bytes(const Pools& pools) { return Bytes(pools[0]) + Bytes(pools[1]); }
+
+double Square(double x) { return x * x; }
+
+double Nodes(const InEdges& edges) {
+  return static_cast<double>(std::max<uint64_t>(edges.node_count(), 1));
+}
+
+bool DoubledOrHalved(uint64_t now, uint64_t base) {
+  return now != base && (now >= 2 * base || 2 * now <= base);
+}
+
+double FixedRate(const GraphSettings& settings, const InEdges& edges) {
+  return static_cast<double>(settings.samples) / 2 / Nodes(edges);
+}
+
+}  // namespace
+
+uint64_t CountSteps(const InEdges& edges, const Pool& pool) {
+  uint64_t steps = 0;
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    const NodeId node{id};
+    if (edges.Has(node)) steps += pool.Holders(node).size() * edges[node].degree();
+  }
+  return steps;
+}
+
+SizingState Sizer::NewPhase(const InEdges& edges) {
+  return {.base_nodes = edges.node_count(), .base_edges = edges.edge_count()};
+}
+
+bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
+  return DoubledOrHalved(edges.node_count(), state.base_nodes) ||
+         DoubledOrHalved(edges.edge_count(), state.base_edges);
+}
+
+// What is left for sets after the memory that each node takes whatever the rate.
+double Sizer::Budget(const InEdges& edges) const {
+  const auto budget = static_cast<double>(budget_bytes_);
+  return std::max(budget - kNodeBytes * edges.id_bound(), budget / 4);
+}
+
+// Leaves room for the ids to double.
+double Sizer::MaxRate(const InEdges& edges) const {
+  const double ids = std::max(edges.id_bound(), 1U);
+  return std::min(std::floor(kMaxSetIds / 2.0 / ids),
+                  kBudgetShare * Budget(edges) / (kSetBytes + kMemberBytes) / ids);
+}
+
+absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
+                                   const Interrupt& interrupt) const {
+  double left = Budget(edges);
+  const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
+    const double ids = std::ceil(spec.rate) * edges.id_bound();
+    left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count());
+    if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
+    DIM_ASSIGN_OR_RETURN(Pool pool, Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes),
+                                                workers_, interrupt));
+    left -= kMemberBytes * static_cast<double>(pool.member_count());
+    return pool;
+  };
+  DIM_ASSIGN_OR_RETURN(Pool selection, build(specs[kSelection]));
+  DIM_ASSIGN_OR_RETURN(Pool estimation, build(specs[kEstimation]));
+  return Pools{std::move(selection), std::move(estimation)};
+}
+
+absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state,
+                                         const Interrupt& interrupt) const {
+  const InEdges& edges = graph.edges();
+  const uint64_t salt = Combine(settings_.rng_seed, graph.counters().changes);
+  const bool certified = settings_.sizing == Sizing::kCertified;
+  double wanted = certified ? kPilotSets / Nodes(edges) : FixedRate(settings_, edges);
+  if (settings_.sizing == Sizing::kPaper) {
+    state.base_nodes = edges.node_count();
+    state.base_edges = edges.edge_count();
+    DIM_ASSIGN_OR_RETURN(wanted, PaperRate(edges, state, salt, interrupt));
+  }
+  const double max_rate = MaxRate(edges);
+  Pair rates = {std::min(wanted, max_rate / 2), std::min(wanted, max_rate / 2)};
+  state.budget_bytes = budget_bytes_;
+  state.budget_limited = false;
+  bool overflowed = false;
+  while (true) {
+    const uint64_t attempt = Combine(salt, ++state.attempts);
+    absl::StatusOr<Pools> pools =
+        Build(edges, {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}}, interrupt);
+    if (absl::IsResourceExhausted(pools.status())) {
+      // A small sample first shows what fits. After that, the rates only fall.
+      for (double& rate : rates) rate /= overflowed ? 2 : 16;
+      state.budget_limited = std::exchange(overflowed, true);
+      continue;
+    }
+    DIM_RETURN_IF_ERROR(pools.status());
+    DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    Pair growth = {wanted / rates[0], wanted / rates[1]};
+    if (certified) growth = CertifiedGrowth(*pools, greedy, state);
+    if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
+      state.settled_bytes = static_cast<uint64_t>(Bytes(*pools));
+      return Sized{*std::move(pools), std::move(greedy), state};
+    }
+    const double bytes = growth[0] * Bytes((*pools)[0]) + growth[1] * Bytes((*pools)[1]);
+    const double scale =
+        std::min({1.0, kBudgetShare * Budget(edges) / std::max(bytes, 1.0),
+                  max_rate / std::max(growth[0] * rates[0], growth[1] * rates[1])});
+    state.budget_limited = scale < 1;
+    for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
+  }
+}
+
+// The factor by which each pool would have to grow to be just large enough.
+Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
+  const Pool& estimation = pools[kEstimation];
+  const double checked = std::max(
+      1.0, static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end())));
+  // H_cv flatters the seeds that it chose.
+  const double covered =
+      std::max(1.0, std::min(static_cast<double>(evidence.coverage),
+                             checked * pools[kSelection].spec().rate / estimation.spec().rate));
+  const double seeds = static_cast<double>(evidence.gains.size()) + kSpareSeeds;
+  const double quality =
+      Square(kQuality * seeds / covered) * static_cast<double>(evidence.last_gain + 1);
+  // A count c of m independent trials has a variance of at most c (1 - c / m).
+  const double trials = static_cast<double>(estimation.node_count()) * estimation.keys().replicas();
+  const double error = (1 - checked / std::max(trials, checked)) / checked;
+  return {std::max(quality, kMinCoverage / covered),
+          std::max(error / Square(kMaxStandardError), kMinCoverage / checked)};
+}
+
+// The factors for the next attempt, both 1 if this one will do.
+Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Selection& greedy,
+                                   SizingState& state) const {
+  const std::vector<uint64_t> gains = OrderedGains(pools[kEstimation], greedy.seeds);
+  const Evidence evidence{settings_.k, greedy.coverage, gains.empty() ? 0 : greedy.gains.back(),
+                          greedy.upper_bound, gains};
+  state.settled_demand = Demand(pools, evidence);
+  Pair growth = state.settled_demand;
+  const double most = std::max(growth[0], growth[1]);
+  if (most * kMargin <= 1) {
+    // A quarter of epsilon is kept for the maintained answer, whose bound loosens with updates.
+    const double approximation =
+        AnswerOf(pools, evidence, Confidence(settings_.delta, state.attempts)).approximation;
+    const double factor = approximation >= kGreedyRatio - 0.75 * settings_.epsilon ? 1 : 2;
+    return {factor, factor};
+  }
+  // The last step should be a long one, as every attempt before it is wasted.
+  const double limit = evidence.last_gain >= kTellingGain ? kMaxGrowth : kMaxBlindGrowth;
+  const double step = most * kHeadroom <= limit
+                          ? most * kHeadroom
+                          : std::clamp(most * kHeadroom / (limit / 2), 2.0, 16.0);
+  for (double& factor : growth) factor = std::max(1.0, factor / most * step);
+  return growth;
+}
+
+double Sizer::PaperSteps(const SizingState& state) const {
+  const double nodes = static_cast<double>(std::max<uint64_t>(state.base_nodes, 1));
+  const double r = settings_.paper_constant * settings_.k *
+                   (std::log(nodes) - std::log(settings_.delta)) / Square(settings_.epsilon);
+  return r * static_cast<double>(state.base_edges);
+}
+
+// Algorithm 2, ESTIMATE: p = K / n0, where K sets with uniform roots take R m0 steps. It stops
+// early, and extrapolates, once the sets would fill a sixteenth of the budget.
+absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState& state,
+                                        uint64_t salt, const Interrupt& interrupt) const {
+  if (edges.edge_count() == 0) return 1.0;
+  std::vector<NodeId> nodes;
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    if (edges.Has(NodeId{id})) nodes.push_back(NodeId{id});
+  }
+  const Keys keys({salt, std::floor(static_cast<double>(kMaxSetIds) / edges.id_bound())});
+  std::vector<uint32_t> replicas(edges.id_bound());
+  Sampler sampler;
+  sampler.Bind(edges, keys);
+  const double goal = PaperSteps(state);
+  double steps = 0;
+  double bytes = 0;
+  uint64_t sets = 0;
+  for (std::vector<SetId> wave(1024); steps < goal && bytes < Budget(edges) / 16;) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+    for (size_t i = 0; i < wave.size(); ++i) {
+      const NodeId root = nodes[Combine(salt, sets + i) % nodes.size()];
+      wave[i] = SetId{Index(keys.FirstSet(root)) + replicas[Index(root)]++ % keys.replicas()};
+    }
+    sampler.Sample(wave, [&](SetId, SampledSet set) {
+      for (const NodeId member : set.members) steps += edges[member].degree();
+      bytes += kSetBytes + kMemberBytes * static_cast<double>(set.members.size());
+      ++sets;
+      return steps < goal;
+    });
+  }
+  const double rate = static_cast<double>(std::max<uint64_t>(sets, 1)) / Nodes(edges);
+  return std::min(rate * std::max(1.0, goal / std::max(steps, 1.0)), 0x1p62);
+}
+
+bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
+                        const Evidence& evidence, double approximation) const {
+  if (edges.node_count() == 0) return false;
+  // Building counts the expected number of sets, so a pool may begin slightly over the budget.
+  if (Bytes(pools) > std::max(Budget(edges), 1.1 * static_cast<double>(state.settled_bytes))) {
+    return true;
+  }
+  if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;
+  switch (settings_.sizing) {
+    case Sizing::kFixed:
+      return std::abs(pools[kSelection].spec().rate / FixedRate(settings_, edges) - 1) >
+             kMaxFixedDrift;
+    case Sizing::kPaper:
+      return static_cast<double>(CountSteps(edges, pools[kEstimation])) >
+             kPaperStepLimit * PaperSteps(state);
+    case Sizing::kCertified:
+      break;
+  }
+  const Pair demand = Demand(pools, evidence);
+  for (size_t i = 0; i < demand.size(); ++i) {
+    if (demand[i] > 1 || demand[i] * kMaxSurplus < state.settled_demand[i]) return true;
+  }
+  return approximation < kGreedyRatio - settings_.epsilon;
+}
+
+}  // namespace dim

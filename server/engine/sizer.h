@@ -1,0 +1,77 @@
+#ifndef SERVER_ENGINE_SIZER_H_
+#define SERVER_ENGINE_SIZER_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/base/worker_pool.h"
+#include "server/coverage/greedy.h"
+#include "server/engine/answers.h"
+#include "server/engine/pools.h"
+#include "server/graph/graph.h"
+#include "server/graph/settings.h"
+
+namespace dim {
+
+// Decides how many RR sets a graph needs, and when they must be sampled anew. Its decisions depend
+// on the graph, the settings and the budget only, never on time or on the number of threads.
+class Sizer {
+ public:
+  struct Sized {
+    Pools pools;
+    Selection greedy;  // For the graph's k.
+    SizingState state;
+  };
+
+  Sizer(const GraphSettings& settings, size_t budget_bytes, WorkerPool& workers)
+      : settings_(settings), budget_bytes_(budget_bytes), workers_(workers) {}
+
+  // The state in which a phase begins.
+  static SizingState NewPhase(const InEdges& edges);
+  // Whether the nodes or the edges have doubled or halved since the phase began.
+  static bool IsPhaseOver(const InEdges& edges, const SizingState& state);
+
+  // Samples pools of the right size, with new salts.
+  absl::StatusOr<Sized> Size(const Graph& graph, SizingState state,
+                             const Interrupt& interrupt) const;
+  // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget.
+  absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs,
+                              const Interrupt& interrupt) const;
+
+  // Whether repaired pools have become too small or too large.
+  bool NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
+                   const Evidence& evidence, double approximation) const;
+
+  // Whether stored pools were sized for another budget, and either it or this one binds.
+  bool HasOtherBudget(const SizingState& state) const {
+    return state.budget_bytes != budget_bytes_ &&
+           (state.budget_limited || state.settled_bytes > budget_bytes_);
+  }
+
+  // The paper's R * m0, the steps that ESTIMATE takes.
+  double PaperSteps(const SizingState& state) const;
+
+ private:
+  using Pair = std::array<double, 2>;
+
+  double Budget(const InEdges& edges) const;
+  double MaxRate(const InEdges& edges) const;
+  Pair Demand(const Pools& pools, const Evidence& evidence) const;
+  Pair CertifiedGrowth(const Pools& pools, const Selection& greedy, SizingState& state) const;
+  absl::StatusOr<double> PaperRate(const InEdges& edges, const SizingState& state, uint64_t salt,
+                                   const Interrupt& interrupt) const;
+
+  GraphSettings settings_;
+  size_t budget_bytes_;
+  WorkerPool& workers_;
+};
+
+// The paper's steps in a pool: the in-edges of the members of all sets.
+uint64_t CountSteps(const InEdges& edges, const Pool& pool);
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_SIZER_H_

@@ -1,0 +1,216 @@
+#include "server/engine/writer.h"
+
+#include <algorithm>
+#include <future>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/graph/validator.h"
+
+namespace dim {
+namespace {
+
+// How often an idle writer looks whether a checkpoint or a catch-up is due.
+constexpr std::chrono::milliseconds kTick{500};
+// A bulk load is indexed unasked after this long, and for at most a tenth of its time.
+constexpr std::chrono::seconds kMinCatchUpPeriod{2};
+constexpr int kCatchUpPeriodPerCost = 10;
+
+absl::Status NotLogged(const absl::Status& cause) {
+  if (absl::IsNotFound(cause)) return cause;
+  return {absl::IsResourceExhausted(cause) ? cause.code() : absl::StatusCode::kUnavailable,
+          absl::StrCat("the batch could not be stored: ", cause.message(),
+                       "; it is not applied, though a restart may still find it, so retry it")};
+}
+
+}  // namespace
+
+Writer::Writer(GraphStore& store, uint64_t stored_revision, WriterTable writers, Options options)
+    : store_(store),
+      options_(std::move(options)),
+      writers_(std::move(writers)),
+      checkpointer_(store, stored_revision, options_.checkpoint_work),
+      past_deadline_([this] {
+        return Clock::now() < deadline_.load() ? absl::OkStatus()
+                                               : absl::UnavailableError("the graph is closing");
+      }) {}
+
+Writer::~Writer() {
+  RequestStop(absl::UnavailableError("the graph is closed"), {});
+  Join();
+}
+
+absl::StatusOr<std::unique_ptr<Writer>> Writer::Start(GraphStore& store, LoadedGraph loaded,
+                                                      WorkerPool& workers, Options options,
+                                                      const Interrupt& interrupt) {
+  const uint64_t revision = loaded.state.revision;
+  const size_t budget = options.limits.index_bytes;
+  std::unique_ptr<Writer> writer(
+      new Writer(store, revision, std::move(loaded.writers), std::move(options)));
+  DIM_ASSIGN_OR_RETURN(writer->engine_, Engine::Create(store.settings(), std::move(loaded.state),
+                                                       budget, workers, interrupt));
+  const GraphStats stats = writer->engine_->Stats();
+  if (!loaded.set_damage.ok() ||
+      stats.samples_loaded != stats.selection_samples + stats.estimation_samples) {
+    writer->checkpointer_.NoteWork({});
+  }
+  const auto replay = [&](const Batch& batch) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+    return writer->Apply(batch, interrupt);
+  };
+  DIM_RETURN_IF_ERROR(store.ReadLog(revision, replay));
+  DIM_RETURN_IF_ERROR(writer->engine_->CatchUp(interrupt));
+  writer->thread_ = std::thread(&Writer::Run, writer.get());
+  return writer;
+}
+
+void Writer::RequestStop(const absl::Status& reason, Clock::time_point deadline) {
+  deadline_ = std::min(deadline_.load(), deadline);
+  queue_.Close(reason);
+}
+
+void Writer::Join() {
+  if (thread_.joinable()) thread_.join();
+}
+
+void Writer::RequestIndex() {
+  if (index_requested_.exchange(true)) return;
+  queue_.Push([this](const absl::Status& status) {
+    index_requested_ = false;
+    if (status.ok()) CatchUp();
+  });
+}
+
+absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
+  const auto promise = std::make_shared<std::promise<absl::StatusOr<EngineSnapshot>>>();
+  std::future<absl::StatusOr<EngineSnapshot>> future = promise->get_future();
+  queue_.Push([this, promise](const absl::Status& status) {
+    if (status.ok()) CatchUp();
+    if (status.ok() && engine_->is_indexed()) {
+      promise->set_value(engine_->Snapshot());
+    } else {
+      promise->set_value(status.ok() ? past_deadline_() : status);
+    }
+  });
+  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+  return future.get();
+}
+
+void Writer::Run() {
+  while (true) {
+    WriteQueue::Work work = queue_.Take(Clock::now() + kTick);
+    for (const WriteQueue::Task& task : work.tasks) task(work.closed);
+    if (!work.closed.ok()) {
+      for (const Write& write : work.writes) write.done(work.closed);
+      break;
+    }
+    for (std::span<Write> rest = work.writes; !rest.empty();) rest = rest.subspan(WriteGroup(rest));
+    if (Clock::now() >= next_catch_up_) CatchUp();
+    checkpointer_.Tick(*engine_, writers_);
+  }
+  if (past_deadline_().ok()) {
+    checkpointer_.Finish(*engine_, writers_, past_deadline_).IgnoreError();
+  } else {
+    checkpointer_.Abandon();
+  }
+}
+
+absl::Status Writer::Check(const Batch& batch) const {
+  const Limits& limits = options_.limits;
+  if (batch.updates.size() > limits.max_batch_updates) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the batch has ", batch.updates.size(), " updates, and the limit is ",
+                     limits.max_batch_updates, "; nothing was applied"));
+  }
+  if (batch.writer_id.size() > limits.max_id_bytes) {
+    return absl::InvalidArgumentError(absl::StrCat("the writer id has ", batch.writer_id.size(),
+                                                   " bytes, and the limit is ", limits.max_id_bytes,
+                                                   "; nothing was applied"));
+  }
+  if (batch.writer_id.empty() != (batch.sequence == 0)) {
+    return absl::InvalidArgumentError(
+        "a writer id and a sequence number of at least 1 go together; nothing was applied");
+  }
+  return CheckUpdates(batch.updates, store_.settings().diffusion, limits.max_id_bytes);
+}
+
+// Handles the writes up to the first that the validator rejects, and returns their number.
+size_t Writer::WriteGroup(std::span<Write> writes) {
+  std::vector<absl::StatusOr<WriteResult>> results;
+  std::vector<const Batch*> accepted;
+  absl::flat_hash_map<absl::string_view, uint64_t> sequences;
+  Validator validator(engine_->graph());
+  const auto fail = [](const Write& write) {
+    if (write.abandoned != nullptr) *write.abandoned = true;
+  };
+  for (const Write& write : writes) {
+    const Batch& batch = write.batch;
+    absl::Status status = write.abandoned != nullptr && *write.abandoned
+                              ? absl::AbortedError("the write was abandoned; nothing was applied")
+                              : Check(batch);
+    const bool duplicate =
+        status.ok() && batch.sequence != 0 &&
+        batch.sequence <= std::max(sequences[batch.writer_id], writers_.LastSequence(batch.writer_id));
+    const bool validated = status.ok() && !duplicate;
+    if (validated) status = validator.Accept(batch.updates);
+    if (!status.ok()) {
+      fail(write);
+      results.emplace_back(std::move(status));
+      if (validated) break;
+      continue;
+    }
+    if (!duplicate) {
+      accepted.push_back(&batch);
+      sequences[batch.writer_id] = batch.sequence;
+    }
+    results.emplace_back(WriteResult{engine_->revision() + accepted.size(), duplicate});
+  }
+
+  const uint64_t durable = engine_->revision();
+  const absl::Status logged = accepted.empty() ? absl::OkStatus() : store_.Append(durable, accepted);
+  if (!logged.ok() && !absl::IsNotFound(logged)) {
+    Log(Severity::kError, "a write could not be stored",
+        {{"graph", store_.name()}, {"error", logged.message()}});
+  }
+  for (size_t i = 0; i < results.size(); ++i) {
+    absl::StatusOr<WriteResult>& result = results[i];
+    if (result.ok() && !logged.ok() && result->revision > durable) {
+      fail(writes[i]);
+      result = NotLogged(logged);
+    } else if (result.ok() && !result->duplicate) {
+      // Only the deadline can stop the indexing, and the batch is durable all the same.
+      Apply(writes[i].batch, past_deadline_).IgnoreError();
+      options_.on_change();
+    }
+    writes[i].done(std::move(result));
+  }
+  return results.size();
+}
+
+absl::Status Writer::Apply(const Batch& batch, const Interrupt& interrupt) {
+  const Clock::time_point start = Clock::now();
+  if (engine_->is_indexed()) {
+    next_catch_up_ = start + std::max<Clock::duration>(kMinCatchUpPeriod,
+                                                       kCatchUpPeriodPerCost * catch_up_cost_);
+  }
+  writers_.Record(batch.writer_id, batch.sequence, engine_->revision() + 1);
+  absl::Status status = engine_->Apply(batch, interrupt);
+  checkpointer_.NoteWork(Clock::now() - start);
+  return status;
+}
+
+void Writer::CatchUp() {
+  if (engine_->is_indexed()) return;
+  const Clock::time_point start = Clock::now();
+  engine_->CatchUp(past_deadline_).IgnoreError();
+  catch_up_cost_ = Clock::now() - start;
+  checkpointer_.NoteWork({});
+  options_.on_change();
+}
+
+}  // namespace dim

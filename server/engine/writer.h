@@ -1,0 +1,88 @@
+#ifndef SERVER_ENGINE_WRITER_H_
+#define SERVER_ENGINE_WRITER_H_
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <thread>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/engine/checkpointer.h"
+#include "server/engine/engine.h"
+#include "server/engine/limits.h"
+#include "server/engine/write_queue.h"
+#include "storage/graph_store.h"
+
+namespace dim {
+
+// The one thread that changes a graph. It takes the queued writes as a group, checks them, logs
+// those that pass with one sync, and then applies and acknowledges them one by one. Memory is
+// therefore never ahead of the disk, and an acknowledged write is visible. Thread-safe.
+class Writer {
+ public:
+  struct Options {
+    Limits limits;
+    Checkpointer::Clock::duration checkpoint_work{};
+    // Called on the writer's thread after each change to the engine.
+    std::function<void()> on_change;
+  };
+
+  // Replays the log onto the checkpoint, and starts the thread. `store` and `workers` must outlive
+  // the call of Stop.
+  static absl::StatusOr<std::unique_ptr<Writer>> Start(GraphStore& store, LoadedGraph loaded,
+                                                       WorkerPool& workers, Options options,
+                                                       const Interrupt& interrupt);
+  ~Writer();
+  Writer(const Writer&) = delete;
+  Writer& operator=(const Writer&) = delete;
+
+  // For the calls that any thread may make.
+  const Engine& engine() const { return *engine_; }
+  uint64_t checkpoint_revision() const { return checkpointer_.revision(); }
+
+  void Submit(Write write) { queue_.Push(std::move(write)); }
+  // Has the index catch up soon, if it is behind.
+  void RequestIndex();
+  // A snapshot between two batches, with its index.
+  absl::StatusOr<EngineSnapshot> Snapshot(const Interrupt& interrupt);
+
+  // Fails the queued writes with `reason`. Those that are logged are still applied. Until
+  // `deadline`, indexing goes on and a checkpoint is written. Returns at once.
+  void RequestStop(const absl::Status& reason, Checkpointer::Clock::time_point deadline);
+  // Waits for the thread, after RequestStop.
+  void Join();
+
+ private:
+  using Clock = Checkpointer::Clock;
+
+  Writer(GraphStore& store, uint64_t stored_revision, WriterTable writers, Options options);
+
+  void Run();
+  size_t WriteGroup(std::span<Write> writes);
+  absl::Status Check(const Batch& batch) const;
+  absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
+  void CatchUp();
+
+  GraphStore& store_;
+  const Options options_;
+  std::unique_ptr<Engine> engine_;
+  WriterTable writers_;
+  Checkpointer checkpointer_;
+  WriteQueue queue_;
+  std::atomic<Clock::time_point> deadline_ = Clock::time_point::max();
+  const Interrupt past_deadline_;
+  std::atomic<bool> index_requested_ = false;
+  // During a bulk load, when the index is next brought up to date unasked.
+  Clock::time_point next_catch_up_;
+  Clock::duration catch_up_cost_{};
+  std::thread thread_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_WRITER_H_

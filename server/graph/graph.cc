@@ -1,0 +1,166 @@
+#include "server/graph/graph.h"
+
+#include <algorithm>
+
+namespace dim {
+
+std::optional<NodeId> Graph::Find(absl::string_view name) const {
+  const std::optional<NodeId> node = names_.Find(name);
+  return node && edges().Has(*node) ? node : std::nullopt;
+}
+
+void Graph::Apply(std::span<const Update> updates, Journal* journal) {
+  for (const Update& update : updates) {
+    switch (update.kind) {
+      case Update::Kind::kPutNode:
+        PutNode(update.source, journal);
+        break;
+      case Update::Kind::kDeleteNode:
+        if (const std::optional<NodeId> node = Find(update.source)) DeleteNode(*node, journal);
+        break;
+      case Update::Kind::kPutEdge: {
+        const NodeId source = PutNode(update.source, journal);
+        PutEdge(source, PutNode(update.target, journal), update.weight.value_or(0), journal);
+        break;
+      }
+      case Update::Kind::kDeleteEdge: {
+        const std::optional<NodeId> source = Find(update.source);
+        const std::optional<NodeId> target = Find(update.target);
+        if (source && target) DeleteEdge(*source, *target, journal);
+        break;
+      }
+    }
+  }
+}
+
+NodeId Graph::PutNode(absl::string_view name, Journal* journal) {
+  const NodeId node = names_.Intern(name);
+  if (edges().Has(node)) return node;
+  editor_.AddNode(node, journal);
+  targets_.Grow(edges().id_bound());
+  out_degrees_.resize(targets_.size());
+  ++counters_.changes;
+  return node;
+}
+
+void Graph::DeleteNode(NodeId node, Journal* journal) {
+  for (const NodeId target : PossibleTargets(node)) {
+    if (edges().Has(target)) editor_.RemoveEdge(node, target, journal);
+  }
+  targets_.Resize(Index(node), 0);
+  out_degrees_[Index(node)] = 0;
+  edges().ForEachInto(node, [this](NodeId source, double) { --out_degrees_[Index(source)]; });
+  editor_.RemoveNode(node, journal);
+  deleted_.push_back(node);
+  ++counters_.changes;
+}
+
+void Graph::PutEdge(NodeId source, NodeId target, double weight, Journal* journal) {
+  if (source == target) {
+    ++counters_.self_loops;
+    return;
+  }
+  const InEdgeEditor::Put put = editor_.PutEdge(source, target, weight, journal);
+  if (put == InEdgeEditor::Put::kUnchanged) return;
+  ++counters_.changes;
+  if (put == InEdgeEditor::Put::kReweighted) return;
+  targets_.Append(Index(source), target);
+  ++out_degrees_[Index(source)];
+  TidyTargets(source);
+}
+
+void Graph::DeleteEdge(NodeId source, NodeId target, Journal* journal) {
+  if (!editor_.RemoveEdge(source, target, journal)) return;
+  ++counters_.changes;
+  --out_degrees_[Index(source)];
+  TidyTargets(source);
+}
+
+// Drops the former targets once they are a third of the list, at a cost that their deletions pay.
+void Graph::TidyTargets(NodeId node) {
+  const size_t degree = out_degrees_[Index(node)];
+  if (PossibleTargets(node).size() <= degree + degree / 2 + 2) return;
+  const std::span<NodeId> targets = targets_.Mutable(Index(node));
+  std::ranges::sort(targets);
+  const auto end = std::remove_if(
+      targets.begin(), std::unique(targets.begin(), targets.end()),
+      [&](NodeId target) { return !edges().Has(target) || !Weight(node, target); });
+  targets_.Resize(Index(node), end - targets.begin());
+}
+
+void Graph::ForgetDeleted() {
+  for (const NodeId node : deleted_) {
+    if (!edges().Has(node)) names_.Forget(node);
+  }
+  deleted_.clear();
+}
+
+Graph Graph::Compacted() const {
+  Graph compact(edges().diffusion());
+  std::vector<NodeId> renamed(edges().id_bound());
+  for (uint32_t id = 0; id < renamed.size(); ++id) {
+    if (edges().Has(NodeId{id})) renamed[id] = compact.PutNode(names_.Name(NodeId{id}), nullptr);
+  }
+  for (uint32_t id = 0; id < renamed.size(); ++id) {
+    if (!edges().Has(NodeId{id})) continue;
+    edges().ForEachInto(NodeId{id}, [&](NodeId source, double weight) {
+      compact.PutEdge(renamed[Index(source)], renamed[id], weight, nullptr);
+    });
+  }
+  compact.counters_ = counters_;
+  return compact;
+}
+
+GraphSnapshot Graph::Snapshot() const {
+  return {edges().Snapshot(), names_.lists().Snapshot(), counters_};
+}
+
+absl::Status Graph::RestoreNode(NodeId node, absl::string_view name, bool deleted,
+                                std::span<const StoredGroup> groups) {
+  if (!names_.Restore(node, name)) return absl::DataLossError("a node is stored twice");
+  if (!deleted) return editor_.RestoreNode(node, groups);
+  deleted_.push_back(node);
+  return absl::OkStatus();
+}
+
+absl::Status Graph::FinishRestore(const GraphCounters& counters) {
+  counters_ = counters;
+  const uint32_t bound = edges().id_bound();
+  targets_.Grow(bound);
+  out_degrees_.assign(targets_.size(), 0);
+  // The last target seen for each source, which shows a repeated edge. Absent sources, and a
+  // source's own id, are never valid.
+  constexpr uint32_t kAbsent = kHole;
+  std::vector<uint32_t> last_target(bound);
+  for (uint32_t id = 0; id < bound; ++id) last_target[id] = edges().Has(NodeId{id}) ? id : kAbsent;
+  bool sound = true;
+  for (uint32_t id = 0; id < bound && sound; ++id) {
+    if (last_target[id] == kAbsent) continue;
+    edges().ForEachInto(NodeId{id}, [&](NodeId source, double) {
+      const uint32_t from = Index(source);
+      sound = sound && from < bound && from != id && last_target[from] != kAbsent &&
+              last_target[from] != id;
+      if (!sound) return;
+      last_target[from] = id;
+      ++out_degrees_[from];
+    });
+  }
+  if (!sound) return absl::DataLossError("an edge is repeated or comes from no node");
+
+  std::vector<NodeId*> next(targets_.size());
+  for (size_t page = 0; page < targets_.page_count(); ++page) {
+    const size_t first = page * kPageLists;
+    targets_.Layout(page, std::span(out_degrees_).subspan(first).first<kPageLists>(), true);
+    for (size_t id = first; id < first + kPageLists; ++id) {
+      if (out_degrees_[id] > 0) next[id] = targets_.Mutable(id).data();
+    }
+  }
+  for (uint32_t id = 0; id < bound; ++id) {
+    if (last_target[id] == kAbsent) continue;
+    edges().ForEachInto(NodeId{id},
+                        [&](NodeId source, double) { *next[Index(source)]++ = NodeId{id}; });
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace dim

@@ -1,0 +1,90 @@
+#ifndef SERVER_GRAPH_GRAPH_H_
+#define SERVER_GRAPH_GRAPH_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "server/base/paged_lists.h"
+#include "server/graph/in_edge_editor.h"
+#include "server/graph/in_edges.h"
+#include "server/graph/journal.h"
+#include "server/graph/node_names.h"
+#include "server/graph/update.h"
+
+namespace dim {
+
+// Counts over a graph's whole life.
+struct GraphCounters {
+  uint64_t changes = 0;  // Nodes and edges that came, went or were reweighted.
+  uint64_t self_loops = 0;
+};
+
+// A graph as it was at one moment. It shares memory with the graph, and any thread may read it.
+struct GraphSnapshot {
+  InEdges edges;
+  PagedLists<char> names;
+  GraphCounters counters;
+};
+
+// A directed graph with named nodes. Its state, ids and slots included, is a function of the calls
+// made on it. Const calls may run side by side.
+class Graph {
+ public:
+  explicit Graph(const Diffusion& diffusion) : editor_(diffusion) {}
+
+  const InEdges& edges() const { return editor_.edges(); }
+  // These include the deleted nodes that are not yet forgotten.
+  const NodeNames& names() const { return names_; }
+  const GraphCounters& counters() const { return counters_; }
+
+  // The id of a present node.
+  std::optional<NodeId> Find(absl::string_view name) const;
+  // The weight of an edge between present nodes, which is 0 unless weights are given.
+  std::optional<double> Weight(NodeId source, NodeId target) const {
+    return editor_.Weight(source, target);
+  }
+  // Every target of the node's edges. The list may also hold repeats and former targets, which
+  // spares a deletion the search.
+  std::span<const NodeId> PossibleTargets(NodeId node) const { return targets_[Index(node)]; }
+
+  // The updates must have passed a Validator. A null `journal` records nothing.
+  void Apply(std::span<const Update> updates, Journal* journal);
+
+  // Frees the names and ids of deleted nodes. They outlive the nodes so that an index of an earlier
+  // revision can still answer.
+  void ForgetDeleted();
+  bool has_deleted() const { return !deleted_.empty(); }
+
+  // The same graph with no gaps between its ids.
+  Graph Compacted() const;
+
+  GraphSnapshot Snapshot() const;
+
+  // Loads a stored graph into an empty one: each named id in rising order, then FinishRestore.
+  // Both give DATA_LOSS for what no graph could have stored.
+  absl::Status RestoreNode(NodeId node, absl::string_view name, bool deleted,
+                           std::span<const StoredGroup> groups);
+  absl::Status FinishRestore(const GraphCounters& counters);
+
+ private:
+  NodeId PutNode(absl::string_view name, Journal* journal);
+  void DeleteNode(NodeId node, Journal* journal);
+  void PutEdge(NodeId source, NodeId target, double weight, Journal* journal);
+  void DeleteEdge(NodeId source, NodeId target, Journal* journal);
+  void TidyTargets(NodeId node);
+
+  InEdgeEditor editor_;
+  NodeNames names_;
+  PagedLists<NodeId> targets_;
+  std::vector<uint32_t> out_degrees_;
+  std::vector<NodeId> deleted_;
+  GraphCounters counters_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_GRAPH_GRAPH_H_

@@ -1,0 +1,37 @@
+#include "server/graph/settings.h"
+
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+
+namespace dim {
+namespace {
+
+absl::Status Refuse(absl::string_view setting, const absl::AlphaNum& value,
+                    absl::string_view rule) {
+  return absl::InvalidArgumentError(absl::StrCat(setting, " is ", value, "; it must be ", rule));
+}
+
+}  // namespace
+
+// The comparisons are written so that NaN fails them.
+absl::Status CheckSettings(const GraphSettings& settings) {
+  const double weight = settings.diffusion.constant_weight;
+  if (!(weight >= 0 && weight <= 1)) return Refuse("the constant weight", weight, "in [0, 1]");
+  if (settings.k == 0) return Refuse("k", 0, "at least 1");
+  if (!(settings.epsilon >= 0.001 && settings.epsilon <= 0.6)) {
+    return Refuse("epsilon", settings.epsilon, "in [0.001, 0.6]");
+  }
+  if (!(settings.delta > 0 && settings.delta < 1)) {
+    return Refuse("delta", settings.delta, "in (0, 1)");
+  }
+  if (settings.sizing == Sizing::kFixed && settings.samples < 2) {
+    return Refuse("samples", settings.samples, "at least 2");
+  }
+  if (!(settings.paper_constant > 0 && std::isfinite(settings.paper_constant))) {
+    return Refuse("the paper constant", settings.paper_constant, "finite and above 0");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace dim

@@ -1,0 +1,156 @@
+#include "server/graph/validator.h"
+
+#include <algorithm>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "server/graph/thresholds.h"
+
+namespace dim {
+namespace {
+
+absl::Status Reject(size_t index, absl::string_view cause) {
+  return absl::InvalidArgumentError(
+      absl::StrCat("update ", index + 1, ": ", cause, "; nothing was applied"));
+}
+
+std::string EdgeName(const Update& update) {
+  return absl::StrCat(Printable(update.source), " -> ", Printable(update.target));
+}
+
+// The fault of an id or a weight, or nothing.
+std::string IdFault(const std::string& id, size_t max_bytes) {
+  if (id.empty()) return "a node id is empty";
+  if (id.size() <= max_bytes) return "";
+  return absl::StrCat("node id ", Printable(id), " has ", id.size(), " bytes, and the limit is ",
+                      max_bytes);
+}
+
+std::string WeightFault(const Update& update, bool given) {
+  if (update.kind != Update::Kind::kPutEdge) return "";
+  if (!update.weight) {
+    // A self-loop is ignored, so it needs no weight.
+    if (!given || update.source == update.target) return "";
+    return absl::StrCat(EdgeName(update), " has no weight, and this graph's weights are given");
+  }
+  const double weight = *update.weight;
+  if (given && weight >= 0 && weight <= 1) return "";
+  return absl::StrFormat("weight %.10g on %s %s", weight, EdgeName(update),
+                         given ? "is outside [0, 1]" : "was sent to a graph that computes its own");
+}
+
+// Files round weights to about six decimals, so the sum may pass 1 by a little for each edge.
+bool IsOverweight(uint64_t mass, uint64_t degree) {
+  const double allowance = std::min(1e-4 + 5e-7 * static_cast<double>(degree), 1e-2);
+  return static_cast<double>(mass) > (1 + allowance) * kMassUnit;
+}
+
+}  // namespace
+
+std::string Printable(absl::string_view id) {
+  size_t shown = std::min<size_t>(id.size(), 64);
+  while (shown > 0 && shown < id.size() && (id[shown] & 0xC0) == 0x80) --shown;
+  return absl::StrCat(absl::Utf8SafeCEscape(id.substr(0, shown)), shown < id.size() ? "..." : "");
+}
+
+absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
+                          size_t max_id_bytes) {
+  for (size_t i = 0; i < updates.size(); ++i) {
+    const Update& update = updates[i];
+    std::string fault = IdFault(update.source, max_id_bytes);
+    if (fault.empty() && update.is_edge()) fault = IdFault(update.target, max_id_bytes);
+    if (fault.empty()) fault = WeightFault(update, diffusion.weighting == Weighting::kGiven);
+    if (!fault.empty()) return Reject(i, fault);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Validator::Accept(std::span<const Update> updates) {
+  const Diffusion& diffusion = graph_.edges().diffusion();
+  if (diffusion.model != Model::kLinearThreshold ||
+      diffusion.weighting == Weighting::kWeightedCascade) {
+    return absl::OkStatus();
+  }
+  // The update that last took each node over the limit.
+  absl::flat_hash_map<absl::string_view, size_t> culprits;
+  for (size_t i = 0; i < updates.size(); ++i) {
+    const Update& update = updates[i];
+    if (update.kind == Update::Kind::kDeleteNode) DeleteNode(update.source);
+    if (!update.is_edge() || update.source == update.target) continue;
+    if (update.kind == Update::Kind::kDeleteEdge) {
+      SetEdge(update.source, update.target, std::nullopt);
+      continue;
+    }
+    const Inflow& inflow = InflowOf(update.target);
+    const bool was_over = IsOverweight(inflow.mass, inflow.degree);
+    SetEdge(update.source, update.target, update.weight.value_or(diffusion.constant_weight));
+    new_targets_[update.source].insert(update.target);
+    if (IsOverweight(inflow.mass, inflow.degree) && (!was_over || !culprits.contains(update.target))) {
+      culprits[update.target] = i;
+    }
+  }
+  size_t first = updates.size();
+  for (const auto& [target, index] : culprits) {
+    const Inflow& inflow = InflowOf(target);
+    if (IsOverweight(inflow.mass, inflow.degree)) first = std::min(first, index);
+  }
+  if (first == updates.size()) return absl::OkStatus();
+  const Update& update = updates[first];
+  return Reject(first, absl::StrFormat(
+                           "%s takes the weights into %s above 1, the limit under Linear "
+                           "Threshold: they would sum to %.6g",
+                           EdgeName(update), Printable(update.target),
+                           static_cast<double>(InflowOf(update.target).mass) / kMassUnit));
+}
+
+Validator::Inflow& Validator::InflowOf(absl::string_view target) {
+  if (const auto known = inflows_.find(target); known != inflows_.end()) return known->second;
+  Inflow& inflow = inflows_[target];
+  if (const std::optional<NodeId> node = graph_.Find(target)) {
+    const NodeRecord record = graph_.edges()[*node];
+    inflow.degree = record.degree();
+    if (graph_.edges().given()) {
+      for (const Group& group : record.groups()) inflow.mass += group.mass;
+    } else {
+      inflow.mass = inflow.degree * Mass(graph_.edges().diffusion().constant_weight);
+    }
+  }
+  return inflow;
+}
+
+void Validator::SetEdge(absl::string_view source, absl::string_view target,
+                        std::optional<double> weight) {
+  Inflow& inflow = InflowOf(target);
+  const auto [entry, is_new] = inflow.overrides.try_emplace(source);
+  std::optional<double>& current = entry->second;
+  if (is_new && !inflow.cleared) {
+    const std::optional<NodeId> from = graph_.Find(source);
+    const std::optional<NodeId> to = graph_.Find(target);
+    if (from && to) current = graph_.Weight(*from, *to);
+    if (current && !graph_.edges().given()) current = graph_.edges().diffusion().constant_weight;
+  }
+  if (current) {
+    inflow.mass -= Mass(*current);
+    --inflow.degree;
+  }
+  if (weight) {
+    inflow.mass += Mass(*weight);
+    ++inflow.degree;
+  }
+  current = weight;
+}
+
+void Validator::DeleteNode(absl::string_view node) {
+  if (const auto targets = new_targets_.extract(node)) {
+    for (const absl::string_view target : targets.mapped()) SetEdge(node, target, std::nullopt);
+  }
+  if (const std::optional<NodeId> id = graph_.Find(node); id && deleted_.insert(node).second) {
+    for (const NodeId target : graph_.PossibleTargets(*id)) {
+      if (graph_.edges().Has(target)) SetEdge(node, graph_.names().Name(target), std::nullopt);
+    }
+  }
+  inflows_[node] = Inflow{.cleared = true};
+}
+
+}  // namespace dim

@@ -1,0 +1,59 @@
+#ifndef SERVER_GRAPH_VALIDATOR_H_
+#define SERVER_GRAPH_VALIDATOR_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "server/graph/graph.h"
+#include "server/graph/update.h"
+
+namespace dim {
+
+// A node id as error messages show it: cut short, with control characters escaped.
+std::string Printable(absl::string_view id);
+
+// Checks all that does not depend on the graph's contents: ids and weights. The error is
+// INVALID_ARGUMENT, and gives the position of the first bad update, counting from 1.
+absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
+                          size_t max_id_bytes);
+
+// Checks that the LT weights into each node sum to at most 1 at the end of each batch, for a run of
+// batches that are not yet applied. It accepts everything under IC and under weighted cascade. The
+// graph must not change, and the batches must stay alive, while it is in use.
+class Validator {
+ public:
+  explicit Validator(const Graph& graph) : graph_(graph) {}
+
+  // Checks a batch that has passed CheckUpdates, as if those accepted before were applied. After
+  // an error the validator is spent.
+  absl::Status Accept(std::span<const Update> updates);
+
+ private:
+  // A node's in-edges as they will be.
+  struct Inflow {
+    uint64_t mass = 0;
+    uint64_t degree = 0;
+    bool cleared = false;  // The node was deleted, so the graph's edges into it are gone.
+    absl::flat_hash_map<absl::string_view, std::optional<double>> overrides;
+  };
+
+  Inflow& InflowOf(absl::string_view target);
+  void SetEdge(absl::string_view source, absl::string_view target, std::optional<double> weight);
+  void DeleteNode(absl::string_view node);
+
+  const Graph& graph_;
+  absl::flat_hash_map<absl::string_view, Inflow> inflows_;
+  absl::flat_hash_map<absl::string_view, absl::flat_hash_set<absl::string_view>> new_targets_;
+  absl::flat_hash_set<absl::string_view> deleted_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_GRAPH_VALIDATOR_H_

@@ -1,0 +1,317 @@
+#include "server/sampling/repair.h"
+
+#include <algorithm>
+
+#include "server/sampling/kernels.h"
+
+namespace dim {
+namespace {
+
+// Costs are in units of sampling and indexing one member in a rebuild.
+constexpr uint64_t kSetBuildCost = 1;
+constexpr uint64_t kSetRepairCost = 4;
+constexpr uint64_t kMembershipCost = 1;
+constexpr uint64_t kPatchedMembersPerCost = 4;
+constexpr uint64_t kScannedSetsPerCost = 8;
+constexpr uint64_t kNodesPerCost = 2;
+// A rebuild costs this much however small the graph is.
+constexpr uint64_t kRebuildOverhead = 2000;
+// The cost of one parallel task. Less than two tasks' worth runs on one thread.
+constexpr uint64_t kTaskCost = 4096;
+constexpr size_t kNodesPerScanTask = 16;
+constexpr size_t kMembershipsPerTask = 2048;
+// From this many removals on, one pass over a node's list beats a search for each.
+constexpr size_t kManyRemovals = 12;
+
+// Stands for the node in a suspect whose set came or went with its root.
+constexpr NodeId kRootChanged{~0U};
+constexpr uint64_t kAdded = uint64_t{1} << 32;
+
+uint64_t Suspect(SetId set, NodeId node) { return (uint64_t{Index(set)} << 32) | Index(node); }
+SetId SetOfSuspect(uint64_t suspect) { return SetId{static_cast<uint32_t>(suspect >> 32)}; }
+NodeId NodeOfSuspect(uint64_t suspect) { return NodeId{static_cast<uint32_t>(suspect)}; }
+
+uint64_t Membership(NodeId node, SetId set) { return (uint64_t{Index(node)} << 33) | Index(set); }
+size_t NodeOfMembership(uint64_t membership) { return membership >> 33; }
+SetId SetOfMembership(uint64_t membership) { return SetId{static_cast<uint32_t>(membership)}; }
+
+// The pool has not grown yet when a new root's sets are planned.
+SampledSet OldSet(const Pool& pool, SetId set) {
+  if (Index(set) >= pool.set_bound()) return {};
+  const std::span<const NodeId> members = pool.Members(set);
+  if (members.size() < kTreeSetSize) return {members};
+  return {members, pool.Parents(set)};
+}
+
+bool IsPatchable(SampledSet old, size_t changed_nodes) {
+  return old.parents.size() > 16 * changed_nodes;
+}
+
+// Adds an entry for a set that was sampled afresh, unless it would change nothing.
+void AddDifference(SetId set, SampledSet old, SampledSet fresh, Sampler::Marks* marks,
+                   SetChanges& out) {
+  for (const NodeId node : old.members) marks[Index(node)] = 1;
+  NodeId* added = out.added.Room(fresh.members.size());
+  size_t added_count = 0;
+  for (const NodeId node : fresh.members) {
+    added[added_count] = node;
+    added_count += 1 - std::exchange(marks[Index(node)], 0);
+  }
+  NodeId* removed = out.removed.Room(old.members.size());
+  size_t removed_count = 0;
+  for (const NodeId node : old.members) {
+    removed[removed_count] = node;
+    removed_count += std::exchange(marks[Index(node)], 0);
+  }
+  if (added_count + removed_count == 0 && fresh.parents.empty()) return;
+  out.added.Advance(added_count);
+  out.removed.Advance(removed_count);
+  out.members.Append(fresh.members);
+  out.parents.Append(fresh.parents);
+  out.Finish(set);
+}
+
+// Applies one node's memberships, which have the removals first.
+void UpdateHolders(std::span<const uint64_t> memberships, std::vector<uint64_t>& dropped,
+                   PagedLists<SetId>& holders) {
+  const size_t node = NodeOfMembership(memberships[0]);
+  size_t removals = 0;
+  while (removals < memberships.size() && (memberships[removals] & kAdded) == 0) ++removals;
+  size_t size = holders[node].size();
+  if (removals > 0) {
+    const std::span<SetId> sets = holders.Mutable(node);
+    if (removals < kManyRemovals) {
+      for (const uint64_t removal : memberships.first(removals)) {
+        const size_t position = FindWord<SetId>(sets.first(size), SetOfMembership(removal));
+        sets[position] = sets[--size];
+      }
+    } else {
+      for (const uint64_t removal : memberships.first(removals)) {
+        dropped[Index(SetOfMembership(removal)) / 64] |= uint64_t{1} << (removal % 64);
+      }
+      size = 0;
+      for (const SetId set : sets) {
+        sets[size] = set;
+        size += (~dropped[Index(set) / 64] >> (Index(set) % 64)) & 1;
+      }
+      for (const uint64_t removal : memberships.first(removals)) {
+        dropped[Index(SetOfMembership(removal)) / 64] = 0;
+      }
+    }
+  }
+  const std::span<SetId> sets = holders.Resize(node, size + memberships.size() - removals);
+  for (const uint64_t addition : memberships.subspan(removals)) {
+    sets[size++] = SetOfMembership(addition);
+  }
+}
+
+}  // namespace
+
+bool Repairer::Plan(const Graph& graph, const Journal& journal, const Pool& pool,
+                    double max_share) {
+  if (uint64_t{graph.edges().id_bound()} * pool.keys().replicas() > kMaxSetIds) return false;
+  const uint64_t rebuild_cost = pool.member_count() + kSetBuildCost * pool.set_count() +
+                                pool.node_bound() / kNodesPerCost + kRebuildOverhead;
+  allowance_ = static_cast<int64_t>(std::min(max_share * static_cast<double>(rebuild_cost), 1e9));
+  FindSuspects(graph, journal, pool);
+  if (allowance_ < 0 || !Spend(SplitSuspects(pool))) return false;
+
+  const size_t tasks = task_starts_.size() - 1;
+  // Keeps the buffers of a usual batch, but not those of a rare large one.
+  changes_.resize(std::clamp(changes_.size(), tasks, 2 * tasks + 64));
+  workers_.For(tasks, tasks > 2, [&](size_t task, size_t worker) {
+    changes_[task].Clear();
+    if (allowance_ < 0) return;
+    RepairSets(graph, pool,
+               {suspects_.data() + task_starts_[task], suspects_.data() + task_starts_[task + 1]},
+               scratch_[worker], changes_[task]);
+  });
+  if (allowance_ < 0) return false;
+  ListMemberships();
+  return true;
+}
+
+bool Repairer::Spend(uint64_t cost) { return (allowance_ -= static_cast<int64_t>(cost)) >= 0; }
+
+bool Repairer::is_heavy() const { return memberships_.size() > 2 * kMembershipsPerTask; }
+
+void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool) {
+  const InEdges& edges = graph.edges();
+  const std::span<const TouchedNode> nodes = journal.nodes();
+  const size_t tasks = (nodes.size() + kNodesPerScanTask - 1) / kNodesPerScanTask;
+  workers_.For(tasks, tasks > 4, [&](size_t task, size_t worker) {
+    Scratch& scratch = scratch_[worker];
+    const std::span<const TouchedNode> part = nodes.subspan(
+        task * kNodesPerScanTask, std::min(kNodesPerScanTask, nodes.size() - task * kNodesPerScanTask));
+    for (const TouchedNode& touched : part) {
+      if (touched.was_present) __builtin_prefetch(pool.Holders(touched.node).data());
+    }
+    for (const TouchedNode& touched : part) {
+      if (allowance_ < 0) return;
+      if (touched.was_present != edges.Has(touched.node)) {
+        // The other sets of a deleted node are found through the edges that it had.
+        const uint32_t first = Index(pool.keys().FirstSet(touched.node));
+        const uint32_t count = pool.keys().SetCount(touched.node);
+        if (!Spend(count * kSetRepairCost)) return;
+        for (uint32_t id = first; id < first + count; ++id) {
+          scratch.suspects.Push(Suspect(SetId{id}, kRootChanged));
+        }
+      } else if (touched.was_present && !pool.Holders(touched.node).empty()) {
+        const std::span<const SetId> holders = pool.Holders(touched.node);
+        const std::span<const SetId> found =
+            scratch.scanner.Scan(edges, pool.keys(), touched, holders);
+        for (const SetId set : found) scratch.suspects.Push(Suspect(set, touched.node));
+        Spend(holders.size() / kScannedSetsPerCost + found.size() * kSetRepairCost);
+      }
+    }
+  });
+  suspects_.Clear();
+  for (Scratch& scratch : scratch_) {
+    suspects_.Append(scratch.suspects.view());
+    scratch.suspects.Clear();
+  }
+}
+
+// Sorts the suspects, cuts them into tasks, and returns the cost of the old members.
+uint64_t Repairer::SplitSuspects(const Pool& pool) {
+  uint64_t* suspects = suspects_.data();
+  SortWords({suspects, suspects_.size()});
+  const size_t count = std::unique(suspects, suspects + suspects_.size()) - suspects;
+  suspects_.Truncate(count);
+  task_starts_.assign(1, 0);
+  uint64_t total = 0;
+  uint64_t task_cost = 0;
+  for (size_t begin = 0, end = 0; begin < count; begin = end) {
+    const SetId set = SetOfSuspect(suspects[begin]);
+    while (end < count && SetOfSuspect(suspects[end]) == set) ++end;
+    if (const size_t ahead = Index(SetOfSuspect(suspects[std::min(end + 16, count - 1)]));
+        ahead < pool.set_bound()) {
+      pool.sets().Prefetch(ahead);
+    }
+    if (task_cost >= kTaskCost &&
+        Index(set) / kPageLists != Index(SetOfSuspect(suspects[begin - 1])) / kPageLists) {
+      task_starts_.push_back(begin);
+      task_cost = 0;
+    }
+    const SampledSet old = OldSet(pool, set);
+    const uint64_t cost =
+        old.members.size() / (IsPatchable(old, end - begin) ? kPatchedMembersPerCost : 1);
+    total += cost;
+    task_cost += cost + kSetRepairCost;
+  }
+  task_starts_.push_back(count);
+  return total;
+}
+
+void Repairer::RepairSets(const Graph& graph, const Pool& pool, std::span<const uint64_t> suspects,
+                          Scratch& scratch, SetChanges& out) {
+  Sampler& sampler = scratch.sampler;
+  sampler.Bind(graph.edges(), pool.keys());
+  uint64_t charged = 0;
+  // Sets may grow without bound, so what they gain and lose is charged as it comes.
+  const auto charge = [&](uint64_t at_least) {
+    const uint64_t owed = out.added.size() + out.removed.size() - charged;
+    if (owed < at_least) return true;
+    charged += owed;
+    return Spend(owed * kMembershipCost);
+  };
+  scratch.resampled.clear();
+  for (size_t i = 0; i < suspects.size();) {
+    const SetId set = SetOfSuspect(suspects[i]);
+    scratch.changed.clear();
+    for (; i < suspects.size() && SetOfSuspect(suspects[i]) == set; ++i) {
+      scratch.changed.push_back(NodeOfSuspect(suspects[i]));
+    }
+    const SampledSet old = OldSet(pool, set);
+    __builtin_prefetch(old.members.data());
+    if (scratch.changed.back() == kRootChanged && !old.members.empty()) {
+      AddDifference(set, old, {}, sampler.marks(), out);
+    } else if (IsPatchable(old, scratch.changed.size())) {
+      scratch.patcher.Patch(graph, set, old, scratch.changed, sampler, out);
+      if (!charge(kTaskCost)) return;
+    } else {
+      scratch.resampled.push_back(set);
+    }
+  }
+  sampler.Sample(scratch.resampled, [&](SetId set, SampledSet fresh) {
+    AddDifference(set, OldSet(pool, set), fresh, sampler.marks(), out);
+    return charge(kTaskCost);
+  });
+  charge(0);
+}
+
+void Repairer::ListMemberships() {
+  memberships_.Clear();
+  CoverageDelta{std::span(changes_).first(task_starts_.size() - 1)}.ForEach(
+      [&](const SetChanges::View& change) {
+        uint64_t* next = memberships_.Room(change.added.size() + change.removed.size());
+        for (const NodeId node : change.added) *next++ = Membership(node, change.set) | kAdded;
+        for (const NodeId node : change.removed) *next++ = Membership(node, change.set);
+        memberships_.Advance(change.added.size() + change.removed.size());
+      });
+  SortWords({memberships_.data(), memberships_.size()});
+}
+
+CoverageDelta Repairer::Commit(const Graph& graph, const Journal& journal, Pool& pool) {
+  pool.Grow(graph.edges());
+  for (const TouchedNode& touched : journal.nodes()) {
+    const bool present = graph.edges().Has(touched.node);
+    if (present == touched.was_present) continue;
+    pool.present_[Index(touched.node)] = present;
+    const uint64_t sets = pool.keys().SetCount(touched.node);
+    pool.set_count_ += present ? sets : -sets;
+  }
+  CommitSets(pool);
+  CommitHolders(pool);
+  CoverageDelta delta{std::span(changes_).first(task_starts_.size() - 1), 0, memberships_.size()};
+  for (const SetChanges& part : delta.parts) {
+    delta.sets += part.entries.size();
+    pool.member_count_ += part.added.size() - part.removed.size();
+  }
+  return delta;
+}
+
+void Repairer::CommitSets(Pool& pool) {
+  const size_t tasks = task_starts_.size() - 1;
+  workers_.For(tasks, tasks > 4, [&](size_t task, size_t) {
+    const SetChanges& changes = changes_[task];
+    for (size_t i = 0; i < changes.entries.size(); ++i) {
+      const SetChanges::View change = changes[i];
+      const size_t id = Index(change.set);
+      if (std::max(pool.sets_[id].size(), change.members.size()) >= kTreeSetSize) {
+        pool.trees_.Assign(id, change.parents);
+      }
+      pool.sets_.Assign(id, change.members);
+    }
+  });
+}
+
+void Repairer::CommitHolders(Pool& pool) {
+  const std::span<const uint64_t> all = memberships_.view();
+  // A task starts at the first boundary between pages in or after its share.
+  const auto start = [&](size_t task) {
+    if (task == 0) return size_t{0};
+    if (task * kMembershipsPerTask >= all.size()) return all.size();
+    const uint64_t page = NodeOfMembership(all[task * kMembershipsPerTask - 1]) / kPageLists;
+    return static_cast<size_t>(
+        std::ranges::lower_bound(all, ((page + 1) * kPageLists) << 33) - all.begin());
+  };
+  workers_.For(all.size() / kMembershipsPerTask + 1, is_heavy(), [&](size_t task, size_t worker) {
+    std::vector<uint64_t>& dropped = scratch_[worker].dropped;
+    dropped.resize(pool.set_bound() / 64);
+    const size_t stop = start(task + 1);
+    for (size_t begin = start(task), end = begin; begin < stop; begin = end) {
+      const size_t node = NodeOfMembership(all[begin]);
+      while (end < stop && NodeOfMembership(all[end]) == node) ++end;
+      if (end + 8 < stop) {
+        const std::span<const SetId> ahead = pool.holders_[NodeOfMembership(all[end + 8])];
+        __builtin_prefetch(ahead.data());
+        __builtin_prefetch(ahead.data() + ahead.size());
+        pool.holders_.Prefetch(NodeOfMembership(all[std::min(end + 24, stop - 1)]));
+      }
+      UpdateHolders(all.subspan(begin, end - begin), dropped, pool.holders_);
+    }
+  });
+}
+
+}  // namespace dim

@@ -1,0 +1,72 @@
+#ifndef SERVER_SAMPLING_REPAIR_H_
+#define SERVER_SAMPLING_REPAIR_H_
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/base/buffer.h"
+#include "server/base/worker_pool.h"
+#include "server/graph/graph.h"
+#include "server/graph/journal.h"
+#include "server/sampling/change_scan.h"
+#include "server/sampling/pool.h"
+#include "server/sampling/sampler.h"
+#include "server/sampling/set_changes.h"
+#include "server/sampling/tree_patch.h"
+
+namespace dim {
+
+// Brings a pool up to date with a batch, in two steps so that readers are shut out only for the
+// second. Each touched node is scanned once, and each affected set repaired once. The outcome does
+// not depend on the number of threads. Not thread-safe; it runs its own work on `workers`.
+class Repairer {
+ public:
+  explicit Repairer(WorkerPool& workers) : workers_(workers), scratch_(workers.threads()) {}
+
+  // Works out the changes, and only reads the pool, which must be that of the journal's start.
+  // Gives up and returns false when the repair would cost more than `max_share` of a rebuild.
+  bool Plan(const Graph& graph, const Journal& journal, const Pool& pool, double max_share);
+
+  // Follows a Plan that returned true. Afterwards each set equals a fresh sample. The delta is
+  // valid until the next Plan.
+  CoverageDelta Commit(const Graph& graph, const Journal& journal, Pool& pool);
+
+  // Whether the planned commit is long enough to be worth a second thread.
+  bool is_heavy() const;
+
+ private:
+  struct alignas(64) Scratch {
+    ChangeScanner scanner;
+    Sampler sampler;
+    TreePatcher patcher;
+    Buffer<uint64_t> suspects;
+    std::vector<NodeId> changed;
+    std::vector<SetId> resampled;
+    std::vector<uint64_t> dropped;  // A bit for each set, all 0 between uses.
+  };
+
+  void FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool);
+  uint64_t SplitSuspects(const Pool& pool);
+  void RepairSets(const Graph& graph, const Pool& pool, std::span<const uint64_t> suspects,
+                  Scratch& scratch, SetChanges& out);
+  bool Spend(uint64_t cost);
+  void ListMemberships();
+  void CommitSets(Pool& pool);
+  void CommitHolders(Pool& pool);
+
+  WorkerPool& workers_;
+  std::vector<Scratch> scratch_;
+  // Sorted (set, node) pairs: the node's draw in the set may differ.
+  Buffer<uint64_t> suspects_;
+  std::vector<size_t> task_starts_;  // Into suspects_, at boundaries between pages of sets.
+  std::vector<SetChanges> changes_;  // By task. It keeps spare ones for their memory.
+  // Sorted (node, whether added, set) triples.
+  Buffer<uint64_t> memberships_;
+  std::atomic<int64_t> allowance_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_SAMPLING_REPAIR_H_

@@ -1,0 +1,108 @@
+#ifndef SERVER_SAMPLING_SAMPLER_H_
+#define SERVER_SAMPLING_SAMPLER_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "server/base/buffer.h"
+#include "server/graph/in_edges.h"
+#include "server/sampling/kernels.h"
+#include "server/sampling/keys.h"
+
+namespace dim {
+
+// Sets of at least this size keep the tree by which they were reached, so that a repair can redo
+// only a branch. Smaller ones are as quick to resample.
+inline constexpr size_t kTreeSetSize = 96;
+
+struct SampledSet {
+  // The root comes first.
+  std::span<const NodeId> members;
+  // For each member but the root, the position of an earlier one that has a live edge from it.
+  // Empty for a small set.
+  std::span<const uint32_t> parents;
+};
+
+// Samples RR sets: the nodes that reach a root over live edges.
+//
+// Up to 64 traversals advance together, level by level. Each step is a loop without branches over
+// the whole frontier, so the cache misses of different sets overlap, and the darts are thrown by
+// vector code. Not thread-safe: each worker has its own.
+class Sampler {
+ public:
+  // One bit per traversal.
+  using Marks = uint64_t;
+
+  // Must precede use, and follow any growth of the graph. The arguments must outlive the use.
+  void Bind(const InEdges& edges, const Keys& keys);
+
+  // Calls take(set, sample) for each set in order, until it returns false. The roots must be
+  // present. `take` may use marks(), but no other method.
+  bool Sample(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take);
+
+  // The sources of the live edges into `node` in this set, possibly with repeats. Valid until the
+  // next call.
+  std::span<const NodeId> Draw(SetId set, NodeId node);
+
+  // Goes on with a traversal. The set's members so far are those of `members` from `base` on, and
+  // have bit 0 set in marks(); `frontier` has the positions of those to draw at. Marks what they
+  // reach, and appends it to `members` and `parents`.
+  void Extend(SetId set, std::span<const uint32_t> frontier, size_t base, Buffer<NodeId>& members,
+              Buffer<uint32_t>& parents);
+
+  // A word for each node. All are 0 between uses.
+  Marks* marks() { return marks_.data(); }
+
+ private:
+  static constexpr size_t kLanes = 8 * sizeof(Marks);
+
+  // A node that a traversal has reached.
+  struct Visit {
+    NodeId node;
+    uint32_t parent;  // The visit that reached it.
+    uint32_t lane;
+  };
+  struct Row {
+    const uint32_t* sources;
+    uint32_t visit;
+    uint8_t log_width;
+    uint8_t log_capacity;
+  };
+  struct Hit {
+    NodeId source;
+    uint32_t visit;
+  };
+
+  bool Traverse(size_t visit_limit);
+  void DrawVisits(size_t begin, size_t end);
+  void AddCascadeRows(size_t begin, size_t end);
+  void AddThresholdRows(size_t begin, size_t end);
+  template <bool kGiven>
+  void LandCascadeDarts();
+  template <bool kGiven>
+  void LandThresholdDarts();
+  void AdmitHits();
+  void ClearMarks();
+  bool Deliver(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take);
+
+  const InEdges* edges_ = nullptr;
+  const Keys* keys_ = nullptr;
+  std::array<uint32_t, kLanes> set_keys_ = {};
+  std::vector<Marks> marks_;
+  Buffer<Visit> visits_;
+  Buffer<const uint32_t*> records_;
+  Buffer<Row> rows_;
+  DartRows dart_rows_;
+  Darts darts_;
+  Buffer<Hit> hits_;
+  Buffer<uint32_t> positions_;
+  Buffer<NodeId> members_;
+  Buffer<uint32_t> parents_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_SAMPLING_SAMPLER_H_

@@ -1,0 +1,139 @@
+#include "server/sampling/tree_patch.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace dim {
+namespace {
+
+// What a node's marks mean during a patch. A survivor's position is above these bits.
+constexpr Sampler::Marks kMember = 1;
+constexpr Sampler::Marks kOrphan = 2;
+constexpr Sampler::Marks kUndrawn = 4;  // A survivor that is not on the frontier.
+constexpr int kPositionShift = 3;
+
+constexpr uint32_t kCut = ~0U;
+// Looking for more sources than this one by one costs more than marking the whole set.
+constexpr size_t kMaxSearches = 24;
+// Drawing at a member costs about as much as looking at this many out-edges.
+constexpr size_t kEdgesPerDraw = 8;
+
+}  // namespace
+
+void TreePatcher::Patch(const Graph& graph, SetId set, SampledSet old,
+                        std::span<const NodeId> changed, Sampler& sampler, SetChanges& out) {
+  if (!FindCuts(set, old, changed, sampler)) return;
+  const size_t base = out.members.size();
+  const size_t parents_base = out.parents.size();
+  Prune(old, out);
+  const size_t survivors = out.members.size() - base;
+
+  Sampler::Marks* marks = sampler.marks();
+  const NodeId* kept = out.members.data() + base;
+  for (Sampler::Marks i = 0; i < survivors; ++i) {
+    marks[Index(kept[i])] = (i << kPositionShift) | kUndrawn | kMember;
+  }
+  for (const NodeId orphan : orphans_.view()) marks[Index(orphan)] = kOrphan;
+  ChooseFrontier(graph, changed, survivors, marks);
+  sampler.Extend(set, frontier_.view(), base, out.members, out.parents);
+
+  const std::span<const NodeId> members = out.members.view().subspan(base);
+  for (const NodeId node : members.subspan(survivors)) {
+    if ((marks[Index(node)] & kOrphan) == 0) out.added.Push(node);
+  }
+  for (const NodeId orphan : orphans_.view()) {
+    if ((marks[Index(orphan)] & kMember) == 0) out.removed.Push(orphan);
+    marks[Index(orphan)] = 0;
+  }
+  for (const NodeId node : members) marks[Index(node)] = 0;
+  if (members.size() < kTreeSetSize) out.parents.Truncate(parents_base);
+  out.Finish(set);
+}
+
+// Returns false if there is no cut and every live edge comes from a member.
+bool TreePatcher::FindCuts(SetId set, SampledSet old,
+                           std::span<const NodeId> changed, Sampler& sampler) {
+  Sampler::Marks* marks = sampler.marks();
+  cuts_.clear();
+  size_t searches = 0;
+  bool may_grow = false;
+  for (const NodeId node : changed) {
+    const auto position = static_cast<uint32_t>(FindWord(old.members, node));
+    const std::span<const NodeId> sources = sampler.Draw(set, node);
+    for (const NodeId source : sources) marks[Index(source)] = 1;
+    for (size_t child = position + 1;; ++child) {
+      child += FindWord(old.parents.subspan(child), position);
+      if (child == old.parents.size()) break;
+      if (std::exchange(marks[Index(old.members[child])], 0) == 0) {
+        cuts_.push_back(static_cast<uint32_t>(child));
+      }
+    }
+    for (const NodeId source : sources) {
+      if (std::exchange(marks[Index(source)], 0) == 0 || may_grow || !cuts_.empty()) continue;
+      may_grow = ++searches > kMaxSearches || FindWord(old.members, source) == old.members.size();
+    }
+  }
+  return may_grow || !cuts_.empty();
+}
+
+// Appends the members that are not below a cut to `out`, and leaves the others in orphans_.
+void TreePatcher::Prune(SampledSet old, SetChanges& out) {
+  std::ranges::sort(cuts_);
+  const auto size = static_cast<uint32_t>(old.members.size());
+  cuts_.push_back(size);
+  const uint32_t first_cut = cuts_.front();
+  NodeId* members = out.members.Room(size);
+  uint32_t* parents = out.parents.Room(size);
+  std::copy_n(old.members.data(), first_cut, members);
+  std::copy_n(old.parents.data(), first_cut, parents);
+
+  uint32_t* new_positions = new_positions_.Room(size);
+  std::iota(new_positions, new_positions + first_cut, 0U);
+  orphans_.Clear();
+  uint32_t kept = first_cut;
+  for (size_t cut = 0; cut + 1 < cuts_.size(); ++cut) {
+    new_positions[cuts_[cut]] = kCut;
+    orphans_.Push(old.members[cuts_[cut]]);
+    for (uint32_t i = cuts_[cut] + 1; i < cuts_[cut + 1]; ++i) {
+      const uint32_t parent = new_positions[old.parents[i]];
+      if (parent == kCut) [[unlikely]] {
+        new_positions[i] = kCut;
+        orphans_.Push(old.members[i]);
+      } else {
+        members[kept] = old.members[i];
+        parents[kept] = parent;
+        new_positions[i] = kept++;
+      }
+    }
+  }
+  out.members.Advance(kept);
+  out.parents.Advance(kept);
+}
+
+void TreePatcher::ChooseFrontier(const Graph& graph, std::span<const NodeId> changed,
+                                 size_t survivors, Sampler::Marks* marks) {
+  frontier_.Clear();
+  uint32_t* frontier = frontier_.Room(survivors + 1);
+  size_t out_edges = 0;
+  for (const NodeId orphan : orphans_.view()) out_edges += graph.PossibleTargets(orphan).size();
+  if (out_edges > kEdgesPerDraw * survivors) {
+    std::iota(frontier, frontier + survivors, 0U);
+    frontier_.Advance(survivors);
+    return;
+  }
+  size_t count = 0;
+  const auto add = [&](std::span<const NodeId> nodes) {
+    for (const NodeId node : nodes) {
+      const Sampler::Marks mark = marks[Index(node)];
+      marks[Index(node)] = mark & ~kUndrawn;
+      frontier[count] = static_cast<uint32_t>(mark >> kPositionShift);
+      count += (mark & kUndrawn) != 0 ? 1 : 0;
+    }
+  };
+  add(changed);
+  for (const NodeId orphan : orphans_.view()) add(graph.PossibleTargets(orphan));
+  frontier_.Advance(count);
+}
+
+}  // namespace dim

@@ -1,0 +1,43 @@
+#ifndef SERVER_SAMPLING_TREE_PATCH_H_
+#define SERVER_SAMPLING_TREE_PATCH_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/base/buffer.h"
+#include "server/graph/graph.h"
+#include "server/sampling/sampler.h"
+#include "server/sampling/set_changes.h"
+
+namespace dim {
+
+// Repairs a large set without sampling all of it again.
+//
+// A tree edge that is no longer live cuts off its branch. The remaining members still reach the
+// root, and only two kinds of them can lead anywhere new: those whose draw changed, and those with
+// an edge from the cut branch. The traversal goes on from these. Not thread-safe: each worker has
+// its own.
+class TreePatcher {
+ public:
+  // `changed` has the present members whose draw may differ. The root must be present, and `sampler`
+  // bound. Adds an entry to `out`, unless the set and its tree stay as they are.
+  void Patch(const Graph& graph, SetId set, SampledSet old, std::span<const NodeId> changed,
+             Sampler& sampler, SetChanges& out);
+
+ private:
+  bool FindCuts(SetId set, SampledSet old, std::span<const NodeId> changed,
+                Sampler& sampler);
+  void Prune(SampledSet old, SetChanges& out);
+  void ChooseFrontier(const Graph& graph, std::span<const NodeId> changed, size_t survivors,
+                      Sampler::Marks* marks);
+
+  std::vector<uint32_t> cuts_;  // Positions of the members that lost their tree edge.
+  Buffer<uint32_t> new_positions_;
+  Buffer<NodeId> orphans_;
+  Buffer<uint32_t> frontier_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_SAMPLING_TREE_PATCH_H_

@@ -1,0 +1,306 @@
+#include "storage/codec.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <numeric>
+#include <span>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "storage/records.pb.h"
+
+namespace dim {
+namespace {
+
+constexpr int kHasWeight = 4;
+
+absl::Status Malformed(absl::string_view what) {
+  return absl::DataLossError(absl::StrCat(what, " is malformed"));
+}
+
+bool Parse(absl::string_view bytes, google::protobuf::MessageLite& message) {
+  return bytes.size() <= std::numeric_limits<int>::max() &&
+         message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+}
+
+// Hands out a column piece by piece. Asking for more than is left gives nothing, and is remembered.
+template <class T>
+class Column {
+ public:
+  template <class Container>
+  explicit Column(const Container& values) : rest_(values.data(), values.size()) {}
+
+  std::span<const T> Take(size_t count) {
+    overrun_ = overrun_ || count > rest_.size();
+    if (overrun_) return {};
+    return std::exchange(rest_, rest_.subspan(count)).first(count);
+  }
+  T Next() {
+    const std::span<const T> one = Take(1);
+    return one.empty() ? T{} : one[0];
+  }
+
+  bool overrun() const { return overrun_; }
+  bool finished() const { return !overrun_ && rest_.empty(); }
+
+ private:
+  std::span<const T> rest_;
+  bool overrun_ = false;
+};
+
+absl::string_view Text(std::span<const char> bytes) { return {bytes.data(), bytes.size()}; }
+
+void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageTable, 2>>& pages,
+                 records::Index& index) {
+  index.set_sampler_version(kSamplerVersion);
+  for (size_t i = 0; i < recipe.specs.size(); ++i) {
+    records::Pool& pool = *index.add_pools();
+    pool.set_salt(recipe.specs[i].salt);
+    pool.set_rate(recipe.specs[i].rate);
+    pool.set_settled_demand(recipe.sizing.settled_demand[i]);
+    if (pages) pool.mutable_pages()->mutable_versions()->Add((*pages)[i].begin(), (*pages)[i].end());
+  }
+  index.set_has_sets(pages.has_value());
+  index.set_base_nodes(recipe.sizing.base_nodes);
+  index.set_base_edges(recipe.sizing.base_edges);
+  index.set_attempts(recipe.sizing.attempts);
+  index.set_budget_bytes(recipe.sizing.budget_bytes);
+  index.set_budget_limited(recipe.sizing.budget_limited);
+  index.set_settled_bytes(recipe.sizing.settled_bytes);
+  index.set_first_guess(recipe.threads.first_guess);
+  for (const std::vector<NodeId>& seeds : recipe.threads.seeds) {
+    records::SeedList& list = *index.add_seeds();
+    for (const NodeId node : seeds) list.add_nodes(Index(node));
+  }
+}
+
+// The index is derived, so one that makes no sense is left out, and is no error.
+void DecodeIndex(const records::Index& index, Manifest& manifest) {
+  IndexRecipe recipe;
+  std::array<PageTable, 2> pages;
+  if (index.sampler_version() != kSamplerVersion || index.attempts() == 0 ||
+      std::cmp_not_equal(index.pools_size(), pages.size()) ||
+      std::cmp_not_equal(index.seeds_size(), recipe.threads.seeds.size())) {
+    return;
+  }
+  recipe.sizing = {index.base_nodes(),   index.base_edges(),     index.attempts(),
+                   index.budget_bytes(), index.budget_limited(), index.settled_bytes()};
+  for (int i = 0; i < index.pools_size(); ++i) {
+    const records::Pool& pool = index.pools(i);
+    if (!(pool.rate() > 0 && pool.rate() <= kMaxSetIds)) return;
+    recipe.specs[i] = {pool.salt(), pool.rate()};
+    recipe.sizing.settled_demand[i] = pool.settled_demand();
+    pages[i].assign(pool.pages().versions().begin(), pool.pages().versions().end());
+  }
+  recipe.threads.first_guess = index.first_guess();
+  for (int i = 0; i < index.seeds_size(); ++i) {
+    for (const uint32_t id : index.seeds(i).nodes()) recipe.threads.seeds[i].push_back(NodeId{id});
+  }
+  manifest.recipe = std::move(recipe);
+  if (index.has_sets()) manifest.set_pages = std::move(pages);
+}
+
+}  // namespace
+
+std::string EncodeGraph(const GraphRecord& graph) {
+  const GraphSettings& settings = graph.settings;
+  records::Graph record;
+  record.set_id(graph.id);
+  record.set_model(Index(settings.diffusion.model));
+  record.set_weighting(Index(settings.diffusion.weighting));
+  record.set_constant_weight(settings.diffusion.constant_weight);
+  record.set_k(settings.k);
+  record.set_epsilon(settings.epsilon);
+  record.set_delta(settings.delta);
+  record.set_rng_seed(settings.rng_seed);
+  record.set_sizing(Index(settings.sizing));
+  record.set_samples(settings.samples);
+  record.set_paper_constant(settings.paper_constant);
+  return record.SerializeAsString();
+}
+
+absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
+  records::Graph record;
+  if (!Parse(bytes, record) || record.model() > Index(Model::kLinearThreshold) ||
+      record.weighting() > Index(Weighting::kGiven) || record.sizing() > Index(Sizing::kFixed)) {
+    return Malformed("the graph's record");
+  }
+  const GraphSettings settings{
+      .diffusion = {static_cast<Model>(record.model()), static_cast<Weighting>(record.weighting()),
+                    record.constant_weight()},
+      .k = record.k(),
+      .epsilon = record.epsilon(),
+      .delta = record.delta(),
+      .rng_seed = record.rng_seed(),
+      .sizing = static_cast<Sizing>(record.sizing()),
+      .samples = record.samples(),
+      .paper_constant = record.paper_constant()};
+  if (!CheckSettings(settings).ok()) return Malformed("the graph's record");
+  return GraphRecord{record.id(), settings};
+}
+
+std::string EncodeBatch(const Batch& batch) {
+  records::LogEntry entry;
+  const auto add_id = [&](const std::string& id) {
+    entry.mutable_ids()->append(id);
+    entry.add_id_lengths(static_cast<uint32_t>(id.size()));
+  };
+  for (const Update& update : batch.updates) {
+    entry.mutable_kinds()->push_back(
+        static_cast<char>(Index(update.kind) + (update.weight ? kHasWeight : 0)));
+    add_id(update.source);
+    if (update.is_edge()) add_id(update.target);
+    if (update.weight) entry.add_weights(*update.weight);
+  }
+  entry.set_writer_id(batch.writer_id);
+  entry.set_sequence(batch.sequence);
+  entry.set_bulk(batch.bulk);
+  return entry.SerializeAsString();
+}
+
+absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
+  records::LogEntry entry;
+  if (!Parse(bytes, entry)) return Malformed("a log entry");
+  Batch batch{.writer_id = entry.writer_id(), .sequence = entry.sequence(), .bulk = entry.bulk()};
+  Column<char> ids(entry.ids());
+  Column<uint32_t> lengths(entry.id_lengths());
+  Column<double> weights(entry.weights());
+  for (const char byte : entry.kinds()) {
+    const auto kind = static_cast<uint8_t>(byte);
+    if (kind >= 2 * kHasWeight || lengths.overrun()) return Malformed("a log entry");
+    Update& update = batch.updates.emplace_back();
+    update.kind = static_cast<Update::Kind>(kind % kHasWeight);
+    update.source = std::string(Text(ids.Take(lengths.Next())));
+    if (update.is_edge()) update.target = std::string(Text(ids.Take(lengths.Next())));
+    if (kind >= kHasWeight) update.weight = weights.Next();
+  }
+  if (!ids.finished() || !lengths.finished() || !weights.finished()) return Malformed("a log entry");
+  return batch;
+}
+
+std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
+  records::NodePage record;
+  for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
+    const NodeId node{static_cast<uint32_t>(id)};
+    const absl::string_view name = NameIn(graph.names, node);
+    record.add_name_lengths(static_cast<uint32_t>(name.size()));
+    if (name.empty()) continue;
+    record.mutable_names()->append(name.data(), name.size());
+    if (!graph.edges.Has(node)) {
+      record.add_states(0);
+      continue;
+    }
+    const NodeRecord edges = graph.edges[node];
+    record.add_states(static_cast<uint32_t>(1 + edges.groups().size()));
+    for (const Group& group : edges.groups()) {
+      record.add_weight_classes(group.weight_class);
+      record.add_capacities(group.capacity());
+      record.add_first_holes(group.first_hole);
+      record.mutable_slots()->Add(edges.sources(group).begin(), edges.sources(group).end());
+      for (uint32_t slot = 0; graph.edges.given() && slot < group.capacity(); ++slot) {
+        record.add_weights(edges.weight(group, slot));
+      }
+    }
+  }
+  return record.names().empty() ? "" : record.SerializeAsString();
+}
+
+absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) {
+  records::NodePage record;
+  if (!Parse(bytes, record) || record.name_lengths_size() != kPageLists) {
+    return Malformed("a page of nodes");
+  }
+  Column<char> names(record.names());
+  Column<uint32_t> states(record.states());
+  Column<uint32_t> classes(record.weight_classes());
+  Column<uint32_t> capacities(record.capacities());
+  Column<uint32_t> first_holes(record.first_holes());
+  Column<uint32_t> slots(record.slots());
+  Column<double> weights(record.weights());
+  std::vector<StoredGroup> groups;
+  auto id = static_cast<uint32_t>(page * kPageLists);
+  for (const uint32_t length : record.name_lengths()) {
+    const NodeId node{id++};
+    if (length == 0) continue;
+    const uint32_t state = states.Next();
+    groups.clear();
+    for (uint32_t i = 1; i < state && !capacities.overrun(); ++i) {
+      const uint32_t capacity = capacities.Next();
+      groups.push_back({classes.Next(), first_holes.Next(), slots.Take(capacity),
+                        weights.Take(graph.edges().given() ? capacity : 0)});
+    }
+    DIM_RETURN_IF_ERROR(graph.RestoreNode(node, Text(names.Take(length)), state == 0, groups));
+  }
+  const bool finished = names.finished() && states.finished() && classes.finished() &&
+                        capacities.finished() && first_holes.finished() && slots.finished() &&
+                        weights.finished();
+  return finished ? absl::OkStatus() : Malformed("a page of nodes");
+}
+
+std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page) {
+  if (sets.PageElements(page) == 0) return "";
+  records::SetPage record;
+  record.mutable_members()->Resize(static_cast<int>(sets.PageElements(page)), 0);
+  uint32_t* next = record.mutable_members()->mutable_data();
+  for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
+    record.add_sizes(static_cast<uint32_t>(sets[id].size()));
+    next = std::ranges::transform(sets[id], next, Index<NodeId>).out;
+  }
+  return record.SerializeAsString();
+}
+
+absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<NodeId>& sets) {
+  records::SetPage record;
+  if (!Parse(bytes, record) || record.sizes_size() != kPageLists ||
+      std::accumulate(record.sizes().begin(), record.sizes().end(), int64_t{0}) !=
+          record.members_size()) {
+    return Malformed("a page of RR sets");
+  }
+  sets.Grow((page + 1) * kPageLists);
+  const std::span<const uint32_t, kPageLists> sizes(record.sizes().data(), kPageLists);
+  std::ranges::transform(record.members(), sets.Layout(page, sizes, false),
+                         [](uint32_t id) { return NodeId{id}; });
+  return absl::OkStatus();
+}
+
+std::string EncodeManifest(const Manifest& manifest) {
+  records::Manifest record;
+  record.set_number(manifest.number);
+  record.set_revision(manifest.revision);
+  record.set_nodes(manifest.nodes);
+  record.set_edges(manifest.edges);
+  record.set_changes(manifest.counters.changes);
+  record.set_self_loops(manifest.counters.self_loops);
+  record.mutable_node_pages()->mutable_versions()->Add(manifest.node_pages.begin(),
+                                                       manifest.node_pages.end());
+  for (const auto& [id, entry] : manifest.writers.entries()) {
+    records::Writer& writer = *record.add_writers();
+    writer.set_id(id);
+    writer.set_sequence(entry.sequence);
+    writer.set_revision(entry.revision);
+  }
+  if (manifest.recipe) EncodeIndex(*manifest.recipe, manifest.set_pages, *record.mutable_index());
+  return record.SerializeAsString();
+}
+
+absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
+  records::Manifest record;
+  if (!Parse(bytes, record) || record.node_pages().versions().size() > int{kHole / kPageLists}) {
+    return Malformed("the manifest");
+  }
+  Manifest manifest{
+      .number = record.number(),
+      .revision = record.revision(),
+      .nodes = record.nodes(),
+      .edges = record.edges(),
+      .counters = {record.changes(), record.self_loops()},
+      .node_pages = {record.node_pages().versions().begin(), record.node_pages().versions().end()}};
+  for (const records::Writer& writer : record.writers()) {
+    manifest.writers.Record(writer.id(), writer.sequence(), writer.revision());
+  }
+  if (record.has_index()) DecodeIndex(record.index(), manifest);
+  return manifest;
+}
+
+}  // namespace dim

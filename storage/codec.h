@@ -1,0 +1,61 @@
+// Between the engine's types and the records of records.proto. Every decoder takes any bytes, and
+// gives DATA_LOSS for those that its encoder could not have made.
+
+#ifndef STORAGE_CODEC_H_
+#define STORAGE_CODEC_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "server/engine/engine_state.h"
+#include "server/graph/graph.h"
+#include "server/graph/settings.h"
+#include "server/graph/update.h"
+#include "storage/writer_table.h"
+
+namespace dim {
+
+struct GraphRecord {
+  uint64_t id = 0;
+  GraphSettings settings;
+};
+std::string EncodeGraph(const GraphRecord& graph);
+absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes);
+
+std::string EncodeBatch(const Batch& batch);
+absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes);
+
+// The page encoders return nothing for a page without contents. Node pages are decoded in rising
+// order.
+std::string EncodeNodePage(const GraphSnapshot& graph, size_t page);
+absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph);
+
+std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page);
+absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<NodeId>& sets);
+
+// For each page, the number of the checkpoint that wrote it, or 0 if it is empty.
+using PageTable = std::vector<uint64_t>;
+
+struct Manifest {
+  uint64_t number = 0;
+  uint64_t revision = 0;
+  uint64_t nodes = 0;
+  uint64_t edges = 0;
+  GraphCounters counters;
+  PageTable node_pages;
+  WriterTable writers;
+  // Decoding leaves these unset if another version of the sampler wrote them.
+  std::optional<IndexRecipe> recipe;
+  std::optional<std::array<PageTable, 2>> set_pages;
+};
+std::string EncodeManifest(const Manifest& manifest);
+absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes);
+
+}  // namespace dim
+
+#endif  // STORAGE_CODEC_H_

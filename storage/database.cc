@@ -1,0 +1,225 @@
+#include "storage/database.h"
+
+#include <cstdarg>
+#include <filesystem>
+#include <mutex>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "rocksdb/db.h"
+#include "rocksdb/env.h"
+#include "rocksdb/listener.h"
+#include "rocksdb/table.h"
+#include "rocksdb/write_batch.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "storage/keys.h"
+
+namespace dim {
+namespace {
+
+constexpr size_t kRecordFamily = 0;
+constexpr size_t kPageFamily = 1;
+
+// RocksDB's own log file aborts the process on a full disk, and every error that matters comes back
+// as a status.
+class SilentLogger : public rocksdb::Logger {
+ public:
+  using rocksdb::Logger::Logv;
+  SilentLogger() : rocksdb::Logger(rocksdb::InfoLogLevel::HEADER_LEVEL) {}
+  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
+// RocksDB's own recovery covers only some errors, and would race with ours.
+class NoAutomaticRecovery : public rocksdb::EventListener {
+ public:
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
+                            bool* recover) override {
+    *recover = false;
+  }
+};
+
+absl::Status Convert(const rocksdb::Status& status) {
+  if (status.ok()) return absl::OkStatus();
+  if (status.IsCorruption() || status.IsPathNotFound() || status.IsInvalidArgument()) {
+    return absl::DataLossError(status.ToString());
+  }
+  return status.IsNoSpace() ? absl::ResourceExhaustedError("the disk is full")
+                            : absl::UnavailableError(status.ToString());
+}
+
+rocksdb::ColumnFamilyOptions FamilyOptions(size_t buffer_bytes) {
+  rocksdb::ColumnFamilyOptions options;
+  options.compression = rocksdb::kLZ4Compression;
+  options.write_buffer_size = buffer_bytes;
+  options.max_write_buffer_number = 4;
+  // Most values are soon replaced, so compacting early keeps the disk small. Nothing is read
+  // while serving, so a backlog of files is no reason to slow writes down.
+  options.level0_file_num_compaction_trigger = 2;
+  options.level0_slowdown_writes_trigger = 1000;
+  options.level0_stop_writes_trigger = 2000;
+  options.level_compaction_dynamic_level_bytes = true;
+  rocksdb::BlockBasedTableOptions table;
+  table.no_block_cache = true;
+  table.block_size = 64 << 10;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  return options;
+}
+
+absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
+
+}  // namespace
+
+Database::Database(std::string path, rocksdb::Env* env)
+    : path_(std::move(path)), env_(env == nullptr ? rocksdb::Env::Default() : env) {}
+
+Database::~Database() { Disconnect(); }
+
+absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path, bool create,
+                                                         rocksdb::Env* env) {
+  std::unique_ptr<Database> database(new Database(path, env));
+  DIM_RETURN_IF_ERROR(database->Connect(create));
+  return database;
+}
+
+absl::Status Database::Connect(bool create) {
+  rocksdb::DBOptions options;
+  options.env = env_;
+  options.create_if_missing = create;
+  options.create_missing_column_families = create;
+  options.info_log = std::make_shared<SilentLogger>();
+  options.listeners.push_back(std::make_shared<NoAutomaticRecovery>());
+  options.max_bgerror_resume_count = 0;
+  // The default would drop everything after a damaged record without a word.
+  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
+  options.max_total_wal_size = 64 << 20;
+  options.max_manifest_file_size = 4 << 20;
+  options.allow_fallocate = false;
+  options.avoid_flush_during_shutdown = true;
+  // Writing files out bit by bit keeps the log's syncs short.
+  options.bytes_per_sync = 1 << 20;
+  options.stats_dump_period_sec = 0;
+  options.stats_persist_period_sec = 0;
+  rocksdb::DB* db = nullptr;
+  DIM_RETURN_IF_ERROR(Convert(rocksdb::DB::Open(
+      options, path_,
+      {{rocksdb::kDefaultColumnFamilyName, FamilyOptions(16 << 20)}, {"pages", FamilyOptions(64 << 20)}},
+      &families_, &db)));
+  db_.reset(db);
+  ++session_;
+  failed_ = false;
+  return absl::OkStatus();
+}
+
+void Database::Disconnect() {
+  if (db_ == nullptr) return;
+  for (rocksdb::ColumnFamilyHandle* family : families_) {
+    db_->DestroyColumnFamilyHandle(family).PermitUncheckedError();
+  }
+  families_.clear();
+  db_.reset();
+}
+
+absl::Status Database::Destroy(const std::string& path) {
+  std::error_code error;
+  std::filesystem::remove_all(path, error);
+  if (!error) return absl::OkStatus();
+  return absl::UnavailableError(absl::StrCat("cannot delete ", path, ": ", error.message()));
+}
+
+absl::Status Database::Reset() {
+  const std::lock_guard lock(mutex_);
+  failed_ = true;
+  Disconnect();
+  DIM_RETURN_IF_ERROR(Destroy(path_));
+  return Connect(true);
+}
+
+absl::StatusOr<uint64_t> Database::Session() {
+  if (failed_) {
+    const std::lock_guard lock(mutex_);
+    if (failed_) {
+      Disconnect();
+      DIM_RETURN_IF_ERROR(Connect(false));
+      Log(Severity::kInfo, "opened the database again after a failed write", {{"path", path_}});
+    }
+  }
+  const std::shared_lock lock(mutex_);
+  return session_;
+}
+
+absl::Status Database::CheckSession(std::optional<uint64_t> session) const {
+  if (db_ != nullptr && !failed_ && session.value_or(session_) == session_) return absl::OkStatus();
+  return absl::UnavailableError("the database is recovering from a failed write");
+}
+
+rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
+  const auto kind = static_cast<KeyKind>(key[0]);
+  const bool record = kind == KeyKind::kGraph || kind == KeyKind::kManifest || kind == KeyKind::kLog;
+  return families_[record ? kRecordFamily : kPageFamily];
+}
+
+absl::Status Database::Commit(const Mutation& mutation, std::optional<uint64_t> session) {
+  if (!session) DIM_RETURN_IF_ERROR(Session().status());
+  return Write(mutation, true, session);
+}
+
+absl::Status Database::Stage(const Mutation& mutation, uint64_t session) {
+  return Write(mutation, false, session);
+}
+
+absl::Status Database::Write(const Mutation& mutation, bool durable,
+                             std::optional<uint64_t> session) {
+  const std::shared_lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckSession(session));
+  rocksdb::WriteBatch batch;
+  for (const auto& [begin, end] : mutation.cleared_ranges) {
+    DIM_RETURN_IF_ERROR(Convert(batch.DeleteRange(FamilyOf(begin), begin, end)));
+  }
+  for (const std::string& key : mutation.deletes) {
+    DIM_RETURN_IF_ERROR(Convert(batch.Delete(FamilyOf(key), key)));
+  }
+  for (const auto& [key, value] : mutation.puts) {
+    DIM_RETURN_IF_ERROR(Convert(batch.Put(FamilyOf(key), key, value)));
+  }
+  rocksdb::WriteOptions options;
+  options.sync = durable;
+  options.disableWAL = !durable;
+  const rocksdb::Status status = db_->Write(options, &batch);
+  if (!status.ok()) failed_ = true;
+  return Convert(status);
+}
+
+absl::Status Database::Flush(uint64_t session) {
+  const std::shared_lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckSession(session));
+  const rocksdb::Status status = db_->Flush(rocksdb::FlushOptions(), families_[kPageFamily]);
+  if (!status.ok()) failed_ = true;
+  return Convert(status);
+}
+
+absl::Status Database::Scan(const std::string& begin, const std::string& end, Visitor visit) {
+  const std::shared_lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
+  const rocksdb::Slice bound(end);
+  rocksdb::ReadOptions options;
+  options.iterate_upper_bound = &bound;
+  const std::unique_ptr<rocksdb::Iterator> row(db_->NewIterator(options, FamilyOf(begin)));
+  for (row->Seek(begin); row->Valid(); row->Next()) {
+    DIM_RETURN_IF_ERROR(visit(View(row->key()), View(row->value())));
+  }
+  return Convert(row->status());
+}
+
+absl::StatusOr<std::optional<std::string>> Database::FirstKey(const std::string& begin,
+                                                              const std::string& end) {
+  std::optional<std::string> first;
+  const absl::Status status = Scan(begin, end, [&](absl::string_view key, absl::string_view) {
+    first = std::string(key);
+    return absl::CancelledError();
+  });
+  if (!first) DIM_RETURN_IF_ERROR(status);
+  return first;
+}
+
+}  // namespace dim

@@ -1,0 +1,93 @@
+#ifndef STORAGE_DATABASE_H_
+#define STORAGE_DATABASE_H_
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <shared_mutex>
+#include <string>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+
+namespace rocksdb {
+class ColumnFamilyHandle;
+class DB;
+class Env;
+}  // namespace rocksdb
+
+namespace dim {
+
+// Changes that are written together.
+struct Mutation {
+  struct Pair {
+    std::string first;
+    std::string second;
+  };
+
+  // Applied in this order.
+  std::vector<Pair> cleared_ranges;  // From the first key up to, and without, the second.
+  std::vector<std::string> deletes;
+  std::vector<Pair> puts;
+};
+
+// A RocksDB database that is opened again after a write has failed, which is how RocksDB recovers
+// from every kind of error. Pages have a column family of their own, so that flushing them does not
+// disturb the log. Thread-safe.
+class Database {
+ public:
+  // `env` null means the real file system.
+  static absl::StatusOr<std::unique_ptr<Database>> Open(const std::string& path, bool create,
+                                                        rocksdb::Env* env);
+  ~Database();
+  Database(const Database&) = delete;
+  Database& operator=(const Database&) = delete;
+
+  // Deletes the files of a database that is not open.
+  static absl::Status Destroy(const std::string& path);
+  // Replaces this database by an empty one.
+  absl::Status Reset();
+
+  // Changes when the database is opened again, which loses the writes that were not flushed.
+  // Recovers first if a write has failed.
+  absl::StatusOr<uint64_t> Session();
+
+  // Atomic, and on disk when it returns. After an error the write may still be there later. With
+  // `session`, it is refused if that session has ended.
+  absl::Status Commit(const Mutation& mutation, std::optional<uint64_t> session = std::nullopt);
+  // For pages only: writes without the write-ahead log. They are on disk after a Flush that
+  // succeeds in the same session.
+  absl::Status Stage(const Mutation& mutation, uint64_t session);
+  absl::Status Flush(uint64_t session);
+
+  using Visitor = absl::FunctionRef<absl::Status(absl::string_view key, absl::string_view value)>;
+  // Visits the keys in [begin, end), which must be of one kind, in order.
+  absl::Status Scan(const std::string& begin, const std::string& end, Visitor visit);
+  // The least key in [begin, end).
+  absl::StatusOr<std::optional<std::string>> FirstKey(const std::string& begin,
+                                                      const std::string& end);
+
+ private:
+  Database(std::string path, rocksdb::Env* env);
+
+  absl::Status Connect(bool create);
+  void Disconnect();
+  absl::Status Write(const Mutation& mutation, bool durable, std::optional<uint64_t> session);
+  absl::Status CheckSession(std::optional<uint64_t> session) const;
+  rocksdb::ColumnFamilyHandle* FamilyOf(const std::string& key) const;
+
+  const std::string path_;
+  rocksdb::Env* const env_;
+  std::atomic<bool> failed_ = false;
+  std::shared_mutex mutex_;  // Held exclusively to open and close.
+  std::unique_ptr<rocksdb::DB> db_;
+  std::vector<rocksdb::ColumnFamilyHandle*> families_;
+  uint64_t session_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // STORAGE_DATABASE_H_

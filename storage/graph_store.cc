@@ -1,0 +1,193 @@
+#include "storage/graph_store.h"
+
+#include <limits>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/graph/validator.h"
+#include "storage/keys.h"
+
+namespace dim {
+
+GraphStore::GraphStore(Database& graphs, Database& samples, std::string name,
+                       const GraphRecord& record)
+    : graphs_(graphs),
+      samples_(samples),
+      name_(std::move(name)),
+      record_(record),
+      node_pages_(graphs, KeyKind::kNodePage, record.id),
+      set_pages_{PageFile(samples, KeyKind::kSelectionPage, record.id),
+                 PageFile(samples, KeyKind::kEstimationPage, record.id)} {}
+
+absl::StatusOr<Manifest> GraphStore::ReadManifest() {
+  absl::StatusOr<Manifest> manifest = absl::DataLossError("the manifest is missing");
+  DIM_RETURN_IF_ERROR(graphs_.Scan(Key(KeyKind::kManifest, record_.id),
+                                   Key(KeyKind::kManifest, record_.id + 1),
+                                   [&](absl::string_view, absl::string_view bytes) {
+                                     manifest = DecodeManifest(bytes);
+                                     return absl::OkStatus();
+                                   }));
+  return manifest;
+}
+
+absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers) {
+  DIM_ASSIGN_OR_RETURN(Manifest manifest, ReadManifest());
+  last_checkpoint_ = manifest.number;
+  LoadedGraph loaded{EngineState(settings().diffusion), std::move(manifest.writers)};
+  EngineState& state = loaded.state;
+  state.revision = manifest.revision;
+  state.recipe = manifest.recipe;
+  DIM_RETURN_IF_ERROR(node_pages_.Read(manifest.node_pages, [&](absl::string_view bytes, size_t page) {
+    return DecodeNodePage(bytes, page, state.graph);
+  }));
+  DIM_RETURN_IF_ERROR(state.graph.FinishRestore(manifest.counters));
+  const InEdges& edges = state.graph.edges();
+  if (edges.node_count() != manifest.nodes || edges.edge_count() != manifest.edges) {
+    return absl::DataLossError("the nodes or edges are not as many as the manifest says");
+  }
+  // A snapshot marks the point from which pages count as changed.
+  state.graph.Snapshot();
+  node_pages_.Adopt(manifest.node_pages, NextEpoch());
+
+  absl::StatusOr<Pools> pools = ReadSets(manifest, edges, workers);
+  if (pools.ok()) {
+    state.pools = *std::move(pools);
+  } else if (!absl::IsNotFound(pools.status())) {
+    loaded.set_damage = pools.status();
+  }
+  return loaded;
+}
+
+absl::StatusOr<Pools> GraphStore::ReadSets(const Manifest& manifest, const InEdges& edges,
+                                           WorkerPool& workers) {
+  if (!manifest.recipe || !manifest.set_pages) {
+    // This finds what an unfinished checkpoint left, for the next one to delete.
+    for (PageFile& file : set_pages_) {
+      DIM_RETURN_IF_ERROR(file.Read({}, [](absl::string_view, size_t) { return absl::OkStatus(); }));
+    }
+    return absl::NotFoundError("no RR sets are stored");
+  }
+  std::array<absl::StatusOr<Pool>, 2> pools;
+  const auto read = [&](const PageTable& table, const PoolSpec& spec,
+                        PageFile& file) -> absl::StatusOr<Pool> {
+    PagedLists<NodeId> sets;
+    DIM_RETURN_IF_ERROR(file.Read(table, [&](absl::string_view bytes, size_t page) {
+      return DecodeSetPage(bytes, page, sets);
+    }));
+    return Pool::Restore(edges, spec, std::move(sets), workers);
+  };
+  const std::array<PageTable, 2>& tables = *manifest.set_pages;
+  const PoolSpecs& specs = manifest.recipe->specs;
+  workers.For(2, true, [&](size_t i, size_t) { pools[i] = read(tables[i], specs[i], set_pages_[i]); });
+  for (const absl::StatusOr<Pool>& pool : pools) DIM_RETURN_IF_ERROR(pool.status());
+  for (size_t i = 0; i < pools.size(); ++i) {
+    pools[i]->sets().Snapshot();
+    set_pages_[i].Adopt(tables[i], NextEpoch());
+  }
+  return Pools{*std::move(pools[0]), *std::move(pools[1])};
+}
+
+void GraphStore::ForgetSets() {
+  for (PageFile& file : set_pages_) file.Adopt({}, 0);
+}
+
+absl::Status GraphStore::ReadLog(uint64_t revision,
+                                 absl::FunctionRef<absl::Status(const Batch&)> visit) {
+  return graphs_.Scan(
+      Key(KeyKind::kLog, record_.id, revision + 1), Key(KeyKind::kLog, record_.id + 1),
+      [&](absl::string_view key, absl::string_view bytes) -> absl::Status {
+        if (NumberIn(key, 1) != ++revision) {
+          return absl::DataLossError(absl::StrCat("revision ", revision, " is not in the log"));
+        }
+        DIM_ASSIGN_OR_RETURN(const Batch batch, DecodeBatch(bytes));
+        if (!CheckUpdates(batch.updates, settings().diffusion, std::numeric_limits<size_t>::max())
+                 .ok()) {
+          return absl::DataLossError(absl::StrCat("revision ", revision, " has a bad update"));
+        }
+        return visit(batch);
+      });
+}
+
+absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const> batches) {
+  const std::lock_guard lock(mutex_);
+  if (unlinked_) return absl::NotFoundError(absl::StrCat("graph ", name_, " was dropped"));
+  Mutation mutation;
+  if (uncertain_) {
+    mutation.cleared_ranges.push_back(
+        {Key(KeyKind::kLog, record_.id, revision + 1), Key(KeyKind::kLog, record_.id + 1)});
+    mutation.puts.push_back({GraphKey(name_), EncodeGraph(record_)});
+  }
+  for (const Batch* batch : batches) {
+    mutation.puts.push_back({Key(KeyKind::kLog, record_.id, ++revision), EncodeBatch(*batch)});
+  }
+  absl::Status status = graphs_.Commit(mutation);
+  uncertain_ = !status.ok();
+  return status;
+}
+
+absl::Status GraphStore::Unlink() {
+  const std::lock_guard lock(mutex_);
+  absl::Status status = graphs_.Commit({.deletes = {GraphKey(name_)}});
+  unlinked_ = status.ok();
+  uncertain_ = !status.ok();
+  return status;
+}
+
+absl::StatusOr<std::array<PageTable, 2>> GraphStore::WriteSets(const Pools& pools,
+                                                               const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const uint64_t session, samples_.Session());
+  std::array<PageTable, 2> tables;
+  for (size_t i = 0; i < pools.size(); ++i) {
+    const PagedLists<NodeId>& sets = pools[i].sets();
+    const auto changed = [&](size_t page, uint64_t epoch) { return sets.ChangedSince(page, epoch); };
+    const auto encode = [&](size_t page) { return EncodeSetPage(sets, page); };
+    DIM_ASSIGN_OR_RETURN(tables[i], set_pages_[i].Write({sets.page_count(), changed, encode},
+                                                        last_checkpoint_, session, interrupt));
+  }
+  return tables;
+}
+
+absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable writers,
+                                    const Interrupt& interrupt) {
+  const GraphSnapshot& graph = snapshot.graph;
+  Manifest manifest{.number = ++last_checkpoint_,
+                    .revision = snapshot.revision,
+                    .nodes = graph.edges.node_count(),
+                    .edges = graph.edges.edge_count(),
+                    .counters = graph.counters,
+                    .writers = std::move(writers),
+                    .recipe = snapshot.recipe};
+  const PagedLists<uint32_t>& records = graph.edges.records();
+  const auto changed = [&](size_t page, uint64_t epoch) {
+    return graph.names.ChangedSince(page, epoch) ||
+           (page < records.page_count() && records.ChangedSince(page, epoch));
+  };
+  const auto encode = [&](size_t page) { return EncodeNodePage(graph, page); };
+  DIM_ASSIGN_OR_RETURN(const uint64_t session, graphs_.Session());
+  DIM_ASSIGN_OR_RETURN(manifest.node_pages,
+                       node_pages_.Write({graph.names.page_count(), changed, encode},
+                                         manifest.number, session, interrupt));
+  if (snapshot.pools) {
+    absl::StatusOr<std::array<PageTable, 2>> tables = WriteSets(*snapshot.pools, interrupt);
+    if (tables.ok()) {
+      manifest.set_pages = *std::move(tables);
+    } else if (!absl::IsCancelled(tables.status())) {
+      Log(Severity::kWarning, "the RR sets were not stored; the next start will sample them",
+          {{"graph", name_}, {"error", tables.status().message()}});
+    }
+  }
+  DIM_RETURN_IF_ERROR(graphs_.Commit(
+      {.cleared_ranges = {{Key(KeyKind::kLog, record_.id),
+                           Key(KeyKind::kLog, record_.id, snapshot.revision + 1)}},
+       .puts = {{Key(KeyKind::kManifest, record_.id), EncodeManifest(manifest)}}},
+      session));
+  node_pages_.Adopt(manifest.node_pages, snapshot.epoch);
+  for (size_t i = 0; i < set_pages_.size(); ++i) {
+    set_pages_[i].Adopt(manifest.set_pages ? (*manifest.set_pages)[i] : PageTable(), snapshot.epoch);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace dim

@@ -1,0 +1,82 @@
+#ifndef STORAGE_GRAPH_STORE_H_
+#define STORAGE_GRAPH_STORE_H_
+
+#include <array>
+#include <cstdint>
+#include <mutex>
+#include <span>
+#include <string>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/base/worker_pool.h"
+#include "server/engine/engine_state.h"
+#include "storage/codec.h"
+#include "storage/database.h"
+#include "storage/page_file.h"
+#include "storage/writer_table.h"
+
+namespace dim {
+
+struct LoadedGraph {
+  EngineState state;
+  WriterTable writers;
+  // Why the stored RR sets cannot be relied on, if they cannot.
+  absl::Status set_damage;
+};
+
+// What is stored of one graph: a checkpoint, and the log of the batches since. Append, Checkpoint
+// and Unlink may run beside each other, but none beside itself.
+class GraphStore {
+ public:
+  GraphStore(Database& graphs, Database& samples, std::string name, const GraphRecord& record);
+
+  uint64_t id() const { return record_.id; }
+  const std::string& name() const { return name_; }
+  const GraphSettings& settings() const { return record_.settings; }
+
+  // Reads the checkpoint. DATA_LOSS if the graph is damaged.
+  absl::StatusOr<LoadedGraph> Load(WorkerPool& workers);
+  // Visits the batches that follow `revision`. DATA_LOSS if one is missing or damaged.
+  absl::Status ReadLog(uint64_t revision, absl::FunctionRef<absl::Status(const Batch&)> visit);
+
+  // Follows Store::DiscardSamples, so that the next checkpoint writes every set.
+  void ForgetSets();
+
+  // Logs the batches as the revisions after `revision`, atomically and synced. After an error they
+  // may still be found by a restart, unless a later call has succeeded.
+  absl::Status Append(uint64_t revision, std::span<const Batch* const> batches);
+
+  // Stores a logged revision, and trims the log up to it. If the RR sets cannot be written, the
+  // rest is stored without them. After an error, this or the checkpoint before it is whole.
+  absl::Status Checkpoint(const EngineSnapshot& snapshot, WriterTable writers,
+                          const Interrupt& interrupt);
+
+  // Makes the graph cease to exist, after which Append fails. Store::Sweep frees its space. After
+  // an error a restart may find it gone, unless a later Append has succeeded.
+  absl::Status Unlink();
+
+ private:
+  absl::StatusOr<Manifest> ReadManifest();
+  absl::StatusOr<Pools> ReadSets(const Manifest& manifest, const InEdges& edges,
+                                 WorkerPool& workers);
+  absl::StatusOr<std::array<PageTable, 2>> WriteSets(const Pools& pools, const Interrupt& interrupt);
+
+  Database& graphs_;
+  Database& samples_;
+  const std::string name_;
+  const GraphRecord record_;
+
+  uint64_t last_checkpoint_ = 0;
+  PageFile node_pages_;
+  std::array<PageFile, 2> set_pages_;
+
+  std::mutex mutex_;
+  bool uncertain_ = false;  // A failed write may have left more or less than is in memory.
+  bool unlinked_ = false;
+};
+
+}  // namespace dim
+
+#endif  // STORAGE_GRAPH_STORE_H_

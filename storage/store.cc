@@ -1,0 +1,110 @@
+#include "storage/store.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "storage/keys.h"
+
+namespace dim {
+namespace {
+
+constexpr std::array kGraphKinds = {KeyKind::kManifest, KeyKind::kLog, KeyKind::kNodePage};
+constexpr std::array kSampleKinds = {KeyKind::kSelectionPage, KeyKind::kEstimationPage};
+
+// The least key after all those of a kind.
+std::string EndOf(KeyKind kind) { return {static_cast<char>(static_cast<char>(kind) + 1)}; }
+
+absl::Status Clear(Database& database, std::span<const KeyKind> kinds, uint64_t id) {
+  Mutation mutation;
+  for (const KeyKind kind : kinds) {
+    mutation.cleared_ranges.push_back({Key(kind, id), Key(kind, id + 1)});
+  }
+  return database.Commit(mutation);
+}
+
+}  // namespace
+
+Store::Store(std::unique_ptr<DataFolder> folder, rocksdb::Env* env)
+    : folder_(std::move(folder)), env_(env) {}
+
+absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, rocksdb::Env* env) {
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<DataFolder> opened, DataFolder::Open(path));
+  std::unique_ptr<Store> store(new Store(std::move(opened), env));
+  DataFolder& folder = *store->folder_;
+  DIM_ASSIGN_OR_RETURN(store->graphs_,
+                       Database::Open(folder.graphs_path(), !folder.is_formatted(), env));
+  absl::StatusOr<std::unique_ptr<Database>> samples =
+      Database::Open(folder.samples_path(), true, env);
+  if (!samples.ok()) {
+    Log(Severity::kWarning, "the stored RR sets cannot be opened, and are discarded",
+        {{"error", samples.status().message()}});
+    DIM_RETURN_IF_ERROR(Database::Destroy(folder.samples_path()));
+    samples = Database::Open(folder.samples_path(), true, env);
+  }
+  DIM_ASSIGN_OR_RETURN(store->samples_, std::move(samples));
+
+  DIM_ASSIGN_OR_RETURN(const std::vector<std::unique_ptr<GraphStore>> graphs, store->List());
+  if (!folder.is_formatted()) {
+    if (!graphs.empty()) return absl::DataLossError("its FORMAT file is missing");
+    DIM_RETURN_IF_ERROR(folder.MarkFormatted());
+  }
+  for (const std::unique_ptr<GraphStore>& graph : graphs) {
+    store->last_id_ = std::max(store->last_id_, graph->id());
+  }
+  DIM_RETURN_IF_ERROR(store->SweepOrphans(*store->graphs_, kGraphKinds, graphs));
+  if (!store->SweepOrphans(*store->samples_, kSampleKinds, graphs).ok()) {
+    DIM_RETURN_IF_ERROR(store->DiscardSamples());
+  }
+  return store;
+}
+
+// Deletes what belongs to no graph: a drop, or a creation that failed, can leave it.
+absl::Status Store::SweepOrphans(Database& database, std::span<const KeyKind> kinds,
+                                 const std::vector<std::unique_ptr<GraphStore>>& graphs) {
+  for (const KeyKind kind : kinds) {
+    for (uint64_t id = 0;; ++id) {
+      DIM_ASSIGN_OR_RETURN(const std::optional<std::string> key,
+                           database.FirstKey(Key(kind, id), EndOf(kind)));
+      if (!key) break;
+      id = std::max(id, NumberIn(*key, 0));
+      if (std::ranges::none_of(graphs, [&](const auto& graph) { return graph->id() == id; })) {
+        DIM_RETURN_IF_ERROR(Clear(database, kinds, id));
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> Store::List() {
+  std::vector<std::unique_ptr<GraphStore>> graphs;
+  const auto add = [&](absl::string_view key, absl::string_view bytes) -> absl::Status {
+    DIM_ASSIGN_OR_RETURN(const GraphRecord record, DecodeGraph(bytes));
+    graphs.push_back(
+        std::make_unique<GraphStore>(*graphs_, *samples_, std::string(key.substr(1)), record));
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(graphs_->Scan(GraphKey(""), EndOf(KeyKind::kGraph), add));
+  return graphs;
+}
+
+absl::StatusOr<std::unique_ptr<GraphStore>> Store::Create(const std::string& name,
+                                                          const GraphSettings& settings) {
+  const GraphRecord record{++last_id_, settings};
+  DIM_RETURN_IF_ERROR(
+      graphs_->Commit({.puts = {{GraphKey(name), EncodeGraph(record)},
+                                {Key(KeyKind::kManifest, record.id), EncodeManifest({})}}}));
+  return std::make_unique<GraphStore>(*graphs_, *samples_, name, record);
+}
+
+void Store::Sweep(const GraphStore& graph) {
+  Clear(*graphs_, kGraphKinds, graph.id()).IgnoreError();
+  Clear(*samples_, kSampleKinds, graph.id()).IgnoreError();
+}
+
+absl::Status Store::DiscardSamples() { return samples_->Reset(); }
+
+}  // namespace dim

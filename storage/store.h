@@ -1,0 +1,52 @@
+#ifndef STORAGE_STORE_H_
+#define STORAGE_STORE_H_
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/graph/settings.h"
+#include "storage/data_folder.h"
+#include "storage/database.h"
+#include "storage/graph_store.h"
+
+namespace dim {
+
+// A data folder with its two RocksDB databases. The RR sets have their own, so that no damage to
+// them and no backlog of their writes can touch a graph or its log. Not thread-safe, though the
+// GraphStores, which must not outlive it, may be used meanwhile.
+class Store {
+ public:
+  // `env` null means the real file system.
+  static absl::StatusOr<std::unique_ptr<Store>> Open(const std::string& path, rocksdb::Env* env);
+
+  // The stored graphs, not yet loaded.
+  absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> List();
+  // Stores an empty graph under a name that is not in use.
+  absl::StatusOr<std::unique_ptr<GraphStore>> Create(const std::string& name,
+                                                     const GraphSettings& settings);
+  // Deletes what an unlinked graph left. Its GraphStore must be idle. What a failure leaves is
+  // deleted at the next Open.
+  void Sweep(const GraphStore& graph);
+
+  // Deletes every stored RR set, to be rid of damaged files. Each GraphStore must then be told.
+  absl::Status DiscardSamples();
+
+ private:
+  Store(std::unique_ptr<DataFolder> folder, rocksdb::Env* env);
+
+  absl::Status SweepOrphans(Database& database, std::span<const KeyKind> kinds,
+                            const std::vector<std::unique_ptr<GraphStore>>& graphs);
+
+  const std::unique_ptr<DataFolder> folder_;
+  rocksdb::Env* const env_;
+  std::unique_ptr<Database> graphs_;
+  std::unique_ptr<Database> samples_;
+  uint64_t last_id_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // STORAGE_STORE_H_
