@@ -35,7 +35,7 @@ find_package(hwy CONFIG REQUIRED)
 add_library(dim_options INTERFACE)
 target_include_directories(dim_options INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(dim_options INTERFACE
-  -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wno-missing-field-initializers
+  -Wall -Wextra -Wshadow -Wno-missing-field-initializers
   $<$<BOOL:${DIM_WERROR}>:-Werror>)
 target_compile_definitions(dim_options INTERFACE DIM_VERSION="${PROJECT_VERSION}")
 
@@ -44,6 +44,7 @@ function(dim_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;DEPS" ${ARGN})
   add_library(${name} STATIC ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC ${ARG_DEPS} PRIVATE dim_options)
+  target_compile_options(${name} PRIVATE -Wconversion -Wno-sign-conversion)
 endfunction()
 
 add_subdirectory(proto)

@@ -7,7 +7,7 @@ function(dim_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;DEPS" ${ARGN})
   add_executable(${name} ${ARG_SOURCES})
   target_link_libraries(${name} PRIVATE ${ARG_DEPS} dim_options GTest::gmock GTest::gtest_main)
-  target_compile_options(${name} PRIVATE -O1 -Wno-conversion)
+  target_compile_options(${name} PRIVATE -O1)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES
     TIMEOUT 600 ENVIRONMENT "DIM_SHARED_DIR=${PROJECT_SOURCE_DIR}/../shared")
 endfunction()

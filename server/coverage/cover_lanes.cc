@@ -17,11 +17,11 @@ CoverLanes::CoverLanes(const Pool& pool)
   for (uint32_t id = 0; id < gains_.size(); ++id) {
     gains_[id] += static_cast<int32_t>(pool.Holders(NodeId{id}).size());
   }
-  Tighten({});
+  SetBaseline(pool, {});
 }
 
 size_t CoverLanes::bytes() const {
-  return seed_lanes_.capacity() + covers_.capacity() + gains_.capacity() * sizeof(Gains);
+  return seed_lanes_.capacity() + covers_.capacity() + gains_.capacity() * sizeof(Gains) + baselines_.capacity() * sizeof(int32_t);
 }
 
 CoverLanes::Gains CoverLanes::OnesIn(uint32_t lanes) {
@@ -104,6 +104,7 @@ void CoverLanes::AddSeed(const Pool& pool, size_t lane, NodeId node) {
 void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
   seed_lanes_.resize(pool.node_bound());
   gains_.resize(pool.node_bound());
+  baselines_.resize(pool.node_bound());
   covers_.resize(pool.set_bound());
   delta.ForEach([&](const SetChanges::View& change) {
     const uint32_t lanes = covers_[Index(change.set)];
@@ -114,19 +115,34 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
     SetCover(change.set, change.members,
              LanesOf(change.removed) != 0 ? LanesOf(change.members) : lanes | LanesOf(change.added));
   });
+  for (const SetChanges& part : delta.parts) {
+    for (const NodeId node : part.added.view()) {
+      const int32_t gain = gains_[Index(node)][0];
+      if (gain <= largest_rise_) continue;
+      const int32_t rise = static_cast<int32_t>(pool.Holders(node).size()) - baselines_[Index(node)];
+      largest_rise_ = std::max(largest_rise_, std::min(gain, rise));
+    }
+  }
 }
 
-void CoverLanes::Tighten(const Levels& levels) {
+void CoverLanes::Tighten() {
   Gains ceilings = {};
-  Levels excess = {};
-  for (const Gains gains : gains_) {
-    ceilings = gains > ceilings ? gains : ceilings;
-    excess[0] += std::max<int64_t>(gains[0] - levels[0], 0);
-    excess[1] += std::max<int64_t>(gains[0] - levels[1], 0);
-  }
+  for (const Gains gains : gains_) ceilings = gains > ceilings ? gains : ceilings;
   ceilings_ = ceilings;
+}
+
+void CoverLanes::SetBaseline(const Pool& pool, const Levels& levels) {
+  Levels excess = {};
+  baselines_.resize(gains_.size());
+  for (size_t id = 0; id < gains_.size(); ++id) {
+    baselines_[id] = static_cast<int32_t>(pool.holders()[id].size());
+    excess[0] += std::max<int64_t>(gains_[id][0] - levels[0], 0);
+    excess[1] += std::max<int64_t>(gains_[id][0] - levels[1], 0);
+  }
   levels_ = levels;
   excess_ = excess;
+  largest_rise_ = 0;
+  Tighten();
 }
 
 }  // namespace dim

@@ -33,6 +33,8 @@ class CoverLanes {
   // For each level, the sum of what the gains of lane 0 have above it.
   const Levels& levels() const { return levels_; }
   const Levels& excess() const { return excess_; }
+  // The most sets that one node has joined since SetBaseline, as far as its gain in lane 0 goes.
+  uint32_t largest_rise() const { return largest_rise_; }
   size_t bytes() const;
 
   // Takes time in the sets of the nodes that come or go.
@@ -40,8 +42,10 @@ class CoverLanes {
   void AddSeed(const Pool& pool, size_t lane, NodeId node);
   // Follows each repair of the pool.
   void Update(const Pool& pool, const CoverageDelta& delta);
-  // Takes time in the number of nodes.
-  void Tighten(const Levels& levels);
+  // These two take time in the number of nodes.
+  void Tighten();
+  // Sets the levels, starts to measure rises from here, and tightens.
+  void SetBaseline(const Pool& pool, const Levels& levels);
 
  private:
   using Gains = int32_t __attribute__((vector_size(4 * kLanes)));
@@ -56,6 +60,8 @@ class CoverLanes {
   std::vector<uint8_t> seed_lanes_;  // By node: a bit for each lane that has it as a seed.
   std::vector<uint8_t> covers_;      // By set: a bit for each lane that covers it.
   std::vector<Gains> gains_;
+  std::vector<int32_t> baselines_;  // By node: the number of its sets at SetBaseline.
+  int32_t largest_rise_ = 0;
   Gains coverage_ = {};
   Gains ceilings_ = {};
   Levels levels_ = {};

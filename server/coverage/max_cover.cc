@@ -13,8 +13,8 @@ namespace {
 
 // A new greedy selection is due when swapping seeds might gain this share of the coverage,
 constexpr double kMaxDrift = 0.0075;
-// or the coverage has fallen by this share,
-constexpr double kMaxFall = 0.015;
+// or one node's sets or the seeds' overlap has risen, or the coverage has fallen, by this share,
+constexpr double kMaxShift = 0.015;
 // or this share of the pool's members has changed.
 constexpr double kMaxChurn = 0.5;
 
@@ -71,11 +71,12 @@ void MaxCover::Restart(const Pool& pool, const Selection& greedy) {
     }
   }
   lanes_.SetSeeds(pool, seeds);
-  lanes_.Tighten({greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
+  lanes_.SetBaseline(pool, {greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
                   static_cast<int64_t>(greedy.kth_gain_left)});
   answer_.SetSeeds(pool, greedy.seeds);
   greedy_bound_ = greedy.upper_bound;
   peak_coverage_ = greedy.coverage;
+  least_overlap_ = Overlap(pool);
   churn_ = 0;
   ++greedy_runs_;
 }
@@ -107,6 +108,7 @@ void MaxCover::Settle(const Pool& pool) {
     Feed(pool, thread);
   }
   peak_coverage_ = std::max(peak_coverage_, coverage());
+  least_overlap_ = std::min(least_overlap_, Overlap(pool));
   if (NeedsGreedy(pool)) {
     Restart(pool, *Greedy(pool, k_, {}, nullptr));
   } else {
@@ -143,7 +145,7 @@ void MaxCover::Feed(const Pool& pool, size_t thread) {
     return Wants(thread, thread_seeds(thread).size(), lanes_.coverage(lane), gain);
   };
   if (!wants(lanes_.ceiling(lane))) return;
-  lanes_.Tighten(lanes_.levels());
+  lanes_.Tighten();
   if (!wants(lanes_.ceiling(lane))) return;
 
   using Candidate = std::pair<uint32_t, uint32_t>;  // The gain, and the id's complement.
@@ -164,7 +166,14 @@ void MaxCover::Feed(const Pool& pool, size_t thread) {
       queue.emplace(gain, complement);
     }
   }
-  lanes_.Tighten(lanes_.levels());
+  lanes_.Tighten();
+}
+
+// How often the answer covers a set beyond the first time.
+uint64_t MaxCover::Overlap(const Pool& pool) const {
+  uint64_t memberships = 0;
+  for (const NodeId seed : seeds()) memberships += pool.Holders(seed).size();
+  return memberships - coverage();
 }
 
 bool MaxCover::NeedsGreedy(const Pool& pool) const {
@@ -179,9 +188,12 @@ bool MaxCover::NeedsGreedy(const Pool& pool) const {
   // What outsiders have above the last seed's gain, and what seeds lack of it.
   uint64_t drift = lanes_.excess()[kLastGain];
   for (const uint64_t gain : answer_.gains()) drift += last_gain() - std::min(last_gain(), gain);
+  // A node that comes to cover what a seed does can replace it with no rise in its gain.
+  const uint64_t shift = std::max({uint64_t{lanes_.largest_rise()}, Overlap(pool) - least_overlap_,
+                                   peak_coverage_ - coverage()});
   const auto covered = static_cast<double>(coverage());
   return static_cast<double>(drift) > kMaxDrift * covered ||
-         covered < (1 - kMaxFall) * static_cast<double>(peak_coverage_) ||
+         static_cast<double>(shift) > kMaxShift * covered ||
          static_cast<double>(churn_) > kMaxChurn * static_cast<double>(pool.member_count()) ||
          covered < (kGreedyRatio - epsilon_ / 2) * static_cast<double>(upper_bound());
 }

@@ -70,6 +70,7 @@ class MaxCover {
   void Feed(const Pool& pool, size_t thread);
   bool Wants(size_t thread, size_t seeds, uint64_t coverage, uint64_t gain) const;
   bool IsStalled(size_t thread) const;
+  uint64_t Overlap(const Pool& pool) const;
   bool NeedsGreedy(const Pool& pool) const;
   void AdoptBestThread(const Pool& pool);
 
@@ -79,9 +80,10 @@ class MaxCover {
   CoverLanes lanes_;
   RankedCover answer_;
   // Since the latest greedy selection: its bound plus the sets that gained a member, the answer's
-  // highest coverage, and the members added and removed.
+  // highest coverage and least overlap, and the members added and removed.
   uint64_t greedy_bound_ = 0;
   uint64_t peak_coverage_ = 0;
+  uint64_t least_overlap_ = 0;
   uint64_t churn_ = 0;
   uint64_t greedy_runs_ = 0;
 };

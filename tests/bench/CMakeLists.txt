@@ -1,0 +1,8 @@
+find_package(CLI11 CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(ZLIB REQUIRED)
+
+add_executable(dim_bench
+  engine_bench.cc harness.cc main.cc quality_bench.cc scale_bench.cc workloads.cc yardstick.cc)
+target_link_libraries(dim_bench PRIVATE
+  dim_engine dim_options CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB)

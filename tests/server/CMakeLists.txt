@@ -1,0 +1,9 @@
+dim_test(algorithm_test
+  SOURCES base/concurrency_test.cc base/paged_lists_test.cc graph/graph_test.cc
+          graph/validator_test.cc sampling/distribution_test.cc sampling/repair_test.cc
+          coverage/greedy_test.cc coverage/max_cover_test.cc engine/accuracy_test.cc
+          engine/sizing_test.cc
+  DEPS dim_test_support)
+dim_test(engine_test
+  SOURCES engine/catalog_test.cc engine/property_test.cc
+  DEPS dim_test_support dim_engine)

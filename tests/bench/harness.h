@@ -1,0 +1,94 @@
+// What the sections of the benchmark share. A failure throws, as no figure after it would count.
+
+#ifndef TESTS_BENCH_HARNESS_H_
+#define TESTS_BENCH_HARNESS_H_
+
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <nlohmann/json.hpp>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/engine/engine.h"
+#include "server/engine/limits.h"
+#include "tests/bench/workloads.h"
+
+namespace dim::bench {
+
+using Json = nlohmann::ordered_json;
+
+struct Options {
+  std::string data_dir;
+  std::string yardstick;  // The program; empty if there is none.
+  size_t threads = 0;
+  uint64_t rng_seed = 0;
+  uint32_t generated_nodes = 10'000'000;
+};
+
+// The sections. docs/performance.md describes each.
+Json MeasureEngine(const Options& options, const Workload& workload);
+Json MeasureWeights(const Options& options, const Workload& workload);
+Json MeasureService(const Options& options, const Workload& workload);
+Json MeasureQuality(const Options& options, const Workload& workload);
+Json MeasureStream(const Options& options, const Workload& workload);
+Json MeasureChurn(const Options& options, const Workload& workload);
+Json MeasureLarge(const Options& options, const Workload& workload);
+Json MeasureGenerated(const Options& options);
+
+void Check(const absl::Status& status);
+template <class T>
+T Checked(absl::StatusOr<T> result) {
+  Check(result.status());
+  return *std::move(result);
+}
+
+template <class Work>
+double Seconds(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+double Quantile(std::vector<double> values, double share);
+
+template <class Work>
+double MedianSeconds(int runs, Work work) {
+  std::vector<double> times(runs);
+  for (double& time : times) time = Seconds(work);
+  return Quantile(times, 0.5);
+}
+
+// To four significant digits.
+double Round(double value);
+double Megabytes(size_t bytes);
+// A field of /proc/self/status, such as VmRSS or VmHWM.
+double ProcessMegabytes(const std::string& field);
+
+// The default settings, or with `like_peer` as many sets as DIM holds.
+GraphSettings SettingsFor(const Options& options, const Workload& workload, bool like_peer);
+
+// An engine without a store.
+class BareEngine {
+ public:
+  BareEngine(const Options& options, const GraphSettings& settings);
+
+  Engine* operator->() { return engine_.get(); }
+
+  // Returns the microseconds per update.
+  double Apply(const std::vector<Batch>& batches);
+  // The seconds to sample and index both pools again, and with `cover` to choose the seeds too.
+  double RebuildSeconds(bool cover);
+  // Throws unless the index equals a rebuild.
+  void Verify();
+
+ private:
+  GraphSettings settings_;
+  WorkerPool workers_;
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace dim::bench
+
+#endif  // TESTS_BENCH_HARNESS_H_

@@ -1,0 +1,87 @@
+// The benchmark. It prints one JSON object; docs/performance.md says what is in it.
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <exception>
+#include <functional>
+#include <iostream>
+
+#include "server/base/log.h"
+#include "tests/bench/harness.h"
+
+namespace dim::bench {
+namespace {
+
+struct Section {
+  std::string name;
+  std::function<Json(const Options&, const Workload&)> measure;
+  // The workloads that it runs on unless others are named.
+  std::function<bool(const Workload&)> suits;
+};
+
+std::vector<Section> Sections() {
+  const auto peers = [](const Workload& workload) { return workload.peer_sets > 0; };
+  const auto only = [](const std::string& name) {
+    return [name](const Workload& workload) { return workload.name == name; };
+  };
+  return {{"engine", MeasureEngine, peers},
+          {"weights", MeasureWeights, peers},
+          //{"service", MeasureService, peers},
+          {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
+          //{"stream", MeasureStream, only("mathoverflow")},
+          {"churn", MeasureChurn, only("slashdot")},
+          {"large", MeasureLarge, only("actor")}};
+}
+
+int Main(int argc, char** argv) {
+  Options options;
+  std::vector<std::string> sections = {"engine", "weights", "service"};
+  std::vector<std::string> workloads;
+  std::vector<std::string> section_names = {"generated"};
+  std::vector<std::string> workload_names;
+  for (const Section& section : Sections()) section_names.push_back(section.name);
+  for (const Workload& workload : AllWorkloads()) workload_names.push_back(workload.name);
+
+  CLI::App app("Measures dimd on public graphs.");
+  app.add_option("sections", sections, "What to measure")
+      ->check(CLI::IsMember(section_names))
+      ->capture_default_str();
+  app.add_option("--workloads", workloads, "Only these")
+      ->delimiter(',')
+      ->check(CLI::IsMember(workload_names));
+  app.add_option("--data", options.data_dir, "The folder of the graph files");
+  app.add_option("--yardstick", options.yardstick, "The yardstick program")->check(CLI::ExistingFile);
+  app.add_option("--threads", options.threads, "0 means one per core");
+  app.add_option("--rng-seed", options.rng_seed, "Of the index");
+  app.add_option("--nodes", options.generated_nodes, "Of the generated graph")->capture_default_str();
+  CLI11_PARSE(app, argc, argv);
+
+  SetLogThreshold(Severity::kWarning);
+  Json report;
+  for (const Section& section : Sections()) {
+    if (std::ranges::count(sections, section.name) == 0) continue;
+    for (const Workload& workload : AllWorkloads()) {
+      if (workloads.empty() ? !section.suits(workload)
+                            : std::ranges::count(workloads, workload.name) == 0) {
+        continue;
+      }
+      const Json& result = report[section.name][workload.name] = section.measure(options, workload);
+      std::cerr << section.name << ' ' << workload.name << ' ' << result << '\n';
+    }
+  }
+  if (std::ranges::count(sections, "generated") > 0) report["generated"] = MeasureGenerated(options);
+  std::cout << report << '\n';
+  return 0;
+}
+
+}  // namespace
+}  // namespace dim::bench
+
+int main(int argc, char** argv) {
+  try {
+    return dim::bench::Main(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << "dim_bench: " << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,45 @@
+// The default settings: how good their seeds are, and what they cost.
+
+#include <random>
+
+#include "tests/bench/harness.h"
+#include "tests/bench/yardstick.h"
+
+namespace dim::bench {
+
+Json MeasureQuality(const Options& options, const Workload& workload) {
+  const std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
+  BareEngine engine(options, SettingsFor(options, workload, false));
+  const std::vector<Batch> import = Import(edges, workload.diffusion);
+  const double seconds = Seconds([&] { engine.Apply(import); });
+  const GraphStats stats = engine->Stats();
+  const Answer answer = *engine->Maintained();
+  Json result = {{"import_s", Round(seconds)},
+                 {"attempts", engine->sizing().attempts},
+                 {"selection_sets", stats.selection_samples},
+                 {"estimation_sets", stats.estimation_samples},
+                 {"index_mb", Megabytes(stats.index_bytes)},
+                 {"last_gain", engine->cover().last_gain()},
+                 {"approximation", Round(answer.approximation)},
+                 {"spread", {Round(answer.spread_lower), Round(answer.spread), Round(answer.spread_upper)}}};
+  if (!options.yardstick.empty()) {
+    const Json simulated = Yardstick(options, edges, workload.diffusion).Simulate(answer.seeds, 5000);
+    const double spread = simulated["spread"];
+    result["simulated"] = Round(spread);
+    result["standard_error"] = Round(simulated["standard_error"]);
+    result["quality"] = Round(spread / workload.reference_spread);
+    result["within_bounds"] = answer.spread_lower <= spread && spread <= answer.spread_upper;
+  }
+  std::mt19937_64 rng(1);
+  const std::vector<Update> updates = DeleteAndRestore(edges, workload.diffusion, 2, rng);
+  std::vector<Update> singles(updates.begin(), updates.begin() + 500);
+  singles.insert(singles.end(), updates.begin() + 2000, updates.begin() + 2500);
+  result["single_us"] = Round(engine.Apply(InBatches(singles, 1)));
+  result["batched_us"] = Round(engine.Apply(InBatches(updates, 1000)));
+  result["rebuilds"] = engine->Stats().rebuilds;
+  result["restarts"] = engine->Stats().restarts - stats.restarts;
+  engine.Verify();
+  return result;
+}
+
+}  // namespace dim::bench

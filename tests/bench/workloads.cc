@@ -1,0 +1,150 @@
+#include "tests/bench/workloads.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <memory>
+#include <set>
+#include <stdexcept>
+#include <utility>
+
+namespace dim::bench {
+namespace {
+
+constexpr Diffusion kIcWc{};
+constexpr Diffusion kLtWc{.model = Model::kLinearThreshold};
+constexpr Diffusion kIcGiven{.weighting = Weighting::kGiven};
+constexpr Diffusion kLtGiven{Model::kLinearThreshold, Weighting::kGiven};
+
+constexpr Diffusion Ic(double weight) {
+  return {.weighting = Weighting::kConstant, .constant_weight = weight};
+}
+
+std::vector<double> NumbersIn(const char* line) {
+  std::vector<double> numbers;
+  for (char* end = nullptr;; line = end) {
+    const double number = std::strtod(line, &end);
+    if (end == line) return numbers;
+    numbers.push_back(number);
+  }
+}
+
+}  // namespace
+
+const std::vector<Workload>& AllWorkloads() {
+  constexpr Form kBoth = Form::kUndirected;
+  constexpr Form kOne = Form::kDirected;
+  static const std::vector<Workload> workloads = {
+      {"nethept", "nethept-chen-hep.txt", kBoth, kIcWc, 50, 963.7, 1016631},
+      {"nethept-lt", "nethept-chen-hep.txt", kBoth, kLtWc, 50, 1295.6},
+      {"nethept-given", "nethept-32235-wc.txt", kOne, kIcGiven, 50, 1296.5},
+      {"nethept-given-lt", "nethept-32235-wc.txt", kOne, kLtGiven, 50, 1700.8},
+      {"facebook", "facebook_combined.txt.gz", kBoth, kIcWc, 50, 1222, 98550},
+      {"facebook-0.1", "facebook_combined.txt.gz", kBoth, Ic(0.1), 50, 3116},
+      {"enron", "email-Enron.txt.gz", kOne, Ic(0.02), 50, 2246, 23802},
+      {"slashdot", "soc-Slashdot0902.txt.gz", kOne, kIcWc, 50, 17729, 335381},
+      {"slashdot-lt", "soc-Slashdot0902.txt.gz", kOne, kLtWc, 50, 30975},
+      {"mathoverflow", "sx-mathoverflow.txt.gz", kOne, kIcWc, 50, 10013},
+      {"dblp", "com-dblp.ungraph.txt.gz", kBoth, kIcWc, 50, 5186},
+      {"cornell", "fb100-cornell.txt.gz", kBoth, Ic(0.01), 10, 5221},
+      {"actor", "actor.dat.gz", Form::kCasts, kIcWc}};
+  return workloads;
+}
+
+std::vector<Edge> ReadEdges(const std::string& data_dir, const Workload& workload) {
+  const std::string path = data_dir + "/" + workload.file;
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+  if (file == nullptr) throw std::runtime_error("cannot read " + path);
+  std::vector<Edge> edges;
+  std::string line(1 << 16, '\0');
+  // The NetHEPT files start with their numbers of nodes and edges.
+  for (bool skip = workload.file.starts_with("nethept");
+       gzgets(file.get(), line.data(), static_cast<int>(line.size())) != nullptr; skip = false) {
+    const std::vector<double> numbers = NumbersIn(line.c_str());
+    if (skip || numbers.size() < 2) continue;
+    const size_t ids = workload.form == Form::kCasts ? numbers.size() : 2;
+    for (size_t i = 0; i < ids; ++i) {
+      for (size_t j = i + 1; j < ids; ++j) {
+        const Edge edge{static_cast<uint32_t>(numbers[i]), static_cast<uint32_t>(numbers[j]),
+                        numbers.back()};
+        edges.push_back(edge);
+        if (workload.form != Form::kDirected) edges.push_back({edge.target, edge.source, edge.value});
+      }
+    }
+  }
+  return edges;
+}
+
+std::vector<Edge> PickEdges(const std::vector<Edge>& edges, size_t count, std::mt19937_64& rng) {
+  std::set<std::pair<uint32_t, uint32_t>> seen;
+  std::vector<Edge> picked;
+  while (picked.size() < count) {
+    const Edge& edge = edges[rng() % edges.size()];
+    if (edge.source != edge.target && seen.emplace(edge.source, edge.target).second) {
+      picked.push_back(edge);
+    }
+  }
+  return picked;
+}
+
+std::vector<Edge> Distinct(std::vector<Edge> edges) {
+  const auto ends = [](const Edge& edge) { return std::pair(edge.source, edge.target); };
+  std::erase_if(edges, [](const Edge& edge) { return edge.source == edge.target; });
+  std::ranges::stable_sort(edges, {}, ends);
+  edges.erase(std::ranges::unique(edges, {}, ends).begin(), edges.end());
+  return edges;
+}
+
+// Rank r has a weight of about r^(-2/3).
+uint64_t PowerLawEdges::Rank() {
+  const double uniform = static_cast<double>(rng_() >> 11) * 0x1p-53;
+  return static_cast<uint64_t>(uniform * uniform * uniform * nodes_);
+}
+
+Edge PowerLawEdges::Next() {
+  // Multiplying by a prime scatters the hubs over the ids.
+  const auto id = [this] { return static_cast<uint32_t>(Rank() * 2654435761 % nodes_); };
+  return {id(), id()};
+}
+
+Update Put(const Edge& edge, const Diffusion& diffusion) {
+  Update update = Update::PutEdge(std::to_string(edge.source), std::to_string(edge.target));
+  if (diffusion.weighting == Weighting::kGiven) update.weight = edge.value;
+  return update;
+}
+
+Update Delete(const Edge& edge) {
+  return Update::DeleteEdge(std::to_string(edge.source), std::to_string(edge.target));
+}
+
+std::vector<Batch> InBatches(std::vector<Update> updates, size_t size, bool bulk) {
+  std::vector<Batch> batches;
+  for (size_t i = 0; i < updates.size(); ++i) {
+    if (i % size == 0) batches.push_back({.bulk = bulk && i + size < updates.size()});
+    batches.back().updates.push_back(std::move(updates[i]));
+  }
+  return batches;
+}
+
+std::vector<Batch> Import(const std::vector<Edge>& edges, const Diffusion& diffusion) {
+  std::vector<Update> updates;
+  updates.reserve(edges.size());
+  for (const Edge& edge : edges) updates.push_back(Put(edge, diffusion));
+  return InBatches(std::move(updates), kImportBatch, true);
+}
+
+std::vector<Update> DeleteAndRestore(const std::vector<Edge>& edges, const Diffusion& diffusion,
+                                     int rounds, std::mt19937_64& rng) {
+  const std::vector<Edge> distinct = Distinct(edges);
+  std::vector<Update> updates;
+  for (int round = 0; round < rounds; ++round) {
+    const std::vector<Edge> picked = PickEdges(distinct, 2000, rng);
+    for (const Edge& edge : picked) updates.push_back(Delete(edge));
+    for (const Edge& edge : picked) updates.push_back(Put(edge, diffusion));
+  }
+  return updates;
+}
+
+}  // namespace dim::bench

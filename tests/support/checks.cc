@@ -1,0 +1,203 @@
+#include "tests/support/checks.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <set>
+#include <string>
+
+namespace dim::testing {
+namespace {
+
+using ::testing::AssertionFailure;
+using ::testing::AssertionResult;
+using ::testing::AssertionSuccess;
+
+// Adds the edge that a dart makes live, and returns whether there is one.
+bool Throw(const InEdges& edges, NodeId node, const Group& group, uint32_t row, uint32_t hash,
+           std::vector<NodeId>& sources) {
+  const uint64_t aim = uint64_t{hash * kAim} << group.log_width;
+  const uint64_t slot = (row << group.log_width) + aim / 0x100000000;
+  const uint32_t source = edges[node].sources(group)[slot];
+  if (source >= kHole) return false;
+  if (edges.given() && aim % 0x100000000 / 2 >= edges[node].acceptances(group)[slot]) return false;
+  sources.push_back(NodeId{source});
+  return true;
+}
+
+std::vector<NodeId> LiveSources(const InEdges& edges, const Keys& keys, SetId set, NodeId node) {
+  std::vector<NodeId> sources;
+  for (const Group& group : edges[node].groups()) {
+    if (edges.threshold_model()) {
+      if (Mix(keys.OfSet(set) + keys.OfChoice(node)) / 2 >= group.threshold) continue;
+      uint32_t key = keys.OfSet(set) + keys.OfRow(node, group.weight_class, 0);
+      while (!Throw(edges, node, group, 0, Mix(key), sources)) key += kDartStep;
+      break;
+    }
+    for (uint32_t row = 0; row < group.capacity() >> group.log_width; ++row) {
+      uint32_t key = keys.OfSet(set) + keys.OfRow(node, group.weight_class, row);
+      for (uint64_t product = 0xffffffff;; key += kDartStep) {
+        product = product * Mix(key) / 0x100000000;
+        if (product < group.threshold) break;
+        Throw(edges, node, group, row, Mix(key), sources);
+        if (group.log_width == 0) break;
+      }
+    }
+  }
+  return sources;
+}
+
+std::vector<NodeId> PlainSample(const InEdges& edges, const Keys& keys, SetId set) {
+  const NodeId root = keys.RootOf(set);
+  if (!edges.Has(root) || Index(set) % keys.replicas() >= keys.SetCount(root)) return {};
+  std::vector<NodeId> members = {root};
+  std::vector<bool> seen(edges.id_bound());
+  seen[Index(root)] = true;
+  for (size_t i = 0; i < members.size(); ++i) {
+    for (const NodeId source : LiveSources(edges, keys, set, members[i])) {
+      if (!seen[Index(source)]) members.push_back(source);
+      seen[Index(source)] = true;
+    }
+  }
+  return members;
+}
+
+template <class Id>
+std::vector<Id> Sorted(std::span<const Id> ids) {
+  std::vector<Id> sorted(ids.begin(), ids.end());
+  std::ranges::sort(sorted);
+  return sorted;
+}
+
+bool HasLiveTree(const InEdges& edges, const Pool& pool, SetId set) {
+  const std::span<const NodeId> members = pool.Members(set);
+  const std::span<const uint32_t> parents = pool.Parents(set);
+  if (parents.empty()) return true;
+  if (parents.size() != members.size()) return false;
+  for (size_t i = 1; i < members.size(); ++i) {
+    if (parents[i] >= i) return false;
+    const std::vector<NodeId> sources = LiveSources(edges, pool.keys(), set, members[parents[i]]);
+    if (std::ranges::find(sources, members[i]) == sources.end()) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Pool BuildPool(const Graph& graph, const PoolSpec& spec, WorkerPool& workers) {
+  return Pool::Build(graph.edges(), spec, std::numeric_limits<size_t>::max(), workers, nullptr).value();
+}
+
+AssertionResult EqualsModel(const Graph& graph, const ModelGraph& model) {
+  const InEdges& edges = graph.edges();
+  std::set<std::string> nodes;
+  ModelGraph::Edges found;
+  bool listed = true;
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    if (!edges.Has(NodeId{id})) continue;
+    const std::string name(graph.names().Name(NodeId{id}));
+    if (graph.Find(name) != NodeId{id}) return AssertionFailure() << name << " has another id";
+    nodes.insert(name);
+    edges.ForEachInto(NodeId{id}, [&](NodeId source, double weight) {
+      found[{std::string(graph.names().Name(source)), name}] = weight;
+      listed = listed && graph.Weight(source, NodeId{id}) == weight &&
+               std::ranges::count(graph.PossibleTargets(source), NodeId{id}) > 0;
+    });
+  }
+  if (nodes != model.nodes()) return AssertionFailure() << "the nodes differ";
+  if (found != model.edges()) return AssertionFailure() << "the edges differ";
+  if (!listed) return AssertionFailure() << "an edge cannot be looked up";
+  if (edges.node_count() != nodes.size() || edges.edge_count() != found.size()) {
+    return AssertionFailure() << "the counts are wrong";
+  }
+  return AssertionSuccess();
+}
+
+AssertionResult EqualsPlainSample(const Graph& graph, const Pool& pool) {
+  const InEdges& edges = graph.edges();
+  if (pool.set_bound() < size_t{edges.id_bound()} * pool.keys().replicas()) {
+    return AssertionFailure() << "the pool is too short";
+  }
+  std::vector<std::vector<SetId>> holders(pool.node_bound());
+  uint64_t sets = 0;
+  uint64_t members = 0;
+  for (uint32_t id = 0; id < pool.set_bound(); ++id) {
+    const std::vector<NodeId> expected = PlainSample(edges, pool.keys(), SetId{id});
+    if (Sorted(pool.Members(SetId{id})) != Sorted<NodeId>(expected) ||
+        (!expected.empty() && expected[0] != pool.Members(SetId{id})[0])) {
+      return AssertionFailure() << "set " << id << " has " << pool.Members(SetId{id}).size()
+                                << " members, and differs from a sample of " << expected.size();
+    }
+    if (!HasLiveTree(edges, pool, SetId{id})) return AssertionFailure() << "bad tree in " << id;
+    for (const NodeId node : expected) holders[Index(node)].push_back(SetId{id});
+    sets += expected.empty() ? 0 : 1;
+    members += expected.size();
+  }
+  for (uint32_t id = 0; id < holders.size(); ++id) {
+    if (Sorted(pool.Holders(NodeId{id})) != holders[id] ||
+        pool.HasNode(NodeId{id}) != edges.Has(NodeId{id})) {
+      return AssertionFailure() << "the list of node " << id << " is wrong";
+    }
+  }
+  if (sets != pool.set_count() || members != pool.member_count() ||
+      pool.node_count() != edges.node_count() || pool.edge_count() != edges.edge_count()) {
+    return AssertionFailure() << "the pool's counts are wrong";
+  }
+  return AssertionSuccess();
+}
+
+Recount Count(const Pool& pool, std::span<const NodeId> seeds) {
+  Recount count{0, std::vector<uint64_t>(pool.node_bound() + 1)};
+  std::vector<bool> is_seed(pool.node_bound());
+  for (const NodeId seed : seeds) is_seed[Index(seed)] = true;
+  for (uint32_t id = 0; id < pool.set_bound(); ++id) {
+    const std::span<const NodeId> members = pool.Members(SetId{id});
+    if (std::ranges::any_of(members, [&](NodeId node) -> bool { return is_seed[Index(node)]; })) {
+      ++count.coverage;
+    } else {
+      for (const NodeId node : members) ++count.gains[Index(node)];
+    }
+  }
+  return count;
+}
+
+AssertionResult MeetsConditions(const Pool& pool, const MaxCover& cover, uint32_t k,
+                                double epsilon) {
+  const auto are_distinct_nodes = [&](std::span<const NodeId> seeds) {
+    return std::set<NodeId>(seeds.begin(), seeds.end()).size() == seeds.size() &&
+           std::ranges::all_of(seeds, [&](NodeId node) { return pool.HasNode(node); });
+  };
+  const uint64_t answer = Count(pool, cover.seeds()).coverage;
+  if (answer != cover.coverage() || !are_distinct_nodes(cover.seeds()) ||
+      cover.seeds().size() != std::min<uint64_t>(k, pool.node_count())) {
+    return AssertionFailure() << "the answer's seeds or coverage are wrong";
+  }
+  size_t stalled = 0;
+  for (size_t thread = 0; thread < MaxCover::kThreads; ++thread) {
+    const std::span<const NodeId> seeds = cover.thread_seeds(thread);
+    const Recount count = Count(pool, seeds);
+    const double guess = cover.guess(thread);
+    const double covered = count.coverage;
+    if (seeds.size() > k || !are_distinct_nodes(seeds) || count.coverage > answer) {
+      return AssertionFailure() << "thread " << thread << " has bad seeds, or beats the answer";
+    }
+    if (covered < (1 - std::pow(1 - 1.0 / k, seeds.size())) * guess - 1e-6) {
+      return AssertionFailure() << "thread " << thread << " breaks condition 1";
+    }
+    if (seeds.size() == k || covered >= guess) continue;
+    if (std::ranges::max(count.gains) >= (guess - covered) / k + 1e-9) {
+      return AssertionFailure() << "thread " << thread << " breaks condition 2";
+    }
+    ++stalled;
+  }
+  if (pool.set_count() > 0 && (stalled == 0 || stalled == MaxCover::kThreads)) {
+    return AssertionFailure() << "the guesses do not bracket the optimum";
+  }
+  if (cover.upper_bound() < answer ||
+      answer < (1 - std::exp(-1) - epsilon / 2) * cover.upper_bound()) {
+    return AssertionFailure() << "coverage " << answer << " with bound " << cover.upper_bound();
+  }
+  return AssertionSuccess();
+}
+
+}  // namespace dim::testing

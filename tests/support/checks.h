@@ -1,0 +1,49 @@
+// Comparisons of the product's state with plain recomputations.
+
+#ifndef TESTS_SUPPORT_CHECKS_H_
+#define TESTS_SUPPORT_CHECKS_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "gtest/gtest.h"
+#include "server/coverage/max_cover.h"
+#include "server/graph/graph.h"
+#include "server/sampling/pool.h"
+#include "tests/support/model_graph.h"
+
+#define ASSERT_OK(expression) ASSERT_EQ(::dim::testing::StatusOf(expression), absl::OkStatus())
+#define EXPECT_OK(expression) EXPECT_EQ(::dim::testing::StatusOf(expression), absl::OkStatus())
+
+namespace dim::testing {
+
+inline absl::Status StatusOf(const absl::Status& status) { return status; }
+template <class T>
+absl::Status StatusOf(const absl::StatusOr<T>& result) {
+  return result.status();
+}
+
+Pool BuildPool(const Graph& graph, const PoolSpec& spec, WorkerPool& workers);
+
+::testing::AssertionResult EqualsModel(const Graph& graph, const ModelGraph& model);
+
+// Samples every set again, one dart at a time as docs/algorithm.md describes it, and compares the
+// sets, their trees and the inverted index.
+::testing::AssertionResult EqualsPlainSample(const Graph& graph, const Pool& pool);
+
+// Each node's gain over the seeds, and the seeds' coverage, counted from the sets alone.
+struct Recount {
+  uint64_t coverage = 0;
+  std::vector<uint64_t> gains;
+};
+Recount Count(const Pool& pool, std::span<const NodeId> seeds);
+
+// The two conditions of each thread, and the promises about the answer.
+::testing::AssertionResult MeetsConditions(const Pool& pool, const MaxCover& cover, uint32_t k,
+                                           double epsilon);
+
+}  // namespace dim::testing
+
+#endif  // TESTS_SUPPORT_CHECKS_H_
