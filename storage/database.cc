@@ -14,6 +14,7 @@
 #include "server/base/log.h"
 #include "server/base/status.h"
 #include "storage/keys.h"
+#include "storage/rocks_status.h"
 
 namespace dim {
 namespace {
@@ -38,15 +39,6 @@ class NoAutomaticRecovery : public rocksdb::EventListener {
     *recover = false;
   }
 };
-
-absl::Status Convert(const rocksdb::Status& status) {
-  if (status.ok()) return absl::OkStatus();
-  if (status.IsCorruption() || status.IsPathNotFound() || status.IsInvalidArgument()) {
-    return absl::DataLossError(status.ToString());
-  }
-  return status.IsNoSpace() ? absl::ResourceExhaustedError("the disk is full")
-                            : absl::UnavailableError(status.ToString());
-}
 
 rocksdb::ColumnFamilyOptions FamilyOptions(size_t buffer_bytes) {
   rocksdb::ColumnFamilyOptions options;
@@ -101,7 +93,7 @@ absl::Status Database::Connect(bool create) {
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   rocksdb::DB* db = nullptr;
-  DIM_RETURN_IF_ERROR(Convert(rocksdb::DB::Open(
+  DIM_RETURN_IF_ERROR(FromRocks(rocksdb::DB::Open(
       options, path_,
       {{rocksdb::kDefaultColumnFamilyName, FamilyOptions(16 << 20)}, {"pages", FamilyOptions(64 << 20)}},
       &families_, &db)));
@@ -160,7 +152,12 @@ rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
 }
 
 absl::Status Database::Commit(const Mutation& mutation, std::optional<uint64_t> session) {
-  if (!session) DIM_RETURN_IF_ERROR(Session().status());
+  std::shared_lock pages_lock(pages_mutex_, std::defer_lock);
+  if (session) {
+    pages_lock.lock();
+  } else {
+    DIM_RETURN_IF_ERROR(Session().status());
+  }
   return Write(mutation, true, session);
 }
 
@@ -174,20 +171,20 @@ absl::Status Database::Write(const Mutation& mutation, bool durable,
   DIM_RETURN_IF_ERROR(CheckSession(session));
   rocksdb::WriteBatch batch;
   for (const auto& [begin, end] : mutation.cleared_ranges) {
-    DIM_RETURN_IF_ERROR(Convert(batch.DeleteRange(FamilyOf(begin), begin, end)));
+    DIM_RETURN_IF_ERROR(FromRocks(batch.DeleteRange(FamilyOf(begin), begin, end)));
   }
   for (const std::string& key : mutation.deletes) {
-    DIM_RETURN_IF_ERROR(Convert(batch.Delete(FamilyOf(key), key)));
+    DIM_RETURN_IF_ERROR(FromRocks(batch.Delete(FamilyOf(key), key)));
   }
   for (const auto& [key, value] : mutation.puts) {
-    DIM_RETURN_IF_ERROR(Convert(batch.Put(FamilyOf(key), key, value)));
+    DIM_RETURN_IF_ERROR(FromRocks(batch.Put(FamilyOf(key), key, value)));
   }
   rocksdb::WriteOptions options;
   options.sync = durable;
   options.disableWAL = !durable;
   const rocksdb::Status status = db_->Write(options, &batch);
   if (!status.ok()) failed_ = true;
-  return Convert(status);
+  return FromRocks(status);
 }
 
 absl::Status Database::Flush(uint64_t session) {
@@ -195,7 +192,33 @@ absl::Status Database::Flush(uint64_t session) {
   DIM_RETURN_IF_ERROR(CheckSession(session));
   const rocksdb::Status status = db_->Flush(rocksdb::FlushOptions(), families_[kPageFamily]);
   if (!status.ok()) failed_ = true;
-  return Convert(status);
+  return FromRocks(status);
+}
+
+absl::Status Database::WhilePagesRest(absl::FunctionRef<absl::Status(rocksdb::DB*)> work) {
+  DIM_RETURN_IF_ERROR(Session().status());
+  const std::lock_guard pages_lock(pages_mutex_);
+  const std::shared_lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
+  return work(db_.get());
+}
+
+absl::Status Database::Rewrite() {
+  DIM_RETURN_IF_ERROR(Session().status());
+  const std::shared_lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
+  rocksdb::CompactRangeOptions options;
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForce;
+  // Flushing every family first lets go of the write-ahead logs.
+  rocksdb::Status status = db_->Flush(rocksdb::FlushOptions(), families_);
+  for (rocksdb::ColumnFamilyHandle* family : families_) {
+    if (status.ok()) status = db_->CompactRange(options, family, nullptr, nullptr);
+  }
+  // Allowing deletions again deletes the obsolete files before it returns.
+  if (status.ok()) status = db_->DisableFileDeletions();
+  if (status.ok()) status = db_->EnableFileDeletions(false);
+  if (!status.ok()) failed_ = true;
+  return FromRocks(status);
 }
 
 absl::Status Database::Scan(const std::string& begin, const std::string& end, Visitor visit) {
@@ -208,7 +231,7 @@ absl::Status Database::Scan(const std::string& begin, const std::string& end, Vi
   for (row->Seek(begin); row->Valid(); row->Next()) {
     DIM_RETURN_IF_ERROR(visit(View(row->key()), View(row->value())));
   }
-  return Convert(row->status());
+  return FromRocks(row->status());
 }
 
 absl::StatusOr<std::optional<std::string>> Database::FirstKey(const std::string& begin,

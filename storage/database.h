@@ -63,6 +63,12 @@ class Database {
   absl::Status Stage(const Mutation& mutation, uint64_t session);
   absl::Status Flush(uint64_t session);
 
+  // Runs `work` while no Commit with a session can. A copy of the files made meanwhile therefore
+  // has the pages of every manifest in it, though they are not in the write-ahead log.
+  absl::Status WhilePagesRest(absl::FunctionRef<absl::Status(rocksdb::DB*)> work);
+  // Writes all files anew, so that none holds a value that was deleted before the call.
+  absl::Status Rewrite();
+
   using Visitor = absl::FunctionRef<absl::Status(absl::string_view key, absl::string_view value)>;
   // Visits the keys in [begin, end), which must be of one kind, in order.
   absl::Status Scan(const std::string& begin, const std::string& end, Visitor visit);
@@ -82,6 +88,7 @@ class Database {
   const std::string path_;
   rocksdb::Env* const env_;
   std::atomic<bool> failed_ = false;
+  std::shared_mutex pages_mutex_;
   std::shared_mutex mutex_;  // Held exclusively to open and close.
   std::unique_ptr<rocksdb::DB> db_;
   std::vector<rocksdb::ColumnFamilyHandle*> families_;

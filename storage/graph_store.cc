@@ -49,7 +49,7 @@ absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers) {
   }
   // A snapshot marks the point from which pages count as changed.
   state.graph.Snapshot();
-  node_pages_.Adopt(manifest.node_pages, NextEpoch());
+  node_pages_.Adopt(manifest.node_pages, NextEpoch()).IgnoreError();
 
   absl::StatusOr<Pools> pools = ReadSets(manifest, edges, workers);
   if (pools.ok()) {
@@ -84,13 +84,13 @@ absl::StatusOr<Pools> GraphStore::ReadSets(const Manifest& manifest, const InEdg
   for (const absl::StatusOr<Pool>& pool : pools) DIM_RETURN_IF_ERROR(pool.status());
   for (size_t i = 0; i < pools.size(); ++i) {
     pools[i]->sets().Snapshot();
-    set_pages_[i].Adopt(tables[i], NextEpoch());
+    set_pages_[i].Adopt(tables[i], NextEpoch()).IgnoreError();
   }
   return Pools{*std::move(pools[0]), *std::move(pools[1])};
 }
 
 void GraphStore::ForgetSets() {
-  for (PageFile& file : set_pages_) file.Adopt({}, 0);
+  for (PageFile& file : set_pages_) file.Adopt({}, 0).IgnoreError();
 }
 
 absl::Status GraphStore::ReadLog(uint64_t revision,
@@ -183,11 +183,10 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
                            Key(KeyKind::kLog, record_.id, snapshot.revision + 1)}},
        .puts = {{Key(KeyKind::kManifest, record_.id), EncodeManifest(manifest)}}},
       session));
-  node_pages_.Adopt(manifest.node_pages, snapshot.epoch);
   for (size_t i = 0; i < set_pages_.size(); ++i) {
-    set_pages_[i].Adopt(manifest.set_pages ? (*manifest.set_pages)[i] : PageTable(), snapshot.epoch);
+    set_pages_[i].Adopt(manifest.set_pages ? (*manifest.set_pages)[i] : PageTable(), snapshot.epoch).IgnoreError();
   }
-  return absl::OkStatus();
+  return node_pages_.Adopt(manifest.node_pages, snapshot.epoch);
 }
 
 }  // namespace dim

@@ -67,20 +67,21 @@ absl::StatusOr<PageTable> PageFile::Write(const Source& source, uint64_t checkpo
   return table;
 }
 
-void PageFile::Adopt(const PageTable& table, uint64_t epoch) {
+absl::Status PageFile::Adopt(const PageTable& table, uint64_t epoch) {
   for (size_t page = 0; page < table_.size(); ++page) {
     if (table_[page] != 0) strays_.emplace_back(page, table_[page]);
   }
   table_ = table;
   epoch_ = epoch;
   std::erase_if(strays_, [&](const auto& key) { return VersionIn(table_, key.first) == key.second; });
-  if (strays_.empty()) return;
+  if (strays_.empty()) return absl::OkStatus();
   Mutation garbage;
   for (const auto& [page, version] : strays_) {
     garbage.deletes.push_back(Key(kind_, graph_, page, version));
   }
-  // What stays behind is deleted after the next checkpoint, or found again at the next start.
-  if (database_.Commit(garbage).ok()) strays_.clear();
+  DIM_RETURN_IF_ERROR(database_.Commit(garbage));
+  strays_.clear();
+  return absl::OkStatus();
 }
 
 }  // namespace dim

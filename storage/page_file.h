@@ -40,8 +40,9 @@ class PageFile {
                                   const Interrupt& interrupt);
 
   // To be called when a manifest with `table` is known to be the stored one. `epoch` is that of the
-  // snapshot that the pages hold. Deletes the versions that nothing names any more.
-  void Adopt(const PageTable& table, uint64_t epoch);
+  // snapshot that the pages hold. Deletes the versions that nothing names any more. Those that an
+  // error leaves are deleted by the next call, or found again at the next start.
+  absl::Status Adopt(const PageTable& table, uint64_t epoch);
 
  private:
   Database& database_;

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/log.h"
 #include "server/base/status.h"
+#include "storage/backup.h"
 #include "storage/keys.h"
 
 namespace dim {
@@ -101,8 +102,20 @@ absl::StatusOr<std::unique_ptr<GraphStore>> Store::Create(const std::string& nam
 }
 
 void Store::Sweep(const GraphStore& graph) {
-  Clear(*graphs_, kGraphKinds, graph.id()).IgnoreError();
+  if (!Clear(*graphs_, kGraphKinds, graph.id()).ok()) unswept_.push_back(graph.id());
   Clear(*samples_, kSampleKinds, graph.id()).IgnoreError();
+}
+
+// The RR sets hold numbers only, so their database has nothing to scrub.
+absl::Status Store::Scrub() {
+  for (; !unswept_.empty(); unswept_.pop_back()) {
+    DIM_RETURN_IF_ERROR(Clear(*graphs_, kGraphKinds, unswept_.back()));
+  }
+  return graphs_->Rewrite();
+}
+
+absl::StatusOr<uint64_t> Store::Backup(const std::string& folder, const Interrupt& interrupt) {
+  return WriteBackup(*graphs_, folder, interrupt);
 }
 
 absl::Status Store::DiscardSamples() { return samples_->Reset(); }

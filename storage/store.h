@@ -28,8 +28,13 @@ class Store {
   absl::StatusOr<std::unique_ptr<GraphStore>> Create(const std::string& name,
                                                      const GraphSettings& settings);
   // Deletes what an unlinked graph left. Its GraphStore must be idle. What a failure leaves is
-  // deleted at the next Open.
+  // deleted by Scrub or the next Open.
   void Sweep(const GraphStore& graph);
+
+  // Leaves no trace in the files of what the checkpoints no longer hold, or of dropped graphs.
+  absl::Status Scrub();
+  // As WriteBackup. It may run beside Create and Sweep.
+  absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
 
   // Deletes every stored RR set, to be rid of damaged files. Each GraphStore must then be told.
   absl::Status DiscardSamples();
@@ -45,6 +50,7 @@ class Store {
   std::unique_ptr<Database> graphs_;
   std::unique_ptr<Database> samples_;
   uint64_t last_id_ = 0;
+  std::vector<uint64_t> unswept_;
 };
 
 }  // namespace dim

@@ -10,12 +10,14 @@
 #include "server/base/worker_pool.h"
 #include "server/engine/writer.h"
 #include "server/graph/validator.h"
+#include "storage/backup.h"
 #include "storage/store.h"
 
 namespace dim {
 namespace {
 
 constexpr size_t kMaxNameBytes = 128;
+constexpr size_t kEmptyGraphBytes = 1 << 20;
 
 absl::Status CheckName(const std::string& name) {
   const auto allowed = [](char c) {
@@ -43,7 +45,7 @@ struct Catalog::Entry {
 };
 
 Catalog::Catalog(CatalogOptions options)
-    : options_(std::move(options)), workers_(std::make_shared<WorkerPool>(options_.threads)) {}
+    : options_(std::move(options)), resources_(std::make_shared<Resources>(options_.threads, options_.limits)) {}
 
 Catalog::~Catalog() { Close(); }
 
@@ -63,7 +65,7 @@ absl::Status Catalog::Recover() {
   absl::Status set_damage;
   for (const std::unique_ptr<GraphStore>& store : stores) {
     DIM_RETURN_IF_ERROR(Poll(options_.interrupt));
-    absl::StatusOr<LoadedGraph> graph = store->Load(*workers_);
+    absl::StatusOr<LoadedGraph> graph = store->Load(resources_->workers);
     if (!graph.ok()) return WithContext(graph.status(), absl::StrCat("graph ", store->name()));
     if (!graph->set_damage.ok()) {
       set_damage = graph->set_damage;
@@ -95,10 +97,10 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphS
                                                           LoadedGraph loaded,
                                                           const Interrupt& interrupt) {
   std::shared_ptr<LiveGraph> graph(
-      new LiveGraph(store->name(), store->settings(), options_.limits, workers_));
+      new LiveGraph(store->name(), store->settings(), resources_));
   DIM_ASSIGN_OR_RETURN(graph->writer_,
-                       Writer::Start(*store, std::move(loaded), *workers_,
-                                     {options_.limits, options_.checkpoint_work,
+                       Writer::Start(*store, std::move(loaded), *resources_,
+                                     {options_.checkpoint_work,
                                       [self = graph.get()] { self->NotifyChange(); }},
                                      interrupt));
   const std::lock_guard lock(mutex_);
@@ -120,12 +122,13 @@ absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
   const Limits& limits = options_.limits;
   if (settings.k > limits.max_k) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k));
+        absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k, " (--max-k)"));
   }
   if (graphs_.size() >= limits.max_graphs) {
     return absl::ResourceExhaustedError(absl::StrCat(
-        "the server has ", graphs_.size(), " graphs, and the limit is ", limits.max_graphs));
+        "the server has ", graphs_.size(), " graphs, and the limit is ", limits.max_graphs, " (--max-graphs)"));
   }
+  DIM_RETURN_IF_ERROR(memory().CheckRoom(kEmptyGraphBytes));
   absl::StatusOr<std::unique_ptr<GraphStore>> store = store_->Create(name, settings);
   if (!store.ok()) return WithContext(store.status(), "the graph could not be stored");
   DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph,
@@ -168,7 +171,48 @@ std::vector<std::shared_ptr<LiveGraph>> Catalog::List() const {
   return graphs;
 }
 
+const MemoryBudget& Catalog::memory() const { return resources_->memory; }
+
+absl::StatusOr<std::unique_lock<std::timed_mutex>> Catalog::LockMaintenance(
+    const Interrupt& interrupt) {
+  std::unique_lock lock(maintenance_mutex_, std::defer_lock);
+  while (!lock.try_lock_until(std::chrono::system_clock::now() + kInterruptPeriod)) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+  if (closing_) return Closing();
+  return lock;
+}
+
+absl::StatusOr<uint64_t> Catalog::Backup(const std::string& folder, const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const auto lock, LockMaintenance(interrupt));
+  DIM_ASSIGN_OR_RETURN(const uint64_t bytes, store_->Backup(folder, [&] {
+    return closing_ ? Closing() : Poll(interrupt);
+  }));
+  Log(Severity::kInfo, "wrote a backup", {{"folder", folder}, {"bytes", bytes}});
+  return bytes;
+}
+
+absl::Status Catalog::Restore(const std::string& folder, const std::string& data_dir) {
+  return RestoreBackup(folder, data_dir);
+}
+
+absl::Status Catalog::Purge(const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const auto lock, LockMaintenance(interrupt));
+  for (const std::shared_ptr<LiveGraph>& graph : List()) {
+    const absl::Status stored =
+        graph->writer_->StoreDeletions([&] { return closing_ ? Closing() : Poll(interrupt); });
+    // A graph that was dropped meanwhile is scrubbed whole.
+    if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
+  }
+  const std::lock_guard change_lock(change_mutex_);
+  DIM_RETURN_IF_ERROR(store_->Scrub());
+  Log(Severity::kInfo, "purged deleted data");
+  return absl::OkStatus();
+}
+
 void Catalog::Close() {
+  closing_ = true;
+  const std::lock_guard maintenance_lock(maintenance_mutex_);
   const std::lock_guard change_lock(change_mutex_);
   {
     const std::lock_guard lock(mutex_);

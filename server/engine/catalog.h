@@ -60,6 +60,17 @@ class Catalog {
   // In name order.
   std::vector<std::shared_ptr<LiveGraph>> List() const;
 
+  // What the graphs, their indexes and the queued writes hold.
+  const MemoryBudget& memory() const;
+
+  // Copies every graph to `folder` while they are in use, and returns the backup's bytes. It has
+  // every write acknowledged before the call. The folder must be new, empty or hold a backup.
+  absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
+  // Fills a data folder that holds no store from a backup.
+  static absl::Status Restore(const std::string& folder, const std::string& data_dir);
+  // Makes the ids of the nodes and graphs deleted before the call leave the store's files.
+  absl::Status Purge(const Interrupt& interrupt);
+
   // Finishes the writes that are logged, fails the queued ones with UNAVAILABLE, and checkpoints
   // every graph. The destructor calls it; a second call does nothing.
   void Close();
@@ -70,11 +81,15 @@ class Catalog {
   explicit Catalog(CatalogOptions options);
 
   absl::Status Recover();
+  absl::StatusOr<std::unique_lock<std::timed_mutex>> LockMaintenance(const Interrupt& interrupt);
   absl::StatusOr<std::shared_ptr<LiveGraph>> Serve(std::unique_ptr<GraphStore> store,
                                                    LoadedGraph loaded, const Interrupt& interrupt);
 
   const CatalogOptions options_;
-  const std::shared_ptr<WorkerPool> workers_;
+  const std::shared_ptr<Resources> resources_;
+  // Held to back up and to purge, and taken before change_mutex_.
+  std::timed_mutex maintenance_mutex_;
+  std::atomic<bool> closing_ = false;
   std::mutex change_mutex_;  // Held to create, drop and close, which may take long.
   std::unique_ptr<Store> store_;
   mutable std::mutex mutex_;  // Guards the next two, which change only under both.

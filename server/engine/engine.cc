@@ -15,8 +15,6 @@ namespace {
 
 // A repair that has cost this share of a rebuild gives way to one.
 constexpr double kMaxRepairShare = 0.5;
-// A batch that touches this many nodes is worth a thread for each pool.
-constexpr size_t kParallelNodes = 16;
 
 // Sets are addressed by their root's id, so gaps between ids cost memory.
 bool IsSparse(const InEdges& edges) {
@@ -32,20 +30,20 @@ Engine::SampleIndex::SampleIndex(Sizer::Sized sized, const GraphSettings& settin
   reach.SetSeeds(pools[kEstimation], cover.seeds());
 }
 
-Engine::Engine(const GraphSettings& settings, EngineState& state, size_t budget_bytes,
-               WorkerPool& workers)
+Engine::Engine(const GraphSettings& settings, EngineState& state, Resources& resources)
     : settings_(settings),
-      workers_(workers),
-      sizer_(settings, budget_bytes, workers),
-      repairers_{Repairer(workers), Repairer(workers)},
+      resources_(resources),
+      workers_(resources.workers),
+      memory_(resources.memory, state.graph.bytes()),
+      sizer_(settings, workers_),
+      repairers_{Repairer(workers_), Repairer(workers_)},
       graph_(std::move(state.graph)),
       revision_(state.revision) {}
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphSettings& settings,
-                                                       EngineState state, size_t budget_bytes,
-                                                       WorkerPool& workers,
+                                                       EngineState state, Resources& resources,
                                                        const Interrupt& interrupt) {
-  std::unique_ptr<Engine> engine(new Engine(settings, state, budget_bytes, workers));
+  std::unique_ptr<Engine> engine(new Engine(settings, state, resources));
   DIM_RETURN_IF_ERROR(engine->Resume(state, interrupt));
   engine->counters_.restarts = 0;
   DIM_RETURN_IF_ERROR(engine->Review(interrupt));
@@ -57,10 +55,7 @@ absl::Status Engine::Resume(EngineState& state, const Interrupt& interrupt) {
     in_bulk_load_ = revision_ > 0;
     return Resize(Sizer::NewPhase(graph_.edges()), interrupt);
   }
-  if (sizer_.HasOtherBudget(state.recipe->sizing)) {
-    state.pools.reset();
-    return Resize(state.recipe->sizing, interrupt);
-  }
+  if (state.recipe->sizing.settled_bytes > resources_.limits.index_bytes) state.pools.reset();
   if (state.pools) {
     for (const Pool& pool : *state.pools) counters_.samples_loaded += pool.set_count();
     DIM_ASSIGN_OR_RETURN(Selection greedy,
@@ -83,6 +78,7 @@ absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
     graph_.Apply(batch.updates, repairable ? &journal : nullptr);
     ++revision_;
   }
+  counters_.updates += batch.updates.size();
   absl::Status status;
   if (batch.bulk) {
     // The index stays behind.
@@ -112,28 +108,47 @@ absl::Status Engine::StartPhase(const Interrupt& interrupt) {
   const SizingState phase = Sizer::NewPhase(graph_.edges());
   if (!IsSparse(graph_.edges())) return Resize(phase, interrupt);
   Graph compacted = graph_.Compacted();
-  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(compacted, phase, interrupt));
-  Install(std::move(sized), &compacted);
-  ++counters_.restarts;
-  return absl::OkStatus();
+  return Resize(phase, interrupt, &compacted);
 }
 
-absl::Status Engine::Resize(const SizingState& state, const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(graph_, state, interrupt));
-  Install(std::move(sized), nullptr);
+absl::Status Engine::Resize(const SizingState& state, const Interrupt& interrupt,
+                            Graph* compacted) {
+  DIM_ASSIGN_OR_RETURN(const auto grant,
+                       resources_.memory.Acquire(resources_.limits.index_bytes, interrupt));
+  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(compacted != nullptr ? *compacted : graph_,
+                                                       state, grant->bytes(), interrupt));
+  Install(std::move(sized), compacted);
   ++counters_.restarts;
   return absl::OkStatus();
 }
 
 absl::Status Engine::Rebuild(const PoolSpecs& specs, const SizingState& state,
                              const Interrupt& interrupt) {
-  absl::StatusOr<Pools> built = sizer_.Build(graph_.edges(), specs, interrupt);
-  if (absl::IsResourceExhausted(built.status())) return Resize(state, interrupt);
+  DIM_ASSIGN_OR_RETURN(auto grant,
+                       resources_.memory.Acquire(resources_.limits.index_bytes, interrupt));
+  absl::StatusOr<Pools> built = sizer_.Build(graph_.edges(), specs, grant->bytes(), interrupt);
+  if (absl::IsResourceExhausted(built.status())) {
+    grant.reset();
+    return Resize(state, interrupt);
+  }
   DIM_RETURN_IF_ERROR(built.status());
   DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*built)[kSelection], settings_.k, {}, interrupt));
   Install({*std::move(built), std::move(greedy), state}, nullptr);
   ++counters_.rebuilds;
   return absl::OkStatus();
+}
+
+// Whether the pools have grown on a full server, or were held down and could now be far larger.
+bool Engine::HasWrongBudget() const {
+  const MemoryBudget& memory = resources_.memory;
+  const size_t most = resources_.limits.index_bytes;
+  if (sizing().budget_limited && memory.Available(most) > 2 * sizing().budget_bytes) return true;
+  const size_t bytes = ModelBytes(pools());
+  return bytes > sizing().settled_bytes * 5 / 4 && (bytes > most || memory.used() > memory.limit());
+}
+
+size_t Engine::IndexBytes() const {
+  return pools()[0].bytes() + pools()[1].bytes() + cover().bytes() + index_->reach.bytes();
 }
 
 void Engine::Install(Sizer::Sized sized, Graph* compacted) {
@@ -142,26 +157,26 @@ void Engine::Install(Sizer::Sized sized, Graph* compacted) {
   index_.swap(index);
   if (compacted != nullptr) std::swap(graph_, *compacted);
   index_revision_ = revision_;
+  memory_.Set(graph_.bytes() + IndexBytes());
 }
 
 bool Engine::Repair(const Journal& journal) {
   Pools& pools = index_->pools;
   std::array<bool, 2> planned = {};
-  workers_.For(2, journal.nodes().size() >= kParallelNodes, [&](size_t i, size_t) {
+  workers_.For(2, true, [&](size_t i, size_t) {
     planned[i] = repairers_[i].Plan(graph_, journal, pools[i], kMaxRepairShare);
   });
   if (!planned[0] || !planned[1]) return false;
 
-  const bool heavy = repairers_[0].is_heavy() || repairers_[1].is_heavy();
   std::array<CoverageDelta, 2> deltas;
   {
     const std::lock_guard lock(lock_);
-    workers_.For(2, heavy, [&](size_t i, size_t) {
+    workers_.For(2, true, [&](size_t i, size_t) {
       deltas[i] = repairers_[i].Commit(graph_, journal, pools[i]);
     });
     index_revision_ = revision_;
   }
-  workers_.For(2, heavy, [&](size_t i, size_t) {
+  workers_.For(2, true, [&](size_t i, size_t) {
     if (i == kSelection) {
       index_->cover.Update(pools[i], deltas[i]);
     } else {
@@ -177,7 +192,7 @@ bool Engine::Repair(const Journal& journal) {
 absl::Status Engine::Review(const Interrupt& interrupt) {
   Answer answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
   absl::Status status;
-  if (sizer_.NeedsResize(graph_.edges(), pools(), sizing(), CurrentEvidence(),
+  if (HasWrongBudget() || sizer_.NeedsResize(graph_.edges(), pools(), sizing(), CurrentEvidence(),
                          answer.approximation)) {
     status = Resize(sizing(), interrupt);
     answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
@@ -212,11 +227,10 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   stats.index_revision = index_revision_;
   stats.selection_samples = pools()[kSelection].set_count();
   stats.estimation_samples = pools()[kEstimation].set_count();
-  stats.index_bytes = cover().bytes() + index_->reach.bytes();
-  for (const Pool& pool : pools()) {
-    stats.sample_members += pool.member_count();
-    stats.index_bytes += pool.bytes();
-  }
+  stats.sample_members = pools()[0].member_count() + pools()[1].member_count();
+  stats.index_bytes = IndexBytes();
+  stats.graph_bytes = graph_.bytes();
+  memory_.Set(stats.graph_bytes + stats.index_bytes);
   stats.approximation = answer->approximation;
   stats.budget_limited = answer->budget_limited;
   const std::lock_guard lock(published_mutex_);

@@ -12,10 +12,12 @@
 #include "absl/status/statusor.h"
 #include "server/base/fair_lock.h"
 #include "server/base/interrupt.h"
+#include "server/base/memory_budget.h"
 #include "server/base/worker_pool.h"
 #include "server/coverage/max_cover.h"
 #include "server/coverage/ranked_cover.h"
 #include "server/engine/engine_state.h"
+#include "server/engine/limits.h"
 #include "server/engine/results.h"
 #include "server/engine/sizer.h"
 #include "server/graph/graph.h"
@@ -25,6 +27,16 @@
 
 namespace dim {
 
+// What the engines of a server share.
+struct Resources {
+  Resources(size_t threads, const Limits& configured)
+      : limits(configured), workers(threads), memory(configured.memory_bytes) {}
+
+  const Limits limits;
+  WorkerPool workers;
+  MemoryBudget memory;
+};
+
 // One graph and its index, in memory.
 //
 // One thread, the writer, makes the calls of the first group. Any thread may make the others at any
@@ -33,10 +45,9 @@ namespace dim {
 class Engine {
  public:
   // Goes on from a stored state, or from an empty graph. Pools that are missing or do not fit the
-  // budget are sampled.
+  // budget are sampled. `resources` must outlive the engine.
   static absl::StatusOr<std::unique_ptr<Engine>> Create(const GraphSettings& settings,
-                                                        EngineState state, size_t budget_bytes,
-                                                        WorkerPool& workers,
+                                                        EngineState state, Resources& resources,
                                                         const Interrupt& interrupt);
 
   // Applies a valid batch as the next revision, and unless it is marked as bulk brings the index
@@ -71,12 +82,14 @@ class Engine {
     RankedCover reach;
   };
 
-  Engine(const GraphSettings& settings, EngineState& state, size_t budget_bytes,
-         WorkerPool& workers);
+  Engine(const GraphSettings& settings, EngineState& state, Resources& resources);
 
   absl::Status Resume(EngineState& state, const Interrupt& interrupt);
   absl::Status StartPhase(const Interrupt& interrupt);
-  absl::Status Resize(const SizingState& state, const Interrupt& interrupt);
+  absl::Status Resize(const SizingState& state, const Interrupt& interrupt,
+                      Graph* compacted = nullptr);
+  bool HasWrongBudget() const;
+  size_t IndexBytes() const;
   absl::Status Rebuild(const PoolSpecs& specs, const SizingState& state, const Interrupt& interrupt);
   bool Repair(const Journal& journal);
   void Install(Sizer::Sized sized, Graph* compacted);
@@ -86,7 +99,9 @@ class Engine {
   void Publish(std::shared_ptr<const Answer> answer);
 
   const GraphSettings settings_;
+  Resources& resources_;
   WorkerPool& workers_;
+  MemoryBudget::Charge memory_;
   const Sizer sizer_;
   std::array<Repairer, 2> repairers_;
   bool in_bulk_load_ = false;

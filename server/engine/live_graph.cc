@@ -20,9 +20,8 @@ constexpr size_t kExportUpdateBytes = 32;
 
 }  // namespace
 
-LiveGraph::LiveGraph(std::string name, const GraphSettings& settings, const Limits& limits,
-                     std::shared_ptr<WorkerPool> workers)
-    : name_(std::move(name)), settings_(settings), limits_(limits), workers_(std::move(workers)) {}
+LiveGraph::LiveGraph(std::string name, const GraphSettings& settings, std::shared_ptr<Resources> resources)
+    : name_(std::move(name)), settings_(settings), resources_(std::move(resources)) {}
 
 LiveGraph::~LiveGraph() = default;
 
@@ -50,9 +49,9 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
   const Engine& engine = writer_->engine();
   if (mode != SeedMode::kGreedy && size == settings_.k) return engine.Maintained();
   // Any k above the number of nodes asks for just that many.
-  if (std::min<uint64_t>(size, engine.Stats().nodes) > limits_.max_k) {
+  if (std::min<uint64_t>(size, engine.Stats().nodes) > resources_->limits.max_k) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("k is ", size, ", and the limit is ", limits_.max_k));
+        absl::StrCat("k is ", size, ", and the limit is ", resources_->limits.max_k, " (--max-k)"));
   }
   DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
   return std::make_shared<const Answer>(std::move(answer));
@@ -61,10 +60,10 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
 absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
                                            const ReadOptions& options) {
   for (const std::string& node : nodes) {
-    if (node.empty() || node.size() > limits_.max_id_bytes) {
+    if (node.empty() || node.size() > resources_->limits.max_id_bytes) {
       return absl::InvalidArgumentError(absl::StrCat("a node id has ", node.size(),
                                                      " bytes; it must have 1 to ",
-                                                     limits_.max_id_bytes));
+                                                     resources_->limits.max_id_bytes));
     }
   }
   DIM_RETURN_IF_ERROR(Await(options));
@@ -121,11 +120,12 @@ absl::Status LiveGraph::Export(const ExportSink& sink) {
 
 absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const EngineSnapshot snapshot, writer_->Snapshot(interrupt));
+  DIM_ASSIGN_OR_RETURN(const auto grant, resources_->memory.Acquire(Stats().index_bytes, interrupt));
   Verification verification{.revision = snapshot.revision};
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the writer's snapshot has its index.
   for (const Pool& pool : *snapshot.pools) {
     DIM_ASSIGN_OR_RETURN(const uint64_t differences, CountDifferences(snapshot.graph.edges, pool,
-                                                                      *workers_, UntilEnded(interrupt)));
+                                                                      resources_->workers, UntilEnded(interrupt)));
     verification.samples_checked += pool.set_count();
     verification.differences += differences;
   }

@@ -16,7 +16,6 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
-#include "server/engine/limits.h"
 #include "server/engine/results.h"
 #include "server/engine/write.h"
 #include "server/graph/settings.h"
@@ -24,8 +23,8 @@
 
 namespace dim {
 
-class WorkerPool;
 class Writer;
+struct Resources;
 
 struct ReadOptions {
   bool allow_stale = false;
@@ -74,8 +73,7 @@ class LiveGraph {
  private:
   friend class Catalog;
 
-  LiveGraph(std::string name, const GraphSettings& settings, const Limits& limits,
-            std::shared_ptr<WorkerPool> workers);
+  LiveGraph(std::string name, const GraphSettings& settings, std::shared_ptr<Resources> resources);
 
   // Waits until the index has the revision that the options ask for.
   absl::Status Await(const ReadOptions& options);
@@ -89,8 +87,7 @@ class LiveGraph {
 
   const std::string name_;
   const GraphSettings settings_;
-  const Limits limits_;
-  const std::shared_ptr<WorkerPool> workers_;
+  const std::shared_ptr<Resources> resources_;
 
   std::mutex mutex_;
   std::condition_variable changed_;

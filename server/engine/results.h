@@ -43,6 +43,8 @@ struct GraphStats {
   uint64_t estimation_samples = 0;
   uint64_t sample_members = 0;
   uint64_t index_bytes = 0;
+  uint64_t graph_bytes = 0;
+  uint64_t updates = 0;  // Applied since the start.
   uint64_t samples_loaded = 0;
   uint64_t samples_repaired = 0;
   uint64_t restarts = 0;

@@ -13,7 +13,6 @@
 namespace dim {
 namespace {
 
-// A model of the index's memory. Unlike the allocator's count, it does not depend on history.
 constexpr double kMemberBytes = 15;
 constexpr double kSetBytes = 24;
 constexpr double kNodeBytes = 100;
@@ -62,7 +61,22 @@ double FixedRate(const GraphSettings& settings, const InEdges& edges) {
   return static_cast<double>(settings.samples) / 2 / Nodes(edges);
 }
 
+// What is left for sets after the memory that each node takes whatever the rate.
+double Budget(const InEdges& edges, size_t budget_bytes) {
+  const auto budget = static_cast<double>(budget_bytes);
+  return std::max(budget - kNodeBytes * edges.id_bound(), budget / 4);
+}
+
+// Leaves room for the ids to double.
+double MaxRate(const InEdges& edges, size_t budget_bytes) {
+  const double ids = std::max(edges.id_bound(), 1U);
+  return std::min(std::floor(kMaxSetIds / 2.0 / ids),
+                  kBudgetShare * Budget(edges, budget_bytes) / (kSetBytes + kMemberBytes) / ids);
+}
+
 }  // namespace
+
+size_t ModelBytes(const Pools& pools) { return static_cast<size_t>(Bytes(pools)); }
 
 uint64_t CountSteps(const InEdges& edges, const Pool& pool) {
   uint64_t steps = 0;
@@ -82,22 +96,9 @@ bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
          DoubledOrHalved(edges.edge_count(), state.base_edges);
 }
 
-// What is left for sets after the memory that each node takes whatever the rate.
-double Sizer::Budget(const InEdges& edges) const {
-  const auto budget = static_cast<double>(budget_bytes_);
-  return std::max(budget - kNodeBytes * edges.id_bound(), budget / 4);
-}
-
-// Leaves room for the ids to double.
-double Sizer::MaxRate(const InEdges& edges) const {
-  const double ids = std::max(edges.id_bound(), 1U);
-  return std::min(std::floor(kMaxSetIds / 2.0 / ids),
-                  kBudgetShare * Budget(edges) / (kSetBytes + kMemberBytes) / ids);
-}
-
-absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
+absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
                                    const Interrupt& interrupt) const {
-  double left = Budget(edges);
+  double left = Budget(edges, budget_bytes);
   const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
     const double ids = std::ceil(spec.rate) * edges.id_bound();
     left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count());
@@ -112,9 +113,10 @@ absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
   return Pools{std::move(selection), std::move(estimation)};
 }
 
-absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state,
+absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state, size_t budget_bytes,
                                          const Interrupt& interrupt) const {
   const InEdges& edges = graph.edges();
+  state.budget_bytes = budget_bytes;
   const uint64_t salt = Combine(settings_.rng_seed, graph.counters().changes);
   const bool certified = settings_.sizing == Sizing::kCertified;
   double wanted = certified ? kPilotSets / Nodes(edges) : FixedRate(settings_, edges);
@@ -123,15 +125,14 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state,
     state.base_edges = edges.edge_count();
     DIM_ASSIGN_OR_RETURN(wanted, PaperRate(edges, state, salt, interrupt));
   }
-  const double max_rate = MaxRate(edges);
+  const double max_rate = MaxRate(edges, budget_bytes);
   Pair rates = {std::min(wanted, max_rate / 2), std::min(wanted, max_rate / 2)};
-  state.budget_bytes = budget_bytes_;
   state.budget_limited = false;
   bool overflowed = false;
   while (true) {
     const uint64_t attempt = Combine(salt, ++state.attempts);
     absl::StatusOr<Pools> pools =
-        Build(edges, {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}}, interrupt);
+        Build(edges, {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}}, budget_bytes, interrupt);
     if (absl::IsResourceExhausted(pools.status())) {
       // A small sample first shows what fits. After that, the rates only fall.
       for (double& rate : rates) rate /= overflowed ? 2 : 16;
@@ -143,12 +144,12 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state,
     Pair growth = {wanted / rates[0], wanted / rates[1]};
     if (certified) growth = CertifiedGrowth(*pools, greedy, state);
     if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
-      state.settled_bytes = static_cast<uint64_t>(Bytes(*pools));
+      state.settled_bytes = ModelBytes(*pools);
       return Sized{*std::move(pools), std::move(greedy), state};
     }
     const double bytes = growth[0] * Bytes((*pools)[0]) + growth[1] * Bytes((*pools)[1]);
     const double scale =
-        std::min({1.0, kBudgetShare * Budget(edges) / std::max(bytes, 1.0),
+        std::min({1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
                   max_rate / std::max(growth[0] * rates[0], growth[1] * rates[1])});
     state.budget_limited = scale < 1;
     for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
@@ -223,7 +224,7 @@ absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState&
   double steps = 0;
   double bytes = 0;
   uint64_t sets = 0;
-  for (std::vector<SetId> wave(1024); steps < goal && bytes < Budget(edges) / 16;) {
+  for (std::vector<SetId> wave(1024); steps < goal && bytes < Budget(edges, state.budget_bytes) / 16;) {
     DIM_RETURN_IF_ERROR(Poll(interrupt));
     for (size_t i = 0; i < wave.size(); ++i) {
       const NodeId root = nodes[Combine(salt, sets + i) % nodes.size()];
@@ -244,7 +245,7 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
                         const Evidence& evidence, double approximation) const {
   if (edges.node_count() == 0) return false;
   // Building counts the expected number of sets, so a pool may begin slightly over the budget.
-  if (Bytes(pools) > std::max(Budget(edges), 1.1 * static_cast<double>(state.settled_bytes))) {
+  if (Bytes(pools) > std::max(Budget(edges, state.budget_bytes), 1.1 * static_cast<double>(state.settled_bytes))) {
     return true;
   }
   if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;

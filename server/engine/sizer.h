@@ -26,8 +26,8 @@ class Sizer {
     SizingState state;
   };
 
-  Sizer(const GraphSettings& settings, size_t budget_bytes, WorkerPool& workers)
-      : settings_(settings), budget_bytes_(budget_bytes), workers_(workers) {}
+  Sizer(const GraphSettings& settings, WorkerPool& workers)
+      : settings_(settings), workers_(workers) {}
 
   // The state in which a phase begins.
   static SizingState NewPhase(const InEdges& edges);
@@ -35,21 +35,15 @@ class Sizer {
   static bool IsPhaseOver(const InEdges& edges, const SizingState& state);
 
   // Samples pools of the right size, with new salts.
-  absl::StatusOr<Sized> Size(const Graph& graph, SizingState state,
+  absl::StatusOr<Sized> Size(const Graph& graph, SizingState state, size_t budget_bytes,
                              const Interrupt& interrupt) const;
   // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget.
-  absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs,
+  absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
                               const Interrupt& interrupt) const;
 
   // Whether repaired pools have become too small or too large.
   bool NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
                    const Evidence& evidence, double approximation) const;
-
-  // Whether stored pools were sized for another budget, and either it or this one binds.
-  bool HasOtherBudget(const SizingState& state) const {
-    return state.budget_bytes != budget_bytes_ &&
-           (state.budget_limited || state.settled_bytes > budget_bytes_);
-  }
 
   // The paper's R * m0, the steps that ESTIMATE takes.
   double PaperSteps(const SizingState& state) const;
@@ -57,17 +51,17 @@ class Sizer {
  private:
   using Pair = std::array<double, 2>;
 
-  double Budget(const InEdges& edges) const;
-  double MaxRate(const InEdges& edges) const;
   Pair Demand(const Pools& pools, const Evidence& evidence) const;
   Pair CertifiedGrowth(const Pools& pools, const Selection& greedy, SizingState& state) const;
   absl::StatusOr<double> PaperRate(const InEdges& edges, const SizingState& state, uint64_t salt,
                                    const Interrupt& interrupt) const;
 
   GraphSettings settings_;
-  size_t budget_bytes_;
   WorkerPool& workers_;
 };
+
+// A model of the pools' memory. Unlike the allocator's count, it does not depend on history.
+size_t ModelBytes(const Pools& pools);
 
 // The paper's steps in a pool: the in-edges of the members of all sets.
 uint64_t CountSteps(const InEdges& edges, const Pool& pool);

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "server/base/memory_budget.h"
 #include "server/graph/update.h"
 
 namespace dim {
@@ -29,6 +30,10 @@ struct Write {
   // Called once: when the batch is synced and visible to reads, or has failed. The writes that
   // reach the writer get their calls in order.
   std::function<void(absl::StatusOr<WriteResult>)> done;
+
+  // Set by the writer: the batch's memory while it is queued, or why there was none for it.
+  std::shared_ptr<MemoryBudget::Charge> charge;
+  absl::Status refusal;
 };
 
 }  // namespace dim

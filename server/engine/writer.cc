@@ -19,6 +19,29 @@ constexpr std::chrono::milliseconds kTick{500};
 constexpr std::chrono::seconds kMinCatchUpPeriod{2};
 constexpr int kCatchUpPeriodPerCost = 10;
 
+constexpr size_t kSmallBatchBytes = 256 << 10;
+// What a put adds to a graph at most, beside its ids: two nodes and an edge.
+constexpr size_t kPutBytes = 400;
+
+size_t QueuedBytes(const Batch& batch) {
+  size_t bytes = batch.updates.size() * sizeof(Update);
+  for (const Update& update : batch.updates) bytes += update.source.size() + update.target.size();
+  return bytes;
+}
+
+size_t GrowthBytes(const Batch& batch) {
+  size_t bytes = 0;
+  for (const Update& update : batch.updates) {
+    if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge) continue;
+    bytes += kPutBytes + 2 * (update.source.size() + update.target.size());
+  }
+  return bytes;
+}
+
+absl::Status WithSuffix(const absl::Status& status, absl::string_view suffix) {
+  return {status.code(), absl::StrCat(status.message(), suffix)};
+}
+
 absl::Status NotLogged(const absl::Status& cause) {
   if (absl::IsNotFound(cause)) return cause;
   return {absl::IsResourceExhausted(cause) ? cause.code() : absl::StatusCode::kUnavailable,
@@ -28,8 +51,9 @@ absl::Status NotLogged(const absl::Status& cause) {
 
 }  // namespace
 
-Writer::Writer(GraphStore& store, uint64_t stored_revision, WriterTable writers, Options options)
+Writer::Writer(GraphStore& store, Resources& resources, uint64_t stored_revision, WriterTable writers, Options options)
     : store_(store),
+      resources_(resources),
       options_(std::move(options)),
       writers_(std::move(writers)),
       checkpointer_(store, stored_revision, options_.checkpoint_work),
@@ -44,14 +68,13 @@ Writer::~Writer() {
 }
 
 absl::StatusOr<std::unique_ptr<Writer>> Writer::Start(GraphStore& store, LoadedGraph loaded,
-                                                      WorkerPool& workers, Options options,
+                                                      Resources& resources, Options options,
                                                       const Interrupt& interrupt) {
   const uint64_t revision = loaded.state.revision;
-  const size_t budget = options.limits.index_bytes;
   std::unique_ptr<Writer> writer(
-      new Writer(store, revision, std::move(loaded.writers), std::move(options)));
+      new Writer(store, resources, revision, std::move(loaded.writers), std::move(options)));
   DIM_ASSIGN_OR_RETURN(writer->engine_, Engine::Create(store.settings(), std::move(loaded.state),
-                                                       budget, workers, interrupt));
+                                                       resources, interrupt));
   const GraphStats stats = writer->engine_->Stats();
   if (!loaded.set_damage.ok() ||
       stats.samples_loaded != stats.selection_samples + stats.estimation_samples) {
@@ -84,21 +107,56 @@ void Writer::RequestIndex() {
   });
 }
 
-absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
-  const auto promise = std::make_shared<std::promise<absl::StatusOr<EngineSnapshot>>>();
-  std::future<absl::StatusOr<EngineSnapshot>> future = promise->get_future();
-  queue_.Push([this, promise](const absl::Status& status) {
-    if (status.ok()) CatchUp();
-    if (status.ok() && engine_->is_indexed()) {
-      promise->set_value(engine_->Snapshot());
-    } else {
-      promise->set_value(status.ok() ? past_deadline_() : status);
-    }
+void Writer::Submit(Write write) {
+  const size_t bytes = QueuedBytes(write.batch);
+  // Small batches always get in, so that a full server still takes deletions.
+  if (bytes > kSmallBatchBytes) write.refusal = resources_.memory.CheckRoom(bytes);
+  if (write.refusal.ok()) {
+    write.charge = std::make_shared<MemoryBudget::Charge>(resources_.memory, bytes);
+  } else {
+    write.batch = {};
+  }
+  queue_.Push(std::move(write));
+}
+
+// Runs a task on the writer's thread, between two batches.
+template <class T>
+absl::StatusOr<T> Writer::Call(std::function<absl::StatusOr<T>()> task, const Interrupt& interrupt) {
+  const auto promise = std::make_shared<std::promise<absl::StatusOr<T>>>();
+  std::future<absl::StatusOr<T>> future = promise->get_future();
+  queue_.Push([promise, task = std::move(task)](const absl::Status& status) {
+    promise->set_value(status.ok() ? task() : status);
   });
   while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
     DIM_RETURN_IF_ERROR(Poll(interrupt));
   }
   return future.get();
+}
+
+absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
+  const auto take = [this]() -> absl::StatusOr<EngineSnapshot> {
+    CatchUp();
+    if (!engine_->is_indexed()) return past_deadline_();
+    return engine_->Snapshot();
+  };
+  return Call<EngineSnapshot>(take, interrupt);
+}
+
+absl::Status Writer::StoreDeletions(const Interrupt& interrupt) {
+  const auto store = [this]() -> absl::StatusOr<bool> {
+    if (engine_->graph().has_deleted()) {
+      // A bulk load keeps the names of deleted nodes until a plain batch ends it.
+      const Batch end;
+      DIM_RETURN_IF_ERROR(store_.Append(engine_->revision(), std::array{&end}));
+      const absl::Status applied = Apply(end, past_deadline_);
+      options_.on_change();
+      DIM_RETURN_IF_ERROR(applied);
+    }
+    checkpointer_.NoteWork({});
+    DIM_RETURN_IF_ERROR(checkpointer_.Finish(*engine_, writers_, past_deadline_));
+    return true;
+  };
+  return Call<bool>(store, interrupt).status();
 }
 
 void Writer::Run() {
@@ -120,12 +178,21 @@ void Writer::Run() {
   }
 }
 
-absl::Status Writer::Check(const Batch& batch) const {
-  const Limits& limits = options_.limits;
+// `growth` sums what the writes of a group may add to the graph's memory.
+absl::Status Writer::Check(const Write& write, size_t& growth) const {
+  const Batch& batch = write.batch;
+  const Limits& limits = resources_.limits;
+  if (write.abandoned != nullptr && *write.abandoned) {
+    return absl::AbortedError("the write was abandoned; nothing was applied");
+  }
+  const size_t bytes = GrowthBytes(batch);
+  absl::Status room = write.refusal;
+  if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth += bytes));
+  if (!room.ok()) return WithSuffix(room, "; nothing was applied");
   if (batch.updates.size() > limits.max_batch_updates) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the batch has ", batch.updates.size(), " updates, and the limit is ",
-                     limits.max_batch_updates, "; nothing was applied"));
+                     limits.max_batch_updates, " (--max-batch); nothing was applied"));
   }
   if (batch.writer_id.size() > limits.max_id_bytes) {
     return absl::InvalidArgumentError(absl::StrCat("the writer id has ", batch.writer_id.size(),
@@ -145,14 +212,13 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
   std::vector<const Batch*> accepted;
   absl::flat_hash_map<absl::string_view, uint64_t> sequences;
   Validator validator(engine_->graph());
+  size_t growth = 0;
   const auto fail = [](const Write& write) {
     if (write.abandoned != nullptr) *write.abandoned = true;
   };
   for (const Write& write : writes) {
     const Batch& batch = write.batch;
-    absl::Status status = write.abandoned != nullptr && *write.abandoned
-                              ? absl::AbortedError("the write was abandoned; nothing was applied")
-                              : Check(batch);
+    absl::Status status = Check(write, growth);
     const bool duplicate =
         status.ok() && batch.sequence != 0 &&
         batch.sequence <= std::max(sequences[batch.writer_id], writers_.LastSequence(batch.writer_id));

@@ -26,16 +26,15 @@ namespace dim {
 class Writer {
  public:
   struct Options {
-    Limits limits;
     Checkpointer::Clock::duration checkpoint_work{};
     // Called on the writer's thread after each change to the engine.
     std::function<void()> on_change;
   };
 
-  // Replays the log onto the checkpoint, and starts the thread. `store` and `workers` must outlive
-  // the call of Stop.
+  // Replays the log onto the checkpoint, and starts the thread. `store` must last until Join
+  // returns, and `resources` as long as the writer.
   static absl::StatusOr<std::unique_ptr<Writer>> Start(GraphStore& store, LoadedGraph loaded,
-                                                       WorkerPool& workers, Options options,
+                                                       Resources& resources, Options options,
                                                        const Interrupt& interrupt);
   ~Writer();
   Writer(const Writer&) = delete;
@@ -45,11 +44,14 @@ class Writer {
   const Engine& engine() const { return *engine_; }
   uint64_t checkpoint_revision() const { return checkpointer_.revision(); }
 
-  void Submit(Write write) { queue_.Push(std::move(write)); }
+  void Submit(Write write);
   // Has the index catch up soon, if it is behind.
   void RequestIndex();
   // A snapshot between two batches, with its index.
   absl::StatusOr<EngineSnapshot> Snapshot(const Interrupt& interrupt);
+
+  // Returns once a checkpoint is stored that holds no node deleted before the call.
+  absl::Status StoreDeletions(const Interrupt& interrupt);
 
   // Fails the queued writes with `reason`. Those that are logged are still applied. Until
   // `deadline`, indexing goes on and a checkpoint is written. Returns at once.
@@ -60,15 +62,18 @@ class Writer {
  private:
   using Clock = Checkpointer::Clock;
 
-  Writer(GraphStore& store, uint64_t stored_revision, WriterTable writers, Options options);
+  Writer(GraphStore& store, Resources& resources, uint64_t stored_revision, WriterTable writers, Options options);
 
   void Run();
   size_t WriteGroup(std::span<Write> writes);
-  absl::Status Check(const Batch& batch) const;
+  absl::Status Check(const Write& write, size_t& growth) const;
+  template <class T>
+  absl::StatusOr<T> Call(std::function<absl::StatusOr<T>()> task, const Interrupt& interrupt);
   absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
   void CatchUp();
 
   GraphStore& store_;
+  Resources& resources_;
   const Options options_;
   std::unique_ptr<Engine> engine_;
   WriterTable writers_;

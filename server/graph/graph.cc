@@ -9,6 +9,13 @@ std::optional<NodeId> Graph::Find(absl::string_view name) const {
   return node && edges().Has(*node) ? node : std::nullopt;
 }
 
+size_t Graph::bytes() const {
+  // The indexes of the hubs' edges, if about a third of all edges go to hubs.
+  constexpr size_t kHubBytesPerEdge = 5;
+  return edges().records().bytes() + kHubBytesPerEdge * edges().edge_count() + names_.bytes() +
+         targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t);
+}
+
 void Graph::Apply(std::span<const Update> updates, Journal* journal) {
   for (const Update& update : updates) {
     switch (update.kind) {

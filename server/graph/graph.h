@@ -41,6 +41,9 @@ class Graph {
   const NodeNames& names() const { return names_; }
   const GraphCounters& counters() const { return counters_; }
 
+  // An estimate of the memory that the graph holds.
+  size_t bytes() const;
+
   // The id of a present node.
   std::optional<NodeId> Find(absl::string_view name) const;
   // The weight of an edge between present nodes, which is 0 unless weights are given.

@@ -29,6 +29,9 @@ class NodeNames {
   // By id, and empty for a free one.
   const PagedLists<char>& lists() const { return names_; }
 
+  // Long names are on the heap a second time, as keys.
+  size_t bytes() const { return 2 * names_.bytes() + ids_.capacity() * sizeof(*ids_.begin()); }
+
   // The id of the name, which must not be empty. An unknown name gets one.
   NodeId Intern(absl::string_view name);
   // Frees an id. Does nothing if it is free.

@@ -8,6 +8,8 @@ namespace {
 
 // The visits drawn at in one go: enough to fill the memory pipeline, and few enough for L1.
 constexpr size_t kChunk = 256;
+// Hubs with many rows are drawn at in turn once there are this many, which bounds the scratch.
+constexpr size_t kMaxRows = 16384;
 // Traversals that reach more nodes than this together start again, fewer at a time.
 constexpr size_t kMaxSharedVisits = size_t{1} << 21;
 constexpr size_t kUnlimited = std::numeric_limits<size_t>::max();
@@ -107,49 +109,84 @@ void Sampler::DrawVisits(size_t begin, size_t end) {
     edges_->given() ? LandThresholdDarts<true>() : LandThresholdDarts<false>();
   } else {
     AddCascadeRows(begin, end);
-    ThrowDarts(dart_rows_, darts_);
-    edges_->given() ? LandCascadeDarts<true>() : LandCascadeDarts<false>();
+    ThrowCascadeDarts();
   }
 }
 
+void Sampler::ThrowCascadeDarts() {
+  ThrowDarts(dart_rows_, darts_);
+  edges_->given() ? LandCascadeDarts<true>() : LandCascadeDarts<false>();
+  rows_.Clear();
+}
+
+// Gives each visit the first row of its first group, which for most is all. That loop has no
+// branch that depends on the graph. The other rows follow.
 void Sampler::AddCascadeRows(size_t begin, size_t end) {
   const Keys keys = *keys_;
-  size_t count = 0;
-  size_t room = 0;
-  Row* rows = nullptr;
-  uint32_t* row_keys = nullptr;
-  uint32_t* thresholds = nullptr;
-  uint32_t* tags = nullptr;
-  const auto reserve = [&](size_t more) {
-    rows_.Truncate(count);
-    dart_rows_.keys.Truncate(count);
-    dart_rows_.thresholds.Truncate(count);
-    dart_rows_.tags.Truncate(count);
-    rows = rows_.Room(more) - count;
-    row_keys = dart_rows_.keys.Room(more) - count;
-    thresholds = dart_rows_.thresholds.Room(more) - count;
-    tags = dart_rows_.tags.Room(more) - count;
-    room = count + more;
-  };
-  for (size_t i = begin; i < end; ++i) {
-    const Visit visit = visits_[i];
-    const NodeRecord record(records_[i - begin]);
-    const uint32_t set_key = set_keys_[visit.lane];
-    for (const Group& stored : record.groups()) {
-      const Group group = stored;
-      const uint32_t row_count = 1U << (group.log_capacity - group.log_width);
-      if (count + row_count > room) reserve(row_count + 4 * kChunk);
-      const uint32_t* sources = record.sources(group).data();
-      for (uint32_t row = 0; row < row_count; ++row, ++count) {
-        rows[count] = {sources + (row << group.log_width), static_cast<uint32_t>(i),
-                       group.log_width, group.log_capacity};
-        row_keys[count] = set_key + keys.OfRow(visit.node, group.weight_class, row);
-        thresholds[count] = group.threshold;
-        tags[count] = static_cast<uint32_t>(count) | (group.log_width == 0 ? kCoinTag : 0);
-      }
-    }
+  const size_t count = end - begin;
+  const Visit* visits = visits_.data() + begin;
+  const uint32_t* const* records = records_.data();
+  Row* rows = rows_.Room(count);
+  uint32_t* row_keys = dart_rows_.keys.Room(count);
+  uint32_t* thresholds = dart_rows_.thresholds.Room(count);
+  uint32_t* tags = dart_rows_.tags.Room(count);
+  uint32_t* wide = positions_.Room(count);
+  size_t wide_count = 0;
+  for (uint32_t i = 0; i < count; ++i) {
+    static constexpr Group kNoEdges{.threshold = kNever};
+    const std::span<const Group> groups = NodeRecord(records[i]).groups();
+    const Group* const choices[] = {&kNoEdges, groups.data()};  // NOLINT(*-avoid-c-arrays)
+    const Group& group = *choices[groups.empty() ? 0 : 1];
+    rows[i] = {records[i] + group.offset, static_cast<uint32_t>(begin + i), group.log_width,
+               group.log_capacity};
+    row_keys[i] = set_keys_[visits[i].lane] + keys.OfRow(visits[i].node, group.weight_class, 0);
+    thresholds[i] = group.threshold;
+    tags[i] = i | (group.log_width == 0 ? kCoinTag : 0);
+    wide[wide_count] = i;
+    wide_count += static_cast<size_t>(groups.size() + group.log_capacity > 1U + group.log_width);
   }
-  reserve(0);
+  AdvanceRows(count);
+  for (const uint32_t i : std::span(wide, wide_count)) {
+    if (rows_.size() > kMaxRows) {
+      ThrowCascadeDarts();
+      AdmitHits();
+    }
+    AddOtherRows(static_cast<uint32_t>(begin + i), records[i]);
+  }
+}
+
+void Sampler::AddOtherRows(uint32_t visit, const uint32_t* record) {
+  const Keys keys = *keys_;
+  const NodeId node = visits_[visit].node;
+  const uint32_t set_key = set_keys_[visits_[visit].lane];
+  const std::span<const Group> groups = NodeRecord(record).groups();
+  size_t room = 0;
+  for (const Group& group : groups) room += group.capacity() >> group.log_width;
+  Row* rows = rows_.Room(room);
+  uint32_t* row_keys = dart_rows_.keys.Room(room);
+  uint32_t* thresholds = dart_rows_.thresholds.Room(room);
+  uint32_t* tags = dart_rows_.tags.Room(room);
+  const auto first_tag = static_cast<uint32_t>(rows_.size());
+  uint32_t count = 0;
+  uint32_t row = 1;
+  for (const Group group : groups) {
+    for (; row < group.capacity() >> group.log_width; ++row, ++count) {
+      rows[count] = {record + group.offset + (row << group.log_width), visit, group.log_width,
+                     group.log_capacity};
+      row_keys[count] = set_key + keys.OfRow(node, group.weight_class, row);
+      thresholds[count] = group.threshold;
+      tags[count] = (first_tag + count) | (group.log_width == 0 ? kCoinTag : 0);
+    }
+    row = 0;
+  }
+  AdvanceRows(count);
+}
+
+void Sampler::AdvanceRows(size_t count) {
+  rows_.Advance(count);
+  dart_rows_.keys.Advance(count);
+  dart_rows_.thresholds.Advance(count);
+  dart_rows_.tags.Advance(count);
 }
 
 template <bool kGiven>
@@ -159,6 +196,10 @@ void Sampler::LandCascadeDarts() {
   const uint32_t* aims = darts_.aims.data();
   const Row* rows = rows_.data();
   Hit* hits = hits_.Room(darts);
+  for (size_t i = 0; i < darts; ++i) {
+    const Row& row = rows[tags[i]];
+    __builtin_prefetch(row.sources + SlotOf(aims[i], row.log_width));
+  }
   size_t count = 0;
   for (size_t i = 0; i < darts; ++i) {
     const Row& row = rows[tags[i]];
@@ -229,6 +270,7 @@ void Sampler::AdmitHits() {
     count += (~seen >> lane) & 1;
   }
   visits_.Advance(count);
+  hits_.Clear();
 }
 
 void Sampler::ClearMarks() {

@@ -79,6 +79,9 @@ class Sampler {
   bool Traverse(size_t visit_limit);
   void DrawVisits(size_t begin, size_t end);
   void AddCascadeRows(size_t begin, size_t end);
+  void AddOtherRows(uint32_t visit, const uint32_t* record);
+  void AdvanceRows(size_t count);
+  void ThrowCascadeDarts();
   void AddThresholdRows(size_t begin, size_t end);
   template <bool kGiven>
   void LandCascadeDarts();

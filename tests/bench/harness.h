@@ -85,7 +85,7 @@ class BareEngine {
 
  private:
   GraphSettings settings_;
-  WorkerPool workers_;
+  Resources resources_;
   std::unique_ptr<Engine> engine_;
 };
 

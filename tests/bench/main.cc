@@ -6,6 +6,7 @@
 #include <functional>
 #include <iostream>
 
+#include "server/base/allocator.h"
 #include "server/base/log.h"
 #include "tests/bench/harness.h"
 
@@ -56,6 +57,7 @@ int Main(int argc, char** argv) {
   app.add_option("--nodes", options.generated_nodes, "Of the generated graph")->capture_default_str();
   CLI11_PARSE(app, argc, argv);
 
+  KeepFreedMemory();
   SetLogThreshold(Severity::kWarning);
   Json report;
   for (const Section& section : Sections()) {

@@ -16,8 +16,8 @@ class MemoryEngine {
  public:
   explicit MemoryEngine(const GraphSettings& settings, size_t budget = size_t{1} << 30,
                         size_t threads = 2)
-      : workers_(threads),
-        engine_(Engine::Create(settings, EngineState(settings.diffusion), budget, workers_, nullptr)
+      : resources_(threads, {.index_bytes = budget}),
+        engine_(Engine::Create(settings, EngineState(settings.diffusion), resources_, nullptr)
                     .value()) {}
 
   Engine* operator->() { return engine_.get(); }
@@ -27,7 +27,7 @@ class MemoryEngine {
   }
 
  private:
-  WorkerPool workers_;
+  Resources resources_;
   std::unique_ptr<Engine> engine_;
 };
 

@@ -26,10 +26,9 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
     store_.reset();
     store_ = Store::Open(dir_.path(), nullptr).value();
     graph_store_ = std::move(store_->List().value().at(0));
-    LoadedGraph loaded = graph_store_->Load(workers_).value();
+    LoadedGraph loaded = graph_store_->Load(resources_.workers).value();
     ASSERT_OK(loaded.set_damage);
-    engine_ = Engine::Create(graph_store_->settings(), std::move(loaded.state), size_t{1} << 30,
-                             workers_, nullptr)
+    engine_ = Engine::Create(graph_store_->settings(), std::move(loaded.state), resources_, nullptr)
                   .value();
     ASSERT_OK(graph_store_->ReadLog(
         engine_->revision(), [&](const Batch& batch) { return engine_->Apply(batch, nullptr); }));
@@ -84,7 +83,7 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
 
  private:
   TempDir dir_;
-  WorkerPool workers_{2};
+  Resources resources_{2, {}};
   std::unique_ptr<Store> store_;
   std::unique_ptr<GraphStore> graph_store_;
   std::unique_ptr<Engine> engine_;

@@ -1,0 +1,71 @@
+#include "server/base/memory_budget.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+
+namespace dim {
+namespace {
+
+// Even a full server gives each index this much, so that every graph can answer.
+constexpr size_t kLeastGrant = 256 << 10;
+
+size_t MachineMemory() {
+  size_t memory = static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  std::ifstream groups("/proc/self/cgroup");
+  std::string own;
+  for (std::string line; std::getline(groups, line);) {
+    if (line.starts_with("0::")) own = line.substr(3);
+  }
+  for (const std::string& path : {"/sys/fs/cgroup" + own + "/memory.max",
+                                  std::string("/sys/fs/cgroup/memory.max"),
+                                  std::string("/sys/fs/cgroup/memory/memory.limit_in_bytes")}) {
+    if (size_t limit = 0; std::ifstream(path) >> limit) memory = std::min(memory, limit);
+  }
+  return memory;
+}
+
+}  // namespace
+
+void MemoryBudget::Charge::Set(size_t bytes) { budget_.used_ += bytes - std::exchange(bytes_, bytes); }
+
+MemoryBudget::Grant::~Grant() {
+  const std::lock_guard lock(budget_.mutex_);
+  budget_.granted_ -= bytes_;
+  budget_.released_.notify_all();
+}
+
+MemoryBudget::MemoryBudget(size_t limit) : limit_(limit > 0 ? limit : MachineMemory() / 2) {}
+
+size_t MemoryBudget::Free() const { return limit_ - std::min(limit_, used()); }
+
+absl::Status MemoryBudget::CheckRoom(size_t bytes) const {
+  if (bytes <= Free()) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat("this needs ", bytes, " bytes of memory, ", used(),
+                                                   " are in use, and the limit is ", limit_,
+                                                   " (--memory)"));
+}
+
+size_t MemoryBudget::Available(size_t wanted) const {
+  return std::min(wanted, std::max(Free() / 2, kLeastGrant));
+}
+
+absl::StatusOr<std::unique_ptr<MemoryBudget::Grant>> MemoryBudget::Acquire(
+    size_t wanted, const Interrupt& interrupt) {
+  std::unique_lock lock(mutex_);
+  while (granted_ > 0 && granted_ + Available(wanted) > Free()) {
+    released_.wait_for(lock, kInterruptPeriod);
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+  const size_t bytes = Available(wanted);
+  granted_ += bytes;
+  return std::make_unique<Grant>(*this, bytes);
+}
+
+}  // namespace dim

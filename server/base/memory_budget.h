@@ -1,0 +1,76 @@
+#ifndef SERVER_BASE_MEMORY_BUDGET_H_
+#define SERVER_BASE_MEMORY_BUDGET_H_
+
+#include <atomic>
+#include <condition_variable>
+#include <cstddef>
+#include <memory>
+#include <mutex>
+
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+
+namespace dim {
+
+// The memory that all graphs of a server share. It only keeps the books: its users count what they
+// hold, and ask before they grow. Thread-safe, and it must outlive its charges and grants.
+class MemoryBudget {
+ public:
+  // Memory that is counted as used while the object lives.
+  class Charge {
+   public:
+    explicit Charge(MemoryBudget& budget, size_t bytes = 0) : budget_(budget) { Set(bytes); }
+    ~Charge() { Set(0); }
+    Charge(const Charge&) = delete;
+    Charge& operator=(const Charge&) = delete;
+
+    void Set(size_t bytes);
+
+   private:
+    MemoryBudget& budget_;
+    size_t bytes_ = 0;
+  };
+
+  // Room to sample pools in, promised while the object lives.
+  class Grant {
+   public:
+    Grant(MemoryBudget& budget, size_t bytes) : budget_(budget), bytes_(bytes) {}
+    ~Grant();
+    Grant(const Grant&) = delete;
+    Grant& operator=(const Grant&) = delete;
+
+    size_t bytes() const { return bytes_; }
+
+   private:
+    MemoryBudget& budget_;
+    size_t bytes_;
+  };
+
+  // 0 means half of what the machine, or the process's control group, has.
+  explicit MemoryBudget(size_t limit);
+
+  size_t limit() const { return limit_; }
+  size_t used() const { return used_; }
+  // RESOURCE_EXHAUSTED, naming the limit, unless `bytes` more fit.
+  absl::Status CheckRoom(size_t bytes) const;
+
+  // What Acquire(wanted) would grant once no other grant is out: at most half of the free memory,
+  // so that no index can starve the graphs.
+  size_t Available(size_t wanted) const;
+  // Waits for other grants to end rather than take less, so that the outcome does not depend on
+  // what else runs at the moment.
+  absl::StatusOr<std::unique_ptr<Grant>> Acquire(size_t wanted, const Interrupt& interrupt);
+
+ private:
+  size_t Free() const;
+
+  const size_t limit_;
+  std::atomic<size_t> used_ = 0;
+  std::mutex mutex_;
+  std::condition_variable released_;
+  size_t granted_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_BASE_MEMORY_BUDGET_H_
