@@ -131,6 +131,7 @@ absl::StatusOr<uint64_t> Database::Session() {
   if (failed_) {
     const std::lock_guard lock(mutex_);
     if (failed_) {
+      unproven_ = true;
       Disconnect();
       DIM_RETURN_IF_ERROR(Connect(false));
       Log(Severity::kInfo, "opened the database again after a failed write", {{"path", path_}});
@@ -184,6 +185,7 @@ absl::Status Database::Write(const Mutation& mutation, bool durable,
   options.disableWAL = !durable;
   const rocksdb::Status status = db_->Write(options, &batch);
   if (!status.ok()) failed_ = true;
+  if (status.ok() && durable) unproven_ = false;
   return FromRocks(status);
 }
 

@@ -51,6 +51,9 @@ class Database {
   // Replaces this database by an empty one.
   absl::Status Reset();
 
+  // True from a failed write until a Commit succeeds.
+  bool is_failing() const { return failed_ || unproven_; }
+
   // Changes when the database is opened again, which loses the writes that were not flushed.
   // Recovers first if a write has failed.
   absl::StatusOr<uint64_t> Session();
@@ -88,6 +91,7 @@ class Database {
   const std::string path_;
   rocksdb::Env* const env_;
   std::atomic<bool> failed_ = false;
+  std::atomic<bool> unproven_ = false;
   std::shared_mutex pages_mutex_;
   std::shared_mutex mutex_;  // Held exclusively to open and close.
   std::unique_ptr<rocksdb::DB> db_;

@@ -22,6 +22,9 @@ class Store {
   // `env` null means the real file system.
   static absl::StatusOr<std::unique_ptr<Store>> Open(const std::string& path, rocksdb::Env* env);
 
+  // Thread-safe. True from a failed write to the graphs until one succeeds.
+  bool is_failing() const { return graphs_->is_failing(); }
+
   // The stored graphs, not yet loaded.
   absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> List();
   // Stores an empty graph under a name that is not in use.

@@ -19,7 +19,15 @@ namespace {
 constexpr size_t kMaxNameBytes = 128;
 constexpr size_t kEmptyGraphBytes = 1 << 20;
 
-absl::Status CheckName(const std::string& name) {
+absl::Status Closing() { return absl::UnavailableError("the server is shutting down"); }
+
+absl::Status WithContext(const absl::Status& status, absl::string_view context) {
+  return {status.code(), absl::StrCat(context, ": ", status.message())};
+}
+
+}  // namespace
+
+absl::Status CheckGraphName(absl::string_view name) {
   const auto allowed = [](char c) {
     return absl::ascii_isalnum(c) || c == '_' || c == '-' || c == '.';
   };
@@ -30,14 +38,6 @@ absl::Status CheckName(const std::string& name) {
                                                  "\" is not 1 to ", kMaxNameBytes,
                                                  " letters, digits, '_', '-' or '.'"));
 }
-
-absl::Status Closing() { return absl::UnavailableError("the server is shutting down"); }
-
-absl::Status WithContext(const absl::Status& status, absl::string_view context) {
-  return {status.code(), absl::StrCat(context, ": ", status.message())};
-}
-
-}  // namespace
 
 struct Catalog::Entry {
   std::unique_ptr<GraphStore> store;
@@ -141,7 +141,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name
   const std::lock_guard lock(mutex_);
   if (closed_) return Closing();
   if (const auto found = graphs_.find(name); found != graphs_.end()) return found->second->graph;
-  DIM_RETURN_IF_ERROR(CheckName(name));
+  DIM_RETURN_IF_ERROR(CheckGraphName(name));
   return absl::NotFoundError(absl::StrCat("there is no graph named ", name));
 }
 
@@ -169,6 +169,11 @@ std::vector<std::shared_ptr<LiveGraph>> Catalog::List() const {
   graphs.reserve(graphs_.size());
   for (const auto& [name, entry] : graphs_) graphs.push_back(entry->graph);
   return graphs;
+}
+
+bool Catalog::is_store_failing() const {
+  const std::lock_guard lock(mutex_);
+  return !closed_ && store_->is_failing();
 }
 
 const MemoryBudget& Catalog::memory() const { return resources_->memory; }

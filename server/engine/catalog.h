@@ -38,6 +38,9 @@ struct CatalogOptions {
   rocksdb::Env* env = nullptr;  // Null means the real file system.
 };
 
+// INVALID_ARGUMENT unless a graph may have this name.
+absl::Status CheckGraphName(absl::string_view name);
+
 // The named graphs of one data folder. Thread-safe.
 class Catalog {
  public:
@@ -62,6 +65,9 @@ class Catalog {
 
   // What the graphs, their indexes and the queued writes hold.
   const MemoryBudget& memory() const;
+
+  // Whether the last write to the store failed, and it has not recovered.
+  bool is_store_failing() const;
 
   // Copies every graph to `folder` while they are in use, and returns the backup's bytes. It has
   // every write acknowledged before the call. The folder must be new, empty or hold a backup.

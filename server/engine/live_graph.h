@@ -52,6 +52,9 @@ class LiveGraph {
   // Submits a batch and waits for its outcome.
   absl::StatusOr<WriteResult> Apply(Batch batch);
 
+  // Waits until the index has the revision that the options ask for. The reads begin with it.
+  absl::Status Await(const ReadOptions& options);
+
   // `k` unset means the graph's own. The maintained answer is shared, not copied: the pointer
   // changes only when a new revision is indexed.
   absl::StatusOr<std::shared_ptr<const Answer>> Seeds(std::optional<uint32_t> k, SeedMode mode,
@@ -75,8 +78,6 @@ class LiveGraph {
 
   LiveGraph(std::string name, const GraphSettings& settings, std::shared_ptr<Resources> resources);
 
-  // Waits until the index has the revision that the options ask for.
-  absl::Status Await(const ReadOptions& options);
   absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
                             bool hurry, const Interrupt& interrupt);
   absl::Status Ended() const;

@@ -189,11 +189,7 @@ absl::Status Writer::Check(const Write& write, size_t& growth) const {
   absl::Status room = write.refusal;
   if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth += bytes));
   if (!room.ok()) return WithSuffix(room, "; nothing was applied");
-  if (batch.updates.size() > limits.max_batch_updates) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("the batch has ", batch.updates.size(), " updates, and the limit is ",
-                     limits.max_batch_updates, " (--max-batch); nothing was applied"));
-  }
+  DIM_RETURN_IF_ERROR(CheckBatchSize(batch.updates.size(), limits.max_batch_updates));
   if (batch.writer_id.size() > limits.max_id_bytes) {
     return absl::InvalidArgumentError(absl::StrCat("the writer id has ", batch.writer_id.size(),
                                                    " bytes, and the limit is ", limits.max_id_bytes,

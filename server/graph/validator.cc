@@ -10,11 +10,6 @@
 namespace dim {
 namespace {
 
-absl::Status Reject(size_t index, absl::string_view cause) {
-  return absl::InvalidArgumentError(
-      absl::StrCat("update ", index + 1, ": ", cause, "; nothing was applied"));
-}
-
 std::string EdgeName(const Update& update) {
   return absl::StrCat(Printable(update.source), " -> ", Printable(update.target));
 }
@@ -54,6 +49,16 @@ std::string Printable(absl::string_view id) {
   return absl::StrCat(absl::Utf8SafeCEscape(id.substr(0, shown)), shown < id.size() ? "..." : "");
 }
 
+absl::Status RejectUpdate(size_t index, absl::string_view cause) {
+  return absl::InvalidArgumentError(
+      absl::StrCat("update ", index + 1, ": ", cause, "; nothing was applied"));
+}
+
+absl::Status CheckBatchSize(size_t updates, size_t limit) {
+  if (updates <= limit) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat("the batch has ", updates, " updates, and the limit is ", limit, " (--max-batch); nothing was applied"));
+}
+
 absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
                           size_t max_id_bytes) {
   for (size_t i = 0; i < updates.size(); ++i) {
@@ -61,7 +66,7 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
     std::string fault = IdFault(update.source, max_id_bytes);
     if (fault.empty() && update.is_edge()) fault = IdFault(update.target, max_id_bytes);
     if (fault.empty()) fault = WeightFault(update, diffusion.weighting == Weighting::kGiven);
-    if (!fault.empty()) return Reject(i, fault);
+    if (!fault.empty()) return RejectUpdate(i, fault);
   }
   return absl::OkStatus();
 }
@@ -97,7 +102,7 @@ absl::Status Validator::Accept(std::span<const Update> updates) {
   }
   if (first == updates.size()) return absl::OkStatus();
   const Update& update = updates[first];
-  return Reject(first, absl::StrFormat(
+  return RejectUpdate(first, absl::StrFormat(
                            "%s takes the weights into %s above 1, the limit under Linear "
                            "Threshold: they would sum to %.6g",
                            EdgeName(update), Printable(update.target),

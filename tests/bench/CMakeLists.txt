@@ -1,7 +1,3 @@
-find_package(CLI11 CONFIG REQUIRED)
-find_package(nlohmann_json CONFIG REQUIRED)
-find_package(ZLIB REQUIRED)
-
 add_executable(dim_bench
   engine_bench.cc harness.cc main.cc quality_bench.cc scale_bench.cc workloads.cc yardstick.cc)
 target_link_libraries(dim_bench PRIVATE

@@ -1,0 +1,127 @@
+#include "server/flags.h"
+
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <limits>
+#include <map>
+#include <set>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
+
+namespace dim {
+namespace {
+
+constexpr const char* kEnvironmentPrefix = "DIMD_";
+
+// CLI11 would wrap a negative number round, and read a leading 0 as octal.
+CLI::Validator Between(uint64_t least, uint64_t most) {
+  return {[=](std::string& text) -> std::string {
+            uint64_t value = 0;
+            if (!absl::SimpleAtoi(text, &value) || value < least || value > most) {
+              return absl::StrCat(text, " is not a whole number from ", least, " to ", most);
+            }
+            text = absl::StrCat(value);
+            return "";
+          },
+          ""};
+}
+
+void AddOptions(CLI::App& app, Flags& flags) {
+  ServerOptions& server = flags.server;
+  Limits& limits = server.catalog.limits;
+  const auto number = [&](const char* name, auto& value, uint64_t least, uint64_t most,
+                          const char* help) {
+    return app.add_option(name, value, help)->transform(Between(least, most))->capture_default_str();
+  };
+  const auto size = [&](const char* name, size_t& value, uint64_t least, uint64_t most,
+                        const char* help) {
+    number(name, value, least, most, help)->transform(CLI::AsSizeValue(false).description(""))->type_name("SIZE");
+  };
+  constexpr uint64_t kAnySize = uint64_t{1} << 50;
+
+  app.add_option("--data-dir", server.catalog.data_dir, "The store's folder, created if missing")
+      ->required();
+  app.add_option("--listen", server.listen, "HOST:PORT; port 0 picks a free one")->capture_default_str();
+  number("--threads", server.catalog.threads, 0, 1024, "For sampling and repair; 0 is one per core");
+  app.add_option("--restore-from", flags.restore_from, "Fills an empty data folder from a backup first");
+  app.add_option("--backup-dir", server.backup_dir, "The folder that backups must go into");
+  app.add_option("--metrics-listen", server.metrics_listen, "HOST:PORT for Prometheus");
+  const std::map<std::string, Severity> levels = {
+      {"info", Severity::kInfo}, {"warning", Severity::kWarning}, {"error", Severity::kError}};
+  app.add_option_function<std::string>(
+         "--log-level", [&flags, levels](const std::string& name) { flags.log_threshold = levels.at(name); },
+         "The least that is logged")
+      ->check(CLI::IsMember(levels))
+      ->default_str("info");
+  app.add_option_function<uint32_t>(
+         "--shutdown-timeout",
+         [&flags](uint32_t seconds) { flags.shutdown_timeout = std::chrono::seconds(seconds); },
+         "Seconds from SIGTERM to the exit, at most")
+      ->transform(Between(1, 86400))
+      ->default_str("30");
+  app.add_option_function<uint32_t>(
+         "--checkpoint-ms",
+         [&server](uint32_t ms) { server.catalog.checkpoint_work = std::chrono::milliseconds(ms); },
+         "Checkpoints a graph after this much work")
+      ->transform(Between(1, 86400000))
+      ->default_str("3000");
+
+  app.add_option("--tls-cert", server.tls_cert, "The server's certificate chain, as PEM");
+  app.add_option("--tls-key", server.tls_key, "Its private key, as PEM");
+  app.add_option("--tls-client-ca", server.tls_client_ca, "Requires client certificates from this CA");
+  app.add_option("--token-file", server.token_file, "Requires bearer tokens; SIGHUP reads it again");
+  app.add_flag("--insecure", server.insecure, "Allows any address without TLS and authentication");
+  app.add_flag("--insecure-metrics", server.insecure_metrics, "Allows any address for metrics alone");
+
+  size("--memory", limits.memory_bytes, 0, kAnySize, "For all graphs; 0 is half the machine's");
+  size("--index-memory", limits.index_bytes, 256 << 10, kAnySize, "For one graph's index");
+  size("--max-message", server.max_message_bytes, 1024, 1 << 30, "Of a request");
+  number("--max-batch", limits.max_batch_updates, 1, 100'000'000, "Updates in a batch");
+  number("--max-id-bytes", limits.max_id_bytes, 1, 65536, "Of a node id or a writer id");
+  number("--max-k", limits.max_k, 1, 100'000'000, "Seeds in an answer");
+  number("--max-graphs", limits.max_graphs, 1, 100'000, "Graphs");
+  number("--max-streams", server.max_streams, 1, 100'000, "Open streams and waiting calls");
+  number("--max-heavy-queries", server.max_heavy_queries, 1, 100'000, "Running at once");
+}
+
+// Gives each option its variable, and throws for a variable that has no option.
+void BindEnvironment(CLI::App& app) {
+  std::set<std::string> known;
+  for (CLI::Option* option : app.get_options()) {
+    const std::string name = option->get_single_name();
+    if (name == "help" || name == "version") continue;
+    option->envname(kEnvironmentPrefix + absl::AsciiStrToUpper(absl::StrReplaceAll(name, {{"-", "_"}})));
+    known.insert(option->get_envname());
+  }
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    std::string name = *entry;
+    name = name.substr(0, name.find('='));
+    if (name.starts_with(kEnvironmentPrefix) && !known.contains(name)) {
+      throw CLI::ValidationError("the environment variable " + name + " is no setting of dimd");
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
+  CLI::App app("dimd keeps the most influential people of changing graphs up to date.", "dimd");
+  app.set_version_flag("--version", "dimd " DIM_VERSION);
+  AddOptions(app, flags);
+  try {
+    BindEnvironment(app);
+    app.set_config("--config", "", "A TOML file of settings, named as the flags are");
+    app.allow_config_extras(CLI::config_extras_mode::error);
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  // The rest of the time is for the streams to end and the store to close.
+  flags.server.catalog.close_timeout = std::chrono::milliseconds(flags.shutdown_timeout) * 2 / 3;
+  return std::nullopt;
+}
+
+}  // namespace dim

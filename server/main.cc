@@ -1,0 +1,100 @@
+// dimd: reads its settings, recovers the store, and serves until SIGTERM or SIGINT.
+
+#include <google/protobuf/stubs/logging.h>
+#include <grpc/support/log.h>
+#include <pthread.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+#include <exception>
+#include <iostream>
+#include <memory>
+#include <thread>
+
+#include "server/base/allocator.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/flags.h"
+#include "server/rpc/server.h"
+
+namespace dim {
+namespace {
+
+// What the signals have asked for. Static, as their thread is never joined.
+std::atomic<bool> stop_requested = false;
+std::atomic<bool> reload_requested = false;
+
+// Takes the signals on a thread of its own. Call it before any other thread starts.
+void WatchSignals(std::chrono::seconds shutdown_timeout) {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGPIPE}) sigaddset(&signals, signal);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::thread([signals, shutdown_timeout] {
+    for (int signal = 0; signal != SIGTERM && signal != SIGINT;) {
+      sigwait(&signals, &signal);
+      if (signal == SIGHUP) reload_requested = true;
+    }
+    stop_requested = true;
+    std::this_thread::sleep_for(shutdown_timeout);
+    Log(Severity::kError, "shutting down took too long; the next start will replay the log");
+    std::_Exit(EXIT_FAILURE);
+  }).detach();
+}
+
+void RouteLibraryLogs() {
+  gpr_set_log_function([](gpr_log_func_args* entry) {
+    Log(Severity::kWarning, "gRPC", {{"detail", entry->message}});
+  });
+  // Protobuf logs only about requests that do not parse, and their senders get an error.
+  google::protobuf::SetLogHandler(nullptr);
+}
+
+absl::Status Serve(Flags& flags) {
+  CatalogOptions& catalog = flags.server.catalog;
+  catalog.interrupt = [] {
+    return stop_requested ? absl::CancelledError("stopped during recovery") : absl::OkStatus();
+  };
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Listen(flags.server));
+  Log(Severity::kInfo, "recovering",
+      {{"version", DIM_VERSION},
+       {"data_dir", catalog.data_dir},
+       {"address", server->address()},
+       {"metrics_address", server->metrics_address()}});
+  if (!flags.restore_from.empty()) {
+    DIM_RETURN_IF_ERROR(Catalog::Restore(flags.restore_from, catalog.data_dir));
+    Log(Severity::kInfo, "restored a backup", {{"folder", flags.restore_from}});
+  }
+  if (const absl::Status status = server->Recover(); !status.ok()) {
+    return absl::IsCancelled(status) ? absl::OkStatus() : status;
+  }
+  std::cout << "listening on " << server->address() << '\n' << std::flush;
+
+  while (!stop_requested) {
+    std::this_thread::sleep_for(kInterruptPeriod);
+    if (!reload_requested.exchange(false)) continue;
+    if (const absl::Status status = server->ReloadTokens(); status.ok()) {
+      Log(Severity::kInfo, "reloaded the tokens");
+    } else {
+      Log(Severity::kError, "the old tokens stay", {{"error", status.message()}});
+    }
+  }
+  Log(Severity::kInfo, "shutting down");
+  return absl::OkStatus();
+}
+
+}  // namespace
+}  // namespace dim
+
+int main(int argc, char** argv) {
+  dim::KeepFreedMemory();
+  dim::Flags flags;
+  if (const std::optional<int> code = dim::ParseFlags(argc, argv, flags)) return *code;
+  dim::SetLogThreshold(flags.log_threshold);
+  dim::WatchSignals(flags.shutdown_timeout);
+  dim::RouteLibraryLogs();
+  const absl::Status status = dim::Serve(flags);
+  if (!status.ok()) dim::Log(dim::Severity::kError, "cannot start", {{"error", status.message()}});
+  return status.ok() ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,99 @@
+#include "server/rpc/access.h"
+
+#include <arpa/inet.h>
+#include <openssl/crypto.h>
+#include <openssl/sha.h>
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "server/engine/catalog.h"
+#include "server/graph/validator.h"
+
+namespace dim {
+namespace {
+
+constexpr std::array<absl::string_view, 3> kRightNames = {"read", "write", "admin"};
+constexpr size_t kMinTokenBytes = 16;
+
+absl::Status BadLine(int line, absl::string_view cause) {
+  return absl::InvalidArgumentError(absl::StrCat("line ", line, " of the token file: ", cause));
+}
+
+}  // namespace
+
+void Rights::Grant(Right right, absl::string_view graph) {
+  Right& held = graphs_[graph];
+  held = std::max(held, right);
+}
+
+absl::Status Rights::Check(Right right, absl::string_view graph) const {
+  for (const absl::string_view name : {graph, kAllGraphs}) {
+    const auto held = graphs_.find(name);
+    if (held != graphs_.end() && held->second >= right) return absl::OkStatus();
+  }
+  return absl::PermissionDeniedError(absl::StrCat("the token lacks the right ",
+                                                  kRightNames.at(static_cast<size_t>(right)), ":",
+                                                  Printable(graph)));
+}
+
+absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text) {
+  Tokens tokens;
+  absl::ConsumePrefix(&text, "\xEF\xBB\xBF");
+  int number = 0;
+  for (const absl::string_view line : absl::StrSplit(text, '\n')) {
+    ++number;
+    std::vector<absl::string_view> words =
+        absl::StrSplit(line, absl::ByAnyChar(" \t\r"), absl::SkipEmpty());
+    words.erase(std::ranges::find_if(words, [](absl::string_view word) { return word[0] == '#'; }),
+                words.end());
+    if (words.empty()) continue;
+    if (words[0].size() < kMinTokenBytes || !std::ranges::all_of(words[0], absl::ascii_isgraph)) {
+      return BadLine(number, absl::StrCat("a token is at least ", kMinTokenBytes,
+                                          " printable ASCII characters"));
+    }
+    if (tokens.Find(words[0]) != nullptr) return BadLine(number, "the token is repeated");
+    if (words.size() == 1) return BadLine(number, "the token has no rights");
+    Rights rights;
+    for (size_t i = 1; i < words.size(); ++i) {
+      const std::pair<absl::string_view, absl::string_view> grant =
+          absl::StrSplit(words[i], absl::MaxSplits(':', 1));
+      const auto* right = std::ranges::find(kRightNames, grant.first);
+      if (right == kRightNames.end() ||
+          (grant.second != kAllGraphs && !CheckGraphName(grant.second).ok())) {
+        return BadLine(number, "a right is read:, write: or admin:, and then a graph's name or *");
+      }
+      rights.Grant(static_cast<Right>(right - kRightNames.begin()), grant.second);
+    }
+    tokens.tokens_.emplace_back(DigestOf(words[0]), std::move(rights));
+  }
+  if (tokens.tokens_.empty()) return absl::InvalidArgumentError("the token file has no tokens");
+  return tokens;
+}
+
+Tokens::Digest Tokens::DigestOf(absl::string_view token) {
+  Digest digest;
+  SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
+  return digest;
+}
+
+const Rights* Tokens::Find(absl::string_view token) const {
+  const Digest digest = DigestOf(token);
+  const Rights* found = nullptr;
+  for (const auto& [known, rights] : tokens_) {
+    if (CRYPTO_memcmp(known.data(), digest.data(), digest.size()) == 0) found = &rights;
+  }
+  return found;
+}
+
+bool IsLoopback(absl::string_view address) {
+  const std::string host(address.substr(0, address.rfind(':')));
+  in_addr ip = {};
+  return host == "localhost" || host == "[::1]" ||
+         (inet_pton(AF_INET, host.c_str(), &ip) == 1 && ntohl(ip.s_addr) >> 24 == 127);
+}
+
+}  // namespace dim

@@ -1,0 +1,212 @@
+#include "server/rpc/convert.h"
+
+#include <google/protobuf/arena.h>
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/wire_format_lite.h>
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "proto/utf8.h"
+#include "server/base/status.h"
+#include "server/graph/validator.h"
+
+namespace dim {
+namespace {
+
+using google::protobuf::internal::WireFormatLite;
+using google::protobuf::io::CodedInputStream;
+
+absl::Status UnknownValue(absl::string_view field, int value) {
+  return absl::InvalidArgumentError(absl::StrCat(field, " has the unknown value ", value));
+}
+
+absl::Status NeededOnlyWith(bool is_set, absl::string_view field, absl::string_view choice) {
+  return absl::InvalidArgumentError(
+      absl::StrCat(field, is_set ? " can be set only with " : " must be set with ", choice));
+}
+
+// Calls visit(bytes) for each occurrence of a message field, as far as the message is well formed.
+template <class Visit>
+void ForEachField(absl::string_view message, int number, Visit visit) {
+  CodedInputStream input(reinterpret_cast<const uint8_t*>(message.data()),
+                         static_cast<int>(message.size()));
+  const uint32_t wanted = WireFormatLite::MakeTag(number, WireFormatLite::WIRETYPE_LENGTH_DELIMITED);
+  for (uint32_t tag = input.ReadTag(); tag != 0; tag = input.ReadTag()) {
+    if (tag != wanted) {
+      if (!WireFormatLite::SkipField(&input, tag)) return;
+      continue;
+    }
+    int size = 0;
+    if (!input.ReadVarintSizeAsInt(&size)) return;
+    visit(message.substr(input.CurrentPosition(), size));
+    if (!input.Skip(size)) return;
+  }
+}
+
+size_t CountUpdates(absl::string_view request) {
+  size_t count = 0;
+  ForEachField(request, v1::ApplyUpdatesRequest::kBatchFieldNumber, [&](absl::string_view batch) {
+    ForEachField(batch, v1::Batch::kUpdatesFieldNumber, [&](absl::string_view) { ++count; });
+  });
+  return count;
+}
+
+std::optional<Update> FromProto(const v1::Update& proto) {
+  switch (proto.kind_case()) {
+    case v1::Update::kPutNode:
+      return Update::PutNode(proto.put_node().node());
+    case v1::Update::kDeleteNode:
+      return Update::DeleteNode(proto.delete_node().node());
+    case v1::Update::kPutEdge: {
+      const v1::PutEdge& edge = proto.put_edge();
+      return Update::PutEdge(edge.source(), edge.target(),
+                             edge.has_weight() ? std::optional(edge.weight()) : std::nullopt);
+    }
+    case v1::Update::kDeleteEdge:
+      return Update::DeleteEdge(proto.delete_edge().source(), proto.delete_edge().target());
+    case v1::Update::KIND_NOT_SET:
+      break;
+  }
+  return std::nullopt;
+}
+
+// The parser stops at the fault, so a bad id is in the last update that it began.
+absl::Status ParseFailure(const v1::Batch& partial) {
+  const int last = partial.updates_size() - 1;
+  const std::optional<Update> update = last < 0 ? std::nullopt : FromProto(partial.updates(last));
+  if (update && !(IsUtf8(update->source) && IsUtf8(update->target))) {
+    return RejectUpdate(last, "a node id is not UTF-8");
+  }
+  return absl::InvalidArgumentError(
+      "the request is malformed, or has a string that is not UTF-8; nothing was applied");
+}
+
+}  // namespace
+
+absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_updates) {
+  // An update takes two bytes or more.
+  if (bytes.size() / 2 > max_updates) DIM_RETURN_IF_ERROR(CheckBatchSize(CountUpdates(bytes), max_updates));
+  google::protobuf::Arena arena;
+  auto& request = *google::protobuf::Arena::CreateMessage<v1::ApplyUpdatesRequest>(&arena);
+  if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+    return ParseFailure(request.batch());
+  }
+  const v1::Batch& batch = request.batch();
+  WriteRequest write{
+      request.graph(),
+      {.writer_id = batch.writer_id(), .sequence = batch.sequence(), .bulk = batch.bulk()}};
+  write.batch.updates.reserve(batch.updates_size());
+  for (const v1::Update& proto : batch.updates()) {
+    std::optional<Update> update = FromProto(proto);
+    if (!update) return RejectUpdate(write.batch.updates.size(), "it is of no known kind");
+    write.batch.updates.push_back(*std::move(update));
+  }
+  return write;
+}
+
+// Each enum of the API has the engine's values plus 1, after a 0 that means the default.
+absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
+  if (!v1::Model_IsValid(proto.model())) return UnknownValue("model", proto.model());
+  if (!v1::Weighting_IsValid(proto.weighting())) return UnknownValue("weighting", proto.weighting());
+  if (!v1::Sizing_IsValid(proto.sizing())) return UnknownValue("sizing", proto.sizing());
+  GraphSettings settings;
+  Diffusion& diffusion = settings.diffusion;
+  if (proto.model() != 0) diffusion.model = static_cast<Model>(proto.model() - 1);
+  if (proto.weighting() != 0) diffusion.weighting = static_cast<Weighting>(proto.weighting() - 1);
+  if (proto.has_samples()) settings.sizing = Sizing::kFixed;
+  if (proto.sizing() != 0) settings.sizing = static_cast<Sizing>(proto.sizing() - 1);
+
+  if (proto.has_constant_weight() != (diffusion.weighting == Weighting::kConstant)) {
+    return NeededOnlyWith(proto.has_constant_weight(), "constant_weight", "constant weights");
+  }
+  if (proto.has_samples() != (settings.sizing == Sizing::kFixed)) {
+    return NeededOnlyWith(proto.has_samples(), "samples", "fixed sizing");
+  }
+  if (proto.has_paper_constant() && settings.sizing != Sizing::kPaper) {
+    return NeededOnlyWith(true, "paper_constant", "the paper's sizing");
+  }
+  diffusion.constant_weight = proto.constant_weight();
+  if (proto.has_k()) settings.k = proto.k();
+  if (proto.has_epsilon()) settings.epsilon = proto.epsilon();
+  if (proto.has_delta()) settings.delta = proto.delta();
+  if (proto.has_paper_constant()) settings.paper_constant = proto.paper_constant();
+  settings.rng_seed = proto.rng_seed();
+  settings.samples = proto.samples();
+  return settings;
+}
+
+absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode) {
+  if (!v1::SeedMode_IsValid(mode)) return UnknownValue("mode", mode);
+  return static_cast<SeedMode>(mode);
+}
+
+void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
+  const Diffusion& diffusion = settings.diffusion;
+  proto.set_model(static_cast<v1::Model>(Index(diffusion.model) + 1));
+  proto.set_weighting(static_cast<v1::Weighting>(Index(diffusion.weighting) + 1));
+  if (diffusion.weighting == Weighting::kConstant) proto.set_constant_weight(diffusion.constant_weight);
+  proto.set_k(settings.k);
+  proto.set_epsilon(settings.epsilon);
+  proto.set_delta(settings.delta);
+  proto.set_rng_seed(settings.rng_seed);
+  proto.set_sizing(static_cast<v1::Sizing>(Index(settings.sizing) + 1));
+  if (settings.sizing == Sizing::kFixed) proto.set_samples(settings.samples);
+  if (settings.sizing == Sizing::kPaper) proto.set_paper_constant(settings.paper_constant);
+}
+
+void ToProto(const Answer& answer, v1::Answer& proto) {
+  proto.set_revision(answer.revision);
+  proto.mutable_seeds()->Reserve(static_cast<int>(answer.seeds.size()));
+  for (const Seed& seed : answer.seeds) {
+    v1::Seed& entry = *proto.add_seeds();
+    entry.set_node(seed.node);
+    entry.set_gain(seed.gain);
+  }
+  proto.set_spread(answer.spread);
+  proto.set_spread_lower(answer.spread_lower);
+  proto.set_spread_upper(answer.spread_upper);
+  proto.set_optimum_upper(answer.optimum_upper);
+  proto.set_approximation(answer.approximation);
+  proto.set_mode(static_cast<v1::SeedMode>(answer.mode));
+  proto.set_budget_limited(answer.budget_limited);
+}
+
+void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
+  const GraphStats stats = graph.Stats();
+  proto.set_graph(graph.name());
+  ToProto(graph.settings(), *proto.mutable_settings());
+  proto.set_revision(stats.revision);
+  proto.set_nodes(stats.nodes);
+  proto.set_edges(stats.edges);
+  proto.set_self_loops(stats.self_loops);
+  proto.set_index_revision(stats.index_revision);
+  proto.set_samples(stats.selection_samples + stats.estimation_samples);
+  proto.set_selection_samples(stats.selection_samples);
+  proto.set_estimation_samples(stats.estimation_samples);
+  proto.set_sample_members(stats.sample_members);
+  proto.set_index_bytes(stats.index_bytes);
+  proto.set_samples_loaded(stats.samples_loaded);
+  proto.set_samples_repaired(stats.samples_repaired);
+  proto.set_restarts(stats.restarts);
+  proto.set_rebuilds(stats.rebuilds);
+  proto.set_approximation(stats.approximation);
+  proto.set_budget_limited(stats.budget_limited);
+  proto.set_checkpoint_revision(stats.checkpoint_revision);
+  proto.set_graph_bytes(stats.graph_bytes);
+}
+
+void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
+  for (const Update& update : part) {
+    if (!update.is_edge()) {
+      proto.add_nodes(update.source);
+      continue;
+    }
+    v1::PutEdge& edge = *proto.add_edges();
+    edge.set_source(update.source);
+    edge.set_target(update.target);
+    if (update.weight) edge.set_weight(*update.weight);
+  }
+}
+
+}  // namespace dim

@@ -1,0 +1,179 @@
+#include "server/rpc/handlers.h"
+
+#include <chrono>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/rpc/backup_folder.h"
+#include "server/rpc/convert.h"
+
+namespace dim {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr uint32_t kDefaultHeartbeatMs = 10000;
+constexpr uint32_t kMinHeartbeatMs = 10;
+
+// Waits for the revision that a read asks for, as a stream and not yet as a heavy query.
+absl::Status Await(const CallContext& context, LiveGraph& graph, const v1::Freshness& freshness) {
+  if (freshness.allow_stale() && freshness.min_revision() == 0) return absl::OkStatus();
+  const GraphStats stats = graph.Stats();
+  if (stats.index_revision >= std::max(stats.revision, freshness.min_revision())) {
+    return absl::OkStatus();
+  }
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
+  return graph.Await({freshness.allow_stale(), freshness.min_revision(), context.interrupt});
+}
+
+void ListRevisions(const Catalog& catalog, google::protobuf::Map<std::string, uint64_t>& revisions) {
+  for (const std::shared_ptr<LiveGraph>& graph : catalog.List()) {
+    revisions[graph->name()] = graph->Stats().revision;
+  }
+}
+
+}  // namespace
+
+absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
+                    v1::CreateGraphResponse& response) {
+  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const GraphSettings settings, FromProto(request.settings()));
+  DIM_ASSIGN_OR_RETURN(const Catalog::Created created, catalog->Create(request.graph(), settings));
+  response.set_revision(created.graph->Stats().revision);
+  response.set_created(created.is_new);
+  ToProto(settings, *response.mutable_settings());
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::DropGraphRequest& request,
+                    v1::DropGraphResponse& response) {
+  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const uint64_t revision, catalog->Drop(request.graph()));
+  response.set_revision(revision);
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::ListGraphsRequest& /*request*/,
+                    v1::ListGraphsResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const Catalog* catalog, context.call.Enter(Right::kRead, kAllGraphs));
+  for (const std::shared_ptr<LiveGraph>& graph : catalog->List()) {
+    ToProto(*graph, *response.add_graphs());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::GetStatsRequest& request,
+                    v1::GetStatsResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  ToProto(*graph, *response.mutable_stats());
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& request,
+                    v1::GetSeedsResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
+  const uint32_t k = request.has_k() ? request.k() : graph->settings().k;
+  DIM_RETURN_IF_ERROR(Await(context, *graph, request.freshness()));
+  if (mode == SeedMode::kGreedy || k != graph->settings().k) {
+    DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  }
+  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<const Answer> answer,
+                       graph->Seeds(k, mode, {.allow_stale = true, .interrupt = context.interrupt}));
+  ToProto(*answer, *response.mutable_answer());
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest& request,
+                    v1::EstimateSpreadResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  if (const size_t limit = context.options.catalog.limits.max_batch_updates;
+      std::cmp_greater(request.nodes_size(), limit)) {
+    return absl::ResourceExhaustedError(absl::StrCat("the request has ", request.nodes_size(),
+                                                     " nodes, and the limit is ", limit,
+                                                     " (--max-batch)"));
+  }
+  DIM_RETURN_IF_ERROR(Await(context, *graph, request.freshness()));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  const std::vector<std::string> nodes(request.nodes().begin(), request.nodes().end());
+  DIM_ASSIGN_OR_RETURN(const Estimate estimate, graph->Spread(nodes, {.allow_stale = true}));
+  response.set_revision(estimate.revision);
+  response.set_spread(estimate.spread);
+  response.set_spread_lower(estimate.spread_lower);
+  response.set_spread_upper(estimate.spread_upper);
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& request,
+                    const Sender<v1::WatchSeedsResponse>& send) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  const std::chrono::milliseconds period(request.heartbeat_ms() == 0 ? kDefaultHeartbeatMs
+                                                                     : request.heartbeat_ms());
+  if (period.count() < kMinHeartbeatMs) {
+    return absl::InvalidArgumentError(absl::StrCat("heartbeat_ms is ", period.count(),
+                                                   "; it must be 0 or at least ", kMinHeartbeatMs));
+  }
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<const Answer> answer,
+                       graph->Seeds(std::nullopt, SeedMode::kMaintained, {.interrupt = context.interrupt}));
+  for (bool heartbeat = false;;) {
+    v1::WatchSeedsResponse response;
+    ToProto(*answer, *response.mutable_answer());
+    response.set_heartbeat(heartbeat);
+    DIM_RETURN_IF_ERROR(context.call.Enter(Right::kRead, request.graph()).status());
+    DIM_RETURN_IF_ERROR(send(response));
+    const std::shared_ptr<const Answer> sent = answer;
+    const Clock::time_point until = Clock::now() + period;
+    do {
+      DIM_ASSIGN_OR_RETURN(answer, graph->NextAnswer(answer->revision, until, context.interrupt));
+      heartbeat = answer->seeds == sent->seeds;
+    } while (heartbeat && Clock::now() < until);
+  }
+}
+
+absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,
+                    const Sender<v1::ExportGraphResponse>& send) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  return graph->Export([&](uint64_t revision, std::span<const Update> part) {
+    v1::ExportGraphResponse response;
+    response.set_revision(revision);
+    ToProto(part, response);
+    return send(response);
+  });
+}
+
+absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& request,
+                    v1::VerifyIndexResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_ASSIGN_OR_RETURN(const Verification verification, graph->Verify(context.interrupt));
+  response.set_revision(verification.revision);
+  response.set_samples_checked(verification.samples_checked);
+  response.set_differences(verification.differences);
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& request,
+                    v1::CreateBackupResponse& response) {
+  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_ASSIGN_OR_RETURN(*response.mutable_folder(), ResolveBackupFolder(context.options, request.folder(),
+                                                                       request.working_directory()));
+  ListRevisions(*catalog, *response.mutable_revisions());
+  DIM_ASSIGN_OR_RETURN(const uint64_t bytes, catalog->Backup(response.folder(), context.interrupt));
+  response.set_bytes(bytes);
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& /*request*/,
+                    v1::PurgeDeletedResponse& response) {
+  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  ListRevisions(*catalog, *response.mutable_revisions());
+  return catalog->Purge(context.interrupt);
+}
+
+}  // namespace dim

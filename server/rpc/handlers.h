@@ -1,0 +1,51 @@
+// The RPCs that do not write: a request in, an engine call, a response out. They know nothing of
+// gRPC, and may block.
+
+#ifndef SERVER_RPC_HANDLERS_H_
+#define SERVER_RPC_HANDLERS_H_
+
+#include <functional>
+
+#include "absl/status/status.h"
+#include "dim/v1/influence.pb.h"
+#include "server/base/interrupt.h"
+#include "server/rpc/gate.h"
+
+namespace dim {
+
+struct CallContext {
+  Gate::Call& call;
+  const ServerOptions& options;
+  Interrupt interrupt;
+};
+
+// Sends one message of a stream. It fails when the client has gone.
+template <class Response>
+using Sender = std::function<absl::Status(const Response&)>;
+
+absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
+                    v1::CreateGraphResponse& response);
+absl::Status Handle(const CallContext& context, const v1::DropGraphRequest& request,
+                    v1::DropGraphResponse& response);
+absl::Status Handle(const CallContext& context, const v1::ListGraphsRequest& request,
+                    v1::ListGraphsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetStatsRequest& request,
+                    v1::GetStatsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& request,
+                    v1::GetSeedsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest& request,
+                    v1::EstimateSpreadResponse& response);
+absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& request,
+                    const Sender<v1::WatchSeedsResponse>& send);
+absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,
+                    const Sender<v1::ExportGraphResponse>& send);
+absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& request,
+                    v1::VerifyIndexResponse& response);
+absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& request,
+                    v1::CreateBackupResponse& response);
+absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& request,
+                    v1::PurgeDeletedResponse& response);
+
+}  // namespace dim
+
+#endif  // SERVER_RPC_HANDLERS_H_

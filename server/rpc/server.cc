@@ -1,0 +1,149 @@
+#include "server/rpc/server.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+
+#include <chrono>
+#include <mutex>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/file.h"
+#include "server/base/status.h"
+#include "server/rpc/service.h"
+
+namespace dim {
+namespace {
+
+// How long streams get to send their last messages once the graphs are closed.
+constexpr std::chrono::milliseconds kStreamGrace{500};
+// Threads for the quick calls, beyond those that streams and heavy queries may hold.
+constexpr size_t kQuickThreads = 256;
+
+std::string WithPort(const std::string& address, int port) {
+  return absl::StrCat(address.substr(0, address.rfind(':') + 1), port);
+}
+
+absl::Status CheckAddress(absl::string_view flag, absl::string_view address) {
+  const size_t colon = address.rfind(':');
+  uint32_t port = 0;
+  // One address only: a comma would start a second, and a slash a scheme's path.
+  if (colon != address.npos && colon > 0 && absl::SimpleAtoi(address.substr(colon + 1), &port) &&
+      port <= 65535 && address.find_first_of(",/ ") == address.npos) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat(flag, " is \"", address, "\"; it must be HOST:PORT"));
+}
+
+absl::Status CheckOptions(const ServerOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckAddress("--listen", options.listen));
+  const bool tls = !options.tls_cert.empty();
+  if (tls == options.tls_key.empty() || (!tls && !options.tls_client_ca.empty())) {
+    return absl::InvalidArgumentError("TLS needs both --tls-cert and --tls-key");
+  }
+  if (!IsLoopback(options.listen) && !(tls && options.has_access_control()) && !options.insecure) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        options.listen,
+        " is not a loopback address, so it needs TLS with --token-file or --tls-client-ca; to do "
+        "without, pass --insecure"));
+  }
+  if (options.metrics_listen.empty()) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(CheckAddress("--metrics-listen", options.metrics_listen));
+  if (!IsLoopback(options.metrics_listen) && !options.insecure && !options.insecure_metrics) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        options.metrics_listen,
+        " is not a loopback address, and metrics have no TLS or tokens; pass --insecure-metrics"));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const ServerOptions& options) {
+  if (options.tls_cert.empty()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions tls(options.tls_client_ca.empty()
+                                            ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  auto& pair = tls.pem_key_cert_pairs.emplace_back();
+  DIM_ASSIGN_OR_RETURN(pair.cert_chain, ReadFile(options.tls_cert));
+  DIM_ASSIGN_OR_RETURN(pair.private_key, ReadFile(options.tls_key));
+  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_client_ca));
+  return grpc::SslServerCredentials(tls);
+}
+
+}  // namespace
+
+Server::Server(const ServerOptions& options) : gate_(options), service_(MakeService(gate_)) {}
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Listen(const ServerOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckOptions(options));
+  std::unique_ptr<Server> server(new Server(options));
+  DIM_RETURN_IF_ERROR(server->gate_.LoadTokens());
+  if (!options.metrics_listen.empty()) {
+    DIM_ASSIGN_OR_RETURN(const int port, server->gate_.metrics().Listen(options.metrics_listen));
+    server->metrics_address_ = WithPort(options.metrics_listen, port);
+  }
+  DIM_RETURN_IF_ERROR(server->StartGrpc());
+  return server;
+}
+
+absl::Status Server::StartGrpc() {
+  const ServerOptions& options = gate_.options();
+  static std::once_flag plugins;
+  std::call_once(plugins, [] {
+    grpc::EnableDefaultHealthCheckService(true);
+    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  });
+  DIM_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
+  grpc::ServerBuilder builder;
+  int port = 0;
+  builder.AddListeningPort(options.listen, credentials, &port);
+  builder.RegisterService(service_.get());
+  builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_message_bytes));
+  grpc::ResourceQuota quota;
+  quota.SetMaxThreads(static_cast<int>(options.max_streams + options.max_heavy_queries + kQuickThreads));
+  quota.Resize(16 * std::max(options.max_message_bytes, size_t{64} << 20));
+  builder.SetResourceQuota(quota);
+  // With more pollers kept, a burst of calls does not start and end a thread for each.
+  builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
+  // A second server on the port must fail, and not take a share of the calls.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Frees the streams of clients that vanished.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 120000);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10000);
+  server_ = builder.BuildAndStart();
+  if (server_ == nullptr) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "cannot listen on ", options.listen, ": the port is taken, the address is not this machine's",
+        options.tls_cert.empty() ? "" : ", or the TLS files are not valid"));
+  }
+  SetServing(false);
+  server_->GetHealthCheckService()->SetServingStatus("liveness", true);
+  address_ = WithPort(options.listen, port);
+  return absl::OkStatus();
+}
+
+void Server::SetServing(bool serving) {
+  for (const char* service : {"", "dim.v1.InfluenceService"}) {
+    server_->GetHealthCheckService()->SetServingStatus(service, serving);
+  }
+}
+
+absl::Status Server::Recover() {
+  DIM_ASSIGN_OR_RETURN(catalog_, Catalog::Open(gate_.options().catalog));
+  gate_.Open(*catalog_);
+  SetServing(true);
+  return absl::OkStatus();
+}
+
+Server::~Server() {
+  if (server_ == nullptr) return;
+  SetServing(false);
+  gate_.Close();
+  if (catalog_ != nullptr) catalog_->Close();
+  server_->Shutdown(std::chrono::system_clock::now() + kStreamGrace);
+}
+
+}  // namespace dim

@@ -1,0 +1,54 @@
+#ifndef SERVER_RPC_SERVER_H_
+#define SERVER_RPC_SERVER_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/engine/catalog.h"
+#include "server/rpc/gate.h"
+#include "server/rpc/options.h"
+
+namespace grpc {
+class Server;
+class Service;
+}  // namespace grpc
+
+namespace dim {
+
+// dimd, without its flags and signals. Only ReloadTokens may run beside another call.
+class Server {
+ public:
+  // Checks the options and starts to listen. Until Recover is done, health says NOT_SERVING and
+  // calls get UNAVAILABLE.
+  static absl::StatusOr<std::unique_ptr<Server>> Listen(const ServerOptions& options);
+  // Refuses new calls, finishes the writes that are logged, checkpoints, and ends every stream.
+  ~Server();
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  // Opens the store, and starts to serve.
+  absl::Status Recover();
+  absl::Status ReloadTokens() { return gate_.LoadTokens(); }
+
+  // HOST:PORT, with the port that was picked for 0.
+  const std::string& address() const { return address_; }
+  const std::string& metrics_address() const { return metrics_address_; }
+
+ private:
+  explicit Server(const ServerOptions& options);
+
+  absl::Status StartGrpc();
+  void SetServing(bool serving);
+
+  std::unique_ptr<Catalog> catalog_;
+  Gate gate_;
+  std::unique_ptr<grpc::Service> service_;
+  std::unique_ptr<grpc::Server> server_;
+  std::string address_;
+  std::string metrics_address_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_RPC_SERVER_H_
