@@ -34,9 +34,11 @@ bool IsEmpty(const std::string& folder) {
 
 }  // namespace
 
+bool HoldsBackup(const std::string& folder) { return Exists(BackupPath(folder) + "/meta"); }
+
 absl::StatusOr<uint64_t> WriteBackup(Database& graphs, const std::string& folder,
                                      const Interrupt& interrupt) {
-  if (!IsEmpty(folder) && !Exists(BackupPath(folder) + "/meta")) {
+  if (!IsEmpty(folder) && !HoldsBackup(folder)) {
     return absl::FailedPreconditionError(
         absl::StrCat(folder, " is not empty and holds no backup; name a new folder"));
   }
@@ -62,7 +64,7 @@ absl::StatusOr<uint64_t> WriteBackup(Database& graphs, const std::string& folder
 }
 
 absl::Status RestoreBackup(const std::string& folder, const std::string& data_dir) {
-  if (!Exists(BackupPath(folder) + "/meta")) {
+  if (!HoldsBackup(folder)) {
     return absl::NotFoundError(absl::StrCat(folder, " holds no backup"));
   }
   // Opening it refuses a newer format, and a backup that is being written.
@@ -75,10 +77,11 @@ absl::Status RestoreBackup(const std::string& folder, const std::string& data_di
   rocksdb::BackupEngineReadOnly* opened = nullptr;
   DIM_RETURN_IF_ERROR(FromRocks(rocksdb::BackupEngineReadOnly::Open(
       rocksdb::BackupEngineOptions(BackupPath(folder)), rocksdb::Env::Default(), &opened)));
-  const std::unique_ptr<rocksdb::BackupEngineReadOnly> engine(opened);
+  std::unique_ptr<rocksdb::BackupEngineReadOnly> engine(opened);
   const std::string draft = destination->graphs_path() + ".restoring";
   DIM_RETURN_IF_ERROR(Database::Destroy(draft));
   const absl::Status restored = FromRocks(engine->RestoreDBFromLatestBackup(draft, draft));
+  engine.reset();  // After an error it may still be copying.
   if (!restored.ok()) {
     Database::Destroy(draft).IgnoreError();
     return {restored.code(), absl::StrCat("cannot restore ", folder, ": ", restored.message())};

@@ -13,6 +13,8 @@
 
 namespace dim {
 
+bool HoldsBackup(const std::string& folder);
+
 // Copies the database while it is in use, and returns the backup's size. The folder must be new,
 // empty, or hold a backup, which is then replaced, but only once the new one is complete.
 absl::StatusOr<uint64_t> WriteBackup(Database& graphs, const std::string& folder,

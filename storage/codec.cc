@@ -68,6 +68,7 @@ void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageT
   index.set_budget_bytes(recipe.sizing.budget_bytes);
   index.set_budget_limited(recipe.sizing.budget_limited);
   index.set_settled_bytes(recipe.sizing.settled_bytes);
+  index.set_last_gain(recipe.threads.last_gain);
   index.set_first_guess(recipe.threads.first_guess);
   for (const std::vector<NodeId>& seeds : recipe.threads.seeds) {
     records::SeedList& list = *index.add_seeds();
@@ -93,6 +94,7 @@ void DecodeIndex(const records::Index& index, Manifest& manifest) {
     recipe.sizing.settled_demand[i] = pool.settled_demand();
     pages[i].assign(pool.pages().versions().begin(), pool.pages().versions().end());
   }
+  recipe.threads.last_gain = index.last_gain();
   recipe.threads.first_guess = index.first_guess();
   for (int i = 0; i < index.seeds_size(); ++i) {
     for (const uint32_t id : index.seeds(i).nodes()) recipe.threads.seeds[i].push_back(NodeId{id});

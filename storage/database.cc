@@ -1,5 +1,6 @@
 #include "storage/database.h"
 
+#include <algorithm>
 #include <cstdarg>
 #include <filesystem>
 #include <mutex>
@@ -58,6 +59,12 @@ rocksdb::ColumnFamilyOptions FamilyOptions(size_t buffer_bytes) {
   return options;
 }
 
+bool HasFile(const std::string& folder, const char* extension) {
+  std::error_code missing;
+  return std::ranges::any_of(std::filesystem::directory_iterator(folder, missing),
+                             [&](const auto& entry) { return entry.path().extension() == extension; });
+}
+
 absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
 
 }  // namespace
@@ -65,10 +72,20 @@ absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slic
 Database::Database(std::string path, rocksdb::Env* env)
     : path_(std::move(path)), env_(env == nullptr ? rocksdb::Env::Default() : env) {}
 
-Database::~Database() { Disconnect(); }
+Database::~Database() {
+  // A table that is cut short is noticed, while a log that is looks like a crash.
+  if (db_ != nullptr && !failed_) {
+    db_->Flush(rocksdb::FlushOptions(), families_).PermitUncheckedError();
+  }
+  Disconnect();
+}
 
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path, bool create,
                                                          rocksdb::Env* env) {
+  // RocksDB always keeps a write-ahead log, and would not notice that the last one has gone.
+  if (!create && !HasFile(path, ".log")) {
+    return absl::DataLossError(absl::StrCat("the write-ahead log in ", path, " is missing"));
+  }
   std::unique_ptr<Database> database(new Database(path, env));
   DIM_RETURN_IF_ERROR(database->Connect(create));
   return database;
@@ -84,6 +101,7 @@ absl::Status Database::Connect(bool create) {
   options.max_bgerror_resume_count = 0;
   // The default would drop everything after a damaged record without a word.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
+  options.track_and_verify_wals_in_manifest = true;
   options.max_total_wal_size = 64 << 20;
   options.max_manifest_file_size = 4 << 20;
   options.allow_fallocate = false;
@@ -111,6 +129,8 @@ void Database::Disconnect() {
   families_.clear();
   db_.reset();
 }
+
+bool Database::HasTables(const std::string& path) { return HasFile(path, ".sst"); }
 
 absl::Status Database::Destroy(const std::string& path) {
   std::error_code error;

@@ -46,6 +46,8 @@ class Database {
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
 
+  // Whether a database in this folder has ever flushed anything.
+  static bool HasTables(const std::string& path);
   // Deletes the files of a database that is not open.
   static absl::Status Destroy(const std::string& path);
   // Replaces this database by an empty one.

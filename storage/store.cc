@@ -36,8 +36,13 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, rock
   DIM_ASSIGN_OR_RETURN(std::unique_ptr<DataFolder> opened, DataFolder::Open(path));
   std::unique_ptr<Store> store(new Store(std::move(opened), env));
   DataFolder& folder = *store->folder_;
-  DIM_ASSIGN_OR_RETURN(store->graphs_,
-                       Database::Open(folder.graphs_path(), !folder.is_formatted(), env));
+  if (HoldsBackup(path)) {
+    return absl::FailedPreconditionError(
+        absl::StrCat(path, " is a backup; name it with --restore-from, and another --data-dir"));
+  }
+  // Creating a database in what is left of one would delete its files.
+  const bool is_new = !folder.is_formatted() && !Database::HasTables(folder.graphs_path());
+  DIM_ASSIGN_OR_RETURN(store->graphs_, Database::Open(folder.graphs_path(), is_new, env));
   absl::StatusOr<std::unique_ptr<Database>> samples =
       Database::Open(folder.samples_path(), true, env);
   if (!samples.ok()) {

@@ -70,15 +70,20 @@ void MaxCover::Restart(const Pool& pool, const Selection& greedy) {
       covered += greedy.gains[i];
     }
   }
-  lanes_.SetSeeds(pool, seeds);
-  lanes_.SetBaseline(pool, {greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
+  Begin(pool, seeds, {greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
                   static_cast<int64_t>(greedy.kth_gain_left)});
-  answer_.SetSeeds(pool, greedy.seeds);
   greedy_bound_ = greedy.upper_bound;
-  peak_coverage_ = greedy.coverage;
+  ++greedy_runs_;
+}
+
+// Takes the seeds, and measures from here how far the answer may fall behind.
+void MaxCover::Begin(const Pool& pool, const CoverLanes::Seeds& seeds, const CoverLanes::Levels& levels) {
+  lanes_.SetSeeds(pool, seeds);
+  lanes_.SetBaseline(pool, levels);
+  answer_.SetSeeds(pool, seeds[kAnswer]);
+  peak_coverage_ = coverage();
   least_overlap_ = Overlap(pool);
   churn_ = 0;
-  ++greedy_runs_;
 }
 
 void MaxCover::Update(const Pool& pool, const CoverageDelta& delta) {
@@ -97,8 +102,7 @@ void MaxCover::Resume(const Pool& pool, const State& state) {
     if (!fits) return;
   }
   first_guess_ = state.first_guess;
-  lanes_.SetSeeds(pool, state.seeds);
-  answer_.SetSeeds(pool, state.seeds[kAnswer]);
+  Begin(pool, state.seeds, {state.last_gain, lanes_.levels()[kKthGainLeft]});
   Settle(pool);
 }
 

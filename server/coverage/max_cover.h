@@ -34,6 +34,7 @@ class MaxCover {
   struct State {
     uint32_t first_guess = 0;  // The i of thread 0.
     CoverLanes::Seeds seeds;   // The answer, then each thread.
+    uint32_t last_gain = 0;
   };
 
   // `greedy` is Greedy(pool, k) with an empty start.
@@ -54,7 +55,7 @@ class MaxCover {
 
   double guess(size_t thread) const;
   std::span<const NodeId> thread_seeds(size_t thread) const { return lanes_.seeds()[thread + 1]; }
-  State state() const { return {first_guess_, lanes_.seeds()}; }
+  State state() const { return {first_guess_, lanes_.seeds(), static_cast<uint32_t>(last_gain())}; }
   uint64_t greedy_runs() const { return greedy_runs_; }
   size_t bytes() const { return lanes_.bytes() + answer_.bytes(); }
 
@@ -65,6 +66,7 @@ class MaxCover {
   static constexpr size_t kKthGainLeft = 1;
 
   void Restart(const Pool& pool, const Selection& greedy);
+  void Begin(const Pool& pool, const CoverLanes::Seeds& seeds, const CoverLanes::Levels& levels);
   void Settle(const Pool& pool);
   void Trim(const Pool& pool, size_t thread);
   void Feed(const Pool& pool, size_t thread);

@@ -1,15 +1,13 @@
 #include "server/engine/catalog.h"
 
 #include <atomic>
-#include <filesystem>
 #include <future>
 #include <thread>
 #include <vector>
 
 #include "gmock/gmock.h"
 #include "server/engine/write_queue.h"
-#include "tests/support/checks.h"
-#include "tests/support/temp_dir.h"
+#include "tests/support/catalog_fixture.h"
 #include "tests/support/update_generator.h"
 
 namespace dim::testing {
@@ -17,39 +15,7 @@ namespace {
 
 using ::testing::ElementsAre;
 
-class CatalogTest : public ::testing::Test {
- protected:
-  void SetUp() override {
-    options_.data_dir = dir_.path();
-    Reopen();
-  }
-
-  void Reopen() {
-    catalog_.reset();
-    catalog_ = Catalog::Open(options_).value();
-  }
-
-  std::shared_ptr<LiveGraph> Create(const GraphSettings& settings = {.k = 4}) {
-    return catalog_->Create("g", settings).value().graph;
-  }
-
-  static Answer Seeds(LiveGraph& graph, SeedMode mode) {
-    return *graph.Seeds(std::nullopt, mode, {}).value();
-  }
-
-  static ModelGraph Exported(LiveGraph& graph) {
-    ModelGraph copy(graph.settings().diffusion);
-    EXPECT_OK(graph.Export([&](uint64_t, std::span<const Update> part) {
-      for (const Update& update : part) copy.Apply(update);
-      return absl::OkStatus();
-    }));
-    return copy;
-  }
-
-  TempDir dir_;
-  CatalogOptions options_;
-  std::unique_ptr<Catalog> catalog_;
-};
+using CatalogTest = CatalogFixture;
 
 TEST_F(CatalogTest, ACleanStopKeepsTheSetsBothAnswersAndTheWriters) {
   UpdateGenerator updates({}, 700, 1);
@@ -189,6 +155,31 @@ TEST_F(CatalogTest, AnotherBudgetTakesEffectAtTheNextStart) {
   options_.limits.index_bytes = roomy;
   Reopen();
   EXPECT_FALSE(Create()->Stats().budget_limited);
+}
+
+TEST_F(CatalogTest, AFullServerHoldsIndexesDownRefusesGrowthAndStillDeletesAndRestarts) {
+  options_.limits.memory_bytes = 12 << 20;
+  Reopen();
+  const std::shared_ptr<LiveGraph> graph = Create({.sizing = Sizing::kFixed, .samples = 1 << 30});
+  absl::Status refusal;
+  size_t nodes = 0;
+  for (; refusal.ok() && nodes < 1000000; nodes += 1000) {
+    Batch batch;
+    for (size_t i = nodes; i < nodes + 1000; ++i) {
+      batch.updates.push_back(Update::PutEdge(std::to_string(i / 3), std::to_string(i)));
+    }
+    refusal = graph->Apply(batch).status();
+    EXPECT_LE(catalog_->memory().used(), 13 << 20);
+  }
+  EXPECT_TRUE(absl::IsResourceExhausted(refusal));
+  EXPECT_THAT(std::string(refusal.message()), ::testing::HasSubstr("the limit is 12582912 (--memory)"));
+  EXPECT_EQ(graph->Stats().nodes, nodes - 1000);
+  EXPECT_TRUE(graph->Stats().budget_limited);
+  EXPECT_OK(graph->Apply({{Update::DeleteNode("5")}}));
+  Reopen();
+  EXPECT_EQ(catalog_->Find("g").value()->Stats().nodes, nodes - 1001);
+  ASSERT_OK(catalog_->Drop("g"));
+  EXPECT_EQ(catalog_->memory().used(), 0);
 }
 
 }  // namespace
