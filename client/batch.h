@@ -1,0 +1,37 @@
+// Appends updates to a batch.
+
+#ifndef CLIENT_BATCH_H_
+#define CLIENT_BATCH_H_
+
+#include <optional>
+#include <string_view>
+
+#include "dim/v1/influence.pb.h"
+
+namespace dim::client {
+
+inline void PutNode(v1::Batch& batch, std::string_view node) {
+  batch.add_updates()->mutable_put_node()->set_node(node.data(), node.size());
+}
+
+inline void DeleteNode(v1::Batch& batch, std::string_view node) {
+  batch.add_updates()->mutable_delete_node()->set_node(node.data(), node.size());
+}
+
+inline void PutEdge(v1::Batch& batch, std::string_view source, std::string_view target,
+                    std::optional<double> weight = std::nullopt) {
+  v1::PutEdge& edge = *batch.add_updates()->mutable_put_edge();
+  edge.set_source(source.data(), source.size());
+  edge.set_target(target.data(), target.size());
+  if (weight) edge.set_weight(*weight);
+}
+
+inline void DeleteEdge(v1::Batch& batch, std::string_view source, std::string_view target) {
+  v1::DeleteEdge& edge = *batch.add_updates()->mutable_delete_edge();
+  edge.set_source(source.data(), source.size());
+  edge.set_target(target.data(), target.size());
+}
+
+}  // namespace dim::client
+
+#endif  // CLIENT_BATCH_H_

@@ -1,0 +1,261 @@
+#include "client/client.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "client/limits.h"
+#include "dim/v1/influence.grpc.pb.h"
+#include "grpcpp/create_channel.h"
+#include "grpcpp/security/credentials.h"
+
+namespace dim::client {
+namespace {
+
+using Stub = v1::InfluenceService::Stub;
+using Timeout = std::optional<std::chrono::milliseconds>;
+
+// The one place where a status enters the client. The two libraries number their codes alike.
+absl::Status FromGrpc(const grpc::Status& status) {
+  return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
+}
+
+// The one place where a call is set up.
+void Prepare(grpc::ClientContext& context, const Timeout& timeout) {
+  if (timeout) context.set_deadline(std::chrono::system_clock::now() + *timeout);
+}
+
+std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(kMaxMessageBytes);
+  // Otherwise a new client would inherit the back-off of an old one whose server went away.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  // gRPC would send even these to the proxy that the environment names.
+  if (address.starts_with("127.") || address.starts_with("localhost:") ||
+      address.starts_with("[::1]:")) {
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  }
+  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+}
+
+template <class Request>
+Request About(const std::string& graph) {
+  Request request;
+  request.set_graph(graph);
+  return request;
+}
+
+// A write request that refers to the caller's batch instead of copying it.
+template <class Request>
+class BatchRequest {
+ public:
+  BatchRequest(const std::string& graph, const v1::Batch& batch) {
+    request_.set_graph(graph);
+    // The request is only read, and gives the batch up before it is destroyed.
+    request_.unsafe_arena_set_allocated_batch(const_cast<v1::Batch*>(&batch));
+  }
+  ~BatchRequest() { request_.unsafe_arena_release_batch(); }
+  BatchRequest(const BatchRequest&) = delete;
+  BatchRequest& operator=(const BatchRequest&) = delete;
+
+  const Request& get() const { return request_; }
+
+ private:
+  Request request_;
+};
+
+template <class Request, class Response>
+absl::StatusOr<Response> Call(Stub& stub,
+                              grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
+                                                           Response*),
+                              const Timeout& timeout, const Request& request) {
+  grpc::ClientContext context;
+  Prepare(context, timeout);
+  Response response;
+  const grpc::Status status = (stub.*method)(&context, request, &response);
+  if (!status.ok()) return FromGrpc(status);
+  return response;
+}
+
+template <class Request, class Response>
+absl::Status Receive(Stub& stub,
+                     std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
+                         grpc::ClientContext*, const Request&),
+                     const Timeout& timeout, const Request& request,
+                     const Client::Receiver<Response>& receiver) {
+  grpc::ClientContext context;
+  Prepare(context, timeout);
+  const auto reader = (stub.*method)(&context, request);
+  Response response;
+  bool wanted = true;
+  while (reader->Read(&response)) {
+    if (wanted && !receiver(response)) {
+      wanted = false;
+      context.TryCancel();
+    }
+  }
+  const absl::Status status = FromGrpc(reader->Finish());
+  return wanted ? status : absl::OkStatus();
+}
+
+// A thread reads the acknowledgements, so that progress is current while the sender is idle.
+class GrpcUpdateStream final : public UpdateStream {
+ public:
+  GrpcUpdateStream(Stub& stub, const Timeout& timeout, std::string graph, size_t window)
+      : graph_(std::move(graph)), window_(std::max<size_t>(window, 1)) {
+    Prepare(context_, timeout);
+    stream_ = stub.StreamUpdates(&context_);
+    reader_ = std::thread([this] { ReadAcknowledgements(); });
+  }
+
+  ~GrpcUpdateStream() override {
+    if (!reader_.joinable()) return;
+    context_.TryCancel();
+    Finish().IgnoreError();
+  }
+
+  absl::Status Send(const v1::Batch& batch) override {
+    if (!reader_.joinable()) {
+      return status_.ok() ? absl::FailedPreconditionError("the stream is finished") : status_;
+    }
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return ended_ || sent_ - progress_.acknowledged < window_; });
+    const bool open = !ended_;
+    lock.unlock();
+    ++sent_;
+    if (open && stream_->Write(BatchRequest<v1::StreamUpdatesRequest>(graph_, batch).get())) {
+      return absl::OkStatus();
+    }
+    return Finish();
+  }
+
+  absl::Status Finish() override {
+    if (!reader_.joinable()) return status_;
+    stream_->WritesDone();
+    reader_.join();
+    status_ = FromGrpc(stream_->Finish());
+    if (status_.ok() && progress_.acknowledged != sent_) {
+      status_ = absl::InternalError(absl::StrCat("the server acknowledged ", progress_.acknowledged,
+                                                 " of ", sent_, " batches, and gave no error"));
+    }
+    return status_;
+  }
+
+  Progress progress() const override {
+    const std::lock_guard lock(mutex_);
+    return progress_;
+  }
+
+ private:
+  void ReadAcknowledgements() {
+    v1::StreamUpdatesResponse response;
+    while (stream_->Read(&response)) {
+      const std::lock_guard lock(mutex_);
+      ++progress_.acknowledged;
+      if (response.duplicate()) ++progress_.duplicates;
+      progress_.revision = response.revision();
+      changed_.notify_one();
+    }
+    const std::lock_guard lock(mutex_);
+    ended_ = true;
+    changed_.notify_one();
+  }
+
+  const std::string graph_;
+  const size_t window_;
+  grpc::ClientContext context_;
+  std::unique_ptr<grpc::ClientReaderWriter<v1::StreamUpdatesRequest, v1::StreamUpdatesResponse>>
+      stream_;
+  std::thread reader_;  // Joinable until Finish.
+  uint64_t sent_ = 0;
+  absl::Status status_;
+
+  mutable std::mutex mutex_;  // Guards the rest.
+  std::condition_variable changed_;
+  Progress progress_;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+struct Client::Connection {
+  explicit Connection(const std::string& address) : stub(OpenChannel(address)) {}
+
+  Stub stub;
+};
+
+Client::Client(const std::string& address) : connection_(std::make_shared<Connection>(address)) {}
+
+Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
+  Client copy = *this;
+  copy.timeout_ = timeout;
+  return copy;
+}
+
+absl::StatusOr<v1::CreateGraphResponse> Client::CreateGraph(
+    const std::string& graph, const v1::GraphSettings& settings) const {
+  auto request = About<v1::CreateGraphRequest>(graph);
+  *request.mutable_settings() = settings;
+  return Call(connection_->stub, &Stub::CreateGraph, timeout_, request);
+}
+
+absl::StatusOr<v1::DropGraphResponse> Client::DropGraph(const std::string& graph) const {
+  return Call(connection_->stub, &Stub::DropGraph, timeout_, About<v1::DropGraphRequest>(graph));
+}
+
+absl::StatusOr<v1::ListGraphsResponse> Client::ListGraphs() const {
+  return Call(connection_->stub, &Stub::ListGraphs, timeout_, v1::ListGraphsRequest());
+}
+
+absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph) const {
+  auto response =
+      Call(connection_->stub, &Stub::GetStats, timeout_, About<v1::GetStatsRequest>(graph));
+  if (!response.ok()) return response.status();
+  return std::move(*response->mutable_stats());
+}
+
+absl::StatusOr<v1::ApplyUpdatesResponse> Client::ApplyUpdates(const std::string& graph,
+                                                              const v1::Batch& batch) const {
+  return Call(connection_->stub, &Stub::ApplyUpdates, timeout_,
+              BatchRequest<v1::ApplyUpdatesRequest>(graph, batch).get());
+}
+
+std::unique_ptr<UpdateStream> Client::StreamUpdates(const std::string& graph, size_t window) const {
+  return std::make_unique<GrpcUpdateStream>(connection_->stub, timeout_, graph, window);
+}
+
+absl::StatusOr<v1::Answer> Client::GetSeeds(const v1::GetSeedsRequest& request) const {
+  auto response = Call(connection_->stub, &Stub::GetSeeds, timeout_, request);
+  if (!response.ok()) return response.status();
+  return std::move(*response->mutable_answer());
+}
+
+absl::StatusOr<v1::Answer> Client::GetSeeds(const std::string& graph) const {
+  return GetSeeds(About<v1::GetSeedsRequest>(graph));
+}
+
+absl::StatusOr<v1::EstimateSpreadResponse> Client::EstimateSpread(
+    const v1::EstimateSpreadRequest& request) const {
+  return Call(connection_->stub, &Stub::EstimateSpread, timeout_, request);
+}
+
+absl::Status Client::WatchSeeds(const v1::WatchSeedsRequest& request,
+                                const Receiver<v1::WatchSeedsResponse>& receiver) const {
+  return Receive(connection_->stub, &Stub::WatchSeeds, timeout_, request, receiver);
+}
+
+absl::Status Client::ExportGraph(const std::string& graph,
+                                 const Receiver<v1::ExportGraphResponse>& receiver) const {
+  return Receive(connection_->stub, &Stub::ExportGraph, timeout_,
+                 About<v1::ExportGraphRequest>(graph), receiver);
+}
+
+absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& graph) const {
+  return Call(connection_->stub, &Stub::VerifyIndex, timeout_,
+              About<v1::VerifyIndexRequest>(graph));
+}
+
+}  // namespace dim::client

@@ -1,0 +1,91 @@
+// The C++ client of dimd. The messages in dim/v1/influence.proto say what each call means.
+
+#ifndef CLIENT_CLIENT_H_
+#define CLIENT_CLIENT_H_
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "dim/v1/influence.pb.h"
+
+namespace dim::client {
+
+// Sends batches ahead of their acknowledgements. It keeps no copy of a batch, so its memory is
+// bounded by gRPC's flow control. Send and Finish are for one thread at a time; progress may be
+// called from any. Destroying it before Finish cancels the call, and then each unacknowledged batch
+// may or may not be applied.
+class UpdateStream {
+ public:
+  struct Progress {
+    uint64_t acknowledged = 0;  // The first this many batches are on disk.
+    uint64_t duplicates = 0;    // Those of them that were ignored for their sequence number.
+    uint64_t revision = 0;      // Of the last acknowledgement.
+  };
+
+  virtual ~UpdateStream() = default;
+
+  // Blocks while the server is behind. An error is that of the stream, and so usually of an earlier
+  // batch: the first one that is not acknowledged.
+  virtual absl::Status Send(const v1::Batch& batch) = 0;
+  // Waits for every acknowledgement, and returns the stream's status. It may be called again.
+  virtual absl::Status Finish() = 0;
+  virtual Progress progress() const = 0;
+};
+
+// A connection to one server, made at the first call. Thread-safe; copies share the connection. A
+// call fails with UNAVAILABLE if the server cannot be reached, and is not retried.
+class Client {
+ public:
+  static constexpr size_t kDefaultWindow = 256;
+
+  // Gets each message of a stream. Returning false ends the call, with OK.
+  template <class Message>
+  using Receiver = std::function<bool(const Message&)>;
+
+  // `address` is HOST:PORT.
+  explicit Client(const std::string& address);
+
+  // A copy that gives each call, or whole stream, this long. By default there is no limit.
+  Client WithTimeout(std::chrono::milliseconds timeout) const;
+
+  absl::StatusOr<v1::CreateGraphResponse> CreateGraph(const std::string& graph,
+                                                      const v1::GraphSettings& settings = {}) const;
+  absl::StatusOr<v1::DropGraphResponse> DropGraph(const std::string& graph) const;
+  absl::StatusOr<v1::ListGraphsResponse> ListGraphs() const;
+  absl::StatusOr<v1::GraphStats> GetStats(const std::string& graph) const;
+
+  absl::StatusOr<v1::ApplyUpdatesResponse> ApplyUpdates(const std::string& graph,
+                                                        const v1::Batch& batch) const;
+  // At most `window` batches are unacknowledged at a time. The stream may outlive the client.
+  std::unique_ptr<UpdateStream> StreamUpdates(const std::string& graph,
+                                              size_t window = kDefaultWindow) const;
+
+  absl::StatusOr<v1::Answer> GetSeeds(const v1::GetSeedsRequest& request) const;
+  // The maintained answer, after every acknowledged write.
+  absl::StatusOr<v1::Answer> GetSeeds(const std::string& graph) const;
+  absl::StatusOr<v1::EstimateSpreadResponse> EstimateSpread(
+      const v1::EstimateSpreadRequest& request) const;
+  absl::Status WatchSeeds(const v1::WatchSeedsRequest& request,
+                          const Receiver<v1::WatchSeedsResponse>& receiver) const;
+
+  absl::Status ExportGraph(const std::string& graph,
+                           const Receiver<v1::ExportGraphResponse>& receiver) const;
+  absl::StatusOr<v1::VerifyIndexResponse> VerifyIndex(const std::string& graph) const;
+
+ private:
+  struct Connection;
+
+  std::shared_ptr<Connection> connection_;
+  std::optional<std::chrono::milliseconds> timeout_;
+};
+
+}  // namespace dim::client
+
+#endif  // CLIENT_CLIENT_H_

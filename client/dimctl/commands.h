@@ -1,0 +1,63 @@
+// The commands of dimctl. Each prints its result on standard output, and returns its error.
+
+#ifndef CLIENT_DIMCTL_COMMANDS_H_
+#define CLIENT_DIMCTL_COMMANDS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "client/client.h"
+#include "client/files/edge_list.h"
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+// What every command is given.
+struct Context {
+  client::Client client;
+  std::string graph;
+  bool json = false;
+};
+
+struct ImportOptions {
+  std::string file;
+  bool undirected = false;
+  bool reverse = false;
+  files::Header header = files::Header::kDetect;
+};
+
+struct ApplyOptions {
+  std::string file;
+  size_t batch = 1000;
+};
+
+struct WatchOptions {
+  uint32_t heartbeat_ms = 0;      // If set, heartbeats are printed too.
+  std::optional<uint64_t> count;  // Stops after printing this many.
+};
+
+struct ExportOptions {
+  bool edges_only = false;
+};
+
+absl::Status Create(const Context& context, const v1::GraphSettings& settings);
+absl::Status Drop(const Context& context);
+absl::Status List(const Context& context);
+absl::Status Stats(const Context& context);
+absl::Status Verify(const Context& context);
+
+// These two fill in the request's graph.
+absl::Status Seeds(const Context& context, v1::GetSeedsRequest request);
+absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request);
+absl::Status Watch(const Context& context, const WatchOptions& options);
+
+absl::Status Import(const Context& context, const ImportOptions& options);
+absl::Status Apply(const Context& context, const ApplyOptions& options);
+absl::Status Export(const Context& context, const ExportOptions& options);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_COMMANDS_H_

@@ -1,0 +1,90 @@
+// The export command. It prints edges as they arrive, and holds only the nodes.
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
+#include "client/dimctl/commands.h"
+#include "client/dimctl/json.h"
+#include "client/dimctl/terminal.h"
+#include "client/files/edge_list.h"
+#include "server/base/status.h"
+
+namespace dim::dimctl {
+namespace {
+
+// Prints what `format` appends for each part, and returns the graph's nodes.
+template <class Format>
+absl::StatusOr<std::vector<std::string>> PrintParts(const Context& context, Format format) {
+  std::vector<std::string> nodes;
+  std::string text;
+  absl::Status printed;
+  const auto receive = [&](const v1::ExportGraphResponse& part) {
+    nodes.insert(nodes.end(), part.nodes().begin(), part.nodes().end());
+    text.clear();
+    format(part, text);
+    printed = Print(text);
+    return printed.ok();
+  };
+  DIM_RETURN_IF_ERROR(context.client.ExportGraph(context.graph, receive));
+  DIM_RETURN_IF_ERROR(printed);
+  return nodes;
+}
+
+absl::Status ExportJson(const Context& context) {
+  bool started = false;
+  const char* separator = "";
+  const auto format = [&](const v1::ExportGraphResponse& part, std::string& text) {
+    if (!std::exchange(started, true)) {
+      absl::StrAppend(&text, R"({"revision":)", part.revision(), R"(,"edges":[)");
+    }
+    for (const v1::PutEdge& edge : part.edges()) {
+      absl::StrAppend(&text, std::exchange(separator, ","), ToJson(edge));
+    }
+  };
+  DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, PrintParts(context, format));
+  std::string text = R"(],"nodes":[)";
+  separator = "";
+  for (const std::string& node : nodes) {
+    absl::StrAppend(&text, std::exchange(separator, ","), ToJson(node));
+  }
+  return Print(text + "]}\n");
+}
+
+absl::Status ExportLines(const Context& context, const ExportOptions& options) {
+  absl::flat_hash_set<std::string> linked;
+  bool first = true;
+  bool weighted = false;
+  const auto format = [&](const v1::ExportGraphResponse& part, std::string& text) {
+    for (const v1::PutEdge& edge : part.edges()) {
+      weighted = edge.has_weight();
+      files::AppendEdgeLine(edge.source(), edge.target(),
+                            weighted ? std::optional(edge.weight()) : std::nullopt,
+                            std::exchange(first, false), text);
+      if (options.edges_only) continue;
+      linked.insert(edge.source());
+      linked.insert(edge.target());
+    }
+  };
+  DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, PrintParts(context, format));
+  if (options.edges_only) return absl::OkStatus();
+  // A self-loop creates its node and nothing else, so it stands for a node without edges.
+  std::string text;
+  for (const std::string& node : nodes) {
+    if (linked.contains(node)) continue;
+    files::AppendEdgeLine(node, node, weighted ? std::optional(0.0) : std::nullopt,
+                          std::exchange(first, false), text);
+  }
+  return Print(text);
+}
+
+}  // namespace
+
+absl::Status Export(const Context& context, const ExportOptions& options) {
+  return context.json ? ExportJson(context) : ExportLines(context, options);
+}
+
+}  // namespace dim::dimctl

@@ -1,0 +1,25 @@
+// Replies as text for people. Each ends with a newline, and has its ids escaped.
+
+#ifndef CLIENT_DIMCTL_TABLES_H_
+#define CLIENT_DIMCTL_TABLES_H_
+
+#include <string>
+
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+std::string ToText(const v1::CreateGraphResponse& reply);
+std::string ToText(const v1::DropGraphResponse& reply);
+std::string ToText(const v1::ListGraphsResponse& reply);
+std::string ToText(const v1::GraphStats& stats);
+std::string ToText(const v1::Answer& answer);
+std::string ToText(const v1::EstimateSpreadResponse& reply);
+std::string ToText(const v1::VerifyIndexResponse& reply);
+
+// One line, with the seeds that came and went since `previous`.
+std::string ChangeLine(const v1::Answer& previous, const v1::Answer& answer);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_TABLES_H_

@@ -1,0 +1,26 @@
+// Standard output and standard error.
+
+#ifndef CLIENT_DIMCTL_TERMINAL_H_
+#define CLIENT_DIMCTL_TERMINAL_H_
+
+#include <cstdint>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+
+namespace dim::dimctl {
+
+// Writes to standard output and flushes it.
+absl::Status Print(absl::string_view text);
+// Writes one escaped line to standard error.
+void Tell(absl::string_view message);
+
+// `text` with the characters that could steer a terminal written as escapes.
+std::string Escaped(absl::string_view text);
+// Such as 1,234,567.
+std::string Grouped(uint64_t number);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_TERMINAL_H_

@@ -1,0 +1,29 @@
+#ifndef CLIENT_FILES_ROW_H_
+#define CLIENT_FILES_ROW_H_
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+
+namespace dim::files {
+
+// One update as a file states it. Every format's reader yields these.
+struct Row {
+  enum class Kind : uint8_t { kPutNode, kDeleteNode, kPutEdge, kDeleteEdge };
+
+  uint64_t line = 0;  // Counted from 1.
+  Kind kind = Kind::kPutEdge;
+  std::string_view source;  // Or the node.
+  std::string_view target;
+  std::optional<double> weight;
+};
+
+// The row's ids are valid during the call only. An error ends the reading, and is its result.
+using RowSink = absl::FunctionRef<absl::Status(const Row&)>;
+
+}  // namespace dim::files
+
+#endif  // CLIENT_FILES_ROW_H_
