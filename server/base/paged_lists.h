@@ -12,6 +12,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "server/base/prefetch.h"
+
 namespace dim {
 
 inline constexpr size_t kPageLists = 256;
@@ -74,7 +76,7 @@ class PagedLists {
 
   // Starts to load what operator[] reads.
   void Prefetch(size_t list) const {
-    __builtin_prefetch(&pages_[list / kPageLists]->extents[list % kPageLists]);
+    PrefetchLine(&pages_[list / kPageLists]->extents[list % kPageLists]);
   }
 
   std::span<T> Mutable(size_t list) { return Resize(list, (*this)[list].size()); }

@@ -6,14 +6,25 @@
 namespace dim {
 namespace {
 
-// A batch runs several short loops back to back. Yielding for this long before going to sleep
-// saves a wake-up between them.
-constexpr std::chrono::microseconds kLinger{100};
+// A batch runs several short loops back to back, and putting a thread to sleep and waking it costs
+// more than one of them. So a waiting thread first spins, and then yields.
+constexpr std::chrono::microseconds kSpin{15};
+constexpr std::chrono::microseconds kLinger{150};
 
 template <class Predicate>
-void LingerUntil(Predicate done) {
-  const auto end = std::chrono::steady_clock::now() + kLinger;
-  while (!done() && std::chrono::steady_clock::now() < end) std::this_thread::yield();
+bool LingerUntil(Predicate done) {
+  if (done()) return true;
+  const auto start = std::chrono::steady_clock::now();
+  while (!done()) {
+    const auto waited = std::chrono::steady_clock::now() - start;
+    if (waited > kLinger) return false;
+    if (waited > kSpin) std::this_thread::yield();
+  }
+  return true;
+}
+
+void Lock(std::unique_lock<std::mutex>& lock) {
+  if (!LingerUntil([&] { return lock.try_lock(); })) lock.lock();
 }
 
 }  // namespace
@@ -51,36 +62,39 @@ void WorkerPool::For(size_t count, bool parallel, Task task) {
     return;
   }
   Loop loop{count, task};
-  std::unique_lock lock(mutex_);
+  std::unique_lock lock(mutex_, std::defer_lock);
+  Lock(lock);
   loops_.push_back(&loop);
   open_loops_ = loops_.size();
   lock.unlock();
   posted_.notify_all();
   loop.Run(0);
-  lock.lock();
+  Lock(lock);
   std::erase(loops_, &loop);
   open_loops_ = loops_.size();
   lock.unlock();
   const auto alone = [&] { return loop.helpers == 0; };
-  LingerUntil(alone);
+  if (LingerUntil(alone)) return;
   lock.lock();
   left_.wait(lock, alone);
 }
 
 void WorkerPool::Help(size_t worker) {
   while (true) {
-    LingerUntil([this] { return open_loops_ > 0; });
-    std::unique_lock lock(mutex_);
-    posted_.wait(lock, [this] { return stopping_ || !loops_.empty(); });
+    const bool posted = LingerUntil([this] { return open_loops_ > 0; });
+    std::unique_lock lock(mutex_, std::defer_lock);
+    Lock(lock);
+    if (!posted) posted_.wait(lock, [this] { return stopping_ || !loops_.empty(); });
     if (stopping_) return;
+    if (loops_.empty()) continue;
     Loop* loop = loops_[worker % loops_.size()];
     ++loop->helpers;
     lock.unlock();
     loop->Run(worker);
-    lock.lock();
+    Lock(lock);
     std::erase(loops_, loop);
     open_loops_ = loops_.size();
-    --loop->helpers;
+    --loop->helpers;  // The loop may be gone after this.
     left_.notify_all();
   }
 }

@@ -66,7 +66,7 @@ void CoverLanes::SetLanes(const Pool& pool, NodeId node, uint32_t old_lanes) {
   for (size_t i = 0; i < sets.size(); ++i) {
     if (i + 8 < sets.size()) {
       pool.sets().Prefetch(Index(sets[i + 8]));
-      __builtin_prefetch(pool.Members(sets[i + 4]).data());
+      PrefetchLine(pool.Members(sets[i + 4]).data());
     }
     const std::span<const NodeId> members = pool.Members(sets[i]);
     SetCover(sets[i], members,
@@ -112,8 +112,12 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
       AddGains(change.removed, -OnesIn(~lanes));
       AddGains(change.added, OnesIn(~lanes));
     }
-    SetCover(change.set, change.members,
-             LanesOf(change.removed) != 0 ? LanesOf(change.members) : lanes | LanesOf(change.added));
+  });
+  const auto is_seed = [&](NodeId node) { return seed_lanes_[Index(node)] != 0; };
+  delta.ForEachWith(is_seed, [&](const SetChanges::View& change) {
+    const std::span<const NodeId> members = pool.Members(change.set);
+    SetCover(change.set, members,
+             LanesOf(change.removed) != 0 ? LanesOf(members) : covers_[Index(change.set)] | LanesOf(change.added));
   });
   for (const SetChanges& part : delta.parts) {
     for (const NodeId node : part.added.view()) {

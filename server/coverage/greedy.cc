@@ -103,7 +103,7 @@ class GainQueue {
     const size_t begin = starts_[--open_buckets_];
     for (size_t i = begin; i < waiting_.size(); ++i) {
       const NodeId node = waiting_[i];
-      if (i + 4 < waiting_.size()) __builtin_prefetch(pool_.Holders(waiting_[i + 4]).data());
+      if (i + 4 < waiting_.size()) PrefetchLine(pool_.Holders(waiting_[i + 4]).data());
       Push({round == 0 ? static_cast<uint32_t>(pool_.Holders(node).size()) : covered_.Gain(node),
             node, round});
     }

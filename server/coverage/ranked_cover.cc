@@ -39,13 +39,13 @@ void RankedCover::SetSeeds(const Pool& pool, std::span<const NodeId> seeds) {
 
 void RankedCover::Update(const Pool& pool, const CoverageDelta& delta) {
   Grow(pool);
-  delta.ForEach([&](const SetChanges::View& change) {
+  const auto is_seed = [&](NodeId node) { return ranks_[Index(node)] != kNone; };
+  delta.ForEachWith(is_seed, [&](const SetChanges::View& change) {
     const uint32_t lost = LeastRank(change.removed);
     const uint32_t gained = LeastRank(change.added);
-    if (lost == kNone && gained == kNone) return;
     uint32_t& first = first_[Index(change.set)];
     if (first != kNone) --gains_[first];
-    first = lost != kNone && lost == first ? LeastRank(change.members) : std::min(first, gained);
+    first = lost != kNone && lost == first ? LeastRank(pool.Members(change.set)) : std::min(first, gained);
     if (first != kNone) ++gains_[first];
   });
 }

@@ -43,6 +43,23 @@ SampledSet OldSet(const Pool& pool, SetId set) {
   return {members, pool.Parents(set)};
 }
 
+// For step i of a loop over sets: starts to load where a set far ahead is, and then the first
+// members of a nearer one. The first step catches up.
+template <class SetAt>
+void PrefetchSets(const Pool& pool, size_t i, size_t count, SetAt set_at) {
+  constexpr size_t kAhead = 12;
+  for (size_t at = i == 0 ? 0 : i + 2 * kAhead; at <= i + 2 * kAhead && at < count; ++at) {
+    if (Index(set_at(at)) < pool.set_bound()) pool.sets().Prefetch(Index(set_at(at)));
+  }
+  for (size_t at = i == 0 ? 0 : i + kAhead; at <= i + kAhead && at < count; ++at) {
+    if (Index(set_at(at)) >= pool.set_bound()) continue;
+    const std::span<const NodeId> members = pool.Members(set_at(at));
+    PrefetchLine(members.data());
+    PrefetchLine(members.data() + std::min<size_t>(members.size(), 16));
+    if (members.size() >= kTreeSetSize) PrefetchLine(pool.Parents(set_at(at)).data());
+  }
+}
+
 bool IsPatchable(SampledSet old, size_t changed_nodes) {
   return old.parents.size() > 16 * changed_nodes;
 }
@@ -68,7 +85,15 @@ void AddDifference(SetId set, SampledSet old, SampledSet fresh, Sampler::Marks* 
   out.removed.Advance(removed_count);
   out.members.Append(fresh.members);
   out.parents.Append(fresh.parents);
-  out.Finish(set);
+  out.Finish(set, 0);
+}
+
+// An addition touches the end of the node's list, and a removal searches it from the start.
+void PrefetchHolders(const PagedLists<SetId>& holders, uint64_t membership) {
+  const std::span<const SetId> sets = holders[NodeOfMembership(membership)];
+  PrefetchLine(sets.data() + sets.size());
+  if ((membership & kAdded) != 0) return;
+  for (size_t i = 0; i < std::min<size_t>(sets.size(), 128); i += 16) PrefetchLine(&sets[i]);
 }
 
 // Applies one node's memberships, which have the removals first.
@@ -133,8 +158,6 @@ bool Repairer::Plan(const Graph& graph, const Journal& journal, const Pool& pool
 
 bool Repairer::Spend(uint64_t cost) { return (allowance_ -= static_cast<int64_t>(cost)) >= 0; }
 
-bool Repairer::is_heavy() const { return memberships_.size() > 2 * kMembershipsPerTask; }
-
 void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool) {
   const InEdges& edges = graph.edges();
   const std::span<const TouchedNode> nodes = journal.nodes();
@@ -144,7 +167,7 @@ void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Po
     const std::span<const TouchedNode> part = nodes.subspan(
         task * kNodesPerScanTask, std::min(kNodesPerScanTask, nodes.size() - task * kNodesPerScanTask));
     for (const TouchedNode& touched : part) {
-      if (touched.was_present) __builtin_prefetch(pool.Holders(touched.node).data());
+      if (touched.was_present) PrefetchLine(pool.Holders(touched.node).data());
     }
     for (const TouchedNode& touched : part) {
       if (allowance_ < 0) return;
@@ -220,10 +243,10 @@ void Repairer::RepairSets(const Graph& graph, const Pool& pool, std::span<const 
     const SetId set = SetOfSuspect(suspects[i]);
     scratch.changed.clear();
     for (; i < suspects.size() && SetOfSuspect(suspects[i]) == set; ++i) {
+      PrefetchSets(pool, i, suspects.size(), [&](size_t at) { return SetOfSuspect(suspects[at]); });
       scratch.changed.push_back(NodeOfSuspect(suspects[i]));
     }
     const SampledSet old = OldSet(pool, set);
-    __builtin_prefetch(old.members.data());
     if (scratch.changed.back() == kRootChanged && !old.members.empty()) {
       AddDifference(set, old, {}, sampler.marks(), out);
     } else if (IsPatchable(old, scratch.changed.size())) {
@@ -277,11 +300,15 @@ void Repairer::CommitSets(Pool& pool) {
     const SetChanges& changes = changes_[task];
     for (size_t i = 0; i < changes.entries.size(); ++i) {
       const SetChanges::View change = changes[i];
+      PrefetchSets(pool, i, changes.entries.size(), [&](size_t at) { return changes.entries[at].set; });
       const size_t id = Index(change.set);
-      if (std::max(pool.sets_[id].size(), change.members.size()) >= kTreeSetSize) {
-        pool.trees_.Assign(id, change.parents);
+      const size_t size = change.kept + change.later_members.size();
+      if (size >= kTreeSetSize) {
+        std::ranges::copy(change.later_parents, pool.trees_.Resize(id, size).begin() + change.kept);
+      } else if (pool.sets_[id].size() >= kTreeSetSize) {
+        pool.trees_.Resize(id, 0);
       }
-      pool.sets_.Assign(id, change.members);
+      std::ranges::copy(change.later_members, pool.sets_.Resize(id, size).begin() + change.kept);
     }
   });
 }
@@ -296,19 +323,20 @@ void Repairer::CommitHolders(Pool& pool) {
     return static_cast<size_t>(
         std::ranges::lower_bound(all, ((page + 1) * kPageLists) << 33) - all.begin());
   };
-  workers_.For(all.size() / kMembershipsPerTask + 1, is_heavy(), [&](size_t task, size_t worker) {
+  const size_t tasks = all.size() / kMembershipsPerTask + 1;
+  workers_.For(tasks, tasks > 2, [&](size_t task, size_t worker) {
     std::vector<uint64_t>& dropped = scratch_[worker].dropped;
     dropped.resize(pool.set_bound() / 64);
     const size_t stop = start(task + 1);
-    for (size_t begin = start(task), end = begin; begin < stop; begin = end) {
+    size_t located = start(task);
+    size_t loaded = located;
+    for (size_t begin = located, end = begin; begin < stop; begin = end) {
       const size_t node = NodeOfMembership(all[begin]);
       while (end < stop && NodeOfMembership(all[end]) == node) ++end;
-      if (end + 8 < stop) {
-        const std::span<const SetId> ahead = pool.holders_[NodeOfMembership(all[end + 8])];
-        __builtin_prefetch(ahead.data());
-        __builtin_prefetch(ahead.data() + ahead.size());
-        pool.holders_.Prefetch(NodeOfMembership(all[std::min(end + 24, stop - 1)]));
+      for (; located < std::min(end + 32, stop); ++located) {
+        pool.holders_.Prefetch(NodeOfMembership(all[located]));
       }
+      for (; loaded < std::min(end + 12, stop); ++loaded) PrefetchHolders(pool.holders_, all[loaded]);
       UpdateHolders(all.subspan(begin, end - begin), dropped, pool.holders_);
     }
   });

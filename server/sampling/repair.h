@@ -33,9 +33,6 @@ class Repairer {
   // valid until the next Plan.
   CoverageDelta Commit(const Graph& graph, const Journal& journal, Pool& pool);
 
-  // Whether the planned commit is long enough to be worth a second thread.
-  bool is_heavy() const;
-
  private:
   struct alignas(64) Scratch {
     ChangeScanner scanner;

@@ -66,18 +66,17 @@ std::span<const NodeId> Sampler::Draw(SetId set, NodeId node) {
   return members_.view();
 }
 
-void Sampler::Extend(SetId set, std::span<const uint32_t> frontier, size_t base,
+void Sampler::Extend(SetId set, std::span<const Member> frontier, size_t size,
                      Buffer<NodeId>& members, Buffer<uint32_t>& parents) {
   set_keys_[0] = keys_->OfSet(set);
   visits_.Clear();
-  for (const uint32_t position : frontier) visits_.Push({members[base + position], 0, 0});
+  for (const Member& member : frontier) visits_.Push({member.node, 0, 0});
   Traverse(kUnlimited);
-  const size_t known = members.size() - base;
   for (const Visit& visit : visits_.view().subspan(frontier.size())) {
     members.Push(visit.node);
     parents.Push(visit.parent < frontier.size()
-                     ? frontier[visit.parent]
-                     : static_cast<uint32_t>(known + visit.parent - frontier.size()));
+                     ? frontier[visit.parent].position
+                     : static_cast<uint32_t>(size + visit.parent - frontier.size()));
   }
 }
 
@@ -99,8 +98,8 @@ void Sampler::DrawVisits(size_t begin, size_t end) {
   for (size_t i = begin; i < end; ++i) {
     const uint32_t* record = lists[Index(visits_[i].node)].data();
     records[i - begin] = record;
-    __builtin_prefetch(record);
-    __builtin_prefetch(record + NodeRecord::kHeaderWords + NodeRecord::kGroupWords);
+    PrefetchLine(record);
+    PrefetchLine(record + NodeRecord::kHeaderWords + NodeRecord::kGroupWords);
   }
   rows_.Clear();
   hits_.Clear();
@@ -198,7 +197,7 @@ void Sampler::LandCascadeDarts() {
   Hit* hits = hits_.Room(darts);
   for (size_t i = 0; i < darts; ++i) {
     const Row& row = rows[tags[i]];
-    __builtin_prefetch(row.sources + SlotOf(aims[i], row.log_width));
+    PrefetchLine(row.sources + SlotOf(aims[i], row.log_width));
   }
   size_t count = 0;
   for (size_t i = 0; i < darts; ++i) {

@@ -47,10 +47,14 @@ class Sampler {
   // next call.
   std::span<const NodeId> Draw(SetId set, NodeId node);
 
-  // Goes on with a traversal. The set's members so far are those of `members` from `base` on, and
-  // have bit 0 set in marks(); `frontier` has the positions of those to draw at. Marks what they
-  // reach, and appends it to `members` and `parents`.
-  void Extend(SetId set, std::span<const uint32_t> frontier, size_t base, Buffer<NodeId>& members,
+  // A member of a set, and its position there.
+  struct Member {
+    NodeId node;
+    uint32_t position;
+  };
+  // Goes on with a traversal from `frontier`. The set's `size` members so far have bit 0 set in
+  // marks(). Marks what is reached, and appends it to `members` and `parents`.
+  void Extend(SetId set, std::span<const Member> frontier, size_t size, Buffer<NodeId>& members,
               Buffer<uint32_t>& parents);
 
   // A word for each node. All are 0 between uses.

@@ -13,9 +13,11 @@ namespace dim {
 
 // The new contents of some sets, and how they differ from the old.
 struct SetChanges {
-  // Each field but `set` is where this set's part of the buffer of the same name ends.
+  // The set keeps its first `kept` members and parents, and `members` and `parents` have the rest.
+  // Each of the last four fields is where this set's part of the buffer of the same name ends.
   struct Entry {
     SetId set{};
+    uint32_t kept = 0;
     uint32_t members = 0;
     uint32_t parents = 0;
     uint32_t added = 0;
@@ -24,15 +26,16 @@ struct SetChanges {
 
   struct View {
     SetId set;
-    std::span<const NodeId> members;
-    std::span<const uint32_t> parents;
+    uint32_t kept;
+    std::span<const NodeId> later_members;
+    std::span<const uint32_t> later_parents;
     std::span<const NodeId> added;
     std::span<const NodeId> removed;
   };
 
   // Gives `set` all that was appended to the buffers since the last call.
-  void Finish(SetId set) {
-    entries.push_back({set, static_cast<uint32_t>(members.size()),
+  void Finish(SetId set, uint32_t kept) {
+    entries.push_back({set, kept, static_cast<uint32_t>(members.size()),
                        static_cast<uint32_t>(parents.size()), static_cast<uint32_t>(added.size()),
                        static_cast<uint32_t>(removed.size())});
   }
@@ -40,7 +43,7 @@ struct SetChanges {
   View operator[](size_t index) const {
     const Entry begin = index == 0 ? Entry{} : entries[index - 1];
     const Entry& end = entries[index];
-    return {end.set,
+    return {end.set, end.kept,
             {members.data() + begin.members, members.data() + end.members},
             {parents.data() + begin.parents, parents.data() + end.parents},
             {added.data() + begin.added, added.data() + end.added},
@@ -68,6 +71,25 @@ struct CoverageDelta {
   void ForEach(Visit visit) const {
     for (const SetChanges& part : parts) {
       for (size_t i = 0; i < part.entries.size(); ++i) visit(part[i]);
+    }
+  }
+
+  // Visits the sets that gained or lost a node for which `matters` is true, which should be rare. A
+  // set may be visited twice.
+  template <class Matters, class Visit>
+  void ForEachWith(Matters matters, Visit visit) const {
+    for (const SetChanges& part : parts) {
+      const auto search = [&](std::span<const NodeId> nodes, uint32_t SetChanges::Entry::*end) {
+        size_t entry = 0;
+        for (size_t i = 0; i < nodes.size(); ++i) {
+          if (!matters(nodes[i])) continue;
+          while (part.entries[entry].*end <= i) ++entry;
+          visit(part[entry]);
+          i = part.entries[entry].*end - 1;
+        }
+      };
+      search(part.removed.view(), &SetChanges::Entry::removed);
+      search(part.added.view(), &SetChanges::Entry::added);
     }
   }
 

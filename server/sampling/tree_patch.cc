@@ -26,29 +26,32 @@ void TreePatcher::Patch(const Graph& graph, SetId set, SampledSet old,
   if (!FindCuts(set, old, changed, sampler)) return;
   const size_t base = out.members.size();
   const size_t parents_base = out.parents.size();
-  Prune(old, out);
-  const size_t survivors = out.members.size() - base;
+  const std::span<const NodeId> kept = old.members.first(Prune(old, out));
+  const size_t moved = out.members.size() - base;
 
   Sampler::Marks* marks = sampler.marks();
-  const NodeId* kept = out.members.data() + base;
-  for (Sampler::Marks i = 0; i < survivors; ++i) {
-    marks[Index(kept[i])] = (i << kPositionShift) | kUndrawn | kMember;
+  Sampler::Marks position = 0;
+  const std::array survivors = {kept, out.members.view().subspan(base)};
+  for (const std::span<const NodeId> part : survivors) {
+    for (const NodeId node : part) marks[Index(node)] = (position++ << kPositionShift) | kUndrawn | kMember;
   }
   for (const NodeId orphan : orphans_.view()) marks[Index(orphan)] = kOrphan;
   ChooseFrontier(graph, changed, survivors, marks);
-  sampler.Extend(set, frontier_.view(), base, out.members, out.parents);
+  sampler.Extend(set, frontier_.view(), position, out.members, out.parents);
 
-  const std::span<const NodeId> members = out.members.view().subspan(base);
-  for (const NodeId node : members.subspan(survivors)) {
+  const std::span<const NodeId> later = out.members.view().subspan(base);
+  for (const NodeId node : later.subspan(moved)) {
     if ((marks[Index(node)] & kOrphan) == 0) out.added.Push(node);
   }
   for (const NodeId orphan : orphans_.view()) {
     if ((marks[Index(orphan)] & kMember) == 0) out.removed.Push(orphan);
     marks[Index(orphan)] = 0;
   }
-  for (const NodeId node : members) marks[Index(node)] = 0;
-  if (members.size() < kTreeSetSize) out.parents.Truncate(parents_base);
-  out.Finish(set);
+  for (const std::span<const NodeId> part : {kept, later}) {
+    for (const NodeId node : part) marks[Index(node)] = 0;
+  }
+  if (kept.size() + later.size() < kTreeSetSize) out.parents.Truncate(parents_base);
+  out.Finish(set, static_cast<uint32_t>(kept.size()));
 }
 
 // Returns false if there is no cut and every live edge comes from a member.
@@ -77,62 +80,67 @@ bool TreePatcher::FindCuts(SetId set, SampledSet old,
   return may_grow || !cuts_.empty();
 }
 
-// Appends the members that are not below a cut to `out`, and leaves the others in orphans_.
-void TreePatcher::Prune(SampledSet old, SetChanges& out) {
+// Returns the position of the first cut. Of the members after it, appends those that are not below
+// a cut to `out`, and leaves the others in orphans_.
+uint32_t TreePatcher::Prune(SampledSet old, SetChanges& out) {
   std::ranges::sort(cuts_);
   const auto size = static_cast<uint32_t>(old.members.size());
   cuts_.push_back(size);
   const uint32_t first_cut = cuts_.front();
-  NodeId* members = out.members.Room(size);
-  uint32_t* parents = out.parents.Room(size);
-  std::copy_n(old.members.data(), first_cut, members);
-  std::copy_n(old.parents.data(), first_cut, parents);
-
+  orphans_.Clear();
+  if (first_cut == size) return size;
+  NodeId* members = out.members.Room(size - first_cut);
+  uint32_t* parents = out.parents.Room(size - first_cut);
   uint32_t* new_positions = new_positions_.Room(size);
   std::iota(new_positions, new_positions + first_cut, 0U);
-  orphans_.Clear();
-  uint32_t kept = first_cut;
+  uint32_t count = 0;
   for (size_t cut = 0; cut + 1 < cuts_.size(); ++cut) {
     new_positions[cuts_[cut]] = kCut;
     orphans_.Push(old.members[cuts_[cut]]);
-    for (uint32_t i = cuts_[cut] + 1; i < cuts_[cut + 1]; ++i) {
+    for (uint32_t i = cuts_[cut] + 1, end = cuts_[cut + 1]; i < end; ++i) {
       const uint32_t parent = new_positions[old.parents[i]];
       if (parent == kCut) [[unlikely]] {
         new_positions[i] = kCut;
         orphans_.Push(old.members[i]);
       } else {
-        members[kept] = old.members[i];
-        parents[kept] = parent;
-        new_positions[i] = kept++;
+        members[count] = old.members[i];
+        parents[count] = parent;
+        new_positions[i] = first_cut + count++;
       }
     }
   }
-  out.members.Advance(kept);
-  out.parents.Advance(kept);
+  out.members.Advance(count);
+  out.parents.Advance(count);
+  return first_cut;
 }
 
 void TreePatcher::ChooseFrontier(const Graph& graph, std::span<const NodeId> changed,
-                                 size_t survivors, Sampler::Marks* marks) {
+                                 const Survivors& survivors, Sampler::Marks* marks) {
+  const size_t size = survivors[0].size() + survivors[1].size();
   frontier_.Clear();
-  uint32_t* frontier = frontier_.Room(survivors + 1);
-  size_t out_edges = 0;
-  for (const NodeId orphan : orphans_.view()) out_edges += graph.PossibleTargets(orphan).size();
-  if (out_edges > kEdgesPerDraw * survivors) {
-    std::iota(frontier, frontier + survivors, 0U);
-    frontier_.Advance(survivors);
-    return;
-  }
+  Sampler::Member* frontier = frontier_.Room(size + 1);
   size_t count = 0;
   const auto add = [&](std::span<const NodeId> nodes) {
     for (const NodeId node : nodes) {
       const Sampler::Marks mark = marks[Index(node)];
       marks[Index(node)] = mark & ~kUndrawn;
-      frontier[count] = static_cast<uint32_t>(mark >> kPositionShift);
+      frontier[count] = {node, static_cast<uint32_t>(mark >> kPositionShift)};
       count += (mark & kUndrawn) != 0 ? 1 : 0;
     }
   };
-  add(changed);
-  for (const NodeId orphan : orphans_.view()) add(graph.PossibleTargets(orphan));
+  size_t out_edges = 0;
+  for (const NodeId orphan : orphans_.view()) {
+    const std::span<const NodeId> targets = graph.PossibleTargets(orphan);
+    PrefetchLine(targets.data());
+    out_edges += targets.size();
+    if (out_edges > kEdgesPerDraw * size) break;
+  }
+  if (out_edges > kEdgesPerDraw * size) {
+    for (const std::span<const NodeId> part : survivors) add(part);
+  } else {
+    add(changed);
+    for (const NodeId orphan : orphans_.view()) add(graph.PossibleTargets(orphan));
+  }
   frontier_.Advance(count);
 }
 

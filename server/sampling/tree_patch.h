@@ -1,6 +1,7 @@
 #ifndef SERVER_SAMPLING_TREE_PATCH_H_
 #define SERVER_SAMPLING_TREE_PATCH_H_
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -26,16 +27,19 @@ class TreePatcher {
              Sampler& sampler, SetChanges& out);
 
  private:
+  // The members before the first cut, and those that remain after it.
+  using Survivors = std::array<std::span<const NodeId>, 2>;
+
   bool FindCuts(SetId set, SampledSet old, std::span<const NodeId> changed,
                 Sampler& sampler);
-  void Prune(SampledSet old, SetChanges& out);
-  void ChooseFrontier(const Graph& graph, std::span<const NodeId> changed, size_t survivors,
+  uint32_t Prune(SampledSet old, SetChanges& out);
+  void ChooseFrontier(const Graph& graph, std::span<const NodeId> changed, const Survivors& survivors,
                       Sampler::Marks* marks);
 
   std::vector<uint32_t> cuts_;  // Positions of the members that lost their tree edge.
   Buffer<uint32_t> new_positions_;
   Buffer<NodeId> orphans_;
-  Buffer<uint32_t> frontier_;
+  Buffer<Sampler::Member> frontier_;
 };
 
 }  // namespace dim

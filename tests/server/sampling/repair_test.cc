@@ -42,7 +42,8 @@ class RepairedPool {
       }
       for (const NodeId node : change.added) ASSERT_TRUE(set.insert(node).second);
       for (const NodeId node : change.removed) ASSERT_EQ(set.erase(node), 1);
-      ASSERT_EQ(set, std::set<NodeId>(change.members.begin(), change.members.end()));
+      const std::span<const NodeId> now = pool_.Members(change.set);
+      ASSERT_EQ(set, std::set<NodeId>(now.begin(), now.end()));
       members += change.added.size() - change.removed.size();
     });
     ASSERT_TRUE(EqualsPlainSample(graph_, pool_));
