@@ -244,7 +244,9 @@ absl::StatusOr<EdgeListLayout> CheckEdgeList(Input& input, const EdgeListOptions
   EdgeListLayout layout{.weighted = options.weighted};
   EdgeParser parser(options.weighted);
   HeaderDetector detector;
-  absl::Status first_as_edge;
+  // A first line that may be a header is held back until that is decided.
+  uint64_t held_line = 0;
+  std::string held_text;
   uint64_t lines = 0;
   const auto check = [&](uint64_t line, std::string_view text) {
     if (++lines % kLinesPerTick == 0 && tick) tick();
@@ -256,17 +258,22 @@ absl::StatusOr<EdgeListLayout> CheckEdgeList(Input& input, const EdgeListOptions
     if (options.header == Header::kPresent) return absl::OkStatus();
     if (detect) DIM_RETURN_IF_ERROR(detector.SeeFirst(line, text));
     if (!detector.may_be_header()) return parser.Parse(line, text).status();
-    first_as_edge = EdgeParser(options.weighted).Parse(line, text).status();
+    held_line = line;
+    held_text = text;
     return absl::OkStatus();
   };
   DIM_RETURN_IF_ERROR(ReadLines(input, check));
 
   layout.has_header = options.header == Header::kPresent && lines > 0;
   if (detect) {
-    DIM_ASSIGN_OR_RETURN(layout.has_header, detector.Decide(first_as_edge.ok(), layout.notes));
+    const bool is_valid_edge =
+        held_line == 0 || EdgeParser(options.weighted).Parse(held_line, held_text).ok();
+    DIM_ASSIGN_OR_RETURN(layout.has_header, detector.Decide(is_valid_edge, layout.notes));
   }
   layout.edges = layout.has_header ? lines - 1 : lines;
-  if (!layout.has_header) DIM_RETURN_IF_ERROR(first_as_edge);
+  if (held_line != 0 && !layout.has_header) {
+    DIM_RETURN_IF_ERROR(parser.Parse(held_line, held_text).status());
+  }
   if (layout.edges == 0) layout.notes.emplace_back("the file has no edges");
   if (const uint64_t line = parser.line_with_extras(); line != 0) {
     layout.notes.push_back(absl::StrCat(

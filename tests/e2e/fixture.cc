@@ -1,0 +1,115 @@
+#include "tests/e2e/fixture.h"
+
+#include <chrono>
+#include <random>
+#include <stdexcept>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "client/batch.h"
+#include "google/protobuf/text_format.h"
+
+namespace dim::testing {
+
+void ServerTest::Start(const std::vector<std::string>& flags) {
+  std::vector<std::string> command = {DIMD_PATH, "--data-dir", data_dir(), "--listen",
+                                      "127.0.0.1:0"};
+  command.insert(command.end(), flags.begin(), flags.end());
+  server_ = std::make_unique<Process>(command);
+  const std::string line = server_->ReadLine();
+  if (!line.starts_with("listening on 127.0.0.1:")) {
+    throw std::runtime_error("dimd did not start: " + server_->Wait().err);
+  }
+  address_ = line.substr(line.rfind(' ') + 1);
+  client_ = std::make_unique<client::Client>(
+      client::Client(address_).WithTimeout(std::chrono::minutes(2)));
+}
+
+int ServerTest::Stop(int signal) {
+  server_->Signal(signal);
+  return server_->Wait().code;
+}
+
+RawCall ServerTest::Open(const std::string& method) const {
+  return {address_, "/dim.v1.InfluenceService/" + method};
+}
+
+void ServerTest::Create(const std::string& graph, const std::string& settings) const {
+  EXPECT_TRUE(client_->CreateGraph(graph, Proto<v1::GraphSettings>(settings)).value().created());
+}
+
+uint64_t ServerTest::Apply(const std::string& graph, const v1::Batch& batch) const {
+  return client_->ApplyUpdates(graph, batch).value().revision();
+}
+
+uint64_t ServerTest::Revision(const std::string& graph) const {
+  return client_->GetStats(graph).value().revision();
+}
+
+v1::Answer ServerTest::Greedy(const std::string& graph, uint32_t k) const {
+  v1::GetSeedsRequest request;
+  request.set_graph(graph);
+  request.set_k(k);
+  request.set_mode(v1::SEED_MODE_GREEDY);
+  return client_->GetSeeds(request).value();
+}
+
+std::set<std::string> ServerTest::Contents(const std::string& graph) const {
+  std::set<std::string> contents;
+  const auto add = [&](const v1::ExportGraphResponse& part) {
+    contents.insert(part.nodes().begin(), part.nodes().end());
+    for (const v1::PutEdge& edge : part.edges()) {
+      std::string text = absl::StrCat(edge.source(), ">", edge.target());
+      if (edge.has_weight()) absl::StrAppend(&text, ":", edge.weight());
+      contents.insert(text);
+    }
+    return true;
+  };
+  EXPECT_EQ(client_->ExportGraph(graph, add), absl::OkStatus());
+  return contents;
+}
+
+void ParseText(const std::string& text, google::protobuf::Message& message) {
+  if (!google::protobuf::TextFormat::ParseFromString(text, &message)) {
+    throw std::invalid_argument(text);
+  }
+}
+
+v1::Batch Star(const std::string& hub, int leaves) {
+  v1::Batch batch;
+  for (int i = 0; i < leaves; ++i) client::PutEdge(batch, hub, absl::StrCat(hub, "/", i));
+  return batch;
+}
+
+v1::Batch RandomEdges(int nodes, int edges, uint32_t rng_seed) {
+  std::mt19937 rng(rng_seed);
+  v1::Batch batch;
+  for (int i = 0; i < edges; ++i) {
+    const auto target = rng() % nodes;
+    client::PutEdge(batch, absl::StrCat(rng() % (target + 1)), absl::StrCat(target));
+  }
+  return batch;
+}
+
+std::string WriteBytes(const std::string& graph, const v1::Batch& batch) {
+  v1::StreamUpdatesRequest request;
+  request.set_graph(graph);
+  *request.mutable_batch() = batch;
+  return request.SerializeAsString();
+}
+
+std::vector<std::string> NodesOf(const v1::Answer& answer) {
+  std::vector<std::string> nodes;
+  for (const v1::Seed& seed : answer.seeds()) nodes.push_back(seed.node());
+  return nodes;
+}
+
+::testing::AssertionResult HasError(const absl::Status& status, absl::StatusCode code,
+                                    const std::string& text) {
+  if (status.code() == code && absl::StrContains(status.message(), text)) {
+    return ::testing::AssertionSuccess();
+  }
+  return ::testing::AssertionFailure() << "got " << status << "; expected " << code << ": " << text;
+}
+
+}  // namespace dim::testing

@@ -1,0 +1,87 @@
+// What the end-to-end tests share: a real dimd on a loopback port, and ways to talk to it.
+
+#ifndef TESTS_E2E_FIXTURE_H_
+#define TESTS_E2E_FIXTURE_H_
+
+#include <cstdint>
+#include <memory>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "client/client.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+#include "tests/e2e/process.h"
+#include "tests/e2e/raw_call.h"
+#include "tests/support/temp_dir.h"
+
+namespace dim::testing {
+
+class ServerTest : public ::testing::Test {
+ protected:
+  void SetUp() override { Start(); }
+
+  // Starts dimd on the test's data folder.
+  void Start(const std::vector<std::string>& flags = {});
+  // Signals dimd, and returns its exit code.
+  int Stop(int signal);
+
+  std::string data_dir() const { return folder_.path() + "/data"; }
+  const std::string& address() const { return address_; }
+  const client::Client& client() const { return *client_; }
+  // Opens a call of a method of InfluenceService.
+  RawCall Open(const std::string& method) const;
+
+  // `settings` is in protobuf's text format. These throw if the call fails.
+  void Create(const std::string& graph, const std::string& settings = "k: 2 samples: 4000") const;
+  uint64_t Apply(const std::string& graph, const v1::Batch& batch) const;
+  uint64_t Revision(const std::string& graph) const;
+  v1::Answer Greedy(const std::string& graph, uint32_t k) const;
+  // The nodes as "u", and the edges as "u>v" or "u>v:w".
+  std::set<std::string> Contents(const std::string& graph) const;
+
+ private:
+  TempDir folder_;
+  std::unique_ptr<Process> server_;
+  std::string address_;
+  std::unique_ptr<client::Client> client_;
+};
+
+void ParseText(const std::string& text, google::protobuf::Message& message);
+
+// A message from protobuf's text format.
+template <class Message>
+Message Proto(const std::string& text) {
+  Message message;
+  ParseText(text, message);
+  return message;
+}
+
+// Edges from `hub` to `leaves` nodes of its own.
+v1::Batch Star(const std::string& hub, int leaves);
+v1::Batch RandomEdges(int nodes, int edges, uint32_t rng_seed);
+// The bytes of a request of either write method.
+std::string WriteBytes(const std::string& graph, const v1::Batch& batch);
+std::vector<std::string> NodesOf(const v1::Answer& answer);
+
+inline absl::Status StatusOf(const absl::Status& status) { return status; }
+template <class T>
+absl::Status StatusOf(const absl::StatusOr<T>& result) {
+  return result.status();
+}
+
+// Whether the call failed with `code`, and with a message that holds `text`.
+::testing::AssertionResult HasError(const absl::Status& status, absl::StatusCode code,
+                                    const std::string& text);
+template <class Result>
+::testing::AssertionResult Fails(const Result& result, absl::StatusCode code,
+                                 const std::string& text = "") {
+  return HasError(StatusOf(result), code, text);
+}
+
+}  // namespace dim::testing
+
+#endif  // TESTS_E2E_FIXTURE_H_
