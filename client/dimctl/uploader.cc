@@ -53,7 +53,7 @@ absl::Status Uploader::Finish(const absl::Status& reading) {
   if (reading.ok() && !lines_.empty()) Flush(true).IgnoreError();
   const absl::Status sending = stream_->Finish();
   CollectAcknowledgements();
-  const absl::Status failure = sending.ok() ? reading : Locate(sending);
+  absl::Status failure = sending.ok() ? reading : Locate(sending);
   if (failure.ok()) return failure;
 
   const bool certain = sending.ok() || absl::IsInvalidArgument(sending) ||
