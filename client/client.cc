@@ -2,21 +2,31 @@
 
 #include <algorithm>
 #include <condition_variable>
+#include <filesystem>
 #include <mutex>
 #include <thread>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "client/limits.h"
 #include "dim/v1/influence.grpc.pb.h"
+#include "grpc/health/v1/health.grpc.pb.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
+#include "server/base/file.h"
+#include "server/base/status.h"
 
 namespace dim::client {
+
+struct CallSettings {
+  std::optional<std::chrono::milliseconds> timeout;
+  std::string token;
+};
+
 namespace {
 
 using Stub = v1::InfluenceService::Stub;
-using Timeout = std::optional<std::chrono::milliseconds>;
+using HealthStub = grpc::health::v1::Health::Stub;
 
 // The one place where a status enters the client. The two libraries number their codes alike.
 absl::Status FromGrpc(const grpc::Status& status) {
@@ -24,13 +34,32 @@ absl::Status FromGrpc(const grpc::Status& status) {
 }
 
 // The one place where a call is set up.
-void Prepare(grpc::ClientContext& context, const Timeout& timeout) {
-  if (timeout) context.set_deadline(std::chrono::system_clock::now() + *timeout);
+void Prepare(grpc::ClientContext& context, const CallSettings& settings) {
+  if (settings.timeout) context.set_deadline(std::chrono::system_clock::now() + *settings.timeout);
+  if (!settings.token.empty()) context.AddMetadata("authorization", "Bearer " + settings.token);
 }
 
-std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const Options& options) {
+  if (options.tls_cert_file.empty() != options.tls_key_file.empty()) {
+    return absl::InvalidArgumentError("a client certificate and its key go together");
+  }
+  if (!options.tls &&
+      (options.tls_ca_file + options.tls_server_name + options.tls_cert_file).empty()) {
+    return grpc::InsecureChannelCredentials();
+  }
+  grpc::SslCredentialsOptions tls;
+  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_ca_file));
+  DIM_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.tls_cert_file));
+  DIM_ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.tls_key_file));
+  return grpc::SslCredentials(tls);
+}
+
+std::shared_ptr<grpc::Channel> OpenChannel(
+    const Options& options, const std::shared_ptr<grpc::ChannelCredentials>& credentials) {
+  const std::string& address = options.address;
   grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(kMaxMessageBytes);
+  arguments.SetMaxReceiveMessageSize(-1);  // The server's limits bound its replies.
+  if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
   // Otherwise a new client would inherit the back-off of an old one whose server went away.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   // gRPC would send even these to the proxy that the environment names.
@@ -38,7 +67,7 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address) {
       address.starts_with("[::1]:")) {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+  return grpc::CreateCustomChannel(address, credentials, arguments);
 }
 
 template <class Request>
@@ -67,13 +96,13 @@ class BatchRequest {
   Request request_;
 };
 
-template <class Request, class Response>
-absl::StatusOr<Response> Call(Stub& stub,
-                              grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
-                                                           Response*),
-                              const Timeout& timeout, const Request& request) {
+template <class AnyStub, class Request, class Response>
+absl::StatusOr<Response> Call(AnyStub& stub,
+                              grpc::Status (AnyStub::*method)(grpc::ClientContext*, const Request&,
+                                                              Response*),
+                              const CallSettings& settings, const Request& request) {
   grpc::ClientContext context;
-  Prepare(context, timeout);
+  Prepare(context, settings);
   Response response;
   const grpc::Status status = (stub.*method)(&context, request, &response);
   if (!status.ok()) return FromGrpc(status);
@@ -84,10 +113,10 @@ template <class Request, class Response>
 absl::Status Receive(Stub& stub,
                      std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
                          grpc::ClientContext*, const Request&),
-                     const Timeout& timeout, const Request& request,
+                     const CallSettings& settings, const Request& request,
                      const Client::Receiver<Response>& receiver) {
   grpc::ClientContext context;
-  Prepare(context, timeout);
+  Prepare(context, settings);
   const auto reader = (stub.*method)(&context, request);
   Response response;
   bool wanted = true;
@@ -104,9 +133,9 @@ absl::Status Receive(Stub& stub,
 // A thread reads the acknowledgements, so that progress is current while the sender is idle.
 class GrpcUpdateStream final : public UpdateStream {
  public:
-  GrpcUpdateStream(Stub& stub, const Timeout& timeout, std::string graph, size_t window)
+  GrpcUpdateStream(Stub& stub, const CallSettings& settings, std::string graph, size_t window)
       : graph_(std::move(graph)), window_(std::max<size_t>(window, 1)) {
-    Prepare(context_, timeout);
+    Prepare(context_, settings);
     stream_ = stub.StreamUpdates(&context_);
     reader_ = std::thread([this] { ReadAcknowledgements(); });
   }
@@ -182,12 +211,28 @@ class GrpcUpdateStream final : public UpdateStream {
 }  // namespace
 
 struct Client::Connection {
-  explicit Connection(const std::string& address) : stub(OpenChannel(address)) {}
+  Connection(const std::shared_ptr<grpc::Channel>& channel, std::string bearer)
+      : stub(channel), health(channel), token(std::move(bearer)) {}
 
   Stub stub;
+  HealthStub health;
+  std::string token;
 };
 
-Client::Client(const std::string& address) : connection_(std::make_shared<Connection>(address)) {}
+Client::Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
+
+Client::Client(const std::string& address) : Client(Connect({.address = address}).value()) {}
+
+absl::StatusOr<Client> Client::Connect(const Options& options) {
+  // gRPC would abort on any other character in a header.
+  if (!std::ranges::all_of(options.token, absl::ascii_isgraph)) {
+    return absl::InvalidArgumentError("a token is printable ASCII, without spaces");
+  }
+  DIM_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
+  return Client(std::make_shared<Connection>(OpenChannel(options, credentials), options.token));
+}
+
+CallSettings Client::call_settings() const { return {timeout_, connection_->token}; }
 
 Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
   Client copy = *this;
@@ -199,36 +244,37 @@ absl::StatusOr<v1::CreateGraphResponse> Client::CreateGraph(
     const std::string& graph, const v1::GraphSettings& settings) const {
   auto request = About<v1::CreateGraphRequest>(graph);
   *request.mutable_settings() = settings;
-  return Call(connection_->stub, &Stub::CreateGraph, timeout_, request);
+  return Call(connection_->stub, &Stub::CreateGraph, call_settings(), request);
 }
 
 absl::StatusOr<v1::DropGraphResponse> Client::DropGraph(const std::string& graph) const {
-  return Call(connection_->stub, &Stub::DropGraph, timeout_, About<v1::DropGraphRequest>(graph));
+  return Call(connection_->stub, &Stub::DropGraph, call_settings(),
+              About<v1::DropGraphRequest>(graph));
 }
 
 absl::StatusOr<v1::ListGraphsResponse> Client::ListGraphs() const {
-  return Call(connection_->stub, &Stub::ListGraphs, timeout_, v1::ListGraphsRequest());
+  return Call(connection_->stub, &Stub::ListGraphs, call_settings(), v1::ListGraphsRequest());
 }
 
 absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph) const {
   auto response =
-      Call(connection_->stub, &Stub::GetStats, timeout_, About<v1::GetStatsRequest>(graph));
+      Call(connection_->stub, &Stub::GetStats, call_settings(), About<v1::GetStatsRequest>(graph));
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_stats());
 }
 
 absl::StatusOr<v1::ApplyUpdatesResponse> Client::ApplyUpdates(const std::string& graph,
                                                               const v1::Batch& batch) const {
-  return Call(connection_->stub, &Stub::ApplyUpdates, timeout_,
+  return Call(connection_->stub, &Stub::ApplyUpdates, call_settings(),
               BatchRequest<v1::ApplyUpdatesRequest>(graph, batch).get());
 }
 
 std::unique_ptr<UpdateStream> Client::StreamUpdates(const std::string& graph, size_t window) const {
-  return std::make_unique<GrpcUpdateStream>(connection_->stub, timeout_, graph, window);
+  return std::make_unique<GrpcUpdateStream>(connection_->stub, call_settings(), graph, window);
 }
 
 absl::StatusOr<v1::Answer> Client::GetSeeds(const v1::GetSeedsRequest& request) const {
-  auto response = Call(connection_->stub, &Stub::GetSeeds, timeout_, request);
+  auto response = Call(connection_->stub, &Stub::GetSeeds, call_settings(), request);
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_answer());
 }
@@ -239,23 +285,45 @@ absl::StatusOr<v1::Answer> Client::GetSeeds(const std::string& graph) const {
 
 absl::StatusOr<v1::EstimateSpreadResponse> Client::EstimateSpread(
     const v1::EstimateSpreadRequest& request) const {
-  return Call(connection_->stub, &Stub::EstimateSpread, timeout_, request);
+  return Call(connection_->stub, &Stub::EstimateSpread, call_settings(), request);
 }
 
 absl::Status Client::WatchSeeds(const v1::WatchSeedsRequest& request,
                                 const Receiver<v1::WatchSeedsResponse>& receiver) const {
-  return Receive(connection_->stub, &Stub::WatchSeeds, timeout_, request, receiver);
+  return Receive(connection_->stub, &Stub::WatchSeeds, call_settings(), request, receiver);
 }
 
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver) const {
-  return Receive(connection_->stub, &Stub::ExportGraph, timeout_,
+  return Receive(connection_->stub, &Stub::ExportGraph, call_settings(),
                  About<v1::ExportGraphRequest>(graph), receiver);
 }
 
 absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& graph) const {
-  return Call(connection_->stub, &Stub::VerifyIndex, timeout_,
+  return Call(connection_->stub, &Stub::VerifyIndex, call_settings(),
               About<v1::VerifyIndexRequest>(graph));
+}
+
+absl::StatusOr<v1::CreateBackupResponse> Client::CreateBackup(const std::string& folder) const {
+  v1::CreateBackupRequest request;
+  request.set_folder(folder);
+  std::error_code error;
+  request.set_working_directory(std::filesystem::current_path(error).string());
+  return Call(connection_->stub, &Stub::CreateBackup, call_settings(), request);
+}
+
+absl::StatusOr<v1::PurgeDeletedResponse> Client::PurgeDeleted() const {
+  return Call(connection_->stub, &Stub::PurgeDeleted, call_settings(), v1::PurgeDeletedRequest());
+}
+
+absl::Status Client::CheckHealth(const std::string& service) const {
+  using Response = grpc::health::v1::HealthCheckResponse;
+  grpc::health::v1::HealthCheckRequest request;
+  request.set_service(service);
+  DIM_ASSIGN_OR_RETURN(const Response response,
+                       Call(connection_->health, &HealthStub::Check, call_settings(), request));
+  if (response.status() == Response::SERVING) return absl::OkStatus();
+  return absl::UnavailableError("the server is " + Response::ServingStatus_Name(response.status()));
 }
 
 }  // namespace dim::client

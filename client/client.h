@@ -17,6 +17,8 @@
 
 namespace dim::client {
 
+struct CallSettings;
+
 // Sends batches ahead of their acknowledgements. It keeps no copy of a batch, so its memory is
 // bounded by gRPC's flow control. Send and Finish are for one thread at a time; progress may be
 // called from any. Destroying it before Finish cancels the call, and then each unacknowledged batch
@@ -39,6 +41,17 @@ class UpdateStream {
   virtual Progress progress() const = 0;
 };
 
+struct Options {
+  std::string address = "127.0.0.1:7411";  // HOST:PORT.
+  std::string token;                       // Sent with every call, if set.
+  // Any of the rest turns TLS on. The files are PEM.
+  bool tls = false;
+  std::string tls_ca_file;      // Who may vouch for the server. By default, the system's roots.
+  std::string tls_server_name;  // The name in its certificate, if that is not the address's host.
+  std::string tls_cert_file;    // With the key, for mutual TLS.
+  std::string tls_key_file;
+};
+
 // A connection to one server, made at the first call. Thread-safe; copies share the connection. A
 // call fails with UNAVAILABLE if the server cannot be reached, and is not retried.
 class Client {
@@ -49,8 +62,10 @@ class Client {
   template <class Message>
   using Receiver = std::function<bool(const Message&)>;
 
-  // `address` is HOST:PORT.
+  // Without TLS or a token. `address` is HOST:PORT.
   explicit Client(const std::string& address);
+  // Fails only for options that are wrong in themselves.
+  static absl::StatusOr<Client> Connect(const Options& options);
 
   // A copy that gives each call, or whole stream, this long. By default there is no limit.
   Client WithTimeout(std::chrono::milliseconds timeout) const;
@@ -79,8 +94,19 @@ class Client {
                            const Receiver<v1::ExportGraphResponse>& receiver) const;
   absl::StatusOr<v1::VerifyIndexResponse> VerifyIndex(const std::string& graph) const;
 
+  // A relative `folder` starts at the server's backup folder, or if it has none at this process's
+  // working directory.
+  absl::StatusOr<v1::CreateBackupResponse> CreateBackup(const std::string& folder) const;
+  absl::StatusOr<v1::PurgeDeletedResponse> PurgeDeleted() const;
+  // UNAVAILABLE unless the service is serving. "liveness" is from the server's start to its end.
+  absl::Status CheckHealth(const std::string& service = "dim.v1.InfluenceService") const;
+
  private:
   struct Connection;
+
+  explicit Client(std::shared_ptr<Connection> connection);
+
+  CallSettings call_settings() const;
 
   std::shared_ptr<Connection> connection_;
   std::optional<std::chrono::milliseconds> timeout_;

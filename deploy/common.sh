@@ -4,7 +4,8 @@
 DIM_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 DIM_BUILD_DIR=${DIM_BUILD_DIR:-$DIM_ROOT/build}
 
-# install_packages GROUP...: installs what is missing of the groups build, test and lint.
+# install_packages GROUP...: installs what is missing of the groups build, test, lint, package
+# and fuzz.
 install_packages() {
   local group package wanted=() missing=() as_root=()
   for group in "$@"; do
@@ -14,9 +15,11 @@ install_packages() {
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
           nlohmann-json3-dev zlib1g-dev grpc-proto prometheus-cpp-dev libssl-dev)
         ;;
-      test) wanted+=(libgtest-dev libgmock-dev) ;;
+      test) wanted+=(libgtest-dev libgmock-dev curl openssl) ;;
+      package) wanted+=(dpkg-dev file) ;;
+      fuzz) wanted+=(clang-19 libclang-rt-19-dev) ;;
       lint)
-        wanted+=(clang-format-19 clang-tidy-19 shellcheck python3 git)
+        wanted+=(clang-format-19 clang-tidy-19 shellcheck)
         # Node.js often comes from elsewhere, and then conflicts with Debian's.
         command -v npm >/dev/null || wanted+=(npm ca-certificates)
         ;;

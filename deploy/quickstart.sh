@@ -50,7 +50,7 @@ generate_network() {
 
 # Deletes the edges on standard input, and gives the watcher a moment to print.
 delete_edges() {
-  awk -F '\t' '{ print "-\t" $1 "\t" $2 }' | dimctl apply demo - --batch 10000 >"$scratch/applied"
+  awk -F '\t' '{ print "-\t" $1 "\t" $2 }' | dimctl apply demo - --batch 100 >"$scratch/applied"
   sleep 0.2
   cat "$scratch/applied"
 }
@@ -79,7 +79,7 @@ dimctl import demo "$edges" "${@:2}"
 
 step "The ten people to seed"
 dimctl seeds demo | tee "$scratch/seeds"
-dimctl export demo --edges-only >"$scratch/edges"
+dimctl export demo >"$scratch/edges"
 
 step "Watching the seeds (+ joins, - leaves)"
 "$DIM_BUILD_DIR/dimctl" --server "$address" watch demo &

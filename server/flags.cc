@@ -34,25 +34,33 @@ void AddOptions(CLI::App& app, Flags& flags) {
   Limits& limits = server.catalog.limits;
   const auto number = [&](const char* name, auto& value, uint64_t least, uint64_t most,
                           const char* help) {
-    return app.add_option(name, value, help)->transform(Between(least, most))->capture_default_str();
+    return app.add_option(name, value, help)
+        ->transform(Between(least, most))
+        ->capture_default_str();
   };
   const auto size = [&](const char* name, size_t& value, uint64_t least, uint64_t most,
                         const char* help) {
-    number(name, value, least, most, help)->transform(CLI::AsSizeValue(false).description(""))->type_name("SIZE");
+    number(name, value, least, most, help)
+        ->transform(CLI::AsSizeValue(false).description(""))
+        ->type_name("SIZE");
   };
   constexpr uint64_t kAnySize = uint64_t{1} << 50;
 
   app.add_option("--data-dir", server.catalog.data_dir, "The store's folder, created if missing")
       ->required();
-  app.add_option("--listen", server.listen, "HOST:PORT; port 0 picks a free one")->capture_default_str();
-  number("--threads", server.catalog.threads, 0, 1024, "For sampling and repair; 0 is one per core");
-  app.add_option("--restore-from", flags.restore_from, "Fills an empty data folder from a backup first");
+  app.add_option("--listen", server.listen, "HOST:PORT; port 0 picks a free one")
+      ->capture_default_str();
+  number("--threads", server.catalog.threads, 0, 1024,
+         "For sampling and repair; 0 is one per core");
+  app.add_option("--restore-from", flags.restore_from,
+                 "Fills an empty data folder from a backup first");
   app.add_option("--backup-dir", server.backup_dir, "The folder that backups must go into");
   app.add_option("--metrics-listen", server.metrics_listen, "HOST:PORT for Prometheus");
   const std::map<std::string, Severity> levels = {
       {"info", Severity::kInfo}, {"warning", Severity::kWarning}, {"error", Severity::kError}};
   app.add_option_function<std::string>(
-         "--log-level", [&flags, levels](const std::string& name) { flags.log_threshold = levels.at(name); },
+         "--log-level",
+         [&flags, levels](const std::string& name) { flags.log_threshold = levels.at(name); },
          "The least that is logged")
       ->check(CLI::IsMember(levels))
       ->default_str("info");
@@ -71,10 +79,13 @@ void AddOptions(CLI::App& app, Flags& flags) {
 
   app.add_option("--tls-cert", server.tls_cert, "The server's certificate chain, as PEM");
   app.add_option("--tls-key", server.tls_key, "Its private key, as PEM");
-  app.add_option("--tls-client-ca", server.tls_client_ca, "Requires client certificates from this CA");
-  app.add_option("--token-file", server.token_file, "Requires bearer tokens; SIGHUP reads it again");
+  app.add_option("--tls-client-ca", server.tls_client_ca,
+                 "Requires client certificates from this CA");
+  app.add_option("--token-file", server.token_file,
+                 "Requires bearer tokens; SIGHUP reads it again");
   app.add_flag("--insecure", server.insecure, "Allows any address without TLS and authentication");
-  app.add_flag("--insecure-metrics", server.insecure_metrics, "Allows any address for metrics alone");
+  app.add_flag("--insecure-metrics", server.insecure_metrics,
+               "Allows any address for metrics alone");
 
   size("--memory", limits.memory_bytes, 0, kAnySize, "For all graphs; 0 is half the machine's");
   size("--index-memory", limits.index_bytes, 256 << 10, kAnySize, "For one graph's index");
@@ -93,7 +104,8 @@ void BindEnvironment(CLI::App& app) {
   for (CLI::Option* option : app.get_options()) {
     const std::string name = option->get_single_name();
     if (name == "help" || name == "version") continue;
-    option->envname(kEnvironmentPrefix + absl::AsciiStrToUpper(absl::StrReplaceAll(name, {{"-", "_"}})));
+    option->envname(kEnvironmentPrefix +
+                    absl::AsciiStrToUpper(absl::StrReplaceAll(name, {{"-", "_"}})));
     known.insert(option->get_envname());
   }
   for (char** entry = environ; *entry != nullptr; ++entry) {

@@ -69,7 +69,10 @@ absl::Status Serve(Flags& flags) {
   if (const absl::Status status = server->Recover(); !status.ok()) {
     return absl::IsCancelled(status) ? absl::OkStatus() : status;
   }
-  std::cout << "listening on " << server->address() << '\n' << std::flush;
+  std::cout << "listening on " << server->address() << '\n';
+  if (!server->metrics_address().empty())
+    std::cout << "metrics on " << server->metrics_address() << '\n';
+  std::cout.flush();
 
   while (!stop_requested) {
     std::this_thread::sleep_for(kInterruptPeriod);

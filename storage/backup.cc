@@ -89,7 +89,8 @@ absl::Status RestoreBackup(const std::string& folder, const std::string& data_di
   DIM_RETURN_IF_ERROR(Database::Destroy(destination->samples_path()));
   std::error_code error;
   fs::rename(draft, destination->graphs_path(), error);
-  if (error) return absl::UnavailableError(absl::StrCat("cannot rename ", draft, ": ", error.message()));
+  if (error)
+    return absl::UnavailableError(absl::StrCat("cannot rename ", draft, ": ", error.message()));
   return destination->MarkFormatted();
 }
 

@@ -59,7 +59,8 @@ void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageT
     pool.set_salt(recipe.specs[i].salt);
     pool.set_rate(recipe.specs[i].rate);
     pool.set_settled_demand(recipe.sizing.settled_demand[i]);
-    if (pages) pool.mutable_pages()->mutable_versions()->Add((*pages)[i].begin(), (*pages)[i].end());
+    if (pages)
+      pool.mutable_pages()->mutable_versions()->Add((*pages)[i].begin(), (*pages)[i].end());
   }
   index.set_has_sets(pages.has_value());
   index.set_base_nodes(recipe.sizing.base_nodes);
@@ -177,7 +178,8 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
     if (update.is_edge()) update.target = std::string(Text(ids.Take(lengths.Next())));
     if (kind >= kHasWeight) update.weight = weights.Next();
   }
-  if (!ids.finished() || !lengths.finished() || !weights.finished()) return Malformed("a log entry");
+  if (!ids.finished() || !lengths.finished() || !weights.finished())
+    return Malformed("a log entry");
   return batch;
 }
 

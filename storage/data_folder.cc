@@ -79,9 +79,9 @@ absl::Status DataFolder::ReadFormat() {
     return absl::DataLossError(absl::StrCat(path, " does not name a format of dimd"));
   }
   if (version > kFormatVersion) {
-    return absl::FailedPreconditionError(
-        absl::StrCat("the store in ", path_, " has format ", version, ", and this dimd reads up to ",
-                     kFormatVersion, "; use a newer dimd"));
+    return absl::FailedPreconditionError(absl::StrCat("the store in ", path_, " has format ",
+                                                      version, ", and this dimd reads up to ",
+                                                      kFormatVersion, "; use a newer dimd"));
   }
   formatted_ = true;
   return absl::OkStatus();

@@ -61,8 +61,9 @@ rocksdb::ColumnFamilyOptions FamilyOptions(size_t buffer_bytes) {
 
 bool HasFile(const std::string& folder, const char* extension) {
   std::error_code missing;
-  return std::ranges::any_of(std::filesystem::directory_iterator(folder, missing),
-                             [&](const auto& entry) { return entry.path().extension() == extension; });
+  return std::ranges::any_of(
+      std::filesystem::directory_iterator(folder, missing),
+      [&](const auto& entry) { return entry.path().extension() == extension; });
 }
 
 absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
@@ -94,6 +95,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
 absl::Status Database::Connect(bool create) {
   rocksdb::DBOptions options;
   options.env = env_;
+  options.db_host_id = "";  // Otherwise every table records the host name.
   options.create_if_missing = create;
   options.create_missing_column_families = create;
   options.info_log = std::make_shared<SilentLogger>();
@@ -111,10 +113,11 @@ absl::Status Database::Connect(bool create) {
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   rocksdb::DB* db = nullptr;
-  DIM_RETURN_IF_ERROR(FromRocks(rocksdb::DB::Open(
-      options, path_,
-      {{rocksdb::kDefaultColumnFamilyName, FamilyOptions(16 << 20)}, {"pages", FamilyOptions(64 << 20)}},
-      &families_, &db)));
+  DIM_RETURN_IF_ERROR(
+      FromRocks(rocksdb::DB::Open(options, path_,
+                                  {{rocksdb::kDefaultColumnFamilyName, FamilyOptions(16 << 20)},
+                                   {"pages", FamilyOptions(64 << 20)}},
+                                  &families_, &db)));
   db_.reset(db);
   ++session_;
   failed_ = false;
@@ -168,7 +171,8 @@ absl::Status Database::CheckSession(std::optional<uint64_t> session) const {
 
 rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
   const auto kind = static_cast<KeyKind>(key[0]);
-  const bool record = kind == KeyKind::kGraph || kind == KeyKind::kManifest || kind == KeyKind::kLog;
+  const bool record =
+      kind == KeyKind::kGraph || kind == KeyKind::kManifest || kind == KeyKind::kLog;
   return families_[record ? kRecordFamily : kPageFamily];
 }
 

@@ -39,9 +39,10 @@ absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers) {
   EngineState& state = loaded.state;
   state.revision = manifest.revision;
   state.recipe = manifest.recipe;
-  DIM_RETURN_IF_ERROR(node_pages_.Read(manifest.node_pages, [&](absl::string_view bytes, size_t page) {
-    return DecodeNodePage(bytes, page, state.graph);
-  }));
+  DIM_RETURN_IF_ERROR(
+      node_pages_.Read(manifest.node_pages, [&](absl::string_view bytes, size_t page) {
+        return DecodeNodePage(bytes, page, state.graph);
+      }));
   DIM_RETURN_IF_ERROR(state.graph.FinishRestore(manifest.counters));
   const InEdges& edges = state.graph.edges();
   if (edges.node_count() != manifest.nodes || edges.edge_count() != manifest.edges) {
@@ -65,7 +66,8 @@ absl::StatusOr<Pools> GraphStore::ReadSets(const Manifest& manifest, const InEdg
   if (!manifest.recipe || !manifest.set_pages) {
     // This finds what an unfinished checkpoint left, for the next one to delete.
     for (PageFile& file : set_pages_) {
-      DIM_RETURN_IF_ERROR(file.Read({}, [](absl::string_view, size_t) { return absl::OkStatus(); }));
+      DIM_RETURN_IF_ERROR(
+          file.Read({}, [](absl::string_view, size_t) { return absl::OkStatus(); }));
     }
     return absl::NotFoundError("no RR sets are stored");
   }
@@ -80,7 +82,8 @@ absl::StatusOr<Pools> GraphStore::ReadSets(const Manifest& manifest, const InEdg
   };
   const std::array<PageTable, 2>& tables = *manifest.set_pages;
   const PoolSpecs& specs = manifest.recipe->specs;
-  workers.For(2, true, [&](size_t i, size_t) { pools[i] = read(tables[i], specs[i], set_pages_[i]); });
+  workers.For(2, true,
+              [&](size_t i, size_t) { pools[i] = read(tables[i], specs[i], set_pages_[i]); });
   for (const absl::StatusOr<Pool>& pool : pools) DIM_RETURN_IF_ERROR(pool.status());
   for (size_t i = 0; i < pools.size(); ++i) {
     pools[i]->sets().Snapshot();
@@ -141,7 +144,9 @@ absl::StatusOr<std::array<PageTable, 2>> GraphStore::WriteSets(const Pools& pool
   std::array<PageTable, 2> tables;
   for (size_t i = 0; i < pools.size(); ++i) {
     const PagedLists<NodeId>& sets = pools[i].sets();
-    const auto changed = [&](size_t page, uint64_t epoch) { return sets.ChangedSince(page, epoch); };
+    const auto changed = [&](size_t page, uint64_t epoch) {
+      return sets.ChangedSince(page, epoch);
+    };
     const auto encode = [&](size_t page) { return EncodeSetPage(sets, page); };
     DIM_ASSIGN_OR_RETURN(tables[i], set_pages_[i].Write({sets.page_count(), changed, encode},
                                                         last_checkpoint_, session, interrupt));
@@ -178,13 +183,15 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
           {{"graph", name_}, {"error", tables.status().message()}});
     }
   }
-  DIM_RETURN_IF_ERROR(graphs_.Commit(
-      {.cleared_ranges = {{Key(KeyKind::kLog, record_.id),
-                           Key(KeyKind::kLog, record_.id, snapshot.revision + 1)}},
-       .puts = {{Key(KeyKind::kManifest, record_.id), EncodeManifest(manifest)}}},
-      session));
+  DIM_RETURN_IF_ERROR(
+      graphs_.Commit({.cleared_ranges = {{Key(KeyKind::kLog, record_.id),
+                                          Key(KeyKind::kLog, record_.id, snapshot.revision + 1)}},
+                      .puts = {{Key(KeyKind::kManifest, record_.id), EncodeManifest(manifest)}}},
+                     session));
   for (size_t i = 0; i < set_pages_.size(); ++i) {
-    set_pages_[i].Adopt(manifest.set_pages ? (*manifest.set_pages)[i] : PageTable(), snapshot.epoch).IgnoreError();
+    set_pages_[i]
+        .Adopt(manifest.set_pages ? (*manifest.set_pages)[i] : PageTable(), snapshot.epoch)
+        .IgnoreError();
   }
   return node_pages_.Adopt(manifest.node_pages, snapshot.epoch);
 }

@@ -61,7 +61,8 @@ class GraphStore {
   absl::StatusOr<Manifest> ReadManifest();
   absl::StatusOr<Pools> ReadSets(const Manifest& manifest, const InEdges& edges,
                                  WorkerPool& workers);
-  absl::StatusOr<std::array<PageTable, 2>> WriteSets(const Pools& pools, const Interrupt& interrupt);
+  absl::StatusOr<std::array<PageTable, 2>> WriteSets(const Pools& pools,
+                                                     const Interrupt& interrupt);
 
   Database& graphs_;
   Database& samples_;

@@ -23,17 +23,17 @@ absl::Status PageFile::Read(
     const PageTable& table,
     absl::FunctionRef<absl::Status(absl::string_view bytes, size_t page)> decode) {
   auto missing = std::ranges::count_if(table, [](uint64_t version) { return version != 0; });
-  DIM_RETURN_IF_ERROR(database_.Scan(
-      Key(kind_, graph_), Key(kind_, graph_ + 1), [&](absl::string_view key, absl::string_view bytes) {
-        const size_t page = NumberIn(key, 1);
-        const uint64_t version = NumberIn(key, 2);
-        if (version == 0 || version != VersionIn(table, page)) {
-          strays_.emplace_back(page, version);
-          return absl::OkStatus();
-        }
-        --missing;
-        return decode(bytes, page);
-      }));
+  DIM_RETURN_IF_ERROR(database_.Scan(Key(kind_, graph_), Key(kind_, graph_ + 1),
+                                     [&](absl::string_view key, absl::string_view bytes) {
+                                       const size_t page = NumberIn(key, 1);
+                                       const uint64_t version = NumberIn(key, 2);
+                                       if (version == 0 || version != VersionIn(table, page)) {
+                                         strays_.emplace_back(page, version);
+                                         return absl::OkStatus();
+                                       }
+                                       --missing;
+                                       return decode(bytes, page);
+                                     }));
   return missing == 0 ? absl::OkStatus() : absl::DataLossError("a page is missing");
 }
 
@@ -73,7 +73,8 @@ absl::Status PageFile::Adopt(const PageTable& table, uint64_t epoch) {
   }
   table_ = table;
   epoch_ = epoch;
-  std::erase_if(strays_, [&](const auto& key) { return VersionIn(table_, key.first) == key.second; });
+  std::erase_if(strays_,
+                [&](const auto& key) { return VersionIn(table_, key.first) == key.second; });
   if (strays_.empty()) return absl::OkStatus();
   Mutation garbage;
   for (const auto& [page, version] : strays_) {

@@ -1,6 +1,3 @@
-find_package(CLI11 CONFIG REQUIRED)
-find_package(nlohmann_json CONFIG REQUIRED)
-
 add_executable(dimctl
   commands.cc export.cc json.cc load.cc main.cc progress.cc tables.cc terminal.cc uploader.cc)
 target_link_libraries(dimctl PRIVATE

@@ -41,6 +41,18 @@ absl::Status Verify(const Context& context) {
       absl::StrCat("the index differs from a fresh sample in ", reply->differences(), " places"));
 }
 
+absl::Status Backup(const Context& context, const std::string& folder) {
+  return Show(context, context.client.CreateBackup(folder));
+}
+
+absl::Status Purge(const Context& context) { return Show(context, context.client.PurgeDeleted()); }
+
+absl::Status Health(const Context& context, bool liveness) {
+  DIM_RETURN_IF_ERROR(liveness ? context.client.CheckHealth("liveness")
+                               : context.client.CheckHealth());
+  return Print(context.json ? "{\"status\":\"serving\"}\n" : "serving\n");
+}
+
 absl::Status Seeds(const Context& context, v1::GetSeedsRequest request) {
   request.set_graph(context.graph);
   return Show(context, context.client.GetSeeds(request));

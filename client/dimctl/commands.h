@@ -40,7 +40,7 @@ struct WatchOptions {
 };
 
 struct ExportOptions {
-  bool edges_only = false;
+  bool all_nodes = false;
 };
 
 absl::Status Create(const Context& context, const v1::GraphSettings& settings);
@@ -48,6 +48,10 @@ absl::Status Drop(const Context& context);
 absl::Status List(const Context& context);
 absl::Status Stats(const Context& context);
 absl::Status Verify(const Context& context);
+
+absl::Status Backup(const Context& context, const std::string& folder);
+absl::Status Purge(const Context& context);
+absl::Status Health(const Context& context, bool liveness);
 
 // These two fill in the request's graph.
 absl::Status Seeds(const Context& context, v1::GetSeedsRequest request);

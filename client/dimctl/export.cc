@@ -64,13 +64,18 @@ absl::Status ExportLines(const Context& context, const ExportOptions& options) {
       files::AppendEdgeLine(edge.source(), edge.target(),
                             weighted ? std::optional(edge.weight()) : std::nullopt,
                             std::exchange(first, false), text);
-      if (options.edges_only) continue;
       linked.insert(edge.source());
       linked.insert(edge.target());
     }
   };
   DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, PrintParts(context, format));
-  if (options.edges_only) return absl::OkStatus();
+  if (!options.all_nodes) {
+    if (nodes.size() > linked.size()) {
+      Tell(absl::StrCat("nodes without edges were left out (", nodes.size() - linked.size(),
+                        "); --all-nodes writes them"));
+    }
+    return absl::OkStatus();
+  }
   // A self-loop creates its node and nothing else, so it stands for a node without edges.
   std::string text;
   for (const std::string& node : nodes) {

@@ -60,7 +60,13 @@ Json ObjectOf(const Message& message) {
   Json object = Json::object();
   for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
     const FieldDescriptor* field = message.GetDescriptor()->field(i);
-    if (field->is_repeated()) {
+    if (field->is_map()) {
+      Json& entries = object[field->name()] = Json::object();
+      for (int index = 0; index < reflection.FieldSize(message, field); ++index) {
+        const Json entry = ValueOf(message, field, index);
+        entries[entry.value("key", "")] = entry.value("value", Json(0));
+      }
+    } else if (field->is_repeated()) {
       Json& items = object[field->name()] = Json::array();
       for (int index = 0; index < reflection.FieldSize(message, field); ++index) {
         items.push_back(ValueOf(message, field, index));

@@ -38,8 +38,7 @@ absl::Status BeforeAnyWrite(const std::string& path, const absl::Status& status)
   return InFile(path, {status.code(), absl::StrCat(status.message(), "; nothing was applied")});
 }
 
-absl::StatusOr<bool> HasGivenWeights(const Context& context) {
-  DIM_ASSIGN_OR_RETURN(const v1::GraphStats stats, context.client.GetStats(context.graph));
+bool HasGivenWeights(const v1::GraphStats& stats) {
   return stats.settings().weighting() == v1::WEIGHTING_GIVEN;
 }
 
@@ -76,11 +75,12 @@ absl::Status Import(const Context& context, const ImportOptions& options) {
   const absl::StatusOr<std::unique_ptr<Input>> opened = Input::Open(options.file);
   if (!opened.ok()) return InFile(options.file, opened.status());
   Input& input = **opened;
-  DIM_ASSIGN_OR_RETURN(const bool weighted, HasGivenWeights(context));
+  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
 
   const absl::StatusOr<files::EdgeListLayout> layout = [&] {
     ProgressLine progress;
-    return files::CheckEdgeList(input, {weighted, options.header},
+    return files::CheckEdgeList(input,
+                                {HasGivenWeights(graph), options.header, graph.max_id_bytes()},
                                 [&] { progress.Update("checking", input.fraction_read(), 0); });
   }();
   if (!layout.ok()) return BeforeAnyWrite(options.file, layout.status());
@@ -104,9 +104,11 @@ absl::Status Apply(const Context& context, const ApplyOptions& options) {
   const absl::StatusOr<std::unique_ptr<Input>> opened = Input::Open(options.file);
   if (!opened.ok()) return InFile(options.file, opened.status());
   Input& input = **opened;
-  DIM_ASSIGN_OR_RETURN(const bool weighted, HasGivenWeights(context));
+  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
 
-  const auto read = [&](RowSink sink) { return files::ReadUpdateList(input, weighted, sink); };
+  const auto read = [&](RowSink sink) {
+    return files::ReadUpdateList(input, HasGivenWeights(graph), sink, graph.max_id_bytes());
+  };
   // A pipe may never end, so it is applied as it comes.
   if (input.can_rewind()) {
     absl::Status checked = read([](const Row& /*row*/) { return absl::OkStatus(); });

@@ -12,12 +12,17 @@
 #include <vector>
 
 #include "CLI/CLI.hpp"
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "client/dimctl/commands.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
+#include "server/base/file.h"
+#include "server/base/status.h"
 
 namespace dim::dimctl {
 namespace {
@@ -92,9 +97,7 @@ class CommandLine {
     app_.set_version_flag("--version", "dimctl " DIM_VERSION);
     app_.require_subcommand(0, 1);
     app_.fallthrough();
-    app_.add_option("--server", server_, "The address of dimd")
-        ->type_name("HOST:PORT")
-        ->capture_default_str();
+    AddConnection();
     app_.add_flag("--json", json_, "Print JSON instead of tables");
     AddReal(
         app_, "--timeout", [this](double seconds) { SetTimeout(seconds); },
@@ -112,6 +115,7 @@ class CommandLine {
     AddExport();
     AddCommand("list", "List the graphs", List);
     AddGraphCommand("drop", "Delete a graph", Drop);
+    AddMaintenance();
   }
 
   // Returns the exit code.
@@ -122,17 +126,59 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? EXIT_SUCCESS : kUsageError;
     }
-    client::Client client(server_);
-    if (timeout_) client = client.WithTimeout(*timeout_);
-    const absl::Status status = action_({std::move(client), graph_, json_});
+    const absl::Status status = Act();
     if (status.ok()) return EXIT_SUCCESS;
     Tell(absl::StrCat(status.message(), " (", absl::StatusCodeToString(status.code()), ")"));
-    if (absl::IsUnavailable(status)) Tell(absl::StrCat("is dimd running at ", server_, "?"));
+    if (absl::IsUnavailable(status) && absl::StrContains(status.message(), "connect")) {
+      Tell(absl::StrCat("is dimd running at ", connection_.address,
+                        ", and do both use TLS or neither?"));
+    }
     return EXIT_FAILURE;
   }
 
  private:
   using Action = std::function<absl::Status(const Context&)>;
+
+  absl::Status Act() {
+    DIM_ASSIGN_OR_RETURN(const std::string stored, ReadFile(token_file_));
+    const char* variable =
+        std::getenv("DIMCTL_TOKEN");  // NOLINT(concurrency-mt-unsafe): no thread yet.
+    connection_.token = std::string(
+        absl::StripAsciiWhitespace(token_file_.empty() && variable != nullptr ? variable : stored));
+    DIM_ASSIGN_OR_RETURN(const client::Client client, client::Client::Connect(connection_));
+    return action_({timeout_ ? client.WithTimeout(*timeout_) : client, graph_, json_});
+  }
+
+  // A token has no flag, as any user can read a command line.
+  void AddConnection() {
+    const auto add = [&](const std::string& name, std::string& value, const char* type,
+                         const char* help) {
+      app_.add_option("--" + name, value, help)
+          ->type_name(type)
+          ->capture_default_str()
+          ->envname("DIMCTL_" + absl::AsciiStrToUpper(absl::StrReplaceAll(name, {{"-", "_"}})));
+    };
+    add("server", connection_.address, "HOST:PORT", "The address of dimd");
+    add("token-file", token_file_, "FILE", "Holds the bearer token; or set DIMCTL_TOKEN");
+    app_.add_flag("--tls", connection_.tls, "Use TLS with the system's roots")
+        ->envname("DIMCTL_TLS");
+    add("tls-ca", connection_.tls_ca_file, "FILE", "Use TLS, and trust this authority");
+    add("tls-server-name", connection_.tls_server_name, "NAME", "The name in dimd's certificate");
+    add("tls-cert", connection_.tls_cert_file, "FILE", "The certificate for mutual TLS");
+    add("tls-key", connection_.tls_key_file, "FILE", "Its private key");
+  }
+
+  void AddMaintenance() {
+    AddCommand("backup", "Have the server copy every graph to a folder",
+               [this](const Context& context) { return Backup(context, backup_folder_); })
+        .add_option("DIR", backup_folder_, "On the server's machine")
+        ->type_name("")
+        ->required();
+    AddCommand("purge", "Remove deleted ids from the server's files", Purge);
+    AddCommand("health", "Succeed if the server is ready", [this](const Context& context) {
+      return Health(context, liveness_);
+    }).add_flag("--liveness", liveness_, "Succeed while it recovers, too");
+  }
 
   CLI::App& AddCommand(const std::string& name, const std::string& help, Action action) {
     return *app_.add_subcommand(name, help)->callback([this, action = std::move(action)] {
@@ -279,14 +325,15 @@ class CommandLine {
   void AddExport() {
     CLI::App& command =
         AddGraphCommand("export", "Print the graph as an edge list", Export, export_);
-    command.add_flag("--edges-only", export_.edges_only,
-                     "Leave out nodes without edges, which are otherwise written as self-loops");
+    command.add_flag("--all-nodes", export_.all_nodes,
+                     "Also write each node without edges, as a self-loop");
   }
 
   CLI::App app_;
   Action action_;
 
-  std::string server_ = "127.0.0.1:7411";
+  client::Options connection_;
+  std::string token_file_;
   bool json_ = false;
   std::optional<std::chrono::milliseconds> timeout_;
   std::string graph_;
@@ -298,6 +345,8 @@ class CommandLine {
   v1::EstimateSpreadRequest estimate_;
   WatchOptions watch_;
   ExportOptions export_;
+  std::string backup_folder_;
+  bool liveness_ = false;
 };
 
 }  // namespace

@@ -100,6 +100,15 @@ std::string ToText(const v1::DropGraphResponse& reply) {
   return absl::StrCat("dropped at revision ", reply.revision(), "\n");
 }
 
+std::string ToText(const v1::CreateBackupResponse& reply) {
+  return absl::StrCat("backed up to ", Escaped(reply.folder()), " (", Grouped(reply.bytes()),
+                      " bytes)\n");
+}
+
+std::string ToText(const v1::PurgeDeletedResponse& /*reply*/) {
+  return "no file of the store holds a deleted id\n";
+}
+
 std::string ToText(const v1::ListGraphsResponse& reply) {
   Rows rows = {{"graph", "model", "weights", "k", "revision", "nodes", "edges"}};
   for (const v1::GraphStats& stats : reply.graphs()) {

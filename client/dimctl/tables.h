@@ -16,6 +16,8 @@ std::string ToText(const v1::GraphStats& stats);
 std::string ToText(const v1::Answer& answer);
 std::string ToText(const v1::EstimateSpreadResponse& reply);
 std::string ToText(const v1::VerifyIndexResponse& reply);
+std::string ToText(const v1::CreateBackupResponse& reply);
+std::string ToText(const v1::PurgeDeletedResponse& reply);
 
 // One line, with the seeds that came and went since `previous`.
 std::string ChangeLine(const v1::Answer& previous, const v1::Answer& answer);

@@ -55,13 +55,14 @@ bool IsWord(std::string_view field) {
 // has often been split in the wrong places.
 class EdgeParser {
  public:
-  explicit EdgeParser(bool weighted) : weighted_(weighted) {}
+  explicit EdgeParser(const EdgeListOptions& options)
+      : weighted_(options.weighted), max_id_bytes_(options.max_id_bytes) {}
 
   absl::StatusOr<Row> Parse(uint64_t line, std::string_view text) {
     DIM_RETURN_IF_ERROR(fields_.Split(line, text));
-    DIM_RETURN_IF_ERROR(fields_.CheckId(0));
+    DIM_RETURN_IF_ERROR(fields_.CheckId(0, max_id_bytes_));
     DIM_RETURN_IF_ERROR(CheckSeparators(line, text));
-    DIM_RETURN_IF_ERROR(fields_.CheckId(1));
+    DIM_RETURN_IF_ERROR(fields_.CheckId(1, max_id_bytes_));
     DIM_RETURN_IF_ERROR(CheckColumns(line, text));
     Row row{line, Row::Kind::kPutEdge, fields_[0], fields_[1]};
     if (weighted_ && fields_.size() > 2) {
@@ -128,6 +129,7 @@ class EdgeParser {
   }
 
   const bool weighted_;
+  const size_t max_id_bytes_;
   Fields fields_;
   uint64_t first_line_ = 0;
   size_t first_columns_ = 0;
@@ -242,7 +244,7 @@ absl::StatusOr<EdgeListLayout> CheckEdgeList(Input& input, const EdgeListOptions
   DIM_RETURN_IF_ERROR(input.Rewind());
   const bool detect = options.header == Header::kDetect;
   EdgeListLayout layout{.weighted = options.weighted};
-  EdgeParser parser(options.weighted);
+  EdgeParser parser(options);
   HeaderDetector detector;
   // A first line that may be a header is held back until that is decided.
   uint64_t held_line = 0;
@@ -267,7 +269,7 @@ absl::StatusOr<EdgeListLayout> CheckEdgeList(Input& input, const EdgeListOptions
   layout.has_header = options.header == Header::kPresent && lines > 0;
   if (detect) {
     const bool is_valid_edge =
-        held_line == 0 || EdgeParser(options.weighted).Parse(held_line, held_text).ok();
+        held_line == 0 || EdgeParser(options).Parse(held_line, held_text).ok();
     DIM_ASSIGN_OR_RETURN(layout.has_header, detector.Decide(is_valid_edge, layout.notes));
   }
   layout.edges = layout.has_header ? lines - 1 : lines;

@@ -26,6 +26,7 @@ enum class Header : uint8_t { kDetect, kPresent, kAbsent };
 struct EdgeListOptions {
   bool weighted = false;  // Whether to read the third column.
   Header header = Header::kDetect;
+  size_t max_id_bytes = kDefaultMaxIdBytes;
 };
 
 struct EdgeListLayout {

@@ -7,7 +7,6 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/line_reader.h"
-#include "client/limits.h"
 #include "proto/utf8.h"
 #include "server/base/status.h"
 
@@ -92,14 +91,14 @@ absl::StatusOr<std::string_view> Fields::TakeQuoted(std::string_view& text) {
   return std::string_view(unescaped_[size_]);
 }
 
-absl::Status Fields::CheckId(size_t index) const {
+absl::Status Fields::CheckId(size_t index, size_t max_bytes) const {
   const std::string_view id = fields_[index];
   const auto refuse = [&](absl::string_view cause) {
     return BadLine(line_, absl::StrCat("the id ", Excerpt(id), " ", cause));
   };
   if (id.empty()) return refuse("is empty");
-  if (id.size() > kMaxNodeIdBytes) {
-    return refuse(absl::StrCat("has ", id.size(), " bytes, and the limit is ", kMaxNodeIdBytes));
+  if (id.size() > max_bytes) {
+    return refuse(absl::StrCat("has ", id.size(), " bytes, and the limit is ", max_bytes));
   }
   if (std::ranges::all_of(id, [](char c) { return IsPlain(c); })) return absl::OkStatus();
   if (!IsUtf8({id.data(), id.size()})) return refuse("is not valid UTF-8; save the file as UTF-8");

@@ -35,7 +35,7 @@ class Fields {
   bool has_gap() const { return has_gap_; }
 
   // Refuses a field that cannot be a node id.
-  absl::Status CheckId(size_t index) const;
+  absl::Status CheckId(size_t index, size_t max_bytes) const;
   // Refuses anything but a number in [0, 1].
   absl::StatusOr<double> Weight(size_t index) const;
 

@@ -1,6 +1,7 @@
 #ifndef CLIENT_FILES_ROW_H_
 #define CLIENT_FILES_ROW_H_
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -9,6 +10,9 @@
 #include "absl/status/status.h"
 
 namespace dim::files {
+
+// The limit of a server that was not told another.
+inline constexpr size_t kDefaultMaxIdBytes = 256;
 
 // One update as a file states it. Every format's reader yields these.
 struct Row {

@@ -20,7 +20,8 @@ void Log(Severity severity, absl::string_view message, std::initializer_list<Log
   static constexpr std::array kLevels = {"info", "warning", "error"};
   std::string line = absl::StrCat(
       "time=", absl::FormatTime("%Y-%m-%dT%H:%M:%E3SZ", absl::Now(), absl::UTCTimeZone()),
-      " level=", kLevels.at(static_cast<size_t>(severity)), " msg=\"", absl::CEscape(message), "\"");
+      " level=", kLevels.at(static_cast<size_t>(severity)), " msg=\"", absl::CEscape(message),
+      "\"");
   for (const LogField& field : fields) {
     absl::StrAppend(&line, " ", field.key, "=\"", absl::CEscape(field.value), "\"");
   }

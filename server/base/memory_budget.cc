@@ -23,9 +23,9 @@ size_t MachineMemory() {
   for (std::string line; std::getline(groups, line);) {
     if (line.starts_with("0::")) own = line.substr(3);
   }
-  for (const std::string& path : {"/sys/fs/cgroup" + own + "/memory.max",
-                                  std::string("/sys/fs/cgroup/memory.max"),
-                                  std::string("/sys/fs/cgroup/memory/memory.limit_in_bytes")}) {
+  for (const std::string& path :
+       {"/sys/fs/cgroup" + own + "/memory.max", std::string("/sys/fs/cgroup/memory.max"),
+        std::string("/sys/fs/cgroup/memory/memory.limit_in_bytes")}) {
     if (size_t limit = 0; std::ifstream(path) >> limit) memory = std::min(memory, limit);
   }
   return memory;
@@ -33,7 +33,9 @@ size_t MachineMemory() {
 
 }  // namespace
 
-void MemoryBudget::Charge::Set(size_t bytes) { budget_.used_ += bytes - std::exchange(bytes_, bytes); }
+void MemoryBudget::Charge::Set(size_t bytes) {
+  budget_.used_ += bytes - std::exchange(bytes_, bytes);
+}
 
 MemoryBudget::Grant::~Grant() {
   const std::lock_guard lock(budget_.mutex_);
@@ -47,8 +49,8 @@ size_t MemoryBudget::Free() const { return limit_ - std::min(limit_, used()); }
 
 absl::Status MemoryBudget::CheckRoom(size_t bytes) const {
   if (bytes <= Free()) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat("this needs ", bytes, " bytes of memory, ", used(),
-                                                   " are in use, and the limit is ", limit_,
+  return absl::ResourceExhaustedError(absl::StrCat("this needs ", bytes, " bytes of memory, ",
+                                                   used(), " are in use, and the limit is ", limit_,
                                                    " (--memory)"));
 }
 

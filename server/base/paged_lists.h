@@ -90,7 +90,8 @@ class PagedLists {
     const bool moves = size > old.capacity;
     const size_t capacity = size + (old.size == 0 ? 0 : size / 4 + 1);
     if (page->epoch != shared_->epoch.load(std::memory_order_relaxed) ||
-        (moves ? page->used + capacity > page->capacity : page->capacity > 4 * (live + kPageLists))) {
+        (moves ? page->used + capacity > page->capacity
+               : page->capacity > 4 * (live + kPageLists))) {
       page = Repack(*page, index, size, capacity);
     } else if (moves) {
       std::copy_n(page->data() + old.offset, old.size, page->data() + page->used);

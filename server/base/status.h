@@ -8,20 +8,20 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 
-#define DIM_RETURN_IF_ERROR(expression)                         \
-  do {                                                          \
-    if (absl::Status failure = (expression); !failure.ok()) {   \
-      return failure;                                           \
-    }                                                           \
+#define DIM_RETURN_IF_ERROR(expression)                       \
+  do {                                                        \
+    if (absl::Status failure = (expression); !failure.ok()) { \
+      return failure;                                         \
+    }                                                         \
   } while (false)
 
 #define DIM_JOIN_INNER(a, b) a##b
 #define DIM_JOIN(a, b) DIM_JOIN_INNER(a, b)
 
 // NOLINTBEGIN(bugprone-macro-parentheses): `target` may be a declaration.
-#define DIM_ASSIGN_OR_RETURN(target, expression)                                       \
-  auto DIM_JOIN(result_, __LINE__) = (expression);                                     \
-  if (!DIM_JOIN(result_, __LINE__).ok()) return DIM_JOIN(result_, __LINE__).status();  \
+#define DIM_ASSIGN_OR_RETURN(target, expression)                                      \
+  auto DIM_JOIN(result_, __LINE__) = (expression);                                    \
+  if (!DIM_JOIN(result_, __LINE__).ok()) return DIM_JOIN(result_, __LINE__).status(); \
   target = *std::move(DIM_JOIN(result_, __LINE__))
 // NOLINTEND(bugprone-macro-parentheses)
 

@@ -21,7 +21,8 @@ CoverLanes::CoverLanes(const Pool& pool)
 }
 
 size_t CoverLanes::bytes() const {
-  return seed_lanes_.capacity() + covers_.capacity() + gains_.capacity() * sizeof(Gains) + baselines_.capacity() * sizeof(int32_t);
+  return seed_lanes_.capacity() + covers_.capacity() + gains_.capacity() * sizeof(Gains) +
+         baselines_.capacity() * sizeof(int32_t);
 }
 
 CoverLanes::Gains CoverLanes::OnesIn(uint32_t lanes) {
@@ -83,7 +84,8 @@ void CoverLanes::SetSeeds(const Pool& pool, const Seeds& seeds) {
   }
   for (const auto& [node, lanes] : old_lanes) seed_lanes_[Index(node)] = 0;
   for (size_t lane = 0; lane < kLanes; ++lane) {
-    for (const NodeId node : seeds[lane]) seed_lanes_[Index(node)] |= static_cast<uint8_t>(1U << lane);
+    for (const NodeId node : seeds[lane])
+      seed_lanes_[Index(node)] |= static_cast<uint8_t>(1U << lane);
   }
   // In order of id, as the ceilings depend on the order.
   std::vector<std::pair<NodeId, uint8_t>> nodes(old_lanes.begin(), old_lanes.end());
@@ -117,13 +119,15 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
   delta.ForEachWith(is_seed, [&](const SetChanges::View& change) {
     const std::span<const NodeId> members = pool.Members(change.set);
     SetCover(change.set, members,
-             LanesOf(change.removed) != 0 ? LanesOf(members) : covers_[Index(change.set)] | LanesOf(change.added));
+             LanesOf(change.removed) != 0 ? LanesOf(members)
+                                          : covers_[Index(change.set)] | LanesOf(change.added));
   });
   for (const SetChanges& part : delta.parts) {
     for (const NodeId node : part.added.view()) {
       const int32_t gain = gains_[Index(node)][0];
       if (gain <= largest_rise_) continue;
-      const int32_t rise = static_cast<int32_t>(pool.Holders(node).size()) - baselines_[Index(node)];
+      const int32_t rise =
+          static_cast<int32_t>(pool.Holders(node).size()) - baselines_[Index(node)];
       largest_rise_ = std::max(largest_rise_, std::min(gain, rise));
     }
   }

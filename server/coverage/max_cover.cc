@@ -41,8 +41,9 @@ bool MaxCover::IsStalled(size_t thread) const {
 }
 
 uint64_t MaxCover::upper_bound() const {
-  uint64_t bound = std::min<uint64_t>(
-      greedy_bound_, coverage() + k_ * lanes_.levels()[kKthGainLeft] + lanes_.excess()[kKthGainLeft]);
+  uint64_t bound =
+      std::min<uint64_t>(greedy_bound_, coverage() + k_ * lanes_.levels()[kKthGainLeft] +
+                                            lanes_.excess()[kKthGainLeft]);
   for (size_t lane = 0; lane < CoverLanes::kLanes; ++lane) {
     bound = std::min(bound, lanes_.coverage(lane) + uint64_t{k_} * lanes_.ceiling(lane));
   }
@@ -70,14 +71,16 @@ void MaxCover::Restart(const Pool& pool, const Selection& greedy) {
       covered += greedy.gains[i];
     }
   }
-  Begin(pool, seeds, {greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
-                  static_cast<int64_t>(greedy.kth_gain_left)});
+  Begin(pool, seeds,
+        {greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
+         static_cast<int64_t>(greedy.kth_gain_left)});
   greedy_bound_ = greedy.upper_bound;
   ++greedy_runs_;
 }
 
 // Takes the seeds, and measures from here how far the answer may fall behind.
-void MaxCover::Begin(const Pool& pool, const CoverLanes::Seeds& seeds, const CoverLanes::Levels& levels) {
+void MaxCover::Begin(const Pool& pool, const CoverLanes::Seeds& seeds,
+                     const CoverLanes::Levels& levels) {
   lanes_.SetSeeds(pool, seeds);
   lanes_.SetBaseline(pool, levels);
   answer_.SetSeeds(pool, seeds[kAnswer]);
@@ -96,9 +99,10 @@ void MaxCover::Update(const Pool& pool, const CoverageDelta& delta) {
 
 void MaxCover::Resume(const Pool& pool, const State& state) {
   for (const std::vector<NodeId>& seeds : state.seeds) {
-    const bool fits = seeds.size() <= k_ &&
-                      absl::flat_hash_set<NodeId>(seeds.begin(), seeds.end()).size() == seeds.size() &&
-                      std::ranges::all_of(seeds, [&](NodeId node) { return pool.HasNode(node); });
+    const bool fits =
+        seeds.size() <= k_ &&
+        absl::flat_hash_set<NodeId>(seeds.begin(), seeds.end()).size() == seeds.size() &&
+        std::ranges::all_of(seeds, [&](NodeId node) { return pool.HasNode(node); });
     if (!fits) return;
   }
   first_guess_ = state.first_guess;
@@ -209,7 +213,8 @@ void MaxCover::AdoptBestThread(const Pool& pool) {
   }
   if (best == kAnswer) return;
   CoverLanes::Seeds seeds = lanes_.seeds();
-  seeds[kAnswer] = seeds[best].size() == k_ ? seeds[best] : Greedy(pool, k_, seeds[best], nullptr)->seeds;
+  seeds[kAnswer] =
+      seeds[best].size() == k_ ? seeds[best] : Greedy(pool, k_, seeds[best], nullptr)->seeds;
   lanes_.SetSeeds(pool, seeds);
   answer_.SetSeeds(pool, seeds[kAnswer]);
 }

@@ -17,7 +17,8 @@ uint32_t RankedCover::LeastRank(std::span<const NodeId> nodes) const {
 
 void RankedCover::SetSeeds(const Pool& pool, std::span<const NodeId> seeds) {
   Grow(pool);
-  const auto same = static_cast<uint32_t>(std::ranges::mismatch(seeds_, seeds).in1 - seeds_.begin());
+  const auto same =
+      static_cast<uint32_t>(std::ranges::mismatch(seeds_, seeds).in1 - seeds_.begin());
   for (const NodeId node : std::span(seeds_).subspan(same)) {
     ranks_[Index(node)] = kNone;
     for (const SetId set : pool.Holders(node)) {
@@ -45,7 +46,8 @@ void RankedCover::Update(const Pool& pool, const CoverageDelta& delta) {
     const uint32_t gained = LeastRank(change.added);
     uint32_t& first = first_[Index(change.set)];
     if (first != kNone) --gains_[first];
-    first = lost != kNone && lost == first ? LeastRank(pool.Members(change.set)) : std::min(first, gained);
+    first = lost != kNone && lost == first ? LeastRank(pool.Members(change.set))
+                                           : std::min(first, gained);
     if (first != kNone) ++gains_[first];
   });
 }

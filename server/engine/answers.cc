@@ -16,7 +16,8 @@ Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double 
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence) {
   Answer answer{EstimateOf(pools, evidence.gains, confidence)};
   // The spread may have been moved into its certain range, and the gains must add up to it.
-  const auto covered = static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end()));
+  const auto covered =
+      static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end()));
   answer.seeds.resize(evidence.gains.size());
   for (size_t i = 0; i < answer.seeds.size(); ++i) {
     const double share = covered > 0 ? static_cast<double>(evidence.gains[i]) / covered

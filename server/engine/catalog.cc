@@ -45,7 +45,8 @@ struct Catalog::Entry {
 };
 
 Catalog::Catalog(CatalogOptions options)
-    : options_(std::move(options)), resources_(std::make_shared<Resources>(options_.threads, options_.limits)) {}
+    : options_(std::move(options)),
+      resources_(std::make_shared<Resources>(options_.threads, options_.limits)) {}
 
 Catalog::~Catalog() { Close(); }
 
@@ -96,13 +97,12 @@ absl::Status Catalog::Recover() {
 absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphStore> store,
                                                           LoadedGraph loaded,
                                                           const Interrupt& interrupt) {
-  std::shared_ptr<LiveGraph> graph(
-      new LiveGraph(store->name(), store->settings(), resources_));
-  DIM_ASSIGN_OR_RETURN(graph->writer_,
-                       Writer::Start(*store, std::move(loaded), *resources_,
-                                     {options_.checkpoint_work,
-                                      [self = graph.get()] { self->NotifyChange(); }},
-                                     interrupt));
+  std::shared_ptr<LiveGraph> graph(new LiveGraph(store->name(), store->settings(), resources_));
+  DIM_ASSIGN_OR_RETURN(
+      graph->writer_,
+      Writer::Start(*store, std::move(loaded), *resources_,
+                    {options_.checkpoint_work, [self = graph.get()] { self->NotifyChange(); }},
+                    interrupt));
   const std::lock_guard lock(mutex_);
   graphs_[graph->name()] = std::make_unique<Entry>(std::move(store), graph);
   return graph;
@@ -125,8 +125,9 @@ absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
         absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k, " (--max-k)"));
   }
   if (graphs_.size() >= limits.max_graphs) {
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "the server has ", graphs_.size(), " graphs, and the limit is ", limits.max_graphs, " (--max-graphs)"));
+    return absl::ResourceExhaustedError(absl::StrCat("the server has ", graphs_.size(),
+                                                     " graphs, and the limit is ",
+                                                     limits.max_graphs, " (--max-graphs)"));
   }
   DIM_RETURN_IF_ERROR(memory().CheckRoom(kEmptyGraphBytes));
   absl::StatusOr<std::unique_ptr<GraphStore>> store = store_->Create(name, settings);

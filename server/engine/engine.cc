@@ -193,7 +193,7 @@ absl::Status Engine::Review(const Interrupt& interrupt) {
   Answer answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
   absl::Status status;
   if (HasWrongBudget() || sizer_.NeedsResize(graph_.edges(), pools(), sizing(), CurrentEvidence(),
-                         answer.approximation)) {
+                                             answer.approximation)) {
     status = Resize(sizing(), interrupt);
     answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
   }
@@ -272,8 +272,8 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
   for (const std::string& name : nodes) {
     const std::optional<NodeId> node = graph_.names().Find(name);
     if (!node || !pools()[kEstimation].HasNode(*node)) {
-      return absl::NotFoundError(
-          absl::StrCat("the graph has no node ", Printable(name), " at revision ", index_revision_));
+      return absl::NotFoundError(absl::StrCat("the graph has no node ", Printable(name),
+                                              " at revision ", index_revision_));
     }
     ids.push_back(*node);
   }

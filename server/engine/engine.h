@@ -90,7 +90,8 @@ class Engine {
                       Graph* compacted = nullptr);
   bool HasWrongBudget() const;
   size_t IndexBytes() const;
-  absl::Status Rebuild(const PoolSpecs& specs, const SizingState& state, const Interrupt& interrupt);
+  absl::Status Rebuild(const PoolSpecs& specs, const SizingState& state,
+                       const Interrupt& interrupt);
   bool Repair(const Journal& journal);
   void Install(Sizer::Sized sized, Graph* compacted);
   absl::Status Review(const Interrupt& interrupt);

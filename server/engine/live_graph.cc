@@ -20,10 +20,13 @@ constexpr size_t kExportUpdateBytes = 32;
 
 }  // namespace
 
-LiveGraph::LiveGraph(std::string name, const GraphSettings& settings, std::shared_ptr<Resources> resources)
+LiveGraph::LiveGraph(std::string name, const GraphSettings& settings,
+                     std::shared_ptr<Resources> resources)
     : name_(std::move(name)), settings_(settings), resources_(std::move(resources)) {}
 
 LiveGraph::~LiveGraph() = default;
+
+const Limits& LiveGraph::limits() const { return resources_->limits; }
 
 void LiveGraph::Submit(Write write) { writer_->Submit(std::move(write)); }
 
@@ -49,9 +52,9 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
   const Engine& engine = writer_->engine();
   if (mode != SeedMode::kGreedy && size == settings_.k) return engine.Maintained();
   // Any k above the number of nodes asks for just that many.
-  if (std::min<uint64_t>(size, engine.Stats().nodes) > resources_->limits.max_k) {
+  if (std::min<uint64_t>(size, engine.Stats().nodes) > limits().max_k) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("k is ", size, ", and the limit is ", resources_->limits.max_k, " (--max-k)"));
+        absl::StrCat("k is ", size, ", and the limit is ", limits().max_k, " (--max-k)"));
   }
   DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
   return std::make_shared<const Answer>(std::move(answer));
@@ -60,10 +63,9 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
 absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
                                            const ReadOptions& options) {
   for (const std::string& node : nodes) {
-    if (node.empty() || node.size() > resources_->limits.max_id_bytes) {
-      return absl::InvalidArgumentError(absl::StrCat("a node id has ", node.size(),
-                                                     " bytes; it must have 1 to ",
-                                                     resources_->limits.max_id_bytes));
+    if (node.empty() || node.size() > limits().max_id_bytes) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "a node id has ", node.size(), " bytes; it must have 1 to ", limits().max_id_bytes));
     }
   }
   DIM_RETURN_IF_ERROR(Await(options));
@@ -120,12 +122,14 @@ absl::Status LiveGraph::Export(const ExportSink& sink) {
 
 absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const EngineSnapshot snapshot, writer_->Snapshot(interrupt));
-  DIM_ASSIGN_OR_RETURN(const auto grant, resources_->memory.Acquire(Stats().index_bytes, interrupt));
+  DIM_ASSIGN_OR_RETURN(const auto grant,
+                       resources_->memory.Acquire(Stats().index_bytes, interrupt));
   Verification verification{.revision = snapshot.revision};
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the writer's snapshot has its index.
   for (const Pool& pool : *snapshot.pools) {
-    DIM_ASSIGN_OR_RETURN(const uint64_t differences, CountDifferences(snapshot.graph.edges, pool,
-                                                                      resources_->workers, UntilEnded(interrupt)));
+    DIM_ASSIGN_OR_RETURN(
+        const uint64_t differences,
+        CountDifferences(snapshot.graph.edges, pool, resources_->workers, UntilEnded(interrupt)));
     verification.samples_checked += pool.set_count();
     verification.differences += differences;
   }

@@ -16,6 +16,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/engine/limits.h"
 #include "server/engine/results.h"
 #include "server/engine/write.h"
 #include "server/graph/settings.h"
@@ -46,6 +47,8 @@ class LiveGraph {
 
   const std::string& name() const { return name_; }
   const GraphSettings& settings() const { return settings_; }
+
+  const Limits& limits() const;
 
   // Queues a write, and never blocks. Writes apply in the order of these calls.
   void Submit(Write write);

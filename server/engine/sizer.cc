@@ -22,8 +22,10 @@ constexpr double kBudgetShare = 0.75;
 // Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so the loss is
 // in proportion to k sqrt(last gain) / coverage. The certified policy keeps that below
 // 1 / kQuality. With few seeds the errors do not average out, which kSpareSeeds allows for.
+// kSpareGain allows for small gains, which thousands of nodes reach by chance.
 constexpr double kQuality = 35;
 constexpr double kSpareSeeds = 3;
+constexpr double kSpareGain = 50;
 constexpr double kMinCoverage = 2000;
 constexpr double kMaxStandardError = 0.01;
 // Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
@@ -96,15 +98,16 @@ bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
          DoubledOrHalved(edges.edge_count(), state.base_edges);
 }
 
-absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
-                                   const Interrupt& interrupt) const {
+absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
+                                   size_t budget_bytes, const Interrupt& interrupt) const {
   double left = Budget(edges, budget_bytes);
   const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
     const double ids = std::ceil(spec.rate) * edges.id_bound();
     left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count());
     if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
-    DIM_ASSIGN_OR_RETURN(Pool pool, Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes),
-                                                workers_, interrupt));
+    DIM_ASSIGN_OR_RETURN(
+        Pool pool,
+        Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes), workers_, interrupt));
     left -= kMemberBytes * static_cast<double>(pool.member_count());
     return pool;
   };
@@ -132,7 +135,8 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state, 
   while (true) {
     const uint64_t attempt = Combine(salt, ++state.attempts);
     absl::StatusOr<Pools> pools =
-        Build(edges, {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}}, budget_bytes, interrupt);
+        Build(edges, {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}},
+              budget_bytes, interrupt);
     if (absl::IsResourceExhausted(pools.status())) {
       // A small sample first shows what fits. After that, the rates only fall.
       for (double& rate : rates) rate /= overflowed ? 2 : 16;
@@ -140,10 +144,12 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state, 
       continue;
     }
     DIM_RETURN_IF_ERROR(pools.status());
-    DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    DIM_ASSIGN_OR_RETURN(Selection greedy,
+                         Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
     Pair growth = {wanted / rates[0], wanted / rates[1]};
     if (certified) growth = CertifiedGrowth(*pools, greedy, state);
-    if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
+    if (edges.node_count() == 0 || state.budget_limited ||
+        std::max(growth[0], growth[1]) <= 1.001) {
       state.settled_bytes = ModelBytes(*pools);
       return Sized{*std::move(pools), std::move(greedy), state};
     }
@@ -159,15 +165,17 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state, 
 // The factor by which each pool would have to grow to be just large enough.
 Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   const Pool& estimation = pools[kEstimation];
-  const double checked = std::max(
-      1.0, static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end())));
+  const double checked =
+      std::max(1.0, static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end())));
   // H_cv flatters the seeds that it chose.
   const double covered =
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
   const double seeds = static_cast<double>(evidence.gains.size()) + kSpareSeeds;
-  const double quality =
-      Square(kQuality * seeds / covered) * static_cast<double>(evidence.last_gain + 1);
+  // The x at which (x covered)^2 = (kQuality seeds)^2 (x last_gain + kSpareGain).
+  const double noise = Square(kQuality * seeds / covered);
+  const double half = noise * static_cast<double>(evidence.last_gain) / 2;
+  const double quality = half + std::sqrt(Square(half) + noise * kSpareGain);
   // A count c of m independent trials has a variance of at most c (1 - c / m).
   const double trials = static_cast<double>(estimation.node_count()) * estimation.keys().replicas();
   const double error = (1 - checked / std::max(trials, checked)) / checked;
@@ -224,7 +232,8 @@ absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState&
   double steps = 0;
   double bytes = 0;
   uint64_t sets = 0;
-  for (std::vector<SetId> wave(1024); steps < goal && bytes < Budget(edges, state.budget_bytes) / 16;) {
+  for (std::vector<SetId> wave(1024);
+       steps < goal && bytes < Budget(edges, state.budget_bytes) / 16;) {
     DIM_RETURN_IF_ERROR(Poll(interrupt));
     for (size_t i = 0; i < wave.size(); ++i) {
       const NodeId root = nodes[Combine(salt, sets + i) % nodes.size()];
@@ -245,7 +254,8 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
                         const Evidence& evidence, double approximation) const {
   if (edges.node_count() == 0) return false;
   // Building counts the expected number of sets, so a pool may begin slightly over the budget.
-  if (Bytes(pools) > std::max(Budget(edges, state.budget_bytes), 1.1 * static_cast<double>(state.settled_bytes))) {
+  if (Bytes(pools) >
+      std::max(Budget(edges, state.budget_bytes), 1.1 * static_cast<double>(state.settled_bytes))) {
     return true;
   }
   if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;

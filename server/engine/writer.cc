@@ -51,7 +51,8 @@ absl::Status NotLogged(const absl::Status& cause) {
 
 }  // namespace
 
-Writer::Writer(GraphStore& store, Resources& resources, uint64_t stored_revision, WriterTable writers, Options options)
+Writer::Writer(GraphStore& store, Resources& resources, uint64_t stored_revision,
+               WriterTable writers, Options options)
     : store_(store),
       resources_(resources),
       options_(std::move(options)),
@@ -121,7 +122,8 @@ void Writer::Submit(Write write) {
 
 // Runs a task on the writer's thread, between two batches.
 template <class T>
-absl::StatusOr<T> Writer::Call(std::function<absl::StatusOr<T>()> task, const Interrupt& interrupt) {
+absl::StatusOr<T> Writer::Call(std::function<absl::StatusOr<T>()> task,
+                               const Interrupt& interrupt) {
   const auto promise = std::make_shared<std::promise<absl::StatusOr<T>>>();
   std::future<absl::StatusOr<T>> future = promise->get_future();
   queue_.Push([promise, task = std::move(task)](const absl::Status& status) {
@@ -215,9 +217,9 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
   for (const Write& write : writes) {
     const Batch& batch = write.batch;
     absl::Status status = Check(write, growth);
-    const bool duplicate =
-        status.ok() && batch.sequence != 0 &&
-        batch.sequence <= std::max(sequences[batch.writer_id], writers_.LastSequence(batch.writer_id));
+    const bool duplicate = status.ok() && batch.sequence != 0 &&
+                           batch.sequence <= std::max(sequences[batch.writer_id],
+                                                      writers_.LastSequence(batch.writer_id));
     const bool validated = status.ok() && !duplicate;
     if (validated) status = validator.Accept(batch.updates);
     if (!status.ok()) {
@@ -234,7 +236,8 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
   }
 
   const uint64_t durable = engine_->revision();
-  const absl::Status logged = accepted.empty() ? absl::OkStatus() : store_.Append(durable, accepted);
+  const absl::Status logged =
+      accepted.empty() ? absl::OkStatus() : store_.Append(durable, accepted);
   if (!logged.ok() && !absl::IsNotFound(logged)) {
     Log(Severity::kError, "a write could not be stored",
         {{"graph", store_.name()}, {"error", logged.message()}});

@@ -62,7 +62,8 @@ class Writer {
  private:
   using Clock = Checkpointer::Clock;
 
-  Writer(GraphStore& store, Resources& resources, uint64_t stored_revision, WriterTable writers, Options options);
+  Writer(GraphStore& store, Resources& resources, uint64_t stored_revision, WriterTable writers,
+         Options options);
 
   void Run();
   size_t WriteGroup(std::span<Write> writes);

@@ -89,9 +89,9 @@ void Graph::TidyTargets(NodeId node) {
   if (PossibleTargets(node).size() <= degree + degree / 2 + 2) return;
   const std::span<NodeId> targets = targets_.Mutable(Index(node));
   std::ranges::sort(targets);
-  const auto end = std::remove_if(
-      targets.begin(), std::unique(targets.begin(), targets.end()),
-      [&](NodeId target) { return !edges().Has(target) || !Weight(node, target); });
+  const auto end =
+      std::remove_if(targets.begin(), std::unique(targets.begin(), targets.end()),
+                     [&](NodeId target) { return !edges().Has(target) || !Weight(node, target); });
   targets_.Resize(Index(node), end - targets.begin());
 }
 

@@ -56,7 +56,9 @@ absl::Status RejectUpdate(size_t index, absl::string_view cause) {
 
 absl::Status CheckBatchSize(size_t updates, size_t limit) {
   if (updates <= limit) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat("the batch has ", updates, " updates, and the limit is ", limit, " (--max-batch); nothing was applied"));
+  return absl::ResourceExhaustedError(absl::StrCat("the batch has ", updates,
+                                                   " updates, and the limit is ", limit,
+                                                   " (--max-batch); nothing was applied"));
 }
 
 absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
@@ -91,7 +93,8 @@ absl::Status Validator::Accept(std::span<const Update> updates) {
     const bool was_over = IsOverweight(inflow.mass, inflow.degree);
     SetEdge(update.source, update.target, update.weight.value_or(diffusion.constant_weight));
     new_targets_[update.source].insert(update.target);
-    if (IsOverweight(inflow.mass, inflow.degree) && (!was_over || !culprits.contains(update.target))) {
+    if (IsOverweight(inflow.mass, inflow.degree) &&
+        (!was_over || !culprits.contains(update.target))) {
       culprits[update.target] = i;
     }
   }
@@ -102,11 +105,11 @@ absl::Status Validator::Accept(std::span<const Update> updates) {
   }
   if (first == updates.size()) return absl::OkStatus();
   const Update& update = updates[first];
-  return RejectUpdate(first, absl::StrFormat(
-                           "%s takes the weights into %s above 1, the limit under Linear "
-                           "Threshold: they would sum to %.6g",
-                           EdgeName(update), Printable(update.target),
-                           static_cast<double>(InflowOf(update.target).mass) / kMassUnit));
+  return RejectUpdate(
+      first, absl::StrFormat("%s takes the weights into %s above 1, the limit under Linear "
+                             "Threshold: they would sum to %.6g",
+                             EdgeName(update), Printable(update.target),
+                             static_cast<double>(InflowOf(update.target).mass) / kMassUnit));
 }
 
 Validator::Inflow& Validator::InflowOf(absl::string_view target) {

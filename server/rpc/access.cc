@@ -7,9 +7,11 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "server/base/status.h"
 #include "server/engine/catalog.h"
 #include "server/graph/validator.h"
 
@@ -21,6 +23,25 @@ constexpr size_t kMinTokenBytes = 16;
 
 absl::Status BadLine(int line, absl::string_view cause) {
   return absl::InvalidArgumentError(absl::StrCat("line ", line, " of the token file: ", cause));
+}
+
+bool IsLoopback(absl::string_view address) {
+  const std::string host(address.substr(0, address.rfind(':')));
+  in_addr ip = {};
+  return host == "localhost" || host == "[::1]" ||
+         (inet_pton(AF_INET, host.c_str(), &ip) == 1 && ntohl(ip.s_addr) >> 24 == 127);
+}
+
+absl::Status CheckAddress(absl::string_view flag, absl::string_view address) {
+  const size_t colon = address.rfind(':');
+  uint32_t port = 0;
+  // One address only: a comma would start a second, and a slash a scheme's path.
+  if (colon != address.npos && colon > 0 && absl::SimpleAtoi(address.substr(colon + 1), &port) &&
+      port <= 65535 && address.find_first_of(",/ ") == address.npos) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat(flag, " is \"", address, "\"; it must be HOST:PORT"));
 }
 
 }  // namespace
@@ -89,11 +110,26 @@ const Rights* Tokens::Find(absl::string_view token) const {
   return found;
 }
 
-bool IsLoopback(absl::string_view address) {
-  const std::string host(address.substr(0, address.rfind(':')));
-  in_addr ip = {};
-  return host == "localhost" || host == "[::1]" ||
-         (inet_pton(AF_INET, host.c_str(), &ip) == 1 && ntohl(ip.s_addr) >> 24 == 127);
+absl::Status CheckExposure(const ServerOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckAddress("--listen", options.listen));
+  const bool tls = !options.tls_cert.empty();
+  if (tls == options.tls_key.empty() || (!tls && !options.tls_client_ca.empty())) {
+    return absl::InvalidArgumentError("TLS needs both --tls-cert and --tls-key");
+  }
+  if (!IsLoopback(options.listen) && !(tls && options.has_access_control()) && !options.insecure) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        options.listen,
+        " is not a loopback address, so it needs TLS with --token-file or --tls-client-ca; to do "
+        "without, pass --insecure"));
+  }
+  if (options.metrics_listen.empty()) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(CheckAddress("--metrics-listen", options.metrics_listen));
+  if (!IsLoopback(options.metrics_listen) && !options.insecure && !options.insecure_metrics) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        options.metrics_listen,
+        " is not a loopback address, and metrics have no TLS or tokens; pass --insecure-metrics"));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace dim

@@ -10,6 +10,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "server/rpc/options.h"
 
 namespace dim {
 
@@ -48,8 +49,9 @@ class Tokens {
   std::vector<std::pair<Digest, Rights>> tokens_;
 };
 
-// Whether HOST:PORT can be reached from this machine only.
-bool IsLoopback(absl::string_view address);
+// INVALID_ARGUMENT if an address is malformed, or would be open to other machines without TLS and
+// authentication, and the options do not say that this is meant.
+absl::Status CheckExposure(const ServerOptions& options);
 
 }  // namespace dim
 

@@ -42,8 +42,9 @@ absl::StatusOr<std::string> ResolveBackupFolder(const ServerOptions& options,
   if (!confined && options.has_access_control()) {
     return absl::PermissionDeniedError("with access control on, backups need dimd's --backup-dir");
   }
-  DIM_ASSIGN_OR_RETURN(const fs::path path,
-                       Resolve(fs::path(confined ? options.backup_dir : working_directory) / folder));
+  DIM_ASSIGN_OR_RETURN(
+      const fs::path path,
+      Resolve(fs::path(confined ? options.backup_dir : working_directory) / folder));
   if (confined) {
     DIM_ASSIGN_OR_RETURN(const fs::path root, Resolve(options.backup_dir));
     if (!IsWithin(path, root)) {

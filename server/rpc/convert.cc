@@ -31,7 +31,8 @@ template <class Visit>
 void ForEachField(absl::string_view message, int number, Visit visit) {
   CodedInputStream input(reinterpret_cast<const uint8_t*>(message.data()),
                          static_cast<int>(message.size()));
-  const uint32_t wanted = WireFormatLite::MakeTag(number, WireFormatLite::WIRETYPE_LENGTH_DELIMITED);
+  const uint32_t wanted =
+      WireFormatLite::MakeTag(number, WireFormatLite::WIRETYPE_LENGTH_DELIMITED);
   for (uint32_t tag = input.ReadTag(); tag != 0; tag = input.ReadTag()) {
     if (tag != wanted) {
       if (!WireFormatLite::SkipField(&input, tag)) return;
@@ -86,7 +87,8 @@ absl::Status ParseFailure(const v1::Batch& partial) {
 
 absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_updates) {
   // An update takes two bytes or more.
-  if (bytes.size() / 2 > max_updates) DIM_RETURN_IF_ERROR(CheckBatchSize(CountUpdates(bytes), max_updates));
+  if (bytes.size() / 2 > max_updates)
+    DIM_RETURN_IF_ERROR(CheckBatchSize(CountUpdates(bytes), max_updates));
   google::protobuf::Arena arena;
   auto& request = *google::protobuf::Arena::CreateMessage<v1::ApplyUpdatesRequest>(&arena);
   if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
@@ -108,7 +110,8 @@ absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_upda
 // Each enum of the API has the engine's values plus 1, after a 0 that means the default.
 absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
   if (!v1::Model_IsValid(proto.model())) return UnknownValue("model", proto.model());
-  if (!v1::Weighting_IsValid(proto.weighting())) return UnknownValue("weighting", proto.weighting());
+  if (!v1::Weighting_IsValid(proto.weighting()))
+    return UnknownValue("weighting", proto.weighting());
   if (!v1::Sizing_IsValid(proto.sizing())) return UnknownValue("sizing", proto.sizing());
   GraphSettings settings;
   Diffusion& diffusion = settings.diffusion;
@@ -145,7 +148,8 @@ void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   const Diffusion& diffusion = settings.diffusion;
   proto.set_model(static_cast<v1::Model>(Index(diffusion.model) + 1));
   proto.set_weighting(static_cast<v1::Weighting>(Index(diffusion.weighting) + 1));
-  if (diffusion.weighting == Weighting::kConstant) proto.set_constant_weight(diffusion.constant_weight);
+  if (diffusion.weighting == Weighting::kConstant)
+    proto.set_constant_weight(diffusion.constant_weight);
   proto.set_k(settings.k);
   proto.set_epsilon(settings.epsilon);
   proto.set_delta(settings.delta);
@@ -193,6 +197,7 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_approximation(stats.approximation);
   proto.set_budget_limited(stats.budget_limited);
   proto.set_checkpoint_revision(stats.checkpoint_revision);
+  proto.set_max_id_bytes(static_cast<uint32_t>(graph.limits().max_id_bytes));
   proto.set_graph_bytes(stats.graph_bytes);
 }
 

@@ -76,10 +76,9 @@ absl::Status Gate::Call::Occupy(Slot slot) {
   }
   --gate_.occupied_[index];
   occupied_[index] = false;
-  return absl::ResourceExhaustedError(
-      absl::StrCat("this would make ", limit + 1,
-                   stream ? " streams and waiting calls" : " heavy queries", ", and the limit is ",
-                   limit, stream ? " (--max-streams)" : " (--max-heavy-queries)"));
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "this would make ", limit + 1, stream ? " streams and waiting calls" : " heavy queries",
+      ", and the limit is ", limit, stream ? " (--max-streams)" : " (--max-heavy-queries)"));
 }
 
 void Gate::Call::ObserveLatency(std::chrono::steady_clock::time_point start) {

@@ -28,7 +28,8 @@ absl::Status Await(const CallContext& context, LiveGraph& graph, const v1::Fresh
   return graph.Await({freshness.allow_stale(), freshness.min_revision(), context.interrupt});
 }
 
-void ListRevisions(const Catalog& catalog, google::protobuf::Map<std::string, uint64_t>& revisions) {
+void ListRevisions(const Catalog& catalog,
+                   google::protobuf::Map<std::string, uint64_t>& revisions) {
   for (const std::shared_ptr<LiveGraph>& graph : catalog.List()) {
     revisions[graph->name()] = graph->Stats().revision;
   }
@@ -38,7 +39,7 @@ void ListRevisions(const Catalog& catalog, google::protobuf::Map<std::string, ui
 
 absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
                     v1::CreateGraphResponse& response) {
-  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, request.graph()));
+  DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, request.graph()));
   DIM_ASSIGN_OR_RETURN(const GraphSettings settings, FromProto(request.settings()));
   DIM_ASSIGN_OR_RETURN(const Catalog::Created created, catalog->Create(request.graph(), settings));
   response.set_revision(created.graph->Stats().revision);
@@ -49,7 +50,7 @@ absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& re
 
 absl::Status Handle(const CallContext& context, const v1::DropGraphRequest& request,
                     v1::DropGraphResponse& response) {
-  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, request.graph()));
+  DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, request.graph()));
   DIM_ASSIGN_OR_RETURN(const uint64_t revision, catalog->Drop(request.graph()));
   response.set_revision(revision);
   return absl::OkStatus();
@@ -80,8 +81,9 @@ absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& reque
   if (mode == SeedMode::kGreedy || k != graph->settings().k) {
     DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
   }
-  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<const Answer> answer,
-                       graph->Seeds(k, mode, {.allow_stale = true, .interrupt = context.interrupt}));
+  DIM_ASSIGN_OR_RETURN(
+      const std::shared_ptr<const Answer> answer,
+      graph->Seeds(k, mode, {.allow_stale = true, .interrupt = context.interrupt}));
   ToProto(*answer, *response.mutable_answer());
   return absl::OkStatus();
 }
@@ -116,8 +118,9 @@ absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& req
                                                    "; it must be 0 or at least ", kMinHeartbeatMs));
   }
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
-  DIM_ASSIGN_OR_RETURN(std::shared_ptr<const Answer> answer,
-                       graph->Seeds(std::nullopt, SeedMode::kMaintained, {.interrupt = context.interrupt}));
+  DIM_ASSIGN_OR_RETURN(
+      std::shared_ptr<const Answer> answer,
+      graph->Seeds(std::nullopt, SeedMode::kMaintained, {.interrupt = context.interrupt}));
   for (bool heartbeat = false;;) {
     v1::WatchSeedsResponse response;
     ToProto(*answer, *response.mutable_answer());
@@ -158,10 +161,11 @@ absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& re
 
 absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& request,
                     v1::CreateBackupResponse& response) {
-  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
+  DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
-  DIM_ASSIGN_OR_RETURN(*response.mutable_folder(), ResolveBackupFolder(context.options, request.folder(),
-                                                                       request.working_directory()));
+  DIM_ASSIGN_OR_RETURN(
+      *response.mutable_folder(),
+      ResolveBackupFolder(context.options, request.folder(), request.working_directory()));
   ListRevisions(*catalog, *response.mutable_revisions());
   DIM_ASSIGN_OR_RETURN(const uint64_t bytes, catalog->Backup(response.folder(), context.interrupt));
   response.set_bytes(bytes);
@@ -170,7 +174,7 @@ absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& r
 
 absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& /*request*/,
                     v1::PurgeDeletedResponse& response) {
-  DIM_ASSIGN_OR_RETURN(Catalog* catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
+  DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
   ListRevisions(*catalog, *response.mutable_revisions());
   return catalog->Purge(context.interrupt);

@@ -43,8 +43,8 @@ const std::vector<GraphMetric>& GraphMetrics() {
        [](const S& s) { return s.selection_samples + s.estimation_samples; }},
       {"dimd_samples_repaired_total", "RR sets repaired in place", kCounter, &S::samples_repaired},
       {"dimd_index_restarts_total", "Times the pools were sized anew", kCounter, &S::restarts},
-      {"dimd_index_rebuilds_total", "Batches that were cheaper to resample than to repair", kCounter,
-       &S::rebuilds},
+      {"dimd_index_rebuilds_total", "Batches that were cheaper to resample than to repair",
+       kCounter, &S::rebuilds},
       {"dimd_index_bytes", "Memory of the index", kGauge, &S::index_bytes},
       {"dimd_graph_bytes", "Memory of the graph", kGauge, &S::graph_bytes},
       {"dimd_approximation", "The maintained answer's certificate", kGauge, &S::approximation},
@@ -79,7 +79,8 @@ class LoadCollector : public prometheus::Collectable {
     gauge("dimd_heavy_queries", "Running heavy queries", load.heavy_queries);
     gauge("process_resident_memory_bytes", "Resident memory", ResidentBytes());
     if (load.catalog == nullptr) return families;
-    gauge("dimd_memory_used_bytes", "Memory counted against the budget", load.catalog->memory().used());
+    gauge("dimd_memory_used_bytes", "Memory counted against the budget",
+          load.catalog->memory().used());
     gauge("dimd_memory_limit_bytes", "The memory budget", load.catalog->memory().limit());
     gauge("dimd_store_failing", "1 from a failed write until one succeeds",
           load.catalog->is_store_failing() ? 1 : 0);
@@ -106,8 +107,10 @@ class LoadCollector : public prometheus::Collectable {
 struct Metrics::State {
   std::shared_ptr<LoadCollector> collector;
   std::shared_ptr<prometheus::Registry> registry = std::make_shared<prometheus::Registry>();
-  prometheus::Family<prometheus::Counter>& calls =
-      prometheus::BuildCounter().Name("dimd_calls_total").Help("Finished calls").Register(*registry);
+  prometheus::Family<prometheus::Counter>& calls = prometheus::BuildCounter()
+                                                       .Name("dimd_calls_total")
+                                                       .Help("Finished calls")
+                                                       .Register(*registry);
   prometheus::Family<prometheus::Histogram>& latencies =
       prometheus::BuildHistogram()
           .Name("dimd_latency_seconds")

@@ -10,7 +10,6 @@
 #include <chrono>
 #include <mutex>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "server/base/file.h"
 #include "server/base/status.h"
@@ -28,44 +27,11 @@ std::string WithPort(const std::string& address, int port) {
   return absl::StrCat(address.substr(0, address.rfind(':') + 1), port);
 }
 
-absl::Status CheckAddress(absl::string_view flag, absl::string_view address) {
-  const size_t colon = address.rfind(':');
-  uint32_t port = 0;
-  // One address only: a comma would start a second, and a slash a scheme's path.
-  if (colon != address.npos && colon > 0 && absl::SimpleAtoi(address.substr(colon + 1), &port) &&
-      port <= 65535 && address.find_first_of(",/ ") == address.npos) {
-    return absl::OkStatus();
-  }
-  return absl::InvalidArgumentError(absl::StrCat(flag, " is \"", address, "\"; it must be HOST:PORT"));
-}
-
-absl::Status CheckOptions(const ServerOptions& options) {
-  DIM_RETURN_IF_ERROR(CheckAddress("--listen", options.listen));
-  const bool tls = !options.tls_cert.empty();
-  if (tls == options.tls_key.empty() || (!tls && !options.tls_client_ca.empty())) {
-    return absl::InvalidArgumentError("TLS needs both --tls-cert and --tls-key");
-  }
-  if (!IsLoopback(options.listen) && !(tls && options.has_access_control()) && !options.insecure) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        options.listen,
-        " is not a loopback address, so it needs TLS with --token-file or --tls-client-ca; to do "
-        "without, pass --insecure"));
-  }
-  if (options.metrics_listen.empty()) return absl::OkStatus();
-  DIM_RETURN_IF_ERROR(CheckAddress("--metrics-listen", options.metrics_listen));
-  if (!IsLoopback(options.metrics_listen) && !options.insecure && !options.insecure_metrics) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        options.metrics_listen,
-        " is not a loopback address, and metrics have no TLS or tokens; pass --insecure-metrics"));
-  }
-  return absl::OkStatus();
-}
-
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const ServerOptions& options) {
   if (options.tls_cert.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions tls(options.tls_client_ca.empty()
-                                            ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  grpc::SslServerCredentialsOptions tls(
+      options.tls_client_ca.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                    : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
   auto& pair = tls.pem_key_cert_pairs.emplace_back();
   DIM_ASSIGN_OR_RETURN(pair.cert_chain, ReadFile(options.tls_cert));
   DIM_ASSIGN_OR_RETURN(pair.private_key, ReadFile(options.tls_key));
@@ -78,7 +44,7 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const Serve
 Server::Server(const ServerOptions& options) : gate_(options), service_(MakeService(gate_)) {}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Listen(const ServerOptions& options) {
-  DIM_RETURN_IF_ERROR(CheckOptions(options));
+  DIM_RETURN_IF_ERROR(CheckExposure(options));
   std::unique_ptr<Server> server(new Server(options));
   DIM_RETURN_IF_ERROR(server->gate_.LoadTokens());
   if (!options.metrics_listen.empty()) {
@@ -103,7 +69,8 @@ absl::Status Server::StartGrpc() {
   builder.RegisterService(service_.get());
   builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_message_bytes));
   grpc::ResourceQuota quota;
-  quota.SetMaxThreads(static_cast<int>(options.max_streams + options.max_heavy_queries + kQuickThreads));
+  quota.SetMaxThreads(
+      static_cast<int>(options.max_streams + options.max_heavy_queries + kQuickThreads));
   quota.Resize(16 * std::max(options.max_message_bytes, size_t{64} << 20));
   builder.SetResourceQuota(quota);
   // With more pollers kept, a burst of calls does not start and end a thread for each.
@@ -115,9 +82,10 @@ absl::Status Server::StartGrpc() {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10000);
   server_ = builder.BuildAndStart();
   if (server_ == nullptr) {
-    return absl::FailedPreconditionError(absl::StrCat(
-        "cannot listen on ", options.listen, ": the port is taken, the address is not this machine's",
-        options.tls_cert.empty() ? "" : ", or the TLS files are not valid"));
+    return absl::FailedPreconditionError(
+        absl::StrCat("cannot listen on ", options.listen,
+                     ": the port is taken, the address is not this machine's",
+                     options.tls_cert.empty() ? "" : ", or the TLS files are not valid"));
   }
   SetServing(false);
   server_->GetHealthCheckService()->SetServingStatus("liveness", true);

@@ -2,8 +2,10 @@
 
 #include <chrono>
 #include <mutex>
+#include <type_traits>
 
 #include "dim/v1/influence.grpc.pb.h"
+#include "server/base/status.h"
 #include "server/rpc/grpc_util.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/writes.h"
@@ -12,7 +14,6 @@ namespace dim {
 namespace {
 
 using grpc::ServerContext;
-using grpc::ServerWriter;
 using grpc::Status;
 
 absl::Status Interruption(const ServerContext& context) {
@@ -22,9 +23,12 @@ absl::Status Interruption(const ServerContext& context) {
   return context.IsCancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
-class Service final : public v1::InfluenceService::WithRawCallbackMethod_ApplyUpdates<
-                          v1::InfluenceService::WithRawCallbackMethod_StreamUpdates<
-                              v1::InfluenceService::Service>> {
+// Every method reads its own request. So the token is checked before anything is parsed, and a
+// request that does not parse gets INVALID_ARGUMENT, where gRPC would give INTERNAL.
+using Generated = v1::InfluenceService;
+class Service final
+    : public Generated::WithRawCallbackMethod_ApplyUpdates<
+          Generated::WithRawCallbackMethod_StreamUpdates<Generated::StreamedService>> {
  public:
   explicit Service(Gate& gate) : gate_(gate) {}
 
@@ -39,53 +43,61 @@ class Service final : public v1::InfluenceService::WithRawCallbackMethod_ApplyUp
   }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
-#define DIM_UNARY(Method)                                                              \
-  Status Method(ServerContext* context, const v1::Method##Request* request,            \
-                v1::Method##Response* response) override {                             \
-    return Run(#Method, *context, true, [&](const CallContext& call) {                 \
-      return Handle(call, *request, *response);                                        \
-    });                                                                                \
-  }
-#define DIM_STREAM(Method)                                                             \
-  Status Method(ServerContext* context, const v1::Method##Request* request,            \
-                ServerWriter<v1::Method##Response>* writer) override {                 \
-    return Run(#Method, *context, false, [&](const CallContext& call) {                \
-      return Handle(call, *request, SenderTo(*writer));                                \
-    });                                                                                \
+#define DIM_METHOD(Method, Streamer)                                                         \
+  Status Streamed##Method(ServerContext* context,                                            \
+                          grpc::Streamer<v1::Method##Request, v1::Method##Response>* stream) \
+      override {                                                                             \
+    return Run(#Method, *context, *stream);                                                  \
   }
   // NOLINTEND(bugprone-macro-parentheses)
 
-  DIM_UNARY(CreateGraph)
-  DIM_UNARY(DropGraph)
-  DIM_UNARY(ListGraphs)
-  DIM_UNARY(GetStats)
-  DIM_UNARY(GetSeeds)
-  DIM_UNARY(EstimateSpread)
-  DIM_STREAM(WatchSeeds)
-  DIM_STREAM(ExportGraph)
-  DIM_UNARY(VerifyIndex)
-  DIM_UNARY(CreateBackup)
-  DIM_UNARY(PurgeDeleted)
+  DIM_METHOD(CreateGraph, ServerUnaryStreamer)
+  DIM_METHOD(DropGraph, ServerUnaryStreamer)
+  DIM_METHOD(ListGraphs, ServerUnaryStreamer)
+  DIM_METHOD(GetStats, ServerUnaryStreamer)
+  DIM_METHOD(GetSeeds, ServerUnaryStreamer)
+  DIM_METHOD(EstimateSpread, ServerUnaryStreamer)
+  DIM_METHOD(WatchSeeds, ServerSplitStreamer)
+  DIM_METHOD(ExportGraph, ServerSplitStreamer)
+  DIM_METHOD(VerifyIndex, ServerUnaryStreamer)
+  DIM_METHOD(CreateBackup, ServerUnaryStreamer)
+  DIM_METHOD(PurgeDeleted, ServerUnaryStreamer)
 
  private:
-  template <class Response>
-  static Sender<Response> SenderTo(ServerWriter<Response>& writer) {
-    return [&writer](const Response& response) {
-      return writer.Write(response) ? absl::OkStatus() : absl::CancelledError("the client has gone");
-    };
-  }
-
-  Status Run(const char* method, ServerContext& context, bool timed,
-             absl::FunctionRef<absl::Status(const CallContext&)> handle) {
+  template <template <class, class> class Streamer, class Request, class Response>
+  Status Run(const char* method, ServerContext& context, Streamer<Request, Response>& stream) {
+    constexpr bool kUnary =
+        std::is_same_v<Streamer<Request, Response>, grpc::ServerUnaryStreamer<Request, Response>>;
     const auto start = std::chrono::steady_clock::now();
     Gate::Call call(gate_, method, AuthorizationOf(context));
     // Workers poll from several threads, and asking gRPC means a look at the call's own queue.
     std::mutex polling;
-    const absl::Status status = handle({call, gate_.options(), [&] {
-                                          const std::lock_guard lock(polling);
-                                          return Interruption(context);
-                                        }});
-    if (timed) call.ObserveLatency(start);
+    const CallContext call_context{call, gate_.options(), [&] {
+                                     const std::lock_guard lock(polling);
+                                     return Interruption(context);
+                                   }};
+    const auto handle = [&]() -> absl::Status {
+      DIM_RETURN_IF_ERROR(call.Authenticate());
+      Request request;
+      if (!stream.Read(&request)) {
+        return absl::InvalidArgumentError(
+            "the request is malformed, or has a string that is not UTF-8");
+      }
+      if constexpr (kUnary) {
+        Response response;
+        DIM_RETURN_IF_ERROR(Handle(call_context, request, response));
+        // The hint lets the reply leave together with the status.
+        stream.Write(response, grpc::WriteOptions().set_last_message());
+        return absl::OkStatus();
+      } else {
+        return Handle(call_context, request, Sender<Response>([&](const Response& response) {
+                        return stream.Write(response) ? absl::OkStatus()
+                                                      : absl::CancelledError("the client has gone");
+                      }));
+      }
+    };
+    const absl::Status status = handle();
+    if (kUnary) call.ObserveLatency(start);
     call.Count(status);
     return ToGrpc(status);
   }

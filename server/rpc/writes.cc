@@ -57,7 +57,8 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
     graph->Submit({.batch = std::move(request.batch),
                    .abandoned = abandoned_,
                    .done = [this](const absl::StatusOr<WriteResult>& result) {
-                     if (result.ok()) response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
+                     if (result.ok())
+                       response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
                      End(result.status());
                    }});
     return absl::OkStatus();
@@ -123,7 +124,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     if (graph_ == nullptr) {
       DIM_ASSIGN_OR_RETURN(graph_, call_.Graph(Right::kWrite, request.graph));
     } else if (!request.graph.empty() && request.graph != graph_->name()) {
-      return absl::InvalidArgumentError(absl::StrCat("this stream writes to ", graph_->name(), " only"));
+      return absl::InvalidArgumentError(
+          absl::StrCat("this stream writes to ", graph_->name(), " only"));
     }
     DIM_RETURN_IF_ERROR(call_.Enter(Right::kWrite, graph_->name()).status());
     {
@@ -136,10 +138,11 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     graph->Submit({.batch = std::move(request.batch),
                    .abandoned = abandoned_,
                    .admitted = [this] { OnAdmitted(); },
-                   .done = [this, start](const absl::StatusOr<WriteResult>& result) {
-                     call_.ObserveLatency(start);
-                     OnAnswered(result);
-                   }});
+                   .done =
+                       [this, start](const absl::StatusOr<WriteResult>& result) {
+                         call_.ObserveLatency(start);
+                         OnAnswered(result);
+                       }});
     return absl::OkStatus();
   }
 

@@ -31,14 +31,15 @@ std::span<const SetId> ChangeScanner::Scan(const InEdges& edges, const Keys& key
   changes_.assign(touched.slots.begin(), touched.slots.end());
   std::ranges::sort(changes_, {},
                     [](const SlotChange& c) { return std::pair(c.weight_class, c.slot); });
-  const Context context{keys,   touched.node, edges.given(), edges[touched.node], touched.old_groups,
-                        holders};
+  const Context context{
+      keys, touched.node, edges.given(), edges[touched.node], touched.old_groups, holders};
   edges.threshold_model() ? ScanThreshold(context) : ScanCascade(context);
   return found_.view();
 }
 
 std::span<SlotChange> ChangeScanner::ChangesOf(uint16_t weight_class) {
-  const auto range = std::ranges::equal_range(changes_, weight_class, {}, &SlotChange::weight_class);
+  const auto range =
+      std::ranges::equal_range(changes_, weight_class, {}, &SlotChange::weight_class);
   return {range.begin(), range.end()};
 }
 
@@ -102,7 +103,8 @@ void ChangeScanner::ScanCascade(const Context& context) {
   }
 }
 
-void ChangeScanner::ScanCascadeGroup(const Context& context, const Group& before, const Group& now) {
+void ChangeScanner::ScanCascadeGroup(const Context& context, const Group& before,
+                                     const Group& now) {
   const uint32_t low = std::min(before.threshold, now.threshold);
   const uint32_t high = std::max(before.threshold, now.threshold);
   const uint32_t rows = std::max(before.capacity(), now.capacity()) >> now.log_width;

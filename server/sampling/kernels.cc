@@ -171,8 +171,9 @@ void ScanAnyDartImpl(std::span<const SetId> sets, uint32_t set_salt, uint32_t ro
 
 void ScanChoiceImpl(std::span<const SetId> sets, uint32_t set_salt, const ChoiceRange& range,
                     Buffer<SetId>& out) {
-  Filter(sets, set_salt, out,
-         [&](Vec set_keys, Mask valid) HWY_ATTR { return hn::And(valid, InRange(set_keys, range)); });
+  Filter(sets, set_salt, out, [&](Vec set_keys, Mask valid) HWY_ATTR {
+    return hn::And(valid, InRange(set_keys, range));
+  });
 }
 
 void ScanThresholdRowImpl(std::span<const SetId> sets, const RowChange& row,

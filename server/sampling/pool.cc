@@ -162,7 +162,8 @@ void Pool::Grow(const InEdges& edges) {
 
 // A counting sort, in which each thread takes a range of sets and its own part of every list.
 void Pool::Invert(const InEdges& edges, WorkerPool& workers) {
-  for (size_t page = 0; page < sets_.page_count(); ++page) member_count_ += sets_.PageElements(page);
+  for (size_t page = 0; page < sets_.page_count(); ++page)
+    member_count_ += sets_.PageElements(page);
   const bool parallel = member_count_ + node_bound() > 20000;
   const size_t parts = parallel ? std::min(workers.threads(), kMaxInvertingThreads) : 1;
   std::vector<size_t> first_pages = {0};
@@ -208,7 +209,8 @@ void Pool::Invert(const InEdges& edges, WorkerPool& workers) {
   workers.For(parts, parallel, [&](size_t part, size_t) {
     uint32_t* next = cursors[part].data();
     SetId* const* data = page_data.data();
-    for (size_t id = first_pages[part] * kPageLists; id < first_pages[part + 1] * kPageLists; ++id) {
+    for (size_t id = first_pages[part] * kPageLists; id < first_pages[part + 1] * kPageLists;
+         ++id) {
       for (const NodeId member : sets_[id]) {
         data[Index(member) / kPageLists][next[Index(member)]++] = SetId{static_cast<uint32_t>(id)};
       }

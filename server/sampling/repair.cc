@@ -164,8 +164,9 @@ void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Po
   const size_t tasks = (nodes.size() + kNodesPerScanTask - 1) / kNodesPerScanTask;
   workers_.For(tasks, tasks > 4, [&](size_t task, size_t worker) {
     Scratch& scratch = scratch_[worker];
-    const std::span<const TouchedNode> part = nodes.subspan(
-        task * kNodesPerScanTask, std::min(kNodesPerScanTask, nodes.size() - task * kNodesPerScanTask));
+    const std::span<const TouchedNode> part =
+        nodes.subspan(task * kNodesPerScanTask,
+                      std::min(kNodesPerScanTask, nodes.size() - task * kNodesPerScanTask));
     for (const TouchedNode& touched : part) {
       if (touched.was_present) PrefetchLine(pool.Holders(touched.node).data());
     }
@@ -300,7 +301,8 @@ void Repairer::CommitSets(Pool& pool) {
     const SetChanges& changes = changes_[task];
     for (size_t i = 0; i < changes.entries.size(); ++i) {
       const SetChanges::View change = changes[i];
-      PrefetchSets(pool, i, changes.entries.size(), [&](size_t at) { return changes.entries[at].set; });
+      PrefetchSets(pool, i, changes.entries.size(),
+                   [&](size_t at) { return changes.entries[at].set; });
       const size_t id = Index(change.set);
       const size_t size = change.kept + change.later_members.size();
       if (size >= kTreeSetSize) {
@@ -320,8 +322,8 @@ void Repairer::CommitHolders(Pool& pool) {
     if (task == 0) return size_t{0};
     if (task * kMembershipsPerTask >= all.size()) return all.size();
     const uint64_t page = NodeOfMembership(all[task * kMembershipsPerTask - 1]) / kPageLists;
-    return static_cast<size_t>(
-        std::ranges::lower_bound(all, ((page + 1) * kPageLists) << 33) - all.begin());
+    return static_cast<size_t>(std::ranges::lower_bound(all, ((page + 1) * kPageLists) << 33) -
+                               all.begin());
   };
   const size_t tasks = all.size() / kMembershipsPerTask + 1;
   workers_.For(tasks, tasks > 2, [&](size_t task, size_t worker) {
@@ -336,7 +338,8 @@ void Repairer::CommitHolders(Pool& pool) {
       for (; located < std::min(end + 32, stop); ++located) {
         pool.holders_.Prefetch(NodeOfMembership(all[located]));
       }
-      for (; loaded < std::min(end + 12, stop); ++loaded) PrefetchHolders(pool.holders_, all[loaded]);
+      for (; loaded < std::min(end + 12, stop); ++loaded)
+        PrefetchHolders(pool.holders_, all[loaded]);
       UpdateHolders(all.subspan(begin, end - begin), dropped, pool.holders_);
     }
   });

@@ -284,7 +284,8 @@ bool Sampler::Deliver(std::span<const SetId> sets,
   uint32_t* positions = positions_.Room(visits.size());
   for (size_t i = 0; i < visits.size(); ++i) positions[i] = sizes[visits[i].lane]++;
   std::array<uint32_t, kLanes> starts = {};
-  for (size_t lane = 1; lane < sets.size(); ++lane) starts[lane] = starts[lane - 1] + sizes[lane - 1];
+  for (size_t lane = 1; lane < sets.size(); ++lane)
+    starts[lane] = starts[lane - 1] + sizes[lane - 1];
 
   members_.Clear();
   NodeId* members = members_.Room(visits.size());

@@ -43,7 +43,8 @@ struct SetChanges {
   View operator[](size_t index) const {
     const Entry begin = index == 0 ? Entry{} : entries[index - 1];
     const Entry& end = entries[index];
-    return {end.set, end.kept,
+    return {end.set,
+            end.kept,
             {members.data() + begin.members, members.data() + end.members},
             {parents.data() + begin.parents, parents.data() + end.parents},
             {added.data() + begin.added, added.data() + end.added},
@@ -79,7 +80,7 @@ struct CoverageDelta {
   template <class Matters, class Visit>
   void ForEachWith(Matters matters, Visit visit) const {
     for (const SetChanges& part : parts) {
-      const auto search = [&](std::span<const NodeId> nodes, uint32_t SetChanges::Entry::*end) {
+      const auto search = [&](std::span<const NodeId> nodes, uint32_t SetChanges::Entry::* end) {
         size_t entry = 0;
         for (size_t i = 0; i < nodes.size(); ++i) {
           if (!matters(nodes[i])) continue;

@@ -33,7 +33,8 @@ void TreePatcher::Patch(const Graph& graph, SetId set, SampledSet old,
   Sampler::Marks position = 0;
   const std::array survivors = {kept, out.members.view().subspan(base)};
   for (const std::span<const NodeId> part : survivors) {
-    for (const NodeId node : part) marks[Index(node)] = (position++ << kPositionShift) | kUndrawn | kMember;
+    for (const NodeId node : part)
+      marks[Index(node)] = (position++ << kPositionShift) | kUndrawn | kMember;
   }
   for (const NodeId orphan : orphans_.view()) marks[Index(orphan)] = kOrphan;
   ChooseFrontier(graph, changed, survivors, marks);
@@ -55,8 +56,8 @@ void TreePatcher::Patch(const Graph& graph, SetId set, SampledSet old,
 }
 
 // Returns false if there is no cut and every live edge comes from a member.
-bool TreePatcher::FindCuts(SetId set, SampledSet old,
-                           std::span<const NodeId> changed, Sampler& sampler) {
+bool TreePatcher::FindCuts(SetId set, SampledSet old, std::span<const NodeId> changed,
+                           Sampler& sampler) {
   Sampler::Marks* marks = sampler.marks();
   cuts_.clear();
   size_t searches = 0;

@@ -21,8 +21,8 @@ namespace dim {
 // its own.
 class TreePatcher {
  public:
-  // `changed` has the present members whose draw may differ. The root must be present, and `sampler`
-  // bound. Adds an entry to `out`, unless the set and its tree stay as they are.
+  // `changed` has the present members whose draw may differ. The root must be present, and
+  // `sampler` bound. Adds an entry to `out`, unless the set and its tree stay as they are.
   void Patch(const Graph& graph, SetId set, SampledSet old, std::span<const NodeId> changed,
              Sampler& sampler, SetChanges& out);
 
@@ -30,11 +30,10 @@ class TreePatcher {
   // The members before the first cut, and those that remain after it.
   using Survivors = std::array<std::span<const NodeId>, 2>;
 
-  bool FindCuts(SetId set, SampledSet old, std::span<const NodeId> changed,
-                Sampler& sampler);
+  bool FindCuts(SetId set, SampledSet old, std::span<const NodeId> changed, Sampler& sampler);
   uint32_t Prune(SampledSet old, SetChanges& out);
-  void ChooseFrontier(const Graph& graph, std::span<const NodeId> changed, const Survivors& survivors,
-                      Sampler::Marks* marks);
+  void ChooseFrontier(const Graph& graph, std::span<const NodeId> changed,
+                      const Survivors& survivors, Sampler::Marks* marks);
 
   std::vector<uint32_t> cuts_;  // Positions of the members that lost their tree edge.
   Buffer<uint32_t> new_positions_;

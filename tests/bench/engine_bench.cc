@@ -63,7 +63,8 @@ std::vector<Edge> WithUnequalWeights(std::vector<Edge> edges, const Diffusion& e
   }
   for (Edge& edge : edges) {
     const auto [sum, degree] = inflows[edge.target];
-    const double total = equal.weighting == Weighting::kConstant ? degree * equal.constant_weight : 1;
+    const double total =
+        equal.weighting == Weighting::kConstant ? degree * equal.constant_weight : 1;
     edge.value = std::min(1.0, edge.value * total / sum);
   }
   return edges;
@@ -76,7 +77,8 @@ Json Costs(const Options& options, const Workload& workload, const std::vector<E
   const Json costs = {
       {"members", engine->Stats().sample_members},
       {"build_ms", Round(1e3 * engine.RebuildSeconds(false))},
-      {"single_us", Round(engine.Apply(InBatches(DeleteAndRestore(edges, workload.diffusion, 3, rng), 1)))},
+      {"single_us",
+       Round(engine.Apply(InBatches(DeleteAndRestore(edges, workload.diffusion, 3, rng), 1)))},
       {"batched_us",
        Round(engine.Apply(InBatches(DeleteAndRestore(edges, workload.diffusion, 10, rng), 1000)))}};
   engine.Verify();
@@ -110,7 +112,8 @@ Json MeasureEngine(const Options& options, const Workload& workload) {
   }
   result["delete_us"] = Round(std::reduce(singles[0].begin(), singles[0].end()) / 5);
   result["insert_us"] = Round(std::reduce(singles[1].begin(), singles[1].end()) / 5);
-  result["batched_us"] = Round(engine.Apply(InBatches(DeleteAndRestore(edges, diffusion, 25, rng), 1000)));
+  result["batched_us"] =
+      Round(engine.Apply(InBatches(DeleteAndRestore(edges, diffusion, 25, rng), 1000)));
   result["rebuilds"] = engine->Stats().rebuilds;
   result["greedy_runs"] = engine->cover().greedy_runs();
   result["sets_repaired"] = engine->Stats().samples_repaired;

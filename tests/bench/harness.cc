@@ -42,7 +42,9 @@ GraphSettings SettingsFor(const Options& options, const Workload& workload, bool
 BareEngine::BareEngine(const Options& options, const GraphSettings& settings)
     : settings_(settings),
       resources_(options.threads, {}),
-      engine_(Checked(Engine::Create(settings, EngineState(settings.diffusion), resources_, nullptr))) {}
+      engine_(
+          Checked(Engine::Create(settings, EngineState(settings.diffusion), resources_, nullptr))) {
+}
 
 double BareEngine::Apply(const std::vector<Batch>& batches) {
   size_t updates = 0;
@@ -57,7 +59,8 @@ double BareEngine::RebuildSeconds(bool cover) {
   const Sizer sizer(settings_, resources_.workers);
   const PoolSpecs specs = {engine_->pools()[0].spec(), engine_->pools()[1].spec()};
   return MedianSeconds(5, [&] {
-    const Pools pools = Checked(sizer.Build(engine_->graph().edges(), specs, Limits().index_bytes, nullptr));
+    const Pools pools =
+        Checked(sizer.Build(engine_->graph().edges(), specs, Limits().index_bytes, nullptr));
     if (!cover) return;
     const Selection greedy = Checked(Greedy(pools[kSelection], settings_.k, {}, nullptr));
     const MaxCover threads(pools[kSelection], settings_.k, settings_.epsilon, greedy);
@@ -67,7 +70,8 @@ double BareEngine::RebuildSeconds(bool cover) {
 
 void BareEngine::Verify() {
   for (const Pool& pool : engine_->pools()) {
-    if (Checked(CountDifferences(engine_->graph().edges(), pool, resources_.workers, nullptr)) != 0) {
+    if (Checked(CountDifferences(engine_->graph().edges(), pool, resources_.workers, nullptr)) !=
+        0) {
       throw std::runtime_error("the index differs from a rebuild");
     }
   }

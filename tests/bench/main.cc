@@ -27,9 +27,9 @@ std::vector<Section> Sections() {
   };
   return {{"engine", MeasureEngine, peers},
           {"weights", MeasureWeights, peers},
-          //{"service", MeasureService, peers},
+          {"service", MeasureService, peers},
           {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
-          //{"stream", MeasureStream, only("mathoverflow")},
+          {"stream", MeasureStream, only("mathoverflow")},
           {"churn", MeasureChurn, only("slashdot")},
           {"large", MeasureLarge, only("actor")}};
 }
@@ -51,10 +51,12 @@ int Main(int argc, char** argv) {
       ->delimiter(',')
       ->check(CLI::IsMember(workload_names));
   app.add_option("--data", options.data_dir, "The folder of the graph files");
-  app.add_option("--yardstick", options.yardstick, "The yardstick program")->check(CLI::ExistingFile);
+  app.add_option("--yardstick", options.yardstick, "The yardstick program")
+      ->check(CLI::ExistingFile);
   app.add_option("--threads", options.threads, "0 means one per core");
   app.add_option("--rng-seed", options.rng_seed, "Of the index");
-  app.add_option("--nodes", options.generated_nodes, "Of the generated graph")->capture_default_str();
+  app.add_option("--nodes", options.generated_nodes, "Of the generated graph")
+      ->capture_default_str();
   CLI11_PARSE(app, argc, argv);
 
   KeepFreedMemory();
@@ -71,7 +73,8 @@ int Main(int argc, char** argv) {
       std::cerr << section.name << ' ' << workload.name << ' ' << result << '\n';
     }
   }
-  if (std::ranges::count(sections, "generated") > 0) report["generated"] = MeasureGenerated(options);
+  if (std::ranges::count(sections, "generated") > 0)
+    report["generated"] = MeasureGenerated(options);
   std::cout << report << '\n';
   return 0;
 }

@@ -14,16 +14,18 @@ Json MeasureQuality(const Options& options, const Workload& workload) {
   const double seconds = Seconds([&] { engine.Apply(import); });
   const GraphStats stats = engine->Stats();
   const Answer answer = *engine->Maintained();
-  Json result = {{"import_s", Round(seconds)},
-                 {"attempts", engine->sizing().attempts},
-                 {"selection_sets", stats.selection_samples},
-                 {"estimation_sets", stats.estimation_samples},
-                 {"index_mb", Megabytes(stats.index_bytes)},
-                 {"last_gain", engine->cover().last_gain()},
-                 {"approximation", Round(answer.approximation)},
-                 {"spread", {Round(answer.spread_lower), Round(answer.spread), Round(answer.spread_upper)}}};
+  Json result = {
+      {"import_s", Round(seconds)},
+      {"attempts", engine->sizing().attempts},
+      {"selection_sets", stats.selection_samples},
+      {"estimation_sets", stats.estimation_samples},
+      {"index_mb", Megabytes(stats.index_bytes)},
+      {"last_gain", engine->cover().last_gain()},
+      {"approximation", Round(answer.approximation)},
+      {"spread", {Round(answer.spread_lower), Round(answer.spread), Round(answer.spread_upper)}}};
   if (!options.yardstick.empty()) {
-    const Json simulated = Yardstick(options, edges, workload.diffusion).Simulate(answer.seeds, 5000);
+    const Json simulated =
+        Yardstick(options, edges, workload.diffusion).Simulate(answer.seeds, 5000);
     const double spread = simulated["spread"];
     result["simulated"] = Round(spread);
     result["standard_error"] = Round(simulated["standard_error"]);

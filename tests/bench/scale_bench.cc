@@ -86,7 +86,8 @@ Json UpdateAndRestart(StoredGraph& graph, const std::vector<Edge>& edges, double
                  {"edges", loaded.edges},
                  {"sets", stats.selection_samples + stats.estimation_samples},
                  {"import_s", Round(import_seconds)},
-                 {"update_us", Round(std::reduce(times.begin(), times.end()) / static_cast<double>(times.size()))},
+                 {"update_us", Round(std::reduce(times.begin(), times.end()) /
+                                     static_cast<double>(times.size()))},
                  {"median_batch_ms", Round(Quantile(times, 0.5))},
                  {"slowest_batch_ms", Round(Quantile(times, 1))},
                  {"restarts", stats.restarts - loaded.restarts},
@@ -109,7 +110,8 @@ Json MeasureLarge(const Options& options, const Workload& workload) {
   StoredGraph graph(options, SettingsFor(options, workload, false));
   auto edge = edges.begin();
   const double seconds = Seconds([&] {
-    graph.Import([&] { return edge == edges.end() ? std::nullopt : std::optional(Put(*edge++, {})); });
+    graph.Import(
+        [&] { return edge == edges.end() ? std::nullopt : std::optional(Put(*edge++, {})); });
   });
   std::mt19937_64 rng(4);
   edges = PickEdges(edges, 200000, rng);
@@ -154,7 +156,8 @@ Json MeasureChurn(const Options& options, const Workload& workload) {
         Edge& b = live[rng() % live.size()];
         batch.updates.insert(batch.updates.end(), {Delete(a), Delete(b)});
         std::swap(a.target, b.target);
-        batch.updates.insert(batch.updates.end(), {Put(a, workload.diffusion), Put(b, workload.diffusion)});
+        batch.updates.insert(batch.updates.end(),
+                             {Put(a, workload.diffusion), Put(b, workload.diffusion)});
       }
       for (int i = 0; i < 5; ++i) {
         visitors.push_back("visitor" + std::to_string(rng()));

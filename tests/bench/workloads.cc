@@ -70,7 +70,8 @@ std::vector<Edge> ReadEdges(const std::string& data_dir, const Workload& workloa
         const Edge edge{static_cast<uint32_t>(numbers[i]), static_cast<uint32_t>(numbers[j]),
                         numbers.back()};
         edges.push_back(edge);
-        if (workload.form != Form::kDirected) edges.push_back({edge.target, edge.source, edge.value});
+        if (workload.form != Form::kDirected)
+          edges.push_back({edge.target, edge.source, edge.value});
       }
     }
   }

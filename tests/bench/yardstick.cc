@@ -26,7 +26,8 @@ Yardstick::Yardstick(const Options& options, const std::vector<Edge>& edges,
                               ? absl::StrCat(diffusion.constant_weight)
                               : "wc")) {
   std::ofstream file(dir_.path() + "/edges");
-  for (const Edge& edge : edges) file << edge.source << ' ' << edge.target << ' ' << edge.value << '\n';
+  for (const Edge& edge : edges)
+    file << edge.source << ' ' << edge.target << ' ' << edge.value << '\n';
 }
 
 Json Yardstick::Simulate(const std::vector<Seed>& seeds, int runs) const {
@@ -42,8 +43,9 @@ Json Yardstick::Solve(uint64_t sets, uint32_t k) const {
 }
 
 Json Yardstick::Run(const std::string& command, const std::string& arguments) const {
-  const std::string line = absl::StrCat(Quoted(program_), " ", command, " ",
-                                        Quoted(dir_.path() + "/edges"), " ", model_, " ", arguments);
+  const std::string line =
+      absl::StrCat(Quoted(program_), " ", command, " ", Quoted(dir_.path() + "/edges"), " ", model_,
+                   " ", arguments);
   // NOLINTNEXTLINE(cert-env33-c): the program is the one that the user named.
   const std::unique_ptr<FILE, int (*)(FILE*)> output(popen(line.c_str(), "r"), pclose);
   if (output == nullptr) throw std::runtime_error("cannot run " + line);

@@ -219,10 +219,10 @@ TEST_F(DimctlTest, AnExportImportsAsTheSameGraph) {
   Apply("g", batch);
   const std::string edges =
       "Ann Lee\tBo, Jr.\t0.3333333333333333\n\"#tag\"\t\"two\\nlines\\t\"\t1e-300\n";
-  EXPECT_EQ(Text({"export", "g", "--edges-only"}), edges);
-  Text({"import", "copy", "-"}, Text({"export", "g"}));
+  EXPECT_EQ(Text({"export", "g"}), edges);
+  Text({"import", "copy", "-"}, Text({"export", "g", "--all-nodes"}));
   EXPECT_EQ(Contents("copy"), Contents("g"));
-  EXPECT_EQ(Text({"export", "copy"}), edges + "alone\talone\t0\n");
+  EXPECT_EQ(Text({"export", "copy", "--all-nodes"}), edges + "alone\talone\t0\n");
 }
 
 TEST_F(DimctlTest, OddIdsStayTextOnTheWayInAndOut) {

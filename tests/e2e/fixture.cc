@@ -1,5 +1,6 @@
 #include "tests/e2e/fixture.h"
 
+#include <algorithm>
 #include <chrono>
 #include <random>
 #include <stdexcept>
@@ -11,9 +12,11 @@
 
 namespace dim::testing {
 
-void ServerTest::Start(const std::vector<std::string>& flags) {
-  std::vector<std::string> command = {DIMD_PATH, "--data-dir", data_dir(), "--listen",
-                                      "127.0.0.1:0"};
+void ServerTest::Start(const std::vector<std::string>& flags,
+                       const std::vector<std::string>& environment) {
+  std::vector<std::string> command = {"/usr/bin/env"};
+  command.insert(command.end(), environment.begin(), environment.end());
+  command.insert(command.end(), {DIMD_PATH, "--data-dir", data_dir(), "--listen", "127.0.0.1:0"});
   command.insert(command.end(), flags.begin(), flags.end());
   server_ = std::make_unique<Process>(command);
   const std::string line = server_->ReadLine();
@@ -21,13 +24,31 @@ void ServerTest::Start(const std::vector<std::string>& flags) {
     throw std::runtime_error("dimd did not start: " + server_->Wait().err);
   }
   address_ = line.substr(line.rfind(' ') + 1);
+  if (std::ranges::count(flags, "--metrics-listen") > 0) {
+    metrics_address_ = server_->ReadLine().substr(sizeof("metrics on"));
+  }
   client_ = std::make_unique<client::Client>(
       client::Client(address_).WithTimeout(std::chrono::minutes(2)));
 }
 
 int ServerTest::Stop(int signal) {
   server_->Signal(signal);
-  return server_->Wait().code;
+  const Process::Result result = server_->Wait();
+  log_ = result.err;
+  return result.code;
+}
+
+std::string ServerTest::Scrape() const {
+  return Process({"/usr/bin/env", "curl", "-sS", "--noproxy", "*", metrics_address_ + "/metrics"})
+      .Wait()
+      .out;
+}
+
+double ServerTest::Metric(const std::string& name) const {
+  const std::string page = Scrape();
+  const size_t at = page.find("\n" + name + " ");
+  if (at == std::string::npos) throw std::runtime_error("there is no metric " + name);
+  return std::stod(page.substr(at + name.size() + 2));
 }
 
 RawCall ServerTest::Open(const std::string& method) const {

@@ -16,6 +16,7 @@
 #include "gtest/gtest.h"
 #include "tests/e2e/process.h"
 #include "tests/e2e/raw_call.h"
+#include "tests/support/status.h"
 #include "tests/support/temp_dir.h"
 
 namespace dim::testing {
@@ -25,9 +26,17 @@ class ServerTest : public ::testing::Test {
   void SetUp() override { Start(); }
 
   // Starts dimd on the test's data folder.
-  void Start(const std::vector<std::string>& flags = {});
+  void Start(const std::vector<std::string>& flags = {},
+             const std::vector<std::string>& environment = {});
+  void Signal(int signal) const { server_->Signal(signal); }
   // Signals dimd, and returns its exit code.
   int Stop(int signal);
+
+  // What the last dimd that was stopped wrote to standard error.
+  const std::string& log() const { return log_; }
+  // The page of metrics, and the value of one without labels. dimd needs --metrics-listen.
+  std::string Scrape() const;
+  double Metric(const std::string& name) const;
 
   std::string data_dir() const { return folder_.path() + "/data"; }
   const std::string& address() const { return address_; }
@@ -47,6 +56,8 @@ class ServerTest : public ::testing::Test {
   TempDir folder_;
   std::unique_ptr<Process> server_;
   std::string address_;
+  std::string metrics_address_;
+  std::string log_;
   std::unique_ptr<client::Client> client_;
 };
 
@@ -66,12 +77,6 @@ v1::Batch RandomEdges(int nodes, int edges, uint32_t rng_seed);
 // The bytes of a request of either write method.
 std::string WriteBytes(const std::string& graph, const v1::Batch& batch);
 std::vector<std::string> NodesOf(const v1::Answer& answer);
-
-inline absl::Status StatusOf(const absl::Status& status) { return status; }
-template <class T>
-absl::Status StatusOf(const absl::StatusOr<T>& result) {
-  return result.status();
-}
 
 // Whether the call failed with `code`, and with a message that holds `text`.
 ::testing::AssertionResult HasError(const absl::Status& status, absl::StatusCode code,

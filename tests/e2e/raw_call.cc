@@ -18,13 +18,14 @@ struct RawCall::State {
   std::unique_ptr<grpc::ClientReaderWriter<ByteBuffer, ByteBuffer>> stream;
 };
 
-RawCall::RawCall(const std::string& address, const std::string& method)
+RawCall::RawCall(const std::string& address, const std::string& method, const std::string& token)
     : state_(std::make_unique<State>()) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
   state_->method = method;
+  if (!token.empty()) state_->context.AddMetadata("authorization", "Bearer " + token);
   state_->channel =
       grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
   // A call that the server fails to end fails its test instead of hanging it.

@@ -15,7 +15,7 @@ namespace dim::testing {
 class RawCall {
  public:
   // `method` is as in "/dim.v1.InfluenceService/GetSeeds".
-  RawCall(const std::string& address, const std::string& method);
+  RawCall(const std::string& address, const std::string& method, const std::string& token = "");
   ~RawCall();
   RawCall(const RawCall&) = delete;
   RawCall& operator=(const RawCall&) = delete;

@@ -73,7 +73,8 @@ class FaultyDisk::Files : public rocksdb::FileSystemWrapper {
  private:
   class File : public rocksdb::FSWritableFileOwnerWrapper {
    public:
-    File(std::unique_ptr<rocksdb::FSWritableFile> file, Files& files, std::shared_ptr<uint64_t> synced)
+    File(std::unique_ptr<rocksdb::FSWritableFile> file, Files& files,
+         std::shared_ptr<uint64_t> synced)
         : FSWritableFileOwnerWrapper(std::move(file)), files_(files), synced_(std::move(synced)) {}
 
     IOStatus Append(const rocksdb::Slice& data, const IOOptions& options,
@@ -84,7 +85,8 @@ class FaultyDisk::Files : public rocksdb::FileSystemWrapper {
       });
     }
     IOStatus Append(const rocksdb::Slice& data, const IOOptions& options,
-                    const rocksdb::DataVerificationInfo& /*checksum*/, IODebugContext* debug) override {
+                    const rocksdb::DataVerificationInfo& /*checksum*/,
+                    IODebugContext* debug) override {
       return Append(data, options, debug);
     }
     IOStatus Sync(const IOOptions& /*options*/, IODebugContext* /*debug*/) override {

@@ -85,7 +85,8 @@ bool HasLiveTree(const InEdges& edges, const Pool& pool, SetId set) {
 }  // namespace
 
 Pool BuildPool(const Graph& graph, const PoolSpec& spec, WorkerPool& workers) {
-  return Pool::Build(graph.edges(), spec, std::numeric_limits<size_t>::max(), workers, nullptr).value();
+  return Pool::Build(graph.edges(), spec, std::numeric_limits<size_t>::max(), workers, nullptr)
+      .value();
 }
 
 AssertionResult EqualsModel(const Graph& graph, const ModelGraph& model) {

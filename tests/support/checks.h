@@ -7,23 +7,14 @@
 #include <span>
 #include <vector>
 
-#include "absl/status/statusor.h"
 #include "gtest/gtest.h"
 #include "server/coverage/max_cover.h"
 #include "server/graph/graph.h"
 #include "server/sampling/pool.h"
 #include "tests/support/model_graph.h"
-
-#define ASSERT_OK(expression) ASSERT_EQ(::dim::testing::StatusOf(expression), absl::OkStatus())
-#define EXPECT_OK(expression) EXPECT_EQ(::dim::testing::StatusOf(expression), absl::OkStatus())
+#include "tests/support/status.h"
 
 namespace dim::testing {
-
-inline absl::Status StatusOf(const absl::Status& status) { return status; }
-template <class T>
-absl::Status StatusOf(const absl::StatusOr<T>& result) {
-  return result.status();
-}
 
 Pool BuildPool(const Graph& graph, const PoolSpec& spec, WorkerPool& workers);
 

@@ -64,14 +64,17 @@ Update UpdateGenerator::PutEdge() {
   double room = 1;
   if (diffusion_.model == Model::kLinearThreshold) {
     const std::map<std::string, double> weights = model_.WeightsInto(target);
-    room = std::max(0.0, 1 - model_.Inflow(target) + (weights.contains(source) ? weights.at(source) : 0));
+    room = std::max(
+        0.0, 1 - model_.Inflow(target) + (weights.contains(source) ? weights.at(source) : 0));
   }
   if (diffusion_.weighting != Weighting::kGiven) {
     if (diffusion_.constant_weight > room) return Update::PutNode(source);
     return Update::PutEdge(source, target);
   }
   const size_t kind = Below(12);
-  const double weight = kind == 0 ? 0 : kind == 1 ? 1 : std::exp2(-0.01 * Below(kind == 2 ? 4000 : 600));
+  const double weight = kind == 0   ? 0
+                        : kind == 1 ? 1
+                                    : std::exp2(-0.01 * Below(kind == 2 ? 4000 : 600));
   return Update::PutEdge(source, target, std::min({weight, room, 1.0}));
 }
 

@@ -23,10 +23,11 @@ Selection PlainGreedy(const Pool& pool, size_t k, const std::vector<NodeId>& sta
         options.push_back(NodeId{id});
       }
     }
-    const NodeId best = selection.seeds.size() < start.size()
-                            ? start[selection.seeds.size()]
-                            : *std::ranges::max_element(
-                                  options, {}, [&](NodeId node) { return count.gains[Index(node)]; });
+    const NodeId best =
+        selection.seeds.size() < start.size()
+            ? start[selection.seeds.size()]
+            : *std::ranges::max_element(
+                  options, {}, [&](NodeId node) { return count.gains[Index(node)]; });
     selection.seeds.push_back(best);
     selection.gains.push_back(count.gains[Index(best)]);
   }

@@ -32,8 +32,8 @@ TEST_P(MaxCoverTest, ThreadsKeepTheirConditionsAndTheAnswerKeepsUpWithGreedy) {
     for (int step = 0; step < kSteps; ++step) {
       SCOPED_TRACE(::testing::Message() << "k " << test.k << " step " << step);
       Journal journal;
-      std::vector<Update> batch = step < 50    ? updates.Grow(2)
-                                  : step < 200 ? updates.Mix(1)
+      std::vector<Update> batch = step < 50     ? updates.Grow(2)
+                                  : step < 200  ? updates.Mix(1)
                                   : step == 250 ? updates.Empty()
                                   : step < 250  ? updates.Shrink(2)
                                                 : updates.Grow(1);

@@ -38,7 +38,8 @@ class AccuracyTest : public ::testing::TestWithParam<NamedDiffusion> {};
 
 TEST_P(AccuracyTest, AnswersHoldAgainstTheBruteForceOptimum) {
   for (const Sizing sizing : {Sizing::kCertified, Sizing::kPaper}) {
-    MemoryEngine engine({.diffusion = GetParam().diffusion, .k = 2, .sizing = sizing, .paper_constant = 4});
+    MemoryEngine engine(
+        {.diffusion = GetParam().diffusion, .k = 2, .sizing = sizing, .paper_constant = 4});
     UpdateGenerator updates(GetParam().diffusion, 7, 13);
     for (int step = 0; step < 25; ++step) {
       SCOPED_TRACE(step);
@@ -53,7 +54,8 @@ TEST_P(AccuracyTest, AnswersHoldAgainstTheBruteForceOptimum) {
 }
 
 TEST_P(AccuracyTest, EstimatesAgreeWithEnumeration) {
-  MemoryEngine engine({.diffusion = GetParam().diffusion, .sizing = Sizing::kFixed, .samples = 400000});
+  MemoryEngine engine(
+      {.diffusion = GetParam().diffusion, .sizing = Sizing::kFixed, .samples = 400000});
   UpdateGenerator updates(GetParam().diffusion, 7, 17);
   engine.Apply(updates.Grow(16));
   engine.Apply(updates.Mix(4));
@@ -82,7 +84,8 @@ TEST(AccuracyTest, AnEmptyGraphHasNoSeedsAndAnUnknownNodeNoSpread) {
 
 // The new edge changes neither the seed's coverage nor any node's gain over it.
 TEST(AccuracyTest, ANodeThatComesToReachTheSeedReplacesIt) {
-  MemoryEngine engine({.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 1}, .k = 1});
+  MemoryEngine engine(
+      {.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 1}, .k = 1});
   std::vector<Update> stars;
   stars.reserve(440);
   for (int i = 0; i < 440; ++i) {
@@ -100,10 +103,12 @@ TEST(AccuracyTest, ANodeThatComesToReachTheSeedReplacesIt) {
 TEST(AccuracyTest, TheHardInstanceStaysCorrect) {
   constexpr int kElements = 8;
   constexpr int kLeaves = 24;
-  const std::vector<std::set<int>> sets = {{0, 1, 2}, {2, 3, 4, 5}, {5, 6, 7}, {0, 3, 6}, {1, 4, 7}};
-  const std::vector<std::set<int>> epochs = {{0, 1, 2}, {5, 6, 7}, {0, 4}, {3, 4, 5}, {1, 7},
-                                             {2, 6},    {0, 3, 6}, {}, {2, 3, 4, 5}};
-  MemoryEngine engine({.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 1}, .k = 1});
+  const std::vector<std::set<int>> sets = {
+      {0, 1, 2}, {2, 3, 4, 5}, {5, 6, 7}, {0, 3, 6}, {1, 4, 7}};
+  const std::vector<std::set<int>> epochs = {{0, 1, 2}, {5, 6, 7}, {0, 4}, {3, 4, 5},   {1, 7},
+                                             {2, 6},    {0, 3, 6}, {},     {2, 3, 4, 5}};
+  MemoryEngine engine(
+      {.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 1}, .k = 1});
   const auto element = [](int j) { return "e" + std::to_string(j); };
   const auto leaf = [](int j, int l) { return "l" + std::to_string(j * kLeaves + l); };
   std::vector<Update> graph;

@@ -47,7 +47,8 @@ TEST_F(CatalogTest, AGroupKeepsOrderRejectsOnlyBadBatchesAndStopsTheirStream) {
     graph->Submit({.batch = std::move(batch),
                    .abandoned = std::move(stream),
                    .done = [&](const absl::StatusOr<WriteResult>& result) {
-                     outcomes.push_back(!result.ok() ? absl::StatusCodeToString(result.status().code())
+                     outcomes.push_back(!result.ok()
+                                            ? absl::StatusCodeToString(result.status().code())
                                         : result->duplicate ? "duplicate"
                                                             : std::to_string(result->revision));
                    }});
@@ -74,9 +75,10 @@ TEST(WriteQueueTest, AdmitsOnlyWhatFitsAndTheRestAsItDrains) {
   int admitted = 0;
   int failed = 0;
   for (int i = 0; i < 5; ++i) {
-    queue.Push(Write{.batch = {std::vector<Update>(WriteQueue::kCapacity / 2)},
-                     .admitted = [&] { ++admitted; },
-                     .done = [&](const absl::StatusOr<WriteResult>& result) { failed += !result.ok(); }});
+    queue.Push(
+        Write{.batch = {std::vector<Update>(WriteQueue::kCapacity / 2)},
+              .admitted = [&] { ++admitted; },
+              .done = [&](const absl::StatusOr<WriteResult>& result) { failed += !result.ok(); }});
   }
   EXPECT_EQ(admitted, 2);
   EXPECT_EQ(queue.Take({}).writes.size(), 2);
@@ -134,7 +136,8 @@ TEST_F(CatalogTest, ReadsExportsAndCheckpointsRunBesideWrites) {
 TEST_F(CatalogTest, ADropEndsWaitsAndLeavesNothingForTheNextGraph) {
   const std::shared_ptr<LiveGraph> graph = Create();
   ASSERT_OK(graph->Apply({{Update::PutEdge("a", "b")}, "w", 1}));
-  auto waiting = std::async([&] { return graph->Seeds(1, SeedMode::kAuto, {.min_revision = 9}).status(); });
+  auto waiting =
+      std::async([&] { return graph->Seeds(1, SeedMode::kAuto, {.min_revision = 9}).status(); });
   EXPECT_EQ(catalog_->Drop("g").value(), 1);
   EXPECT_TRUE(absl::IsNotFound(waiting.get()));
   EXPECT_TRUE(absl::IsNotFound(graph->Apply({}).status()));
@@ -172,7 +175,8 @@ TEST_F(CatalogTest, AFullServerHoldsIndexesDownRefusesGrowthAndStillDeletesAndRe
     EXPECT_LE(catalog_->memory().used(), 13 << 20);
   }
   EXPECT_TRUE(absl::IsResourceExhausted(refusal));
-  EXPECT_THAT(std::string(refusal.message()), ::testing::HasSubstr("the limit is 12582912 (--memory)"));
+  EXPECT_THAT(std::string(refusal.message()),
+              ::testing::HasSubstr("the limit is 12582912 (--memory)"));
   EXPECT_EQ(graph->Stats().nodes, nodes - 1000);
   EXPECT_TRUE(graph->Stats().budget_limited);
   EXPECT_OK(graph->Apply({{Update::DeleteNode("5")}}));

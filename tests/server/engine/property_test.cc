@@ -43,7 +43,8 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
     const GraphSettings& settings = graph_store_->settings();
     ASSERT_OK(engine_->CatchUp(nullptr));
     ASSERT_TRUE(EqualsModel(engine_->graph(), model));
-    for (const Pool& pool : engine_->pools()) ASSERT_TRUE(EqualsPlainSample(engine_->graph(), pool));
+    for (const Pool& pool : engine_->pools())
+      ASSERT_TRUE(EqualsPlainSample(engine_->graph(), pool));
     ASSERT_TRUE(MeetsConditions(engine_->pools()[kSelection], engine_->cover(), settings.k,
                                 settings.epsilon));
     std::vector<std::string> seeds;
@@ -61,8 +62,8 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
       SCOPED_TRACE(step);
       const int phase = 10 * step / steps;
       const size_t size = 1 + updates.Below(step % 4 == 0 ? scale : 3);
-      Write({.updates = step == steps * 8 / 10    ? updates.Empty()
-                        : phase < 1 || phase == 8 ? updates.Grow(scale)
+      Write({.updates = step == steps * 8 / 10     ? updates.Empty()
+                        : phase < 1 || phase == 8  ? updates.Grow(scale)
                         : phase == 6 || phase == 7 ? updates.Shrink(size)
                                                    : updates.Mix(size),
              .bulk = updates.Below(25) == 0});

@@ -38,7 +38,8 @@ TEST(PaperPolicyTest, RestartsWhenNodesOrEdgesDoubleOrHalve) {
   EXPECT_EQ(restarts_at(1, 40, [](size_t i) { return Update::DeleteEdge(Name(i), Name(i + 1)); }),
             (Counts{24, 32, 36, 38, 39, 40}));
   // From 70 nodes, down to 35 and 17.
-  EXPECT_EQ(restarts_at(1, 60, [](size_t i) { return Update::DeleteNode(Name(i)); }), (Counts{35, 53}));
+  EXPECT_EQ(restarts_at(1, 60, [](size_t i) { return Update::DeleteNode(Name(i)); }),
+            (Counts{35, 53}));
 }
 
 // A path whose weights rise from 0 to 1 keeps n and m, while its sets grow.
@@ -65,7 +66,8 @@ TEST(PaperPolicyTest, SamplesForRTimesMStepsAndRestartsAtSixteenTimesThat) {
   for (size_t live = 1; live < kNodes; ++live) {
     engine.Apply({Update::PutEdge(Name(live - 1), Name(live), 1)});
     double steps = 0;
-    for (size_t root = 1; root < kNodes; ++root) steps += sets_of_root[root] * (root <= live ? root : 1);
+    for (size_t root = 1; root < kNodes; ++root)
+      steps += sets_of_root[root] * (root <= live ? root : 1);
     const bool due = steps > 16 * r * (kNodes - 1);
     ASSERT_EQ(engine->Stats().restarts, due ? 2 : 1) << live;
     if (due) break;

@@ -56,10 +56,10 @@ TEST(GraphTest, ChurnDoesNotGrowTheListsOfTargets) {
   Graph graph({});
   for (int i = 0; i < 1000; ++i) {
     const std::string target = std::to_string(i % 7);
-    graph.Apply(std::vector{Update::PutEdge("a", target), i % 2 == 0
-                                                              ? Update::DeleteEdge("a", target)
-                                                              : Update::DeleteNode(target)},
-                nullptr);
+    graph.Apply(
+        std::vector{Update::PutEdge("a", target),
+                    i % 2 == 0 ? Update::DeleteEdge("a", target) : Update::DeleteNode(target)},
+        nullptr);
   }
   EXPECT_LE(graph.PossibleTargets(NodeId{0}).size(), 4);
 }

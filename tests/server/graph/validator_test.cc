@@ -17,7 +17,8 @@ using ::testing::HasSubstr;
 constexpr Diffusion kLtGiven{Model::kLinearThreshold, Weighting::kGiven};
 
 std::string Fault(const Update& update, const Diffusion& diffusion) {
-  const absl::Status status = CheckUpdates(std::vector{Update::PutNode("ok"), update}, diffusion, 256);
+  const absl::Status status =
+      CheckUpdates(std::vector{Update::PutNode("ok"), update}, diffusion, 256);
   EXPECT_TRUE(status.ok() || absl::IsInvalidArgument(status));
   return std::string(status.message());
 }

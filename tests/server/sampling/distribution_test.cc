@@ -16,7 +16,8 @@ namespace {
 
 // Five standard deviations of a binomial count.
 double Tolerance(double trials, double probability) {
-  return 5 * std::sqrt(trials * probability * (1 - probability) + (probability > 0 && probability < 1));
+  return 5 *
+         std::sqrt(trials * probability * (1 - probability) + (probability > 0 && probability < 1));
 }
 
 class DistributionTest : public ::testing::TestWithParam<NamedDiffusion> {
@@ -33,7 +34,8 @@ class DistributionTest : public ::testing::TestWithParam<NamedDiffusion> {
       if (diffusion().weighting != Weighting::kGiven) continue;
       updates.back().weight = weights[i % weights.size()] / (lt() ? 0.25 * degree + 0.5 : 1);
     }
-    for (int i = 2; i < degree * 3 / 2; i += 3) updates.push_back(Update::DeleteNode(std::to_string(i)));
+    for (int i = 2; i < degree * 3 / 2; i += 3)
+      updates.push_back(Update::DeleteNode(std::to_string(i)));
     return updates;
   }
 };
@@ -74,7 +76,8 @@ TEST_P(DistributionTest, EdgesAndPairsOfEdgesAreLiveAsOftenAsTheyShouldBe) {
 
     EXPECT_NEAR(total, trials * model.Inflow("v"), 5 * std::sqrt(trials * model.Inflow("v")));
     for (uint32_t a = 1; a < weights.size(); ++a) {
-      ASSERT_NEAR(singles[a], trials * weights[a], Tolerance(trials, weights[a]) + (degree > 100 ? 2 : 0))
+      ASSERT_NEAR(singles[a], trials * weights[a],
+                  Tolerance(trials, weights[a]) + (degree > 100 ? 2 : 0))
           << "edge " << a << " of " << degree;
       for (uint32_t b = 1; b < a && a < kPaired; ++b) {
         const double both = lt() ? 0 : weights[a] * weights[b];
@@ -104,7 +107,8 @@ INSTANTIATE_TEST_SUITE_P(All, DistributionTest, ::testing::ValuesIn(AllDiffusion
 
 TEST(PoolTest, HasAboutRateSetsPerNode) {
   Graph graph({});
-  for (int i = 0; i < 40000; ++i) graph.Apply(std::vector{Update::PutNode(std::to_string(i))}, nullptr);
+  for (int i = 0; i < 40000; ++i)
+    graph.Apply(std::vector{Update::PutNode(std::to_string(i))}, nullptr);
   WorkerPool workers(2);
   for (const double rate : {0.003, 0.5, 1.0, 2.25}) {
     EXPECT_NEAR(BuildPool(graph, {1, rate}, workers).set_count(), 40000 * rate,

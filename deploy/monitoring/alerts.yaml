@@ -1,0 +1,55 @@
+groups:
+  - name: dimd
+    rules:
+      - alert: DimdDown
+        expr: up{job="dimd"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: dimd does not answer. Its log says why it did not start.
+      - alert: DimdNotReady
+        expr: dimd_ready == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: dimd has been recovering for 15 minutes.
+      - alert: DimdStoreFailing
+        expr: dimd_store_failing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Writes are refused. Free disk space or repair the disk; the next write recovers.
+      - alert: DimdMemoryNearLimit
+        expr: dimd_memory_used_bytes / dimd_memory_limit_bytes > 0.85
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Graphs will soon be unable to grow. Raise --memory or drop a graph.
+      - alert: DimdIndexHeldDown
+        expr: dimd_budget_limited == 1
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Memory weakens the answers of {{ $labels.graph }}. Raise --index-memory."
+      - alert: DimdIndexLagging
+        expr: min_over_time(dimd_index_lag_revisions[30m]) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Stale reads of {{ $labels.graph }} have been behind for half an hour."
+      - alert: DimdCallsRefused
+        expr: >-
+          sum by (instance, code)
+          (rate(dimd_calls_total{code=~"RESOURCE_EXHAUSTED|UNAVAILABLE|INTERNAL|DATA_LOSS"}[5m])) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Calls keep failing with {{ $labels.code }}. Their messages name the cause."
+      - alert: DimdSlowWrites
+        expr: >-
+          histogram_quantile(0.99, sum by (instance, le)
+          (rate(dimd_latency_seconds_bucket{method=~"ApplyUpdates|StreamUpdates"}[10m]))) > 10
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: One write in a hundred waits over 10 seconds for its acknowledgement.

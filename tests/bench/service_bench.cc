@@ -1,0 +1,204 @@
+// The whole service: gRPC on loopback and synced writes, with the client in the same process.
+
+#include <algorithm>
+#include <random>
+#include <thread>
+
+#include "client/client.h"
+#include "server/rpc/convert.h"
+#include "server/rpc/server.h"
+#include "tests/bench/harness.h"
+#include "tests/bench/yardstick.h"
+#include "tests/support/proto_batch.h"
+#include "tests/support/temp_dir.h"
+
+namespace dim::bench {
+namespace {
+
+std::vector<v1::Batch> ToProtos(const std::vector<Batch>& batches) {
+  std::vector<v1::Batch> protos(batches.size());
+  std::ranges::transform(batches, protos.begin(), testing::ToProto);
+  return protos;
+}
+
+// A server with one graph, "g".
+class Service {
+ public:
+  Service(const Options& options, const GraphSettings& settings)
+      : options_{.catalog = {.data_dir = dir_.path(), .threads = options.threads},
+                 .listen = "127.0.0.1:0"} {
+    Start();
+    v1::GraphSettings proto;
+    ToProto(settings, proto);
+    Checked(client_->CreateGraph("g", proto));
+  }
+
+  const client::Client* operator->() const { return client_.get(); }
+  const std::string& address() const { return server_->address(); }
+
+  void Start() {
+    server_ = Checked(Server::Listen(options_));
+    Check(server_->Recover());
+    client_ = std::make_unique<client::Client>(server_->address());
+  }
+  void Stop() { server_.reset(); }
+
+  // Returns the seconds until the last acknowledgement.
+  double Stream(std::span<const v1::Batch> batches) const {
+    return Seconds([&] {
+      const std::unique_ptr<client::UpdateStream> stream = client_->StreamUpdates("g");
+      for (const v1::Batch& batch : batches) Check(stream->Send(batch));
+      Check(stream->Finish());
+    });
+  }
+
+  v1::Answer Seeds(v1::SeedMode mode) const {
+    v1::GetSeedsRequest request;
+    request.set_graph("g");
+    request.set_mode(mode);
+    return Checked(client_->GetSeeds(request));
+  }
+
+  void Verify() const {
+    if (Checked(client_->VerifyIndex("g")).differences() != 0)
+      Check(absl::InternalError("bad index"));
+  }
+
+ private:
+  testing::TempDir dir_;
+  ServerOptions options_;
+  std::unique_ptr<Server> server_;
+  std::unique_ptr<client::Client> client_;
+};
+
+// Alternates stale reads and health checks for as long as a stream of batches runs.
+Json LatencyUnderLoad(const Service& service, const std::vector<v1::Batch>& load) {
+  const client::Client reader(service.address());
+  v1::GetSeedsRequest request;
+  request.set_graph("g");
+  request.mutable_freshness()->set_allow_stale(true);
+  std::vector<double> reads;
+  std::vector<double> checks;
+  const std::jthread writer([&](const std::stop_token& stop) {
+    while (!stop.stop_requested()) service.Stream(load);
+  });
+  while (reads.size() < 5000) {
+    reads.push_back(1e6 * Seconds([&] { Checked(reader.GetSeeds(request)); }));
+    checks.push_back(1e6 * Seconds([&] { Check(reader.CheckHealth()); }));
+  }
+  return {{"stale_read_us", {Round(Quantile(reads, 0.5)), Round(Quantile(reads, 0.99))}},
+          {"health_us", {Round(Quantile(checks, 0.5)), Round(Quantile(checks, 0.99))}},
+          {"p99_ratio", Round(Quantile(reads, 0.99) / Quantile(checks, 0.99))}};
+}
+
+std::vector<Seed> SeedsOf(const v1::Answer& answer) {
+  std::vector<Seed> seeds;
+  for (const v1::Seed& seed : answer.seeds()) seeds.push_back({seed.node(), seed.gain()});
+  return seeds;
+}
+
+// The maintained answer's spread over a fresh greedy one's, as reported and as simulated.
+Json CompareAnswers(const Options& options, const Service& service, const Diffusion& diffusion) {
+  const v1::Answer maintained = service.Seeds(v1::SEED_MODE_MAINTAINED);
+  const v1::Answer greedy = service.Seeds(v1::SEED_MODE_GREEDY);
+  const v1::GraphStats stats = Checked(service->GetStats("g"));
+  Json point = {{"edges", stats.edges()},
+                {"sets", stats.samples()},
+                {"repaired", stats.samples_repaired()},
+                {"restarts", stats.restarts()},
+                {"rebuilds", stats.rebuilds()},
+                {"approximation", Round(maintained.approximation())},
+                {"reported", Round(maintained.spread() / greedy.spread())}};
+  if (options.yardstick.empty()) return point;
+  std::vector<Edge> edges;
+  const auto id = [](const std::string& node) { return static_cast<uint32_t>(std::stoul(node)); };
+  Check(service->ExportGraph("g", [&](const v1::ExportGraphResponse& part) {
+    for (const std::string& node : part.nodes()) edges.push_back({id(node), id(node)});
+    for (const v1::PutEdge& edge : part.edges()) {
+      edges.push_back({id(edge.source()), id(edge.target()), edge.weight()});
+    }
+    return true;
+  }));
+  const Yardstick yardstick(options, edges, diffusion);
+  point["simulated"] = Round(yardstick.Simulate(SeedsOf(maintained), 1000)["spread"].get<double>() /
+                             yardstick.Simulate(SeedsOf(greedy), 1000)["spread"].get<double>());
+  return point;
+}
+
+}  // namespace
+
+Json MeasureService(const Options& options, const Workload& workload) {
+  const std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
+  const GraphSettings settings = SettingsFor(options, workload, true);
+  const std::vector<Batch> import = Import(edges, workload.diffusion);
+  BareEngine engine(options, settings);
+  engine.Apply(import);
+  Service service(options, settings);
+  Json result = {{"import_s", Round(service.Stream(ToProtos(import)))}};
+
+  // The two take turns with the same batches, so that the machine's drift hits both.
+  std::mt19937_64 rng(1);
+  double engine_us = 0;
+  double service_us = 0;
+  constexpr int kTurns = 4;
+  for (int turn = 0; turn < kTurns; ++turn) {
+    const std::vector<Batch> batches =
+        InBatches(DeleteAndRestore(edges, workload.diffusion, 15, rng), 1000);
+    engine_us += engine.Apply(batches) / kTurns;
+    service_us +=
+        1e3 * service.Stream(ToProtos(batches)) / static_cast<double>(batches.size()) / kTurns;
+  }
+  result["batched_us"] = Round(service_us);
+  result["share_of_engine_rate"] = Round(engine_us / service_us);
+
+  const std::vector<v1::Batch> singles =
+      ToProtos(InBatches(DeleteAndRestore(edges, workload.diffusion, 1, rng), 1));
+  result["unary_us"] = Round(1e6 / static_cast<double>(singles.size()) * Seconds([&] {
+                               for (const v1::Batch& one : singles)
+                                 Checked(service->ApplyUpdates("g", one));
+                             }));
+  result.update(LatencyUnderLoad(
+      service, ToProtos(InBatches(DeleteAndRestore(edges, workload.diffusion, 10, rng), 1000))));
+  service.Stop();
+  result["restart_s"] = Round(Seconds([&] { service.Start(); }));
+  service.Verify();
+  return result;
+}
+
+// The edges in time order, and then the deletion of a third of them and of the top ten seeds, with
+// ten points of comparison in each part.
+Json MeasureStream(const Options& options, const Workload& workload) {
+  constexpr size_t kPoints = 10;
+  std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
+  std::ranges::stable_sort(edges, {}, &Edge::value);
+  Service service(options, SettingsFor(options, workload, false));
+  Json points = Json::array();
+  double seconds = 0;
+  size_t batches = 0;
+  const auto stream = [&](std::vector<Update> updates) {
+    const std::vector<v1::Batch> protos = ToProtos(InBatches(std::move(updates), 100));
+    seconds += service.Stream(protos);
+    batches += protos.size();
+    points.push_back(CompareAnswers(options, service, workload.diffusion));
+  };
+  for (size_t point = 0; point < kPoints; ++point) {
+    std::vector<Update> updates;
+    for (size_t i = edges.size() * point / kPoints; i < edges.size() * (point + 1) / kPoints; ++i) {
+      updates.push_back(Put(edges[i], workload.diffusion));
+    }
+    stream(std::move(updates));
+  }
+  std::mt19937_64 rng(1);
+  edges = Distinct(edges);
+  const std::vector<Edge> doomed = PickEdges(edges, edges.size() / 3, rng);
+  for (size_t point = 0; point < kPoints; ++point) {
+    std::vector<Update> updates = {
+        Update::DeleteNode(service.Seeds(v1::SEED_MODE_MAINTAINED).seeds(0).node())};
+    for (size_t i = point; i < doomed.size(); i += kPoints) updates.push_back(Delete(doomed[i]));
+    stream(std::move(updates));
+  }
+  service.Verify();
+  return {{"batches", batches}, {"seconds", Round(seconds)}, {"points", points}};
+}
+
+}  // namespace dim::bench

@@ -1,0 +1,127 @@
+// The decoders of stored records. The first byte picks the record and the graph's settings. What a
+// decoder accepts must then work: it is loaded into an engine, updated and verified.
+
+#include <limits>
+#include <optional>
+
+#include "server/engine/engine.h"
+#include "server/graph/validator.h"
+#include "server/sampling/verify.h"
+#include "storage/codec.h"
+#include "tests/fuzz/fuzzer.h"
+
+namespace dim::fuzz {
+namespace {
+
+enum Record : uint8_t { kGraph, kBatch, kNodePage, kSetPage, kManifest, kRecords };
+constexpr int kDiffusions = 6;
+
+Resources& Shared() {
+  static Resources resources(1, {.index_bytes = 64 << 10});
+  return resources;
+}
+
+GraphSettings SettingsOf(int variant) {
+  const auto weighting = static_cast<Weighting>(variant / 2 % 3);
+  return {.diffusion = {static_cast<Model>(variant % 2), weighting,
+                        weighting == Weighting::kConstant ? 0.2 : 0},
+          .k = 2,
+          .sizing = Sizing::kFixed,
+          .samples = 40};
+}
+
+Batch SomeUpdates(const Diffusion& diffusion, int shift) {
+  Batch batch{.writer_id = "w", .sequence = 1};
+  for (int i = 0; i < 12; ++i) {
+    batch.updates.push_back(
+        Update::PutEdge(std::to_string((i + shift) % 7), std::to_string(i % 4)));
+    if (diffusion.weighting == Weighting::kGiven) batch.updates.back().weight = 0.02 * i;
+  }
+  batch.updates.push_back(Update::DeleteEdge("1", "0"));
+  batch.updates.push_back(Update::DeleteNode(std::to_string(shift + 4)));
+  return batch;
+}
+
+std::unique_ptr<Engine> Start(const GraphSettings& settings, EngineState state,
+                              const Batch& batch) {
+  std::unique_ptr<Engine> engine =
+      Engine::Create(settings, std::move(state), Shared(), nullptr).value();
+  Require(engine->Apply(batch, nullptr).ok() && engine->CatchUp(nullptr).ok(), "a batch applies");
+  for (const Pool& pool : engine->pools()) {
+    Require(CountDifferences(engine->graph().edges(), pool, Shared().workers, nullptr).value() == 0,
+            "the index equals a rebuild");
+  }
+  return engine;
+}
+
+EngineState SomeState(const Diffusion& diffusion) {
+  EngineState state(diffusion);
+  state.graph.Apply(SomeUpdates(diffusion, 0).updates, nullptr);
+  return state;
+}
+
+// Stored sets are trusted to be the sampler's once they fit the graph, so they are only queried.
+bool RunSetPage(const GraphSettings& settings, absl::string_view bytes) {
+  PagedLists<NodeId> sets;
+  if (!DecodeSetPage(bytes, 0, sets).ok()) return false;
+  const absl::StatusOr<Pool> pool = Pool::Restore(SomeState(settings.diffusion).graph.edges(),
+                                                  {1, 3}, std::move(sets), Shared().workers);
+  if (!pool.ok()) return false;
+  const MaxCover cover(*pool, 2, 0.1, Greedy(*pool, 2, {}, nullptr).value());
+  Require(cover.coverage() <= pool->set_count(), "coverage is of sets");
+  return true;
+}
+
+}  // namespace
+
+std::vector<std::string> Seeds() {
+  std::vector<std::string> seeds;
+  for (int variant = 0; variant < kDiffusions; ++variant) {
+    const GraphSettings settings = SettingsOf(variant);
+    const EngineSnapshot snapshot = Start(settings, SomeState(settings.diffusion), {})->Snapshot();
+    const Pool pool =
+        Pool::Build(snapshot.graph.edges, {1, 3}, 1 << 20, Shared().workers, nullptr).value();
+    Manifest manifest{.node_pages = {1}, .recipe = snapshot.recipe, .set_pages = {{{{1}, {1}}}}};
+    manifest.writers.Record("w", 1, 1);
+    int record = 0;
+    for (const std::string& bytes :
+         {EncodeGraph({1, settings}), EncodeBatch(SomeUpdates(settings.diffusion, 1)),
+          EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool.sets(), 0),
+          EncodeManifest(manifest)}) {
+      seeds.push_back(static_cast<char>(variant * kRecords + record++) + bytes);
+    }
+  }
+  return seeds;
+}
+
+bool Run(absl::string_view input) {
+  if (input.empty()) return false;
+  const auto choice = static_cast<uint8_t>(input[0]);
+  const absl::string_view bytes = input.substr(1);
+  GraphSettings settings = SettingsOf(choice / kRecords);
+  if (choice % kRecords == kSetPage) return RunSetPage(settings, bytes);
+  if (choice % kRecords == kGraph) {
+    const absl::StatusOr<GraphRecord> record = DecodeGraph(bytes);
+    if (!record.ok()) return false;
+    settings = record->settings;
+  }
+  EngineState state = SomeState(settings.diffusion);
+  absl::StatusOr<Batch> batch = SomeUpdates(settings.diffusion, 2);
+  if (choice % kRecords == kBatch) {
+    batch = DecodeBatch(bytes);
+    if (!batch.ok() || !CheckUpdates(batch->updates, settings.diffusion, bytes.size()).ok())
+      return false;
+  } else if (choice % kRecords == kNodePage) {
+    state = EngineState(settings.diffusion);
+    if (!DecodeNodePage(bytes, 0, state.graph).ok() || !state.graph.FinishRestore({}).ok())
+      return false;
+  } else if (choice % kRecords == kManifest) {
+    const absl::StatusOr<Manifest> manifest = DecodeManifest(bytes);
+    if (!manifest.ok()) return false;
+    state.recipe = manifest->recipe;
+  }
+  Start(settings, std::move(state), *batch);
+  return true;
+}
+
+}  // namespace dim::fuzz

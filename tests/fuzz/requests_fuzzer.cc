@@ -1,0 +1,170 @@
+// The request handlers, on a real catalog. An input is a run of requests, each a byte for the
+// method, a byte for the length, and the message.
+
+#include <google/protobuf/stubs/logging.h>
+#include <google/protobuf/text_format.h>
+
+#include <atomic>
+#include <cmath>
+#include <functional>
+
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/rpc/convert.h"
+#include "server/rpc/handlers.h"
+#include "tests/fuzz/fuzzer.h"
+#include "tests/support/temp_dir.h"
+
+namespace dim::fuzz {
+namespace {
+
+class World {
+ public:
+  World()
+      : gate_({.catalog = {.data_dir = dir_.path() + "/data",
+                           .threads = 1,
+                           .limits = {.max_batch_updates = 20,
+                                      .max_graphs = 3,
+                                      .index_bytes = 32 << 10}},
+               .backup_dir = dir_.path() + "/backups"}) {
+    SetLogThreshold(Severity::kError);
+    google::protobuf::SetLogHandler(nullptr);
+    catalog_ = Catalog::Open(gate_.options().catalog).value();
+    gate_.Open(*catalog_);
+  }
+
+  Gate& gate() { return gate_; }
+  Catalog& catalog() { return *catalog_; }
+
+ private:
+  testing::TempDir dir_;
+  Gate gate_;
+  std::unique_ptr<Catalog> catalog_;
+};
+
+template <class Response>
+void CheckReply(const Response& /*response*/) {}
+
+void CheckReply(const v1::GetSeedsResponse& response) {
+  const v1::Answer& answer = response.answer();
+  double sum = 0;
+  for (const v1::Seed& seed : answer.seeds()) sum += seed.gain();
+  Require(std::abs(sum - answer.spread()) < 1e-6, "gains add up");
+  Require(answer.spread_lower() <= answer.spread() && answer.spread() <= answer.spread_upper() &&
+              answer.approximation() > 0 && answer.approximation() <= 1,
+          "bounds are in order");
+}
+
+using Method = std::function<absl::Status(const CallContext&, absl::string_view)>;
+
+template <class Request, class Response, bool kStreams = false>
+absl::Status Call(const CallContext& context, absl::string_view bytes) {
+  Request request;
+  if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+    return absl::InvalidArgumentError("malformed");
+  }
+  if constexpr (kStreams) {
+    const absl::Status status = Handle(
+        context, request, Sender<Response>([](const Response&) { return absl::CancelledError(); }));
+    return absl::IsCancelled(status) ? absl::OkStatus() : status;
+  } else {
+    Response response;
+    DIM_RETURN_IF_ERROR(Handle(context, request, response));
+    CheckReply(response);
+    return absl::OkStatus();
+  }
+}
+
+absl::Status Write(const CallContext& context, absl::string_view bytes) {
+  DIM_ASSIGN_OR_RETURN(WriteRequest request,
+                       ParseWrite(bytes, context.options.catalog.limits.max_batch_updates));
+  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kWrite, request.graph));
+  const uint64_t before = graph->Stats().revision;
+  absl::Status status = graph->Apply(std::move(request.batch)).status();
+  Require(status.ok() || graph->Stats().revision == before, "a refused batch changes nothing");
+  return status;
+}
+
+const std::vector<Method>& Methods() {
+  static const std::vector<Method> methods = {
+      Call<v1::CreateGraphRequest, v1::CreateGraphResponse>,
+      Write,
+      Call<v1::GetSeedsRequest, v1::GetSeedsResponse>,
+      Call<v1::EstimateSpreadRequest, v1::EstimateSpreadResponse>,
+      Call<v1::GetStatsRequest, v1::GetStatsResponse>,
+      Call<v1::ListGraphsRequest, v1::ListGraphsResponse>,
+      Call<v1::WatchSeedsRequest, v1::WatchSeedsResponse, true>,
+      Call<v1::ExportGraphRequest, v1::ExportGraphResponse, true>,
+      Call<v1::VerifyIndexRequest, v1::VerifyIndexResponse>,
+      Call<v1::DropGraphRequest, v1::DropGraphResponse>,
+      Call<v1::CreateBackupRequest, v1::CreateBackupResponse>,
+      Call<v1::PurgeDeletedRequest, v1::PurgeDeletedResponse>};
+  return methods;
+}
+
+template <class Request>
+std::string Frame(char method, const std::string& text) {
+  Request request;
+  Require(google::protobuf::TextFormat::ParseFromString(text, &request), "a seed parses");
+  return std::string{method, static_cast<char>(request.ByteSizeLong())} +
+         request.SerializeAsString();
+}
+
+}  // namespace
+
+std::vector<std::string> Seeds() {
+  std::vector<std::string> seeds;
+  for (const std::string settings :
+       {"", "k: 2 epsilon: 0.3 delta: 0.1 rng_seed: 5 samples: 50",
+        "model: 2 weighting: 2 constant_weight: 0.5 sizing: 2 paper_constant: 0.1", "weighting: 3",
+        "weighting: 3 model: 2 k: 1"}) {
+    const std::string weight = settings.starts_with("weighting: 3") ? "weight: 0.4" : "";
+    const auto put = [&](const std::string& source, const std::string& target) {
+      return "updates { put_edge { source: '" + source + "' target: '" + target + "' " + weight +
+             "} }";
+    };
+    seeds.push_back(
+        Frame<v1::CreateGraphRequest>(0, "graph: 'g' settings {" + settings + "}") +
+        Frame<v1::ApplyUpdatesRequest>(1, "graph: 'g' batch {" + put("a", "b") + put("b", "c") +
+                                              put("c", "a") + put("d", "a") + "}") +
+        Frame<v1::ApplyUpdatesRequest>(
+            1,
+            "graph: 'g' batch { writer_id: 'w' sequence: 2 updates { delete_node { node: 'd' } }"
+            "updates { put_node { node: 'e' } }"
+            "updates { delete_edge { source: 'c' target: 'b' } } }") +
+        Frame<v1::GetSeedsRequest>(2, "graph: 'g' k: 3 mode: 2 freshness { min_revision: 1 }") +
+        Frame<v1::EstimateSpreadRequest>(3, "graph: 'g' nodes: 'a' nodes: 'e'") +
+        Frame<v1::WatchSeedsRequest>(6, "graph: 'g' heartbeat_ms: 10") +
+        Frame<v1::ExportGraphRequest>(7, "graph: 'g'"));
+  }
+  seeds.push_back(Frame<v1::CreateBackupRequest>(10, "folder: 'b'"));
+  return seeds;
+}
+
+bool Run(absl::string_view input) {
+  static World world;
+  bool accepted = true;
+  while (input.size() >= 2) {
+    const Method& method = Methods()[static_cast<uint8_t>(input[0]) % Methods().size()];
+    const absl::string_view bytes = input.substr(2, static_cast<uint8_t>(input[1]));
+    input.remove_prefix(2 + bytes.size());
+    Gate::Call call(world.gate(), "fuzz", "");
+    // Only a wait for a revision that never comes polls this often.
+    std::atomic<int> polls = 0;
+    const bool waits = &method == &Methods()[2] || &method == &Methods()[3];
+    const auto interrupt = [&] {
+      return waits && ++polls > 1 ? absl::DeadlineExceededError("") : absl::OkStatus();
+    };
+    const absl::Status status = method({call, world.gate().options(), interrupt}, bytes);
+    Require(!absl::IsInternal(status) && !absl::IsUnknown(status) && !absl::IsDataLoss(status),
+            "an error is the caller's");
+    accepted = accepted && status.ok();
+  }
+  for (const std::shared_ptr<LiveGraph>& graph : world.catalog().List()) {
+    Require(graph->Verify(nullptr).value().differences == 0, "the index equals a rebuild");
+    Require(world.catalog().Drop(graph->name()).ok(), "a graph can be dropped");
+  }
+  return accepted;
+}
+
+}  // namespace dim::fuzz
