@@ -78,6 +78,11 @@ class PagedLists {
   void Prefetch(size_t list) const {
     PrefetchLine(&pages_[list / kPageLists]->extents[list % kPageLists]);
   }
+  // And what Resize reads.
+  void PrefetchForChange(size_t list) const {
+    Prefetch(list);
+    PrefetchLine(pages_[list / kPageLists].get());
+  }
 
   std::span<T> Mutable(size_t list) { return Resize(list, (*this)[list].size()); }
 

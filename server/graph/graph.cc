@@ -3,6 +3,11 @@
 #include <algorithm>
 
 namespace dim {
+namespace {
+
+constexpr size_t kLookahead = 24;
+
+}  // namespace
 
 std::optional<NodeId> Graph::Find(absl::string_view name) const {
   const std::optional<NodeId> node = names_.Find(name);
@@ -17,7 +22,11 @@ size_t Graph::bytes() const {
 }
 
 void Graph::Apply(std::span<const Update> updates, Journal* journal) {
-  for (const Update& update : updates) {
+  for (size_t i = 0; i < updates.size(); ++i) {
+    if (i % kLookahead == 0 && updates.size() > 1) {
+      Prefetch(updates.subspan(i, std::min(kLookahead, updates.size() - i)));
+    }
+    const Update& update = updates[i];
     switch (update.kind) {
       case Update::Kind::kPutNode:
         PutNode(update.source, journal);
@@ -38,6 +47,34 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
       }
     }
   }
+}
+
+// One update is a chain of ten cache misses. This walks the chains of many side by side, a link at
+// a time, so that their misses overlap.
+void Graph::Prefetch(std::span<const Update> updates) const {
+  for (const Update& update : updates) {
+    names_.Prefetch(update.source);
+    names_.Prefetch(update.target);
+  }
+  const PagedLists<uint32_t>& records = edges().records();
+  absl::InlinedVector<std::pair<NodeId, NodeId>, kLookahead> pairs;
+  for (const Update& update : updates) {
+    const std::optional<NodeId> source = names_.Find(update.source);
+    const std::optional<NodeId> target = names_.Find(update.target);
+    if (!source || !target || Index(std::max(*source, *target)) >= edges().id_bound()) continue;
+    pairs.emplace_back(*source, *target);
+    records.Prefetch(Index(*source));
+    records.PrefetchForChange(Index(*target));
+    targets_.PrefetchForChange(Index(*source));
+    PrefetchLine(&out_degrees_[Index(*source)]);
+  }
+  for (const auto& [source, target] : pairs) {
+    const std::span<const uint32_t> record = records[Index(target)];
+    for (size_t i = 0; i < std::min<size_t>(record.size() + 15, 64); i += 16)
+      PrefetchLine(record.data() + i);
+    PrefetchLine(PossibleTargets(source).data() + PossibleTargets(source).size());
+  }
+  for (const auto& [source, target] : pairs) editor_.Prefetch(source, target);
 }
 
 NodeId Graph::PutNode(absl::string_view name, Journal* journal) {

@@ -74,6 +74,7 @@ class Graph {
   absl::Status FinishRestore(const GraphCounters& counters);
 
  private:
+  void Prefetch(std::span<const Update> updates) const;
   NodeId PutNode(absl::string_view name, Journal* journal);
   void DeleteNode(NodeId node, Journal* journal);
   void PutEdge(NodeId source, NodeId target, double weight, Journal* journal);

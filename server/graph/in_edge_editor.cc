@@ -206,6 +206,15 @@ std::optional<InEdgeEditor::Place> InEdgeEditor::Find(NodeId source, NodeId targ
   return std::nullopt;
 }
 
+void InEdgeEditor::Prefetch(NodeId source, NodeId target) const {
+  if (!edges_.Has(target)) return;
+  const NodeRecord record = edges_[target];
+  if (record.degree() < kFormerHubDegree) return;
+  if (const auto hub = hubs_.find(target); hub != hubs_.end()) hub->second.prefetch(source);
+  const Group& group = record.groups()[0];
+  if (group.first_hole != kNoSlot) PrefetchLine(&record.sources(group)[group.first_hole]);
+}
+
 std::optional<double> InEdgeEditor::Weight(NodeId source, NodeId target) const {
   const std::optional<Place> place = Find(source, target);
   if (!place) return std::nullopt;

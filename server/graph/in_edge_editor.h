@@ -38,6 +38,9 @@ class InEdgeEditor {
   // The weight of the edge into a present node, which is 0 unless weights are given.
   std::optional<double> Weight(NodeId source, NodeId target) const;
 
+  // Starts to load what a change to the edge reads beyond the start of the target's record.
+  void Prefetch(NodeId source, NodeId target) const;
+
   enum class Put : uint8_t { kInserted, kReweighted, kUnchanged };
   // Both nodes must be present. `weight` is 0 unless weights are given.
   Put PutEdge(NodeId source, NodeId target, double weight, Journal* journal);

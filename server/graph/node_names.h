@@ -25,6 +25,7 @@ inline absl::string_view NameIn(const PagedLists<char>& names, NodeId node) {
 class NodeNames {
  public:
   std::optional<NodeId> Find(absl::string_view name) const;
+  void Prefetch(absl::string_view name) const { ids_.prefetch(name); }
   absl::string_view Name(NodeId node) const { return NameIn(names_, node); }
   // By id, and empty for a free one.
   const PagedLists<char>& lists() const { return names_; }

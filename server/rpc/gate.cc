@@ -35,9 +35,9 @@ Gate::Call::Call(Gate& gate, const char* method, absl::string_view authorization
   }
 }
 
-Gate::Call::~Call() {
+void Gate::Call::Release() {
   for (size_t slot = 0; slot < occupied_.size(); ++slot) {
-    if (occupied_[slot]) --gate_.occupied_[slot];
+    if (std::exchange(occupied_[slot], false)) --gate_.occupied_[slot];
   }
 }
 
@@ -85,7 +85,8 @@ void Gate::Call::ObserveLatency(std::chrono::steady_clock::time_point start) {
   gate_.metrics_.ObserveLatency(method_, start);
 }
 
-void Gate::Call::Count(const absl::Status& outcome) {
+void Gate::Call::End(const absl::Status& outcome) {
+  Release();
   gate_.metrics_.CountCall(method_, outcome.code());
 }
 

@@ -29,7 +29,7 @@ class Gate {
    public:
     // `authorization` is the header's value.
     Call(Gate& gate, const char* method, absl::string_view authorization);
-    ~Call();
+    ~Call() { Release(); }
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
 
@@ -42,9 +42,13 @@ class Gate {
     absl::Status Occupy(Slot slot);
 
     void ObserveLatency(std::chrono::steady_clock::time_point start);
-    void Count(const absl::Status& outcome);
+    // Counts the call and frees its slots. It must precede the reply, or a client's next call could
+    // find them taken.
+    void End(const absl::Status& outcome);
 
    private:
+    void Release();
+
     Gate& gate_;
     const char* method_;
     std::string token_;

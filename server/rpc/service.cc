@@ -23,12 +23,27 @@ absl::Status Interruption(const ServerContext& context) {
   return context.IsCancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
+template <class Base, template <class> class... Mixins>
+struct Mixed {
+  using Type = Base;
+};
+template <class Base, template <class> class First, template <class> class... Rest>
+struct Mixed<Base, First, Rest...> : Mixed<First<Base>, Rest...> {};
+
 // Every method reads its own request. So the token is checked before anything is parsed, and a
 // request that does not parse gets INVALID_ARGUMENT, where gRPC would give INTERNAL.
-using Generated = v1::InfluenceService;
-class Service final
-    : public Generated::WithRawCallbackMethod_ApplyUpdates<
-          Generated::WithRawCallbackMethod_StreamUpdates<Generated::StreamedService>> {
+using Api = v1::InfluenceService;
+using ServiceBase =
+    Mixed<Api::Service, Api::WithRawCallbackMethod_ApplyUpdates,
+          Api::WithRawCallbackMethod_StreamUpdates, Api::WithSplitStreamingMethod_WatchSeeds,
+          Api::WithSplitStreamingMethod_ExportGraph, Api::WithStreamedUnaryMethod_CreateGraph,
+          Api::WithStreamedUnaryMethod_DropGraph, Api::WithStreamedUnaryMethod_ListGraphs,
+          Api::WithStreamedUnaryMethod_GetStats, Api::WithStreamedUnaryMethod_GetSeeds,
+          Api::WithStreamedUnaryMethod_EstimateSpread, Api::WithStreamedUnaryMethod_VerifyIndex,
+          Api::WithStreamedUnaryMethod_CreateBackup,
+          Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
+
+class Service final : public ServiceBase {
  public:
   explicit Service(Gate& gate) : gate_(gate) {}
 
@@ -98,7 +113,7 @@ class Service final
     };
     const absl::Status status = handle();
     if (kUnary) call.ObserveLatency(start);
-    call.Count(status);
+    call.End(status);
     return ToGrpc(status);
   }
 

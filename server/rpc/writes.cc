@@ -66,7 +66,7 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
 
   void End(const absl::Status& status) {
     call_.ObserveLatency(start_);
-    call_.Count(status);
+    call_.End(status);
     Finish(ToGrpc(status));
   }
 
@@ -184,7 +184,7 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
       finished_ = true;
       // A batch that the writer rejected came before one that could not be read.
       const absl::Status& status = write_failure_.ok() ? input_failure_ : write_failure_;
-      call_.Count(status);
+      call_.End(status);
       Finish(ToGrpc(status));
     }
   }

@@ -336,7 +336,7 @@ void Repairer::CommitHolders(Pool& pool) {
       const size_t node = NodeOfMembership(all[begin]);
       while (end < stop && NodeOfMembership(all[end]) == node) ++end;
       for (; located < std::min(end + 32, stop); ++located) {
-        pool.holders_.Prefetch(NodeOfMembership(all[located]));
+        pool.holders_.PrefetchForChange(NodeOfMembership(all[located]));
       }
       for (; loaded < std::min(end + 12, stop); ++loaded)
         PrefetchHolders(pool.holders_, all[loaded]);

@@ -3,8 +3,10 @@ dim_generate(dim_reflection_proto ${GRPC_PROTO_DIR} grpc/reflection/v1alpha/refl
 dim_test(e2e_test
   SOURCES access_test.cc dimctl_test.cc endurance_test.cc fixture.cc lifecycle_test.cc
           operations_test.cc process.cc raw_call.cc rpc_test.cc stream_test.cc
-  DEPS dim_client dim_files dim_rpc dim_reflection_proto dim_test_support
+  DEPS dim_client dim_files dim_rpc dim_test_support
        nlohmann_json::nlohmann_json)
 target_compile_definitions(e2e_test PRIVATE DIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   DIMD_PATH="$<TARGET_FILE:dimd>" DIMCTL_PATH="$<TARGET_FILE:dimctl>")
-add_dependencies(e2e_test dimd dimctl)
+# Only the headers: gRPC's reflection library, which the server links, has the same messages.
+target_include_directories(e2e_test SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+add_dependencies(e2e_test dimd dimctl dim_reflection_proto)
