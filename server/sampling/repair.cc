@@ -14,6 +14,8 @@ constexpr uint64_t kMembershipCost = 1;
 constexpr uint64_t kPatchedMembersPerCost = 4;
 constexpr uint64_t kScannedSetsPerCost = 8;
 constexpr uint64_t kNodesPerCost = 2;
+// Large sets are found many times over in one batch, so their size would overstate the cost.
+constexpr uint64_t kMaxTypicalSize = 16;
 // A rebuild costs this much however small the graph is.
 constexpr uint64_t kRebuildOverhead = 2000;
 // The cost of one parallel task. Less than two tasks' worth runs on one thread.
@@ -138,8 +140,13 @@ bool Repairer::Plan(const Graph& graph, const Journal& journal, const Pool& pool
   const uint64_t rebuild_cost = pool.member_count() + kSetBuildCost * pool.set_count() +
                                 pool.node_bound() / kNodesPerCost + kRebuildOverhead;
   allowance_ = static_cast<int64_t>(std::min(max_share * static_cast<double>(rebuild_cost), 1e9));
-  FindSuspects(graph, journal, pool);
-  if (allowance_ < 0 || !Spend(SplitSuspects(pool))) return false;
+  // The scan charges for a typical set's members, so that it gives up early. The true sizes then
+  // replace that guess.
+  const uint64_t typical = std::min(pool.member_count() / (pool.set_count() + 1), kMaxTypicalSize);
+  FindSuspects(graph, journal, pool, kSetRepairCost + typical);
+  if (allowance_ < 0) return false;
+  allowance_ += static_cast<int64_t>(typical * suspects_.size());
+  if (!Spend(SplitSuspects(pool))) return false;
 
   const size_t tasks = task_starts_.size() - 1;
   // Keeps the buffers of a usual batch, but not those of a rare large one.
@@ -158,7 +165,8 @@ bool Repairer::Plan(const Graph& graph, const Journal& journal, const Pool& pool
 
 bool Repairer::Spend(uint64_t cost) { return (allowance_ -= static_cast<int64_t>(cost)) >= 0; }
 
-void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool) {
+void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool,
+                            uint64_t suspect_cost) {
   const InEdges& edges = graph.edges();
   const std::span<const TouchedNode> nodes = journal.nodes();
   const size_t tasks = (nodes.size() + kNodesPerScanTask - 1) / kNodesPerScanTask;
@@ -176,7 +184,7 @@ void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Po
         // The other sets of a deleted node are found through the edges that it had.
         const uint32_t first = Index(pool.keys().FirstSet(touched.node));
         const uint32_t count = pool.keys().SetCount(touched.node);
-        if (!Spend(count * kSetRepairCost)) return;
+        if (!Spend(count * suspect_cost)) return;
         for (uint32_t id = first; id < first + count; ++id) {
           scratch.suspects.Push(Suspect(SetId{id}, kRootChanged));
         }
@@ -185,7 +193,7 @@ void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Po
         const std::span<const SetId> found =
             scratch.scanner.Scan(edges, pool.keys(), touched, holders);
         for (const SetId set : found) scratch.suspects.Push(Suspect(set, touched.node));
-        Spend(holders.size() / kScannedSetsPerCost + found.size() * kSetRepairCost);
+        Spend(holders.size() / kScannedSetsPerCost + found.size() * suspect_cost);
       }
     }
   });

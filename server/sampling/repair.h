@@ -44,7 +44,8 @@ class Repairer {
     std::vector<uint64_t> dropped;  // A bit for each set, all 0 between uses.
   };
 
-  void FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool);
+  void FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool,
+                    uint64_t suspect_cost);
   uint64_t SplitSuspects(const Pool& pool);
   void RepairSets(const Graph& graph, const Pool& pool, std::span<const uint64_t> suspects,
                   Scratch& scratch, SetChanges& out);

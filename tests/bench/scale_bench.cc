@@ -89,7 +89,9 @@ Json UpdateAndRestart(StoredGraph& graph, const std::vector<Edge>& edges, double
                  {"update_us", Round(std::reduce(times.begin(), times.end()) /
                                      static_cast<double>(times.size()))},
                  {"median_batch_ms", Round(Quantile(times, 0.5))},
-                 {"slowest_batch_ms", Round(Quantile(times, 1))},
+                 {"first_batch_ms", Round(times[0])},
+                 {"slowest_later_batch_ms", Round(Quantile({times.begin() + 1, times.end()}, 1))},
+                 {"checkpointed_meanwhile", stats.checkpoint_revision > loaded.revision},
                  {"restarts", stats.restarts - loaded.restarts},
                  {"greedy_ms", Round(1e3 * MedianSeconds(3, greedy))},
                  {"approximation", Round(stats.approximation)},
@@ -146,7 +148,7 @@ Json MeasureChurn(const Options& options, const Workload& workload) {
   std::vector<Edge> live = edges;
   std::deque<std::string> visitors;
   Json result;
-  for (int round = 1; round <= 12; ++round) {
+  for (int round = 1; round <= 10; ++round) {
     double disk = 0;
     for (size_t done = 0; done < edges.size(); done += 500) {
       Batch batch;
