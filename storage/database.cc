@@ -66,6 +66,12 @@ bool HasFile(const std::string& folder, const char* extension) {
       [&](const auto& entry) { return entry.path().extension() == extension; });
 }
 
+// Allowing deletions again makes them before it returns.
+rocksdb::Status DeleteObsoleteFiles(rocksdb::DB& db) {
+  const rocksdb::Status status = db.DisableFileDeletions();
+  return status.ok() ? db.EnableFileDeletions(false) : status;
+}
+
 absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
 
 }  // namespace
@@ -89,6 +95,9 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
   }
   std::unique_ptr<Database> database(new Database(path, env));
   DIM_RETURN_IF_ERROR(database->Connect(create));
+  // An empty log of an earlier run would pass that check, and stays until something is flushed.
+  DIM_RETURN_IF_ERROR(database->Commit({.deletes = {GraphKey("")}}));
+  DIM_RETURN_IF_ERROR(FromRocks(database->FlushAndDeleteLogs()));
   return database;
 }
 
@@ -229,20 +238,22 @@ absl::Status Database::WhilePagesRest(absl::FunctionRef<absl::Status(rocksdb::DB
   return work(db_.get());
 }
 
+rocksdb::Status Database::FlushAndDeleteLogs() {
+  const rocksdb::Status status = db_->Flush(rocksdb::FlushOptions(), families_);
+  return status.ok() ? DeleteObsoleteFiles(*db_) : status;
+}
+
 absl::Status Database::Rewrite() {
   DIM_RETURN_IF_ERROR(Session().status());
   const std::shared_lock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
   rocksdb::CompactRangeOptions options;
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForce;
-  // Flushing every family first lets go of the write-ahead logs.
-  rocksdb::Status status = db_->Flush(rocksdb::FlushOptions(), families_);
+  rocksdb::Status status = FlushAndDeleteLogs();
   for (rocksdb::ColumnFamilyHandle* family : families_) {
     if (status.ok()) status = db_->CompactRange(options, family, nullptr, nullptr);
   }
-  // Allowing deletions again deletes the obsolete files before it returns.
-  if (status.ok()) status = db_->DisableFileDeletions();
-  if (status.ok()) status = db_->EnableFileDeletions(false);
+  if (status.ok()) status = DeleteObsoleteFiles(*db_);
   if (!status.ok()) failed_ = true;
   return FromRocks(status);
 }

@@ -17,6 +17,7 @@ namespace rocksdb {
 class ColumnFamilyHandle;
 class DB;
 class Env;
+class Status;
 }  // namespace rocksdb
 
 namespace dim {
@@ -86,6 +87,7 @@ class Database {
 
   absl::Status Connect(bool create);
   void Disconnect();
+  rocksdb::Status FlushAndDeleteLogs();
   absl::Status Write(const Mutation& mutation, bool durable, std::optional<uint64_t> session);
   absl::Status CheckSession(std::optional<uint64_t> session) const;
   rocksdb::ColumnFamilyHandle* FamilyOf(const std::string& key) const;

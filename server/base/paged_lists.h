@@ -94,7 +94,7 @@ class PagedLists {
     const size_t live = page->live - old.size + size;
     const bool moves = size > old.capacity;
     const size_t capacity = size + (old.size == 0 ? 0 : size / 4 + 1);
-    if (page->epoch != shared_->epoch.load(std::memory_order_relaxed) ||
+    if ((page->epoch != shared_->epoch.load(std::memory_order_relaxed) && !Reclaim(page)) ||
         (moves ? page->used + capacity > page->capacity
                : page->capacity > 4 * (live + kPageLists))) {
       page = Repack(*page, index, size, capacity);
@@ -191,6 +191,16 @@ class PagedLists {
           shared->bytes -= PageBytes(page->capacity);
           ::operator delete(page);
         });
+  }
+
+  // Makes a page writable again if every snapshot of it has gone.
+  bool Reclaim(const std::shared_ptr<Page>& page) {
+    if (page.use_count() > 1) return false;
+    // Dropping a reference synchronises with the snapshots' last reads; reading the count does not.
+    std::shared_ptr<Page>(page).reset();
+    page->epoch = shared_->epoch;
+    page->changed = NextEpoch();
+    return true;
   }
 
   // Copies a page without its gaps, giving list `index` room for `capacity`. The other lists keep

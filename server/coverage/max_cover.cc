@@ -75,6 +75,8 @@ void MaxCover::Restart(const Pool& pool, const Selection& greedy) {
         {greedy.gains.empty() ? 0 : static_cast<int64_t>(greedy.gains.back()),
          static_cast<int64_t>(greedy.kth_gain_left)});
   greedy_bound_ = greedy.upper_bound;
+  greedy_ratio_ =
+      static_cast<double>(greedy.coverage) / std::max(1.0, static_cast<double>(greedy.upper_bound));
   ++greedy_runs_;
 }
 
@@ -95,6 +97,12 @@ void MaxCover::Update(const Pool& pool, const CoverageDelta& delta) {
   greedy_bound_ += delta.sets;
   churn_ += delta.memberships;
   Settle(pool);
+}
+
+void MaxCover::Sharpen(const Pool& pool) {
+  if (static_cast<double>(coverage()) < 0.99 * greedy_ratio_ * static_cast<double>(upper_bound())) {
+    Restart(pool, *Greedy(pool, k_, {}, nullptr));
+  }
 }
 
 void MaxCover::Resume(const Pool& pool, const State& state) {

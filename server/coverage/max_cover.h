@@ -42,6 +42,8 @@ class MaxCover {
 
   // Follows each repair of the pool.
   void Update(const Pool& pool, const CoverageDelta& delta);
+  // Selects afresh if updates have loosened upper_bound() by a hundredth.
+  void Sharpen(const Pool& pool);
   // Goes on from a stored state, as far as it fits the pool.
   void Resume(const Pool& pool, const State& state);
 
@@ -87,6 +89,7 @@ class MaxCover {
   uint64_t peak_coverage_ = 0;
   uint64_t least_overlap_ = 0;
   uint64_t churn_ = 0;
+  double greedy_ratio_ = 1;  // Its coverage over its bound.
   uint64_t greedy_runs_ = 0;
 };
 

@@ -13,6 +13,16 @@ Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double 
   return {.spread = bounds.estimate, .spread_lower = bounds.lower, .spread_upper = bounds.upper};
 }
 
+double ExpectedApproximation(const Pools& pools, const Evidence& evidence, double confidence) {
+  const double coverage = static_cast<double>(evidence.coverage) * pools[kEstimation].spec().rate /
+                          pools[kSelection].spec().rate;
+  return BoundSpread(pools[kEstimation], evidence.gains.size(), static_cast<uint64_t>(coverage),
+                     confidence)
+             .lower /
+         std::max(1.0,
+                  BoundOptimum(pools[kSelection], evidence.k, evidence.upper_bound, confidence));
+}
+
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence) {
   Answer answer{EstimateOf(pools, evidence.gains, confidence)};
   // The spread may have been moved into its certain range, and the gains must add up to it.

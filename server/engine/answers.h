@@ -23,6 +23,9 @@ struct Evidence {
 // The spread of distinct nodes with these gains in H_est. The revision is left to the caller.
 Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence);
 
+// The certificate to expect, from H_cv alone: a choice of seeds may depend on it.
+double ExpectedApproximation(const Pools& pools, const Evidence& evidence, double confidence);
+
 // The gains, the spread and the certificate. The seeds' names, the revision and the mode are left
 // to the caller.
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence);

@@ -15,6 +15,8 @@ namespace {
 
 // A repair that has cost this share of a rebuild gives way to one.
 constexpr double kMaxRepairShare = 0.5;
+// H_est may give a certificate this much below the one that H_cv expects.
+constexpr double kCertificateSlack = 1.05;
 
 // Sets are addressed by their root's id, so gaps between ids cost memory.
 bool IsSparse(const InEdges& edges) {
@@ -183,6 +185,12 @@ bool Engine::Repair(const Journal& journal) {
       index_->reach.Update(pools[i], deltas[i]);
     }
   });
+  // A new selection is far cheaper than the resize that a failing certificate would cause.
+  if (ExpectedApproximation(pools, CurrentEvidence(),
+                            Confidence(settings_.delta, sizing().attempts)) <
+      kCertificateSlack * (kGreedyRatio - settings_.epsilon)) {
+    index_->cover.Sharpen(pools[kSelection]);
+  }
   index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());
   counters_.samples_repaired += deltas[0].sets + deltas[1].sets;
   return true;
@@ -238,11 +246,11 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   stats_ = stats;
 }
 
-EngineSnapshot Engine::Snapshot() const {
+EngineSnapshot Engine::Snapshot(bool with_holders) const {
   EngineSnapshot snapshot{.revision = revision_, .graph = graph_.Snapshot()};
   if (is_indexed()) {
     snapshot.recipe = {{pools()[0].spec(), pools()[1].spec()}, sizing(), cover().state()};
-    snapshot.pools = {pools()[0].Snapshot(), pools()[1].Snapshot()};
+    snapshot.pools = {pools()[0].Snapshot(with_holders), pools()[1].Snapshot(with_holders)};
   }
   snapshot.epoch = NextEpoch();
   return snapshot;

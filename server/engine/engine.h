@@ -55,7 +55,8 @@ class Engine {
   absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
   // Indexes the latest revision in the middle of a bulk load. No later answer depends on it.
   absl::Status CatchUp(const Interrupt& interrupt);
-  EngineSnapshot Snapshot() const;
+  // A checkpoint does not need the pools' lists of holders.
+  EngineSnapshot Snapshot(bool with_holders = false) const;
   uint64_t revision() const { return revision_; }
   bool is_indexed() const { return index_revision_ == revision_; }
   const Graph& graph() const { return graph_; }

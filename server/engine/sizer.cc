@@ -33,6 +33,7 @@ constexpr double kMaxStandardError = 0.01;
 constexpr double kHeadroom = 1.3;
 constexpr double kMargin = 1.1;
 constexpr double kMaxSurplus = 4;
+constexpr double kCertificateMargin = 0.025;
 // The search for a size starts with this many sets, and trusts a sample only so far.
 constexpr double kPilotSets = 256;
 constexpr double kMaxGrowth = 24;
@@ -193,10 +194,15 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Selection& greedy,
   Pair growth = state.settled_demand;
   const double most = std::max(growth[0], growth[1]);
   if (most * kMargin <= 1) {
-    // A quarter of epsilon is kept for the maintained answer, whose bound loosens with updates.
+    // The margin is for the maintained answer, whose bound loosens with updates. No sample takes
+    // the certificate above greedy's own ratio.
+    const double target = kGreedyRatio - settings_.epsilon;
+    const double ratio =
+        static_cast<double>(greedy.coverage) / static_cast<double>(greedy.upper_bound);
+    const double margin = std::min(kCertificateMargin, (ratio - target) / 2);
     const double approximation =
         AnswerOf(pools, evidence, Confidence(settings_.delta, state.attempts)).approximation;
-    const double factor = approximation >= kGreedyRatio - 0.75 * settings_.epsilon ? 1 : 2;
+    const double factor = approximation >= target + margin ? 1 : 2;
     return {factor, factor};
   }
   // The last step should be a long one, as every attempt before it is wasted.

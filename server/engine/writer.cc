@@ -139,7 +139,7 @@ absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
   const auto take = [this]() -> absl::StatusOr<EngineSnapshot> {
     CatchUp();
     if (!engine_->is_indexed()) return past_deadline_();
-    return engine_->Snapshot();
+    return engine_->Snapshot(/*with_holders=*/true);
   };
   return Call<EngineSnapshot>(take, interrupt);
 }

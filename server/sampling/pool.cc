@@ -138,11 +138,12 @@ size_t Pool::bytes() const {
   return sets_.bytes() + trees_.bytes() + holders_.bytes() + present_.size() / 8;
 }
 
-Pool Pool::Snapshot() const {
+Pool Pool::Snapshot(bool with_holders) const {
   Pool copy(spec_);
   copy.sets_ = sets_.Snapshot();
-  copy.trees_ = trees_.Snapshot();
-  copy.holders_ = holders_.Snapshot();
+  copy.trees_.Grow(trees_.size());
+  if (with_holders) copy.holders_ = holders_.Snapshot();
+  copy.holders_.Grow(holders_.size());
   copy.present_ = present_;
   copy.node_count_ = node_count_;
   copy.edge_count_ = edge_count_;

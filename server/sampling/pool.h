@@ -57,8 +57,9 @@ class Pool {
   const PagedLists<NodeId>& sets() const { return sets_; }
   const PagedLists<SetId>& holders() const { return holders_; }
 
-  // A copy that shares its memory with this pool.
-  Pool Snapshot() const;
+  // A copy that shares its memory with this pool. It has no trees, and its lists of holders are
+  // empty unless asked for, as the pool must copy each shared page that it changes.
+  Pool Snapshot(bool with_holders) const;
 
  private:
   friend class Repairer;

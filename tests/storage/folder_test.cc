@@ -120,6 +120,15 @@ TEST_F(FolderTest, ADamagedGraphStopsTheStartEveryTime) {
   }
 }
 
+// With a second one, the loss of the log that matters would go unnoticed.
+TEST_F(FolderTest, AStartLeavesOneWriteAheadLog) {
+  Fill();
+  Reopen();
+  EXPECT_EQ(std::ranges::count(FilesIn(data() / "graphs"), ".log",
+                               [](const auto& file) { return file.first.extension(); }),
+            1);
+}
+
 TEST_F(FolderTest, ASecondServerAndANewerFormatAreRefusedUntouched) {
   EXPECT_THAT(Refusal(), HasSubstr("in use by another server"));
   Fill();

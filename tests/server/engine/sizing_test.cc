@@ -105,6 +105,21 @@ TEST(CertifiedPolicyTest, SteadyUpdatesAreRepairsAndNotRestarts) {
   EXPECT_LT(engine->cover().greedy_runs(), 30);
 }
 
+// With many equal seeds to choose from, the bound that is kept between selections is loose.
+TEST(CertifiedPolicyTest, ASmallEpsilonCostsNewSelectionsAndNotRestarts) {
+  MemoryEngine engine({.k = 10, .epsilon = 0.005});
+  std::vector<Update> stars;
+  stars.reserve(400);
+  for (size_t i = 0; i < 400; ++i) stars.push_back(Update::PutEdge("hub" + Name(i / 10), Name(i)));
+  engine.Apply(stars);
+  for (size_t i = 0; i < 100; ++i) {
+    const std::string stranger = "stranger" + Name(i % 7);
+    engine.Apply({i % 14 < 7 ? Update::PutNode(stranger) : Update::DeleteNode(stranger)});
+    ASSERT_GE(engine->Stats().approximation, 1 - std::exp(-1) - 0.005);
+  }
+  EXPECT_EQ(engine->Stats().restarts, 1);
+}
+
 TEST(FixedPolicyTest, KeepsAboutTheGivenNumberAsNodesArrive) {
   MemoryEngine engine({.sizing = Sizing::kFixed, .samples = 20000});
   for (size_t i = 0; i < 1000; i += 2) {

@@ -33,7 +33,7 @@ class RepairedPool {
 
   // Also checks that the delta leads from the old sets to the new.
   void ApplyAndCheck(const std::vector<Update>& updates) {
-    const Pool before = pool_.Snapshot();
+    const Pool before = pool_.Snapshot(false);
     uint64_t members = before.member_count();
     Apply(updates).ForEach([&](const SetChanges::View& change) {
       std::set<NodeId> set;
