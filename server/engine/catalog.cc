@@ -52,7 +52,7 @@ Catalog::~Catalog() { Close(); }
 
 absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const CatalogOptions& options) {
   std::unique_ptr<Catalog> catalog(new Catalog(options));
-  const absl::Status status = catalog->Recover();
+  absl::Status status = catalog->Recover();
   if (status.ok()) return catalog;
   if (!absl::IsDataLoss(status)) return status;
   return WithContext(status, absl::StrCat("the store in ", options.data_dir,

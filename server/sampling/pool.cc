@@ -80,9 +80,8 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
     ListSets(edges, pool.keys_, task * task_ids, (task + 1) * task_ids, builder.ids);
     size_t uncounted = 0;
     const auto count = [&] {
-      if ((members += std::exchange(uncounted, 0)) > max_members || !Poll(interrupt).ok()) {
-        stopped = true;
-      }
+      members += std::exchange(uncounted, 0);
+      if (members > max_members || !Poll(interrupt).ok()) stopped = true;
       return !stopped;
     };
     builder.sampler.Sample(builder.ids, [&](SetId set, SampledSet sample) {
@@ -107,7 +106,7 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
 
 absl::StatusOr<Pool> Pool::Restore(const InEdges& edges, const PoolSpec& spec,
                                    PagedLists<NodeId> sets, WorkerPool& workers) {
-  const absl::Status misfit = absl::DataLossError("the stored RR sets do not fit the graph");
+  absl::Status misfit = absl::DataLossError("the stored RR sets do not fit the graph");
   Pool pool(spec);
   if (uint64_t{edges.id_bound()} * pool.keys_.replicas() > kMaxSetIds) return misfit;
   pool.sets_ = std::move(sets);

@@ -30,7 +30,7 @@ std::vector<Section> Sections() {
           {"service", MeasureService, peers},
           {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
           {"stream", MeasureStream, only("mathoverflow")},
-          {"churn", MeasureChurn, only("slashdot")},
+          {"churn", MeasureChurn, only("mathoverflow")},
           {"large", MeasureLarge, only("actor")}};
 }
 
