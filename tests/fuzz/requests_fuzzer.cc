@@ -8,6 +8,7 @@
 #include <cmath>
 #include <functional>
 
+#include "absl/strings/str_cat.h"
 #include "server/base/log.h"
 #include "server/base/status.h"
 #include "server/rpc/convert.h"
@@ -120,8 +121,8 @@ std::vector<std::string> Seeds() {
         "weighting: 3 model: 2 k: 1"}) {
     const std::string weight = settings.starts_with("weighting: 3") ? "weight: 0.4" : "";
     const auto put = [&](const std::string& source, const std::string& target) {
-      return "updates { put_edge { source: '" + source + "' target: '" + target + "' " + weight +
-             "} }";
+      return absl::StrCat("updates { put_edge { source: '", source, "' target: '", target, "' ",
+                          weight, "} }");
     };
     seeds.push_back(
         Frame<v1::CreateGraphRequest>(0, "graph: 'g' settings {" + settings + "}") +

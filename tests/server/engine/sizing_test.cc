@@ -60,6 +60,7 @@ TEST(PaperPolicyTest, SamplesForRTimesMStepsAndRestartsAtSixteenTimesThat) {
   EXPECT_NEAR(rate, r, 0.01 * r);
 
   std::vector<double> sets_of_root;
+  sets_of_root.reserve(kNodes);
   for (uint32_t i = 0; i < kNodes; ++i) {
     sets_of_root.push_back(engine->pools()[kEstimation].keys().SetCount(NodeId{i}));
   }
