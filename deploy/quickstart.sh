@@ -82,7 +82,7 @@ dimctl seeds demo | tee "$scratch/seeds"
 dimctl export demo >"$scratch/edges"
 
 step "Watching the seeds (+ joins, - leaves)"
-"$DIM_BUILD_DIR/dimctl" --server "$address" watch demo &
+"$DIM_BUILD_DIR/dimctl" --server "$address" watch demo > >(grep --line-buffered -v 'same seeds$') &
 watch_pid=$!
 sleep 0.2
 
