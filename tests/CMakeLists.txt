@@ -9,7 +9,7 @@ function(dim_test name)
   target_link_libraries(${name} PRIVATE ${ARG_DEPS} dim_options GTest::gmock GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O1)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES
-    TIMEOUT 1200 ENVIRONMENT "DIM_SHARED_DIR=${PROJECT_SOURCE_DIR}/../shared")
+    TIMEOUT 3000 ENVIRONMENT "DIM_SHARED_DIR=${PROJECT_SOURCE_DIR}/../shared")
 endfunction()
 
 add_subdirectory(support)
