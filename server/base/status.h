@@ -1,4 +1,4 @@
-// Early returns for absl::Status and absl::StatusOr.
+// Early returns for absl::Status and absl::StatusOr, and ways to add to a message.
 
 #ifndef SERVER_BASE_STATUS_H_
 #define SERVER_BASE_STATUS_H_
@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "absl/strings/str_cat.h"
 
 #define DIM_RETURN_IF_ERROR(expression)                       \
   do {                                                        \
@@ -24,5 +25,17 @@
   if (!DIM_JOIN(result_, __LINE__).ok()) return DIM_JOIN(result_, __LINE__).status(); \
   target = *std::move(DIM_JOIN(result_, __LINE__))
 // NOLINTEND(bugprone-macro-parentheses)
+
+namespace dim {
+
+// These two leave an OK status as it is.
+inline absl::Status WithContext(const absl::Status& status, absl::string_view context) {
+  return {status.code(), absl::StrCat(context, ": ", status.message())};
+}
+inline absl::Status WithSuffix(const absl::Status& status, absl::string_view suffix) {
+  return {status.code(), absl::StrCat(status.message(), suffix)};
+}
+
+}  // namespace dim
 
 #endif  // SERVER_BASE_STATUS_H_

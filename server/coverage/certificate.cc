@@ -6,8 +6,6 @@
 namespace dim {
 namespace {
 
-double Square(double x) { return x * x; }
-
 // A spread is at least the number of seeds, and each other person reached takes an edge.
 double WithinCertainty(const Pool& pool, uint64_t seeds, double spread) {
   const uint64_t least = std::min(seeds, pool.node_count());

@@ -12,6 +12,8 @@
 
 namespace dim {
 
+constexpr double Square(double x) { return x * x; }
+
 inline constexpr double kGreedyRatio = 1 - 1 / std::numbers::e;
 
 // The exponent at which three bounds hold together with probability 1 - delta, whichever of a

@@ -21,10 +21,6 @@ constexpr size_t kEmptyGraphBytes = 1 << 20;
 
 absl::Status Closing() { return absl::UnavailableError("the server is shutting down"); }
 
-absl::Status WithContext(const absl::Status& status, absl::string_view context) {
-  return {status.code(), absl::StrCat(context, ": ", status.message())};
-}
-
 }  // namespace
 
 absl::Status CheckGraphName(absl::string_view name) {

@@ -136,11 +136,19 @@ absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
   return verification;
 }
 
-absl::Status LiveGraph::Await(const ReadOptions& options) {
+uint64_t LiveGraph::RequiredRevision(const ReadOptions& options) const {
   // Each acknowledged write was applied first, so it is at or below this revision.
   const uint64_t written = options.allow_stale ? 0 : writer_->engine().Stats().revision;
-  return WaitForIndex(std::max(written, options.min_revision), Clock::time_point::max(), true,
-                      options.interrupt);
+  return std::max(written, options.min_revision);
+}
+
+absl::Status LiveGraph::Await(const ReadOptions& options) {
+  return WaitForIndex(RequiredRevision(options), Clock::time_point::max(), true, options.interrupt);
+}
+
+bool LiveGraph::IsReady(const ReadOptions& options) const {
+  const uint64_t revision = RequiredRevision(options);
+  return revision == 0 || writer_->engine().Stats().index_revision >= revision;
 }
 
 absl::Status LiveGraph::WaitForIndex(uint64_t revision, Clock::time_point until, bool hurry,

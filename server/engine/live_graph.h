@@ -57,6 +57,8 @@ class LiveGraph {
 
   // Waits until the index has the revision that the options ask for. The reads begin with it.
   absl::Status Await(const ReadOptions& options);
+  // Whether Await would return at once.
+  bool IsReady(const ReadOptions& options) const;
 
   // `k` unset means the graph's own. The maintained answer is shared, not copied: the pointer
   // changes only when a new revision is indexed.
@@ -81,6 +83,7 @@ class LiveGraph {
 
   LiveGraph(std::string name, const GraphSettings& settings, std::shared_ptr<Resources> resources);
 
+  uint64_t RequiredRevision(const ReadOptions& options) const;
   absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
                             bool hurry, const Interrupt& interrupt);
   absl::Status Ended() const;

@@ -50,8 +50,6 @@ double Bytes(const Pool& pool) {
 
 double Bytes(const Pools& pools) { return Bytes(pools[0]) + Bytes(pools[1]); }
 
-double Square(double x) { return x * x; }
-
 double Nodes(const InEdges& edges) {
   return static_cast<double>(std::max<uint64_t>(edges.node_count(), 1));
 }

@@ -38,10 +38,6 @@ size_t GrowthBytes(const Batch& batch) {
   return bytes;
 }
 
-absl::Status WithSuffix(const absl::Status& status, absl::string_view suffix) {
-  return {status.code(), absl::StrCat(status.message(), suffix)};
-}
-
 absl::Status NotLogged(const absl::Status& cause) {
   if (absl::IsNotFound(cause)) return cause;
   return {absl::IsResourceExhausted(cause) ? cause.code() : absl::StatusCode::kUnavailable,
@@ -115,17 +111,16 @@ void Writer::Submit(Write write) {
   if (write.refusal.ok()) {
     write.charge = std::make_shared<MemoryBudget::Charge>(resources_.memory, bytes);
   } else {
-    write.batch = {};
+    write.batch.updates = std::vector<Update>();
   }
   queue_.Push(std::move(write));
 }
 
 // Runs a task on the writer's thread, between two batches.
-template <class T>
-absl::StatusOr<T> Writer::Call(std::function<absl::StatusOr<T>()> task,
-                               const Interrupt& interrupt) {
-  const auto promise = std::make_shared<std::promise<absl::StatusOr<T>>>();
-  std::future<absl::StatusOr<T>> future = promise->get_future();
+template <class Result>
+Result Writer::Call(std::function<Result()> task, const Interrupt& interrupt) {
+  const auto promise = std::make_shared<std::promise<Result>>();
+  std::future<Result> future = promise->get_future();
   queue_.Push([promise, task = std::move(task)](const absl::Status& status) {
     promise->set_value(status.ok() ? task() : status);
   });
@@ -141,11 +136,11 @@ absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
     if (!engine_->is_indexed()) return past_deadline_();
     return engine_->Snapshot(/*with_holders=*/true);
   };
-  return Call<EngineSnapshot>(take, interrupt);
+  return Call<absl::StatusOr<EngineSnapshot>>(take, interrupt);
 }
 
 absl::Status Writer::StoreDeletions(const Interrupt& interrupt) {
-  const auto store = [this]() -> absl::StatusOr<bool> {
+  const auto store = [this]() -> absl::Status {
     if (engine_->graph().has_deleted()) {
       // A bulk load keeps the names of deleted nodes until a plain batch ends it.
       const Batch end;
@@ -155,10 +150,9 @@ absl::Status Writer::StoreDeletions(const Interrupt& interrupt) {
       DIM_RETURN_IF_ERROR(applied);
     }
     checkpointer_.NoteWork({});
-    DIM_RETURN_IF_ERROR(checkpointer_.Finish(*engine_, writers_, past_deadline_));
-    return true;
+    return checkpointer_.Finish(*engine_, writers_, past_deadline_);
   };
-  return Call<bool>(store, interrupt).status();
+  return Call<absl::Status>(store, interrupt);
 }
 
 void Writer::Run() {
@@ -180,27 +174,34 @@ void Writer::Run() {
   }
 }
 
-// `growth` sums what the writes of a group may add to the graph's memory.
-absl::Status Writer::Check(const Write& write, size_t& growth) const {
+// Whether the write may be looked at.
+absl::Status Writer::CheckEnvelope(const Write& write) const {
   const Batch& batch = write.batch;
-  const Limits& limits = resources_.limits;
+  const size_t limit = resources_.limits.max_id_bytes;
   if (write.abandoned != nullptr && *write.abandoned) {
     return absl::AbortedError("the write was abandoned; nothing was applied");
   }
-  const size_t bytes = GrowthBytes(batch);
-  absl::Status room = write.refusal;
-  if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth += bytes));
-  if (!room.ok()) return WithSuffix(room, "; nothing was applied");
-  DIM_RETURN_IF_ERROR(CheckBatchSize(batch.updates.size(), limits.max_batch_updates));
-  if (batch.writer_id.size() > limits.max_id_bytes) {
+  if (batch.writer_id.size() > limit) {
     return absl::InvalidArgumentError(absl::StrCat("the writer id has ", batch.writer_id.size(),
-                                                   " bytes, and the limit is ", limits.max_id_bytes,
+                                                   " bytes, and the limit is ", limit,
                                                    "; nothing was applied"));
   }
   if (batch.writer_id.empty() != (batch.sequence == 0)) {
     return absl::InvalidArgumentError(
         "a writer id and a sequence number of at least 1 go together; nothing was applied");
   }
+  return absl::OkStatus();
+}
+
+// For a write that is no duplicate. `growth` is what those accepted before it may add to memory.
+absl::Status Writer::CheckContents(const Write& write, size_t growth) const {
+  const Batch& batch = write.batch;
+  const Limits& limits = resources_.limits;
+  const size_t bytes = GrowthBytes(batch);
+  absl::Status room = write.refusal;
+  if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth + bytes));
+  DIM_RETURN_IF_ERROR(WithSuffix(room, "; nothing was applied"));
+  DIM_RETURN_IF_ERROR(CheckBatchSize(batch.updates.size(), limits.max_batch_updates));
   return CheckUpdates(batch.updates, store_.settings().diffusion, limits.max_id_bytes);
 }
 
@@ -216,10 +217,11 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
   };
   for (const Write& write : writes) {
     const Batch& batch = write.batch;
-    absl::Status status = Check(write, growth);
+    absl::Status status = CheckEnvelope(write);
     const bool duplicate = status.ok() && batch.sequence != 0 &&
                            batch.sequence <= std::max(sequences[batch.writer_id],
                                                       writers_.LastSequence(batch.writer_id));
+    if (status.ok() && !duplicate) status = CheckContents(write, growth);
     const bool validated = status.ok() && !duplicate;
     if (validated) status = validator.Accept(batch.updates);
     if (!status.ok()) {
@@ -230,6 +232,7 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
     }
     if (!duplicate) {
       accepted.push_back(&batch);
+      growth += GrowthBytes(batch);
       sequences[batch.writer_id] = batch.sequence;
     }
     results.emplace_back(WriteResult{engine_->revision() + accepted.size(), duplicate});

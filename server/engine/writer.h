@@ -67,9 +67,10 @@ class Writer {
 
   void Run();
   size_t WriteGroup(std::span<Write> writes);
-  absl::Status Check(const Write& write, size_t& growth) const;
-  template <class T>
-  absl::StatusOr<T> Call(std::function<absl::StatusOr<T>()> task, const Interrupt& interrupt);
+  absl::Status CheckEnvelope(const Write& write) const;
+  absl::Status CheckContents(const Write& write, size_t growth) const;
+  template <class Result>
+  Result Call(std::function<Result()> task, const Interrupt& interrupt);
   absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
   void CatchUp();
 

@@ -19,13 +19,10 @@ constexpr uint32_t kMinHeartbeatMs = 10;
 
 // Waits for the revision that a read asks for, as a stream and not yet as a heavy query.
 absl::Status Await(const CallContext& context, LiveGraph& graph, const v1::Freshness& freshness) {
-  if (freshness.allow_stale() && freshness.min_revision() == 0) return absl::OkStatus();
-  const GraphStats stats = graph.Stats();
-  if (stats.index_revision >= std::max(stats.revision, freshness.min_revision())) {
-    return absl::OkStatus();
-  }
+  const ReadOptions options{freshness.allow_stale(), freshness.min_revision(), context.interrupt};
+  if (graph.IsReady(options)) return absl::OkStatus();
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
-  return graph.Await({freshness.allow_stale(), freshness.min_revision(), context.interrupt});
+  return graph.Await(options);
 }
 
 void ListRevisions(const Catalog& catalog,

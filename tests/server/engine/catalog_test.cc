@@ -123,7 +123,8 @@ TEST_F(CatalogTest, ReadsExportsAndCheckpointsRunBesideWrites) {
   done = true;
   verifier.join();
   reader.join();
-  // With no time for a last checkpoint, the start must catch up from the log.
+  // With no checkpoint due and no time for a last one, the start must catch up from the log.
+  options_.checkpoint_work = std::chrono::hours(1);
   options_.close_timeout = {};
   Reopen();
   ASSERT_OK(Create()->Apply({updates.Mix(40)}));
@@ -158,6 +159,56 @@ TEST_F(CatalogTest, AnotherBudgetTakesEffectAtTheNextStart) {
   options_.limits.index_bytes = roomy;
   Reopen();
   EXPECT_FALSE(Create()->Stats().budget_limited);
+}
+
+Batch ManyNodes(const std::string& prefix, size_t count) {
+  Batch batch;
+  batch.updates.reserve(count);
+  for (size_t i = 0; i < count; ++i) {
+    batch.updates.push_back(Update::PutNode(prefix + std::to_string(i)));
+  }
+  return batch;
+}
+
+TEST_F(CatalogTest, ARetryIsAcknowledgedThoughItWouldNoLongerFit) {
+  for (const size_t count : {100, 20000}) {
+    SCOPED_TRACE(count);
+    options_.limits.memory_bytes = 0;
+    Reopen();
+    Batch batch = ManyNodes("n", count);
+    batch.writer_id = "w";
+    batch.sequence = count;
+    ASSERT_OK(Create({.sizing = Sizing::kFixed, .samples = 100})->Apply(batch));
+    options_.limits.memory_bytes = 1000;
+    Reopen();
+    const std::shared_ptr<LiveGraph> graph = catalog_->Find("g").value();
+    EXPECT_TRUE(graph->Apply(batch).value().duplicate);
+    ++batch.sequence;
+    EXPECT_TRUE(absl::IsResourceExhausted(graph->Apply(batch).status()));
+  }
+}
+
+TEST_F(CatalogTest, ARefusedBatchTakesNoRoomFromTheRestOfItsGroup) {
+  options_.limits.memory_bytes = 4 << 20;
+  Reopen();
+  const std::shared_ptr<LiveGraph> graph = Create({.sizing = Sizing::kFixed, .samples = 100});
+  Batch invalid = ManyNodes("b", 3000);
+  invalid.updates.push_back(Update::PutNode(""));
+  std::vector<absl::StatusCode> outcomes;
+  std::promise<void> submitted;
+  // Submitted from the writer's own thread, these all land in its next group.
+  graph->Submit({.done = [&](const absl::StatusOr<WriteResult>&) {
+    for (const Batch& batch : {ManyNodes("a", 12000), invalid, ManyNodes("c", 3000)}) {
+      graph->Submit({.batch = batch, .done = [&](const absl::StatusOr<WriteResult>& result) {
+                       outcomes.push_back(result.status().code());
+                     }});
+    }
+    submitted.set_value();
+  }});
+  submitted.get_future().wait();
+  ASSERT_OK(graph->Apply({}));
+  EXPECT_THAT(outcomes, ElementsAre(absl::StatusCode::kResourceExhausted,
+                                    absl::StatusCode::kInvalidArgument, absl::StatusCode::kOk));
 }
 
 TEST_F(CatalogTest, AFullServerHoldsIndexesDownRefusesGrowthAndStillDeletesAndRestarts) {
