@@ -29,6 +29,7 @@ if(DIM_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
+include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 find_package(absl CONFIG REQUIRED)
 find_package(Protobuf REQUIRED)
@@ -40,6 +41,7 @@ find_package(nlohmann_json CONFIG REQUIRED)
 find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(EXPAT REQUIRED)
 
 # What all hand-written code shares: includes from the project's root, and the warnings.
 add_library(dim_options INTERFACE)
@@ -53,7 +55,7 @@ target_compile_definitions(dim_options INTERFACE DIM_VERSION="${PROJECT_VERSION}
 function(dim_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;DEPS" ${ARGN})
   add_library(${name} STATIC ${ARG_SOURCES})
-  target_link_libraries(${name} PUBLIC ${ARG_DEPS} PRIVATE dim_options)
+  target_link_libraries(${name} PUBLIC ${ARG_DEPS} PRIVATE $<BUILD_INTERFACE:dim_options>)
   target_compile_options(${name} PRIVATE -Wconversion -Wno-sign-conversion)
 endfunction()
 

@@ -19,17 +19,23 @@ inline void DeleteNode(v1::Batch& batch, std::string_view node) {
 }
 
 inline void PutEdge(v1::Batch& batch, std::string_view source, std::string_view target,
-                    std::optional<double> weight = std::nullopt) {
+                    std::optional<double> weight = std::nullopt,
+                    std::optional<double> time = std::nullopt) {
   v1::PutEdge& edge = *batch.add_updates()->mutable_put_edge();
   edge.set_source(source.data(), source.size());
   edge.set_target(target.data(), target.size());
   if (weight) edge.set_weight(*weight);
+  if (time) edge.set_time(*time);
 }
 
 inline void DeleteEdge(v1::Batch& batch, std::string_view source, std::string_view target) {
   v1::DeleteEdge& edge = *batch.add_updates()->mutable_delete_edge();
   edge.set_source(source.data(), source.size());
   edge.set_target(target.data(), target.size());
+}
+
+inline void AdvanceTime(v1::Batch& batch, double time) {
+  batch.add_updates()->mutable_advance_time()->set_time(time);
 }
 
 }  // namespace dim::client

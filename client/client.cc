@@ -9,6 +9,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/retry.h"
 #include "dim/v1/influence.grpc.pb.h"
 #include "grpc/health/v1/health.grpc.pb.h"
 #include "grpcpp/create_channel.h"
@@ -18,15 +19,20 @@
 
 namespace dim::client {
 
+// Of one call, with all its attempts.
 struct CallSettings {
-  std::optional<std::chrono::milliseconds> timeout;
+  Backoff::Clock::time_point deadline;
   std::string token;
+  Backoff backoff;
 };
 
 namespace {
 
 using Stub = v1::InfluenceService::Stub;
 using HealthStub = grpc::health::v1::Health::Stub;
+
+// A century, which still fits a clock that counts nanoseconds.
+constexpr std::chrono::milliseconds kLongestRetry = std::chrono::hours(876'000);
 
 // The one place where a status enters the client. The two libraries number their codes alike.
 absl::Status FromGrpc(const grpc::Status& status) {
@@ -35,7 +41,7 @@ absl::Status FromGrpc(const grpc::Status& status) {
 
 // The one place where a call is set up.
 void Prepare(grpc::ClientContext& context, const CallSettings& settings) {
-  if (settings.timeout) context.set_deadline(std::chrono::system_clock::now() + *settings.timeout);
+  context.set_deadline(settings.deadline);
   if (!settings.token.empty()) context.AddMetadata("authorization", "Bearer " + settings.token);
 }
 
@@ -62,6 +68,9 @@ std::shared_ptr<grpc::Channel> OpenChannel(
   if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
   // Otherwise a new client would inherit the back-off of an old one whose server went away.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  // By default gRPC waits up to two minutes between attempts to connect.
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
   // gRPC would send even these to the proxy that the environment names.
   if (address.starts_with("127.") || address.starts_with("localhost:") ||
       address.starts_with("[::1]:")) {
@@ -100,34 +109,43 @@ template <class AnyStub, class Request, class Response>
 absl::StatusOr<Response> Call(AnyStub& stub,
                               grpc::Status (AnyStub::*method)(grpc::ClientContext*, const Request&,
                                                               Response*),
-                              const CallSettings& settings, const Request& request) {
-  grpc::ClientContext context;
-  Prepare(context, settings);
-  Response response;
-  const grpc::Status status = (stub.*method)(&context, request, &response);
-  if (!status.ok()) return FromGrpc(status);
-  return response;
+                              CallSettings settings, const Request& request) {
+  while (true) {
+    grpc::ClientContext context;
+    Prepare(context, settings);
+    Response response;
+    absl::Status status = FromGrpc((stub.*method)(&context, request, &response));
+    if (status.ok()) return response;
+    if (!settings.backoff.Retry(status)) return status;
+  }
 }
 
+// `resumes` says that the stream may start again after some of its messages.
 template <class Request, class Response>
 absl::Status Receive(Stub& stub,
                      std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
                          grpc::ClientContext*, const Request&),
-                     const CallSettings& settings, const Request& request,
-                     const Client::Receiver<Response>& receiver) {
-  grpc::ClientContext context;
-  Prepare(context, settings);
-  const auto reader = (stub.*method)(&context, request);
-  Response response;
-  bool wanted = true;
-  while (reader->Read(&response)) {
-    if (wanted && !receiver(response)) {
-      wanted = false;
-      context.TryCancel();
+                     CallSettings settings, const Request& request,
+                     const Client::Receiver<Response>& receiver, bool resumes) {
+  while (true) {
+    grpc::ClientContext context;
+    Prepare(context, settings);
+    const auto reader = (stub.*method)(&context, request);
+    Response response;
+    bool wanted = true;
+    bool begun = false;
+    while (reader->Read(&response)) {
+      begun = true;
+      if (wanted && !receiver(response)) {
+        wanted = false;
+        context.TryCancel();
+      }
     }
+    absl::Status status = FromGrpc(reader->Finish());
+    if (!wanted) return absl::OkStatus();
+    if (begun) settings.backoff.Reset();
+    if ((begun && !resumes) || !settings.backoff.Retry(status)) return status;
   }
-  const absl::Status status = FromGrpc(reader->Finish());
-  return wanted ? status : absl::OkStatus();
 }
 
 // A thread reads the acknowledgements, so that progress is current while the sender is idle.
@@ -150,15 +168,16 @@ class GrpcUpdateStream final : public UpdateStream {
     if (!reader_.joinable()) {
       return status_.ok() ? absl::FailedPreconditionError("the stream is finished") : status_;
     }
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return ended_ || sent_ - progress_.acknowledged < window_; });
-    const bool open = !ended_;
-    lock.unlock();
+    const bool open = WaitForRoom(window_ - 1);
     ++sent_;
     if (open && stream_->Write(BatchRequest<v1::StreamUpdatesRequest>(graph_, batch).get())) {
       return absl::OkStatus();
     }
     return Finish();
+  }
+
+  absl::Status Await(size_t unacknowledged) override {
+    return WaitForRoom(unacknowledged) ? absl::OkStatus() : Finish();
   }
 
   absl::Status Finish() override {
@@ -179,6 +198,13 @@ class GrpcUpdateStream final : public UpdateStream {
   }
 
  private:
+  // False if the stream has ended.
+  bool WaitForRoom(size_t unacknowledged) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return ended_ || sent_ - progress_.acknowledged <= unacknowledged; });
+    return !ended_;
+  }
+
   void ReadAcknowledgements() {
     v1::StreamUpdatesResponse response;
     while (stream_->Read(&response)) {
@@ -211,15 +237,18 @@ class GrpcUpdateStream final : public UpdateStream {
 }  // namespace
 
 struct Client::Connection {
-  Connection(const std::shared_ptr<grpc::Channel>& channel, std::string bearer)
-      : stub(channel), health(channel), token(std::move(bearer)) {}
+  Connection(std::shared_ptr<grpc::Channel> opened, std::string bearer)
+      : channel(std::move(opened)), stub(channel), health(channel), token(std::move(bearer)) {}
 
+  std::shared_ptr<grpc::Channel> channel;
   Stub stub;
   HealthStub health;
   std::string token;
+  std::shared_ptr<WriterIds> writers = std::make_shared<WriterIds>();
 };
 
-Client::Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
+Client::Client(std::shared_ptr<Connection> connection, std::chrono::milliseconds retry_for)
+    : connection_(std::move(connection)), retry_for_(retry_for) {}
 
 Client::Client(const std::string& address) : Client(Connect({.address = address}).value()) {}
 
@@ -229,10 +258,27 @@ absl::StatusOr<Client> Client::Connect(const Options& options) {
     return absl::InvalidArgumentError("a token is printable ASCII, without spaces");
   }
   DIM_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
-  return Client(std::make_shared<Connection>(OpenChannel(options, credentials), options.token));
+  return Client(std::make_shared<Connection>(OpenChannel(options, credentials), options.token),
+                options.retry_for);
 }
 
-CallSettings Client::call_settings() const { return {timeout_, connection_->token}; }
+CallSettings Client::call_settings() const {
+  using Clock = Backoff::Clock;
+  const Clock::time_point deadline = timeout_ ? Clock::now() + *timeout_ : Clock::time_point::max();
+  const auto wait = [channel = connection_->channel](Clock::time_point until) {
+    // gRPC connects promptly only while some thread waits on the channel.
+    channel->WaitForConnected(until);
+    std::this_thread::sleep_until(until);
+  };
+  return {deadline, connection_->token,
+          Backoff(std::min(retry_for_, kLongestRetry), deadline, wait)};
+}
+
+Client Client::WithRetries(std::chrono::milliseconds retry_for) const {
+  Client copy = *this;
+  copy.retry_for_ = retry_for;
+  return copy;
+}
 
 Client Client::WithTimeout(std::chrono::milliseconds timeout) const {
   Client copy = *this;
@@ -248,7 +294,8 @@ absl::StatusOr<v1::CreateGraphResponse> Client::CreateGraph(
 }
 
 absl::StatusOr<v1::DropGraphResponse> Client::DropGraph(const std::string& graph) const {
-  return Call(connection_->stub, &Stub::DropGraph, call_settings(),
+  // A second attempt could drop a graph that someone has created since the first.
+  return Call(connection_->stub, &Stub::DropGraph, WithRetries({}).call_settings(),
               About<v1::DropGraphRequest>(graph));
 }
 
@@ -265,12 +312,22 @@ absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph) const 
 
 absl::StatusOr<v1::ApplyUpdatesResponse> Client::ApplyUpdates(const std::string& graph,
                                                               const v1::Batch& batch) const {
-  return Call(connection_->stub, &Stub::ApplyUpdates, call_settings(),
-              BatchRequest<v1::ApplyUpdatesRequest>(graph, batch).get());
+  const auto apply = [&](const v1::Batch& sent) {
+    return Call(connection_->stub, &Stub::ApplyUpdates, call_settings(),
+                BatchRequest<v1::ApplyUpdatesRequest>(graph, sent).get());
+  };
+  if (retry_for_.count() <= 0) return apply(batch);
+  WriterIds::Lease writer(connection_->writers);
+  return apply(writer.Numbered(batch));
 }
 
 std::unique_ptr<UpdateStream> Client::StreamUpdates(const std::string& graph, size_t window) const {
-  return std::make_unique<GrpcUpdateStream>(connection_->stub, call_settings(), graph, window);
+  const CallSettings settings = call_settings();
+  const auto open = [connection = connection_, settings, graph, window] {
+    return std::make_unique<GrpcUpdateStream>(connection->stub, settings, graph, window);
+  };
+  if (retry_for_.count() <= 0) return open();
+  return MakeRetryingStream(open, settings.backoff, connection_->writers);
 }
 
 absl::StatusOr<v1::Answer> Client::GetSeeds(const v1::GetSeedsRequest& request) const {
@@ -288,15 +345,26 @@ absl::StatusOr<v1::EstimateSpreadResponse> Client::EstimateSpread(
   return Call(connection_->stub, &Stub::EstimateSpread, call_settings(), request);
 }
 
+absl::StatusOr<v1::SimulateSpreadResponse> Client::SimulateSpread(
+    const v1::SimulateSpreadRequest& request) const {
+  return Call(connection_->stub, &Stub::SimulateSpread, call_settings(), request);
+}
+
+absl::StatusOr<v1::CompareSeedsResponse> Client::CompareSeeds(
+    const v1::CompareSeedsRequest& request) const {
+  return Call(connection_->stub, &Stub::CompareSeeds, call_settings(), request);
+}
+
 absl::Status Client::WatchSeeds(const v1::WatchSeedsRequest& request,
                                 const Receiver<v1::WatchSeedsResponse>& receiver) const {
-  return Receive(connection_->stub, &Stub::WatchSeeds, call_settings(), request, receiver);
+  return Receive(connection_->stub, &Stub::WatchSeeds, call_settings(), request, receiver,
+                 /*resumes=*/true);
 }
 
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver) const {
   return Receive(connection_->stub, &Stub::ExportGraph, call_settings(),
-                 About<v1::ExportGraphRequest>(graph), receiver);
+                 About<v1::ExportGraphRequest>(graph), receiver, /*resumes=*/false);
 }
 
 absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& graph) const {
@@ -320,8 +388,8 @@ absl::Status Client::CheckHealth(const std::string& service) const {
   using Response = grpc::health::v1::HealthCheckResponse;
   grpc::health::v1::HealthCheckRequest request;
   request.set_service(service);
-  DIM_ASSIGN_OR_RETURN(const Response response,
-                       Call(connection_->health, &HealthStub::Check, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(const Response response, Call(connection_->health, &HealthStub::Check,
+                                                     WithRetries({}).call_settings(), request));
   if (response.status() == Response::SERVING) return absl::OkStatus();
   return absl::UnavailableError("the server is " + Response::ServingStatus_Name(response.status()));
 }

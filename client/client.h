@@ -19,10 +19,9 @@ namespace dim::client {
 
 struct CallSettings;
 
-// Sends batches ahead of their acknowledgements. It keeps no copy of a batch, so its memory is
-// bounded by gRPC's flow control. Send and Finish are for one thread at a time; progress may be
-// called from any. Destroying it before Finish cancels the call, and then each unacknowledged batch
-// may or may not be applied.
+// Sends batches ahead of their acknowledgements, in bounded memory. `progress` may be called from
+// any thread, and the rest from one at a time. Destroying it before Finish cancels the call, and
+// then each unacknowledged batch may or may not be applied.
 class UpdateStream {
  public:
   struct Progress {
@@ -36,6 +35,8 @@ class UpdateStream {
   // Blocks while the server is behind. An error is that of the stream, and so usually of an earlier
   // batch: the first one that is not acknowledged.
   virtual absl::Status Send(const v1::Batch& batch) = 0;
+  // Waits until at most this many batches are unacknowledged. Its error is as for Send.
+  virtual absl::Status Await(size_t unacknowledged) = 0;
   // Waits for every acknowledgement, and returns the stream's status. It may be called again.
   virtual absl::Status Finish() = 0;
   virtual Progress progress() const = 0;
@@ -50,10 +51,16 @@ struct Options {
   std::string tls_server_name;  // The name in its certificate, if that is not the address's host.
   std::string tls_cert_file;    // With the key, for mutual TLS.
   std::string tls_key_file;
+  // How long a call goes on trying while the server is unavailable. 0 means one attempt.
+  std::chrono::milliseconds retry_for = std::chrono::seconds(30);
 };
 
-// A connection to one server, made at the first call. Thread-safe; copies share the connection. A
-// call fails with UNAVAILABLE if the server cannot be reached, and is not retried.
+// A connection to one server, made at the first call. Thread-safe; copies share the connection.
+//
+// Calls are retried while the server is unavailable, so they outlast its restart. A batch without a
+// writer id gets one of the client's, so that it applies once, however often it is sent. A watch
+// starts again with the latest answer. DropGraph, CheckHealth and an export that has begun are not
+// retried.
 class Client {
  public:
   static constexpr size_t kDefaultWindow = 256;
@@ -67,8 +74,11 @@ class Client {
   // Fails only for options that are wrong in themselves.
   static absl::StatusOr<Client> Connect(const Options& options);
 
-  // A copy that gives each call, or whole stream, this long. By default there is no limit.
+  // A copy that gives each call, or whole stream, this long, retries included. By default there is
+  // no limit.
   Client WithTimeout(std::chrono::milliseconds timeout) const;
+  // A copy with another Options::retry_for.
+  Client WithRetries(std::chrono::milliseconds retry_for) const;
 
   absl::StatusOr<v1::CreateGraphResponse> CreateGraph(const std::string& graph,
                                                       const v1::GraphSettings& settings = {}) const;
@@ -87,6 +97,10 @@ class Client {
   absl::StatusOr<v1::Answer> GetSeeds(const std::string& graph) const;
   absl::StatusOr<v1::EstimateSpreadResponse> EstimateSpread(
       const v1::EstimateSpreadRequest& request) const;
+  absl::StatusOr<v1::SimulateSpreadResponse> SimulateSpread(
+      const v1::SimulateSpreadRequest& request) const;
+  absl::StatusOr<v1::CompareSeedsResponse> CompareSeeds(
+      const v1::CompareSeedsRequest& request) const;
   absl::Status WatchSeeds(const v1::WatchSeedsRequest& request,
                           const Receiver<v1::WatchSeedsResponse>& receiver) const;
 
@@ -104,12 +118,13 @@ class Client {
  private:
   struct Connection;
 
-  explicit Client(std::shared_ptr<Connection> connection);
+  Client(std::shared_ptr<Connection> connection, std::chrono::milliseconds retry_for);
 
   CallSettings call_settings() const;
 
   std::shared_ptr<Connection> connection_;
   std::optional<std::chrono::milliseconds> timeout_;
+  std::chrono::milliseconds retry_for_;
 };
 
 }  // namespace dim::client

@@ -1,4 +1,3 @@
-include(GNUInstallDirs)
 install(TARGETS dimd dimctl)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/proto/dim DESTINATION ${CMAKE_INSTALL_DATADIR}/dimd/proto)
 install(DIRECTORY monitoring DESTINATION ${CMAKE_INSTALL_DATADIR}/dimd)

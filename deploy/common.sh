@@ -13,13 +13,17 @@ install_packages() {
       build)
         wanted+=(g++ cmake ninja-build ccache pkg-config libgrpc++-dev protobuf-compiler-grpc
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
-          nlohmann-json3-dev zlib1g-dev grpc-proto prometheus-cpp-dev libssl-dev)
+          nlohmann-json3-dev zlib1g-dev libexpat1-dev grpc-proto prometheus-cpp-dev libssl-dev)
         ;;
-      test) wanted+=(libgtest-dev libgmock-dev curl openssl) ;;
+      test)
+        wanted+=(libgtest-dev libgmock-dev curl git openssl python3-pytest python3-grpcio
+          python3-protobuf python3-networkx python3-pandas python3-pip python3-setuptools
+          python3-wheel)
+        ;;
       package) wanted+=(dpkg-dev file) ;;
       fuzz) wanted+=(clang-19 libclang-rt-19-dev) ;;
       lint)
-        wanted+=(clang-format-19 clang-tidy-19 shellcheck)
+        wanted+=(clang-format-19 clang-tidy-19 shellcheck mypy)
         # Node.js often comes from elsewhere, and then conflicts with Debian's.
         command -v npm >/dev/null || wanted+=(npm ca-certificates)
         ;;

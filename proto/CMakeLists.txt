@@ -11,7 +11,7 @@ function(dim_generate target root file)
     DEPENDS ${root}/${file}.proto)
   add_library(${target} STATIC ${stem}.pb.cc ${stem}.grpc.pb.cc)
   set_source_files_properties(${stem}.grpc.pb.cc PROPERTIES COMPILE_OPTIONS -O1)
-  target_include_directories(${target} SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(${target} SYSTEM PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
   target_link_libraries(${target} PUBLIC protobuf::libprotobuf gRPC::grpc++)
 endfunction()
 

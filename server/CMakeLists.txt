@@ -3,6 +3,7 @@ add_subdirectory(graph)
 add_subdirectory(sampling)
 add_subdirectory(coverage)
 add_subdirectory(engine)
+add_subdirectory(planning)
 add_subdirectory(rpc)
 
 add_executable(dimd flags.cc main.cc)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <span>
@@ -13,7 +14,11 @@
 namespace dim {
 namespace {
 
-constexpr int kHasWeight = 4;
+// The bits of a byte of LogEntry.kinds.
+constexpr uint32_t kLowKind = 3;
+constexpr uint32_t kHasWeight = 4;
+constexpr uint32_t kHasTime = 8;
+constexpr uint32_t kHighKind = 16;
 
 absl::Status Malformed(absl::string_view what) {
   return absl::DataLossError(absl::StrCat(what, " is malformed"));
@@ -50,6 +55,33 @@ class Column {
 };
 
 absl::string_view Text(std::span<const char> bytes) { return {bytes.data(), bytes.size()}; }
+
+void EncodeRows(const EdgeRows& rows, size_t page, records::EdgeRows& record) {
+  for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
+    record.add_counts(static_cast<uint32_t>(rows.sources[id].size()));
+    for (const NodeId source : rows.sources[id]) record.add_sources(Index(source));
+    record.mutable_values()->Add(rows.values[id].begin(), rows.values[id].end());
+  }
+}
+
+// Calls restore(source, target, values) for each row.
+template <class Restore>
+absl::Status DecodeRows(const records::EdgeRows& record, size_t page, size_t width,
+                        Restore restore) {
+  if (record.counts_size() > int{kPageLists}) return Malformed("a page of nodes");
+  Column<uint32_t> sources(record.sources());
+  Column<double> values(record.values());
+  auto id = static_cast<uint32_t>(page * kPageLists);
+  for (const uint32_t count : record.counts()) {
+    for (const uint32_t source : sources.Take(count)) {
+      const std::span<const double> row = values.Take(width);
+      if (row.empty()) return Malformed("a page of nodes");
+      DIM_RETURN_IF_ERROR(restore(NodeId{source}, NodeId{id}, row));
+    }
+    ++id;
+  }
+  return sources.finished() && values.finished() ? absl::OkStatus() : Malformed("a page of nodes");
+}
 
 void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageTable, 2>>& pages,
                  records::Index& index) {
@@ -113,6 +145,7 @@ std::string EncodeGraph(const GraphRecord& graph) {
   record.set_model(Index(settings.diffusion.model));
   record.set_weighting(Index(settings.diffusion.weighting));
   record.set_constant_weight(settings.diffusion.constant_weight);
+  record.set_window(settings.diffusion.window);
   record.set_k(settings.k);
   record.set_epsilon(settings.epsilon);
   record.set_delta(settings.delta);
@@ -131,7 +164,7 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
   }
   const GraphSettings settings{
       .diffusion = {static_cast<Model>(record.model()), static_cast<Weighting>(record.weighting()),
-                    record.constant_weight()},
+                    record.constant_weight(), record.window()},
       .k = record.k(),
       .epsilon = record.epsilon(),
       .delta = record.delta(),
@@ -150,11 +183,14 @@ std::string EncodeBatch(const Batch& batch) {
     entry.add_id_lengths(static_cast<uint32_t>(id.size()));
   };
   for (const Update& update : batch.updates) {
+    const uint32_t kind = Index(update.kind);
     entry.mutable_kinds()->push_back(
-        static_cast<char>(Index(update.kind) + (update.weight ? kHasWeight : 0)));
+        static_cast<char>((kind & kLowKind) | (kind > kLowKind ? kHighKind : 0) |
+                          (update.weight ? kHasWeight : 0) | (update.time ? kHasTime : 0)));
     add_id(update.source);
     if (update.is_edge()) add_id(update.target);
     if (update.weight) entry.add_weights(*update.weight);
+    if (update.time) entry.add_times(*update.time);
   }
   entry.set_writer_id(batch.writer_id);
   entry.set_sequence(batch.sequence);
@@ -169,17 +205,22 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
   Column<char> ids(entry.ids());
   Column<uint32_t> lengths(entry.id_lengths());
   Column<double> weights(entry.weights());
+  Column<double> times(entry.times());
   for (const char byte : entry.kinds()) {
-    const auto kind = static_cast<uint8_t>(byte);
-    if (kind >= 2 * kHasWeight || lengths.overrun()) return Malformed("a log entry");
+    const uint32_t bits = static_cast<uint8_t>(byte);
+    const uint32_t kind = (bits & kLowKind) + bits / kHighKind * (kLowKind + 1);
+    if (kind > Index(Update::Kind::kAdvanceTime) || lengths.overrun())
+      return Malformed("a log entry");
     Update& update = batch.updates.emplace_back();
-    update.kind = static_cast<Update::Kind>(kind % kHasWeight);
+    update.kind = static_cast<Update::Kind>(kind);
     update.source = std::string(Text(ids.Take(lengths.Next())));
     if (update.is_edge()) update.target = std::string(Text(ids.Take(lengths.Next())));
-    if (kind >= kHasWeight) update.weight = weights.Next();
+    if ((bits & kHasWeight) != 0) update.weight = weights.Next();
+    if ((bits & kHasTime) != 0) update.time = times.Next();
   }
-  if (!ids.finished() || !lengths.finished() || !weights.finished())
+  if (!ids.finished() || !lengths.finished() || !weights.finished() || !times.finished()) {
     return Malformed("a log entry");
+  }
   return batch;
 }
 
@@ -207,6 +248,8 @@ std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
       }
     }
   }
+  if (page < graph.times.sources.page_count())
+    EncodeRows(graph.times, page, *record.mutable_times());
   return record.names().empty() ? "" : record.SerializeAsString();
 }
 
@@ -236,6 +279,10 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) 
     }
     DIM_RETURN_IF_ERROR(graph.RestoreNode(node, Text(names.Take(length)), state == 0, groups));
   }
+  const auto restore_time = [&](NodeId source, NodeId target, std::span<const double> time) {
+    return graph.RestoreTime(source, target, time[0]);
+  };
+  DIM_RETURN_IF_ERROR(DecodeRows(record.times(), page, 1, restore_time));
   const bool finished = names.finished() && states.finished() && classes.finished() &&
                         capacities.finished() && first_holes.finished() && slots.finished() &&
                         weights.finished();
@@ -276,6 +323,9 @@ std::string EncodeManifest(const Manifest& manifest) {
   record.set_edges(manifest.edges);
   record.set_changes(manifest.counters.changes);
   record.set_self_loops(manifest.counters.self_loops);
+  record.set_expired_edges(manifest.counters.expired_edges);
+  record.set_late_events(manifest.counters.late_events);
+  if (manifest.counters.time) record.set_time(*manifest.counters.time);
   record.mutable_node_pages()->mutable_versions()->Add(manifest.node_pages.begin(),
                                                        manifest.node_pages.end());
   for (const auto& [id, entry] : manifest.writers.entries()) {
@@ -290,7 +340,8 @@ std::string EncodeManifest(const Manifest& manifest) {
 
 absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
   records::Manifest record;
-  if (!Parse(bytes, record) || record.node_pages().versions().size() > int{kHole / kPageLists}) {
+  if (!Parse(bytes, record) || record.node_pages().versions().size() > int{kHole / kPageLists} ||
+      !(std::abs(record.time()) <= kMaxTime)) {
     return Malformed("the manifest");
   }
   Manifest manifest{
@@ -298,7 +349,9 @@ absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
       .revision = record.revision(),
       .nodes = record.nodes(),
       .edges = record.edges(),
-      .counters = {record.changes(), record.self_loops()},
+      .counters = {record.changes(), record.self_loops(), record.expired_edges(),
+                   record.late_events(),
+                   record.has_time() ? std::optional(record.time()) : std::nullopt},
       .node_pages = {record.node_pages().versions().begin(), record.node_pages().versions().end()}};
   for (const records::Writer& writer : record.writers()) {
     manifest.writers.Record(writer.id(), writer.sequence(), writer.revision());

@@ -164,10 +164,11 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
                     .counters = graph.counters,
                     .writers = std::move(writers),
                     .recipe = snapshot.recipe};
-  const PagedLists<uint32_t>& records = graph.edges.records();
   const auto changed = [&](size_t page, uint64_t epoch) {
-    return graph.names.ChangedSince(page, epoch) ||
-           (page < records.page_count() && records.ChangedSince(page, epoch));
+    const auto any = [&](const auto&... lists) {
+      return ((page < lists.page_count() && lists.ChangedSince(page, epoch)) || ...);
+    };
+    return any(graph.names, graph.edges.records(), graph.times.values);
   };
   const auto encode = [&](size_t page) { return EncodeNodePage(graph, page); };
   DIM_ASSIGN_OR_RETURN(const uint64_t session, graphs_.Session());

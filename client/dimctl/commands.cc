@@ -1,20 +1,33 @@
-// The commands that are one call each.
+// The commands that show what the server answers.
 
 #include "client/dimctl/commands.h"
 
 #include "absl/strings/str_cat.h"
+#include "client/dimctl/csv.h"
 #include "client/dimctl/json.h"
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
+#include "client/dimctl/user_file.h"
+#include "client/files/node_file.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
 namespace {
 
+// In a table, beside the seeds.
+constexpr uint64_t kPeopleShown = 15;
+
 template <class Message>
 absl::Status Show(const Context& context, const absl::StatusOr<Message>& reply) {
   DIM_RETURN_IF_ERROR(reply.status());
   return Print(context.json ? JsonLine(*reply) : ToText(*reply));
+}
+
+template <class Message>
+absl::Status Show(const Context& context, const absl::StatusOr<Message>& reply, bool csv) {
+  if (!csv || !reply.ok()) return Show(context, reply);
+  if (context.json) return absl::InvalidArgumentError("--csv and --json exclude each other");
+  return Print(ToCsv(*reply));
 }
 
 }  // namespace
@@ -53,9 +66,35 @@ absl::Status Health(const Context& context, bool liveness) {
   return Print(context.json ? "{\"status\":\"serving\"}\n" : "serving\n");
 }
 
-absl::Status Seeds(const Context& context, v1::GetSeedsRequest request) {
+absl::Status Seeds(const Context& context, v1::GetSeedsRequest request, bool csv) {
   request.set_graph(context.graph);
-  return Show(context, context.client.GetSeeds(request));
+  return Show(context, context.client.GetSeeds(request), csv);
+}
+
+absl::Status Simulate(const Context& context, SimulateOptions options) {
+  v1::SimulateSpreadRequest& request = options.request;
+  request.set_graph(context.graph);
+  if (!options.nodes_file.empty()) {
+    DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
+    DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options.nodes_file, context, graph));
+    DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes,
+                         file.Checked(files::ReadNodes(file.source(), options.node_column)));
+    request.mutable_nodes()->Add(nodes.begin(), nodes.end());
+  } else if (request.nodes().empty()) {
+    v1::GetSeedsRequest ours;
+    ours.set_graph(context.graph);
+    *ours.mutable_freshness() = request.freshness();
+    DIM_ASSIGN_OR_RETURN(const v1::Answer answer, context.client.GetSeeds(ours));
+    for (const v1::Seed& seed : answer.seeds()) request.add_nodes(seed.node());
+  }
+  if (!request.has_max_people() && !context.json && !options.csv)
+    request.set_max_people(request.nodes_size() + kPeopleShown);
+  return Show(context, context.client.SimulateSpread(request), options.csv);
+}
+
+absl::Status Compare(const Context& context, v1::CompareSeedsRequest request) {
+  request.set_graph(context.graph);
+  return Show(context, context.client.CompareSeeds(request));
 }
 
 absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request) {

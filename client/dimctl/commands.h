@@ -10,7 +10,8 @@
 
 #include "absl/status/status.h"
 #include "client/client.h"
-#include "client/files/edge_list.h"
+#include "client/files/options.h"
+#include "client/files/weigher.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {
@@ -20,13 +21,38 @@ struct Context {
   client::Client client;
   std::string graph;
   bool json = false;
+  files::FileOptions file_options;
 };
 
 struct ImportOptions {
   std::string file;
-  bool undirected = false;
-  bool reverse = false;
-  files::Header header = files::Header::kDetect;
+  files::EdgeOptions edges;
+  files::WeighingOptions weighing;
+};
+
+struct ReplayOptions {
+  std::string file;
+  files::EdgeOptions edges;
+  // Between two points, or else how many there are.
+  std::optional<double> step;
+  uint64_t points = 20;
+  // Events count from after the first of these, up to and including the second.
+  std::optional<double> after;
+  std::optional<double> until;
+  size_t batch = 10'000;
+};
+
+struct SimulateOptions {
+  v1::SimulateSpreadRequest request;
+  std::string nodes_file;
+  std::string node_column;
+  bool csv = false;
+};
+
+struct ReportOptions {
+  v1::CompareSeedsRequest request;
+  std::string output;  // Empty means GRAPH.html, and "-" standard output.
+  std::string replay_file;
 };
 
 struct ApplyOptions {
@@ -53,12 +79,16 @@ absl::Status Backup(const Context& context, const std::string& folder);
 absl::Status Purge(const Context& context);
 absl::Status Health(const Context& context, bool liveness);
 
-// These two fill in the request's graph.
-absl::Status Seeds(const Context& context, v1::GetSeedsRequest request);
+// These fill in the request's graph.
+absl::Status Seeds(const Context& context, v1::GetSeedsRequest request, bool csv);
 absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request);
+absl::Status Simulate(const Context& context, SimulateOptions options);
+absl::Status Compare(const Context& context, v1::CompareSeedsRequest request);
+absl::Status Report(const Context& context, ReportOptions options);
 absl::Status Watch(const Context& context, const WatchOptions& options);
 
 absl::Status Import(const Context& context, const ImportOptions& options);
+absl::Status Replay(const Context& context, const ReplayOptions& options);
 absl::Status Apply(const Context& context, const ApplyOptions& options);
 absl::Status Export(const Context& context, const ExportOptions& options);
 

@@ -10,7 +10,7 @@
 #include "client/dimctl/commands.h"
 #include "client/dimctl/json.h"
 #include "client/dimctl/terminal.h"
-#include "client/files/edge_list.h"
+#include "client/files/edge_writer.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -56,16 +56,23 @@ absl::Status ExportJson(const Context& context) {
 
 absl::Status ExportLines(const Context& context, const ExportOptions& options) {
   absl::flat_hash_set<std::string> linked;
-  bool first = true;
-  bool weighted = false;
+  files::EdgeWriter writer;
+  // A self-loop creates its node and nothing else, so it stands for a node without edges.
+  files::Row loop;
   const auto format = [&](const v1::ExportGraphResponse& part, std::string& text) {
+    if (part.has_time()) loop.time = part.time();
     for (const v1::PutEdge& edge : part.edges()) {
-      weighted = edge.has_weight();
-      files::AppendEdgeLine(edge.source(), edge.target(),
-                            weighted ? std::optional(edge.weight()) : std::nullopt,
-                            std::exchange(first, false), text);
-      linked.insert(edge.source());
-      linked.insert(edge.target());
+      for (const std::string* node : {&edge.source(), &edge.target()}) {
+        if (linked.insert(*node).second) writer.SeeNode(*node);
+      }
+    }
+    for (const v1::PutEdge& edge : part.edges()) {
+      if (edge.has_weight()) loop.weight = 0;
+      writer.Append({.source = edge.source(),
+                     .target = edge.target(),
+                     .weight = edge.has_weight() ? std::optional(edge.weight()) : std::nullopt,
+                     .time = edge.has_time() ? std::optional(edge.time()) : std::nullopt},
+                    text);
     }
   };
   DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, PrintParts(context, format));
@@ -76,12 +83,11 @@ absl::Status ExportLines(const Context& context, const ExportOptions& options) {
     }
     return absl::OkStatus();
   }
-  // A self-loop creates its node and nothing else, so it stands for a node without edges.
   std::string text;
   for (const std::string& node : nodes) {
     if (linked.contains(node)) continue;
-    files::AppendEdgeLine(node, node, weighted ? std::optional(0.0) : std::nullopt,
-                          std::exchange(first, false), text);
+    loop.source = loop.target = node;
+    writer.Append(loop, text);
   }
   return Print(text);
 }

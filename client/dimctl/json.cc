@@ -82,7 +82,9 @@ Json ObjectOf(const Message& message) {
 
 std::string ToJson(const Message& message) { return ObjectOf(message).dump(); }
 
-std::string ToJson(const std::string& text) { return Json(text).dump(); }
+std::string ToJson(const std::string& text) {
+  return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+}
 
 std::string JsonLine(const Message& message) { return ToJson(message) + '\n'; }
 
@@ -92,10 +94,45 @@ std::string JsonLine(const v1::WatchSeedsResponse& message) {
   return object.dump() + '\n';
 }
 
-std::string JsonLine(std::initializer_list<std::pair<const char*, uint64_t>> counts) {
+std::string JsonLine(const Counts& counts) {
   Json object = Json::object();
   for (const auto& [name, count] : counts) object[name] = count;
   return object.dump() + '\n';
+}
+
+std::string JsonLine(uint64_t revision, std::span<const ReplayPoint> points) {
+  Json list = Json::array();
+  for (const ReplayPoint& point : points) {
+    Json object = {{"time", point.time}, {"nodes", point.nodes}, {"edges", point.edges}};
+    object.update(ObjectOf(point.answer));
+    list.push_back(std::move(object));
+  }
+  return Json{{"revision", revision}, {"points", std::move(list)}}.dump() + '\n';
+}
+
+absl::StatusOr<std::vector<ReplayPoint>> ParseReplay(const std::string& text) {
+  std::vector<ReplayPoint> points;
+  try {
+    const Json replay = Json::parse(text);
+    for (const Json& object : replay.at("points")) {
+      ReplayPoint& point = points.emplace_back();
+      object.at("time").get_to(point.time);
+      object.at("nodes").get_to(point.nodes);
+      object.at("edges").get_to(point.edges);
+      point.answer.set_spread(object.at("spread").get<double>());
+      point.answer.set_spread_lower(object.at("spread_lower").get<double>());
+      point.answer.set_spread_upper(object.at("spread_upper").get<double>());
+      for (const Json& entry : object.at("seeds")) {
+        v1::Seed& seed = *point.answer.add_seeds();
+        seed.set_node(entry.at("node").get<std::string>());
+        seed.set_gain(entry.at("gain").get<double>());
+      }
+    }
+  } catch (const Json::exception& error) {
+    return absl::InvalidArgumentError(
+        std::string("it is not the output of `dimctl --json replay`: ") + error.what());
+  }
+  return points;
 }
 
 }  // namespace dim::dimctl

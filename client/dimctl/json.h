@@ -2,10 +2,13 @@
 #define CLIENT_DIMCTL_JSON_H_
 
 #include <cstdint>
-#include <initializer_list>
+#include <span>
 #include <string>
 #include <utility>
+#include <vector>
 
+#include "absl/status/statusor.h"
+#include "client/dimctl/replay_point.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {
@@ -20,7 +23,13 @@ std::string ToJson(const std::string& text);
 std::string JsonLine(const google::protobuf::Message& message);
 // The fields of the answer, and `heartbeat`.
 std::string JsonLine(const v1::WatchSeedsResponse& message);
-std::string JsonLine(std::initializer_list<std::pair<const char*, uint64_t>> counts);
+using Counts = std::vector<std::pair<const char*, uint64_t>>;
+std::string JsonLine(const Counts& counts);
+
+// A replay's points, each with the fields of its answer.
+std::string JsonLine(uint64_t revision, std::span<const ReplayPoint> points);
+// What that wrote.
+absl::StatusOr<std::vector<ReplayPoint>> ParseReplay(const std::string& text);
 
 }  // namespace dim::dimctl
 

@@ -5,7 +5,6 @@
 #include <cstdlib>
 #include <exception>
 #include <functional>
-#include <limits>
 #include <optional>
 #include <string>
 #include <utility>
@@ -16,9 +15,10 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "client/dimctl/arguments.h"
 #include "client/dimctl/commands.h"
+#include "client/dimctl/file_arguments.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
 #include "server/base/file.h"
@@ -30,45 +30,8 @@ namespace {
 constexpr int kUsageError = 2;
 constexpr double kMaxTimeoutSeconds = 1e9;
 
-// CLI11 would read 010 as 8 and -1 as a large count, so numbers are parsed here.
-template <class Integer, class Setter>
-void AddInteger(CLI::App& app, const std::string& name, Integer minimum, Setter set,
-                const std::string& help) {
-  const auto parse = [=](const std::string& text) {
-    Integer value = 0;
-    if (!absl::SimpleAtoi(text, &value) || value < minimum) {
-      throw CLI::ValidationError(name, absl::StrCat(text, " is not a whole number from ", minimum,
-                                                    " to ", std::numeric_limits<Integer>::max()));
-    }
-    set(value);
-  };
-  app.add_option_function<std::string>(name, parse, help)->type_name("N");
-}
-
-CLI::Option* AddReal(CLI::App& app, const std::string& name, const std::function<void(double)>& set,
-                     const std::string& help) {
-  const auto parse = [=](const std::string& text) {
-    double value = 0;
-    if (!absl::SimpleAtod(text, &value))
-      throw CLI::ValidationError(name, text + " is not a number");
-    set(value);
-  };
-  return app.add_option_function<std::string>(name, parse, help)->type_name("NUMBER");
-}
-
-template <class Value, class Setter>
-void AddChoice(CLI::App& app, const std::string& name,
-               const std::vector<std::pair<std::string, Value>>& choices, Setter set,
-               const std::string& help) {
-  const std::string names = absl::StrJoin(
-      choices, "|", [](std::string* text, const auto& choice) { *text += choice.first; });
-  const auto parse = [=](const std::string& text) {
-    for (const auto& [choice, value] : choices) {
-      if (text == choice) return set(value);
-    }
-    throw CLI::ValidationError(name, absl::StrCat(text, " is not one of ", names));
-  };
-  app.add_option_function<std::string>(name, parse, help)->type_name(names);
+std::chrono::milliseconds Milliseconds(double seconds) {
+  return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
 }
 
 void AddFreshness(CLI::App& command, v1::Freshness* freshness) {
@@ -91,6 +54,48 @@ std::vector<std::string> Arguments(int argc, char** argv) {
   return arguments;
 }
 
+// Undoes what Arguments did.
+template <class Request>
+CLI::Option* AddNodes(CLI::App& command, Request* request, const std::string& help) {
+  const auto add = [request](const std::vector<std::string>& nodes) {
+    for (const std::string& node : nodes) request->add_nodes(node.substr(0, node.find('\0')));
+  };
+  return command.add_option_function<std::vector<std::string>>("NODE", add, help)->type_name("");
+}
+
+template <class Request>
+void AddCascades(CLI::App& command, Request* request) {
+  AddInteger<uint32_t>(
+      command, "--runs", 1, [=](uint32_t runs) { request->set_runs(runs); },
+      "How many cascades to simulate (default 1000)");
+  AddInteger<uint64_t>(
+      command, "--rng-seed", 0, [=](uint64_t value) { request->set_rng_seed(value); },
+      "Decides the cascades (default 0)");
+  AddFreshness(command, request->mutable_freshness());
+}
+
+template <class Request>
+void AddK(CLI::App& command, Request* request) {
+  AddInteger<uint32_t>(
+      command, "--k", 1, [=](uint32_t k) { request->set_k(k); },
+      "How many seeds (default: the graph's k)");
+}
+
+void AddComparison(CLI::App& command, v1::CompareSeedsRequest* request) {
+  AddK(command, request);
+  AddChoice<v1::Method>(
+      command, "--method",
+      {{"degree", v1::METHOD_DEGREE},
+       {"degree-discount", v1::METHOD_DEGREE_DISCOUNT},
+       {"pagerank", v1::METHOD_PAGERANK},
+       {"random", v1::METHOD_RANDOM},
+       {"celf", v1::METHOD_CELF}},
+      [=](v1::Method method) { request->add_methods(method); },
+      "Compare with this; may be repeated (default: all that suit the graph's size)")
+      ->trigger_on_parse();
+  AddCascades(command, request);
+}
+
 class CommandLine {
  public:
   CommandLine() : app_("The client of dimd.", "dimctl") {
@@ -103,12 +108,25 @@ class CommandLine {
         app_, "--timeout", [this](double seconds) { SetTimeout(seconds); },
         "Give up on a call after this long; by default never")
         ->type_name("SECONDS");
+    connection_.retry_for = {};
+    AddDuration(
+        app_, "--retry",
+        [this](double seconds) {
+          connection_.retry_for = Milliseconds(std::min(seconds, kMaxTimeoutSeconds));
+        },
+        "Go on trying for this long while the server is unavailable; by default once");
 
     AddCreate();
     AddImport();
     AddApply();
+    AddReplay();
     AddSeeds();
     AddEstimate();
+    AddSimulate();
+    AddComparison(AddGraphCommand("compare", "Score the seeds beside the usual heuristics", Compare,
+                                  compare_),
+                  &compare_);
+    AddReport();
     AddWatch();
     AddGraphCommand("stats", "Describe a graph and its index", Stats);
     AddGraphCommand("verify", "Sample the index afresh and compare", Verify);
@@ -146,7 +164,8 @@ class CommandLine {
     connection_.token = std::string(
         absl::StripAsciiWhitespace(token_file_.empty() && variable != nullptr ? variable : stored));
     DIM_ASSIGN_OR_RETURN(const client::Client client, client::Client::Connect(connection_));
-    return action_({timeout_ ? client.WithTimeout(*timeout_) : client, graph_, json_});
+    return action_(
+        {timeout_ ? client.WithTimeout(*timeout_) : client, graph_, json_, file_options_});
   }
 
   // A token has no flag, as any user can read a command line.
@@ -205,7 +224,7 @@ class CommandLine {
     if (!(seconds > 0 && seconds <= kMaxTimeoutSeconds)) {
       throw CLI::ValidationError("--timeout", "it must be a number of seconds above 0");
     }
-    timeout_ = std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
+    timeout_ = Milliseconds(seconds);
   }
 
   void SetWeights(const std::string& text) {
@@ -255,22 +274,33 @@ class CommandLine {
     AddReal(
         command, "--paper-constant", [this](double value) { settings_.set_paper_constant(value); },
         "The constant c of --sizing paper (default 1)");
+    AddDuration(
+        command, "--window", [this](double seconds) { settings_.set_window(seconds); },
+        "Expire edges that are not put again within this much event time");
   }
 
   void AddImport() {
-    CLI::App& command = AddGraphCommand("import", "Add the edges of a file", Import, import_);
-    command.add_option("FILE", import_.file, "Lines of `u v [w]`, plain or gzipped; - is stdin")
-        ->type_name("")
-        ->required();
-    command.add_flag("--undirected", import_.undirected, "Add each edge in both directions");
-    command.add_flag("--reverse", import_.reverse, "A line says that u follows v");
-    AddChoice<files::Header>(
-        command, "--header",
-        {{"auto", files::Header::kDetect},
-         {"yes", files::Header::kPresent},
-         {"no", files::Header::kAbsent}},
-        [this](files::Header header) { import_.header = header; },
-        "Whether the first line is a header (default auto)");
+    CLI::App& command =
+        AddGraphCommand("import", "Add the nodes and edges of a file", Import, import_);
+    AddEdgeFile(command, import_.file, import_.edges);
+    AddWeighing(command, import_.weighing);
+    AddTableOptions(command, file_options_);
+  }
+
+  void AddReplay() {
+    CLI::App& command = AddGraphCommand(
+        "replay", "Feed a file in time order, and show how the seeds change", Replay, replay_);
+    AddEdgeFile(command, replay_.file, replay_.edges);
+    CLI::Option* step = AddDuration(command, "--step", Into(replay_.step),
+                                    "Show the seeds after each such span of event time");
+    AddInteger<uint64_t>(command, "--points", 1, Into(replay_.points),
+                         "Or at this many even times (default 20)")
+        ->excludes(step);
+    AddTime(command, "--after", Into(replay_.after), "Leave out the events up to this time");
+    AddTime(command, "--until", Into(replay_.until), "End at this time");
+    AddInteger<size_t>(command, "--batch", 1, Into(replay_.batch),
+                       "The most updates in a batch (default 10000)");
+    AddTableOptions(command, file_options_);
   }
 
   void AddApply() {
@@ -279,16 +309,17 @@ class CommandLine {
         .add_option("FILE", apply_.file, "Lines of `+ u v [w]`, `- u v`, `+ u`, `- u`; - is stdin")
         ->type_name("")
         ->required();
-    AddInteger<size_t>(
-        command, "--batch", 1, [this](size_t size) { apply_.batch = size; },
-        "The updates in each atomic batch (default 1000)");
+    AddInteger<size_t>(command, "--batch", 1, Into(apply_.batch),
+                       "The updates in each atomic batch (default 1000)");
+    AddTextOptions(command, file_options_);
   }
 
   void AddSeeds() {
-    CLI::App& command = AddGraphCommand("seeds", "Show whom to seed", Seeds, seeds_);
-    AddInteger<uint32_t>(
-        command, "--k", 1, [this](uint32_t k) { seeds_.set_k(k); },
-        "How many seeds (default: the graph's k)");
+    CLI::App& command =
+        AddGraphCommand("seeds", "Show whom to seed",
+                        [this](const Context& context) { return Seeds(context, seeds_, csv_); });
+    AddK(command, &seeds_);
+    command.add_flag("--csv", csv_, "Print the seeds as CSV");
     AddChoice<v1::SeedMode>(
         command, "--mode",
         {{"maintained", v1::SEED_MODE_MAINTAINED}, {"greedy", v1::SEED_MODE_GREEDY}},
@@ -300,16 +331,35 @@ class CommandLine {
   void AddEstimate() {
     CLI::App& command =
         AddGraphCommand("estimate", "Estimate the spread of some nodes", Estimate, estimate_);
-    const auto add = [this](const std::vector<std::string>& nodes) {
-      // This undoes what Arguments did.
-      for (const std::string& node : nodes) estimate_.add_nodes(node.substr(0, node.find('\0')));
-    };
-    command
-        .add_option_function<std::vector<std::string>>("NODE", add,
-                                                       "Put -- first if an id starts with -")
-        ->type_name("")
-        ->required();
+    AddNodes(command, &estimate_, "Put -- first if an id starts with -")->required();
     AddFreshness(command, estimate_.mutable_freshness());
+  }
+
+  void AddSimulate() {
+    CLI::App& command =
+        AddGraphCommand("simulate", "Run cascades from some nodes", Simulate, simulate_);
+    CLI::Option* nodes = AddNodes(command, &simulate_.request, "By default the graph's own seeds");
+    command.add_option("--seeds", simulate_.nodes_file, "Or a file of nodes")
+        ->type_name("FILE")
+        ->excludes(nodes);
+    AddCascades(command, &simulate_.request);
+    AddInteger<uint64_t>(
+        command, "--people", 0, [this](uint64_t count) { simulate_.request.set_max_people(count); },
+        "List only the N people who are likeliest to be reached");
+    command.add_flag("--csv", simulate_.csv, "Print each person's chance as CSV");
+    AddNodeFileOptions(command, simulate_.node_column, file_options_);
+  }
+
+  void AddReport() {
+    CLI::App& command =
+        AddGraphCommand("report", "Write an HTML page about the seeds", Report, report_);
+    command.add_option("-o,--output", report_.output, "By default GRAPH.html; - is stdout")
+        ->type_name("FILE");
+    command
+        .add_option("--replay", report_.replay_file,
+                    "Add the seeds over time, from the output of --json replay")
+        ->type_name("FILE");
+    AddComparison(command, &report_.request);
   }
 
   void AddWatch() {
@@ -337,10 +387,16 @@ class CommandLine {
   bool json_ = false;
   std::optional<std::chrono::milliseconds> timeout_;
   std::string graph_;
+  files::FileOptions file_options_;
 
   v1::GraphSettings settings_;
   ImportOptions import_;
   ApplyOptions apply_;
+  ReplayOptions replay_;
+  SimulateOptions simulate_;
+  v1::CompareSeedsRequest compare_;
+  ReportOptions report_;
+  bool csv_ = false;
   v1::GetSeedsRequest seeds_;
   v1::EstimateSpreadRequest estimate_;
   WatchOptions watch_;

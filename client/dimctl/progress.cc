@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "client/dimctl/terminal.h"
+#include "client/dimctl/words.h"
 
 namespace dim::dimctl {
 namespace {

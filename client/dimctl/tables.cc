@@ -9,6 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "client/dimctl/terminal.h"
+#include "client/dimctl/words.h"
+#include "client/files/times.h"
 
 namespace dim::dimctl {
 namespace {
@@ -16,6 +18,9 @@ namespace {
 using Rows = std::vector<std::vector<std::string>>;
 
 constexpr size_t kMaxChangesShown = 10;
+constexpr uint64_t kHistogramBins = 12;
+constexpr uint64_t kLongestBar = 40;
+constexpr size_t kSeedsShown = 5;
 constexpr double kMebibyte = 1 << 20;
 
 size_t Width(const std::string& text) {
@@ -42,38 +47,6 @@ std::string Table(std::string_view alignment, const Rows& rows) {
   return text;
 }
 
-std::string Amount(double value) { return absl::StrFormat("%.2f", value); }
-
-// A guarantee is rounded down.
-std::string Share(double value) { return absl::StrFormat("%.1f%%", std::floor(value * 1000) / 10); }
-
-template <class Estimate>
-std::string Spread(const Estimate& estimate) {
-  return absl::StrCat(Amount(estimate.spread()), " (between ", Amount(estimate.spread_lower()),
-                      " and ", Amount(estimate.spread_upper()), ")");
-}
-
-std::string ModelOf(const v1::GraphSettings& settings) {
-  return settings.model() == v1::MODEL_LINEAR_THRESHOLD ? "lt" : "ic";
-}
-
-std::string WeightsOf(const v1::GraphSettings& settings) {
-  if (settings.has_constant_weight()) return absl::StrCat(settings.constant_weight());
-  return settings.weighting() == v1::WEIGHTING_GIVEN ? "given" : "wc";
-}
-
-std::string SizingOf(const v1::GraphSettings& settings) {
-  if (settings.has_samples()) return absl::StrCat(Grouped(settings.samples()), " samples");
-  if (settings.sizing() != v1::SIZING_PAPER) return "certified sizing";
-  return absl::StrCat("paper sizing with constant ", settings.paper_constant());
-}
-
-std::string Describe(const v1::GraphSettings& settings) {
-  return absl::StrCat("model ", ModelOf(settings), ", weights ", WeightsOf(settings), ", k ",
-                      settings.k(), ", epsilon ", settings.epsilon(), ", delta ", settings.delta(),
-                      ", rng seed ", settings.rng_seed(), ", ", SizingOf(settings));
-}
-
 // The seeds of `answer` that `other` lacks, each after `sign`.
 std::string Difference(const v1::Answer& answer, const v1::Answer& other, const char* sign) {
   std::unordered_set<std::string_view> known;
@@ -87,6 +60,25 @@ std::string Difference(const v1::Answer& answer, const v1::Answer& other, const 
   }
   if (count > kMaxChangesShown) absl::StrAppend(&text, " (", count - kMaxChangesShown, " more)");
   return text;
+}
+
+std::string Histogram(const v1::SimulateSpreadResponse& reply) {
+  if (reply.outcomes().empty()) return "";
+  const uint64_t least = reply.outcomes(0).reached();
+  const uint64_t range = reply.outcomes().rbegin()->reached() - least;
+  const uint64_t width = range / kHistogramBins + 1;
+  std::vector<uint64_t> bins(range / width + 1);
+  for (const v1::Outcome& outcome : reply.outcomes())
+    bins.at((outcome.reached() - least) / width) += outcome.runs();
+  const uint64_t most = std::max<uint64_t>(std::ranges::max(bins), 1);
+  Rows rows = {{"reached", "runs", ""}};
+  for (size_t i = 0; i < bins.size(); ++i) {
+    const uint64_t from = least + i * width;
+    rows.push_back({width == 1 ? Grouped(from)
+                               : absl::StrCat(Grouped(from), " to ", Grouped(from + width - 1)),
+                    Grouped(bins[i]), std::string((bins[i] * kLongestBar + most - 1) / most, '#')});
+  }
+  return Table("rrl", rows);
 }
 
 }  // namespace
@@ -120,26 +112,31 @@ std::string ToText(const v1::ListGraphsResponse& reply) {
 }
 
 std::string ToText(const v1::GraphStats& stats) {
-  return Table(
-      "ll", {{"graph", Escaped(stats.graph())},
-             {"settings", Describe(stats.settings())},
-             {"revision", absl::StrCat(stats.revision(), " (indexed ", stats.index_revision(),
-                                       ", checkpointed ", stats.checkpoint_revision(), ")")},
-             {"nodes", Grouped(stats.nodes())},
-             {"edges", Grouped(stats.edges())},
-             {"self-loops ignored", Grouped(stats.self_loops())},
-             {"samples",
-              absl::StrCat(Grouped(stats.samples()), " (", Grouped(stats.selection_samples()),
-                           " to select, ", Grouped(stats.estimation_samples()), " to estimate)")},
-             {"sample members", Grouped(stats.sample_members())},
-             {"index size",
-              absl::StrFormat("%.1f MiB%s", static_cast<double>(stats.index_bytes()) / kMebibyte,
-                              stats.budget_limited() ? " (held down by the memory budget)" : "")},
-             {"samples loaded", Grouped(stats.samples_loaded())},
-             {"samples repaired", Grouped(stats.samples_repaired())},
-             {"restarts", Grouped(stats.restarts())},
-             {"rebuilds", Grouped(stats.rebuilds())},
-             {"approximation", Share(stats.approximation())}});
+  Rows rows = {{"graph", Escaped(stats.graph())},
+               {"settings", Describe(stats.settings())},
+               {"revision", absl::StrCat(stats.revision(), " (indexed ", stats.index_revision(),
+                                         ", checkpointed ", stats.checkpoint_revision(), ")")},
+               {"nodes", Grouped(stats.nodes())},
+               {"edges", Grouped(stats.edges())},
+               {"self-loops ignored", Grouped(stats.self_loops())},
+               {"samples",
+                absl::StrCat(Grouped(stats.samples()), " (", Grouped(stats.selection_samples()),
+                             " to select, ", Grouped(stats.estimation_samples()), " to estimate)")},
+               {"sample members", Grouped(stats.sample_members())},
+               {"index size",
+                absl::StrFormat("%.1f MiB%s", static_cast<double>(stats.index_bytes()) / kMebibyte,
+                                stats.budget_limited() ? " (held down by the memory budget)" : "")},
+               {"samples loaded", Grouped(stats.samples_loaded())},
+               {"samples repaired", Grouped(stats.samples_repaired())},
+               {"restarts", Grouped(stats.restarts())},
+               {"rebuilds", Grouped(stats.rebuilds())},
+               {"approximation", Share(stats.approximation())}};
+  if (stats.has_time()) {
+    rows.insert(rows.end(), {{"time", files::FormatTime(stats.time())},
+                             {"edges expired", Grouped(stats.expired_edges())},
+                             {"late events ignored", Grouped(stats.late_events())}});
+  }
+  return Table("ll", rows);
 }
 
 std::string ToText(const v1::Answer& answer) {
@@ -162,6 +159,41 @@ std::string ToText(const v1::Answer& answer) {
 
 std::string ToText(const v1::EstimateSpreadResponse& reply) {
   return Table("ll", {{"spread", Spread(reply)}, {"revision", absl::StrCat(reply.revision())}});
+}
+
+std::string ToText(const v1::SimulateSpreadResponse& reply) {
+  std::string quantiles;
+  for (const v1::Quantile& quantile : reply.quantiles()) {
+    absl::StrAppendFormat(&quantiles, "%s%g%%: %s", quantiles.empty() ? "" : "  ",
+                          100 * quantile.share(), Grouped(quantile.reached()));
+  }
+  Rows people = {{"node", "chance"}};
+  for (const v1::Reach& person : reply.people())
+    people.push_back({Escaped(person.node()), Percent(person.probability())});
+  if (const uint64_t rest = reply.people_reached() - reply.people_size(); rest > 0) {
+    people.push_back({absl::StrCat("(", Grouped(rest), " more)")});
+  }
+  return absl::StrCat(
+      Table("ll", {{"spread", absl::StrCat(Amount(reply.spread()), " (standard error ",
+                                           Amount(reply.standard_error()), ", from ",
+                                           Grouped(reply.runs()), " runs)")},
+                   {"standard deviation", Amount(reply.standard_deviation())},
+                   {"quantiles", quantiles},
+                   {"revision", absl::StrCat(reply.revision())}}),
+      "\n", Histogram(reply), "\n", Table("lr", people));
+}
+
+std::string ToText(const v1::CompareSeedsResponse& reply) {
+  Rows rows = {{"method", "spread", "error", "of ours", "first seeds"}};
+  for (const v1::MethodScore& score : reply.methods()) {
+    std::string seeds;
+    for (int i = 0; i < std::min<int>(score.seeds_size(), kSeedsShown); ++i)
+      absl::StrAppend(&seeds, i == 0 ? "" : ", ", Escaped(score.seeds(i)));
+    rows.push_back({NameOf(score.method()), Amount(score.spread()), Amount(score.standard_error()),
+                    ShareOfOurs(score, reply), seeds});
+  }
+  return absl::StrCat(Table("lrrrl", rows), "\n", reply.answer().seeds_size(), " seeds each, ",
+                      Grouped(reply.runs()), " runs, revision ", reply.revision(), "\n");
 }
 
 std::string ToText(const v1::VerifyIndexResponse& reply) {

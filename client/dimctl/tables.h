@@ -15,6 +15,8 @@ std::string ToText(const v1::ListGraphsResponse& reply);
 std::string ToText(const v1::GraphStats& stats);
 std::string ToText(const v1::Answer& answer);
 std::string ToText(const v1::EstimateSpreadResponse& reply);
+std::string ToText(const v1::SimulateSpreadResponse& reply);
+std::string ToText(const v1::CompareSeedsResponse& reply);
 std::string ToText(const v1::VerifyIndexResponse& reply);
 std::string ToText(const v1::CreateBackupResponse& reply);
 std::string ToText(const v1::PurgeDeletedResponse& reply);

@@ -41,10 +41,4 @@ std::string Escaped(absl::string_view text) {
   return escaped;
 }
 
-std::string Grouped(uint64_t number) {
-  std::string digits = std::to_string(number);
-  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, 1, ',');
-  return digits;
-}
-
 }  // namespace dim::dimctl

@@ -3,7 +3,6 @@
 #ifndef CLIENT_DIMCTL_TERMINAL_H_
 #define CLIENT_DIMCTL_TERMINAL_H_
 
-#include <cstdint>
 #include <string>
 
 #include "absl/status/status.h"
@@ -18,8 +17,6 @@ void Tell(absl::string_view message);
 
 // `text` with the characters that could steer a terminal written as escapes.
 std::string Escaped(absl::string_view text);
-// Such as 1,234,567.
-std::string Grouped(uint64_t number);
 
 }  // namespace dim::dimctl
 

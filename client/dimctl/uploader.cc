@@ -38,14 +38,23 @@ absl::Status Uploader::Add(const files::Row& row) {
       client::DeleteNode(*batch_, row.source);
       break;
     case files::Row::Kind::kPutEdge:
-      client::PutEdge(*batch_, row.source, row.target, row.weight);
+      client::PutEdge(*batch_, row.source, row.target, row.weight, row.time);
       break;
     case files::Row::Kind::kDeleteEdge:
       client::DeleteEdge(*batch_, row.source, row.target);
       break;
+    case files::Row::Kind::kAdvanceTime:
+      client::AdvanceTime(*batch_, row.time.value_or(0));
+      break;
   }
+  in_file_order_ = in_file_order_ && std::exchange(last_line_, row.line) <= row.line;
   lines_.push_back(row.line);
   return !bulk_ && lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
+}
+
+absl::Status Uploader::Drain() {
+  if (!lines_.empty()) DIM_RETURN_IF_ERROR(Flush(true));
+  return stream_->Await(0);
 }
 
 absl::Status Uploader::Finish(const absl::Status& reading) {
@@ -62,9 +71,11 @@ absl::Status Uploader::Finish(const absl::Status& reading) {
   if (batches_ == 0) {
     applied = certain ? "nothing was applied" : "nothing was acknowledged";
   } else {
-    applied = absl::StrCat(updates_, " updates, up to line ", last_applied_line_,
-                           ", were applied (revision ", revision_, "), and ",
-                           certain ? "no later one" : "later ones may have been");
+    applied =
+        absl::StrCat(updates_, " updates",
+                     in_file_order_ ? absl::StrCat(", up to line ", last_applied_line_, ",") : "",
+                     " were applied (revision ", revision_, "), and ",
+                     certain ? "no later one" : "later ones may have been");
   }
   // The server says this of one batch, which would mislead here.
   const absl::string_view cause = absl::StripSuffix(failure.message(), "; nothing was applied");

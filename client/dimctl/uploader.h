@@ -23,6 +23,8 @@ class Uploader {
 
   // After an error, only Finish may be called.
   absl::Status Add(const files::Row& row);
+  // Sends the rows so far, and waits until they are applied. Its error is as for Add.
+  absl::Status Drain();
 
   // `reading` is how the file ended. If that is OK the last batch is sent, and otherwise dropped.
   // Waits for the acknowledgements. An error says how much of the file was applied.
@@ -52,6 +54,8 @@ class Uploader {
   uint64_t batches_ = 0;
   uint64_t revision_ = 0;
   uint64_t last_applied_line_ = 0;
+  uint64_t last_line_ = 0;
+  bool in_file_order_ = true;
 };
 
 }  // namespace dim::dimctl

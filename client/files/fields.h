@@ -1,67 +1,65 @@
-// The fields of a line of text.
+// Splits a line into fields, in one of two ways. The errors do not name the line.
 //
-// A line that has a tab between fields is split at tabs, so its fields may hold spaces. Any other
-// is split at spaces. A field in double quotes may hold anything, with the escapes of C.
+// Blanks: a line that has a tab between fields is split at tabs, so its fields may hold spaces. Any
+// other is split at spaces. A field in double quotes may hold anything, with the escapes of C.
+//
+// CSV, as in RFC 4180, with any separator. Blanks around a field are dropped, in quotes too.
 
 #ifndef CLIENT_FILES_FIELDS_H_
 #define CLIENT_FILES_FIELDS_H_
 
-#include <array>
 #include <cstddef>
-#include <cstdint>
-#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "client/files/cells.h"
 
 namespace dim::files {
 
-// Splits one line after another. The errors name the line.
+// The separator that stands for blanks.
+inline constexpr char kBlanks = ' ';
+// The separator of a file with one field on each line.
+inline constexpr char kNoSeparator = '\n';
+
 class Fields {
  public:
-  // The most fields that can be looked at. Later ones are only counted.
-  static constexpr size_t kKept = 4;
+  // The cells are valid while `text` is, and until the next call. OUT_OF_RANGE means that a quote
+  // of CSV is still open, so that the record may go on in the next line.
+  absl::Status Split(std::string_view text, char separator);
 
-  // The fields are valid while `text` is, and until the next call.
-  absl::Status Split(uint64_t line, std::string_view text);
+  std::span<const Cell> cells() const { return cells_; }
+  size_t size() const { return cells_.size(); }
+  // Empty beyond the last.
+  Cell operator[](size_t index) const { return index < cells_.size() ? cells_[index] : Cell(); }
 
-  size_t size() const { return size_; }
-  std::string_view operator[](size_t index) const { return fields_[index]; }
-  bool quoted(size_t index) const { return quoted_[index]; }
+  // Of a split at blanks: whether it was at tabs, and whether an empty field was passed over,
+  // between two tabs or before the first.
   bool tabbed() const { return tabbed_; }
-  // Whether an empty field was passed over, between two tabs or before the first.
   bool has_gap() const { return has_gap_; }
 
-  // Refuses a field that cannot be a node id.
-  absl::Status CheckId(size_t index, size_t max_bytes) const;
-  // Refuses anything but a number in [0, 1].
-  absl::StatusOr<double> Weight(size_t index) const;
-
  private:
-  // Removes the quoted field at the start of `text`, and returns its value.
-  absl::StatusOr<std::string_view> TakeQuoted(std::string_view& text);
+  absl::Status SplitAtBlanks(std::string_view text);
+  absl::Status SplitCsv(std::string_view text, char separator);
+  absl::Status TakeQuoted(std::string_view& text, bool escapes);
 
-  uint64_t line_ = 0;
-  size_t size_ = 0;
+  std::vector<Cell> cells_;
+  std::string unquoted_;  // It has room for the whole line, so the cells in it never move.
   bool tabbed_ = false;
   bool has_gap_ = false;
-  std::array<std::string_view, kKept> fields_;
-  std::array<bool, kKept> quoted_ = {};
-  std::array<std::string, kKept> unescaped_;
 };
 
-// `id` as a field in quotes.
-std::string Quote(std::string_view id);
+// Without the spaces and tabs at its ends.
+std::string_view Trimmed(std::string_view text);
+// Such as "1 2", which is what a line gives that has a space between its ids and a tab after them.
+bool IsSpacedNumbers(std::string_view field);
 // Whether `id` must be quoted to be read back from a line with tabs.
 bool NeedsQuotes(std::string_view id);
-
-// The start of `text`, quoted and safe to show in a message.
-std::string Excerpt(std::string_view text);
-
-// The value of a field that is all digits.
-std::optional<uint64_t> ParseCount(std::string_view field);
+// Whether the line is blank, or starts with '#' or '%'.
+bool IsComment(std::string_view line);
 
 }  // namespace dim::files
 

@@ -7,13 +7,11 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdlib>
-#include <filesystem>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/temp_file.h"
 #include "server/base/status.h"
 
 namespace dim::files {
@@ -22,17 +20,6 @@ namespace {
 constexpr size_t kBufferBytes = 256 << 10;
 constexpr std::string_view kGzipMagic = "\x1F\x8B";
 constexpr int kGzipWindowBits = 16 + MAX_WBITS;
-
-absl::Status WriteAll(int descriptor, std::span<const char> bytes) {
-  while (!bytes.empty()) {
-    const ssize_t count = write(descriptor, bytes.data(), bytes.size());
-    if (count < 0 && errno != EINTR) {
-      return absl::ErrnoToStatus(errno, "cannot copy it to the temporary folder (TMPDIR)");
-    }
-    bytes = bytes.subspan(std::max<ssize_t>(count, 0));
-  }
-  return absl::OkStatus();
-}
 
 }  // namespace
 
@@ -61,19 +48,12 @@ absl::StatusOr<std::unique_ptr<Input>> Input::Open(const std::string& path) {
 
 absl::Status Input::MakeRewindable() {
   if (can_rewind_) return absl::OkStatus();
-  std::error_code error;
-  std::string path = std::filesystem::temp_directory_path(error) / "dimctl-XXXXXX";
-  const int descriptor = error ? -1 : mkostemp(path.data(), O_CLOEXEC);
-  if (descriptor < 0) {
-    return absl::ErrnoToStatus(error ? error.value() : errno,
-                               "cannot copy it to the temporary folder (TMPDIR)");
-  }
+  DIM_ASSIGN_OR_RETURN(const int descriptor, OpenTempFile());
   Input copy(descriptor);
-  unlink(path.c_str());
   while (true) {
     DIM_ASSIGN_OR_RETURN(const size_t count, ReadRaw(raw_));
     if (count == 0) break;
-    DIM_RETURN_IF_ERROR(WriteAll(descriptor, std::span(raw_).first(count)));
+    DIM_RETURN_IF_ERROR(AppendToTempFile(descriptor, std::span(raw_).first(count)));
   }
   std::swap(descriptor_, copy.descriptor_);
   can_rewind_ = true;

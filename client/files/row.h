@@ -1,7 +1,6 @@
 #ifndef CLIENT_FILES_ROW_H_
 #define CLIENT_FILES_ROW_H_
 
-#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -11,22 +10,23 @@
 
 namespace dim::files {
 
-// The limit of a server that was not told another.
-inline constexpr size_t kDefaultMaxIdBytes = 256;
-
 // One update as a file states it. Every format's reader yields these.
 struct Row {
-  enum class Kind : uint8_t { kPutNode, kDeleteNode, kPutEdge, kDeleteEdge };
+  enum class Kind : uint8_t { kPutNode, kDeleteNode, kPutEdge, kDeleteEdge, kAdvanceTime };
 
   uint64_t line = 0;  // Counted from 1.
   Kind kind = Kind::kPutEdge;
   std::string_view source;  // Or the node.
   std::string_view target;
   std::optional<double> weight;
+  std::optional<double> time;
+  bool undirected = false;
 };
 
 // The row's ids are valid during the call only. An error ends the reading, and is its result.
 using RowSink = absl::FunctionRef<absl::Status(const Row&)>;
+
+inline absl::Status IgnoreRow(const Row& /*row*/) { return absl::OkStatus(); }
 
 }  // namespace dim::files
 

@@ -4,48 +4,72 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/files/fields.h"
-#include "client/files/line_reader.h"
+#include "client/files/times.h"
 #include "server/base/status.h"
 
 namespace dim::files {
 namespace {
 
-absl::StatusOr<Row> ParseUpdate(uint64_t line, std::string_view text, bool weighted,
-                                size_t max_id_bytes, Fields& fields) {
+absl::Status ParseValues(const Fields& fields, EdgeFields needs, Row& row) {
+  size_t count = fields.size();
+  if (needs.time) {
+    if (count == 2)
+      return absl::InvalidArgumentError("the edge has no time, and this graph has a window");
+    DIM_ASSIGN_OR_RETURN(row.time, ParseTime(fields[--count].text));
+  }
+  if (count == 3) {
+    DIM_ASSIGN_OR_RETURN(row.weight, ParseProbability(fields[2].text, {}));
+    if (!needs.weight)
+      return absl::InvalidArgumentError("the edge has a weight, and this graph computes its own");
+  } else if (needs.weight && row.source != row.target) {
+    return absl::InvalidArgumentError("the edge has no weight, and this graph's weights are given");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_bytes,
+                         Fields& fields, Row& row) {
   const auto malformed = [&] {
-    return BadLine(
-        line, absl::StrCat(Excerpt(text), " is not one of `+ u v [w]`, `- u v`, `+ u` and `- u`"));
+    return absl::InvalidArgumentError(absl::StrCat(Excerpt(text), " is not one of `+ u v [w]",
+                                                   needs.time ? " time`, `@ time" : "",
+                                                   "`, `- u v`, `+ u` and `- u`"));
   };
-  text.remove_prefix(text.find_first_not_of(" \t"));
-  const bool put = text.starts_with('+');
-  if (!(put || text.starts_with('-')) || text.find_first_of(" \t") != 1) return malformed();
-  DIM_RETURN_IF_ERROR(fields.Split(line, text.substr(2)));
-  if (fields.size() == 0 || fields.size() > (put ? 3 : 2)) return malformed();
+  if (text.find_first_of(" \t") != 1) return malformed();
+  if (text[0] == '@' && needs.time) {
+    row.kind = Row::Kind::kAdvanceTime;
+    DIM_ASSIGN_OR_RETURN(row.time, ParseTime(Trimmed(text.substr(2))));
+    return absl::OkStatus();
+  }
+  const bool put = text[0] == '+';
+  if (!put && text[0] != '-') return malformed();
+  DIM_RETURN_IF_ERROR(fields.Split(text.substr(2), kBlanks));
+  if (fields.size() == 0 || fields.size() > (!put ? 2U : needs.time ? 4U : 3U)) return malformed();
   // Passing over it could turn the deletion of an edge into that of a node.
-  if (fields.has_gap()) return BadLine(line, "a field between two tabs is empty");
-  DIM_RETURN_IF_ERROR(fields.CheckId(0, max_id_bytes));
-  if (fields.size() == 1) {
-    return Row{line, put ? Row::Kind::kPutNode : Row::Kind::kDeleteNode, fields[0]};
-  }
-  DIM_RETURN_IF_ERROR(fields.CheckId(1, max_id_bytes));
-  Row row{line, put ? Row::Kind::kPutEdge : Row::Kind::kDeleteEdge, fields[0], fields[1]};
-  if (fields.size() == 3) {
-    DIM_ASSIGN_OR_RETURN(row.weight, fields.Weight(2));
-    if (!weighted) return BadLine(line, "the edge has a weight, and this graph computes its own");
-  } else if (put && weighted && row.source != row.target) {
-    return BadLine(line, "the edge has no weight, and this graph's weights are given");
-  }
-  return row;
+  if (fields.has_gap()) return absl::InvalidArgumentError("a field between two tabs is empty");
+  DIM_RETURN_IF_ERROR(CheckId(fields[0], max_id_bytes));
+  row.source = fields[0].text;
+  row.kind = put ? Row::Kind::kPutNode : Row::Kind::kDeleteNode;
+  if (fields.size() == 1) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(CheckId(fields[1], max_id_bytes));
+  row.target = fields[1].text;
+  row.kind = put ? Row::Kind::kPutEdge : Row::Kind::kDeleteEdge;
+  return put ? ParseValues(fields, needs, row) : absl::OkStatus();
 }
 
 }  // namespace
 
-absl::Status ReadUpdateList(Input& input, bool weighted, RowSink sink, size_t max_id_bytes) {
+absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink) {
   Fields fields;
-  return ReadLines(input, [&](uint64_t line, std::string_view text) {
-    DIM_ASSIGN_OR_RETURN(const Row row, ParseUpdate(line, text, weighted, max_id_bytes, fields));
-    return sink(row);
-  });
+  while (true) {
+    DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());
+    if (!found) return absl::OkStatus();
+    if (IsComment(source.line())) continue;
+    Row row{source.line_number()};
+    const absl::Status status =
+        ParseUpdate(Trimmed(source.line()), needs, source.options().max_id_bytes, fields, row);
+    DIM_RETURN_IF_ERROR(status.ok() ? sink(row)
+                                    : source.Refuse(BadLine(row.line, status.message())));
+  }
 }
 
 }  // namespace dim::files

@@ -2,16 +2,20 @@
 #define CLIENT_FILES_UPDATE_LIST_H_
 
 #include "absl/status/status.h"
-#include "client/files/input.h"
 #include "client/files/row.h"
+#include "client/files/source.h"
 
 namespace dim::files {
 
-// Reads lines of the forms `+ u v [w]`, `- u v`, `+ u` and `- u`, and stops at the first bad one.
-// `weighted` says whether the graph's weights are given: then an edge that is put must have one,
-// and otherwise it must not.
-absl::Status ReadUpdateList(Input& input, bool weighted, RowSink sink,
-                            size_t max_id_bytes = kDefaultMaxIdBytes);
+// What an edge that is put must have in a graph, and otherwise must not.
+struct EdgeFields {
+  bool weight = false;
+  bool time = false;
+};
+
+// Reads lines of the forms `+ u v [w] [time]`, `- u v`, `+ u`, `- u` and `@ time`, from the
+// source's present position.
+absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink);
 
 }  // namespace dim::files
 

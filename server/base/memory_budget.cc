@@ -54,6 +54,12 @@ absl::Status MemoryBudget::CheckRoom(size_t bytes) const {
                                                    " (--memory)"));
 }
 
+absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> MemoryBudget::Reserve(size_t bytes) {
+  const std::lock_guard lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckRoom(bytes));
+  return std::make_unique<Charge>(*this, bytes);
+}
+
 size_t MemoryBudget::Available(size_t wanted) const {
   return std::min(wanted, std::max(Free() / 2, kLeastGrant));
 }

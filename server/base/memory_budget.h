@@ -54,6 +54,9 @@ class MemoryBudget {
   // RESOURCE_EXHAUSTED, naming the limit, unless `bytes` more fit.
   absl::Status CheckRoom(size_t bytes) const;
 
+  // Counts `bytes` as used if they fit, and otherwise fails as CheckRoom does. It never waits.
+  absl::StatusOr<std::unique_ptr<Charge>> Reserve(size_t bytes);
+
   // What Acquire(wanted) would grant once no other grant is out: at most half of the free memory,
   // so that no index can starve the graphs.
   size_t Available(size_t wanted) const;

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "server/base/status.h"
 #include "server/coverage/certificate.h"
+#include "server/coverage/greedy.h"
 
 namespace dim {
 
@@ -38,6 +40,26 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
       answer.spread, BoundOptimum(pools[kSelection], evidence.k, evidence.upper_bound, confidence));
   answer.approximation = answer.seeds.empty() ? 1 : answer.spread_lower / answer.optimum_upper;
   return answer;
+}
+
+Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
+                double delta, SeedMode mode) {
+  Answer answer = AnswerOf(index.pools, evidence, Confidence(delta, index.sizing.attempts));
+  for (size_t i = 0; i < seeds.size(); ++i) {
+    answer.seeds[i].node = std::string(index.graph.names().Name(seeds[i]));
+  }
+  answer.revision = index.revision;
+  answer.mode = mode;
+  answer.budget_limited = index.sizing.budget_limited;
+  return answer;
+}
+
+absl::StatusOr<Answer> GreedyAnswer(const IndexView& index, uint32_t k, double delta,
+                                    const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const Selection greedy, Greedy(index.pools[kSelection], k, {}, interrupt));
+  const std::vector<uint64_t> gains = OrderedGains(index.pools[kEstimation], greedy.seeds);
+  return Describe(index, greedy.seeds, {.k = k, .upper_bound = greedy.upper_bound, .gains = gains},
+                  delta, SeedMode::kGreedy);
 }
 
 }  // namespace dim

@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <span>
 
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
 #include "server/engine/pools.h"
+#include "server/engine/reading.h"
 #include "server/engine/results.h"
 
 namespace dim {
@@ -29,6 +32,12 @@ double ExpectedApproximation(const Pools& pools, const Evidence& evidence, doubl
 // The gains, the spread and the certificate. The seeds' names, the revision and the mode are left
 // to the caller.
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence);
+
+// The whole answer.
+Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
+                double delta, SeedMode mode);
+absl::StatusOr<Answer> GreedyAnswer(const IndexView& index, uint32_t k, double delta,
+                                    const Interrupt& interrupt);
 
 }  // namespace dim
 

@@ -5,7 +5,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/coverage/certificate.h"
 #include "server/graph/validator.h"
@@ -198,12 +197,12 @@ bool Engine::Repair(const Journal& journal) {
 
 // Resizes the pools if they no longer suit the graph, and publishes the answer.
 absl::Status Engine::Review(const Interrupt& interrupt) {
-  Answer answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
+  Answer answer = MaintainedAnswer();
   absl::Status status;
   if (HasWrongBudget() || sizer_.NeedsResize(graph_.edges(), pools(), sizing(), CurrentEvidence(),
                                              answer.approximation)) {
     status = Resize(sizing(), interrupt);
-    answer = Describe(cover().seeds(), CurrentEvidence(), SeedMode::kMaintained);
+    answer = MaintainedAnswer();
   }
   Publish(std::make_shared<const Answer>(std::move(answer)));
   return status;
@@ -214,16 +213,11 @@ Evidence Engine::CurrentEvidence() const {
           index_->reach.gains()};
 }
 
-Answer Engine::Describe(std::span<const NodeId> seeds, const Evidence& evidence,
-                        SeedMode mode) const {
-  Answer answer = AnswerOf(pools(), evidence, Confidence(settings_.delta, sizing().attempts));
-  for (size_t i = 0; i < seeds.size(); ++i) {
-    answer.seeds[i].node = std::string(graph_.names().Name(seeds[i]));
-  }
-  answer.revision = index_revision_;
-  answer.mode = mode;
-  answer.budget_limited = sizing().budget_limited;
-  return answer;
+IndexView Engine::View() const { return {index_revision_, graph_, pools(), sizing()}; }
+
+Answer Engine::MaintainedAnswer() const {
+  return Describe(View(), cover().seeds(), CurrentEvidence(), settings_.delta,
+                  SeedMode::kMaintained);
 }
 
 void Engine::Publish(std::shared_ptr<const Answer> answer) {
@@ -232,6 +226,9 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   stats.nodes = graph_.edges().node_count();
   stats.edges = graph_.edges().edge_count();
   stats.self_loops = graph_.counters().self_loops;
+  stats.expired_edges = graph_.counters().expired_edges;
+  stats.late_events = graph_.counters().late_events;
+  stats.time = graph_.counters().time;
   stats.index_revision = index_revision_;
   stats.selection_samples = pools()[kSelection].set_count();
   stats.estimation_samples = pools()[kEstimation].set_count();
@@ -268,10 +265,7 @@ GraphStats Engine::Stats() const {
 
 absl::StatusOr<Answer> Engine::GreedySeeds(uint32_t k, const Interrupt& interrupt) const {
   const std::shared_lock lock(lock_);
-  DIM_ASSIGN_OR_RETURN(const Selection greedy, Greedy(pools()[kSelection], k, {}, interrupt));
-  const std::vector<uint64_t> gains = OrderedGains(pools()[kEstimation], greedy.seeds);
-  return Describe(greedy.seeds, {.k = k, .upper_bound = greedy.upper_bound, .gains = gains},
-                  SeedMode::kGreedy);
+  return GreedyAnswer(View(), k, settings_.delta, interrupt);
 }
 
 absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) const {
@@ -279,10 +273,7 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
   std::vector<NodeId> ids;
   for (const std::string& name : nodes) {
     const std::optional<NodeId> node = graph_.names().Find(name);
-    if (!node || !pools()[kEstimation].HasNode(*node)) {
-      return absl::NotFoundError(absl::StrCat("the graph has no node ", Printable(name),
-                                              " at revision ", index_revision_));
-    }
+    if (!node || !pools()[kEstimation].HasNode(*node)) return UnknownNode(name, index_revision_);
     ids.push_back(*node);
   }
   std::ranges::sort(ids);
@@ -291,6 +282,12 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
                                  Confidence(settings_.delta, sizing().attempts));
   estimate.revision = index_revision_;
   return estimate;
+}
+
+std::unique_ptr<Reading> Engine::Read() const {
+  std::shared_lock lock(lock_);
+  if (!is_indexed()) return nullptr;
+  return std::make_unique<Reading>(View(), std::move(lock));
 }
 
 std::pair<GraphSnapshot, uint64_t> Engine::SnapshotGraph() const {

@@ -18,6 +18,7 @@
 #include "server/coverage/ranked_cover.h"
 #include "server/engine/engine_state.h"
 #include "server/engine/limits.h"
+#include "server/engine/reading.h"
 #include "server/engine/results.h"
 #include "server/engine/sizer.h"
 #include "server/graph/graph.h"
@@ -69,6 +70,8 @@ class Engine {
   absl::StatusOr<Answer> GreedySeeds(uint32_t k, const Interrupt& interrupt) const;
   // NOT_FOUND if a node is unknown.
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes) const;
+  // Null while the index is behind the graph.
+  std::unique_ptr<Reading> Read() const;
   // The graph and its revision.
   std::pair<GraphSnapshot, uint64_t> SnapshotGraph() const;
 
@@ -97,7 +100,8 @@ class Engine {
   void Install(Sizer::Sized sized, Graph* compacted);
   absl::Status Review(const Interrupt& interrupt);
   Evidence CurrentEvidence() const;
-  Answer Describe(std::span<const NodeId> seeds, const Evidence& evidence, SeedMode mode) const;
+  IndexView View() const;
+  Answer MaintainedAnswer() const;
   void Publish(std::shared_ptr<const Answer> answer);
 
   const GraphSettings settings_;

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/engine/writer.h"
+#include "server/graph/listing.h"
 #include "server/sampling/verify.h"
 
 namespace dim {
@@ -28,6 +29,10 @@ LiveGraph::~LiveGraph() = default;
 
 const Limits& LiveGraph::limits() const { return resources_->limits; }
 
+WorkerPool& LiveGraph::workers() const { return resources_->workers; }
+
+MemoryBudget& LiveGraph::memory() const { return resources_->memory; }
+
 void LiveGraph::Submit(Write write) { writer_->Submit(std::move(write)); }
 
 absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
@@ -43,7 +48,7 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
                                                                SeedMode mode,
                                                                const ReadOptions& options) {
   const uint32_t size = k.value_or(settings_.k);
-  if (size == 0) return absl::InvalidArgumentError("k is 0; it must be at least 1");
+  if (size == 0) return CheckK(size);
   if (mode == SeedMode::kMaintained && size != settings_.k) {
     return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
                                                    ", not ", size, "; use the greedy mode"));
@@ -51,32 +56,39 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
   DIM_RETURN_IF_ERROR(Await(options));
   const Engine& engine = writer_->engine();
   if (mode != SeedMode::kGreedy && size == settings_.k) return engine.Maintained();
-  // Any k above the number of nodes asks for just that many.
-  if (std::min<uint64_t>(size, engine.Stats().nodes) > limits().max_k) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("k is ", size, ", and the limit is ", limits().max_k, " (--max-k)"));
-  }
+  DIM_RETURN_IF_ERROR(CheckK(size));
   DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
   return std::make_shared<const Answer>(std::move(answer));
 }
 
+std::shared_ptr<const Answer> LiveGraph::Maintained() const {
+  return writer_->engine().Maintained();
+}
+
+absl::Status LiveGraph::CheckK(uint32_t k) const {
+  if (k == 0) return absl::InvalidArgumentError("k is 0; it must be at least 1");
+  // Any k above the number of nodes asks for just that many.
+  if (std::min<uint64_t>(k, Stats().nodes) <= limits().max_k) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat("k is ", k, ", and the limit is ", limits().max_k, " (--max-k)"));
+}
+
 absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
                                            const ReadOptions& options) {
-  for (const std::string& node : nodes) {
-    if (node.empty() || node.size() > limits().max_id_bytes) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "a node id has ", node.size(), " bytes; it must have 1 to ", limits().max_id_bytes));
-    }
-  }
   DIM_RETURN_IF_ERROR(Await(options));
   return writer_->engine().Spread(nodes);
+}
+
+absl::StatusOr<std::unique_ptr<Reading>> LiveGraph::Read(const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(Ended());
+  return writer_->Read(interrupt);
 }
 
 absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::NextAnswer(uint64_t revision,
                                                                     Clock::time_point until,
                                                                     const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(WaitForIndex(revision + 1, until, false, interrupt));
-  return writer_->engine().Maintained();
+  return Maintained();
 }
 
 GraphStats LiveGraph::Stats() const {
@@ -94,29 +106,17 @@ absl::Status LiveGraph::Export(const ExportSink& sink) {
   absl::Status status;
   const auto add = [&](Update update) {
     if (bytes >= kExportPartBytes) {
-      if (status.ok()) status = Ended();
+      status = Ended();
       if (status.ok()) status = sink(snapshot.second, part);
+      if (!status.ok()) return false;
       part.clear();
       bytes = 0;
     }
     bytes += update.source.size() + update.target.size() + kExportUpdateBytes;
     part.push_back(std::move(update));
+    return true;
   };
-  // In order of id, with the nodes first, so that a copy made from the export has the same ids.
-  for (const bool edges : {false, true}) {
-    for (uint32_t id = 0; id < graph.edges.id_bound() && status.ok(); ++id) {
-      if (!graph.edges.Has(NodeId{id})) continue;
-      const std::string name(NameIn(graph.names, NodeId{id}));
-      if (!edges) {
-        add(Update::PutNode(name));
-        continue;
-      }
-      graph.edges.ForEachInto(NodeId{id}, [&](NodeId source, double weight) {
-        add(Update::PutEdge(std::string(NameIn(graph.names, source)), name,
-                            graph.edges.given() ? std::optional(weight) : std::nullopt));
-      });
-    }
-  }
+  ListUpdates(graph, add);
   return status.ok() ? sink(snapshot.second, part) : status;
 }
 

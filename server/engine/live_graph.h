@@ -17,6 +17,7 @@
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
 #include "server/engine/limits.h"
+#include "server/engine/reading.h"
 #include "server/engine/results.h"
 #include "server/engine/write.h"
 #include "server/graph/settings.h"
@@ -33,7 +34,7 @@ struct ReadOptions {
   Interrupt interrupt;
 };
 
-// One part of an export: kPutNode and kPutEdge updates that together rebuild the graph.
+// One part of an export: updates that together rebuild the graph.
 using ExportSink = std::function<absl::Status(uint64_t revision, std::span<const Update> part)>;
 
 // One durable graph with its index and its writer thread. Thread-safe. Once the graph is dropped
@@ -49,6 +50,8 @@ class LiveGraph {
   const GraphSettings& settings() const { return settings_; }
 
   const Limits& limits() const;
+  WorkerPool& workers() const;
+  MemoryBudget& memory() const;
 
   // Queues a write, and never blocks. Writes apply in the order of these calls.
   void Submit(Write write);
@@ -64,7 +67,17 @@ class LiveGraph {
   // changes only when a new revision is indexed.
   absl::StatusOr<std::shared_ptr<const Answer>> Seeds(std::optional<uint32_t> k, SeedMode mode,
                                                       const ReadOptions& options);
+  // That of the last indexed revision, at once.
+  std::shared_ptr<const Answer> Maintained() const;
+  // Whether a selection may have this many seeds.
+  absl::Status CheckK(uint32_t k) const;
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes, const ReadOptions& options);
+
+  // Holds the graph and its index still at the latest revision, for a question to read. It does not
+  // wait for a revision. The result must not outlive this object.
+  absl::StatusOr<std::unique_ptr<Reading>> Read(const Interrupt& interrupt);
+  // Ends `interrupt`'s work when the graph ends, too. `interrupt` must outlive the result.
+  Interrupt UntilEnded(const Interrupt& interrupt) const;
 
   // Waits until the maintained answer is of a later revision than `revision`, or until `until`,
   // and returns the answer of that moment.
@@ -87,8 +100,6 @@ class LiveGraph {
   absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
                             bool hurry, const Interrupt& interrupt);
   absl::Status Ended() const;
-  // Ends `interrupt`'s work when the graph ends, too.
-  Interrupt UntilEnded(const Interrupt& interrupt) const;
   void End(const absl::Status& reason, std::chrono::steady_clock::time_point deadline);
   void NotifyChange();
 

@@ -4,6 +4,7 @@
 #define SERVER_ENGINE_RESULTS_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,9 @@ struct GraphStats {
   uint64_t nodes = 0;
   uint64_t edges = 0;
   uint64_t self_loops = 0;
+  uint64_t expired_edges = 0;
+  uint64_t late_events = 0;
+  std::optional<double> time;
   uint64_t index_revision = 0;
   uint64_t selection_samples = 0;
   uint64_t estimation_samples = 0;

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/log.h"
 #include "server/base/status.h"
+#include "server/graph/expiry.h"
 #include "server/graph/validator.h"
 
 namespace dim {
@@ -20,8 +21,11 @@ constexpr std::chrono::seconds kMinCatchUpPeriod{2};
 constexpr int kCatchUpPeriodPerCost = 10;
 
 constexpr size_t kSmallBatchBytes = 256 << 10;
-// What a put adds to a graph at most, beside its ids: two nodes and an edge.
+// What a put adds to a graph at most, beside its ids: two nodes and an edge, and their times.
 constexpr size_t kPutBytes = 400;
+constexpr size_t kTimeBytes = 250;
+// Of the deletions that one batch causes by expiry. It keeps a log entry within protobuf's limit.
+constexpr size_t kMaxExpiryBytes = size_t{2} << 30;
 
 size_t QueuedBytes(const Batch& batch) {
   size_t bytes = batch.updates.size() * sizeof(Update);
@@ -33,7 +37,8 @@ size_t GrowthBytes(const Batch& batch) {
   size_t bytes = 0;
   for (const Update& update : batch.updates) {
     if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge) continue;
-    bytes += kPutBytes + 2 * (update.source.size() + update.target.size());
+    bytes += kPutBytes + (update.time ? kTimeBytes : 0) +
+             2 * (update.source.size() + update.target.size());
   }
   return bytes;
 }
@@ -119,9 +124,9 @@ void Writer::Submit(Write write) {
 // Runs a task on the writer's thread, between two batches.
 template <class Result>
 Result Writer::Call(std::function<Result()> task, const Interrupt& interrupt) {
-  const auto promise = std::make_shared<std::promise<Result>>();
+  auto promise = std::make_shared<std::promise<Result>>();
   std::future<Result> future = promise->get_future();
-  queue_.Push([promise, task = std::move(task)](const absl::Status& status) {
+  queue_.Push([promise = std::move(promise), task = std::move(task)](const absl::Status& status) {
     promise->set_value(status.ok() ? task() : status);
   });
   while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
@@ -137,6 +142,18 @@ absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
     return engine_->Snapshot(/*with_holders=*/true);
   };
   return Call<absl::StatusOr<EngineSnapshot>>(take, interrupt);
+}
+
+absl::StatusOr<std::unique_ptr<Reading>> Writer::Read(const Interrupt& interrupt) {
+  using Result = absl::StatusOr<std::unique_ptr<Reading>>;
+  if (std::unique_ptr<Reading> reading = engine_->Read()) return reading;
+  // Under a stream of writes the graph may be ahead of the index at every try from outside.
+  const auto between_batches = [this]() -> Result {
+    CatchUp();
+    if (!engine_->is_indexed()) return past_deadline_();
+    return engine_->Read();
+  };
+  return Call<Result>(between_batches, interrupt);
 }
 
 absl::Status Writer::StoreDeletions(const Interrupt& interrupt) {
@@ -158,7 +175,8 @@ absl::Status Writer::StoreDeletions(const Interrupt& interrupt) {
 void Writer::Run() {
   while (true) {
     WriteQueue::Work work = queue_.Take(Clock::now() + kTick);
-    for (const WriteQueue::Task& task : work.tasks) task(work.closed);
+    // A task may hold the engine's lock in a result that nobody waits for any more.
+    for (WriteQueue::Task& task : work.tasks) std::exchange(task, nullptr)(work.closed);
     if (!work.closed.ok()) {
       for (const Write& write : work.writes) write.done(work.closed);
       break;
@@ -177,7 +195,7 @@ void Writer::Run() {
 // Whether the write may be looked at.
 absl::Status Writer::CheckEnvelope(const Write& write) const {
   const Batch& batch = write.batch;
-  const size_t limit = resources_.limits.max_id_bytes;
+  const size_t limit = std::max(resources_.limits.max_id_bytes, Limits().max_id_bytes);
   if (write.abandoned != nullptr && *write.abandoned) {
     return absl::AbortedError("the write was abandoned; nothing was applied");
   }
@@ -205,8 +223,23 @@ absl::Status Writer::CheckContents(const Write& write, size_t growth) const {
   return CheckUpdates(batch.updates, store_.settings().diffusion, limits.max_id_bytes);
 }
 
-// Handles the writes up to the first that the validator rejects, and returns their number.
+absl::Status Writer::Expire(Batch& batch) const {
+  const auto check_room = [this](size_t bytes) {
+    if (bytes <= kSmallBatchBytes) return absl::OkStatus();
+    if (bytes <= kMaxExpiryBytes) return resources_.memory.CheckRoom(bytes);
+    return absl::ResourceExhaustedError(absl::StrCat("its deletions would take ", bytes,
+                                                     " bytes, and the limit is ", kMaxExpiryBytes));
+  };
+  return WithSuffix(WithContext(AddExpiry(engine_->graph(), batch.updates, check_room),
+                                "the batch expires too much at once"),
+                    "; advance the time in smaller steps; nothing was applied");
+}
+
+// Handles the writes up to the first that the validator rejects, and returns their number. What a
+// batch expires depends on the one before it, so under a window each is a group of its own.
 size_t Writer::WriteGroup(std::span<Write> writes) {
+  const bool windowed = store_.settings().diffusion.window > 0;
+  if (windowed) writes = writes.first(1);
   std::vector<absl::StatusOr<WriteResult>> results;
   std::vector<const Batch*> accepted;
   absl::flat_hash_map<absl::string_view, uint64_t> sequences;
@@ -215,13 +248,14 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
   const auto fail = [](const Write& write) {
     if (write.abandoned != nullptr) *write.abandoned = true;
   };
-  for (const Write& write : writes) {
-    const Batch& batch = write.batch;
+  for (Write& write : writes) {
+    Batch& batch = write.batch;
     absl::Status status = CheckEnvelope(write);
     const bool duplicate = status.ok() && batch.sequence != 0 &&
                            batch.sequence <= std::max(sequences[batch.writer_id],
                                                       writers_.LastSequence(batch.writer_id));
     if (status.ok() && !duplicate) status = CheckContents(write, growth);
+    if (status.ok() && !duplicate && windowed) status = Expire(batch);
     const bool validated = status.ok() && !duplicate;
     if (validated) status = validator.Accept(batch.updates);
     if (!status.ok()) {

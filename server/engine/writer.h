@@ -49,6 +49,8 @@ class Writer {
   void RequestIndex();
   // A snapshot between two batches, with its index.
   absl::StatusOr<EngineSnapshot> Snapshot(const Interrupt& interrupt);
+  // Waits for a moment at which the index describes the graph.
+  absl::StatusOr<std::unique_ptr<Reading>> Read(const Interrupt& interrupt);
 
   // Returns once a checkpoint is stored that holds no node deleted before the call.
   absl::Status StoreDeletions(const Interrupt& interrupt);
@@ -69,6 +71,7 @@ class Writer {
   size_t WriteGroup(std::span<Write> writes);
   absl::Status CheckEnvelope(const Write& write) const;
   absl::Status CheckContents(const Write& write, size_t growth) const;
+  absl::Status Expire(Batch& batch) const;
   template <class Result>
   Result Call(std::function<Result()> task, const Interrupt& interrupt);
   absl::Status Apply(const Batch& batch, const Interrupt& interrupt);

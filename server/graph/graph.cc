@@ -1,6 +1,7 @@
 #include "server/graph/graph.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace dim {
 namespace {
@@ -18,7 +19,7 @@ size_t Graph::bytes() const {
   // The indexes of the hubs' edges, if about a third of all edges go to hubs.
   constexpr size_t kHubBytesPerEdge = 5;
   return edges().records().bytes() + kHubBytesPerEdge * edges().edge_count() + names_.bytes() +
-         targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t);
+         targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t) + timeline_.bytes();
 }
 
 void Graph::Apply(std::span<const Update> updates, Journal* journal) {
@@ -28,13 +29,19 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
     }
     const Update& update = updates[i];
     switch (update.kind) {
-      case Update::Kind::kPutNode:
-        PutNode(update.source, journal);
+      case Update::Kind::kPutNode: {
+        const NodeId node = PutNode(update.source, journal);
+        timeline_.Erase(node, node);
         break;
+      }
       case Update::Kind::kDeleteNode:
         if (const std::optional<NodeId> node = Find(update.source)) DeleteNode(*node, journal);
         break;
       case Update::Kind::kPutEdge: {
+        if (update.time) {
+          PutTimedEdge(update, *update.time, journal);
+          break;
+        }
         const NodeId source = PutNode(update.source, journal);
         PutEdge(source, PutNode(update.target, journal), update.weight.value_or(0), journal);
         break;
@@ -45,6 +52,10 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
         if (source && target) DeleteEdge(*source, *target, journal);
         break;
       }
+      case Update::Kind::kAdvanceTime:
+        if (update.time && IsPast(*update.time)) ++counters_.late_events;
+        counters_.time = std::max(counters_.time, update.time);
+        break;
     }
   }
 }
@@ -89,11 +100,16 @@ NodeId Graph::PutNode(absl::string_view name, Journal* journal) {
 
 void Graph::DeleteNode(NodeId node, Journal* journal) {
   for (const NodeId target : PossibleTargets(node)) {
-    if (edges().Has(target)) editor_.RemoveEdge(node, target, journal);
+    if (edges().Has(target) && editor_.RemoveEdge(node, target, journal))
+      ForgetValues(node, target);
   }
   targets_.Resize(Index(node), 0);
   out_degrees_[Index(node)] = 0;
-  edges().ForEachInto(node, [this](NodeId source, double) { --out_degrees_[Index(source)]; });
+  edges().ForEachInto(node, [&](NodeId source, double) {
+    --out_degrees_[Index(source)];
+    ForgetValues(source, node);
+  });
+  timeline_.Erase(node, node);
   editor_.RemoveNode(node, journal);
   deleted_.push_back(node);
   ++counters_.changes;
@@ -113,8 +129,31 @@ void Graph::PutEdge(NodeId source, NodeId target, double weight, Journal* journa
   TidyTargets(source);
 }
 
+void Graph::PutTimedEdge(const Update& update, double time, Journal* journal) {
+  const auto put = [&](absl::string_view name) {
+    const uint64_t nodes = edges().node_count();
+    const NodeId node = PutNode(name, journal);
+    if (edges().node_count() > nodes || timeline_.TimeOf(node, node))
+      timeline_.Refresh(node, node, time);
+    return node;
+  };
+  const NodeId source = put(update.source);
+  const NodeId target = put(update.target);
+  PutEdge(source, target, update.weight.value_or(0), journal);
+  if (source != target) timeline_.Refresh(source, target, time);
+  counters_.time = std::max(counters_.time, update.time);
+}
+
+// For an edge that has gone.
+void Graph::ForgetValues(NodeId source, NodeId target) {
+  if (!has_window()) return;
+  const std::optional<double> time = timeline_.Erase(source, target);
+  if (time && IsPast(*time)) ++counters_.expired_edges;
+}
+
 void Graph::DeleteEdge(NodeId source, NodeId target, Journal* journal) {
   if (!editor_.RemoveEdge(source, target, journal)) return;
+  ForgetValues(source, target);
   ++counters_.changes;
   --out_degrees_[Index(source)];
   TidyTargets(source);
@@ -151,12 +190,15 @@ Graph Graph::Compacted() const {
       compact.PutEdge(renamed[Index(source)], renamed[id], weight, nullptr);
     });
   }
+  for (const auto& [time, source, target] : timeline_.events()) {
+    compact.timeline_.Refresh(renamed[Index(source)], renamed[Index(target)], time);
+  }
   compact.counters_ = counters_;
   return compact;
 }
 
 GraphSnapshot Graph::Snapshot() const {
-  return {edges().Snapshot(), names_.lists().Snapshot(), counters_};
+  return {edges().Snapshot(), names_.lists().Snapshot(), counters_, timeline_.rows().Snapshot()};
 }
 
 absl::Status Graph::RestoreNode(NodeId node, absl::string_view name, bool deleted,
@@ -165,6 +207,26 @@ absl::Status Graph::RestoreNode(NodeId node, absl::string_view name, bool delete
   if (!deleted) return editor_.RestoreNode(node, groups);
   deleted_.push_back(node);
   return absl::OkStatus();
+}
+
+absl::Status Graph::RestoreTime(NodeId source, NodeId target, double time) {
+  if (!has_window() || !(std::abs(time) <= kMaxTime) || timeline_.TimeOf(source, target)) {
+    return absl::DataLossError("a time is malformed");
+  }
+  timeline_.Refresh(source, target, time);
+  return absl::OkStatus();
+}
+
+// Whether each edge has a time, and each time an edge or a node.
+bool Graph::TimesFit() const {
+  uint64_t timed_edges = 0;
+  for (const auto& [time, source, target] : timeline_.events()) {
+    if (!edges().Has(source) || !edges().Has(target)) return false;
+    if (source == target) continue;
+    if (!Weight(source, target)) return false;
+    ++timed_edges;
+  }
+  return !has_window() || timed_edges == edges().edge_count();
 }
 
 absl::Status Graph::FinishRestore(const GraphCounters& counters) {
@@ -190,6 +252,7 @@ absl::Status Graph::FinishRestore(const GraphCounters& counters) {
     });
   }
   if (!sound) return absl::DataLossError("an edge is repeated or comes from no node");
+  if (!TimesFit()) return absl::DataLossError("the times do not fit the edges");
 
   std::vector<NodeId*> next(targets_.size());
   for (size_t page = 0; page < targets_.page_count(); ++page) {

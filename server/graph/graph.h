@@ -13,14 +13,19 @@
 #include "server/graph/in_edges.h"
 #include "server/graph/journal.h"
 #include "server/graph/node_names.h"
+#include "server/graph/timeline.h"
 #include "server/graph/update.h"
 
 namespace dim {
 
-// Counts over a graph's whole life.
+// What a graph has seen in its whole life.
 struct GraphCounters {
   uint64_t changes = 0;  // Nodes and edges that came, went or were reweighted.
   uint64_t self_loops = 0;
+  // With a window only.
+  uint64_t expired_edges = 0;
+  uint64_t late_events = 0;
+  std::optional<double> time;  // The latest.
 };
 
 // A graph as it was at one moment. It shares memory with the graph, and any thread may read it.
@@ -28,6 +33,7 @@ struct GraphSnapshot {
   InEdges edges;
   PagedLists<char> names;
   GraphCounters counters;
+  EdgeRows times;  // As in Timeline.
 };
 
 // A directed graph with named nodes. Its state, ids and slots included, is a function of the calls
@@ -40,6 +46,7 @@ class Graph {
   // These include the deleted nodes that are not yet forgotten.
   const NodeNames& names() const { return names_; }
   const GraphCounters& counters() const { return counters_; }
+  const Timeline& timeline() const { return timeline_; }
 
   // An estimate of the memory that the graph holds.
   size_t bytes() const;
@@ -54,7 +61,8 @@ class Graph {
   // spares a deletion the search.
   std::span<const NodeId> PossibleTargets(NodeId node) const { return targets_[Index(node)]; }
 
-  // The updates must have passed a Validator. A null `journal` records nothing.
+  // The updates must have passed a Validator, and under a window AddExpiry. A null `journal`
+  // records nothing.
   void Apply(std::span<const Update> updates, Journal* journal);
 
   // Frees the names and ids of deleted nodes. They outlive the nodes so that an index of an earlier
@@ -67,10 +75,11 @@ class Graph {
 
   GraphSnapshot Snapshot() const;
 
-  // Loads a stored graph into an empty one: each named id in rising order, then FinishRestore.
-  // Both give DATA_LOSS for what no graph could have stored.
+  // Loads a stored graph into an empty one: each named id in rising order with its times, then
+  // FinishRestore. They give DATA_LOSS for what no graph could have stored.
   absl::Status RestoreNode(NodeId node, absl::string_view name, bool deleted,
                            std::span<const StoredGroup> groups);
+  absl::Status RestoreTime(NodeId source, NodeId target, double time);
   absl::Status FinishRestore(const GraphCounters& counters);
 
  private:
@@ -80,11 +89,19 @@ class Graph {
   void PutEdge(NodeId source, NodeId target, double weight, Journal* journal);
   void DeleteEdge(NodeId source, NodeId target, Journal* journal);
   void TidyTargets(NodeId node);
+  bool has_window() const { return edges().diffusion().window > 0; }
+  bool IsPast(double time) const {
+    return counters_.time && time <= *counters_.time - edges().diffusion().window;
+  }
+  void PutTimedEdge(const Update& update, double time, Journal* journal);
+  void ForgetValues(NodeId source, NodeId target);
+  bool TimesFit() const;
 
   InEdgeEditor editor_;
   NodeNames names_;
   PagedLists<NodeId> targets_;
   std::vector<uint32_t> out_degrees_;
+  Timeline timeline_;
   std::vector<NodeId> deleted_;
   GraphCounters counters_;
 };

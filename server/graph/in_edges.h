@@ -103,6 +103,12 @@ class InEdges {
   NodeRecord operator[](NodeId node) const { return NodeRecord(records_[Index(node)].data()); }
   const PagedLists<uint32_t>& records() const { return records_; }
 
+  // The weight of an edge into a present node, from what ForEachInto says of it.
+  double Weight(NodeId target, double given_weight) const {
+    if (diffusion_.weighting == Weighting::kWeightedCascade) return 1.0 / (*this)[target].degree();
+    return given() ? given_weight : diffusion_.constant_weight;
+  }
+
   // Calls visit(source, weight) for each edge into a present node. The weight is 0 unless given.
   template <class Visit>
   void ForEachInto(NodeId node, Visit visit) const {

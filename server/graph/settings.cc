@@ -7,6 +7,9 @@
 namespace dim {
 namespace {
 
+// A shorter window could be lost in the rounding of a time.
+constexpr double kMinWindow = 0.001;
+
 absl::Status Refuse(absl::string_view setting, const absl::AlphaNum& value,
                     absl::string_view rule) {
   return absl::InvalidArgumentError(absl::StrCat(setting, " is ", value, "; it must be ", rule));
@@ -18,6 +21,10 @@ absl::Status Refuse(absl::string_view setting, const absl::AlphaNum& value,
 absl::Status CheckSettings(const GraphSettings& settings) {
   const double weight = settings.diffusion.constant_weight;
   if (!(weight >= 0 && weight <= 1)) return Refuse("the constant weight", weight, "in [0, 1]");
+  const double window = settings.diffusion.window;
+  if (window != 0 && !(window >= kMinWindow && window <= kMaxTime)) {
+    return Refuse("the window", window, "from 0.001 to 1e11 seconds");
+  }
   if (settings.k == 0) return Refuse("k", 0, "at least 1");
   if (!(settings.epsilon >= 0.001 && settings.epsilon <= 0.6)) {
     return Refuse("epsilon", settings.epsilon, "in [0.001, 0.6]");

@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
+#include "server/base/rules.h"
 
 namespace dim {
 
@@ -14,12 +15,14 @@ enum class Model : uint8_t { kIndependentCascade = 0, kLinearThreshold = 1 };
 enum class Weighting : uint8_t { kWeightedCascade = 0, kConstant = 1, kGiven = 2 };
 enum class Sizing : uint8_t { kCertified = 0, kPaper = 1, kFixed = 2 };
 
+// What a graph's edges mean.
 struct Diffusion {
   bool operator==(const Diffusion&) const = default;
 
   Model model = Model::kIndependentCascade;
   Weighting weighting = Weighting::kWeightedCascade;
   double constant_weight = 0;  // Read under kConstant only.
+  double window = 0;           // How long an edge lasts. 0 means for ever.
 };
 
 struct GraphSettings {

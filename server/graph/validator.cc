@@ -1,6 +1,7 @@
 #include "server/graph/validator.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
@@ -14,7 +15,7 @@ std::string EdgeName(const Update& update) {
   return absl::StrCat(Printable(update.source), " -> ", Printable(update.target));
 }
 
-// The fault of an id or a weight, or nothing.
+// The fault of an id, a weight or a time, or nothing.
 std::string IdFault(const std::string& id, size_t max_bytes) {
   if (id.empty()) return "a node id is empty";
   if (id.size() <= max_bytes) return "";
@@ -35,10 +36,19 @@ std::string WeightFault(const Update& update, bool given) {
                          given ? "is outside [0, 1]" : "was sent to a graph that computes its own");
 }
 
-// Files round weights to about six decimals, so the sum may pass 1 by a little for each edge.
-bool IsOverweight(uint64_t mass, uint64_t degree) {
-  const double allowance = std::min(1e-4 + 5e-7 * static_cast<double>(degree), 1e-2);
-  return static_cast<double>(mass) > (1 + allowance) * kMassUnit;
+std::string TimeFault(const Update& update, bool windowed) {
+  if (!update.time) {
+    if (!windowed || update.kind != Update::Kind::kPutEdge) return "";
+    return absl::StrCat(EdgeName(update), " has no time, and this graph has a window");
+  }
+  if (windowed && std::abs(*update.time) <= kMaxTime) return "";
+  return absl::StrFormat("the time %.15g %s", *update.time,
+                         windowed ? "is not within 1e11 of 0; times are in seconds"
+                                  : "was sent to a graph without a window");
+}
+
+bool IsTooHeavy(uint64_t mass, uint64_t degree) {
+  return IsOverweight(static_cast<double>(mass) / kMassUnit, degree);
 }
 
 }  // namespace
@@ -47,6 +57,11 @@ std::string Printable(absl::string_view id) {
   size_t shown = std::min<size_t>(id.size(), 64);
   while (shown > 0 && shown < id.size() && (id[shown] & 0xC0) == 0x80) --shown;
   return absl::StrCat(absl::Utf8SafeCEscape(id.substr(0, shown)), shown < id.size() ? "..." : "");
+}
+
+absl::Status UnknownNode(absl::string_view id, uint64_t revision) {
+  return absl::NotFoundError(
+      absl::StrCat("the graph has no node ", Printable(id), " at revision ", revision));
 }
 
 absl::Status RejectUpdate(size_t index, absl::string_view cause) {
@@ -65,9 +80,11 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
                           size_t max_id_bytes) {
   for (size_t i = 0; i < updates.size(); ++i) {
     const Update& update = updates[i];
-    std::string fault = IdFault(update.source, max_id_bytes);
+    std::string fault;
+    if (update.kind != Update::Kind::kAdvanceTime) fault = IdFault(update.source, max_id_bytes);
     if (fault.empty() && update.is_edge()) fault = IdFault(update.target, max_id_bytes);
     if (fault.empty()) fault = WeightFault(update, diffusion.weighting == Weighting::kGiven);
+    if (fault.empty()) fault = TimeFault(update, diffusion.window > 0);
     if (!fault.empty()) return RejectUpdate(i, fault);
   }
   return absl::OkStatus();
@@ -90,10 +107,10 @@ absl::Status Validator::Accept(std::span<const Update> updates) {
       continue;
     }
     const Inflow& inflow = InflowOf(update.target);
-    const bool was_over = IsOverweight(inflow.mass, inflow.degree);
+    const bool was_over = IsTooHeavy(inflow.mass, inflow.degree);
     SetEdge(update.source, update.target, update.weight.value_or(diffusion.constant_weight));
     new_targets_[update.source].insert(update.target);
-    if (IsOverweight(inflow.mass, inflow.degree) &&
+    if (IsTooHeavy(inflow.mass, inflow.degree) &&
         (!was_over || !culprits.contains(update.target))) {
       culprits[update.target] = i;
     }
@@ -101,7 +118,7 @@ absl::Status Validator::Accept(std::span<const Update> updates) {
   size_t first = updates.size();
   for (const auto& [target, index] : culprits) {
     const Inflow& inflow = InflowOf(target);
-    if (IsOverweight(inflow.mass, inflow.degree)) first = std::min(first, index);
+    if (IsTooHeavy(inflow.mass, inflow.degree)) first = std::min(first, index);
   }
   if (first == updates.size()) return absl::OkStatus();
   const Update& update = updates[first];

@@ -19,12 +19,14 @@ namespace dim {
 // A node id as error messages show it: cut short, with control characters escaped.
 std::string Printable(absl::string_view id);
 
+absl::Status UnknownNode(absl::string_view id, uint64_t revision);
+
 // The INVALID_ARGUMENT for the update at `index` of its batch.
 absl::Status RejectUpdate(size_t index, absl::string_view cause);
 
 absl::Status CheckBatchSize(size_t updates, size_t limit);
 
-// Checks all that does not depend on the graph's contents: ids and weights. The error is
+// Checks all that does not depend on the graph's contents: ids, weights and times. The error is
 // INVALID_ARGUMENT, and gives the position of the first bad update, counting from 1.
 absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
                           size_t max_id_bytes);

@@ -17,10 +17,6 @@ namespace {
 using google::protobuf::internal::WireFormatLite;
 using google::protobuf::io::CodedInputStream;
 
-absl::Status UnknownValue(absl::string_view field, int value) {
-  return absl::InvalidArgumentError(absl::StrCat(field, " has the unknown value ", value));
-}
-
 absl::Status NeededOnlyWith(bool is_set, absl::string_view field, absl::string_view choice) {
   return absl::InvalidArgumentError(
       absl::StrCat(field, is_set ? " can be set only with " : " must be set with ", choice));
@@ -62,10 +58,13 @@ std::optional<Update> FromProto(const v1::Update& proto) {
     case v1::Update::kPutEdge: {
       const v1::PutEdge& edge = proto.put_edge();
       return Update::PutEdge(edge.source(), edge.target(),
-                             edge.has_weight() ? std::optional(edge.weight()) : std::nullopt);
+                             edge.has_weight() ? std::optional(edge.weight()) : std::nullopt,
+                             edge.has_time() ? std::optional(edge.time()) : std::nullopt);
     }
     case v1::Update::kDeleteEdge:
       return Update::DeleteEdge(proto.delete_edge().source(), proto.delete_edge().target());
+    case v1::Update::kAdvanceTime:
+      return Update::AdvanceTime(proto.advance_time().time());
     case v1::Update::KIND_NOT_SET:
       break;
   }
@@ -84,6 +83,10 @@ absl::Status ParseFailure(const v1::Batch& partial) {
 }
 
 }  // namespace
+
+absl::Status UnknownValue(absl::string_view field, int value) {
+  return absl::InvalidArgumentError(absl::StrCat(field, " has the unknown value ", value));
+}
 
 absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_updates) {
   // An update takes two bytes or more.
@@ -129,7 +132,12 @@ absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
   if (proto.has_paper_constant() && settings.sizing != Sizing::kPaper) {
     return NeededOnlyWith(true, "paper_constant", "the paper's sizing");
   }
+  if (proto.has_window() && proto.window() == 0) {
+    return absl::InvalidArgumentError(
+        "the window is 0; leave it unset for edges that never expire");
+  }
   diffusion.constant_weight = proto.constant_weight();
+  diffusion.window = proto.window();
   if (proto.has_k()) settings.k = proto.k();
   if (proto.has_epsilon()) settings.epsilon = proto.epsilon();
   if (proto.has_delta()) settings.delta = proto.delta();
@@ -144,12 +152,29 @@ absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode) {
   return static_cast<SeedMode>(mode);
 }
 
+absl::StatusOr<std::vector<std::string>> FromProto(
+    const google::protobuf::RepeatedPtrField<std::string>& nodes, const Limits& limits) {
+  if (std::cmp_greater(nodes.size(), limits.max_batch_updates)) {
+    return absl::ResourceExhaustedError(absl::StrCat("the request has ", nodes.size(),
+                                                     " nodes, and the limit is ",
+                                                     limits.max_batch_updates, " (--max-batch)"));
+  }
+  for (const std::string& node : nodes) {
+    if (node.empty() || node.size() > limits.max_id_bytes) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "a node id has ", node.size(), " bytes; it must have 1 to ", limits.max_id_bytes));
+    }
+  }
+  return std::vector<std::string>(nodes.begin(), nodes.end());
+}
+
 void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   const Diffusion& diffusion = settings.diffusion;
   proto.set_model(static_cast<v1::Model>(Index(diffusion.model) + 1));
   proto.set_weighting(static_cast<v1::Weighting>(Index(diffusion.weighting) + 1));
   if (diffusion.weighting == Weighting::kConstant)
     proto.set_constant_weight(diffusion.constant_weight);
+  if (diffusion.window > 0) proto.set_window(diffusion.window);
   proto.set_k(settings.k);
   proto.set_epsilon(settings.epsilon);
   proto.set_delta(settings.delta);
@@ -167,9 +192,7 @@ void ToProto(const Answer& answer, v1::Answer& proto) {
     entry.set_node(seed.node);
     entry.set_gain(seed.gain);
   }
-  proto.set_spread(answer.spread);
-  proto.set_spread_lower(answer.spread_lower);
-  proto.set_spread_upper(answer.spread_upper);
+  SetSpread(answer, proto);
   proto.set_optimum_upper(answer.optimum_upper);
   proto.set_approximation(answer.approximation);
   proto.set_mode(static_cast<v1::SeedMode>(answer.mode));
@@ -184,6 +207,9 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_nodes(stats.nodes);
   proto.set_edges(stats.edges);
   proto.set_self_loops(stats.self_loops);
+  proto.set_expired_edges(stats.expired_edges);
+  proto.set_late_events(stats.late_events);
+  if (stats.time) proto.set_time(*stats.time);
   proto.set_index_revision(stats.index_revision);
   proto.set_samples(stats.selection_samples + stats.estimation_samples);
   proto.set_selection_samples(stats.selection_samples);
@@ -203,6 +229,10 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
 
 void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
   for (const Update& update : part) {
+    if (update.kind == Update::Kind::kAdvanceTime) {
+      proto.set_time(update.time.value_or(0));
+      continue;
+    }
     if (!update.is_edge()) {
       proto.add_nodes(update.source);
       continue;
@@ -211,6 +241,7 @@ void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
     edge.set_source(update.source);
     edge.set_target(update.target);
     if (update.weight) edge.set_weight(*update.weight);
+    if (update.time) edge.set_time(*update.time);
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -24,8 +25,20 @@ struct WriteRequest {
 // updates before they could be counted.
 absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_updates);
 
+absl::Status UnknownValue(absl::string_view field, int value);
+
 absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto);
 absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode);
+// The nodes that a question names.
+absl::StatusOr<std::vector<std::string>> FromProto(
+    const google::protobuf::RepeatedPtrField<std::string>& nodes, const Limits& limits);
+
+template <class Message>
+void SetSpread(const Estimate& estimate, Message& proto) {
+  proto.set_spread(estimate.spread);
+  proto.set_spread_lower(estimate.spread_lower);
+  proto.set_spread_upper(estimate.spread_upper);
+}
 
 void ToProto(const GraphSettings& settings, v1::GraphSettings& proto);
 void ToProto(const Answer& answer, v1::Answer& proto);

@@ -34,6 +34,15 @@ void ListRevisions(const Catalog& catalog,
 
 }  // namespace
 
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
+                                                           const std::string& graph,
+                                                           const v1::Freshness& freshness) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, context.call.Graph(Right::kRead, graph));
+  DIM_RETURN_IF_ERROR(Await(context, *found, freshness));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  return found;
+}
+
 absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
                     v1::CreateGraphResponse& response) {
   DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, request.graph()));
@@ -87,21 +96,13 @@ absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& reque
 
 absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest& request,
                     v1::EstimateSpreadResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
-  if (const size_t limit = context.options.catalog.limits.max_batch_updates;
-      std::cmp_greater(request.nodes_size(), limit)) {
-    return absl::ResourceExhaustedError(absl::StrCat("the request has ", request.nodes_size(),
-                                                     " nodes, and the limit is ", limit,
-                                                     " (--max-batch)"));
-  }
-  DIM_RETURN_IF_ERROR(Await(context, *graph, request.freshness()));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
-  const std::vector<std::string> nodes(request.nodes().begin(), request.nodes().end());
+  DIM_ASSIGN_OR_RETURN(const auto graph,
+                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+  DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes,
+                       FromProto(request.nodes(), graph->limits()));
   DIM_ASSIGN_OR_RETURN(const Estimate estimate, graph->Spread(nodes, {.allow_stale = true}));
   response.set_revision(estimate.revision);
-  response.set_spread(estimate.spread);
-  response.set_spread_lower(estimate.spread_lower);
-  response.set_spread_upper(estimate.spread_upper);
+  SetSpread(estimate, response);
   return absl::OkStatus();
 }
 

@@ -23,6 +23,11 @@ struct CallContext {
 template <class Response>
 using Sender = std::function<absl::Status(const Response&)>;
 
+// Checks the right to read the graph, waits for the revision, and takes the slot of a heavy query.
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
+                                                           const std::string& graph,
+                                                           const v1::Freshness& freshness);
+
 absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
                     v1::CreateGraphResponse& response);
 absl::Status Handle(const CallContext& context, const v1::DropGraphRequest& request,
@@ -35,6 +40,10 @@ absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& reque
                     v1::GetSeedsResponse& response);
 absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest& request,
                     v1::EstimateSpreadResponse& response);
+absl::Status Handle(const CallContext& context, const v1::SimulateSpreadRequest& request,
+                    v1::SimulateSpreadResponse& response);
+absl::Status Handle(const CallContext& context, const v1::CompareSeedsRequest& request,
+                    v1::CompareSeedsResponse& response);
 absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& request,
                     const Sender<v1::WatchSeedsResponse>& send);
 absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,

@@ -40,7 +40,8 @@ using ServiceBase =
           Api::WithStreamedUnaryMethod_DropGraph, Api::WithStreamedUnaryMethod_ListGraphs,
           Api::WithStreamedUnaryMethod_GetStats, Api::WithStreamedUnaryMethod_GetSeeds,
           Api::WithStreamedUnaryMethod_EstimateSpread, Api::WithStreamedUnaryMethod_VerifyIndex,
-          Api::WithStreamedUnaryMethod_CreateBackup,
+          Api::WithStreamedUnaryMethod_CreateBackup, Api::WithStreamedUnaryMethod_SimulateSpread,
+          Api::WithStreamedUnaryMethod_CompareSeeds,
           Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
 
 class Service final : public ServiceBase {
@@ -72,6 +73,8 @@ class Service final : public ServiceBase {
   DIM_METHOD(GetStats, ServerUnaryStreamer)
   DIM_METHOD(GetSeeds, ServerUnaryStreamer)
   DIM_METHOD(EstimateSpread, ServerUnaryStreamer)
+  DIM_METHOD(SimulateSpread, ServerUnaryStreamer)
+  DIM_METHOD(CompareSeeds, ServerUnaryStreamer)
   DIM_METHOD(WatchSeeds, ServerSplitStreamer)
   DIM_METHOD(ExportGraph, ServerSplitStreamer)
   DIM_METHOD(VerifyIndex, ServerUnaryStreamer)

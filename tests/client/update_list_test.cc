@@ -17,16 +17,18 @@ using ::testing::HasSubstr;
 using ::testing::StartsWith;
 
 // Each row in words, and then the error if there is one.
-std::vector<std::string> Read(const std::string& text, bool weighted = false) {
-  constexpr std::array kKinds = {"put node", "delete node", "put edge", "delete edge"};
+std::vector<std::string> Read(const std::string& text, bool weighted = false, bool timed = false) {
+  constexpr std::array kKinds = {"put node", "delete node", "put edge", "delete edge", "advance"};
   std::vector<std::string> rows;
   const auto describe = [&](const Row& row) {
     rows.push_back(absl::StrCat(row.line, " ", kKinds[static_cast<size_t>(row.kind)], " ",
                                 std::string(row.source), "|", std::string(row.target)));
     if (row.weight) absl::StrAppend(&rows.back(), "|", *row.weight);
+    if (row.time) absl::StrAppend(&rows.back(), "@", *row.time);
     return absl::OkStatus();
   };
-  const absl::Status status = ReadUpdateList(*testing::TextFile(text).Open(), weighted, describe);
+  const absl::Status status =
+      ReadUpdateList(*testing::TextFile(text).Open(), {weighted, timed}, describe);
   if (!status.ok()) rows.emplace_back(status.message());
   return rows;
 }
@@ -44,11 +46,18 @@ TEST(UpdateListTest, IdsWithSpacesNeedTabsOrQuotes) {
 
 TEST(UpdateListTest, StopsAtAMalformedLine) {
   for (const std::string line :
-       {"a b", "+a b", "+", "+ ", "* a", "- a b 1", "+ a b 1 2", "-\t\tb", "+ \xFF"}) {
+       {"a b", "+a b", "+", "+ ", "* a", "- a b 1", "+ a b 1 2", "-\t\tb", "+ \x81"}) {
     EXPECT_THAT(Read("+ a\n" + line + "\n+ b\n"),
                 ElementsAre("1 put node a|", StartsWith("line 2: ")))
         << line;
   }
+}
+
+TEST(UpdateListTest, AWindowAddsTimes) {
+  EXPECT_THAT(Read("+ a b 0.5 7\n@ 1970-01-02\n+ c c 9\n+ a b", true, true),
+              ElementsAre("1 put edge a|b|0.5@7", "2 advance |@86400", "3 put edge c|c@9",
+                          HasSubstr("has no time")));
+  EXPECT_THAT(Read("@ 5"), ElementsAre(HasSubstr("is not one of")));
 }
 
 TEST(UpdateListTest, WeightsMustSuitTheGraph) {

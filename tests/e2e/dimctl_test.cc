@@ -1,61 +1,19 @@
-// dimctl, as a user or a script runs it.
-
 #include <csignal>
-#include <cstdlib>
-#include <filesystem>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "client/batch.h"
-#include "nlohmann/json.hpp"
-#include "tests/client/text_file.h"
-#include "tests/e2e/fixture.h"
+#include "tests/e2e/dimctl_fixture.h"
 
 namespace dim::testing {
 namespace {
 
-using Arguments = std::vector<std::string>;
-using nlohmann::json;
 using ::testing::AllOf;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::Not;
-
-class DimctlTest : public ServerTest {
- protected:
-  Arguments Command(Arguments arguments) const {
-    arguments.insert(arguments.begin(), {DIMCTL_PATH, "--server", address()});
-    return arguments;
-  }
-
-  Process::Result Run(const Arguments& arguments, const std::string& input = "") const {
-    Process process(Command(arguments));
-    process.Write(input);
-    return process.Wait();
-  }
-
-  // The output of a command that must succeed.
-  std::string Text(const Arguments& arguments, const std::string& input = "") const {
-    const Process::Result result = Run(arguments, input);
-    EXPECT_EQ(result.code, 0) << result.err;
-    return result.out;
-  }
-
-  json Json(Arguments arguments, const std::string& input = "") const {
-    arguments.insert(arguments.begin(), "--json");
-    return json::parse(Text(arguments, input));
-  }
-
-  // The message of a command that must fail.
-  std::string Error(const Arguments& arguments, const std::string& input = "") const {
-    const Process::Result result = Run(arguments, input);
-    EXPECT_THAT(result.code, ::testing::AnyOf(1, 2));
-    EXPECT_EQ(result.out, "");
-    return result.err;
-  }
-};
 
 TEST_F(DimctlTest, CreatePassesOnEverySetting) {
   EXPECT_EQ(Json({"create", "a", "--model", "lt", "--weights", "0.25", "--k", "010", "--epsilon",
@@ -125,52 +83,6 @@ TEST_F(DimctlTest, ExplainsMistakes) {
   EXPECT_THAT(Error({"list"}), HasSubstr("is dimd running at " + address()));
 }
 
-TEST_F(DimctlTest, ImportTurnsEdgesAsAsked) {
-  const TextFile file(Gzip("a b 0.5\nc c 1\na b 0.25\n"));
-  Create("reversed", "weighting: WEIGHTING_GIVEN samples: 100");
-  Text({"import", "reversed", file.path(), "--reverse"});
-  EXPECT_THAT(Contents("reversed"), ElementsAre("a", "b", "b>a:0.25", "c"));
-  Create("both");
-  EXPECT_THAT(Run({"import", "both", file.path(), "--undirected"}).err, HasSubstr("ignored"));
-  EXPECT_THAT(Contents("both"), ElementsAre("a", "a>b", "b", "b>a", "c"));
-}
-
-TEST_F(DimctlTest, ImportChecksEverythingFirstAndEndsIndexed) {
-  Create("g");
-  std::string edges;
-  for (int i = 0; i < 100'000; ++i) absl::StrAppend(&edges, "n", i % 1000, " n", i / 100, "\n");
-  EXPECT_THAT(Error({"import", "g", "-"}, edges + "a,b\n"),
-              AllOf(HasSubstr("standard input: line 100001: "), HasSubstr("nothing was applied")));
-  EXPECT_THAT(Error({"import", "g", TextFile(Gzip(edges).substr(0, 100'000)).path()}),
-              HasSubstr("truncated"));
-  EXPECT_EQ(Revision("g"), 0);
-
-  EXPECT_EQ(Json({"import", "g", "-"}, edges)["revision"], 2);
-  EXPECT_EQ(client().GetStats("g").value().index_revision(), 2);
-}
-
-TEST_F(DimctlTest, ShowsProgressOnlyOnATerminal) {
-  Create("g");
-  const TextFile file("a b\n");
-  EXPECT_EQ(Run({"import", "g", file.path()}).err, "");
-  EXPECT_THAT(Process(Command({"import", "g", file.path()}), /*terminal=*/true).Wait().err,
-              HasSubstr("\rindexing"));
-}
-
-TEST_F(DimctlTest, ImportsTheResearchFiles) {
-  const char* shared = std::getenv("DIM_SHARED_DIR");  // NOLINT(concurrency-mt-unsafe)
-  const std::string folder = absl::StrCat(shared == nullptr ? "" : shared, "/data/");
-  if (!std::filesystem::exists(folder + "nethept-chen-hep.txt")) GTEST_SKIP() << "no public data";
-  Create("hep");
-  json summary = Json({"import", "hep", folder + "nethept-chen-hep.txt", "--undirected"});
-  EXPECT_EQ(summary["nodes"], 15'233);
-  EXPECT_EQ(summary["edges"], 62'752);
-  Create("wc", "model: MODEL_LINEAR_THRESHOLD weighting: WEIGHTING_GIVEN samples: 4000");
-  summary = Json({"import", "wc", folder + "nethept-32235-wc.txt"});
-  EXPECT_EQ(summary["nodes"], 15'233);
-  EXPECT_EQ(summary["edges"], 32'213);
-}
-
 TEST_F(DimctlTest, ApplySendsBatches) {
   Create("g");
   EXPECT_EQ(
@@ -210,21 +122,6 @@ TEST_F(DimctlTest, WatchFollowsALiveFeed) {
               HasSubstr("same seeds"));
 }
 
-TEST_F(DimctlTest, AnExportImportsAsTheSameGraph) {
-  for (const char* graph : {"g", "copy"}) Create(graph, "weighting: WEIGHTING_GIVEN samples: 100");
-  v1::Batch batch;
-  client::PutEdge(batch, "Ann Lee", "Bo, Jr.", 1.0 / 3);
-  client::PutEdge(batch, "#tag", "two\nlines\t", 1e-300);
-  client::PutNode(batch, "alone");
-  Apply("g", batch);
-  const std::string edges =
-      "Ann Lee\tBo, Jr.\t0.3333333333333333\n\"#tag\"\t\"two\\nlines\\t\"\t1e-300\n";
-  EXPECT_EQ(Text({"export", "g"}), edges);
-  Text({"import", "copy", "-"}, Text({"export", "g", "--all-nodes"}));
-  EXPECT_EQ(Contents("copy"), Contents("g"));
-  EXPECT_EQ(Text({"export", "copy", "--all-nodes"}), edges + "alone\talone\t0\n");
-}
-
 TEST_F(DimctlTest, OddIdsStayTextOnTheWayInAndOut) {
   Create("g", "k: 9 samples: 1000");
   const Arguments ids = {"\x1B[2J\u009B\u202E", "[a,b]", "-1", "list"};
@@ -237,6 +134,52 @@ TEST_F(DimctlTest, OddIdsStayTextOnTheWayInAndOut) {
   estimate.insert(estimate.end(), ids.begin(), ids.end());
   EXPECT_EQ(Json(estimate)["spread"], 4);
   EXPECT_EQ(Json({"export", "g"})["nodes"], json(ids));
+}
+
+TEST_F(DimctlTest, SimulatesAndComparesTheSeeds) {
+  Text({"create", "g", "--k", "1", "--weights", "0.5"});
+  Text({"import", "g", "-"}, "hub a\nhub b\nx y\n");
+  json outcome = Json({"simulate", "g", "--runs", "4000"});
+  EXPECT_NEAR(outcome["spread"], 2, 0.05);
+  EXPECT_EQ(outcome["people"][0], json::parse(R"({"node": "hub", "probability": 1.0})"));
+  EXPECT_EQ(outcome["outcomes"].size(), 3);
+  EXPECT_NEAR(outcome["outcomes"][1]["runs"], 2000, 130);
+  EXPECT_EQ(outcome["quantiles"][3]["reached"], 2);
+  EXPECT_EQ(Json({"simulate", "g", "x", "--people", "1"})["people"].size(), 1);
+  EXPECT_THAT(Text({"simulate", "g", "--seeds", "-"}, "y\na\n"),
+              HasSubstr("2.00 (standard error 0.00"));
+  EXPECT_EQ(Text({"simulate", "g", "y", "--csv"}), "node,probability\ny,1.000000\n");
+  EXPECT_THAT(Error({"simulate", "g", "nobody"}), HasSubstr("nobody"));
+  EXPECT_THAT(Error({"simulate", "g", "--runs", "1000001"}), HasSubstr("the limit is 1000000"));
+
+  json comparison = Json({"compare", "g", "--k", "2", "--method", "celf", "--method", "degree"});
+  ASSERT_EQ(comparison["methods"].size(), 3);
+  for (json& score : comparison["methods"]) EXPECT_EQ(score["seeds"], json({"hub", "x"}));
+  EXPECT_EQ(comparison["methods"][2]["method"], "celf");
+  EXPECT_THAT(Text({"compare", "g"}),
+              AllOf(HasSubstr("degree discount"), HasSubstr("PageRank"), HasSubstr("random")));
+}
+
+TEST_F(DimctlTest, IdsStayTextInCsvAndInTheReport) {
+  Text({"create", "g", "--k", "4"});
+  const json replay = Json({"replay", "g", "-", "--points", "2"},
+                           "<b>=1+1 a 1\n<b>=1+1 b 2\n<b>=1+1 c 2\n=2+2 d 3\n=2+2 e 3\n007 f "
+                           "4\n\"x\\\"é\" \"x\\\"é\" 4\n");
+  const std::string csv = Text({"seeds", "g", "--csv"});
+  EXPECT_THAT(csv, AllOf(::testing::StartsWith("\xEF\xBB\xBFrank,node,gain,spread\n1,<b>=1+1,"),
+                         HasSubstr("\n2,\"'=2+2\","), HasSubstr("\n3,\"'007\","),
+                         HasSubstr("\n4,\"x\"\"é\",")));
+  EXPECT_EQ(Json({"simulate", "g", "--seeds", "-"}, csv)["spread"], 10);
+
+  const std::string page = Text({"report", "g", "-o", "-", "--replay", "-"}, replay.dump());
+  EXPECT_THAT(page, AllOf(HasSubstr("&lt;b&gt;=1+1"), HasSubstr("x&quot;é"),
+                          HasSubstr("Seeds over time"), HasSubstr("<polyline"), HasSubstr("CELF")));
+  for (const char* text : {"<b>", "<script", "http:", "https:", "nan"})
+    EXPECT_THAT(page, Not(HasSubstr(text)));
+  EXPECT_THAT(Error({"report", "g", "--replay", "-"}, "{}"), HasSubstr("dimctl --json replay"));
+  EXPECT_THAT(Error({"report", "g", "-o", data_dir() + "/none/page"}), HasSubstr("cannot write"));
+  Create("empty");
+  EXPECT_THAT(Text({"report", "empty", "-o", "-"}), Not(HasSubstr("nan")));
 }
 
 }  // namespace

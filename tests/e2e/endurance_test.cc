@@ -190,7 +190,8 @@ TEST_F(EnduranceTest, SixtyFourClientsMeetOnlyExpectedErrorsAndLeaveNothingBehin
   for (int i = 0; i < 64; ++i) {
     clients.emplace_back([&, i](const std::stop_token& stop) {
       std::mt19937 rng(i);
-      const client::Client own = client::Client(address()).WithTimeout(std::chrono::minutes(2));
+      const client::Client own =
+          client::Client(address()).WithTimeout(std::chrono::minutes(2)).WithRetries({});
       for (; !stop.stop_requested(); ++calls) ASSERT_EQ(Act(own, rng), absl::OkStatus());
     });
   }

@@ -13,10 +13,10 @@
 namespace dim::testing {
 
 void ServerTest::Start(const std::vector<std::string>& flags,
-                       const std::vector<std::string>& environment) {
+                       const std::vector<std::string>& environment, const std::string& listen) {
   std::vector<std::string> command = {"/usr/bin/env"};
   command.insert(command.end(), environment.begin(), environment.end());
-  command.insert(command.end(), {DIMD_PATH, "--data-dir", data_dir(), "--listen", "127.0.0.1:0"});
+  command.insert(command.end(), {DIMD_PATH, "--data-dir", data_dir(), "--listen", listen});
   command.insert(command.end(), flags.begin(), flags.end());
   server_ = std::make_unique<Process>(command);
   const std::string line = server_->ReadLine();
@@ -28,7 +28,7 @@ void ServerTest::Start(const std::vector<std::string>& flags,
     metrics_address_ = server_->ReadLine().substr(sizeof("metrics on"));
   }
   client_ = std::make_unique<client::Client>(
-      client::Client(address_).WithTimeout(std::chrono::minutes(2)));
+      client::Client(address_).WithTimeout(std::chrono::minutes(2)).WithRetries({}));
 }
 
 int ServerTest::Stop(int signal) {

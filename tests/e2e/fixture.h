@@ -27,7 +27,8 @@ class ServerTest : public ::testing::Test {
 
   // Starts dimd on the test's data folder.
   void Start(const std::vector<std::string>& flags = {},
-             const std::vector<std::string>& environment = {});
+             const std::vector<std::string>& environment = {},
+             const std::string& listen = "127.0.0.1:0");
   void Signal(int signal) const { server_->Signal(signal); }
   // Signals dimd, and returns its exit code.
   int Stop(int signal);
@@ -40,6 +41,7 @@ class ServerTest : public ::testing::Test {
 
   std::string data_dir() const { return folder_.path() + "/data"; }
   const std::string& address() const { return address_; }
+  // It does not retry.
   const client::Client& client() const { return *client_; }
   // Opens a call of a method of InfluenceService.
   RawCall Open(const std::string& method) const;

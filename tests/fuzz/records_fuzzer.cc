@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "server/engine/engine.h"
+#include "server/graph/expiry.h"
 #include "server/graph/validator.h"
 #include "server/sampling/verify.h"
 #include "storage/codec.h"
@@ -14,7 +15,7 @@ namespace dim::fuzz {
 namespace {
 
 enum Record : uint8_t { kGraph, kBatch, kNodePage, kSetPage, kManifest, kRecords };
-constexpr int kDiffusions = 6;
+constexpr int kDiffusions = 8;
 
 Resources& Shared() {
   static Resources resources(1, {.index_bytes = 64 << 10});
@@ -24,7 +25,8 @@ Resources& Shared() {
 GraphSettings SettingsOf(int variant) {
   const auto weighting = static_cast<Weighting>(variant / 2 % 3);
   return {.diffusion = {static_cast<Model>(variant % 2), weighting,
-                        weighting == Weighting::kConstant ? 0.2 : 0},
+                        weighting == Weighting::kConstant ? 0.2 : 0,
+                        variant % kDiffusions >= 6 ? 9.0 : 0},
           .k = 2,
           .sizing = Sizing::kFixed,
           .samples = 40};
@@ -36,14 +38,18 @@ Batch SomeUpdates(const Diffusion& diffusion, int shift) {
     batch.updates.push_back(
         Update::PutEdge(std::to_string((i + shift) % 7), std::to_string(i % 4)));
     if (diffusion.weighting == Weighting::kGiven) batch.updates.back().weight = 0.02 * i;
+    if (diffusion.window > 0) batch.updates.back().time = i + 3 * shift;
   }
   batch.updates.push_back(Update::DeleteEdge("1", "0"));
   batch.updates.push_back(Update::DeleteNode(std::to_string(shift + 4)));
   return batch;
 }
 
-std::unique_ptr<Engine> Start(const GraphSettings& settings, EngineState state,
-                              const Batch& batch) {
+std::unique_ptr<Engine> Start(const GraphSettings& settings, EngineState state, Batch batch) {
+  if (settings.diffusion.window > 0) {
+    Require(AddExpiry(state.graph, batch.updates, [](size_t) { return absl::OkStatus(); }).ok(),
+            "a batch expires");
+  }
   std::unique_ptr<Engine> engine =
       Engine::Create(settings, std::move(state), Shared(), nullptr).value();
   Require(engine->Apply(batch, nullptr).ok() && engine->CatchUp(nullptr).ok(), "a batch applies");

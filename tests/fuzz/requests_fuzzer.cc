@@ -19,6 +19,9 @@
 namespace dim::fuzz {
 namespace {
 
+// More than any seed needs.
+constexpr int kMaxPolls = 120;
+
 class World {
  public:
   World()
@@ -59,10 +62,15 @@ void CheckReply(const v1::GetSeedsResponse& response) {
 using Method = std::function<absl::Status(const CallContext&, absl::string_view)>;
 
 template <class Request, class Response, bool kStreams = false>
-absl::Status Call(const CallContext& context, absl::string_view bytes) {
+absl::Status Call(CallContext context, absl::string_view bytes) {
   Request request;
   if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
     return absl::InvalidArgumentError("malformed");
+  }
+  if constexpr (requires { request.freshness(); }) {
+    // The revision may never come.
+    if (request.freshness().min_revision() > 0)
+      context.interrupt = [] { return absl::DeadlineExceededError(""); };
   }
   if constexpr (kStreams) {
     const absl::Status status = Handle(
@@ -99,7 +107,9 @@ const std::vector<Method>& Methods() {
       Call<v1::VerifyIndexRequest, v1::VerifyIndexResponse>,
       Call<v1::DropGraphRequest, v1::DropGraphResponse>,
       Call<v1::CreateBackupRequest, v1::CreateBackupResponse>,
-      Call<v1::PurgeDeletedRequest, v1::PurgeDeletedResponse>};
+      Call<v1::PurgeDeletedRequest, v1::PurgeDeletedResponse>,
+      Call<v1::SimulateSpreadRequest, v1::SimulateSpreadResponse>,
+      Call<v1::CompareSeedsRequest, v1::CompareSeedsResponse>};
   return methods;
 }
 
@@ -118,11 +128,13 @@ std::vector<std::string> Seeds() {
   for (const std::string settings :
        {"", "k: 2 epsilon: 0.3 delta: 0.1 rng_seed: 5 samples: 50",
         "model: 2 weighting: 2 constant_weight: 0.5 sizing: 2 paper_constant: 0.1", "weighting: 3",
-        "weighting: 3 model: 2 k: 1"}) {
+        "weighting: 3 model: 2 k: 1", "weighting: 3 model: 2 k: 1 window: 3"}) {
     const std::string weight = settings.starts_with("weighting: 3") ? "weight: 0.4" : "";
+    const bool timed = settings.ends_with("window: 3");
+    int time = 0;
     const auto put = [&](const std::string& source, const std::string& target) {
       return absl::StrCat("updates { put_edge { source: '", source, "' target: '", target, "' ",
-                          weight, "} }");
+                          weight, timed ? absl::StrCat(" time: ", ++time) : "", "} }");
     };
     seeds.push_back(
         Frame<v1::CreateGraphRequest>(0, "graph: 'g' settings {" + settings + "}") +
@@ -133,8 +145,10 @@ std::vector<std::string> Seeds() {
             "graph: 'g' batch { writer_id: 'w' sequence: 2 updates { delete_node { node: 'd' } }"
             "updates { put_node { node: 'e' } }"
             "updates { delete_edge { source: 'c' target: 'b' } } }") +
-        Frame<v1::GetSeedsRequest>(2, "graph: 'g' k: 3 mode: 2 freshness { min_revision: 1 }") +
-        Frame<v1::EstimateSpreadRequest>(3, "graph: 'g' nodes: 'a' nodes: 'e'") +
+        Frame<v1::GetSeedsRequest>(2, "graph: 'g' k: 3 mode: 2 freshness { allow_stale: true }") +
+        Frame<v1::EstimateSpreadRequest>(3, "graph: 'g' nodes: 'e' nodes: 'e'") +
+        Frame<v1::SimulateSpreadRequest>(12, "graph: 'g' nodes: 'e' runs: 5 max_people: 1") +
+        Frame<v1::CompareSeedsRequest>(13, "graph: 'g' k: 2 runs: 5 methods: [2, 3, 4, 5]") +
         Frame<v1::WatchSeedsRequest>(6, "graph: 'g' heartbeat_ms: 10") +
         Frame<v1::ExportGraphRequest>(7, "graph: 'g'"));
   }
@@ -150,11 +164,12 @@ bool Run(absl::string_view input) {
     const absl::string_view bytes = input.substr(2, static_cast<uint8_t>(input[1]));
     input.remove_prefix(2 + bytes.size());
     Gate::Call call(world.gate(), "fuzz", "");
-    // Only a wait for a revision that never comes polls this often.
+    // It ends a long simulation.
     std::atomic<int> polls = 0;
-    const bool waits = &method == &Methods()[2] || &method == &Methods()[3];
+    const bool maintenance = &method == &Methods()[10] || &method == &Methods()[11];
     const auto interrupt = [&] {
-      return waits && ++polls > 1 ? absl::DeadlineExceededError("") : absl::OkStatus();
+      return !maintenance && ++polls > kMaxPolls ? absl::DeadlineExceededError("")
+                                                 : absl::OkStatus();
     };
     const absl::Status status = method({call, world.gate().options(), interrupt}, bytes);
     Require(!absl::IsInternal(status) && !absl::IsUnknown(status) && !absl::IsDataLoss(status),

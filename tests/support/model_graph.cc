@@ -26,6 +26,8 @@ void ModelGraph::Apply(const Update& update) {
       edges_[{update.source, update.target}] = update.weight.value_or(0);
       sources_[update.target].insert(update.source);
       break;
+    case Update::Kind::kAdvanceTime:
+      break;
     case Update::Kind::kDeleteEdge:
       if (edges_.erase({update.source, update.target}) > 0) {
         sources_[update.target].erase(update.source);

@@ -21,7 +21,10 @@ inline v1::Batch ToProto(const Batch& batch) {
         client::DeleteNode(proto, update.source);
         break;
       case Update::Kind::kPutEdge:
-        client::PutEdge(proto, update.source, update.target, update.weight);
+        client::PutEdge(proto, update.source, update.target, update.weight, update.time);
+        break;
+      case Update::Kind::kAdvanceTime:
+        client::AdvanceTime(proto, update.time.value_or(0));
         break;
       case Update::Kind::kDeleteEdge:
         client::DeleteEdge(proto, update.source, update.target);

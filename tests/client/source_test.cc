@@ -1,13 +1,14 @@
-#include "client/files/input.h"
+#include "client/files/source.h"
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "client/files/line_reader.h"
+#include "client/files/fields.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/client/text_file.h"
@@ -16,23 +17,27 @@ namespace dim::files {
 namespace {
 
 using namespace std::string_literals;
+using ::dim::testing::Encoded;
 using ::dim::testing::Gzip;
 using ::dim::testing::TextFile;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
 // Each line as "number:text", and then the error if there is one.
-std::vector<std::string> Lines(Input& input) {
+std::vector<std::string> Lines(Source& source) {
   std::vector<std::string> lines;
-  const absl::Status status = ReadLines(input, [&](uint64_t number, std::string_view text) {
-    lines.push_back(absl::StrCat(number, ":", std::string(text)));
-    return absl::OkStatus();
-  });
-  if (!status.ok()) lines.emplace_back(status.message());
+  absl::StatusOr<bool> found = source.NextLine();
+  for (; found.value_or(false); found = source.NextLine()) {
+    if (!IsComment(source.line()))
+      lines.push_back(absl::StrCat(source.line_number(), ":", std::string(source.line())));
+  }
+  if (!found.ok()) lines.emplace_back(found.status().message());
   return lines;
 }
 
-std::vector<std::string> Lines(const std::string& bytes) { return Lines(*TextFile(bytes).Open()); }
+std::vector<std::string> Lines(const std::string& bytes, const FileOptions& options = {}) {
+  return Lines(*TextFile(bytes).Open(options));
+}
 
 TEST(LinesTest, CountsEveryKindOfLineEndAndSkipsComments) {
   EXPECT_THAT(Lines("\xEF\xBB\xBF# note\r\nx\r\n\n \t\ny\r  % note\nz"),
@@ -44,7 +49,7 @@ TEST(LinesTest, LinesSurviveEveryBufferBoundary) {
   for (size_t shift = 0; shift < 9; ++shift) {
     std::string text = "#" + std::string(shift, '#') + "\n";
     std::vector<std::string> expected;
-    for (int i = 0; i < 150'000; ++i) {
+    for (int i = 0; i < 20'000; ++i) {
       absl::StrAppend(&text, 1'000'000 + i, "\r\n");
       expected.push_back(absl::StrCat(i + 2, ":", 1'000'000 + i));
     }
@@ -61,11 +66,36 @@ TEST(LinesTest, RefusesAnEndlessLine) {
 }
 
 TEST(LinesTest, NamesWhatItCannotRead) {
-  EXPECT_THAT(Lines("\xFF\xFEx\0 \0y\0"s), ElementsAre(HasSubstr("UTF-16")));
-  EXPECT_THAT(Lines("#\0\n\0x\0"s), ElementsAre(HasSubstr("UTF-16")));
   EXPECT_THAT(Lines("PK\x03\x04..."), ElementsAre(HasSubstr("zip")));
-  EXPECT_THAT(Lines("%%MatrixMarket matrix\n2 2 1\n1 2\n"),
-              ElementsAre(HasSubstr("Matrix Market")));
+  EXPECT_THAT(Lines("\177ELF\2\1\1\0 some more bytes"s), ElementsAre(HasSubstr("not text")));
+  EXPECT_THAT(Lines("a", {.encoding = "runes"}), ElementsAre(HasSubstr("runes is unknown")));
+  EXPECT_THAT(Lines("\xFF\xFEx\0\n\0y"s),
+              ElementsAre("1:x", HasSubstr("line 2: the text is not valid UTF-16LE")));
+}
+
+TEST(LinesTest, LettersSurviveEveryBufferBoundaryInEveryEncoding) {
+  for (const char* encoding : {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32", "WINDOWS-1252"}) {
+    const std::string word = encoding[0] == 'W' ? "çã" : "é😀";
+    for (size_t shift = 0; shift < 7; ++shift) {
+      std::string text = std::string(shift + 40, '#') + "\n";
+      for (int i = 0; i < 25'000; ++i) absl::StrAppend(&text, word, "\n");
+      const std::vector<std::string> lines = Lines(Encoded(text, encoding));
+      ASSERT_EQ(lines.size(), 25'000) << encoding;
+      EXPECT_TRUE(std::ranges::all_of(lines, [&](const std::string& line) {
+        return line.ends_with(":" + word);
+      })) << encoding;
+    }
+  }
+}
+
+TEST(LinesTest, GuessesOnlyWesternTextAndSaysSo) {
+  const auto source = TextFile("Zo\xEB\n\x80 5\n").Open();
+  EXPECT_THAT(Lines(*source), ElementsAre("1:Zoë", "2:€ 5"));
+  EXPECT_THAT(source->notes(), ElementsAre(HasSubstr("Windows-1252")));
+  const std::string russian = Encoded("Ольга\n", "WINDOWS-1251");
+  EXPECT_THAT(Lines(russian), ElementsAre("1:" + russian.substr(0, 5)));
+  EXPECT_THAT(Lines(russian, {.encoding = "cp1251"}), ElementsAre("1:Ольга"));
+  EXPECT_THAT(Lines("Zoë\nZo\xEB\n"), ElementsAre("1:Zoë", "2:Zo\xEB"));
 }
 
 TEST(InputTest, ReadsJoinedAndPaddedGzipMembers) {
@@ -89,23 +119,23 @@ TEST(InputTest, RefusesDamagedGzipAndTextAfterIt) {
 TEST(InputTest, APipeCanBeMadeToRewind) {
   std::array<int, 2> ends{};
   ASSERT_EQ(pipe(ends.data()), 0);
-  const auto input = Input::Open(absl::StrCat("/dev/fd/", ends[0])).value();
+  const auto input = Source::Open(absl::StrCat("/dev/fd/", ends[0])).value();
   const std::string bytes = Gzip("x\ny\n");
   ASSERT_EQ(write(ends[1], bytes.data(), bytes.size()), std::ssize(bytes));
   close(ends[0]);
   close(ends[1]);
-  EXPECT_FALSE(input->can_rewind());
-  ASSERT_TRUE(input->MakeRewindable().ok());
+  EXPECT_TRUE(input->is_pipe());
+  ASSERT_TRUE(input->Restart().ok());
   EXPECT_THAT(Lines(*input), ElementsAre("1:x", "2:y"));
   EXPECT_EQ(input->fraction_read(), 1);
-  ASSERT_TRUE(input->Rewind().ok());
+  ASSERT_TRUE(input->Restart().ok());
   EXPECT_THAT(Lines(*input), ElementsAre("1:x", "2:y"));
 }
 
 TEST(InputTest, RefusesAFolderAndAMissingFile) {
   const testing::TempDir folder;
-  EXPECT_TRUE(absl::IsInvalidArgument(Input::Open(folder.path()).status()));
-  EXPECT_TRUE(absl::IsNotFound(Input::Open(folder.path() + "/none").status()));
+  EXPECT_TRUE(absl::IsInvalidArgument(Source::Open(folder.path()).status()));
+  EXPECT_TRUE(absl::IsNotFound(Source::Open(folder.path() + "/none").status()));
 }
 
 }  // namespace

@@ -1,0 +1,17 @@
+// Replies as CSV for a spreadsheet, in which every id stays text.
+
+#ifndef CLIENT_DIMCTL_CSV_H_
+#define CLIENT_DIMCTL_CSV_H_
+
+#include <string>
+
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+std::string ToCsv(const v1::Answer& answer);
+std::string ToCsv(const v1::SimulateSpreadResponse& reply);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_CSV_H_

@@ -1,0 +1,29 @@
+// Charts as inline SVG. The page's style sheet gives them their colours.
+
+#ifndef CLIENT_DIMCTL_REPORT_CHARTS_H_
+#define CLIENT_DIMCTL_REPORT_CHARTS_H_
+
+#include <span>
+#include <string>
+
+#include "absl/strings/string_view.h"
+
+namespace dim::dimctl {
+
+// `text` as HTML shows it, in an element or an attribute, with control characters as escapes.
+std::string Html(absl::string_view text);
+
+struct BandPoint {
+  double x = 0;
+  double y = 0;
+  double lower = 0;
+  double upper = 0;
+  std::string label;  // Of x, as text.
+};
+
+// A line in a band between its bounds, on an axis from 0. The points are in order of x.
+std::string BandChart(std::span<const BandPoint> points, const std::string& title);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_REPORT_CHARTS_H_

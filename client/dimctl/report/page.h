@@ -1,0 +1,18 @@
+#ifndef CLIENT_DIMCTL_REPORT_PAGE_H_
+#define CLIENT_DIMCTL_REPORT_PAGE_H_
+
+#include <span>
+#include <string>
+
+#include "client/dimctl/replay_point.h"
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+// One HTML page that has no script and loads nothing. `replay` may be empty.
+std::string ReportPage(const v1::GraphStats& graph, const v1::CompareSeedsResponse& comparison,
+                       std::span<const ReplayPoint> replay);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_REPORT_PAGE_H_

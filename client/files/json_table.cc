@@ -1,0 +1,197 @@
+#include "client/files/json_table.h"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "client/files/fields.h"
+#include "nlohmann/json.hpp"
+#include "proto/utf8.h"
+#include "server/base/status.h"
+
+namespace dim::files {
+namespace {
+
+constexpr uint64_t kSampleRows = 1000;
+constexpr size_t kMaxColumns = 10'000;
+constexpr size_t kMaxDepth = 32;
+constexpr size_t kMaxKeyBytes = 256;
+
+// Flattens one row into keys and values.
+class RowParser final : public nlohmann::json_sax<nlohmann::json> {
+ public:
+  using Items = std::vector<std::pair<std::string, std::string>>;
+
+  absl::Status Parse(std::string_view line) {
+    items_.clear();
+    levels_.clear();
+    path_.clear();
+    fault_ = "it is nested too deeply";
+    const auto refuse = [&](absl::string_view cause) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(Excerpt(line), " is not a row of JSON Lines: ", cause));
+    };
+    if (!IsUtf8({line.data(), line.size()}))
+      return refuse("it is not valid UTF-8; pass --encoding");
+    if (line.size() == 1 || !nlohmann::json::sax_parse(line, this)) {
+      return refuse(line.size() == 1 ? kDocument : fault_);
+    }
+    return absl::OkStatus();
+  }
+
+  // The keys of a row that is an array are empty.
+  const Items& items() const { return items_; }
+  bool is_array() const { return is_array_; }
+
+  bool null() override { return Add(""); }
+  bool boolean(bool value) override { return Add(value ? "true" : "false"); }
+  bool number_integer(number_integer_t value) override { return Add(std::to_string(value)); }
+  bool number_unsigned(number_unsigned_t value) override { return Add(std::to_string(value)); }
+  bool number_float(number_float_t /*value*/, const string_t& text) override { return Add(text); }
+  bool string(string_t& text) override { return Add(text); }
+  bool binary(binary_t& /*bytes*/) override { return false; }
+  bool start_object(size_t /*size*/) override { return Open(false); }
+  bool start_array(size_t /*size*/) override { return Open(true); }
+  bool end_object() override { return Close(); }
+  bool end_array() override { return Close(); }
+
+  bool key(string_t& name) override {
+    path_.resize(levels_.back().path_size);
+    absl::StrAppend(&path_, path_.empty() ? "" : ".", name.substr(0, kMaxKeyBytes));
+    path_.resize(std::min(path_.size(), kMaxKeyBytes));
+    return true;
+  }
+
+  bool parse_error(size_t position, const std::string& /*token*/,
+                   const nlohmann::json::exception& /*error*/) override {
+    fault_ = absl::StrCat("it is malformed at byte ", position);
+    return false;
+  }
+
+ private:
+  static constexpr auto kDocument =
+      "the file is one JSON document; write one row on each line, as jq -c '.[]' does";
+
+  struct Level {
+    bool array;
+    size_t path_size;
+    bool has_item = false;
+  };
+
+  bool Open(bool array) {
+    if (levels_.empty()) is_array_ = array;
+    if (levels_.size() == 1 && is_array_ && items_.empty()) {
+      fault_ = kDocument;
+      return false;
+    }
+    levels_.push_back({array, path_.size()});
+    return levels_.size() <= kMaxDepth;
+  }
+
+  bool Close() {
+    path_.resize(levels_.back().path_size);
+    levels_.pop_back();
+    return true;
+  }
+
+  bool Add(const std::string& value) {
+    if (levels_.empty()) {
+      fault_ = "it is neither an object nor an array";
+      return false;
+    }
+    if (levels_.size() > 1 && levels_.back().array &&
+        std::exchange(levels_.back().has_item, true)) {
+      absl::StrAppend(&items_.back().second, ";", value);
+    } else {
+      items_.emplace_back(path_, value);
+    }
+    return true;
+  }
+
+  Items items_;
+  std::vector<Level> levels_;
+  std::string path_;
+  bool is_array_ = false;
+  std::string fault_;
+};
+
+class JsonTable final : public Table {
+ public:
+  explicit JsonTable(Source& source) : source_(source) {
+    number_style_.decimal_mark = source.options().decimal_mark;
+  }
+
+  // Learns the keys from the first rows, or from all.
+  absl::Status Survey(bool whole) {
+    DIM_RETURN_IF_ERROR(source_.Restart());
+    for (uint64_t rows = 0; whole || rows < kSampleRows; ++rows) {
+      DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
+      if (!found) break;
+      if (parser_.is_array()) continue;
+      for (const auto& [key, value] : parser_.items()) {
+        if (columns_.try_emplace(key, names_.size()).second) names_.push_back(key);
+      }
+      if (names_.size() > kMaxColumns) {
+        return BadLine(source_.line_number(),
+                       absl::StrCat("the rows have more than ", kMaxColumns, " keys"));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Read(RecordSink sink) override {
+    DIM_RETURN_IF_ERROR(source_.Restart());
+    std::vector<Cell> cells;
+    while (true) {
+      DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
+      if (!found) return absl::OkStatus();
+      cells.assign(names_.size(), {});
+      for (const auto& [key, value] : parser_.items()) {
+        if (parser_.is_array()) {
+          cells.push_back({value, true});
+        } else if (const auto column = columns_.find(key); column != columns_.end()) {
+          cells[column->second] = {value, true};
+        }
+      }
+      DIM_RETURN_IF_ERROR(sink({source_.line_number(), cells}));
+    }
+  }
+
+ private:
+  absl::StatusOr<bool> NextRow() {
+    while (true) {
+      DIM_ASSIGN_OR_RETURN(const bool found, source_.NextLine());
+      if (!found) return false;
+      const std::string_view line = Trimmed(source_.line());
+      if (IsComment(line) || line.starts_with("//")) continue;
+      const absl::Status status = parser_.Parse(line);
+      if (status.ok()) return true;
+      DIM_RETURN_IF_ERROR(source_.Refuse(BadLine(source_.line_number(), status.message())));
+    }
+  }
+
+  Source& source_;
+  RowParser parser_;
+  absl::flat_hash_map<std::string, size_t> columns_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const Shape& shape) {
+  auto table = std::make_unique<JsonTable>(source);
+  DIM_RETURN_IF_ERROR(table->Survey(shape.needs_header));
+  // The keys of an object have no order that could stand in for their names.
+  for (const Column& column : shape.ids) {
+    DIM_ASSIGN_OR_RETURN(const std::optional<size_t> position, table->Find(column));
+    if (position || table->names().empty() || (shape.ids.size() == 1 && table->names().size() == 1))
+      continue;
+    return absl::InvalidArgumentError(absl::StrCat(
+        "no key has a usual name such as ", Excerpt(column.names[0]), "; pass ", column.flag));
+  }
+  return table;
+}
+
+}  // namespace dim::files

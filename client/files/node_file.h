@@ -1,0 +1,18 @@
+#ifndef CLIENT_FILES_NODE_FILE_H_
+#define CLIENT_FILES_NODE_FILE_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/files/source.h"
+
+namespace dim::files {
+
+// One id on each line, or a table with a column of them. `column` is a name, a number from 1, or
+// empty.
+absl::StatusOr<std::vector<std::string>> ReadNodes(Source& source, const std::string& column = "");
+
+}  // namespace dim::files
+
+#endif  // CLIENT_FILES_NODE_FILE_H_

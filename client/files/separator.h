@@ -1,0 +1,28 @@
+#ifndef CLIENT_FILES_SEPARATOR_H_
+#define CLIENT_FILES_SEPARATOR_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "client/files/table.h"
+
+namespace dim::files {
+
+// How far down a header may be.
+inline constexpr size_t kHeaderSearchRows = 30;
+
+struct Separator {
+  char character;
+  uint64_t first_line = 0;  // After the line that named the separator, if one did.
+};
+
+// The separator that the user or the file gives, or else the one that makes a header of usual
+// names, or else the one that splits the first rows most evenly. It is kBlanks for tabs too.
+absl::StatusOr<Separator> FindSeparator(Source& source, const Shape& shape);
+
+// Whether the cells name all the ids of the shape.
+bool NamesIds(std::span<const Cell> cells, const Shape& shape);
+
+}  // namespace dim::files
+
+#endif  // CLIENT_FILES_SEPARATOR_H_

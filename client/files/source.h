@@ -1,0 +1,90 @@
+#ifndef CLIENT_FILES_SOURCE_H_
+#define CLIENT_FILES_SOURCE_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "client/files/input.h"
+#include "client/files/options.h"
+#include "client/files/text.h"
+
+namespace dim::files {
+
+// A file as every reader sees it: UTF-8 text, by lines or by pieces, in bounded memory and in any
+// number of passes. It also gathers what the user should be told of the reading. Its errors do not
+// name the file. Not thread-safe.
+class Source {
+ public:
+  // "-" is standard input.
+  static absl::StatusOr<std::unique_ptr<Source>> Open(const std::string& path,
+                                                      FileOptions options = {});
+
+  const FileOptions& options() const { return options_; }
+  // Of the current pass, from 0 to 1.
+  double fraction_read() const { return input_->fraction_read(); }
+
+  // Begins a pass. A pipe is copied to a temporary file the first time. It can also be read once as
+  // it comes, without this call.
+  absl::Status Restart();
+  bool is_pipe() const { return !input_->can_rewind(); }
+  // The format that the options give, or that the start of the file shows. It takes a pass.
+  absl::StatusOr<Format> DetectFormat();
+
+  // Moves to the next line that the options do not skip. False at the end. Lines end with LF, CRLF
+  // or CR.
+  absl::StatusOr<bool> NextLine();
+  // Without its end or a byte-order mark. Valid until the next move.
+  std::string_view line() const { return line_; }
+  uint64_t line_number() const { return line_number_; }
+  // Instead of lines: the next piece, which is empty at the end.
+  absl::StatusOr<std::string_view> NextPiece();
+
+  // Keeps the first note on each topic.
+  void Note(absl::string_view topic, std::string text);
+  const std::vector<std::string>& notes() const { return notes_; }
+
+  // Returns the fault of a row, or OK if bad rows are to be skipped.
+  absl::Status Refuse(const absl::Status& fault);
+  // In the current pass.
+  uint64_t skipped() const { return skipped_; }
+
+  // Called now and then while reading.
+  std::function<void()> on_progress;
+
+ private:
+  Source(std::unique_ptr<Input> input, FileOptions options);
+
+  absl::StatusOr<bool> ReadLine();
+
+  const std::unique_ptr<Input> input_;
+  const FileOptions options_;
+  std::unique_ptr<Text> text_;
+  std::string_view piece_;
+  std::string joined_;
+  std::string_view line_;
+  uint64_t line_number_ = 0;
+  bool after_cr_ = false;
+  uint64_t skipped_ = 0;
+  std::set<std::string> topics_;
+  std::vector<std::string> notes_;
+};
+
+// The format that the start of a text shows.
+Format FormatOf(absl::string_view head);
+
+inline constexpr size_t kMaxLineBytes = 1 << 20;
+
+// INVALID_ARGUMENT, as "line N: cause".
+absl::Status BadLine(uint64_t number, absl::string_view cause);
+
+}  // namespace dim::files
+
+#endif  // CLIENT_FILES_SOURCE_H_

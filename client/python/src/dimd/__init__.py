@@ -1,0 +1,24 @@
+"""The client of dimd: stream a social graph in, and ask whom to seed.
+
+Replies are the messages of the gRPC API, which are in `dimd.proto`.
+"""
+
+from dimd import influence_pb2 as proto
+from dimd._connection import Error
+from dimd._updates import advance_time, delete_edge, delete_node, put_edge, put_node
+from dimd.client import Client
+from dimd.graph import Graph
+from dimd.writer import Writer
+
+__all__ = [
+    "Client",
+    "Error",
+    "Graph",
+    "Writer",
+    "advance_time",
+    "delete_edge",
+    "delete_node",
+    "proto",
+    "put_edge",
+    "put_node",
+]

@@ -1,0 +1,170 @@
+"""Calls over gRPC, and their retries."""
+
+import contextlib
+import os
+import random
+import time
+import uuid
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+
+import grpc
+
+Reply = TypeVar("Reply", bound="Message")
+
+
+class Message(Protocol):
+    """What is needed of a protobuf message."""
+
+    def SerializeToString(self) -> bytes: ...  # noqa: N802
+
+    @classmethod
+    def FromString(cls: type[Reply], serialized: bytes, /) -> Reply: ...  # noqa: N802
+
+
+_SERVICE = "/dim.v1.InfluenceService/"
+_FIRST_PAUSE = 0.05
+_LONGEST_PAUSE = 2.0
+
+
+class Error(Exception):
+    """A call failed. `code` is gRPC's name for the cause, such as "NOT_FOUND"."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return f"{self.message} ({self.code})"
+
+
+@dataclass
+class WriterId:
+    """Numbers batches, so that the server applies each once however often it is sent."""
+
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+    sequence: int = 0
+    process: int = field(default_factory=os.getpid)
+
+
+class _Backoff:
+    """Paces the attempts of one call."""
+
+    def __init__(self, patience: float, timeout: float | None) -> None:
+        self._patience = patience
+        self._deadline = None if timeout is None else time.monotonic() + timeout
+        self._give_up: float | None = None
+        self._pause = _FIRST_PAUSE
+
+    def timeout(self) -> float | None:
+        return None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
+
+    def reset(self) -> None:
+        self._give_up = None
+        self._pause = _FIRST_PAUSE
+
+    def wait_or_raise(self, failure: grpc.RpcError, retry: bool) -> None:
+        now = time.monotonic()
+        if self._give_up is None:
+            self._give_up = min(now + self._patience, self._deadline or float("inf"))
+        until = now + self._pause * random.uniform(0.5, 1)
+        # A server that stops cancels its open calls.
+        passing = failure.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+        if not (retry and passing and until < self._give_up):
+            raise Error(failure.code().name, failure.details() or "") from None
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+        time.sleep(until - now)
+
+
+class Connection:
+    """One channel to a server. Thread-safe."""
+
+    def __init__(
+        self,
+        address: str,
+        credentials: grpc.ChannelCredentials | None,
+        server_name: str | None,
+        token: str | None,
+        timeout: float | None,
+        retry_for: float,
+    ) -> None:
+        options: dict[str, int | str] = {
+            "grpc.max_receive_message_length": -1,
+            "grpc.use_local_subchannel_pool": 1,
+            # By default gRPC waits up to two minutes between attempts to connect.
+            "grpc.initial_reconnect_backoff_ms": 100,
+            "grpc.max_reconnect_backoff_ms": 2000,
+        }
+        if server_name:
+            options["grpc.ssl_target_name_override"] = server_name
+        # gRPC would send even these to the proxy that the environment names.
+        if address.startswith(("127.", "localhost:", "[::1]:")):
+            options["grpc.enable_http_proxy"] = 0
+        if credentials is None:
+            self._channel = grpc.insecure_channel(address, list(options.items()))
+        else:
+            self._channel = grpc.secure_channel(address, credentials, list(options.items()))
+        self._metadata = [("authorization", f"Bearer {token}")] if token else []
+        self.timeout = timeout
+        self._retry_for = retry_for
+        self._idle_writers: list[WriterId] = []
+        self._closed = False
+
+    def close(self) -> None:
+        self._closed = True
+        self._channel.close()
+
+    def call(self, method: str, request: Message, reply: type[Reply], retry: bool = True) -> Reply:
+        send = self._channel.unary_unary(_SERVICE + method)
+        payload = request.SerializeToString()
+        backoff = _Backoff(self._retry_for, self.timeout)
+        while True:
+            try:
+                return reply.FromString(send(payload, backoff.timeout(), self._metadata))
+            except grpc.RpcError as failure:
+                backoff.wait_or_raise(failure, retry and not self._closed)
+
+    def stream(
+        self,
+        method: str,
+        request: Message,
+        reply: type[Reply],
+        timeout: float | None,
+        resumes: bool,
+    ) -> Generator[Reply, None, None]:
+        """`resumes` says that the stream may start again after some of its messages."""
+        send = self._channel.unary_stream(_SERVICE + method)
+        backoff = _Backoff(self._retry_for, timeout)
+        begun = False
+        while True:
+            messages = send(request.SerializeToString(), backoff.timeout(), self._metadata)
+            try:
+                for payload in messages:
+                    begun = True
+                    backoff.reset()
+                    yield reply.FromString(payload)
+                return
+            except grpc.RpcError as failure:
+                backoff.wait_or_raise(failure, (resumes or not begun) and not self._closed)
+            finally:
+                messages.cancel()
+
+    @contextlib.contextmanager
+    def writer_id(self) -> Iterator[WriterId]:
+        """An id that no other call is using.
+
+        The server ignores a batch that arrives after a later one of its writer, so neither two
+        threads nor the two sides of a fork may share one.
+        """
+        try:
+            writer = self._idle_writers.pop()
+        except IndexError:
+            writer = WriterId()
+        if writer.process != os.getpid():
+            writer = WriterId()
+        try:
+            yield writer
+        finally:
+            self._idle_writers.append(writer)

@@ -1,0 +1,72 @@
+"""Updates, from Python's values."""
+
+import datetime
+import numbers
+from collections.abc import Iterable
+
+from dimd import influence_pb2 as proto
+
+# An integer stands for its digits.
+Node = str | int
+# Seconds, or a date. One without a time zone is in UTC.
+Time = float | datetime.datetime
+
+
+def node_id(node: object) -> str:
+    """Refuses what has no obvious spelling, as str() would make a node of None or NaN."""
+    if isinstance(node, str):
+        return str(node)
+    if isinstance(node, numbers.Integral) and not isinstance(node, bool):
+        return str(int(node))
+    raise TypeError(f"a node id must be a str or an int, not {node!r}")
+
+
+def node_ids(nodes: Iterable[Node]) -> list[str]:
+    if isinstance(nodes, str):
+        raise TypeError(f"nodes must be a list of ids, such as [{nodes!r}]")
+    return [node_id(node) for node in nodes]
+
+
+def _seconds(time: Time) -> float:
+    if not isinstance(time, datetime.datetime):
+        return float(time)
+    return (time if time.tzinfo else time.replace(tzinfo=datetime.timezone.utc)).timestamp()
+
+
+def put_node(node: Node) -> proto.Update:
+    """Inserts the node."""
+    return proto.Update(put_node=proto.PutNode(node=node_id(node)))
+
+
+def delete_node(node: Node) -> proto.Update:
+    """Deletes the node and its edges."""
+    return proto.Update(delete_node=proto.DeleteNode(node=node_id(node)))
+
+
+def put_edge(
+    source: Node, target: Node, weight: float | None = None, time: Time | None = None
+) -> proto.Update:
+    """Inserts the edge by which `source` can influence `target`, or sets its weight.
+
+    It needs a weight if the graph's weights are given, and a time if the graph has a window.
+    """
+    update = proto.Update()
+    edge = update.put_edge
+    edge.source = node_id(source)
+    edge.target = node_id(target)
+    if weight is not None:
+        edge.weight = float(weight)
+    if time is not None:
+        edge.time = _seconds(time)
+    return update
+
+
+def delete_edge(source: Node, target: Node) -> proto.Update:
+    """Deletes the edge."""
+    edge = proto.DeleteEdge(source=node_id(source), target=node_id(target))
+    return proto.Update(delete_edge=edge)
+
+
+def advance_time(time: Time) -> proto.Update:
+    """Lets time pass in a graph with a window."""
+    return proto.Update(advance_time=proto.AdvanceTime(time=_seconds(time)))

@@ -1,0 +1,121 @@
+"""A server and its graphs."""
+
+import datetime
+import os
+from pathlib import Path
+from typing import Literal
+
+import grpc
+
+from dimd import influence_pb2 as proto
+from dimd._connection import Connection
+from dimd.graph import Graph
+
+File = str | os.PathLike[str]
+
+_MODELS = {"ic": proto.MODEL_INDEPENDENT_CASCADE, "lt": proto.MODEL_LINEAR_THRESHOLD}
+_WEIGHTINGS = {"wc": proto.WEIGHTING_WEIGHTED_CASCADE, "given": proto.WEIGHTING_GIVEN}
+
+
+class Client:
+    """A connection to one dimd, made at the first call. Thread-safe.
+
+    A call is retried for `retry_for` seconds while the server is unavailable, and a batch is
+    applied once however often it is sent. `timeout` limits each call but a watch, retries included.
+    Any of the `tls` arguments turns TLS on; the files are PEM. Without an address or a token, they
+    come from DIMCTL_SERVER and DIMCTL_TOKEN, as for dimctl.
+    """
+
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        token: str | None = None,
+        timeout: float | None = None,
+        retry_for: float = 30,
+        tls: bool = False,
+        tls_ca: File | None = None,
+        tls_server_name: str | None = None,
+        tls_cert: File | None = None,
+        tls_key: File | None = None,
+    ) -> None:
+        if (tls_cert is None) != (tls_key is None):
+            raise ValueError("a client certificate and its key go together")
+        credentials = None
+        if tls or tls_ca or tls_server_name or tls_cert:
+            pems = [
+                Path(file).read_bytes() if file else None for file in (tls_ca, tls_key, tls_cert)
+            ]
+            credentials = grpc.ssl_channel_credentials(*pems)
+        self._connection = Connection(
+            address or os.environ.get("DIMCTL_SERVER") or "127.0.0.1:7411",
+            credentials,
+            tls_server_name,
+            (os.environ.get("DIMCTL_TOKEN", "") if token is None else token).strip(),
+            timeout,
+            retry_for,
+        )
+
+    def create(
+        self,
+        name: str,
+        *,
+        model: Literal["ic", "lt"] = "ic",
+        weights: Literal["wc", "given"] | float = "wc",
+        k: int | None = None,
+        window: float | datetime.timedelta | None = None,
+        epsilon: float | None = None,
+        delta: float | None = None,
+        rng_seed: int = 0,
+        sizing: Literal["certified", "paper"] | None = None,
+        samples: int | None = None,
+        paper_constant: float | None = None,
+    ) -> Graph:
+        """Creates a graph, or finds one with the same settings, as `dimctl create` does."""
+        if model not in _MODELS:
+            raise ValueError(f"model is {model!r}; it must be 'ic' or 'lt'")
+        if isinstance(weights, str) and weights not in _WEIGHTINGS:
+            raise ValueError(f"weights is {weights!r}; it must be 'wc', 'given' or a number")
+        settings = proto.GraphSettings(
+            model=_MODELS[model],
+            weighting=_WEIGHTINGS.get(str(weights), proto.WEIGHTING_CONSTANT),
+            constant_weight=None if isinstance(weights, str) else weights,
+            k=k,
+            window=window.total_seconds() if isinstance(window, datetime.timedelta) else window,
+            epsilon=epsilon,
+            delta=delta,
+            rng_seed=rng_seed,
+            sizing=sizing and f"SIZING_{sizing.upper()}",
+            samples=samples,
+            paper_constant=paper_constant,
+        )
+        request = proto.CreateGraphRequest(graph=name, settings=settings)
+        self._connection.call("CreateGraph", request, proto.CreateGraphResponse)
+        return self.graph(name)
+
+    def graph(self, name: str) -> Graph:
+        """A graph that exists. This makes no call."""
+        return Graph(self._connection, name)
+
+    def graphs(self) -> list[proto.GraphStats]:
+        request = proto.ListGraphsRequest()
+        return list(self._connection.call("ListGraphs", request, proto.ListGraphsResponse).graphs)
+
+    def backup(self, folder: str) -> proto.CreateBackupResponse:
+        """Has the server copy every graph to a folder on its machine."""
+        request = proto.CreateBackupRequest(folder=folder, working_directory=os.getcwd())
+        return self._connection.call("CreateBackup", request, proto.CreateBackupResponse)
+
+    def purge(self) -> proto.PurgeDeletedResponse:
+        """Makes the ids of deleted nodes and graphs leave the server's files."""
+        request = proto.PurgeDeletedRequest()
+        return self._connection.call("PurgeDeleted", request, proto.PurgeDeletedResponse)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

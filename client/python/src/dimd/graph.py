@@ -1,0 +1,175 @@
+"""One graph of a server."""
+
+import contextlib
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Any, Literal
+
+from dimd import _importing
+from dimd import influence_pb2 as proto
+from dimd._connection import Connection
+from dimd._updates import Node, node_ids
+from dimd.writer import Writer, send_batch
+
+Method = Literal["degree", "degree_discount", "pagerank", "random", "celf"]
+
+_IMPORT_BATCH = 20_000
+
+
+class Graph:
+    """A graph's name on a client. Thread-safe.
+
+    A read reflects every write acknowledged before it. With `stale` it may answer at once from the
+    last indexed revision, and with `min_revision` it waits for that revision.
+    """
+
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._connection = connection
+        self.name = name
+
+    def apply(self, updates: Iterable[proto.Update]) -> int:
+        """Applies the updates in order as one atomic batch, and returns its revision."""
+        request = proto.ApplyUpdatesRequest(graph=self.name, batch=proto.Batch(updates=updates))
+        with self._connection.writer_id() as writer:
+            writer.sequence += 1
+            return send_batch(self._connection, request, writer)
+
+    def writer(self, batch_size: int = 1000, *, bulk: bool = False) -> Writer:
+        """For any number of updates. `bulk` makes a first load faster, by indexing at its end."""
+        return Writer(self._connection, self.name, batch_size, bulk)
+
+    def import_networkx(
+        self, graph: Any, *, weight: str = "weight", time: str = "time", reverse: bool = False
+    ) -> int:
+        """Adds a NetworkX graph, both ways if it is undirected, and returns the revision.
+
+        `weight` and `time` name the edge attributes, which are read if this graph needs them.
+        `reverse` is for edges that say "u follows v". Every edge is checked before any is sent.
+        """
+        stats = self.stats()
+        return self._load(lambda: _importing.from_networkx(graph, stats, weight, time, reverse))
+
+    def import_frame(
+        self,
+        frame: Any,
+        source: str = "source",
+        target: str = "target",
+        *,
+        weight: str = "weight",
+        time: str = "time",
+        undirected: bool = False,
+        reverse: bool = False,
+    ) -> int:
+        """Adds the edges in these columns of a pandas frame, as `import_networkx` does."""
+        stats = self.stats()
+        columns = (source, target, weight, time)
+        return self._load(lambda: _importing.from_frame(frame, stats, columns, undirected, reverse))
+
+    def _load(self, updates: Callable[[], Iterator[proto.Update]]) -> int:
+        for _ in updates():
+            pass
+        writer = self.writer(_IMPORT_BATCH, bulk=True)
+        writer.extend(updates())
+        return writer.flush() or self.stats().revision
+
+    def seeds(
+        self,
+        k: int | None = None,
+        *,
+        mode: Literal["maintained", "greedy"] | None = None,
+        stale: bool = False,
+        min_revision: int = 0,
+    ) -> proto.Answer:
+        """Whom to seed, with bounds on their spread. By default `k` is the graph's own."""
+        request = proto.GetSeedsRequest(
+            graph=self.name,
+            k=k,
+            mode=mode and f"SEED_MODE_{mode.upper()}",
+            freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
+        )
+        return self._connection.call("GetSeeds", request, proto.GetSeedsResponse).answer
+
+    def estimate(
+        self, nodes: Iterable[Node], *, stale: bool = False, min_revision: int = 0
+    ) -> proto.EstimateSpreadResponse:
+        """The spread of these nodes, with its bounds."""
+        request = proto.EstimateSpreadRequest(
+            graph=self.name,
+            nodes=node_ids(nodes),
+            freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
+        )
+        return self._connection.call("EstimateSpread", request, proto.EstimateSpreadResponse)
+
+    def simulate(
+        self,
+        nodes: Iterable[Node],
+        *,
+        runs: int | None = None,
+        rng_seed: int = 0,
+        max_people: int | None = None,
+    ) -> proto.SimulateSpreadResponse:
+        """The outcomes of cascades from these nodes, and each person's chance of being reached."""
+        request = proto.SimulateSpreadRequest(
+            graph=self.name,
+            nodes=node_ids(nodes),
+            runs=runs,
+            rng_seed=rng_seed,
+            max_people=max_people,
+        )
+        return self._connection.call("SimulateSpread", request, proto.SimulateSpreadResponse)
+
+    def compare(
+        self,
+        k: int | None = None,
+        *,
+        methods: Iterable[Method] = (),
+        runs: int | None = None,
+        rng_seed: int = 0,
+    ) -> proto.CompareSeedsResponse:
+        """The seeds beside those of other methods: by default, all that suit the graph's size."""
+        request = proto.CompareSeedsRequest(
+            graph=self.name,
+            k=k,
+            methods=[f"METHOD_{method.upper()}" for method in methods],
+            runs=runs,
+            rng_seed=rng_seed,
+        )
+        return self._connection.call("CompareSeeds", request, proto.CompareSeedsResponse)
+
+    def watch(self) -> Generator[proto.Answer, None, None]:
+        """Yields the maintained answer, and then each that differs, until it is closed.
+
+        It goes on across a restart of the server. A slow reader skips to the latest answer.
+        """
+        request = proto.WatchSeedsRequest(graph=self.name)
+        messages = self._connection.stream(
+            "WatchSeeds", request, proto.WatchSeedsResponse, timeout=None, resumes=True
+        )
+        last = None
+        with contextlib.closing(messages):
+            for message in messages:
+                seeds = [(seed.node, seed.gain) for seed in message.answer.seeds]
+                if seeds != last:
+                    last = seeds
+                    yield message.answer
+
+    def export(self) -> Iterator[proto.ExportGraphResponse]:
+        """Yields the nodes and edges of one revision, in parts."""
+        request = proto.ExportGraphRequest(graph=self.name)
+        timeout = self._connection.timeout
+        return self._connection.stream(
+            "ExportGraph", request, proto.ExportGraphResponse, timeout, resumes=False
+        )
+
+    def stats(self) -> proto.GraphStats:
+        request = proto.GetStatsRequest(graph=self.name)
+        return self._connection.call("GetStats", request, proto.GetStatsResponse).stats
+
+    def verify(self) -> proto.VerifyIndexResponse:
+        """Samples the index afresh. It is sound if the reply has no `differences`."""
+        request = proto.VerifyIndexRequest(graph=self.name)
+        return self._connection.call("VerifyIndex", request, proto.VerifyIndexResponse)
+
+    def drop(self) -> None:
+        """Deletes the graph. It is not retried, as that could drop a new graph of the same name."""
+        request = proto.DropGraphRequest(graph=self.name)
+        self._connection.call("DropGraph", request, proto.DropGraphResponse, retry=False)

@@ -1,0 +1,559 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+METHOD_CELF: Method
+METHOD_DEGREE: Method
+METHOD_DEGREE_DISCOUNT: Method
+METHOD_DIMD: Method
+METHOD_PAGERANK: Method
+METHOD_RANDOM: Method
+METHOD_UNSPECIFIED: Method
+MODEL_INDEPENDENT_CASCADE: Model
+MODEL_LINEAR_THRESHOLD: Model
+MODEL_UNSPECIFIED: Model
+SEED_MODE_GREEDY: SeedMode
+SEED_MODE_MAINTAINED: SeedMode
+SEED_MODE_UNSPECIFIED: SeedMode
+SIZING_CERTIFIED: Sizing
+SIZING_FIXED: Sizing
+SIZING_PAPER: Sizing
+SIZING_UNSPECIFIED: Sizing
+WEIGHTING_CONSTANT: Weighting
+WEIGHTING_GIVEN: Weighting
+WEIGHTING_UNSPECIFIED: Weighting
+WEIGHTING_WEIGHTED_CASCADE: Weighting
+
+class AdvanceTime(_message.Message):
+    __slots__ = ["time"]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    time: float
+    def __init__(self, time: _Optional[float] = ...) -> None: ...
+
+class Answer(_message.Message):
+    __slots__ = ["approximation", "budget_limited", "mode", "optimum_upper", "revision", "seeds", "spread", "spread_lower", "spread_upper"]
+    APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    approximation: float
+    budget_limited: bool
+    mode: SeedMode
+    optimum_upper: float
+    revision: int
+    seeds: _containers.RepeatedCompositeFieldContainer[Seed]
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ...) -> None: ...
+
+class ApplyUpdatesRequest(_message.Message):
+    __slots__ = ["batch", "graph"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    graph: str
+    def __init__(self, graph: _Optional[str] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
+
+class ApplyUpdatesResponse(_message.Message):
+    __slots__ = ["duplicate", "revision"]
+    DUPLICATE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    duplicate: bool
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
+
+class Batch(_message.Message):
+    __slots__ = ["bulk", "sequence", "updates", "writer_id"]
+    BULK_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    UPDATES_FIELD_NUMBER: _ClassVar[int]
+    WRITER_ID_FIELD_NUMBER: _ClassVar[int]
+    bulk: bool
+    sequence: int
+    updates: _containers.RepeatedCompositeFieldContainer[Update]
+    writer_id: str
+    def __init__(self, updates: _Optional[_Iterable[_Union[Update, _Mapping]]] = ..., writer_id: _Optional[str] = ..., sequence: _Optional[int] = ..., bulk: bool = ...) -> None: ...
+
+class CompareSeedsRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "k", "methods", "rng_seed", "runs"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    METHODS_FIELD_NUMBER: _ClassVar[int]
+    RNG_SEED_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    k: int
+    methods: _containers.RepeatedScalarFieldContainer[Method]
+    rng_seed: int
+    runs: int
+    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[Method, str]]] = ..., runs: _Optional[int] = ..., rng_seed: _Optional[int] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class CompareSeedsResponse(_message.Message):
+    __slots__ = ["answer", "curve", "edges", "methods", "nodes", "revision", "runs"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    CURVE_FIELD_NUMBER: _ClassVar[int]
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    METHODS_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    answer: Answer
+    curve: _containers.RepeatedCompositeFieldContainer[CurvePoint]
+    edges: int
+    methods: _containers.RepeatedCompositeFieldContainer[MethodScore]
+    nodes: int
+    revision: int
+    runs: int
+    def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[MethodScore, _Mapping]]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., curve: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ...) -> None: ...
+
+class CreateBackupRequest(_message.Message):
+    __slots__ = ["folder", "working_directory"]
+    FOLDER_FIELD_NUMBER: _ClassVar[int]
+    WORKING_DIRECTORY_FIELD_NUMBER: _ClassVar[int]
+    folder: str
+    working_directory: str
+    def __init__(self, folder: _Optional[str] = ..., working_directory: _Optional[str] = ...) -> None: ...
+
+class CreateBackupResponse(_message.Message):
+    __slots__ = ["bytes", "folder", "revisions"]
+    class RevisionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    BYTES_FIELD_NUMBER: _ClassVar[int]
+    FOLDER_FIELD_NUMBER: _ClassVar[int]
+    REVISIONS_FIELD_NUMBER: _ClassVar[int]
+    bytes: int
+    folder: str
+    revisions: _containers.ScalarMap[str, int]
+    def __init__(self, folder: _Optional[str] = ..., bytes: _Optional[int] = ..., revisions: _Optional[_Mapping[str, int]] = ...) -> None: ...
+
+class CreateGraphRequest(_message.Message):
+    __slots__ = ["graph", "settings"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    settings: GraphSettings
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ...) -> None: ...
+
+class CreateGraphResponse(_message.Message):
+    __slots__ = ["created", "revision", "settings"]
+    CREATED_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    created: bool
+    revision: int
+    settings: GraphSettings
+    def __init__(self, revision: _Optional[int] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., created: bool = ...) -> None: ...
+
+class CurvePoint(_message.Message):
+    __slots__ = ["k", "spread", "spread_lower", "spread_upper"]
+    K_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    k: int
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    def __init__(self, k: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
+
+class DeleteEdge(_message.Message):
+    __slots__ = ["source", "target"]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    source: str
+    target: str
+    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ...) -> None: ...
+
+class DeleteNode(_message.Message):
+    __slots__ = ["node"]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    def __init__(self, node: _Optional[str] = ...) -> None: ...
+
+class DropGraphRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class DropGraphResponse(_message.Message):
+    __slots__ = ["revision"]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    def __init__(self, revision: _Optional[int] = ...) -> None: ...
+
+class EstimateSpreadRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "nodes"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class EstimateSpreadResponse(_message.Message):
+    __slots__ = ["revision", "spread", "spread_lower", "spread_upper"]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
+
+class ExportGraphRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class ExportGraphResponse(_message.Message):
+    __slots__ = ["edges", "nodes", "revision", "time"]
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    edges: _containers.RepeatedCompositeFieldContainer[PutEdge]
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    revision: int
+    time: float
+    def __init__(self, revision: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., edges: _Optional[_Iterable[_Union[PutEdge, _Mapping]]] = ..., time: _Optional[float] = ...) -> None: ...
+
+class Freshness(_message.Message):
+    __slots__ = ["allow_stale", "min_revision"]
+    ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
+    MIN_REVISION_FIELD_NUMBER: _ClassVar[int]
+    allow_stale: bool
+    min_revision: int
+    def __init__(self, allow_stale: bool = ..., min_revision: _Optional[int] = ...) -> None: ...
+
+class GetSeedsRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "k", "mode"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    k: int
+    mode: SeedMode
+    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class GetSeedsResponse(_message.Message):
+    __slots__ = ["answer"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    answer: Answer
+    def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ...) -> None: ...
+
+class GetStatsRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class GetStatsResponse(_message.Message):
+    __slots__ = ["stats"]
+    STATS_FIELD_NUMBER: _ClassVar[int]
+    stats: GraphStats
+    def __init__(self, stats: _Optional[_Union[GraphStats, _Mapping]] = ...) -> None: ...
+
+class GraphSettings(_message.Message):
+    __slots__ = ["constant_weight", "delta", "epsilon", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "weighting", "window"]
+    CONSTANT_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    DELTA_FIELD_NUMBER: _ClassVar[int]
+    EPSILON_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    PAPER_CONSTANT_FIELD_NUMBER: _ClassVar[int]
+    RNG_SEED_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SIZING_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTING_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_FIELD_NUMBER: _ClassVar[int]
+    constant_weight: float
+    delta: float
+    epsilon: float
+    k: int
+    model: Model
+    paper_constant: float
+    rng_seed: int
+    samples: int
+    sizing: Sizing
+    weighting: Weighting
+    window: float
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ...) -> None: ...
+
+class GraphStats(_message.Message):
+    __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "time"]
+    APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_REVISION_FIELD_NUMBER: _ClassVar[int]
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATION_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    EXPIRED_EDGES_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_BYTES_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    INDEX_BYTES_FIELD_NUMBER: _ClassVar[int]
+    INDEX_REVISION_FIELD_NUMBER: _ClassVar[int]
+    LATE_EVENTS_FIELD_NUMBER: _ClassVar[int]
+    MAX_ID_BYTES_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    REBUILDS_FIELD_NUMBER: _ClassVar[int]
+    RESTARTS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_LOADED_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_REPAIRED_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_MEMBERS_FIELD_NUMBER: _ClassVar[int]
+    SELECTION_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SELF_LOOPS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    approximation: float
+    budget_limited: bool
+    checkpoint_revision: int
+    edges: int
+    estimation_samples: int
+    expired_edges: int
+    graph: str
+    graph_bytes: int
+    index_bytes: int
+    index_revision: int
+    late_events: int
+    max_id_bytes: int
+    nodes: int
+    rebuilds: int
+    restarts: int
+    revision: int
+    sample_members: int
+    samples: int
+    samples_loaded: int
+    samples_repaired: int
+    selection_samples: int
+    self_loops: int
+    settings: GraphSettings
+    time: float
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ...) -> None: ...
+
+class ListGraphsRequest(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class ListGraphsResponse(_message.Message):
+    __slots__ = ["graphs"]
+    GRAPHS_FIELD_NUMBER: _ClassVar[int]
+    graphs: _containers.RepeatedCompositeFieldContainer[GraphStats]
+    def __init__(self, graphs: _Optional[_Iterable[_Union[GraphStats, _Mapping]]] = ...) -> None: ...
+
+class MethodScore(_message.Message):
+    __slots__ = ["method", "seeds", "spread", "standard_error"]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    method: Method
+    seeds: _containers.RepeatedScalarFieldContainer[str]
+    spread: float
+    standard_error: float
+    def __init__(self, method: _Optional[_Union[Method, str]] = ..., seeds: _Optional[_Iterable[str]] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ...) -> None: ...
+
+class Outcome(_message.Message):
+    __slots__ = ["reached", "runs"]
+    REACHED_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    reached: int
+    runs: int
+    def __init__(self, reached: _Optional[int] = ..., runs: _Optional[int] = ...) -> None: ...
+
+class PurgeDeletedRequest(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class PurgeDeletedResponse(_message.Message):
+    __slots__ = ["revisions"]
+    class RevisionsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    REVISIONS_FIELD_NUMBER: _ClassVar[int]
+    revisions: _containers.ScalarMap[str, int]
+    def __init__(self, revisions: _Optional[_Mapping[str, int]] = ...) -> None: ...
+
+class PutEdge(_message.Message):
+    __slots__ = ["source", "target", "time", "weight"]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    source: str
+    target: str
+    time: float
+    weight: float
+    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ..., weight: _Optional[float] = ..., time: _Optional[float] = ...) -> None: ...
+
+class PutNode(_message.Message):
+    __slots__ = ["node"]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    def __init__(self, node: _Optional[str] = ...) -> None: ...
+
+class Quantile(_message.Message):
+    __slots__ = ["reached", "share"]
+    REACHED_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    reached: int
+    share: float
+    def __init__(self, share: _Optional[float] = ..., reached: _Optional[int] = ...) -> None: ...
+
+class Reach(_message.Message):
+    __slots__ = ["node", "probability"]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    probability: float
+    def __init__(self, node: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
+
+class Seed(_message.Message):
+    __slots__ = ["gain", "node"]
+    GAIN_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    gain: float
+    node: str
+    def __init__(self, node: _Optional[str] = ..., gain: _Optional[float] = ...) -> None: ...
+
+class SimulateSpreadRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "max_people", "nodes", "rng_seed", "runs"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    MAX_PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    RNG_SEED_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    max_people: int
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    rng_seed: int
+    runs: int
+    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., runs: _Optional[int] = ..., rng_seed: _Optional[int] = ..., max_people: _Optional[int] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class SimulateSpreadResponse(_message.Message):
+    __slots__ = ["outcomes", "people", "people_reached", "quantiles", "revision", "runs", "spread", "standard_deviation", "standard_error"]
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    PEOPLE_REACHED_FIELD_NUMBER: _ClassVar[int]
+    QUANTILES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_DEVIATION_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    outcomes: _containers.RepeatedCompositeFieldContainer[Outcome]
+    people: _containers.RepeatedCompositeFieldContainer[Reach]
+    people_reached: int
+    quantiles: _containers.RepeatedCompositeFieldContainer[Quantile]
+    revision: int
+    runs: int
+    spread: float
+    standard_deviation: float
+    standard_error: float
+    def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ..., standard_deviation: _Optional[float] = ..., quantiles: _Optional[_Iterable[_Union[Quantile, _Mapping]]] = ..., outcomes: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ..., people_reached: _Optional[int] = ..., people: _Optional[_Iterable[_Union[Reach, _Mapping]]] = ...) -> None: ...
+
+class StreamUpdatesRequest(_message.Message):
+    __slots__ = ["batch", "graph"]
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    batch: Batch
+    graph: str
+    def __init__(self, graph: _Optional[str] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
+
+class StreamUpdatesResponse(_message.Message):
+    __slots__ = ["duplicate", "revision"]
+    DUPLICATE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    duplicate: bool
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
+
+class Update(_message.Message):
+    __slots__ = ["advance_time", "delete_edge", "delete_node", "put_edge", "put_node"]
+    ADVANCE_TIME_FIELD_NUMBER: _ClassVar[int]
+    DELETE_EDGE_FIELD_NUMBER: _ClassVar[int]
+    DELETE_NODE_FIELD_NUMBER: _ClassVar[int]
+    PUT_EDGE_FIELD_NUMBER: _ClassVar[int]
+    PUT_NODE_FIELD_NUMBER: _ClassVar[int]
+    advance_time: AdvanceTime
+    delete_edge: DeleteEdge
+    delete_node: DeleteNode
+    put_edge: PutEdge
+    put_node: PutNode
+    def __init__(self, put_node: _Optional[_Union[PutNode, _Mapping]] = ..., delete_node: _Optional[_Union[DeleteNode, _Mapping]] = ..., put_edge: _Optional[_Union[PutEdge, _Mapping]] = ..., delete_edge: _Optional[_Union[DeleteEdge, _Mapping]] = ..., advance_time: _Optional[_Union[AdvanceTime, _Mapping]] = ...) -> None: ...
+
+class VerifyIndexRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class VerifyIndexResponse(_message.Message):
+    __slots__ = ["differences", "revision", "samples_checked"]
+    DIFFERENCES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_CHECKED_FIELD_NUMBER: _ClassVar[int]
+    differences: int
+    revision: int
+    samples_checked: int
+    def __init__(self, revision: _Optional[int] = ..., samples_checked: _Optional[int] = ..., differences: _Optional[int] = ...) -> None: ...
+
+class WatchSeedsRequest(_message.Message):
+    __slots__ = ["graph", "heartbeat_ms"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    HEARTBEAT_MS_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    heartbeat_ms: int
+    def __init__(self, graph: _Optional[str] = ..., heartbeat_ms: _Optional[int] = ...) -> None: ...
+
+class WatchSeedsResponse(_message.Message):
+    __slots__ = ["answer", "heartbeat"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
+    answer: Answer
+    heartbeat: bool
+    def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ..., heartbeat: bool = ...) -> None: ...
+
+class Model(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Weighting(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Sizing(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class SeedMode(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []

@@ -1,0 +1,29 @@
+#ifndef SERVER_ENGINE_READING_H_
+#define SERVER_ENGINE_READING_H_
+
+#include <cstdint>
+#include <shared_mutex>
+
+#include "server/base/fair_lock.h"
+#include "server/engine/pools.h"
+#include "server/graph/graph.h"
+
+namespace dim {
+
+// A graph and the pools that describe one of its revisions.
+struct IndexView {
+  uint64_t revision;
+  const Graph& graph;
+  const Pools& pools;
+  const SizingState& sizing;
+};
+
+// A graph and its index, held still at one revision. Writes wait while it lives, so it is for about
+// the length of a greedy selection: longer work takes a snapshot of the graph, and lets go.
+struct Reading : IndexView {
+  std::shared_lock<FairLock> lock;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_ENGINE_READING_H_

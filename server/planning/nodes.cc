@@ -1,0 +1,22 @@
+#include "server/planning/nodes.h"
+
+#include <optional>
+
+#include "server/graph/validator.h"
+
+namespace dim {
+
+absl::StatusOr<std::vector<NodeId>> FindNodes(const Reading& reading,
+                                              std::span<const std::string> names) {
+  std::vector<NodeId> nodes;
+  std::vector<bool> seen(names.empty() ? 0 : reading.graph.edges().id_bound());
+  for (const std::string& name : names) {
+    const std::optional<NodeId> node = reading.graph.Find(name);
+    if (!node) return UnknownNode(name, reading.revision);
+    if (!seen[Index(*node)]) nodes.push_back(*node);
+    seen[Index(*node)] = true;
+  }
+  return nodes;
+}
+
+}  // namespace dim

@@ -1,0 +1,149 @@
+// The readers of users' files. The first byte picks the reader and its options. What is read as a
+// graph must be valid, and must survive an export.
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <set>
+#include <tuple>
+
+#include "absl/strings/str_cat.h"
+#include "client/files/edge_writer.h"
+#include "client/files/graph_file.h"
+#include "client/files/node_file.h"
+#include "client/files/update_list.h"
+#include "client/files/weigher.h"
+#include "proto/utf8.h"
+#include "server/base/status.h"
+#include "tests/fuzz/fuzzer.h"
+
+namespace dim::fuzz {
+namespace {
+
+using files::Row;
+using Edges =
+    std::vector<std::tuple<std::string, std::string, std::optional<double>, std::optional<double>>>;
+
+enum Choice : uint8_t {
+  kWeighted = 1,
+  kCounted = 2,
+  kTimed = 4,
+  kSkipping = 8,
+  kUpdates = 16,
+  kNodes = 32
+};
+// A matrix may declare a billion nodes.
+constexpr size_t kMaxRows = 1000;
+
+std::unique_ptr<files::Source> Open(absl::string_view bytes, const files::FileOptions& options) {
+  const int descriptor = memfd_create("input", 0);
+  Require(write(descriptor, bytes.data(), bytes.size()) == std::ssize(bytes),
+          "the input is stored");
+  auto source = files::Source::Open(absl::StrCat("/proc/self/fd/", descriptor), options).value();
+  close(descriptor);
+  return source;
+}
+
+void CheckId(std::string_view id) {
+  Require(!id.empty() && id.size() <= 256 && IsUtf8({id.data(), id.size()}), "an id is valid");
+}
+
+absl::Status CheckRow(const Row& row) {
+  if (row.kind != Row::Kind::kAdvanceTime) CheckId(row.source);
+  if (row.kind == Row::Kind::kPutEdge) CheckId(row.target);
+  Require(row.weight.value_or(0) >= 0 && row.weight.value_or(0) <= 1, "a weight is a probability");
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Edges> ReadGraph(files::Source& source, const files::EdgeOptions& options) {
+  DIM_ASSIGN_OR_RETURN(files::GraphFile file, files::GraphFile::Open(source, options));
+  files::Weigher weigher({.counts = files::CountRule::kCascade, .normalize = true});
+  size_t rows = 0;
+  const auto check = [&](const Row& row) {
+    return ++rows > kMaxRows ? absl::InvalidArgumentError("") : weigher.Add(row);
+  };
+  DIM_RETURN_IF_ERROR(file.Check(check).status());
+  Edges edges;
+  const auto take = [&](const Row& row) {
+    if (row.kind == Row::Kind::kPutEdge && row.source != row.target)
+      edges.emplace_back(row.source, row.target, row.weight, row.time);
+    return CheckRow(row);
+  };
+  if (options.weights == files::Weights::kCounts) {
+    DIM_RETURN_IF_ERROR(weigher.Read(take));
+  } else {
+    Require(file.Read(take).ok(), "a file that passed its check is read");
+  }
+  return edges;
+}
+
+void CheckExport(const Edges& edges, files::EdgeOptions options) {
+  files::EdgeWriter writer;
+  std::set<std::string> nodes;
+  for (const auto& [source, target, weight, time] : edges) nodes.insert({source, target});
+  for (const std::string& node : nodes) writer.SeeNode(node);
+  std::string text;
+  for (const auto& [source, target, weight, time] : edges)
+    writer.Append({0, Row::Kind::kPutEdge, source, target, weight, time}, text);
+  if (options.weights != files::Weights::kUnread) options.weights = files::Weights::kProbabilities;
+  Require(ReadGraph(*Open(text, {}), options).value_or(Edges()) == edges,
+          ("this export reads back: " + text).c_str());
+}
+
+absl::Status Read(uint8_t choice, absl::string_view bytes) {
+  const auto has = [&](Choice bit) { return (choice & bit) != 0; };
+  const auto source = Open(bytes, {.skip_bad_rows = has(kSkipping)});
+  if (has(kUpdates)) return files::ReadUpdateList(*source, {has(kWeighted), has(kTimed)}, CheckRow);
+  if (has(kNodes)) {
+    DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, files::ReadNodes(*source));
+    for (const std::string& node : nodes) CheckId(node);
+    return absl::OkStatus();
+  }
+  using files::Weights;
+  const files::EdgeOptions options{.weights = has(kCounted)    ? Weights::kCounts
+                                              : has(kWeighted) ? Weights::kProbabilities
+                                                               : Weights::kUnread,
+                                   .timed = has(kTimed)};
+  DIM_ASSIGN_OR_RETURN(const Edges edges, ReadGraph(*source, options));
+  CheckExport(edges, options);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<std::string> Seeds() {
+  using namespace std::string_literals;
+  const auto seed = [](int choice, const std::string& text) {
+    return static_cast<char>(choice) + text;
+  };
+  return {
+      seed(0, "% sym\n3 2\n1 2\n2 3 {'weight': 1}\n"),
+      seed(0, "\xFF\xFEx\0\t\0y\0\r\0\n\0"s),
+      seed(kWeighted, "\"a\\n\"\tb c\t0.5\n"),
+      seed(kWeighted | kTimed,
+           "Title;;\nSource;Target;Weight;Time;Type\n\"Zo\xEB\n\"\"\";b;0,5;31.01.2024 "
+           "18:30;Undirected\n"),
+      seed(kCounted | kSkipping, "sep=,\nwho,whom,n\n1,2,\"1,234.5\"\nbad\n1,2,3\n"),
+      seed(kTimed,
+           R"({"from": "a", "to": {"id": [1, null]}, "dst": 2, "ts": "2024-01-31T18:30:00Z"})"),
+      seed(kWeighted, "%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 0.5\n"),
+      seed(
+          kWeighted,
+          R"(<?xml version="1.0" encoding="latin1"?><graphml><key id="w" for="edge"><default>1</default></key>)"
+          R"(<graph><node id="a"/><edge source="a" target="b"><data key="w">0.5</data></edge></graph></graphml>)"),
+      seed(
+          kWeighted,
+          R"(graph [ directed 1 node [ id 0 label "&#233;&amp;" ] node [ id 1 label "b" ] edge [ source 0 target 1 value 1 ] ])"),
+      seed(kUpdates | kWeighted | kTimed, "+ a b 0.5 7\n- a b\n@ 9\n- \"a\"\n"),
+      seed(kNodes, "rank,node\n1,\"'007\"\n")};
+}
+
+bool Run(absl::string_view input) {
+  if (input.empty()) return false;
+  const absl::Status status = Read(static_cast<uint8_t>(input[0]), input.substr(1));
+  Require(status.ok() || absl::IsInvalidArgument(status) || absl::IsDataLoss(status),
+          "an error is the file's");
+  return status.ok();
+}
+
+}  // namespace dim::fuzz

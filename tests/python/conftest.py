@@ -1,0 +1,56 @@
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import dimd
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("DIM_BUILD_DIR", ROOT / "build"))
+
+
+class Server:
+    """A real dimd on a loopback port, which it keeps across restarts."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.address = "127.0.0.1:0"
+        self.process = None
+
+    def start(self, *flags):
+        command = [BUILD / "dimd", "--data-dir", self.folder, "--listen", self.address, *flags]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.address = self.process.stdout.readline().split()[-1]
+
+    def stop(self, how=signal.SIGKILL):
+        self.process.send_signal(how)
+        self.process.communicate()
+
+    def restart(self, *flags, how=signal.SIGKILL):
+        self.stop(how)
+        self.start(*flags)
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    server = Server(tmp_path / "data")
+    server.start()
+    monkeypatch.setenv("DIMCTL_SERVER", server.address)
+    monkeypatch.delenv("DIMCTL_TOKEN", raising=False)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def client(server):
+    with dimd.Client(server.address, timeout=120, retry_for=60) as client:
+        yield client
+
+
+def run(*command, **options):
+    """The output of a command that must succeed."""
+    result = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
