@@ -10,22 +10,27 @@
 
 namespace dim::client {
 
-inline void PutNode(v1::Batch& batch, std::string_view node) {
-  batch.add_updates()->mutable_put_node()->set_node(node.data(), node.size());
+// The result is for setting its attributes.
+inline v1::PutNode& PutNode(v1::Batch& batch, std::string_view node) {
+  v1::PutNode& put = *batch.add_updates()->mutable_put_node();
+  put.set_node(node.data(), node.size());
+  return put;
 }
 
 inline void DeleteNode(v1::Batch& batch, std::string_view node) {
   batch.add_updates()->mutable_delete_node()->set_node(node.data(), node.size());
 }
 
-inline void PutEdge(v1::Batch& batch, std::string_view source, std::string_view target,
-                    std::optional<double> weight = std::nullopt,
-                    std::optional<double> time = std::nullopt) {
+// The result is for setting its topic weights.
+inline v1::PutEdge& PutEdge(v1::Batch& batch, std::string_view source, std::string_view target,
+                            std::optional<double> weight = std::nullopt,
+                            std::optional<double> time = std::nullopt) {
   v1::PutEdge& edge = *batch.add_updates()->mutable_put_edge();
   edge.set_source(source.data(), source.size());
   edge.set_target(target.data(), target.size());
   if (weight) edge.set_weight(*weight);
   if (time) edge.set_time(*time);
+  return edge;
 }
 
 inline void DeleteEdge(v1::Batch& batch, std::string_view source, std::string_view target) {

@@ -56,6 +56,46 @@ class Column {
 
 absl::string_view Text(std::span<const char> bytes) { return {bytes.data(), bytes.size()}; }
 
+void EncodeAttributes(const Attributes& attributes, size_t position, records::Details& record) {
+  record.set_position(static_cast<uint32_t>(position));
+  record.set_tags_set(attributes.tags.has_value());
+  record.set_interests_set(attributes.interests.has_value());
+  record.set_features_set(attributes.features.has_value());
+  if (attributes.tags) record.mutable_tags()->Add(attributes.tags->begin(), attributes.tags->end());
+  for (const auto& [name, interest] : attributes.interests.value_or(TopicValues())) {
+    record.add_interest_names(name);
+    record.add_interests(interest);
+  }
+  if (attributes.location) {
+    record.add_location(attributes.location->latitude);
+    record.add_location(attributes.location->longitude);
+  }
+  if (attributes.value) record.set_value(*attributes.value);
+  if (attributes.cost) record.set_cost(*attributes.cost);
+  if (attributes.features)
+    record.mutable_features()->Add(attributes.features->begin(), attributes.features->end());
+}
+
+absl::StatusOr<Attributes> DecodeAttributes(const records::Details& record) {
+  if (record.interests_size() != record.interest_names_size() ||
+      (record.location_size() & ~2) != 0) {
+    return Malformed("a node's attribute");
+  }
+  Attributes attributes;
+  if (record.tags_set()) attributes.tags.emplace(record.tags().begin(), record.tags().end());
+  if (record.interests_set()) {
+    TopicValues& interests = attributes.interests.emplace();
+    for (int i = 0; i < record.interests_size(); ++i)
+      interests[record.interest_names(i)] = record.interests(i);
+  }
+  if (!record.location().empty()) attributes.location = {record.location(0), record.location(1)};
+  if (record.has_value()) attributes.value = record.value();
+  if (record.has_cost()) attributes.cost = record.cost();
+  if (record.features_set())
+    attributes.features.emplace(record.features().begin(), record.features().end());
+  return attributes;
+}
+
 void EncodeRows(const EdgeRows& rows, size_t page, records::EdgeRows& record) {
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
     record.add_counts(static_cast<uint32_t>(rows.sources[id].size()));
@@ -146,6 +186,7 @@ std::string EncodeGraph(const GraphRecord& graph) {
   record.set_weighting(Index(settings.diffusion.weighting));
   record.set_constant_weight(settings.diffusion.constant_weight);
   record.set_window(settings.diffusion.window);
+  record.mutable_topics()->Add(settings.topic_names.begin(), settings.topic_names.end());
   record.set_k(settings.k);
   record.set_epsilon(settings.epsilon);
   record.set_delta(settings.delta);
@@ -164,14 +205,16 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
   }
   const GraphSettings settings{
       .diffusion = {static_cast<Model>(record.model()), static_cast<Weighting>(record.weighting()),
-                    record.constant_weight(), record.window()},
+                    record.constant_weight(), record.window(),
+                    static_cast<uint32_t>(record.topics_size())},
       .k = record.k(),
       .epsilon = record.epsilon(),
       .delta = record.delta(),
       .rng_seed = record.rng_seed(),
       .sizing = static_cast<Sizing>(record.sizing()),
       .samples = record.samples(),
-      .paper_constant = record.paper_constant()};
+      .paper_constant = record.paper_constant(),
+      .topic_names = {record.topics().begin(), record.topics().end()}};
   if (!CheckSettings(settings).ok()) return Malformed("the graph's record");
   return GraphRecord{record.id(), settings};
 }
@@ -191,6 +234,12 @@ std::string EncodeBatch(const Batch& batch) {
     if (update.is_edge()) add_id(update.target);
     if (update.weight) entry.add_weights(*update.weight);
     if (update.time) entry.add_times(*update.time);
+    if (!update.details) continue;
+    records::Details& details = *entry.add_details();
+    EncodeAttributes(update.details->attributes, entry.kinds().size() - 1, details);
+    details.set_replace(update.details->replace);
+    details.mutable_topic_weights()->Add(update.details->topic_weights.begin(),
+                                         update.details->topic_weights.end());
   }
   entry.set_writer_id(batch.writer_id);
   entry.set_sequence(batch.sequence);
@@ -221,6 +270,14 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
   if (!ids.finished() || !lengths.finished() || !weights.finished() || !times.finished()) {
     return Malformed("a log entry");
   }
+  for (const records::Details& details : entry.details()) {
+    if (details.position() >= batch.updates.size()) return Malformed("a log entry");
+    DIM_ASSIGN_OR_RETURN(Attributes attributes, DecodeAttributes(details));
+    batch.updates[details.position()].details =
+        SharedDetails({std::move(attributes),
+                       details.replace(),
+                       {details.topic_weights().begin(), details.topic_weights().end()}});
+  }
   return batch;
 }
 
@@ -236,6 +293,8 @@ std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
       record.add_states(0);
       continue;
     }
+    if (graph.attributes.Has(node))
+      EncodeAttributes(graph.attributes.Get(node), id % kPageLists, *record.add_attributes());
     const NodeRecord edges = graph.edges[node];
     record.add_states(static_cast<uint32_t>(1 + edges.groups().size()));
     for (const Group& group : edges.groups()) {
@@ -250,6 +309,8 @@ std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
   }
   if (page < graph.times.sources.page_count())
     EncodeRows(graph.times, page, *record.mutable_times());
+  if (page < graph.topic_weights.sources.page_count())
+    EncodeRows(graph.topic_weights, page, *record.mutable_topic_weights());
   return record.names().empty() ? "" : record.SerializeAsString();
 }
 
@@ -283,6 +344,16 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) 
     return graph.RestoreTime(source, target, time[0]);
   };
   DIM_RETURN_IF_ERROR(DecodeRows(record.times(), page, 1, restore_time));
+  const auto restore_topics = [&](NodeId source, NodeId target, std::span<const double> row) {
+    return graph.RestoreTopics(source, target, row);
+  };
+  DIM_RETURN_IF_ERROR(
+      DecodeRows(record.topic_weights(), page, graph.edges().diffusion().topics, restore_topics));
+  for (const records::Details& details : record.attributes()) {
+    DIM_ASSIGN_OR_RETURN(const Attributes attributes, DecodeAttributes(details));
+    const NodeId node{static_cast<uint32_t>(page * kPageLists + details.position() % kPageLists)};
+    DIM_RETURN_IF_ERROR(graph.RestoreAttributes(node, attributes));
+  }
   const bool finished = names.finished() && states.finished() && classes.finished() &&
                         capacities.finished() && first_holes.finished() && slots.finished() &&
                         weights.finished();

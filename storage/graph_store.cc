@@ -168,7 +168,8 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
     const auto any = [&](const auto&... lists) {
       return ((page < lists.page_count() && lists.ChangedSince(page, epoch)) || ...);
     };
-    return any(graph.names, graph.edges.records(), graph.times.values);
+    return any(graph.names, graph.edges.records(), graph.times.values, graph.topic_weights.values,
+               graph.attributes.numbers());
   };
   const auto encode = [&](size_t page) { return EncodeNodePage(graph, page); };
   DIM_ASSIGN_OR_RETURN(const uint64_t session, graphs_.Session());

@@ -14,6 +14,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "client/files/times.h"
 
 namespace dim::dimctl {
@@ -71,6 +72,18 @@ inline CLI::Option* AddTime(CLI::App& app, const std::string& name, const RealSe
   return AddParsed(app, name, "a time in seconds, or a date such as 2024-01-31T18:30:00", parse,
                    set, help)
       ->type_name("TIME");
+}
+
+// Words with commas between them. The option may be repeated.
+inline CLI::Option* AddWords(CLI::App& app, const std::string& name,
+                             const std::function<void(const std::string&)>& add,
+                             const std::string& help) {
+  const auto take = [=](const std::string& text) {
+    for (const absl::string_view word : absl::StrSplit(text, ',')) add(std::string(word));
+  };
+  return app.add_option_function<std::string>(name, take, help)
+      ->type_name("A,B,...")
+      ->trigger_on_parse();
 }
 
 template <class Value>

@@ -5,10 +5,9 @@
 #include "absl/strings/str_cat.h"
 #include "client/dimctl/csv.h"
 #include "client/dimctl/json.h"
+#include "client/dimctl/question_files.h"
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
-#include "client/dimctl/user_file.h"
-#include "client/files/node_file.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -66,8 +65,11 @@ absl::Status Health(const Context& context, bool liveness) {
   return Print(context.json ? "{\"status\":\"serving\"}\n" : "serving\n");
 }
 
-absl::Status Seeds(const Context& context, v1::GetSeedsRequest request, bool csv) {
+absl::Status Seeds(const Context& context, v1::GetSeedsRequest request, const QuestionFiles& files,
+                   bool csv) {
   request.set_graph(context.graph);
+  DIM_RETURN_IF_ERROR(
+      ReadQuestion(context, files, *request.mutable_scenario(), *request.mutable_constraints()));
   return Show(context, context.client.GetSeeds(request), csv);
 }
 
@@ -75,11 +77,8 @@ absl::Status Simulate(const Context& context, SimulateOptions options) {
   v1::SimulateSpreadRequest& request = options.request;
   request.set_graph(context.graph);
   if (!options.nodes_file.empty()) {
-    DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
-    DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options.nodes_file, context, graph));
-    DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes,
-                         file.Checked(files::ReadNodes(file.source(), options.node_column)));
-    request.mutable_nodes()->Add(nodes.begin(), nodes.end());
+    DIM_RETURN_IF_ERROR(
+        ReadNodeFile(context, options.nodes_file, options.node_column, *request.mutable_nodes()));
   } else if (request.nodes().empty()) {
     v1::GetSeedsRequest ours;
     ours.set_graph(context.graph);
@@ -97,8 +96,11 @@ absl::Status Compare(const Context& context, v1::CompareSeedsRequest request) {
   return Show(context, context.client.CompareSeeds(request));
 }
 
-absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request) {
+absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request,
+                      const QuestionFiles& files) {
   request.set_graph(context.graph);
+  v1::Constraints none;
+  DIM_RETURN_IF_ERROR(ReadQuestion(context, files, *request.mutable_scenario(), none));
   return Show(context, context.client.EstimateSpread(request));
 }
 

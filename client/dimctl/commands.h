@@ -10,6 +10,7 @@
 
 #include "absl/status/status.h"
 #include "client/client.h"
+#include "client/files/attribute_file.h"
 #include "client/files/options.h"
 #include "client/files/weigher.h"
 #include "dim/v1/influence.pb.h"
@@ -42,6 +43,25 @@ struct ReplayOptions {
   size_t batch = 10'000;
 };
 
+struct AttributeOptions {
+  std::string file;
+  files::AttributeColumns columns;
+  bool replace = false;
+};
+
+// The parts of a question that are in files. An empty path means none.
+struct QuestionFiles {
+  std::string audience;
+  std::string values;
+  std::string given;
+  std::string rival;
+  std::string candidates;
+  std::string exclude;
+  std::string costs;
+  std::string node_column;
+  std::string value_column;
+};
+
 struct SimulateOptions {
   v1::SimulateSpreadRequest request;
   std::string nodes_file;
@@ -67,6 +87,7 @@ struct WatchOptions {
 
 struct ExportOptions {
   bool all_nodes = false;
+  bool attributes = false;
 };
 
 absl::Status Create(const Context& context, const v1::GraphSettings& settings);
@@ -80,8 +101,10 @@ absl::Status Purge(const Context& context);
 absl::Status Health(const Context& context, bool liveness);
 
 // These fill in the request's graph.
-absl::Status Seeds(const Context& context, v1::GetSeedsRequest request, bool csv);
-absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request);
+absl::Status Seeds(const Context& context, v1::GetSeedsRequest request, const QuestionFiles& files,
+                   bool csv);
+absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request,
+                      const QuestionFiles& files);
 absl::Status Simulate(const Context& context, SimulateOptions options);
 absl::Status Compare(const Context& context, v1::CompareSeedsRequest request);
 absl::Status Report(const Context& context, ReportOptions options);
@@ -90,6 +113,7 @@ absl::Status Watch(const Context& context, const WatchOptions& options);
 absl::Status Import(const Context& context, const ImportOptions& options);
 absl::Status Replay(const Context& context, const ReplayOptions& options);
 absl::Status Apply(const Context& context, const ApplyOptions& options);
+absl::Status SetAttributes(const Context& context, const AttributeOptions& options);
 absl::Status Export(const Context& context, const ExportOptions& options);
 
 }  // namespace dim::dimctl

@@ -71,7 +71,9 @@ absl::Status ExportLines(const Context& context, const ExportOptions& options) {
       writer.Append({.source = edge.source(),
                      .target = edge.target(),
                      .weight = edge.has_weight() ? std::optional(edge.weight()) : std::nullopt,
-                     .time = edge.has_time() ? std::optional(edge.time()) : std::nullopt},
+                     .time = edge.has_time() ? std::optional(edge.time()) : std::nullopt,
+                     .topic_weights = {edge.topic_weights().values().data(),
+                                       static_cast<size_t>(edge.topic_weights().values_size())}},
                     text);
     }
   };
@@ -95,6 +97,12 @@ absl::Status ExportLines(const Context& context, const ExportOptions& options) {
 }  // namespace
 
 absl::Status Export(const Context& context, const ExportOptions& options) {
+  if (options.attributes) {
+    const auto format = [](const v1::ExportGraphResponse& part, std::string& text) {
+      for (const v1::PutNode& node : part.attributes()) text += AttributeLine(node);
+    };
+    return PrintParts(context, format).status();
+  }
   return context.json ? ExportJson(context) : ExportLines(context, options);
 }
 

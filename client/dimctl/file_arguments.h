@@ -7,6 +7,7 @@
 #include <string>
 
 #include "client/dimctl/arguments.h"
+#include "client/files/attribute_file.h"
 #include "client/files/options.h"
 #include "client/files/weigher.h"
 
@@ -65,6 +66,21 @@ inline void AddNodeFileOptions(CLI::App& command, std::string& column,
                                files::FileOptions& options) {
   AddColumn(command, "--node-column", column, "The column of the ids");
   AddTableOptions(command, options);
+}
+
+inline void AddAttributeColumns(CLI::App& command, files::AttributeColumns& columns) {
+  const auto into = [](std::vector<std::string>& list) {
+    return [&list](const std::string& column) { list.push_back(column); };
+  };
+  AddWords(command, "--tag-columns", into(columns.tags),
+           "Each gives the tag COLUMN=TEXT, or COLUMN for true");
+  AddWords(command, "--interest-columns", into(columns.interests),
+           "Each is the interest in the topic of its name");
+  AddWords(command, "--feature-columns", into(columns.features), "The numeric features, in order");
+  AddColumn(command, "--value-column", columns.value, "What reaching the person is worth");
+  AddColumn(command, "--cost-column", columns.cost, "What seeding the person costs");
+  AddColumn(command, "--latitude-column", columns.latitude, "In degrees");
+  AddColumn(command, "--longitude-column", columns.longitude, "In degrees");
 }
 
 inline void AddEdgeFile(CLI::App& command, std::string& path, files::EdgeOptions& options) {

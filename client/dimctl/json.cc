@@ -100,6 +100,19 @@ std::string JsonLine(const Counts& counts) {
   return object.dump() + '\n';
 }
 
+std::string AttributeLine(const v1::PutNode& node) {
+  Json line = {{"node", node.node()}};
+  const Json attributes = ObjectOf(node.attributes());
+  for (const auto& [name, value] : attributes.items()) {
+    if (name == "location") {
+      line.update(value);
+    } else {
+      line[name] = value.is_object() ? value["values"] : value;
+    }
+  }
+  return line.dump() + '\n';
+}
+
 std::string JsonLine(uint64_t revision, std::span<const ReplayPoint> points) {
   Json list = Json::array();
   for (const ReplayPoint& point : points) {

@@ -26,6 +26,9 @@ std::string JsonLine(const v1::WatchSeedsResponse& message);
 using Counts = std::vector<std::pair<const char*, uint64_t>>;
 std::string JsonLine(const Counts& counts);
 
+// A node's attributes, as `dimctl attributes` reads them.
+std::string AttributeLine(const v1::PutNode& node);
+
 // A replay's points, each with the fields of its answer.
 std::string JsonLine(uint64_t revision, std::span<const ReplayPoint> points);
 // What that wrote.

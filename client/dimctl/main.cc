@@ -19,6 +19,7 @@
 #include "client/dimctl/arguments.h"
 #include "client/dimctl/commands.h"
 #include "client/dimctl/file_arguments.h"
+#include "client/dimctl/question_arguments.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
 #include "server/base/file.h"
@@ -120,6 +121,7 @@ class CommandLine {
     AddImport();
     AddApply();
     AddReplay();
+    AddAttributes();
     AddSeeds();
     AddEstimate();
     AddSimulate();
@@ -277,6 +279,9 @@ class CommandLine {
     AddDuration(
         command, "--window", [this](double seconds) { settings_.set_window(seconds); },
         "Expire edges that are not put again within this much event time");
+    AddWords(
+        command, "--topics", [this](const std::string& topic) { settings_.add_topics(topic); },
+        "For which an edge may have weights of its own");
   }
 
   void AddImport() {
@@ -303,6 +308,18 @@ class CommandLine {
     AddTableOptions(command, file_options_);
   }
 
+  void AddAttributes() {
+    CLI::App& command = AddGraphCommand("attributes", "Set people's attributes from a table",
+                                        SetAttributes, attributes_);
+    command.add_option("FILE", attributes_.file, "With a header; - is stdin")
+        ->type_name("")
+        ->required();
+    command.add_flag("--replace", attributes_.replace,
+                     "Also clear the attributes that a row lacks");
+    AddAttributeColumns(command, attributes_.columns);
+    AddNodeFileOptions(command, attributes_.columns.node, file_options_);
+  }
+
   void AddApply() {
     CLI::App& command = AddGraphCommand("apply", "Apply the updates of a file", Apply, apply_);
     command
@@ -315,9 +332,9 @@ class CommandLine {
   }
 
   void AddSeeds() {
-    CLI::App& command =
-        AddGraphCommand("seeds", "Show whom to seed",
-                        [this](const Context& context) { return Seeds(context, seeds_, csv_); });
+    CLI::App& command = AddGraphCommand(
+        "seeds", "Show whom to seed",
+        [this](const Context& context) { return Seeds(context, seeds_, question_files_, csv_); });
     AddK(command, &seeds_);
     command.add_flag("--csv", csv_, "Print the seeds as CSV");
     AddChoice<v1::SeedMode>(
@@ -326,13 +343,18 @@ class CommandLine {
         [this](v1::SeedMode mode) { seeds_.set_mode(mode); },
         "By default maintained for the graph's k, and greedy for any other");
     AddFreshness(command, seeds_.mutable_freshness());
+    AddSeedable(command, seeds_.mutable_constraints(), question_files_);
+    AddMoney(command, seeds_.mutable_constraints(), question_files_);
+    AddScenario(command, seeds_.mutable_scenario(), question_files_, file_options_);
   }
 
   void AddEstimate() {
-    CLI::App& command =
-        AddGraphCommand("estimate", "Estimate the spread of some nodes", Estimate, estimate_);
+    CLI::App& command = AddGraphCommand(
+        "estimate", "Estimate the spread of some nodes",
+        [this](const Context& context) { return Estimate(context, estimate_, question_files_); });
     AddNodes(command, &estimate_, "Put -- first if an id starts with -")->required();
     AddFreshness(command, estimate_.mutable_freshness());
+    AddScenario(command, estimate_.mutable_scenario(), question_files_, file_options_);
   }
 
   void AddSimulate() {
@@ -377,6 +399,8 @@ class CommandLine {
         AddGraphCommand("export", "Print the graph as an edge list", Export, export_);
     command.add_flag("--all-nodes", export_.all_nodes,
                      "Also write each node without edges, as a self-loop");
+    command.add_flag("--attributes", export_.attributes,
+                     "Instead, write the nodes' attributes as JSON Lines");
   }
 
   CLI::App app_;
@@ -396,6 +420,8 @@ class CommandLine {
   SimulateOptions simulate_;
   v1::CompareSeedsRequest compare_;
   ReportOptions report_;
+  AttributeOptions attributes_;
+  QuestionFiles question_files_;
   bool csv_ = false;
   v1::GetSeedsRequest seeds_;
   v1::EstimateSpreadRequest estimate_;

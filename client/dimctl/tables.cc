@@ -151,8 +151,13 @@ std::string ToText(const v1::Answer& answer) {
                   {"revision", absl::StrCat(answer.revision(), answer.mode() == v1::SEED_MODE_GREEDY
                                                                    ? " (greedy)"
                                                                    : " (maintained)")}};
+  if (answer.has_cost())
+    summary.insert(summary.begin() + 1, {"cost", absl::StrFormat("%.10g", answer.cost())});
+  if (answer.samples_drawn() > 0)
+    summary.push_back({"samples drawn", Grouped(answer.samples_drawn())});
   if (answer.budget_limited()) {
-    summary.push_back({"note", "the server's memory budget makes the bounds wider than asked"});
+    summary.push_back(
+        {"note", "the server's memory budget or the timeout makes the bounds wider than asked"});
   }
   return absl::StrCat(Table("rlr", seeds), "\n", Table("ll", summary));
 }

@@ -27,9 +27,19 @@ Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_si
       arena_(arena_block_.data(), arena_block_.size()),
       batch_(Arena::CreateMessage<v1::Batch>(&arena_)) {}
 
+// Only the next row shows that a batch of a bulk load is not the last.
+absl::Status Uploader::MakeRoom() {
+  return lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
+}
+
+absl::Status Uploader::Add(uint64_t line, const v1::PutNode& node) {
+  DIM_RETURN_IF_ERROR(MakeRoom());
+  *batch_->add_updates()->mutable_put_node() = node;
+  return Added(line);
+}
+
 absl::Status Uploader::Add(const files::Row& row) {
-  // Only the next row shows that a batch of a bulk load is not the last.
-  if (lines_.size() == batch_size_) DIM_RETURN_IF_ERROR(Flush(false));
+  DIM_RETURN_IF_ERROR(MakeRoom());
   switch (row.kind) {
     case files::Row::Kind::kPutNode:
       client::PutNode(*batch_, row.source);
@@ -37,9 +47,12 @@ absl::Status Uploader::Add(const files::Row& row) {
     case files::Row::Kind::kDeleteNode:
       client::DeleteNode(*batch_, row.source);
       break;
-    case files::Row::Kind::kPutEdge:
-      client::PutEdge(*batch_, row.source, row.target, row.weight, row.time);
+    case files::Row::Kind::kPutEdge: {
+      v1::PutEdge& edge = client::PutEdge(*batch_, row.source, row.target, row.weight, row.time);
+      for (const double weight : row.topic_weights)
+        edge.mutable_topic_weights()->add_values(weight);
       break;
+    }
     case files::Row::Kind::kDeleteEdge:
       client::DeleteEdge(*batch_, row.source, row.target);
       break;
@@ -47,8 +60,12 @@ absl::Status Uploader::Add(const files::Row& row) {
       client::AdvanceTime(*batch_, row.time.value_or(0));
       break;
   }
-  in_file_order_ = in_file_order_ && std::exchange(last_line_, row.line) <= row.line;
-  lines_.push_back(row.line);
+  return Added(row.line);
+}
+
+absl::Status Uploader::Added(uint64_t line) {
+  in_file_order_ = in_file_order_ && std::exchange(last_line_, line) <= line;
+  lines_.push_back(line);
   return !bulk_ && lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
 }
 

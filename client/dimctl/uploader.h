@@ -23,6 +23,7 @@ class Uploader {
 
   // After an error, only Finish may be called.
   absl::Status Add(const files::Row& row);
+  absl::Status Add(uint64_t line, const v1::PutNode& node);
   // Sends the rows so far, and waits until they are applied. Its error is as for Add.
   absl::Status Drain();
 
@@ -36,6 +37,8 @@ class Uploader {
   uint64_t revision() const { return revision_; }
 
  private:
+  absl::Status MakeRoom();
+  absl::Status Added(uint64_t line);
   absl::Status Flush(bool last);
   void CollectAcknowledgements();
   absl::Status Locate(const absl::Status& rejection) const;

@@ -67,6 +67,7 @@ absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph
                                                   files::EdgeOptions options,
                                                   const files::WeighingOptions& weighing) {
   using files::Weights;
+  options.topics.assign(graph.topics().begin(), graph.topics().end());
   options.timed = options.timed || graph.has_window();
   if (!options.timed &&
       (options.time.unit || !(options.time_column + options.time.format).empty())) {

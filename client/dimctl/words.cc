@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "client/dimctl/terminal.h"
 #include "client/files/times.h"
 
 namespace dim::dimctl {
@@ -44,6 +46,8 @@ std::string Describe(const v1::GraphSettings& settings) {
                    ", rng seed ", settings.rng_seed(), ", ", SizingOf(settings));
   if (settings.has_window())
     absl::StrAppend(&text, ", window ", files::FormatDuration(settings.window()));
+  if (!settings.topics().empty())
+    absl::StrAppend(&text, ", topics ", Escaped(absl::StrJoin(settings.topics(), " ")));
   return text;
 }
 

@@ -1,5 +1,7 @@
 #include "client/files/edge_builder.h"
 
+#include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -36,17 +38,36 @@ absl::Status EdgeBuilder::AddNode(uint64_t line, const Cell& id) {
                      : source_.Refuse(BadLine(line, status.message()));
 }
 
-absl::Status EdgeBuilder::Parse(const EdgeText& edge, const NumberStyle& style, Row& row) const {
+// A topic without a weight has the plain one, and without a plain one that is the topics' mean.
+absl::Status EdgeBuilder::ParseTopics(const EdgeText& edge, const NumberStyle& style, Row& row) {
+  if (std::ranges::all_of(edge.topics, &std::string_view::empty)) return absl::OkStatus();
+  topic_weights_.clear();
+  for (const std::string_view text : edge.topics) {
+    if (text.empty() && row.weight && options_.weights == Weights::kProbabilities) {
+      topic_weights_.push_back(*row.weight);
+    } else {
+      DIM_ASSIGN_OR_RETURN(topic_weights_.emplace_back(), ParseProbability(text, style));
+    }
+  }
+  row.topic_weights = topic_weights_;
+  if (!row.weight && options_.weights != Weights::kCounts) {
+    row.weight = std::reduce(topic_weights_.begin(), topic_weights_.end()) /
+                 static_cast<double>(topic_weights_.size());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status EdgeBuilder::Parse(const EdgeText& edge, const NumberStyle& style, Row& row) {
   DIM_RETURN_IF_ERROR(CheckId(edge.source, source_.options().max_id_bytes));
   DIM_RETURN_IF_ERROR(CheckId(edge.target, source_.options().max_id_bytes));
   const std::string_view weight = Trimmed(edge.weight.value_or(""));
-  if (options_.weights == Weights::kUnread) {
-    // The graph computes its own.
-  } else if (!weight.empty()) {
+  const bool weighted = options_.weights != Weights::kUnread;
+  if (weighted && !weight.empty()) {
     DIM_ASSIGN_OR_RETURN(row.weight, ParseWeight(weight, options_, style));
-  } else if (options_.weights == Weights::kCounts && !edge.weight) {
-    row.weight = 1;
-  } else if (row.source != row.target) {
+  }
+  DIM_RETURN_IF_ERROR(ParseTopics(edge, style, row));
+  if (options_.weights == Weights::kCounts && !edge.weight) row.weight = 1;
+  if (weighted && !row.weight && row.source != row.target) {
     return absl::InvalidArgumentError(
         absl::StrCat("the edge has no weight, and this graph's weights are given",
                      edge.weight ? "" : "; pass --weight-column, or --counts"));

@@ -5,7 +5,9 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/files/cells.h"
@@ -39,6 +41,7 @@ struct EdgeText {
   std::optional<std::string_view> weight;
   std::optional<std::string_view> time;
   bool undirected = false;
+  std::span<const std::string_view> topics;  // One for each of the graph's, or none.
 };
 
 // Checks the nodes and edges that any format's reader finds, and passes them on as rows. A bad one
@@ -52,11 +55,13 @@ class EdgeBuilder {
   absl::Status AddEdge(const EdgeText& edge, const NumberStyle& style = {});
 
  private:
-  absl::Status Parse(const EdgeText& edge, const NumberStyle& style, Row& row) const;
+  absl::Status Parse(const EdgeText& edge, const NumberStyle& style, Row& row);
+  absl::Status ParseTopics(const EdgeText& edge, const NumberStyle& style, Row& row);
 
   Source& source_;
   const EdgeOptions& options_;
   RowSink sink_;
+  std::vector<double> topic_weights_;
 };
 
 // Takes a pass over a file whose layout is known.

@@ -64,6 +64,12 @@ class EdgeTable {
           "follower",
           "each follower is taken to influence whom they follow; pass --reverse for the other way");
     }
+    for (const std::string& topic : options_.topics) {
+      const std::string plain = PlainName(topic);
+      const std::string_view name = plain;
+      DIM_ASSIGN_OR_RETURN(topics_.emplace_back(),
+                           table_->Find({"another name for a topic", {&name, 1}}));
+    }
     return FindWeight();
   }
 
@@ -83,6 +89,7 @@ class EdgeTable {
       } else if (options_.timed && positional && last >= 2 && last != weight_) {
         edge.time = record[last].text;
       }
+      edge.topics = TopicsOf(record);
       const std::string type = type_ ? PlainName(record[*type_].text) : "";
       edge.undirected =
           type == "undirected" || type == "mutual" || (undirected_ && type != "directed");
@@ -98,17 +105,33 @@ class EdgeTable {
     DIM_ASSIGN_OR_RETURN(weight_,
                          table_->Find({"--weight-column", kWeightNames, options_.weight_column}));
     const std::vector<std::string>& names = table_->names();
-    const bool third_is_free = std::ranges::count(ids_, 2) == 0 && time_ != 2U;
+    const bool third_is_free =
+        std::ranges::count(ids_, 2) == 0 && time_ != 2U && std::ranges::count(topics_, 2U) == 0;
     const bool only_other =
         names.size() == 3 && !IsNamed(names[2], kTimeNames) && options_.weights != Weights::kCounts;
     if (!weight_ && third_is_free && (names.empty() || only_other)) weight_ = 2;
     return absl::OkStatus();
   }
 
+  // Without names they are all there, after the weight and the time, or none is.
+  std::span<const std::string_view> TopicsOf(const Record& record) {
+    const size_t first = options_.timed ? 4 : 3;
+    const bool positional = table_->names().empty();
+    topic_texts_.clear();
+    if (positional && record.cells.size() <= first) return {};
+    for (const std::optional<size_t>& column : topics_) {
+      topic_texts_.push_back(positional ? record[first + topic_texts_.size()].text
+                             : column   ? record[*column].text
+                                        : "");
+    }
+    return topic_texts_;
+  }
+
   // What is wrong with a whole column shows in its first row.
   absl::Status CheckFirst(const Record& record, const EdgeText& edge) {
     const bool named = !table_->names().empty();
-    const size_t used = 2 + (edge.weight ? 1 : 0) + (edge.time ? 1 : 0) + (type_ ? 1 : 0);
+    const size_t used =
+        2 + (edge.weight ? 1 : 0) + (edge.time ? 1 : 0) + (type_ ? 1 : 0) + edge.topics.size();
     const auto filled =
         std::ranges::count_if(record.cells, [](const Cell& cell) { return !cell.text.empty(); });
     if (std::cmp_greater(filled, used)) {
@@ -119,8 +142,9 @@ class EdgeTable {
               options_.weights == Weights::kUnread ? "; this graph computes its own weights" : ""));
     }
     const size_t fraction = record[3].text.size();
-    if (!named && edge.weight == "0" && !edge.time && options_.weight_column.empty() &&
-        fraction > 0 && fraction < 9 && ParseCount(record[3].text)) {
+    if (!named && edge.topics.empty() && edge.weight == "0" && !edge.time &&
+        options_.weight_column.empty() && fraction > 0 && fraction < 9 &&
+        ParseCount(record[3].text)) {
       return BadLine(record.line,
                      "the weight is 0 and digits follow, as if a decimal comma were split; put "
                      "such weights in quotes, or pass --weight-column 3");
@@ -143,6 +167,8 @@ class EdgeTable {
   std::optional<size_t> weight_;
   std::optional<size_t> time_;
   std::optional<size_t> type_;
+  std::vector<std::optional<size_t>> topics_;
+  std::vector<std::string_view> topic_texts_;
 };
 
 }  // namespace

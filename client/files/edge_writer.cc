@@ -29,6 +29,12 @@ bool Holds(const Row& edge, std::span<const std::string_view> names) {
   return HoldsName(edge.source, names) || HoldsName(edge.target, names);
 }
 
+void AppendNumber(double number, std::string& text) {
+  std::array<char, 32> digits{};
+  text += '\t';
+  text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
+}
+
 void AppendId(std::string_view id, bool quote, std::string& text) {
   if (quote || NeedsQuotes(id)) {
     absl::StrAppend(&text, "\"", absl::Utf8SafeCEscape({id.data(), id.size()}), "\"");
@@ -70,12 +76,9 @@ void EdgeWriter::Append(const Row& edge, std::string& text) {
     AppendId(edge.source, guard, text);
     text += '\t';
     AppendId(edge.target, false, text);
-    for (const std::optional<double>& number : {edge.weight, edge.time}) {
-      if (!number) continue;
-      std::array<char, 32> digits{};
-      text += '\t';
-      text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), *number).ptr);
-    }
+    if (edge.weight) AppendNumber(*edge.weight, text);
+    if (edge.time) AppendNumber(*edge.time, text);
+    for (const double weight : edge.topic_weights) AppendNumber(weight, text);
     text += '\n';
   };
   write((std::exchange(first_, false) && CouldBeMisread(edge)) ||

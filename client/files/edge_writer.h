@@ -9,8 +9,9 @@
 
 namespace dim::files {
 
-// Writes `source target [weight] [time]` lines, with tabs, that read back as exactly these edges.
-// It quotes as few ids as it can, for the sake of programs that only split at tabs.
+// Writes `source target [weight] [time] [topic weights]` lines, with tabs, that read back as
+// exactly these edges. It quotes as few ids as it can, for the sake of programs that only split at
+// tabs.
 class EdgeWriter {
  public:
   // Whether a first line could pass for a header depends on the other ids, so it should be told of

@@ -68,9 +68,12 @@ class ElementFile {
                                                Excerpt(first ? element.target : element.id))));
       }
       if (!element.is_edge) return builder.AddNode(element.line, *first);
+      std::vector<std::string_view> topics(options_.topics.size());
+      for (size_t i = 0; i < topics.size(); ++i)
+        topics[i] = Attribute(element, options_.topics[i]).value_or("");
       return builder.AddEdge(
           {element.line, *first, *second, Attribute(element, options_.weight_column, kWeightNames),
-           Attribute(element, options_.time_column, kTimeNames), element.undirected},
+           Attribute(element, options_.time_column, kTimeNames), element.undirected, topics},
           {source_.options().decimal_mark});
     });
   }

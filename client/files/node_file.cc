@@ -1,45 +1,25 @@
 #include "client/files/node_file.h"
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <string_view>
 
-#include "client/files/spreadsheet.h"
-#include "client/files/table.h"
+#include "absl/strings/str_cat.h"
+#include "client/files/fields.h"
+#include "client/files/node_table.h"
 #include "server/base/status.h"
 
 namespace dim::files {
 namespace {
 
-constexpr auto kNodeNames = std::to_array<std::string_view>(
-    {"node", "nodeid", "id", "userid", "user", "person", "customerid", "seed", "name"});
+constexpr auto kValueNames =
+    std::to_array<std::string_view>({"value", "cost", "worth", "price", "weight"});
 
-// Passes on the rows whose id is good.
-class NodeTable {
- public:
-  absl::Status Open(Source& source, const std::string& column, Shape shape) {
-    source_ = &source;
-    shape.ids = {{"--node-column", kNodeNames, column}};
-    DIM_ASSIGN_OR_RETURN(table_, Table::Open(source, shape));
-    DIM_ASSIGN_OR_RETURN(const std::vector<size_t> ids, table_->FindIds(shape, source));
-    id_ = ids[0];
-    return absl::OkStatus();
-  }
-
-  absl::Status Read(absl::FunctionRef<absl::Status(std::string_view node, const Record&)> sink) {
-    return table_->Read([&](const Record& record) {
-      const Cell id = WithoutGuard(record[id_]);
-      const absl::Status status = CheckId(id, source_->options().max_id_bytes);
-      return status.ok() ? sink(id.text, record)
-                         : source_->Refuse(BadLine(record.line, status.message()));
-    });
-  }
-
- private:
-  Source* source_ = nullptr;
-  std::unique_ptr<Table> table_;
-  size_t id_ = 0;
-};
+bool EndsWithValue(std::string_view line) {
+  const size_t separator = line.find_first_of(",;\t");
+  return separator != std::string_view::npos && LooksNumeric(Trimmed(line.substr(separator + 1)));
+}
 
 }  // namespace
 
@@ -52,6 +32,51 @@ absl::StatusOr<std::vector<std::string>> ReadNodes(Source& source, const std::st
     return absl::OkStatus();
   }));
   return nodes;
+}
+
+absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_column,
+                                      const std::string& value_column) {
+  NodeTable nodes;
+  DIM_RETURN_IF_ERROR(nodes.Open(source, node_column, {.others = {{"", kValueNames}}}));
+  const Table& table = nodes.table();
+  DIM_ASSIGN_OR_RETURN(const std::optional<size_t> found,
+                       table.Find({"--value-column", kValueNames, value_column}));
+  if (!found && table.names().size() > 2)
+    return absl::InvalidArgumentError("no column is named value or cost; pass --value-column");
+  const size_t column = found.value_or(nodes.id_column() == 0 ? 1 : 0);
+  NodeValues values;
+  const auto take = [&](std::string_view node, const Record& record) {
+    absl::StatusOr<double> value = ParseAmount(record[column].text, table.number_style(), "value");
+    if (value.ok() && values.try_emplace(std::string(node), *value).first->second != *value) {
+      value = absl::InvalidArgumentError(
+          absl::StrCat(Excerpt(node), " has another value in an earlier row"));
+    }
+    return value.ok() ? absl::OkStatus()
+                      : source.Refuse(BadLine(record.line, value.status().message()));
+  };
+  DIM_RETURN_IF_ERROR(nodes.Read(take));
+  return values;
+}
+
+absl::StatusOr<bool> HasValues(Source& source, const std::string& node_column) {
+  NodeTable nodes;
+  DIM_RETURN_IF_ERROR(
+      nodes.Open(source, node_column, {.has_values = ParseCount(node_column).has_value()}));
+  if (!nodes.table().names().empty()) {
+    return std::ranges::any_of(nodes.table().names(), [](const std::string& name) {
+      return IsNamed(name, std::span(kValueNames).first(1));
+    });
+  }
+  uint64_t rows = 0;
+  uint64_t valued = 0;
+  const auto count = [&](const Record& record) {
+    ++rows;
+    valued += !record[0].quoted && EndsWithValue(record[0].text) ? 1 : 0;
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(nodes.table().Read(count));
+  // The first row may be a header.
+  return valued > 0 && valued + 1 >= rows;
 }
 
 }  // namespace dim::files

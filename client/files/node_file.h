@@ -1,6 +1,7 @@
 #ifndef CLIENT_FILES_NODE_FILE_H_
 #define CLIENT_FILES_NODE_FILE_H_
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,15 @@ namespace dim::files {
 // One id on each line, or a table with a column of them. `column` is a name, a number from 1, or
 // empty.
 absl::StatusOr<std::vector<std::string>> ReadNodes(Source& source, const std::string& column = "");
+
+using NodeValues = std::map<std::string, double>;
+
+// Rows of `node,value`, where no value is negative.
+absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_column = "",
+                                      const std::string& value_column = "");
+
+// Whether a file of nodes is one of values.
+absl::StatusOr<bool> HasValues(Source& source, const std::string& node_column = "");
 
 }  // namespace dim::files
 

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace dim::files {
 
@@ -44,6 +45,7 @@ enum class Weights : uint8_t {
 // For a file of edges.
 struct EdgeOptions {
   Weights weights = Weights::kUnread;
+  std::vector<std::string> topics;  // The graph's. Each may have a column of weights.
   bool timed = false;
   TimeOptions time;
   std::optional<bool> undirected;  // Overrides what the file declares.

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
@@ -20,6 +21,7 @@ struct Row {
   std::string_view target;
   std::optional<double> weight;
   std::optional<double> time;
+  std::span<const double> topic_weights;
   bool undirected = false;
 };
 

@@ -156,6 +156,8 @@ absl::Status Sorter::AddRow(uint64_t key, const Row& row) {
     Pack(number.has_value(), packed_);
     if (number) Pack(*number, packed_);
   }
+  Pack(static_cast<uint16_t>(row.topic_weights.size()), packed_);
+  for (const double weight : row.topic_weights) Pack(weight, packed_);
   Pack(static_cast<uint32_t>(row.source.size()), packed_);
   packed_ += row.source;
   packed_ += row.target;
@@ -163,12 +165,16 @@ absl::Status Sorter::AddRow(uint64_t key, const Row& row) {
 }
 
 absl::Status Sorter::ForEachRow(absl::FunctionRef<absl::Status(uint64_t key, const Row&)> visit) {
+  std::vector<double> topic_weights;
   return ForEach([&](uint64_t key, std::string_view bytes) {
     Row row;
     row.line = Unpack<uint64_t>(bytes);
     row.kind = Unpack<Row::Kind>(bytes);
     if (Unpack<bool>(bytes)) row.weight = Unpack<double>(bytes);
     if (Unpack<bool>(bytes)) row.time = Unpack<double>(bytes);
+    topic_weights.resize(Unpack<uint16_t>(bytes));
+    for (double& weight : topic_weights) weight = Unpack<double>(bytes);
+    row.topic_weights = topic_weights;
     const auto source_bytes = Unpack<uint32_t>(bytes);
     row.source = bytes.substr(0, source_bytes);
     row.target = bytes.substr(source_bytes);

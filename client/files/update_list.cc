@@ -1,6 +1,8 @@
 #include "client/files/update_list.h"
 
+#include <algorithm>
 #include <string_view>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "client/files/fields.h"
@@ -10,8 +12,20 @@
 namespace dim::files {
 namespace {
 
-absl::Status ParseValues(const Fields& fields, EdgeFields needs, Row& row) {
-  size_t count = fields.size();
+absl::Status ParseValues(const Fields& fields, EdgeFields needs, std::vector<double>& topic_weights,
+                         Row& row) {
+  const size_t most = needs.time ? 4 : 3;
+  size_t count = std::min(fields.size(), most);
+  if (fields.size() > most && fields.size() != most + needs.topics) {
+    return absl::InvalidArgumentError(absl::StrCat("the line has ", fields.size() - most,
+                                                   " more fields than an edge, and the graph has ",
+                                                   needs.topics, " topics"));
+  }
+  topic_weights.clear();
+  for (const Cell& cell : fields.cells().subspan(count)) {
+    DIM_ASSIGN_OR_RETURN(topic_weights.emplace_back(), ParseProbability(cell.text, {}));
+  }
+  row.topic_weights = topic_weights;
   if (needs.time) {
     if (count == 2)
       return absl::InvalidArgumentError("the edge has no time, and this graph has a window");
@@ -28,7 +42,7 @@ absl::Status ParseValues(const Fields& fields, EdgeFields needs, Row& row) {
 }
 
 absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_bytes,
-                         Fields& fields, Row& row) {
+                         Fields& fields, std::vector<double>& topic_weights, Row& row) {
   const auto malformed = [&] {
     return absl::InvalidArgumentError(absl::StrCat(Excerpt(text), " is not one of `+ u v [w]",
                                                    needs.time ? " time`, `@ time" : "",
@@ -43,7 +57,7 @@ absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_
   const bool put = text[0] == '+';
   if (!put && text[0] != '-') return malformed();
   DIM_RETURN_IF_ERROR(fields.Split(text.substr(2), kBlanks));
-  if (fields.size() == 0 || fields.size() > (!put ? 2U : needs.time ? 4U : 3U)) return malformed();
+  if (fields.size() == 0 || (!put && fields.size() > 2)) return malformed();
   // Passing over it could turn the deletion of an edge into that of a node.
   if (fields.has_gap()) return absl::InvalidArgumentError("a field between two tabs is empty");
   DIM_RETURN_IF_ERROR(CheckId(fields[0], max_id_bytes));
@@ -53,20 +67,21 @@ absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_
   DIM_RETURN_IF_ERROR(CheckId(fields[1], max_id_bytes));
   row.target = fields[1].text;
   row.kind = put ? Row::Kind::kPutEdge : Row::Kind::kDeleteEdge;
-  return put ? ParseValues(fields, needs, row) : absl::OkStatus();
+  return put ? ParseValues(fields, needs, topic_weights, row) : absl::OkStatus();
 }
 
 }  // namespace
 
 absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink) {
   Fields fields;
+  std::vector<double> topic_weights;
   while (true) {
     DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());
     if (!found) return absl::OkStatus();
     if (IsComment(source.line())) continue;
     Row row{source.line_number()};
-    const absl::Status status =
-        ParseUpdate(Trimmed(source.line()), needs, source.options().max_id_bytes, fields, row);
+    const absl::Status status = ParseUpdate(
+        Trimmed(source.line()), needs, source.options().max_id_bytes, fields, topic_weights, row);
     DIM_RETURN_IF_ERROR(status.ok() ? sink(row)
                                     : source.Refuse(BadLine(row.line, status.message())));
   }

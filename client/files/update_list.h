@@ -11,10 +11,11 @@ namespace dim::files {
 struct EdgeFields {
   bool weight = false;
   bool time = false;
+  size_t topics = 0;  // Their weights may be left out.
 };
 
-// Reads lines of the forms `+ u v [w] [time]`, `- u v`, `+ u`, `- u` and `@ time`, from the
-// source's present position.
+// Reads lines of the forms `+ u v [w] [time] [topic weights]`, `- u v`, `+ u`, `- u` and `@ time`,
+// from the source's present position.
 absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink);
 
 }  // namespace dim::files

@@ -6,6 +6,7 @@
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "client/files/cells.h"
@@ -20,6 +21,7 @@ struct Edge {
   uint64_t line = 0;
   std::optional<double> weight;
   std::optional<double> time;
+  std::vector<double> topic_weights;
 };
 using EdgesBySource = std::map<std::string, Edge, std::less<>>;
 
@@ -60,8 +62,8 @@ absl::Status Weigh(const WeighingOptions& options, const std::string& target, Ed
   }
   for (auto& [source, edge] : edges) {
     if (options.normalize && sum > 1) edge.weight = edge.weight.value_or(0) / sum;
-    DIM_RETURN_IF_ERROR(
-        sink({edge.line, Row::Kind::kPutEdge, source, target, edge.weight, edge.time}));
+    DIM_RETURN_IF_ERROR(sink({edge.line, Row::Kind::kPutEdge, source, target, edge.weight,
+                              edge.time, edge.topic_weights}));
   }
   return absl::OkStatus();
 }
@@ -97,6 +99,7 @@ absl::Status Weigher::Read(RowSink sink) {
     edge.weight = options_.counts == CountRule::kNone
                       ? row.weight
                       : edge.weight.value_or(0) + row.weight.value_or(0);
+    edge.topic_weights.assign(row.topic_weights.begin(), row.topic_weights.end());
     edge.time = std::max(edge.time, row.time);
     return absl::OkStatus();
   };

@@ -13,10 +13,10 @@ double WithinCertainty(const Pool& pool, uint64_t seeds, double spread) {
   return std::clamp(spread, static_cast<double>(least), static_cast<double>(most));
 }
 
-double Upper(const Pool& pool, uint64_t seeds, uint64_t coverage, double a) {
-  const double mean = Square(std::sqrt(static_cast<double>(coverage) + a / 2) + std::sqrt(a / 2));
-  return WithinCertainty(pool, seeds, mean / pool.spec().rate);
-}
+// With few seeds the errors do not average out, which kSpareSeeds allows for. kSpareGain allows for
+// small gains, which thousands of nodes reach by chance.
+constexpr double kSpareSeeds = 3;
+constexpr double kSpareGain = 50;
 
 }  // namespace
 
@@ -25,17 +25,29 @@ double Confidence(double delta, uint32_t attempt) {
   return std::log(3.0 * attempt * (attempt + 1.0)) - std::log(delta);
 }
 
-SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence) {
+SpreadBounds BoundCoverage(uint64_t coverage, double rate, double confidence) {
   const auto count = static_cast<double>(coverage);
   const double a = confidence;
   const double lower = Square(std::sqrt(count + 2 * a / 9) - std::sqrt(a / 2)) - a / 18;
-  return {WithinCertainty(pool, seeds, count / pool.spec().rate),
-          WithinCertainty(pool, seeds, std::min(lower, count) / pool.spec().rate),
-          Upper(pool, seeds, coverage, a)};
+  const double upper = Square(std::sqrt(count + a / 2) + std::sqrt(a / 2));
+  return {count / rate, std::clamp(lower, 0.0, count) / rate, upper / rate};
+}
+
+SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence) {
+  const SpreadBounds bounds = BoundCoverage(coverage, pool.spec().rate, confidence);
+  return {WithinCertainty(pool, seeds, bounds.estimate), WithinCertainty(pool, seeds, bounds.lower),
+          WithinCertainty(pool, seeds, bounds.upper)};
 }
 
 double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence) {
-  return Upper(pool, k, coverage, confidence);
+  return BoundSpread(pool, k, coverage, confidence).upper;
+}
+
+// The x at which (x coverage)^2 = (quality seeds)^2 (x last_gain + kSpareGain).
+double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain) {
+  const double noise = Square(quality * (static_cast<double>(seeds) + kSpareSeeds) / coverage);
+  const double half = noise * static_cast<double>(last_gain) / 2;
+  return half + std::sqrt(Square(half) + noise * kSpareGain);
 }
 
 }  // namespace dim

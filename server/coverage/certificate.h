@@ -26,11 +26,19 @@ struct SpreadBounds {
   double upper = 0;
 };
 
+// For a mean of `rate` times the spread, with nothing else known of it.
+SpreadBounds BoundCoverage(uint64_t coverage, double rate, double confidence);
+
 // For `seeds` distinct nodes that cover `coverage` sets of a pool that did not choose them.
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence);
 
 // For the best spread of k nodes, when no k nodes cover more than `coverage` sets of the pool.
 double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence);
+
+// Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so its loss is in
+// proportion to k sqrt(last gain) / coverage. Returns the factor by which a pool would have to grow
+// for that to be 1 / quality.
+double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain);
 
 }  // namespace dim
 

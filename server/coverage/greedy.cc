@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <limits>
+#include <cmath>
 #include <numeric>
 #include <optional>
 
@@ -13,173 +13,193 @@
 namespace dim {
 namespace {
 
-class CoveredSets {
- public:
-  explicit CoveredSets(const Pool& pool) : pool_(pool), words_(pool.set_bound() / 32) {}
-
-  uint32_t Gain(NodeId node) const {
-    uint32_t gain = 0;
-    for (const SetId set : pool_.Holders(node)) {
-      gain += (~words_[Index(set) / 32] >> (Index(set) % 32)) & 1;
-    }
-    return gain;
-  }
-
-  // Returns the node's gain.
-  uint32_t Cover(NodeId node) {
-    uint32_t gain = 0;
-    for (const SetId set : pool_.Holders(node)) {
-      uint32_t& word = words_[Index(set) / 32];
-      gain += (~word >> (Index(set) % 32)) & 1;
-      word |= 1U << (Index(set) % 32);
-    }
-    return gain;
-  }
-
- private:
-  const Pool& pool_;
-  std::vector<uint32_t> words_;
-};
-
-// The nodes with a positive gain, best first. Gains only fall, so an old one is an upper bound, and
-// so is the length of a node's list. Nodes wait in buckets by that length until they could matter.
+// The allowed nodes with a positive gain, best first. Gains only fall, so an old one is an upper
+// bound, and so is the length of a node's list. Nodes wait in buckets by that length until they
+// could matter.
 class GainQueue {
  public:
   struct Entry {
     bool operator<(const Entry& other) const {
-      return gain != other.gain ? gain < other.gain : node > other.node;
+      return rank != other.rank ? rank < other.rank : node > other.node;
     }
 
+    double rank;  // In proportion to the gain over the price.
     uint32_t gain;
     NodeId node;
     uint32_t round;  // The number of seeds when `gain` was counted.
   };
 
-  GainQueue(const Pool& pool, const CoveredSets& covered) : pool_(pool), covered_(covered) {
-    std::vector<uint8_t> buckets(pool.node_bound());
-    for (uint32_t id = 0; id < buckets.size(); ++id) {
-      buckets[id] = Bucket(static_cast<uint32_t>(pool.Holders(NodeId{id}).size()));
+  // With `whole`, no set is covered before the first seed.
+  GainQueue(const CoveredSets& covered, const GreedyRules& rules, bool whole)
+      : pool_(covered.pool()), covered_(covered), prices_(rules.prices), whole_(whole) {
+    const size_t bound = rules.allowed != nullptr
+                             ? std::min(rules.allowed->size(), pool_.node_bound())
+                             : pool_.node_bound();
+    if (!prices_.empty())
+      unit_ = std::max(
+          std::reduce(prices_.begin(), prices_.end()) / static_cast<double>(prices_.size()),
+          kLeastPrice);
+    std::vector<uint8_t> buckets(bound);
+    for (uint32_t id = 0; id < bound; ++id) {
+      const auto size = static_cast<uint32_t>(pool_.Holders(NodeId{id}).size());
+      if (size > 0 && (rules.allowed == nullptr || (*rules.allowed)[id]))
+        buckets[id] = Bucket(Rank(NodeId{id}, size));
       ++starts_[buckets[id]];
     }
     starts_[0] = 0;
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     waiting_.resize(starts_.back());
-    for (uint32_t id = 0; id < buckets.size(); ++id) {
+    for (uint32_t id = 0; id < bound; ++id) {
       if (buckets[id] > 0) waiting_[--starts_[buckets[id]]] = NodeId{id};
     }
   }
 
+  double Price(NodeId node) const { return prices_.empty() ? 1 : prices_[Index(node)]; }
+
+  // From now on, the nodes that fail this are dropped without a count.
+  void DropUnless(std::function<bool(NodeId)> keep) { keep_ = std::move(keep); }
+
   // Removes the best node, with its exact gain.
   std::optional<Entry> Pop(uint32_t round) {
     while (true) {
-      while (open_buckets_ > 1 && (heap_.empty() || Bucket(heap_[0].gain) < open_buckets_)) {
+      while (open_buckets_ > 1 && (heap_.empty() || Bucket(heap_[0].rank) < open_buckets_)) {
         AdmitBucket(round);
       }
       if (heap_.empty()) return std::nullopt;
       std::pop_heap(heap_.begin(), heap_.end());
       const Entry best = heap_.back();
       heap_.pop_back();
+      if (keep_ && !keep_(best.node)) continue;
       if (best.round == round) return best;
-      Push({covered_.Gain(best.node), best.node, round});
+      Push(best.node, covered_.Gain(best.node), round);
     }
   }
 
-  void Push(const Entry& entry) {
-    if (entry.gain == 0) return;
-    heap_.push_back(entry);
+  void Push(NodeId node, uint32_t gain, uint32_t round) {
+    if (gain == 0) return;
+    heap_.push_back({Rank(node, gain), gain, node, round});
     std::push_heap(heap_.begin(), heap_.end());
   }
 
  private:
   static constexpr size_t kBuckets = 256;
+  // Stands in for a price of 0, so that free nodes are still ranked by their gains.
+  static constexpr double kLeastPrice = 1e-100;
 
-  // Rises with `size`: eight buckets for each power of two, and 0 for 0 alone.
-  static uint8_t Bucket(uint32_t size) {
-    const int shift = std::max(static_cast<int>(std::bit_width(size)) - 4, 0);
-    return static_cast<uint8_t>(8 * shift + (size >> shift));
+  double Rank(NodeId node, uint32_t gain) const {
+    return prices_.empty() ? gain : gain * (unit_ / std::max(prices_[Index(node)], kLeastPrice));
+  }
+
+  // Rises with a positive rank: eight buckets for each power of two from 1/16, and never 0.
+  static uint8_t Bucket(double rank) {
+    const auto eighths = static_cast<int64_t>(std::bit_cast<uint64_t>(rank) >> 49) - 8 * (1023 - 4);
+    return static_cast<uint8_t>(std::clamp<int64_t>(eighths, 1, kBuckets - 1));
   }
 
   void AdmitBucket(uint32_t round) {
     const size_t begin = starts_[--open_buckets_];
     for (size_t i = begin; i < waiting_.size(); ++i) {
       const NodeId node = waiting_[i];
+      if (keep_ && !keep_(node)) continue;
       if (i + 4 < waiting_.size()) PrefetchLine(pool_.Holders(waiting_[i + 4]).data());
-      Push({round == 0 ? static_cast<uint32_t>(pool_.Holders(node).size()) : covered_.Gain(node),
-            node, round});
+      Push(node,
+           round == 0 && whole_ ? static_cast<uint32_t>(pool_.Holders(node).size())
+                                : covered_.Gain(node),
+           round);
     }
     waiting_.resize(begin);
   }
 
   const Pool& pool_;
   const CoveredSets& covered_;
+  const std::span<const double> prices_;
+  const bool whole_;
+  double unit_ = 1;
+  std::function<bool(NodeId)> keep_;
   std::array<size_t, kBuckets> starts_ = {};
   size_t open_buckets_ = kBuckets;
   std::vector<NodeId> waiting_;
   std::vector<Entry> heap_;
 };
 
-// Any k nodes cover at most what the seeds do, plus the k largest gains left.
-void TightenBound(uint32_t k, GainQueue& queue, Selection& selection) {
+void LowerBound(double bound, Selection& selection) {
+  if (bound < static_cast<double>(selection.upper_bound))
+    selection.upper_bound = static_cast<uint64_t>(std::ceil(bound));
+}
+
+// Any nodes within the capacity cover at most what the seeds do, plus the best gains left that fill
+// it, the last of them in part.
+void TightenBound(double capacity, GainQueue& queue, Selection& selection) {
   const auto round = static_cast<uint32_t>(selection.seeds.size());
   std::vector<GainQueue::Entry> best;
-  uint64_t bound = selection.coverage;
-  while (best.size() < k) {
+  auto bound = static_cast<double>(selection.coverage);
+  // Free nodes fit a capacity of 0.
+  while (capacity > 0 || best.empty() || queue.Price(best.back().node) == 0) {
     const std::optional<GainQueue::Entry> entry = queue.Pop(round);
     if (!entry) break;
     best.push_back(*entry);
-    bound += entry->gain;
+    const double price = queue.Price(entry->node);
+    bound += price <= capacity ? entry->gain : entry->gain * capacity / price;
+    capacity -= price;
   }
-  for (const GainQueue::Entry& entry : best) queue.Push(entry);
-  selection.upper_bound = std::min(selection.upper_bound, bound);
-  selection.kth_gain_left = best.size() == k ? best.back().gain : 0;
+  for (const GainQueue::Entry& entry : best) queue.Push(entry.node, entry.gain, round);
+  LowerBound(bound, selection);
+  selection.kth_gain_left = capacity <= 0 && !best.empty() ? best.back().gain : 0;
 }
 
 }  // namespace
 
-absl::StatusOr<Selection> Greedy(const Pool& pool, uint32_t k, std::span<const NodeId> start,
+absl::StatusOr<Selection> Greedy(CoveredSets covered, const GreedyRules& rules,
                                  const Interrupt& interrupt) {
+  const Pool& pool = covered.pool();
+  const double capacity = rules.prices.empty() ? rules.k : rules.capacity;
   Selection selection{.upper_bound = pool.set_count()};
-  CoveredSets covered(pool);
   const auto take = [&](NodeId node) {
     selection.seeds.push_back(node);
     selection.gains.push_back(covered.Cover(node));
     selection.coverage += selection.gains.back();
+    if (rules.on_take) rules.on_take(node);
   };
-  for (const NodeId node : start) take(node);
+  GainQueue queue(covered, rules, covered.is_empty());
+  for (const NodeId node : rules.start) take(node);
 
-  GainQueue queue(pool, covered);
-  // The exact bound needs k fresh gains, so only a few prefixes get it.
-  size_t next_bound = 0;
-  while (selection.seeds.size() < k) {
-    const size_t round = selection.seeds.size();
+  // The exact bound needs many fresh gains, so only a few prefixes get it, and with prices only the
+  // last. It also needs every node, so it ends with the first that does not fit.
+  size_t next_bound = rules.prices.empty() ? 0 : rules.k;
+  bool bounding = rules.enough == GreedyRules().enough;
+  while (selection.seeds.size() < rules.k && selection.coverage < rules.enough) {
+    const auto round = static_cast<uint32_t>(selection.seeds.size());
     if (round % 16 == 0) DIM_RETURN_IF_ERROR(Poll(interrupt));
-    if (round >= next_bound) {
-      TightenBound(k, queue, selection);
-      next_bound = std::max<size_t>(1, 4 * round);
+    if (bounding && round >= next_bound) {
+      TightenBound(capacity, queue, selection);
+      next_bound = std::max<size_t>(1, size_t{4} * round);
     }
-    const std::optional<GainQueue::Entry> best = queue.Pop(static_cast<uint32_t>(round));
+    const std::optional<GainQueue::Entry> best = queue.Pop(round);
     if (!best) break;
-    selection.upper_bound =
-        std::min(selection.upper_bound, selection.coverage + uint64_t{k} * best->gain);
-    take(best->node);
+    if (const double price = queue.Price(best->node); bounding && price > 0) {
+      LowerBound(static_cast<double>(selection.coverage) + capacity / price * best->gain,
+                 selection);
+    }
+    if (!rules.fits || rules.fits(best->node)) {
+      take(best->node);
+      continue;
+    }
+    queue.Push(best->node, best->gain, round);
+    if (std::exchange(bounding, false)) TightenBound(capacity, queue, selection);
+    queue.DropUnless(rules.fits);
   }
-  TightenBound(k, queue, selection);
+  if (bounding) TightenBound(capacity, queue, selection);
 
-  if (selection.seeds.size() < k) {
+  if (rules.fill && selection.seeds.size() < rules.k) {
     const absl::flat_hash_set<NodeId> taken(selection.seeds.begin(), selection.seeds.end());
-    for (uint32_t id = 0; id < pool.node_bound() && selection.seeds.size() < k; ++id) {
-      if (pool.HasNode(NodeId{id}) && !taken.contains(NodeId{id})) take(NodeId{id});
+    for (uint32_t id = 0; id < pool.node_bound() && selection.seeds.size() < rules.k; ++id) {
+      const NodeId node{id};
+      if (pool.HasNode(node) && (rules.allowed == nullptr || (*rules.allowed)[id]) &&
+          !taken.contains(node) && (!rules.fits || rules.fits(node)))
+        take(node);
     }
   }
   return selection;
-}
-
-std::vector<uint64_t> OrderedGains(const Pool& pool, std::span<const NodeId> nodes) {
-  CoveredSets covered(pool);
-  std::vector<uint64_t> gains;
-  gains.reserve(nodes.size());
-  for (const NodeId node : nodes) gains.push_back(covered.Cover(node));
-  return gains;
 }
 
 }  // namespace dim

@@ -112,7 +112,8 @@ absl::Status LiveGraph::Export(const ExportSink& sink) {
       part.clear();
       bytes = 0;
     }
-    bytes += update.source.size() + update.target.size() + kExportUpdateBytes;
+    bytes +=
+        update.source.size() + update.target.size() + update.details.bytes() + kExportUpdateBytes;
     part.push_back(std::move(update));
     return true;
   };

@@ -22,6 +22,7 @@ struct IndexView {
 // the length of a greedy selection: longer work takes a snapshot of the graph, and lets go.
 struct Reading : IndexView {
   std::shared_lock<FairLock> lock;
+  WorkerPool& workers;
 };
 
 }  // namespace dim

@@ -32,6 +32,10 @@ struct Answer : Estimate {
   double approximation = 1;
   SeedMode mode = SeedMode::kMaintained;
   bool budget_limited = false;
+  // Of a question with options.
+  std::optional<double> cost;
+  std::optional<double> guarantee;
+  std::optional<uint64_t> samples_drawn;
 };
 
 struct GraphStats {

@@ -13,19 +13,12 @@
 namespace dim {
 namespace {
 
-constexpr double kMemberBytes = 15;
-constexpr double kSetBytes = 24;
 constexpr double kNodeBytes = 100;
 // Pools that the budget limits are sized to this share of it, which leaves room to grow.
 constexpr double kBudgetShare = 0.75;
 
-// Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so the loss is
-// in proportion to k sqrt(last gain) / coverage. The certified policy keeps that below
-// 1 / kQuality. With few seeds the errors do not average out, which kSpareSeeds allows for.
-// kSpareGain allows for small gains, which thousands of nodes reach by chance.
+// As SelectionDemand takes it.
 constexpr double kQuality = 35;
-constexpr double kSpareSeeds = 3;
-constexpr double kSpareGain = 50;
 constexpr double kMinCoverage = 2000;
 constexpr double kMaxStandardError = 0.01;
 // Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
@@ -170,11 +163,8 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   const double covered =
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
-  const double seeds = static_cast<double>(evidence.gains.size()) + kSpareSeeds;
-  // The x at which (x covered)^2 = (kQuality seeds)^2 (x last_gain + kSpareGain).
-  const double noise = Square(kQuality * seeds / covered);
-  const double half = noise * static_cast<double>(evidence.last_gain) / 2;
-  const double quality = half + std::sqrt(Square(half) + noise * kSpareGain);
+  const double quality =
+      SelectionDemand(kQuality, evidence.gains.size(), covered, evidence.last_gain);
   // A count c of m independent trials has a variance of at most c (1 - c / m).
   const double trials = static_cast<double>(estimation.node_count()) * estimation.keys().replicas();
   const double error = (1 - checked / std::max(trials, checked)) / checked;

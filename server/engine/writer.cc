@@ -29,7 +29,8 @@ constexpr size_t kMaxExpiryBytes = size_t{2} << 30;
 
 size_t QueuedBytes(const Batch& batch) {
   size_t bytes = batch.updates.size() * sizeof(Update);
-  for (const Update& update : batch.updates) bytes += update.source.size() + update.target.size();
+  for (const Update& update : batch.updates)
+    bytes += update.source.size() + update.target.size() + update.details.bytes();
   return bytes;
 }
 
@@ -37,7 +38,7 @@ size_t GrowthBytes(const Batch& batch) {
   size_t bytes = 0;
   for (const Update& update : batch.updates) {
     if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge) continue;
-    bytes += kPutBytes + (update.time ? kTimeBytes : 0) +
+    bytes += kPutBytes + (update.time ? kTimeBytes : 0) + update.details.bytes() +
              2 * (update.source.size() + update.target.size());
   }
   return bytes;

@@ -4,6 +4,16 @@
 
 namespace dim {
 
+std::span<const double> RowFinder::Find(NodeId source, NodeId target) {
+  if (std::exchange(target_, target) != target) {
+    by_source_.clear();
+    rows_.ForEachInto(target,
+                      [&](NodeId from, std::span<const double> row) { by_source_[from] = row; });
+  }
+  const auto found = by_source_.find(source);
+  return found == by_source_.end() ? std::span<const double>() : found->second;
+}
+
 size_t EdgeTable::bytes() const {
   return rows_.sources.bytes() + rows_.values.bytes() +
          positions_.capacity() * (sizeof(*positions_.begin()) + 1);

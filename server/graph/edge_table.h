@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -30,6 +31,20 @@ struct EdgeRows {
   size_t width = 0;
   PagedLists<NodeId> sources;
   PagedLists<double> values;
+};
+
+// Finds rows without an EdgeTable's index, quickly if they are asked for target by target.
+class RowFinder {
+ public:
+  explicit RowFinder(const EdgeRows& rows) : rows_(rows) {}
+
+  // Empty if the pair has no row.
+  std::span<const double> Find(NodeId source, NodeId target);
+
+ private:
+  const EdgeRows& rows_;
+  std::optional<NodeId> target_;
+  absl::flat_hash_map<NodeId, std::span<const double>> by_source_;
 };
 
 // A fixed number of values for some pairs of nodes. Sampling never reads it, so a graph without

@@ -19,7 +19,8 @@ size_t Graph::bytes() const {
   // The indexes of the hubs' edges, if about a third of all edges go to hubs.
   constexpr size_t kHubBytesPerEdge = 5;
   return edges().records().bytes() + kHubBytesPerEdge * edges().edge_count() + names_.bytes() +
-         targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t) + timeline_.bytes();
+         targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t) + timeline_.bytes() +
+         topic_weights_.bytes() + attributes_.bytes();
 }
 
 void Graph::Apply(std::span<const Update> updates, Journal* journal) {
@@ -32,20 +33,16 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
       case Update::Kind::kPutNode: {
         const NodeId node = PutNode(update.source, journal);
         timeline_.Erase(node, node);
+        if (update.details)
+          attributes_.Put(node, update.details->attributes, update.details->replace);
         break;
       }
       case Update::Kind::kDeleteNode:
         if (const std::optional<NodeId> node = Find(update.source)) DeleteNode(*node, journal);
         break;
-      case Update::Kind::kPutEdge: {
-        if (update.time) {
-          PutTimedEdge(update, *update.time, journal);
-          break;
-        }
-        const NodeId source = PutNode(update.source, journal);
-        PutEdge(source, PutNode(update.target, journal), update.weight.value_or(0), journal);
+      case Update::Kind::kPutEdge:
+        PutEdge(update, journal);
         break;
-      }
       case Update::Kind::kDeleteEdge: {
         const std::optional<NodeId> source = Find(update.source);
         const std::optional<NodeId> target = Find(update.target);
@@ -110,6 +107,7 @@ void Graph::DeleteNode(NodeId node, Journal* journal) {
     ForgetValues(source, node);
   });
   timeline_.Erase(node, node);
+  attributes_.Erase(node);
   editor_.RemoveNode(node, journal);
   deleted_.push_back(node);
   ++counters_.changes;
@@ -129,23 +127,32 @@ void Graph::PutEdge(NodeId source, NodeId target, double weight, Journal* journa
   TidyTargets(source);
 }
 
-void Graph::PutTimedEdge(const Update& update, double time, Journal* journal) {
-  const auto put = [&](absl::string_view name) {
-    const uint64_t nodes = edges().node_count();
-    const NodeId node = PutNode(name, journal);
-    if (edges().node_count() > nodes || timeline_.TimeOf(node, node))
-      timeline_.Refresh(node, node, time);
-    return node;
-  };
-  const NodeId source = put(update.source);
-  const NodeId target = put(update.target);
+// One end of an edge. A node that is there without a time stays so.
+NodeId Graph::PutEnd(absl::string_view name, std::optional<double> time, Journal* journal) {
+  const uint64_t nodes = edges().node_count();
+  const NodeId node = PutNode(name, journal);
+  if (time && (edges().node_count() > nodes || timeline_.TimeOf(node, node)))
+    timeline_.Refresh(node, node, *time);
+  return node;
+}
+
+void Graph::PutEdge(const Update& update, Journal* journal) {
+  const NodeId source = PutEnd(update.source, update.time, journal);
+  const NodeId target = PutEnd(update.target, update.time, journal);
   PutEdge(source, target, update.weight.value_or(0), journal);
-  if (source != target) timeline_.Refresh(source, target, time);
   counters_.time = std::max(counters_.time, update.time);
+  if (source == target) return;
+  if (update.time) timeline_.Refresh(source, target, *update.time);
+  if (update.details) {
+    topic_weights_.Put(source, target, update.details->topic_weights);
+  } else if (topic_weights_.size() > 0) {
+    topic_weights_.Erase(source, target);
+  }
 }
 
 // For an edge that has gone.
 void Graph::ForgetValues(NodeId source, NodeId target) {
+  if (topic_weights_.size() > 0) topic_weights_.Erase(source, target);
   if (!has_window()) return;
   const std::optional<double> time = timeline_.Erase(source, target);
   if (time && IsPast(*time)) ++counters_.expired_edges;
@@ -189,6 +196,11 @@ Graph Graph::Compacted() const {
     edges().ForEachInto(NodeId{id}, [&](NodeId source, double weight) {
       compact.PutEdge(renamed[Index(source)], renamed[id], weight, nullptr);
     });
+    topic_weights_.rows().ForEachInto(NodeId{id}, [&](NodeId source, std::span<const double> row) {
+      compact.topic_weights_.Put(renamed[Index(source)], renamed[id], row);
+    });
+    if (attributes_.Has(NodeId{id}))
+      compact.attributes_.Put(renamed[id], attributes_.Get(NodeId{id}), true);
   }
   for (const auto& [time, source, target] : timeline_.events()) {
     compact.timeline_.Refresh(renamed[Index(source)], renamed[Index(target)], time);
@@ -198,7 +210,8 @@ Graph Graph::Compacted() const {
 }
 
 GraphSnapshot Graph::Snapshot() const {
-  return {edges().Snapshot(), names_.lists().Snapshot(), counters_, timeline_.rows().Snapshot()};
+  return {edges().Snapshot(),          names_.lists().Snapshot(),        counters_,
+          timeline_.rows().Snapshot(), topic_weights_.rows().Snapshot(), attributes_.Snapshot()};
 }
 
 absl::Status Graph::RestoreNode(NodeId node, absl::string_view name, bool deleted,
@@ -217,8 +230,30 @@ absl::Status Graph::RestoreTime(NodeId source, NodeId target, double time) {
   return absl::OkStatus();
 }
 
-// Whether each edge has a time, and each time an edge or a node.
-bool Graph::TimesFit() const {
+absl::Status Graph::RestoreTopics(NodeId source, NodeId target, std::span<const double> weights) {
+  if (!edges().Has(target) ||
+      !std::ranges::all_of(weights, [](double weight) { return weight >= 0 && weight <= 1; })) {
+    return absl::DataLossError("an edge's topic weights are malformed");
+  }
+  topic_weights_.Put(source, target, weights);
+  return absl::OkStatus();
+}
+
+absl::Status Graph::RestoreAttributes(NodeId node, const Attributes& attributes) {
+  if (!edges().Has(node) || !attributes.Fault().empty())
+    return absl::DataLossError("a node's attributes are malformed");
+  attributes_.Put(node, attributes, true);
+  return absl::OkStatus();
+}
+
+// Whether each edge has a time, each time an edge or a node, and each row of topics an edge.
+bool Graph::ValuesFit() const {
+  bool fit = true;
+  for (uint32_t id = 0; id < topic_weights_.rows().sources.size(); ++id) {
+    topic_weights_.rows().ForEachInto(NodeId{id}, [&](NodeId source, std::span<const double>) {
+      fit = fit && edges().Has(source) && Weight(source, NodeId{id});
+    });
+  }
   uint64_t timed_edges = 0;
   for (const auto& [time, source, target] : timeline_.events()) {
     if (!edges().Has(source) || !edges().Has(target)) return false;
@@ -226,7 +261,7 @@ bool Graph::TimesFit() const {
     if (!Weight(source, target)) return false;
     ++timed_edges;
   }
-  return !has_window() || timed_edges == edges().edge_count();
+  return fit && (!has_window() || timed_edges == edges().edge_count());
 }
 
 absl::Status Graph::FinishRestore(const GraphCounters& counters) {
@@ -252,7 +287,7 @@ absl::Status Graph::FinishRestore(const GraphCounters& counters) {
     });
   }
   if (!sound) return absl::DataLossError("an edge is repeated or comes from no node");
-  if (!TimesFit()) return absl::DataLossError("the times do not fit the edges");
+  if (!ValuesFit()) return absl::DataLossError("the times or the topics do not fit the edges");
 
   std::vector<NodeId*> next(targets_.size());
   for (size_t page = 0; page < targets_.page_count(); ++page) {

@@ -9,6 +9,7 @@
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 #include "server/base/paged_lists.h"
+#include "server/graph/attribute_table.h"
 #include "server/graph/in_edge_editor.h"
 #include "server/graph/in_edges.h"
 #include "server/graph/journal.h"
@@ -34,18 +35,22 @@ struct GraphSnapshot {
   PagedLists<char> names;
   GraphCounters counters;
   EdgeRows times;  // As in Timeline.
+  EdgeRows topic_weights;
+  AttributeTable attributes;
 };
 
 // A directed graph with named nodes. Its state, ids and slots included, is a function of the calls
 // made on it. Const calls may run side by side.
 class Graph {
  public:
-  explicit Graph(const Diffusion& diffusion) : editor_(diffusion) {}
+  explicit Graph(const Diffusion& diffusion)
+      : editor_(diffusion), topic_weights_(diffusion.topics) {}
 
   const InEdges& edges() const { return editor_.edges(); }
   // These include the deleted nodes that are not yet forgotten.
   const NodeNames& names() const { return names_; }
   const GraphCounters& counters() const { return counters_; }
+  const AttributeTable& attributes() const { return attributes_; }
   const Timeline& timeline() const { return timeline_; }
 
   // An estimate of the memory that the graph holds.
@@ -75,11 +80,13 @@ class Graph {
 
   GraphSnapshot Snapshot() const;
 
-  // Loads a stored graph into an empty one: each named id in rising order with its times, then
-  // FinishRestore. They give DATA_LOSS for what no graph could have stored.
+  // Loads a stored graph into an empty one: each named id in rising order with what else it has,
+  // then FinishRestore. They give DATA_LOSS for what no graph could have stored.
   absl::Status RestoreNode(NodeId node, absl::string_view name, bool deleted,
                            std::span<const StoredGroup> groups);
   absl::Status RestoreTime(NodeId source, NodeId target, double time);
+  absl::Status RestoreTopics(NodeId source, NodeId target, std::span<const double> weights);
+  absl::Status RestoreAttributes(NodeId node, const Attributes& attributes);
   absl::Status FinishRestore(const GraphCounters& counters);
 
  private:
@@ -93,15 +100,18 @@ class Graph {
   bool IsPast(double time) const {
     return counters_.time && time <= *counters_.time - edges().diffusion().window;
   }
-  void PutTimedEdge(const Update& update, double time, Journal* journal);
+  NodeId PutEnd(absl::string_view name, std::optional<double> time, Journal* journal);
+  void PutEdge(const Update& update, Journal* journal);
   void ForgetValues(NodeId source, NodeId target);
-  bool TimesFit() const;
+  bool ValuesFit() const;
 
   InEdgeEditor editor_;
   NodeNames names_;
   PagedLists<NodeId> targets_;
   std::vector<uint32_t> out_degrees_;
   Timeline timeline_;
+  EdgeTable topic_weights_;
+  AttributeTable attributes_;
   std::vector<NodeId> deleted_;
   GraphCounters counters_;
 };

@@ -91,7 +91,6 @@ class InEdges {
 
   const Diffusion& diffusion() const { return diffusion_; }
   bool given() const { return diffusion_.weighting == Weighting::kGiven; }
-  bool threshold_model() const { return diffusion_.model == Model::kLinearThreshold; }
 
   uint64_t node_count() const { return node_count_; }
   uint64_t edge_count() const { return edge_count_; }

@@ -12,20 +12,24 @@ void ListUpdates(const GraphSnapshot& graph, absl::FunctionRef<bool(Update)> tak
   const auto name = [&](NodeId node) { return std::string(NameIn(graph.names, node)); };
   bool wanted = !graph.counters.time || take(Update::AdvanceTime(*graph.counters.time));
   for (uint32_t id = 0; id < edges.id_bound() && wanted; ++id) {
-    if (edges.Has(NodeId{id})) wanted = take(Update::PutNode(name(NodeId{id})));
+    const NodeId node{id};
+    if (!edges.Has(node)) continue;
+    wanted =
+        take(graph.attributes.Has(node) ? Update::PutNode(name(node), graph.attributes.Get(node))
+                                        : Update::PutNode(name(node)));
   }
-  // By source, of the edges into one target.
-  std::vector<double> times(edges.diffusion().window > 0 ? edges.id_bound() : 0);
+  RowFinder times(graph.times);
+  RowFinder topics(graph.topic_weights);
   for (uint32_t id = 0; id < edges.id_bound() && wanted; ++id) {
     const NodeId target{id};
     if (!edges.Has(target)) continue;
-    graph.times.ForEachInto(target, [&](NodeId source, std::span<const double> time) {
-      times[Index(source)] = time[0];
-    });
     edges.ForEachInto(target, [&](NodeId source, double weight) {
       Update update = Update::PutEdge(name(source), name(target));
       if (edges.given()) update.weight = weight;
-      if (!times.empty()) update.time = times[Index(source)];
+      if (const auto time = times.Find(source, target); !time.empty()) update.time = time[0];
+      if (const auto row = topics.Find(source, target); !row.empty()) {
+        update.details = SharedDetails({.topic_weights = {row.begin(), row.end()}});
+      }
       wanted = wanted && take(std::move(update));
     });
   }

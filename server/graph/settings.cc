@@ -1,18 +1,38 @@
 #include "server/graph/settings.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
+#include "server/base/status.h"
 
 namespace dim {
 namespace {
 
 // A shorter window could be lost in the rounding of a time.
 constexpr double kMinWindow = 0.001;
+constexpr size_t kMaxTopics = 256;
 
 absl::Status Refuse(absl::string_view setting, const absl::AlphaNum& value,
                     absl::string_view rule) {
   return absl::InvalidArgumentError(absl::StrCat(setting, " is ", value, "; it must be ", rule));
+}
+
+absl::Status CheckTopics(const GraphSettings& settings) {
+  const std::vector<std::string>& names = settings.topic_names;
+  if (names.size() > kMaxTopics || names.size() != settings.diffusion.topics) {
+    return Refuse("the number of topics", names.size(), absl::StrCat("at most ", kMaxTopics));
+  }
+  if (!names.empty() && settings.diffusion.weighting != Weighting::kGiven) {
+    return absl::InvalidArgumentError("topics can be set only with given weights");
+  }
+  for (const std::string& name : names) {
+    const std::string fault = WordFault(name);
+    if (!fault.empty()) return absl::InvalidArgumentError("a topic " + fault);
+    if (std::ranges::count(names, name) > 1)
+      return absl::InvalidArgumentError(absl::StrCat("the topic ", name, " is named twice"));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -25,6 +45,7 @@ absl::Status CheckSettings(const GraphSettings& settings) {
   if (window != 0 && !(window >= kMinWindow && window <= kMaxTime)) {
     return Refuse("the window", window, "from 0.001 to 1e11 seconds");
   }
+  DIM_RETURN_IF_ERROR(CheckTopics(settings));
   if (settings.k == 0) return Refuse("k", 0, "at least 1");
   if (!(settings.epsilon >= 0.001 && settings.epsilon <= 0.6)) {
     return Refuse("epsilon", settings.epsilon, "in [0.001, 0.6]");

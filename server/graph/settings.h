@@ -5,6 +5,8 @@
 #define SERVER_GRAPH_SETTINGS_H_
 
 #include <cstdint>
+#include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "server/base/rules.h"
@@ -23,6 +25,7 @@ struct Diffusion {
   Weighting weighting = Weighting::kWeightedCascade;
   double constant_weight = 0;  // Read under kConstant only.
   double window = 0;           // How long an edge lasts. 0 means for ever.
+  uint32_t topics = 0;         // How many weights an edge may have beside its plain one.
 };
 
 struct GraphSettings {
@@ -34,8 +37,9 @@ struct GraphSettings {
   double delta = 0.001;
   uint64_t rng_seed = 0;
   Sizing sizing = Sizing::kCertified;
-  uint64_t samples = 0;       // Read under kFixed only.
-  double paper_constant = 1;  // Read under kPaper only.
+  uint64_t samples = 0;                  // Read under kFixed only.
+  double paper_constant = 1;             // Read under kPaper only.
+  std::vector<std::string> topic_names;  // One for each of diffusion.topics.
 };
 
 // INVALID_ARGUMENT, naming the setting and its value, unless each is in its range.

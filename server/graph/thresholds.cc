@@ -63,9 +63,12 @@ uint32_t Acceptance(Model model, double weight) {
 }
 
 void SetThresholds(const Diffusion& diffusion, std::span<Group> groups) {
-  if (diffusion.model == Model::kIndependentCascade) {
-    for (Group& group : groups) SetCascadeThreshold(TopWeight(diffusion, group), group);
-    return;
+  switch (diffusion.model) {
+    case Model::kIndependentCascade:
+      for (Group& group : groups) SetCascadeThreshold(TopWeight(diffusion, group), group);
+      return;
+    case Model::kLinearThreshold:
+      break;
   }
   // Rounding in files may leave the sum a little above 1. It is then scaled down.
   double total = 0;

@@ -2,12 +2,48 @@
 #define SERVER_GRAPH_UPDATE_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "server/graph/attributes.h"
+
 namespace dim {
+
+// What only a few updates have.
+struct Details {
+  bool operator==(const Details&) const = default;
+
+  Attributes attributes;              // Of a node that is put.
+  bool replace = false;               // Whether the node loses the attributes that are unset here.
+  std::vector<double> topic_weights;  // Of an edge that is put.
+};
+
+// Details that are shared between copies, and compared by value.
+class SharedDetails {
+ public:
+  SharedDetails() = default;
+  explicit SharedDetails(Details details)
+      : details_(std::make_shared<Details>(std::move(details))) {}
+
+  explicit operator bool() const { return details_ != nullptr; }
+  const Details* operator->() const { return details_.get(); }
+  bool operator==(const SharedDetails& other) const {
+    return details_ && other.details_ ? *details_ == *other.details_ : details_ == other.details_;
+  }
+
+  // Of their memory, in a batch or in a graph.
+  size_t bytes() const {
+    return details_ ? sizeof(Details) + details_->attributes.bytes() +
+                          2 * sizeof(double) * details_->topic_weights.size()
+                    : 0;
+  }
+
+ private:
+  std::shared_ptr<const Details> details_;
+};
 
 // One change to a graph. Node updates name their node in `source`.
 struct Update {
@@ -21,6 +57,9 @@ struct Update {
   };
 
   static Update PutNode(std::string node) { return {Kind::kPutNode, std::move(node)}; }
+  static Update PutNode(std::string node, Attributes attributes, bool replace = false) {
+    return {.source = std::move(node), .details = SharedDetails({std::move(attributes), replace})};
+  }
   static Update DeleteNode(std::string node) { return {Kind::kDeleteNode, std::move(node)}; }
   static Update PutEdge(std::string source, std::string target,
                         std::optional<double> weight = std::nullopt,
@@ -40,6 +79,7 @@ struct Update {
   std::string target;
   std::optional<double> weight;
   std::optional<double> time;
+  SharedDetails details;
 };
 
 // Updates that apply in order and atomically. The fields are those of dim.v1.Batch.

@@ -15,7 +15,7 @@ std::string EdgeName(const Update& update) {
   return absl::StrCat(Printable(update.source), " -> ", Printable(update.target));
 }
 
-// The fault of an id, a weight or a time, or nothing.
+// These give the fault, or nothing.
 std::string IdFault(const std::string& id, size_t max_bytes) {
   if (id.empty()) return "a node id is empty";
   if (id.size() <= max_bytes) return "";
@@ -45,6 +45,22 @@ std::string TimeFault(const Update& update, bool windowed) {
   return absl::StrFormat("the time %.15g %s", *update.time,
                          windowed ? "is not within 1e11 of 0; times are in seconds"
                                   : "was sent to a graph without a window");
+}
+
+std::string DetailsFault(const Update& update, uint32_t topics) {
+  if (!update.details) return "";
+  if (const std::string fault = update.details->attributes.Fault(); !fault.empty()) {
+    return absl::StrCat("of node ", Printable(update.source), ", ", fault);
+  }
+  const std::vector<double>& weights = update.details->topic_weights;
+  if (update.kind != Update::Kind::kPutEdge) return "";
+  if (weights.size() != topics || topics == 0) {
+    return absl::StrCat(EdgeName(update), " has ", weights.size(),
+                        " topic weights, and the graph has ", topics, " topics");
+  }
+  if (std::ranges::all_of(weights, [](double weight) { return weight >= 0 && weight <= 1; }))
+    return "";
+  return absl::StrCat("a topic weight on ", EdgeName(update), " is outside [0, 1]");
 }
 
 bool IsTooHeavy(uint64_t mass, uint64_t degree) {
@@ -85,6 +101,7 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
     if (fault.empty() && update.is_edge()) fault = IdFault(update.target, max_id_bytes);
     if (fault.empty()) fault = WeightFault(update, diffusion.weighting == Weighting::kGiven);
     if (fault.empty()) fault = TimeFault(update, diffusion.window > 0);
+    if (fault.empty()) fault = DetailsFault(update, diffusion.topics);
     if (!fault.empty()) return RejectUpdate(i, fault);
   }
   return absl::OkStatus();

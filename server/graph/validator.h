@@ -26,8 +26,8 @@ absl::Status RejectUpdate(size_t index, absl::string_view cause);
 
 absl::Status CheckBatchSize(size_t updates, size_t limit);
 
-// Checks all that does not depend on the graph's contents: ids, weights and times. The error is
-// INVALID_ARGUMENT, and gives the position of the first bad update, counting from 1.
+// Checks all that does not depend on the graph's contents: ids, weights, times and attributes. The
+// error is INVALID_ARGUMENT, and gives the position of the first bad update, counting from 1.
 absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
                           size_t max_id_bytes);
 

@@ -12,9 +12,11 @@
 
 namespace dim {
 
-// The distinct nodes, in the order of their first mention. NOT_FOUND if one is unknown.
+// The distinct nodes, in the order of their first mention. NOT_FOUND if one is unknown, unless such
+// are to be ignored.
 absl::StatusOr<std::vector<NodeId>> FindNodes(const Reading& reading,
-                                              std::span<const std::string> names);
+                                              std::span<const std::string> names,
+                                              bool ignore_unknown = false);
 
 }  // namespace dim
 

@@ -49,18 +49,60 @@ size_t CountUpdates(absl::string_view request) {
   return count;
 }
 
+Update FromProto(const v1::PutNode& proto) {
+  if (!proto.has_attributes() && !proto.replace()) return Update::PutNode(proto.node());
+  const v1::Attributes& given = proto.attributes();
+  Attributes attributes;
+  if (given.has_tags())
+    attributes.tags.emplace(given.tags().values().begin(), given.tags().values().end());
+  if (given.has_interests())
+    attributes.interests.emplace(given.interests().values().begin(),
+                                 given.interests().values().end());
+  if (given.has_location())
+    attributes.location = {given.location().latitude(), given.location().longitude()};
+  if (given.has_value()) attributes.value = given.value();
+  if (given.has_cost()) attributes.cost = given.cost();
+  if (given.has_features())
+    attributes.features.emplace(given.features().values().begin(), given.features().values().end());
+  return Update::PutNode(proto.node(), std::move(attributes), proto.replace());
+}
+
+Update FromProto(const v1::PutEdge& proto) {
+  Update update = Update::PutEdge(proto.source(), proto.target());
+  if (proto.has_weight()) update.weight = proto.weight();
+  if (proto.has_time()) update.time = proto.time();
+  if (proto.has_topic_weights()) {
+    const auto& weights = proto.topic_weights().values();
+    update.details = SharedDetails({.topic_weights = {weights.begin(), weights.end()}});
+  }
+  return update;
+}
+
+void ToProto(const Attributes& attributes, v1::Attributes& proto) {
+  if (attributes.tags)
+    proto.mutable_tags()->mutable_values()->Add(attributes.tags->begin(), attributes.tags->end());
+  if (attributes.interests)
+    proto.mutable_interests()->mutable_values()->insert(attributes.interests->begin(),
+                                                        attributes.interests->end());
+  if (attributes.location) {
+    proto.mutable_location()->set_latitude(attributes.location->latitude);
+    proto.mutable_location()->set_longitude(attributes.location->longitude);
+  }
+  if (attributes.value) proto.set_value(*attributes.value);
+  if (attributes.cost) proto.set_cost(*attributes.cost);
+  if (attributes.features)
+    proto.mutable_features()->mutable_values()->Add(attributes.features->begin(),
+                                                    attributes.features->end());
+}
+
 std::optional<Update> FromProto(const v1::Update& proto) {
   switch (proto.kind_case()) {
     case v1::Update::kPutNode:
-      return Update::PutNode(proto.put_node().node());
+      return FromProto(proto.put_node());
     case v1::Update::kDeleteNode:
       return Update::DeleteNode(proto.delete_node().node());
-    case v1::Update::kPutEdge: {
-      const v1::PutEdge& edge = proto.put_edge();
-      return Update::PutEdge(edge.source(), edge.target(),
-                             edge.has_weight() ? std::optional(edge.weight()) : std::nullopt,
-                             edge.has_time() ? std::optional(edge.time()) : std::nullopt);
-    }
+    case v1::Update::kPutEdge:
+      return FromProto(proto.put_edge());
     case v1::Update::kDeleteEdge:
       return Update::DeleteEdge(proto.delete_edge().source(), proto.delete_edge().target());
     case v1::Update::kAdvanceTime:
@@ -138,6 +180,8 @@ absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
   }
   diffusion.constant_weight = proto.constant_weight();
   diffusion.window = proto.window();
+  diffusion.topics = proto.topics_size();
+  settings.topic_names.assign(proto.topics().begin(), proto.topics().end());
   if (proto.has_k()) settings.k = proto.k();
   if (proto.has_epsilon()) settings.epsilon = proto.epsilon();
   if (proto.has_delta()) settings.delta = proto.delta();
@@ -152,13 +196,15 @@ absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode) {
   return static_cast<SeedMode>(mode);
 }
 
+absl::Status CheckListSize(size_t size, const Limits& limits) {
+  if (size <= limits.max_batch_updates) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat("a list has ", size, " items, and the limit is ",
+                                                   limits.max_batch_updates, " (--max-batch)"));
+}
+
 absl::StatusOr<std::vector<std::string>> FromProto(
     const google::protobuf::RepeatedPtrField<std::string>& nodes, const Limits& limits) {
-  if (std::cmp_greater(nodes.size(), limits.max_batch_updates)) {
-    return absl::ResourceExhaustedError(absl::StrCat("the request has ", nodes.size(),
-                                                     " nodes, and the limit is ",
-                                                     limits.max_batch_updates, " (--max-batch)"));
-  }
+  DIM_RETURN_IF_ERROR(CheckListSize(nodes.size(), limits));
   for (const std::string& node : nodes) {
     if (node.empty() || node.size() > limits.max_id_bytes) {
       return absl::InvalidArgumentError(absl::StrCat(
@@ -175,6 +221,7 @@ void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   if (diffusion.weighting == Weighting::kConstant)
     proto.set_constant_weight(diffusion.constant_weight);
   if (diffusion.window > 0) proto.set_window(diffusion.window);
+  proto.mutable_topics()->Add(settings.topic_names.begin(), settings.topic_names.end());
   proto.set_k(settings.k);
   proto.set_epsilon(settings.epsilon);
   proto.set_delta(settings.delta);
@@ -197,6 +244,9 @@ void ToProto(const Answer& answer, v1::Answer& proto) {
   proto.set_approximation(answer.approximation);
   proto.set_mode(static_cast<v1::SeedMode>(answer.mode));
   proto.set_budget_limited(answer.budget_limited);
+  if (answer.cost) proto.set_cost(*answer.cost);
+  if (answer.guarantee) proto.set_guarantee(*answer.guarantee);
+  if (answer.samples_drawn) proto.set_samples_drawn(*answer.samples_drawn);
 }
 
 void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
@@ -235,6 +285,10 @@ void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
     }
     if (!update.is_edge()) {
       proto.add_nodes(update.source);
+      if (!update.details) continue;
+      v1::PutNode& node = *proto.add_attributes();
+      node.set_node(update.source);
+      ToProto(update.details->attributes, *node.mutable_attributes());
       continue;
     }
     v1::PutEdge& edge = *proto.add_edges();
@@ -242,6 +296,9 @@ void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
     edge.set_target(update.target);
     if (update.weight) edge.set_weight(*update.weight);
     if (update.time) edge.set_time(*update.time);
+    if (!update.details) continue;
+    const std::vector<double>& weights = update.details->topic_weights;
+    edge.mutable_topic_weights()->mutable_values()->Add(weights.begin(), weights.end());
   }
 }
 

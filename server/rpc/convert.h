@@ -29,6 +29,8 @@ absl::Status UnknownValue(absl::string_view field, int value);
 
 absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto);
 absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode);
+// For a list in a question.
+absl::Status CheckListSize(size_t size, const Limits& limits);
 // The nodes that a question names.
 absl::StatusOr<std::vector<std::string>> FromProto(
     const google::protobuf::RepeatedPtrField<std::string>& nodes, const Limits& limits);

@@ -6,8 +6,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
+#include "server/planning/targeting/seeds.h"
 #include "server/rpc/backup_folder.h"
 #include "server/rpc/convert.h"
+#include "server/rpc/questions.h"
 
 namespace dim {
 namespace {
@@ -23,6 +25,28 @@ absl::Status Await(const CallContext& context, LiveGraph& graph, const v1::Fresh
   if (graph.IsReady(options)) return absl::OkStatus();
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
   return graph.Await(options);
+}
+
+// An option that is set and empty asks for nothing.
+bool HasOptions(const v1::GetSeedsRequest& request) {
+  return request.scenario().ByteSizeLong() + request.constraints().ByteSizeLong() > 0;
+}
+
+absl::Status HandleWithOptions(const CallContext& context, const v1::GetSeedsRequest& request,
+                               v1::GetSeedsResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto graph,
+                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+  DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
+  if (mode == SeedMode::kMaintained)
+    return absl::InvalidArgumentError(
+        "the maintained answer takes no options; use the greedy mode");
+  DIM_ASSIGN_OR_RETURN(const Scenario scenario, FromProto(request.scenario(), graph->limits()));
+  DIM_ASSIGN_OR_RETURN(Constraints constraints, FromProto(request.constraints(), graph->limits()));
+  if (request.has_k()) constraints.k = request.k();
+  DIM_ASSIGN_OR_RETURN(const Answer answer, TargetedSeeds(*graph, scenario, constraints,
+                                                          {context.interrupt, context.deadline}));
+  ToProto(answer, *response.mutable_answer());
+  return absl::OkStatus();
 }
 
 void ListRevisions(const Catalog& catalog,
@@ -80,6 +104,7 @@ absl::Status Handle(const CallContext& context, const v1::GetStatsRequest& reque
 
 absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& request,
                     v1::GetSeedsResponse& response) {
+  if (HasOptions(request)) return HandleWithOptions(context, request, response);
   DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
   const uint32_t k = request.has_k() ? request.k() : graph->settings().k;
@@ -100,7 +125,12 @@ absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest&
                        BeginHeavyQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes,
                        FromProto(request.nodes(), graph->limits()));
-  DIM_ASSIGN_OR_RETURN(const Estimate estimate, graph->Spread(nodes, {.allow_stale = true}));
+  DIM_ASSIGN_OR_RETURN(const Scenario scenario, FromProto(request.scenario(), graph->limits()));
+  DIM_ASSIGN_OR_RETURN(
+      const Estimate estimate,
+      request.scenario().ByteSizeLong() > 0
+          ? TargetedSpread(*graph, scenario, nodes, {context.interrupt, context.deadline})
+          : graph->Spread(nodes, {.allow_stale = true}));
   response.set_revision(estimate.revision);
   SetSpread(estimate, response);
   return absl::OkStatus();

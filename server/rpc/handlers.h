@@ -4,6 +4,7 @@
 #ifndef SERVER_RPC_HANDLERS_H_
 #define SERVER_RPC_HANDLERS_H_
 
+#include <chrono>
 #include <functional>
 
 #include "absl/status/status.h"
@@ -17,6 +18,7 @@ struct CallContext {
   Gate::Call& call;
   const ServerOptions& options;
   Interrupt interrupt;
+  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
 };
 
 // Sends one message of a stream. It fails when the client has gone.

@@ -23,6 +23,12 @@ absl::Status Interruption(const ServerContext& context) {
   return context.IsCancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
+std::chrono::steady_clock::time_point DeadlineOf(const ServerContext& context) {
+  const auto left = context.deadline() - std::chrono::system_clock::now();
+  return left > std::chrono::years(1) ? std::chrono::steady_clock::time_point::max()
+                                      : std::chrono::steady_clock::now() + left;
+}
+
 template <class Base, template <class> class... Mixins>
 struct Mixed {
   using Type = Base;
@@ -90,10 +96,12 @@ class Service final : public ServiceBase {
     Gate::Call call(gate_, method, AuthorizationOf(context));
     // Workers poll from several threads, and asking gRPC means a look at the call's own queue.
     std::mutex polling;
-    const CallContext call_context{call, gate_.options(), [&] {
+    const CallContext call_context{call, gate_.options(),
+                                   [&] {
                                      const std::lock_guard lock(polling);
                                      return Interruption(context);
-                                   }};
+                                   },
+                                   DeadlineOf(context)};
     const auto handle = [&]() -> absl::Status {
       DIM_RETURN_IF_ERROR(call.Authenticate());
       Request request;

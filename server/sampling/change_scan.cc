@@ -33,7 +33,14 @@ std::span<const SetId> ChangeScanner::Scan(const InEdges& edges, const Keys& key
                     [](const SlotChange& c) { return std::pair(c.weight_class, c.slot); });
   const Context context{
       keys, touched.node, edges.given(), edges[touched.node], touched.old_groups, holders};
-  edges.threshold_model() ? ScanThreshold(context) : ScanCascade(context);
+  switch (edges.diffusion().model) {
+    case Model::kIndependentCascade:
+      ScanCascade(context);
+      break;
+    case Model::kLinearThreshold:
+      ScanThreshold(context);
+      break;
+  }
   return found_.view();
 }
 

@@ -70,6 +70,11 @@ class Keys {
   uint32_t SetCount(NodeId root) const {
     return replicas_ - (Mix(OfRow(root, kRootClass, 0)) >= last_replica_ ? 1 : 0);
   }
+  // The same at a rate that is no higher. Those sets are the first of the root's own.
+  uint32_t SetCountAt(NodeId root, double rate) const {
+    const auto scaled = static_cast<uint64_t>(static_cast<int64_t>(rate * 0x1p32));
+    return static_cast<uint32_t>((scaled + ~Mix(OfRow(root, kRootClass, 0))) >> 32);
+  }
   NodeId RootOf(SetId set) const { return NodeId{Index(set) / replicas_}; }
 
   uint32_t set_salt() const { return set_salt_; }

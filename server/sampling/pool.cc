@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "server/base/page_writer.h"
 #include "server/base/status.h"
 #include "server/sampling/sampler.h"
 
@@ -14,31 +15,6 @@ namespace {
 
 // The inversion needs a counter per node for each of its threads.
 constexpr size_t kMaxInvertingThreads = 8;
-
-// Gathers the lists of one page, which must come in rising order.
-template <class T>
-class PageWriter {
- public:
-  void Add(size_t list, std::span<const T> values, PagedLists<T>& lists) {
-    if (values.empty()) return;
-    if (list / kPageLists != page_) Flush(lists);
-    page_ = list / kPageLists;
-    sizes_[list % kPageLists] = static_cast<uint32_t>(values.size());
-    values_.Append(values);
-  }
-
-  void Flush(PagedLists<T>& lists) {
-    if (values_.size() == 0) return;
-    std::ranges::copy(values_.view(), lists.Layout(page_, sizes_, false));
-    sizes_ = {};
-    values_.Clear();
-  }
-
- private:
-  size_t page_ = 0;
-  std::array<uint32_t, kPageLists> sizes_ = {};
-  Buffer<T> values_;
-};
 
 struct alignas(64) Builder {
   Sampler sampler;
@@ -100,7 +76,8 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
     return absl::CancelledError("sampling was interrupted");
   }
   builders.clear();
-  pool.Invert(edges, workers);
+  pool.MarkPresent(edges);
+  pool.Invert(workers);
   return pool;
 }
 
@@ -129,7 +106,18 @@ absl::StatusOr<Pool> Pool::Restore(const InEdges& edges, const PoolSpec& spec,
       if (last == id || last == kAbsent) return misfit;
     }
   }
-  pool.Invert(edges, workers);
+  pool.MarkPresent(edges);
+  pool.Invert(workers);
+  return pool;
+}
+
+Pool Pool::Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& workers) {
+  Pool pool({});
+  pool.sets_ = std::move(sets);
+  pool.holders_.Grow(present.size());
+  pool.present_ = std::move(present);
+  pool.present_.resize(pool.holders_.size());
+  pool.Invert(workers);
   return pool;
 }
 
@@ -160,8 +148,12 @@ void Pool::Grow(const InEdges& edges) {
   edge_count_ = edges.edge_count();
 }
 
+void Pool::MarkPresent(const InEdges& edges) {
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) present_[id] = edges.Has(NodeId{id});
+}
+
 // A counting sort, in which each thread takes a range of sets and its own part of every list.
-void Pool::Invert(const InEdges& edges, WorkerPool& workers) {
+void Pool::Invert(WorkerPool& workers) {
   for (size_t page = 0; page < sets_.page_count(); ++page)
     member_count_ += sets_.PageElements(page);
   const bool parallel = member_count_ + node_bound() > 20000;
@@ -216,7 +208,6 @@ void Pool::Invert(const InEdges& edges, WorkerPool& workers) {
       }
     }
   });
-  for (uint32_t id = 0; id < edges.id_bound(); ++id) present_[id] = edges.Has(NodeId{id});
 }
 
 }  // namespace dim

@@ -17,6 +17,10 @@ namespace dim {
 // The ids of a pool's sets, id_bound * replicas, must stay below this.
 inline constexpr uint64_t kMaxSetIds = uint64_t{1} << 31;
 
+// A model of a pool's memory. Unlike the allocator's count, it does not depend on history.
+inline constexpr double kMemberBytes = 15;
+inline constexpr double kSetBytes = 24;
+
 // A pool of RR sets with its inverted index: one of the paper's coverage graphs. Each set equals
 // the one sampled afresh from the graph as it was at the pool's last build or repair. Const calls
 // may run side by side.
@@ -32,6 +36,9 @@ class Pool {
   // fit the graph.
   static absl::StatusOr<Pool> Restore(const InEdges& edges, const PoolSpec& spec,
                                       PagedLists<NodeId> sets, WorkerPool& workers);
+  // Indexes any sets, whose pages must be packed, for selection alone: the pool has no spec, and
+  // describes no graph.
+  static Pool Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& workers);
 
   const PoolSpec& spec() const { return spec_; }
   const Keys& keys() const { return keys_; }
@@ -65,7 +72,8 @@ class Pool {
   friend class Repairer;
 
   void Grow(const InEdges& edges);
-  void Invert(const InEdges& edges, WorkerPool& workers);
+  void MarkPresent(const InEdges& edges);
+  void Invert(WorkerPool& workers);
 
   PoolSpec spec_;
   Keys keys_;

@@ -3,14 +3,15 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "server/base/buffer.h"
 #include "server/graph/in_edges.h"
-#include "server/sampling/kernels.h"
 #include "server/sampling/keys.h"
+#include "server/sampling/triggering.h"
 
 namespace dim {
 
@@ -40,8 +41,10 @@ class Sampler {
   void Bind(const InEdges& edges, const Keys& keys);
 
   // Calls take(set, sample) for each set in order, until it returns false. The roots must be
-  // present. `take` may use marks(), but no other method.
-  bool Sample(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take);
+  // present: one in `roots` for each set, or else those that the ids give. `take` may use marks(),
+  // but no other method.
+  bool Sample(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take,
+              std::span<const NodeId> roots = {});
 
   // The sources of the live edges into `node` in this set, possibly with repeats. Valid until the
   // next call.
@@ -63,47 +66,19 @@ class Sampler {
  private:
   static constexpr size_t kLanes = 8 * sizeof(Marks);
 
-  // A node that a traversal has reached.
-  struct Visit {
-    NodeId node;
-    uint32_t parent;  // The visit that reached it.
-    uint32_t lane;
-  };
-  struct Row {
-    const uint32_t* sources;
-    uint32_t visit;
-    uint8_t log_width;
-    uint8_t log_capacity;
-  };
-  struct Hit {
-    NodeId source;
-    uint32_t visit;
-  };
-
   bool Traverse(size_t visit_limit);
   void DrawVisits(size_t begin, size_t end);
-  void AddCascadeRows(size_t begin, size_t end);
-  void AddOtherRows(uint32_t visit, const uint32_t* record);
-  void AdvanceRows(size_t count);
-  void ThrowCascadeDarts();
-  void AddThresholdRows(size_t begin, size_t end);
-  template <bool kGiven>
-  void LandCascadeDarts();
-  template <bool kGiven>
-  void LandThresholdDarts();
   void AdmitHits();
   void ClearMarks();
   bool Deliver(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take);
 
   const InEdges* edges_ = nullptr;
   const Keys* keys_ = nullptr;
+  std::unique_ptr<TriggeringModel> model_;
   std::array<uint32_t, kLanes> set_keys_ = {};
   std::vector<Marks> marks_;
   Buffer<Visit> visits_;
   Buffer<const uint32_t*> records_;
-  Buffer<Row> rows_;
-  DartRows dart_rows_;
-  Darts darts_;
   Buffer<Hit> hits_;
   Buffer<uint32_t> positions_;
   Buffer<NodeId> members_;

@@ -32,6 +32,7 @@ Json MeasureEngine(const Options& options, const Workload& workload);
 Json MeasureWeights(const Options& options, const Workload& workload);
 Json MeasureService(const Options& options, const Workload& workload);
 Json MeasureQuality(const Options& options, const Workload& workload);
+Json MeasureTargeting(const Options& options, const Workload& workload);
 Json MeasureStream(const Options& options, const Workload& workload);
 Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);

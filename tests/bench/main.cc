@@ -29,6 +29,8 @@ std::vector<Section> Sections() {
           {"weights", MeasureWeights, peers},
           {"service", MeasureService, peers},
           {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
+          {"targeting", MeasureTargeting,
+           [=](const Workload& one) { return peers(one) || one.name == "twitch"; }},
           {"stream", MeasureStream, only("mathoverflow")},
           {"churn", MeasureChurn, only("mathoverflow")},
           {"large", MeasureLarge, only("actor")}};

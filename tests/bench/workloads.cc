@@ -24,7 +24,7 @@ constexpr Diffusion Ic(double weight) {
 
 std::vector<double> NumbersIn(const char* line) {
   std::vector<double> numbers;
-  for (char* end = nullptr;; line = end) {
+  for (char* end = nullptr;; line = end + (*end == ',' ? 1 : 0)) {
     const double number = std::strtod(line, &end);
     if (end == line) return numbers;
     numbers.push_back(number);
@@ -49,6 +49,7 @@ const std::vector<Workload>& AllWorkloads() {
       {"mathoverflow", "sx-mathoverflow.txt.gz", kOne, kIcWc, 50, 10013},
       {"dblp", "com-dblp.ungraph.txt.gz", kBoth, kIcWc, 50, 5186},
       {"cornell", "fb100-cornell.txt.gz", kBoth, Ic(0.01), 10, 5221},
+      {"twitch", "twitch_PTBR_edges.csv", kBoth, kIcWc, 10},
       {"actor", "actor.dat.gz", Form::kCasts, kIcWc}};
   return workloads;
 }

@@ -33,6 +33,24 @@ TEST(NodeFileTest, ReadsAListOrAColumn) {
   EXPECT_THAT(Read("id,age\na,1\n,2\n")[0], ::testing::HasSubstr("line 3: an id is empty"));
 }
 
+TEST(NodeFileTest, ReadsValuesAndTellsThemFromAList) {
+  for (const char* text : {"Ann Lee,1.5\n7,0\n", "Cost;User\n1,5;Ann Lee\n0;7\n",
+                           "who\thow much\nAnn Lee\t1.5\n7\t0\n7\t0\n"}) {
+    EXPECT_EQ(ReadValues(*testing::TextFile(text).Open()).value_or(NodeValues()),
+              (NodeValues{{"Ann Lee", 1.5}, {"7", 0}}))
+        << text;
+  }
+  for (const char* text : {"a,1\nb,-1\n", "a,1\nb,\n", "a,1\na,2\n"}) {
+    EXPECT_THAT(ReadValues(*testing::TextFile(text).Open()).status().ToString(),
+                ::testing::HasSubstr("line 2: "))
+        << text;
+  }
+  for (const char* text : {"a,1\nb,2\n", "node,value\na,1\n"})
+    EXPECT_TRUE(HasValues(*testing::TextFile(text).Open()).value()) << text;
+  for (const char* text : {"Agent 7\n12\n", "id,age\na,1\n", "Lee, Ann\n"})
+    EXPECT_FALSE(HasValues(*testing::TextFile(text).Open()).value()) << text;
+}
+
 TEST(SpreadsheetTest, GuardsWhatASpreadsheetWouldChangeAndReadsItBack) {
   const Nodes guarded = {"=1+1", "+1",   "-1",           "@ann", "\t=1", " =1", "007", "1e5",
                          "3-4",  "1.50", "123456789012", "TRUE", "Mar1", "'a",  "＝1", "a "};

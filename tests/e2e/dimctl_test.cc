@@ -21,7 +21,7 @@ TEST_F(DimctlTest, CreatePassesOnEverySetting) {
                   "paper", "--paper-constant", "2"})["settings"],
             json::parse(R"({"model": "linear_threshold", "weighting": "constant",
                 "constant_weight": 0.25, "k": 10, "epsilon": 0.2, "delta": 0.01,
-                "rng_seed": 18446744073709551615, "sizing": "paper", "paper_constant": 2.0})"));
+                "rng_seed": 18446744073709551615, "sizing": "paper", "paper_constant": 2.0, "topics": []})"));
   EXPECT_THAT(Text({"create", "b", "--weights", "given", "--samples", "1000"}),
               AllOf(HasSubstr("weights given"), HasSubstr("1,000 samples")));
   EXPECT_EQ(Json({"list"})["graphs"].size(), 2);

@@ -99,6 +99,35 @@ TEST_F(ImportTest, TurnsCountsIntoWeightsAndChecksThresholdSumsFirst) {
   EXPECT_THAT(Error({"import", "wc", "-", "--time-column", "3"}, text), HasSubstr("--window"));
 }
 
+TEST_F(ImportTest, AttributesAndTopicWeightsSurviveAnExport) {
+  for (const char* graph : {"g", "copy"})
+    Text({"create", graph, "--model", "lt", "--weights", "given", "--topics", "golf,chess",
+          "--samples", "100"});
+  Text({"import", "g", "-"}, "from,to,Chess,golf,weight\na,b,0.5,0.25,\nb,c,,,0.125\nc,a,,1,0.5\n");
+  Text({"apply", "g", "-"}, "+ a c 0.25 0 0.75\n");
+  const std::string edges = Text({"export", "g"});
+  EXPECT_THAT(edges, AllOf(HasSubstr("a\tb\t0.375\t0.25\t0.5\n"), HasSubstr("b\tc\t0.125\n"),
+                           HasSubstr("c\ta\t0.5\t1\t0.5\n"), HasSubstr("a\tc\t0.25\t0\t0.75\n")));
+  const std::string people =
+      "Id;Tags;Mature;Land;Views;Lat;Lon;Interest: golf;Feature 1;Feature "
+      "2\na;\"x;y\";True;FR;1.234,5;48,85;2,35;0,5;1;-2\nb;;False;;;;;;;\n";
+  EXPECT_THAT(Error({"attributes", "g", "-"}, "id,cost\na,1\nb,-1\n"),
+              AllOf(HasSubstr("line 3"), HasSubstr("nothing was applied")));
+  Text({"attributes", "g", "-", "--tag-columns", "mature,land", "--value-column", "views"}, people);
+  const std::string attributes = Text({"export", "g", "--attributes"});
+  EXPECT_EQ(
+      json::parse(attributes),
+      json::parse(
+          R"({"node": "a", "tags": ["Land=FR", "Mature", "x", "y"], "interests": {"golf": 0.5},
+      "latitude": 48.85, "longitude": 2.35, "value": 1234.5, "features": [1, -2]})"));
+  Text({"import", "copy", "-"}, edges);
+  Text({"attributes", "copy", "-"}, attributes);
+  EXPECT_EQ(Text({"export", "copy", "--attributes"}), attributes);
+  const std::vector<std::string> lines = absl::StrSplit(Text({"export", "copy"}), '\n');
+  EXPECT_THAT(lines, ::testing::UnorderedElementsAreArray(
+                         std::vector<std::string>(absl::StrSplit(edges, '\n'))));
+}
+
 struct PublicGraph {
   const char* file;
   int nodes;

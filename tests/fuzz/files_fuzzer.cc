@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/attribute_file.h"
 #include "client/files/edge_writer.h"
 #include "client/files/graph_file.h"
 #include "client/files/node_file.h"
@@ -30,7 +31,9 @@ enum Choice : uint8_t {
   kTimed = 4,
   kSkipping = 8,
   kUpdates = 16,
-  kNodes = 32
+  kNodes = 32,
+  kValues = 64,
+  kAttributes = 128
 };
 // A matrix may declare a billion nodes.
 constexpr size_t kMaxRows = 1000;
@@ -94,6 +97,15 @@ absl::Status Read(uint8_t choice, absl::string_view bytes) {
   const auto has = [&](Choice bit) { return (choice & bit) != 0; };
   const auto source = Open(bytes, {.skip_bad_rows = has(kSkipping)});
   if (has(kUpdates)) return files::ReadUpdateList(*source, {has(kWeighted), has(kTimed)}, CheckRow);
+  if (has(kValues)) return files::ReadValues(*source).status();
+  if (has(kAttributes)) {
+    const files::AttributeColumns columns;
+    files::AttributeFile people(*source, columns);
+    DIM_RETURN_IF_ERROR(people.Open());
+    return people.Read([](uint64_t, const files::Person& person) {
+      return CheckRow({.kind = Row::Kind::kPutNode, .source = person.node});
+    });
+  }
   if (has(kNodes)) {
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, files::ReadNodes(*source));
     for (const std::string& node : nodes) CheckId(node);
@@ -135,6 +147,8 @@ std::vector<std::string> Seeds() {
           kWeighted,
           R"(graph [ directed 1 node [ id 0 label "&#233;&amp;" ] node [ id 1 label "b" ] edge [ source 0 target 1 value 1 ] ])"),
       seed(kUpdates | kWeighted | kTimed, "+ a b 0.5 7\n- a b\n@ 9\n- \"a\"\n"),
+      seed(kValues, "node,cost\na,1.5\n"),
+      seed(kAttributes, "id,tags,lat,lon,interest:a,features,value\na,x;y,1,2,0.5,1;true,3\n"),
       seed(kNodes, "rank,node\n1,\"'007\"\n")};
 }
 

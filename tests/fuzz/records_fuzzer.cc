@@ -24,12 +24,14 @@ Resources& Shared() {
 
 GraphSettings SettingsOf(int variant) {
   const auto weighting = static_cast<Weighting>(variant / 2 % 3);
-  return {.diffusion = {static_cast<Model>(variant % 2), weighting,
-                        weighting == Weighting::kConstant ? 0.2 : 0,
-                        variant % kDiffusions >= 6 ? 9.0 : 0},
-          .k = 2,
-          .sizing = Sizing::kFixed,
-          .samples = 40};
+  return {
+      .diffusion = {static_cast<Model>(variant % 2), weighting,
+                    weighting == Weighting::kConstant ? 0.2 : 0,
+                    variant % kDiffusions >= 6 ? 9.0 : 0, weighting == Weighting::kGiven ? 1U : 0U},
+      .k = 2,
+      .sizing = Sizing::kFixed,
+      .samples = 40,
+      .topic_names = std::vector<std::string>(weighting == Weighting::kGiven ? 1 : 0, "t")};
 }
 
 Batch SomeUpdates(const Diffusion& diffusion, int shift) {
@@ -39,7 +41,12 @@ Batch SomeUpdates(const Diffusion& diffusion, int shift) {
         Update::PutEdge(std::to_string((i + shift) % 7), std::to_string(i % 4)));
     if (diffusion.weighting == Weighting::kGiven) batch.updates.back().weight = 0.02 * i;
     if (diffusion.window > 0) batch.updates.back().time = i + 3 * shift;
+    if (diffusion.topics == 1 && i % 2 == 0)
+      batch.updates.back().details = SharedDetails({.topic_weights = {0.1}});
   }
+  batch.updates.push_back(
+      Update::PutNode("2", {std::vector<std::string>{"tag"}, TopicValues{{"topic", 0.5}},
+                            Location{1, 2}, 3, 4, std::vector{5.0}}));
   batch.updates.push_back(Update::DeleteEdge("1", "0"));
   batch.updates.push_back(Update::DeleteNode(std::to_string(shift + 4)));
   return batch;

@@ -53,9 +53,9 @@ void CheckReply(const v1::GetSeedsResponse& response) {
   const v1::Answer& answer = response.answer();
   double sum = 0;
   for (const v1::Seed& seed : answer.seeds()) sum += seed.gain();
-  Require(std::abs(sum - answer.spread()) < 1e-6, "gains add up");
+  Require(std::abs(sum - answer.spread()) <= 1e-9 * answer.spread(), "gains add up");
   Require(answer.spread_lower() <= answer.spread() && answer.spread() <= answer.spread_upper() &&
-              answer.approximation() > 0 && answer.approximation() <= 1,
+              answer.approximation() >= 0 && answer.approximation() <= 1,
           "bounds are in order");
 }
 
@@ -151,6 +151,25 @@ std::vector<std::string> Seeds() {
         Frame<v1::CompareSeedsRequest>(13, "graph: 'g' k: 2 runs: 5 methods: [2, 3, 4, 5]") +
         Frame<v1::WatchSeedsRequest>(6, "graph: 'g' heartbeat_ms: 10") +
         Frame<v1::ExportGraphRequest>(7, "graph: 'g'"));
+  }
+  const std::string topical =
+      Frame<v1::CreateGraphRequest>(0, "graph: 'g' settings { weighting: 3 k: 1 topics: 't' }") +
+      Frame<v1::ApplyUpdatesRequest>(
+          1,
+          "graph: 'g' batch { updates { put_edge { source: 'a' target: 'b' weight: 1 topic_weights "
+          "{ values: 0.5 } } }"
+          "updates { put_node { node: 'b' attributes { tags { values: 'x' } interests { values { "
+          "key: 't' value: 1 } }"
+          "location { latitude: 1 } value: 2 cost: 1 features { values: 1 } } } } }");
+  for (const std::string options :
+       {"scenario { max_hops: 1 topic_mix { key: 't' value: 1 } audience { stored_values: true "
+        "interests { key: 't' value: 1 }"
+        "decay { center {} radius_km: 99 } } } constraints { budget: 1 costs { values { key: 'a' "
+        "value: 1 } } }",
+        "scenario { deadline { time: 9 } rival { nodes: 'a' block: true } } constraints { "
+        "candidates { any_tags: 'x' } }",
+        "scenario { given: 'b' } constraints { target_spread: 1 exclude: 'b' }"}) {
+    seeds.push_back(topical + Frame<v1::GetSeedsRequest>(2, "graph: 'g' " + options));
   }
   seeds.push_back(Frame<v1::CreateBackupRequest>(10, "folder: 'b'"));
   return seeds;

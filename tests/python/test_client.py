@@ -105,6 +105,43 @@ def test_pandas_frames(client):
     assert graph.stats().nodes == 0
 
 
+def test_campaign_questions(client):
+    graph = client.create("g", k=1, weights="given", topics=["golf", "chess"])
+    frame = pd.DataFrame(
+        [("a", "b", 1, 0), ("c", "d", 0, 1)], columns=["source", "target", "golf", "chess"]
+    )
+    graph.import_frame(frame)
+    graph.import_networkx(nx.DiGraph([("d", "e", {"weight": 1, "golf": 0})]))
+    graph.apply(
+        [
+            dimd.put_node(
+                "b", tags=["x"], location=(1, 1), interests={"golf": 1}, cost=0, features=[2]
+            )
+        ]
+    )
+
+    def seeds(**options):
+        return [seed.node for seed in graph.seeds(**options).seeds]
+
+    assert seeds(scenario=dimd.Scenario(topic_mix={"golf": 1})) == ["a"]
+    assert graph.estimate(["c"], scenario=dimd.Scenario(topic_mix={"chess": 1})).spread == 3
+    assert seeds(scenario=dimd.Scenario(rivals=["c"], block=True, max_hops=2)) == ["d"]
+    assert seeds(scenario=dimd.Scenario(given=["c"], deadline=99, mean_delay=2)) == ["a"]
+    for audience in (
+        dimd.Audience(iter(["b"])),
+        dimd.Audience(all_tags=["x"], within=(1, 1, 5), box=(0, 0, 2, 2)),
+        dimd.Audience(values=pd.Series({"b": 2.0}), interests={"golf": 1}, decay=(0, 0, 500)),
+    ):
+        assert seeds(scenario=dimd.Scenario(audience), exclude=["b"]) == ["a"]
+    assert seeds(candidates=["e"]) == ["e"]
+    assert seeds(candidates=dimd.People(any_tags=["x"])) == seeds(budget=0) == ["b"]
+    assert seeds(target_spread=2, costs={"d": 0.1, "b": 9}, default_cost=5) == ["d"]
+    with pytest.raises(TypeError, match="a list is needed"):
+        dimd.put_node("a", tags="student")
+    with pytest.raises(dimd.Error, match="takes no options"):
+        graph.seeds(exclude=["a"], mode="maintained")
+
+
 def test_each_batch_applies_once_through_restarts(server, client):
     graph = client.create("g", samples=100)
     done = threading.Event()

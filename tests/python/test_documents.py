@@ -39,4 +39,4 @@ def test_the_examples_run(page, server, tmp_path, monkeypatch):
 
 
 def test_there_are_examples():
-    assert {"python.md", "files.md"} <= {page.name for page in PAGES}
+    assert {"python.md", "files.md", "recipes.md"} <= {page.name for page in PAGES}

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <functional>
 
+#include "tests/support/forward_oracle.h"
+
 namespace dim::testing {
 
 void ModelGraph::Apply(const Update& update) {
@@ -114,15 +116,7 @@ std::vector<double> ModelGraph::ExactSpreads(
 }
 
 double ModelGraph::BestSpread(size_t k) const {
-  std::vector<std::vector<std::string>> subsets = {{}};
-  for (const std::string& node : nodes_) {
-    for (size_t i = subsets.size(); i-- > 0;) {
-      if (subsets[i].size() == k) continue;
-      subsets.push_back(subsets[i]);
-      subsets.back().push_back(node);
-    }
-  }
-  return std::ranges::max(ExactSpreads(subsets));
+  return std::ranges::max(ExactSpreads(Subsets({nodes_.begin(), nodes_.end()}, k)));
 }
 
 }  // namespace dim::testing

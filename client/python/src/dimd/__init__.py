@@ -8,12 +8,16 @@ from dimd._connection import Error
 from dimd._updates import advance_time, delete_edge, delete_node, put_edge, put_node
 from dimd.client import Client
 from dimd.graph import Graph
+from dimd.questions import Audience, People, Scenario
 from dimd.writer import Writer
 
 __all__ = [
+    "Audience",
     "Client",
     "Error",
     "Graph",
+    "People",
+    "Scenario",
     "Writer",
     "advance_time",
     "delete_edge",

@@ -11,8 +11,8 @@ from dimd._updates import node_id, put_edge, put_node
 _EXACT_INTEGERS = 2**53
 _MAX_TIME = 1e11
 
-# The source, the target, and the weight and the time or None.
-Edge = tuple[Any, Any, Any, Any]
+# The source, the target, the weight, the time, and a weight for each topic. Any may be missing.
+Edge = tuple[Any, ...]
 
 
 def _is_missing(value: Any) -> bool:
@@ -27,9 +27,12 @@ def _node(value: Any) -> str:
 
 
 def _checked(edge: Edge, stats: proto.GraphStats) -> proto.Update:
-    source, target, weight, time = edge
+    source, target, weight, time, *topics = edge
     settings = stats.settings
     given = settings.weighting == proto.WEIGHTING_GIVEN and source != target
+    if topics and _is_missing(weight) and not any(map(_is_missing, topics)):
+        weight = sum(topics) / len(topics)
+    topics = [weight if _is_missing(topic) else topic for topic in topics]
     if given and _is_missing(weight):
         raise ValueError("it has no weight, and this graph's weights are given")
     if settings.HasField("window") and _is_missing(time):
@@ -39,9 +42,11 @@ def _checked(edge: Edge, stats: proto.GraphStats) -> proto.Update:
         _node(target),
         weight if given else None,
         time if settings.HasField("window") else None,
+        topics if topics and given else None,
     )
-    if not 0 <= update.put_edge.weight <= 1:
-        raise ValueError(f"the weight {weight} is outside [0, 1]")
+    for number in (weight, *topics) if given else ():
+        if not 0 <= float(number) <= 1:
+            raise ValueError(f"the weight {number} is outside [0, 1]")
     if not abs(update.put_edge.time) <= _MAX_TIME:
         raise ValueError(f"the time {time} is too large for seconds")
     for node in (update.put_edge.source, update.put_edge.target):
@@ -57,12 +62,12 @@ def _check_length(node: str, stats: proto.GraphStats) -> None:
 def _edge_updates(
     edges: Iterable[tuple[str, Edge]], stats: proto.GraphStats, undirected: bool, reverse: bool
 ) -> Iterator[proto.Update]:
-    for place, (source, target, weight, time) in edges:
+    for place, (source, target, *values) in edges:
         try:
             if undirected or not reverse:
-                yield _checked((source, target, weight, time), stats)
+                yield _checked((source, target, *values), stats)
             if (undirected and source != target) or (reverse and not undirected):
-                yield _checked((target, source, weight, time), stats)
+                yield _checked((target, source, *values), stats)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{place}: {error}; nothing was applied") from None
 
@@ -80,7 +85,7 @@ def from_networkx(
         if not stats.settings.HasField("window"):
             yield put_node(name)
     edges = (
-        (f"the edge {u!r} -> {v!r}", (u, v, data.get(weight), data.get(time)))
+        (f"the edge {u!r} -> {v!r}", (u, v, *map(data.get, (weight, time, *stats.settings.topics))))
         for u, v, data in graph.edges(data=True)
     )
     yield from _edge_updates(edges, stats, not graph.is_directed(), reverse)
@@ -94,7 +99,10 @@ def from_frame(
     reverse: bool,
 ) -> Iterator[proto.Update]:
     settings = stats.settings
-    needed = (True, True, settings.weighting == proto.WEIGHTING_GIVEN, settings.HasField("window"))
+    topics = [topic in frame.columns for topic in settings.topics]
+    given = settings.weighting == proto.WEIGHTING_GIVEN
+    weighted = given and (columns[2] in frame.columns or not any(topics))
+    needed = (True, True, weighted, settings.HasField("window"), *topics)
 
     def values(name: str, is_needed: bool) -> Iterable[Any]:
         if not is_needed:
@@ -104,6 +112,6 @@ def from_frame(
         column = frame[name]
         return (None if gap else value for value, gap in zip(column, column.isna(), strict=True))
 
-    rows = zip(frame.index, *map(values, columns, needed), strict=True)
-    edges = ((f"row {index!r}", (u, v, weight, time)) for index, u, v, weight, time in rows)
+    rows = zip(frame.index, *map(values, (*columns, *settings.topics), needed), strict=True)
+    edges = ((f"row {index!r}", tuple(edge)) for index, *edge in rows)
     return _edge_updates(edges, stats, undirected, reverse)

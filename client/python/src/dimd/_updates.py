@@ -2,7 +2,7 @@
 
 import datetime
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from dimd import influence_pb2 as proto
 
@@ -27,15 +27,47 @@ def node_ids(nodes: Iterable[Node]) -> list[str]:
     return [node_id(node) for node in nodes]
 
 
+def words(names: Iterable[str]) -> list[str]:
+    if isinstance(names, str):
+        raise TypeError(f"a list is needed, such as [{names!r}]")
+    return list(names)
+
+
 def _seconds(time: Time) -> float:
     if not isinstance(time, datetime.datetime):
         return float(time)
     return (time if time.tzinfo else time.replace(tzinfo=datetime.timezone.utc)).timestamp()
 
 
-def put_node(node: Node) -> proto.Update:
-    """Inserts the node."""
-    return proto.Update(put_node=proto.PutNode(node=node_id(node)))
+def put_node(
+    node: Node,
+    *,
+    tags: Iterable[str] | None = None,
+    interests: Mapping[str, float] | None = None,
+    location: tuple[float, float] | None = None,
+    value: float | None = None,
+    cost: float | None = None,
+    features: Iterable[float] | None = None,
+    replace: bool = False,
+) -> proto.Update:
+    """Inserts the node, and sets the attributes that are given. `replace` clears the others.
+
+    A location is a latitude and a longitude.
+    """
+    attributes = proto.Attributes(
+        tags=None if tags is None else proto.Words(values=words(tags)),
+        interests=None if interests is None else proto.NamedNumbers(values=interests),
+        location=None
+        if location is None
+        else proto.Location(latitude=location[0], longitude=location[1]),
+        value=value,
+        cost=cost,
+        features=None if features is None else proto.Numbers(values=features),
+    )
+    given = attributes if attributes.ListFields() else None
+    return proto.Update(
+        put_node=proto.PutNode(node=node_id(node), attributes=given, replace=replace)
+    )
 
 
 def delete_node(node: Node) -> proto.Update:
@@ -44,11 +76,16 @@ def delete_node(node: Node) -> proto.Update:
 
 
 def put_edge(
-    source: Node, target: Node, weight: float | None = None, time: Time | None = None
+    source: Node,
+    target: Node,
+    weight: float | None = None,
+    time: Time | None = None,
+    topic_weights: Iterable[float] | None = None,
 ) -> proto.Update:
     """Inserts the edge by which `source` can influence `target`, or sets its weight.
 
     It needs a weight if the graph's weights are given, and a time if the graph has a window.
+    `topic_weights` are in the order of the graph's topics.
     """
     update = proto.Update()
     edge = update.put_edge
@@ -58,6 +95,9 @@ def put_edge(
         edge.weight = float(weight)
     if time is not None:
         edge.time = _seconds(time)
+    if topic_weights is not None:
+        edge.topic_weights.SetInParent()
+        edge.topic_weights.values.extend(topic_weights)
     return update
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
@@ -9,6 +10,7 @@ import grpc
 
 from dimd import influence_pb2 as proto
 from dimd._connection import Connection
+from dimd._updates import words
 from dimd.graph import Graph
 
 File = str | os.PathLike[str]
@@ -64,6 +66,7 @@ class Client:
         weights: Literal["wc", "given"] | float = "wc",
         k: int | None = None,
         window: float | datetime.timedelta | None = None,
+        topics: Iterable[str] = (),
         epsilon: float | None = None,
         delta: float | None = None,
         rng_seed: int = 0,
@@ -82,6 +85,7 @@ class Client:
             constant_weight=None if isinstance(weights, str) else weights,
             k=k,
             window=window.total_seconds() if isinstance(window, datetime.timedelta) else window,
+            topics=words(topics),
             epsilon=epsilon,
             delta=delta,
             rng_seed=rng_seed,

@@ -1,13 +1,14 @@
 """One graph of a server."""
 
 import contextlib
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from typing import Any, Literal
 
 from dimd import _importing
 from dimd import influence_pb2 as proto
 from dimd._connection import Connection
 from dimd._updates import Node, node_ids
+from dimd.questions import People, Scenario, costs_of, filter_of
 from dimd.writer import Writer, send_batch
 
 Method = Literal["degree", "degree_discount", "pagerank", "random", "celf"]
@@ -42,7 +43,8 @@ class Graph:
     ) -> int:
         """Adds a NetworkX graph, both ways if it is undirected, and returns the revision.
 
-        `weight` and `time` name the edge attributes, which are read if this graph needs them.
+        `weight` and `time` name the edge attributes, which are read if this graph needs them, as
+        are those named after its topics.
         `reverse` is for edges that say "u follows v". Every edge is checked before any is sent.
         """
         stats = self.stats()
@@ -75,26 +77,52 @@ class Graph:
         self,
         k: int | None = None,
         *,
+        scenario: Scenario | None = None,
+        candidates: People | Iterable[Node] | None = None,
+        exclude: Iterable[Node] = (),
+        budget: float | None = None,
+        target_spread: float | None = None,
+        costs: Mapping[Any, float] | None = None,
+        default_cost: float | None = None,
         mode: Literal["maintained", "greedy"] | None = None,
         stale: bool = False,
         min_revision: int = 0,
     ) -> proto.Answer:
-        """Whom to seed, with bounds on their spread. By default `k` is the graph's own."""
+        """Whom to seed, with bounds on their spread. By default `k` is the graph's own.
+
+        With a `budget` or a `target_spread` there is no default limit. `costs` go before the cost
+        attributes; pass `{}` for the cheapest seeds that reach a target by those alone.
+        """
+        constraints = proto.Constraints(
+            candidates=filter_of(candidates),
+            exclude=node_ids(exclude),
+            costs=costs_of(costs, default_cost),
+            budget=budget,
+            target_spread=target_spread,
+        )
         request = proto.GetSeedsRequest(
             graph=self.name,
             k=k,
+            scenario=scenario.to_proto() if scenario else None,
+            constraints=constraints,
             mode=mode and f"SEED_MODE_{mode.upper()}",
             freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
         )
         return self._connection.call("GetSeeds", request, proto.GetSeedsResponse).answer
 
     def estimate(
-        self, nodes: Iterable[Node], *, stale: bool = False, min_revision: int = 0
+        self,
+        nodes: Iterable[Node],
+        *,
+        scenario: Scenario | None = None,
+        stale: bool = False,
+        min_revision: int = 0,
     ) -> proto.EstimateSpreadResponse:
         """The spread of these nodes, with its bounds."""
         request = proto.EstimateSpreadRequest(
             graph=self.name,
             nodes=node_ids(nodes),
+            scenario=scenario.to_proto() if scenario else None,
             freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
         )
         return self._connection.call("EstimateSpread", request, proto.EstimateSpreadResponse)

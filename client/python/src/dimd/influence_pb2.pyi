@@ -34,26 +34,32 @@ class AdvanceTime(_message.Message):
     def __init__(self, time: _Optional[float] = ...) -> None: ...
 
 class Answer(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "mode", "optimum_upper", "revision", "seeds", "spread", "spread_lower", "spread_upper"]
+    __slots__ = ["approximation", "budget_limited", "cost", "guarantee", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    GUARANTEE_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_DRAWN_FIELD_NUMBER: _ClassVar[int]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
+    cost: float
+    guarantee: float
     mode: SeedMode
     optimum_upper: float
     revision: int
+    samples_drawn: int
     seeds: _containers.RepeatedCompositeFieldContainer[Seed]
     spread: float
     spread_lower: float
     spread_upper: float
-    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ...) -> None: ...
 
 class ApplyUpdatesRequest(_message.Message):
     __slots__ = ["batch", "graph"]
@@ -71,6 +77,43 @@ class ApplyUpdatesResponse(_message.Message):
     revision: int
     def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
 
+class Attributes(_message.Message):
+    __slots__ = ["cost", "features", "interests", "location", "tags", "value"]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    FEATURES_FIELD_NUMBER: _ClassVar[int]
+    INTERESTS_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    TAGS_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    cost: float
+    features: Numbers
+    interests: NamedNumbers
+    location: Location
+    tags: Words
+    value: float
+    def __init__(self, tags: _Optional[_Union[Words, _Mapping]] = ..., interests: _Optional[_Union[NamedNumbers, _Mapping]] = ..., location: _Optional[_Union[Location, _Mapping]] = ..., value: _Optional[float] = ..., cost: _Optional[float] = ..., features: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
+
+class Audience(_message.Message):
+    __slots__ = ["decay", "filter", "interests", "stored_values", "values"]
+    class InterestsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    DECAY_FIELD_NUMBER: _ClassVar[int]
+    FILTER_FIELD_NUMBER: _ClassVar[int]
+    INTERESTS_FIELD_NUMBER: _ClassVar[int]
+    STORED_VALUES_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    decay: Circle
+    filter: Filter
+    interests: _containers.ScalarMap[str, float]
+    stored_values: bool
+    values: NamedNumbers
+    def __init__(self, filter: _Optional[_Union[Filter, _Mapping]] = ..., values: _Optional[_Union[NamedNumbers, _Mapping]] = ..., stored_values: bool = ..., interests: _Optional[_Mapping[str, float]] = ..., decay: _Optional[_Union[Circle, _Mapping]] = ...) -> None: ...
+
 class Batch(_message.Message):
     __slots__ = ["bulk", "sequence", "updates", "writer_id"]
     BULK_FIELD_NUMBER: _ClassVar[int]
@@ -82,6 +125,22 @@ class Batch(_message.Message):
     updates: _containers.RepeatedCompositeFieldContainer[Update]
     writer_id: str
     def __init__(self, updates: _Optional[_Iterable[_Union[Update, _Mapping]]] = ..., writer_id: _Optional[str] = ..., sequence: _Optional[int] = ..., bulk: bool = ...) -> None: ...
+
+class Box(_message.Message):
+    __slots__ = ["north_east", "south_west"]
+    NORTH_EAST_FIELD_NUMBER: _ClassVar[int]
+    SOUTH_WEST_FIELD_NUMBER: _ClassVar[int]
+    north_east: Location
+    south_west: Location
+    def __init__(self, south_west: _Optional[_Union[Location, _Mapping]] = ..., north_east: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
+
+class Circle(_message.Message):
+    __slots__ = ["center", "radius_km"]
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_KM_FIELD_NUMBER: _ClassVar[int]
+    center: Location
+    radius_km: float
+    def __init__(self, center: _Optional[_Union[Location, _Mapping]] = ..., radius_km: _Optional[float] = ...) -> None: ...
 
 class CompareSeedsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "k", "methods", "rng_seed", "runs"]
@@ -116,6 +175,35 @@ class CompareSeedsResponse(_message.Message):
     revision: int
     runs: int
     def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[MethodScore, _Mapping]]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., curve: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ...) -> None: ...
+
+class Constraints(_message.Message):
+    __slots__ = ["budget", "candidates", "costs", "exclude", "target_spread"]
+    BUDGET_FIELD_NUMBER: _ClassVar[int]
+    CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
+    EXCLUDE_FIELD_NUMBER: _ClassVar[int]
+    TARGET_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    budget: float
+    candidates: Filter
+    costs: Costs
+    exclude: _containers.RepeatedScalarFieldContainer[str]
+    target_spread: float
+    def __init__(self, candidates: _Optional[_Union[Filter, _Mapping]] = ..., exclude: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., budget: _Optional[float] = ..., target_spread: _Optional[float] = ...) -> None: ...
+
+class Costs(_message.Message):
+    __slots__ = ["default_cost", "values"]
+    class ValuesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    DEFAULT_COST_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    default_cost: float
+    values: _containers.ScalarMap[str, float]
+    def __init__(self, values: _Optional[_Mapping[str, float]] = ..., default_cost: _Optional[float] = ...) -> None: ...
 
 class CreateBackupRequest(_message.Message):
     __slots__ = ["folder", "working_directory"]
@@ -172,6 +260,14 @@ class CurvePoint(_message.Message):
     spread_upper: float
     def __init__(self, k: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
 
+class Deadline(_message.Message):
+    __slots__ = ["mean_delay", "time"]
+    MEAN_DELAY_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    mean_delay: float
+    time: float
+    def __init__(self, time: _Optional[float] = ..., mean_delay: _Optional[float] = ...) -> None: ...
+
 class DeleteEdge(_message.Message):
     __slots__ = ["source", "target"]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
@@ -199,14 +295,16 @@ class DropGraphResponse(_message.Message):
     def __init__(self, revision: _Optional[int] = ...) -> None: ...
 
 class EstimateSpreadRequest(_message.Message):
-    __slots__ = ["freshness", "graph", "nodes"]
+    __slots__ = ["freshness", "graph", "nodes", "scenario"]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
     freshness: Freshness
     graph: str
     nodes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+    scenario: Scenario
+    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ...) -> None: ...
 
 class EstimateSpreadResponse(_message.Message):
     __slots__ = ["revision", "spread", "spread_lower", "spread_upper"]
@@ -227,16 +325,34 @@ class ExportGraphRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ...) -> None: ...
 
 class ExportGraphResponse(_message.Message):
-    __slots__ = ["edges", "nodes", "revision", "time"]
+    __slots__ = ["attributes", "edges", "nodes", "revision", "time"]
+    ATTRIBUTES_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    attributes: _containers.RepeatedCompositeFieldContainer[PutNode]
     edges: _containers.RepeatedCompositeFieldContainer[PutEdge]
     nodes: _containers.RepeatedScalarFieldContainer[str]
     revision: int
     time: float
-    def __init__(self, revision: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., edges: _Optional[_Iterable[_Union[PutEdge, _Mapping]]] = ..., time: _Optional[float] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., edges: _Optional[_Iterable[_Union[PutEdge, _Mapping]]] = ..., time: _Optional[float] = ..., attributes: _Optional[_Iterable[_Union[PutNode, _Mapping]]] = ...) -> None: ...
+
+class Filter(_message.Message):
+    __slots__ = ["all_tags", "any_tags", "box", "circle", "nodes", "without_tags"]
+    ALL_TAGS_FIELD_NUMBER: _ClassVar[int]
+    ANY_TAGS_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    CIRCLE_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    WITHOUT_TAGS_FIELD_NUMBER: _ClassVar[int]
+    all_tags: _containers.RepeatedScalarFieldContainer[str]
+    any_tags: _containers.RepeatedScalarFieldContainer[str]
+    box: Box
+    circle: Circle
+    nodes: Words
+    without_tags: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, nodes: _Optional[_Union[Words, _Mapping]] = ..., any_tags: _Optional[_Iterable[str]] = ..., all_tags: _Optional[_Iterable[str]] = ..., without_tags: _Optional[_Iterable[str]] = ..., circle: _Optional[_Union[Circle, _Mapping]] = ..., box: _Optional[_Union[Box, _Mapping]] = ...) -> None: ...
 
 class Freshness(_message.Message):
     __slots__ = ["allow_stale", "min_revision"]
@@ -247,16 +363,20 @@ class Freshness(_message.Message):
     def __init__(self, allow_stale: bool = ..., min_revision: _Optional[int] = ...) -> None: ...
 
 class GetSeedsRequest(_message.Message):
-    __slots__ = ["freshness", "graph", "k", "mode"]
+    __slots__ = ["constraints", "freshness", "graph", "k", "mode", "scenario"]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    constraints: Constraints
     freshness: Freshness
     graph: str
     k: int
     mode: SeedMode
-    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+    scenario: Scenario
+    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ...) -> None: ...
 
 class GetSeedsResponse(_message.Message):
     __slots__ = ["answer"]
@@ -277,7 +397,7 @@ class GetStatsResponse(_message.Message):
     def __init__(self, stats: _Optional[_Union[GraphStats, _Mapping]] = ...) -> None: ...
 
 class GraphSettings(_message.Message):
-    __slots__ = ["constant_weight", "delta", "epsilon", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "weighting", "window"]
+    __slots__ = ["constant_weight", "delta", "epsilon", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
     CONSTANT_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     DELTA_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
@@ -287,6 +407,7 @@ class GraphSettings(_message.Message):
     RNG_SEED_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SIZING_FIELD_NUMBER: _ClassVar[int]
+    TOPICS_FIELD_NUMBER: _ClassVar[int]
     WEIGHTING_FIELD_NUMBER: _ClassVar[int]
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     constant_weight: float
@@ -298,9 +419,10 @@ class GraphSettings(_message.Message):
     rng_seed: int
     samples: int
     sizing: Sizing
+    topics: _containers.RepeatedScalarFieldContainer[str]
     weighting: Weighting
     window: float
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ...) -> None: ...
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class GraphStats(_message.Message):
     __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "time"]
@@ -364,6 +486,14 @@ class ListGraphsResponse(_message.Message):
     graphs: _containers.RepeatedCompositeFieldContainer[GraphStats]
     def __init__(self, graphs: _Optional[_Iterable[_Union[GraphStats, _Mapping]]] = ...) -> None: ...
 
+class Location(_message.Message):
+    __slots__ = ["latitude", "longitude"]
+    LATITUDE_FIELD_NUMBER: _ClassVar[int]
+    LONGITUDE_FIELD_NUMBER: _ClassVar[int]
+    latitude: float
+    longitude: float
+    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
+
 class MethodScore(_message.Message):
     __slots__ = ["method", "seeds", "spread", "standard_error"]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -375,6 +505,25 @@ class MethodScore(_message.Message):
     spread: float
     standard_error: float
     def __init__(self, method: _Optional[_Union[Method, str]] = ..., seeds: _Optional[_Iterable[str]] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ...) -> None: ...
+
+class NamedNumbers(_message.Message):
+    __slots__ = ["values"]
+    class ValuesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.ScalarMap[str, float]
+    def __init__(self, values: _Optional[_Mapping[str, float]] = ...) -> None: ...
+
+class Numbers(_message.Message):
+    __slots__ = ["values"]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Outcome(_message.Message):
     __slots__ = ["reached", "runs"]
@@ -402,22 +551,28 @@ class PurgeDeletedResponse(_message.Message):
     def __init__(self, revisions: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class PutEdge(_message.Message):
-    __slots__ = ["source", "target", "time", "weight"]
+    __slots__ = ["source", "target", "time", "topic_weights", "weight"]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    TOPIC_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     source: str
     target: str
     time: float
+    topic_weights: Numbers
     weight: float
-    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ..., weight: _Optional[float] = ..., time: _Optional[float] = ...) -> None: ...
+    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ..., weight: _Optional[float] = ..., time: _Optional[float] = ..., topic_weights: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
 
 class PutNode(_message.Message):
-    __slots__ = ["node"]
+    __slots__ = ["attributes", "node", "replace"]
+    ATTRIBUTES_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
+    REPLACE_FIELD_NUMBER: _ClassVar[int]
+    attributes: Attributes
     node: str
-    def __init__(self, node: _Optional[str] = ...) -> None: ...
+    replace: bool
+    def __init__(self, node: _Optional[str] = ..., attributes: _Optional[_Union[Attributes, _Mapping]] = ..., replace: bool = ...) -> None: ...
 
 class Quantile(_message.Message):
     __slots__ = ["reached", "share"]
@@ -434,6 +589,39 @@ class Reach(_message.Message):
     node: str
     probability: float
     def __init__(self, node: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
+
+class Rival(_message.Message):
+    __slots__ = ["block", "nodes"]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    block: bool
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, nodes: _Optional[_Iterable[str]] = ..., block: bool = ...) -> None: ...
+
+class Scenario(_message.Message):
+    __slots__ = ["audience", "deadline", "given", "ignore_unknown", "max_hops", "rival", "topic_mix"]
+    class TopicMixEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    AUDIENCE_FIELD_NUMBER: _ClassVar[int]
+    DEADLINE_FIELD_NUMBER: _ClassVar[int]
+    GIVEN_FIELD_NUMBER: _ClassVar[int]
+    IGNORE_UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    MAX_HOPS_FIELD_NUMBER: _ClassVar[int]
+    RIVAL_FIELD_NUMBER: _ClassVar[int]
+    TOPIC_MIX_FIELD_NUMBER: _ClassVar[int]
+    audience: Audience
+    deadline: Deadline
+    given: _containers.RepeatedScalarFieldContainer[str]
+    ignore_unknown: bool
+    max_hops: int
+    rival: Rival
+    topic_mix: _containers.ScalarMap[str, float]
+    def __init__(self, audience: _Optional[_Union[Audience, _Mapping]] = ..., given: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., deadline: _Optional[_Union[Deadline, _Mapping]] = ..., topic_mix: _Optional[_Mapping[str, float]] = ..., rival: _Optional[_Union[Rival, _Mapping]] = ..., ignore_unknown: bool = ...) -> None: ...
 
 class Seed(_message.Message):
     __slots__ = ["gain", "node"]
@@ -542,6 +730,12 @@ class WatchSeedsResponse(_message.Message):
     answer: Answer
     heartbeat: bool
     def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ..., heartbeat: bool = ...) -> None: ...
+
+class Words(_message.Message):
+    __slots__ = ["values"]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, values: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Model(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

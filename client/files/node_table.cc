@@ -1,0 +1,36 @@
+#include "client/files/node_table.h"
+
+#include <array>
+#include <vector>
+
+#include "client/files/spreadsheet.h"
+#include "server/base/status.h"
+
+namespace dim::files {
+namespace {
+
+constexpr auto kNodeNames = std::to_array<std::string_view>(
+    {"node", "nodeid", "id", "userid", "user", "person", "customerid", "seed", "name"});
+
+}  // namespace
+
+absl::Status NodeTable::Open(Source& source, const std::string& column, Shape shape) {
+  source_ = &source;
+  shape.ids = {{"--node-column", kNodeNames, column}};
+  DIM_ASSIGN_OR_RETURN(table_, Table::Open(source, shape));
+  DIM_ASSIGN_OR_RETURN(const std::vector<size_t> ids, table_->FindIds(shape, source));
+  id_ = ids[0];
+  return absl::OkStatus();
+}
+
+absl::Status NodeTable::Read(
+    absl::FunctionRef<absl::Status(std::string_view node, const Record&)> sink) {
+  return table_->Read([&](const Record& record) {
+    const Cell id = WithoutGuard(record[id_]);
+    const absl::Status status = CheckId(id, source_->options().max_id_bytes);
+    return status.ok() ? sink(id.text, record)
+                       : source_->Refuse(BadLine(record.line, status.message()));
+  });
+}
+
+}  // namespace dim::files

@@ -1,0 +1,32 @@
+#ifndef CLIENT_FILES_NODE_TABLE_H_
+#define CLIENT_FILES_NODE_TABLE_H_
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "client/files/table.h"
+
+namespace dim::files {
+
+// A table with a person in each row.
+class NodeTable {
+ public:
+  // `column` is the user's choice for the ids, and `shape` lacks them.
+  absl::Status Open(Source& source, const std::string& column, Shape shape);
+
+  Table& table() const { return *table_; }
+  size_t id_column() const { return id_; }
+
+  // Takes a pass. A row with a bad id is a bad row of the source.
+  absl::Status Read(absl::FunctionRef<absl::Status(std::string_view node, const Record&)> sink);
+
+ private:
+  Source* source_ = nullptr;
+  std::unique_ptr<Table> table_;
+  size_t id_ = 0;
+};
+
+}  // namespace dim::files
+
+#endif  // CLIENT_FILES_NODE_TABLE_H_

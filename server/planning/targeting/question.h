@@ -1,0 +1,94 @@
+// The options of a question, as the caller states them. The messages of the same names in dim.v1
+// explain each field.
+
+#ifndef SERVER_PLANNING_TARGETING_QUESTION_H_
+#define SERVER_PLANNING_TARGETING_QUESTION_H_
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "server/base/interrupt.h"
+#include "server/graph/attributes.h"
+
+namespace dim {
+
+using Names = std::vector<std::string>;
+using NodeValues = std::vector<std::pair<std::string, double>>;
+
+struct Circle {
+  Location center;
+  double radius_km = 0;
+};
+
+struct Box {
+  Location south_west;
+  Location north_east;
+};
+
+struct Filter {
+  std::optional<Names> nodes;
+  Names any_tags;
+  Names all_tags;
+  Names without_tags;
+  std::optional<Circle> circle;
+  std::optional<Box> box;
+};
+
+struct Audience {
+  Filter filter;
+  std::optional<NodeValues> values;
+  bool stored_values = false;
+  TopicValues interests;
+  std::optional<Circle> decay;
+  // They count for nothing, though they pass influence on. Those that are unknown are passed over.
+  Names reached;
+};
+
+struct Deadline {
+  double time = 0;
+  double mean_delay = 1;
+};
+
+struct Rival {
+  Names nodes;
+  bool block = false;
+};
+
+struct Scenario {
+  Audience audience;
+  Names given;
+  std::optional<uint32_t> max_hops;
+  std::optional<Deadline> deadline;
+  TopicValues topic_mix;
+  std::optional<Rival> rival;
+  bool ignore_unknown = false;
+};
+
+struct Costs {
+  NodeValues values;
+  double default_cost = 1;
+};
+
+struct Constraints {
+  std::optional<uint32_t> k;
+  Filter candidates;
+  Names exclude;
+  std::optional<Costs> costs;
+  std::optional<double> budget;
+  std::optional<double> target_spread;
+};
+
+// How long a question may take.
+struct Patience {
+  Interrupt interrupt;
+  // Sampling ends early enough to answer by then, with what it has.
+  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
+};
+
+}  // namespace dim
+
+#endif  // SERVER_PLANNING_TARGETING_QUESTION_H_

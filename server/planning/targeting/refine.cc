@@ -1,0 +1,296 @@
+#include "server/planning/targeting/refine.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/planning/targeting/topics.h"
+#include "server/sampling/query_pool.h"
+
+namespace dim {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using Solver = absl::FunctionRef<absl::StatusOr<Demand>(const Trial&)>;
+
+// What the maintained sets must offer to be used, and what a question's own are sampled to: the
+// quality that SelectionDemand takes, and the coverage for estimation, where 10,000 is an error of
+// 1%.
+constexpr double kMaintainedQuality = 20;
+constexpr double kMaintainedCoverage = 2500;
+constexpr double kOwnQuality = 35;
+constexpr double kOwnCoverage = 10'000;
+// The maintained sets are not tried if fewer than this share of them would count.
+constexpr double kLeastShare = 0.02;
+
+constexpr size_t kParallelNodes = 10'000;
+
+constexpr double kPilotSets = 2048;
+constexpr double kHeadroom = 1.3;
+constexpr double kMaxGrowth = 32;
+// A trial that is not this much larger than the last is not worth its time.
+constexpr double kLeastGrowth = 1.2;
+// An estimate, and a selection that finds no gain, stop at this many sets.
+constexpr double kFruitlessSets = 2e6;
+// A worth, a cost and a price.
+constexpr size_t kQuestionNodeBytes = 32;
+// For each seat, in the pools and in greedy, and for each node and worker.
+constexpr double kSeatBytes = 64;
+constexpr double kWorkerNodeBytes = 8;
+// Of the time and the memory that are left, as both are only foreseen.
+constexpr double kUsableShare = 0.8;
+
+double Seconds(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
+
+// Under an audience no set counts yet.
+Sample BeforeThinning(const Pool& pool, const Objective& objective) {
+  return {CoveredSets(pool, !objective.worth.empty()), pool.spec().rate / objective.max_worth};
+}
+
+// Keeps a share of each root's sets that is in proportion to its worth. What is left is a sample of
+// its own with unit weights, so greedy and the bounds need to know nothing of worth.
+void Thin(std::span<const double> worth, Sample& sample) {
+  const Keys keys = sample.covered.pool().keys();
+  for (uint32_t id = 0; id < worth.size(); ++id) {
+    const uint32_t count = keys.SetCountAt(NodeId{id}, sample.rate * worth[id]);
+    sample.covered.Uncover(Index(keys.FirstSet(NodeId{id})), std::min(count, keys.replicas()));
+  }
+}
+
+class Refiner {
+ public:
+  Refiner(LiveGraph& graph, const Objective& objective, bool selects, const Patience& patience,
+          Solver solve)
+      : graph_(graph),
+        objective_(objective),
+        selects_(selects),
+        solve_(solve),
+        ended_(graph.UntilEnded(patience.interrupt)),
+        soft_deadline_(patience.deadline) {
+    if (patience.deadline == Clock::time_point::max()) return;
+    const Clock::time_point now = Clock::now();
+    soft_deadline_ =
+        now + std::chrono::duration_cast<Clock::duration>(kUsableShare * (patience.deadline - now));
+  }
+
+  absl::StatusOr<Refinement> Run(std::unique_ptr<Reading> reading) {
+    revision_ = reading->revision;
+    salt_ = Combine(~graph_.settings().rng_seed, reading->graph.counters().changes);
+    const double share = objective_.total_worth / objective_.max_worth /
+                         static_cast<double>(reading->graph.edges().node_count());
+    if (objective_.horizon.is_open() && objective_.topic_mix.empty() && objective_.rounds == 1 &&
+        share >= kLeastShare) {
+      const Pools& pools = reading->pools;
+      std::array<Sample, 2> samples = {BeforeThinning(pools[0], objective_),
+                                       BeforeThinning(pools[1], objective_)};
+      reading->workers.For(2, objective_.worth.size() > kParallelNodes,
+                           [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
+      DIM_RETURN_IF_ERROR(
+          Try(std::move(samples), reading->graph.names().lists(), reading->sizing.attempts, true));
+      if (is_content()) return Refinement();
+      members_per_set_ = static_cast<double>(pools[0].member_count()) /
+                         std::max(static_cast<double>(pools[0].set_count()), 1.0);
+    }
+    const GraphSnapshot snapshot = reading->graph.Snapshot();
+    reading.reset();
+    if (objective_.topic_mix.empty()) return Grow(snapshot.edges, snapshot.names);
+    DIM_ASSIGN_OR_RETURN(const auto charge, graph_.memory().Reserve(MixedBytes(snapshot.edges)));
+    DIM_ASSIGN_OR_RETURN(const InEdges mixed, MixTopics(snapshot, objective_.topic_mix, ended_));
+    return Grow(mixed, snapshot.names);
+  }
+
+ private:
+  using Pair = std::array<double, 2>;
+
+  bool has_answer() const { return rates_[kEstimation] > 0; }
+  double SetsAt(const Pair& rates) const { return (rates[0] + rates[1]) * objective_.total_worth; }
+  bool is_content() const {
+    const bool fruitless =
+        (!selects_ || std::isinf(demand_[kSelection])) && SetsAt(rates_) >= kFruitlessSets;
+    return has_answer() && (std::ranges::max(demand_) <= 1 || fruitless);
+  }
+
+  // Half of delta goes to the maintained sets, and half to the question's own.
+  absl::Status Try(std::array<Sample, 2> samples, const PagedLists<char>& names, uint32_t attempt,
+                   bool maintained) {
+    for (Sample& sample : samples) sample.covered.Cover(objective_.given);
+    const Pair rates = {selects_ ? samples[0].rate : 0, samples[1].rate};
+    const GraphSettings& settings = graph_.settings();
+    DIM_ASSIGN_OR_RETURN(
+        demand_, solve_({std::move(samples), names, interrupt_, revision_, objective_.total_worth,
+                         Confidence(settings.delta / 2, attempt), settings.epsilon, maintained}));
+    rates_ = rates;
+    return absl::OkStatus();
+  }
+
+  Pair WantedRates() const {
+    const double pilot = kPilotSets / objective_.total_worth;
+    if (!has_answer()) return {selects_ ? pilot : 0, pilot};
+    // The maintained sets were held to less.
+    const double raise = result_.samples_drawn == 0 ? kOwnCoverage / kMaintainedCoverage : 1;
+    Pair rates = rates_;
+    for (size_t i = 0; i < rates.size(); ++i)
+      rates[i] *= std::clamp(demand_[i] * raise * kHeadroom, 1.0, kMaxGrowth);
+    if (!selects_)
+      rates[kEstimation] =
+          std::min(rates[kEstimation], 1.01 * kFruitlessSets / objective_.total_worth);
+    return rates;
+  }
+
+  absl::Status Draw(const InEdges& edges, const PagedLists<char>& names, Pair rates,
+                    double max_bytes) {
+    const Clock::time_point start = Clock::now();
+    const uint64_t salt = Combine(salt_, ++attempts_);
+    std::array<std::optional<Pool>, 2> pools;
+    double members = 0;
+    const auto build = [&](size_t i) -> absl::StatusOr<Sample> {
+      // Equal worths then get equal numbers of sets, which takes that noise away.
+      if (const double most = rates[i] * objective_.max_worth; most > 8)
+        rates[i] = std::floor(most) / objective_.max_worth;
+      DIM_ASSIGN_OR_RETURN(Pool built, BuildQueryPool(edges,
+                                                      {Combine(salt, i), rates[i], objective_.worth,
+                                                       objective_.horizon, objective_.rounds},
+                                                      max_bytes, graph_.workers(), interrupt_));
+      const Pool& pool = pools[i].emplace(std::move(built));
+      members += static_cast<double>(pool.member_count());
+      max_bytes -= kMemberBytes * static_cast<double>(pool.member_count()) +
+                   kSetBytes * rates[i] * objective_.total_worth;
+      return Sample{CoveredSets(pool), rates[i]};
+    };
+    DIM_ASSIGN_OR_RETURN(Sample selection, build(kSelection));
+    DIM_ASSIGN_OR_RETURN(Sample estimation, build(kEstimation));
+    DIM_RETURN_IF_ERROR(
+        Try({std::move(selection), std::move(estimation)}, names, attempts_, false));
+    result_.samples_drawn = static_cast<uint64_t>(std::ceil(SetsAt(rates)));
+    members_per_set_ = members / SetsAt(rates);
+    seconds_per_set_ = Seconds(Clock::now() - start) / SetsAt(rates);
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<Refinement> Grow(const InEdges& edges, const PagedLists<char>& names) {
+    const double fixed =
+        edges.id_bound() * (kSeatBytes * objective_.rounds +
+                            kWorkerNodeBytes * static_cast<double>(graph_.workers().threads()));
+    while (!is_content()) {
+      const double room =
+          static_cast<double>(graph_.memory().Available(graph_.limits().index_bytes)) - fixed;
+      Pair rates = WantedRates();
+      const double bytes = SetsAt(rates) * (kSetBytes + kMemberBytes * members_per_set_);
+      const double seconds = SetsAt(rates) * seconds_per_set_;
+      // An overflow shows that the sets are larger than was thought, and so lowers the next scale.
+      const double scale = std::min(
+          {1.0, kUsableShare * room / bytes,
+           seconds > 0 ? kUsableShare * Seconds(soft_deadline_ - Clock::now()) / seconds : 1});
+      for (double& rate : rates) rate *= scale;
+      if (scale < 1 && SetsAt(rates) < std::max(kLeastGrowth * SetsAt(rates_), 2.0))
+        return GiveUp(fixed + bytes);
+
+      const double granted = std::min(room, 2 * scale * bytes);
+      const auto charge = graph_.memory().Reserve(static_cast<size_t>(fixed + granted));
+      if (!charge.ok()) return GiveUp(fixed + granted);
+      const absl::Status status = Draw(edges, names, rates, granted);
+      if (absl::IsResourceExhausted(status)) {
+        members_per_set_ =
+            std::max(4 * members_per_set_, 2 * granted / kMemberBytes / SetsAt(rates));
+      } else if (!status.ok()) {
+        DIM_RETURN_IF_ERROR(ended_());
+        if (!absl::IsDeadlineExceeded(status)) return status;
+        return GiveUp(0);
+      }
+    }
+    return result_;
+  }
+
+  absl::StatusOr<Refinement> GiveUp(double bytes) {
+    result_.limited = true;
+    if (has_answer()) return result_;
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "the question needs ", static_cast<uint64_t>(bytes), " bytes of memory, and the limit is ",
+        graph_.memory().Available(graph_.limits().index_bytes), " (--index-memory, --memory)"));
+  }
+
+  LiveGraph& graph_;
+  const Objective& objective_;
+  const bool selects_;
+  const Solver solve_;
+  const Interrupt ended_;
+  Clock::time_point soft_deadline_;
+  // Once there is an answer, the work for a better one ends in time to send it.
+  const Interrupt interrupt_ = [this] {
+    return has_answer() && Clock::now() > soft_deadline_ ? absl::DeadlineExceededError("time is up")
+                                                         : ended_();
+  };
+  uint64_t revision_ = 0;
+  uint64_t salt_ = 0;
+  uint32_t attempts_ = 0;
+  // Of the last trial.
+  Pair rates_ = {};
+  Demand demand_ = {};
+  double members_per_set_ = 100;
+  double seconds_per_set_ = 0;
+  Refinement result_;
+};
+
+}  // namespace
+
+Estimate Trial::Bound(uint64_t coverage) const {
+  const SpreadBounds bounds = BoundCoverage(coverage, samples[kEstimation].rate, confidence);
+  return {revision, std::min(bounds.estimate, total_worth), std::min(bounds.lower, total_worth),
+          std::min(bounds.upper, total_worth)};
+}
+
+Answer Trial::Certify(std::span<const uint64_t> gains, uint64_t upper_bound) const {
+  const uint64_t coverage = std::reduce(gains.begin(), gains.end());
+  Answer answer{Bound(coverage)};
+  answer.mode = SeedMode::kGreedy;
+  answer.seeds.resize(gains.size());
+  for (size_t i = 0; i < gains.size() && coverage > 0; ++i) {
+    answer.seeds[i].gain =
+        answer.spread * static_cast<double>(gains[i]) / static_cast<double>(coverage);
+  }
+  answer.optimum_upper =
+      std::clamp(BoundCoverage(upper_bound, samples[kSelection].rate, confidence).upper,
+                 answer.spread, total_worth);
+  answer.approximation = answer.spread_lower / answer.optimum_upper;
+  return answer;
+}
+
+Demand Trial::DemandOf(uint64_t coverage) const {
+  return {0, (maintained ? kMaintainedCoverage : kOwnCoverage) /
+                 std::max(static_cast<double>(coverage), 1.0)};
+}
+
+Demand Trial::DemandOf(const Selection& selection, const Answer& answer, double guarantee) const {
+  Demand demand =
+      DemandOf(static_cast<uint64_t>(std::round(answer.spread * samples[kEstimation].rate)));
+  if (selection.coverage == 0) return {INFINITY, demand[kEstimation]};
+  // The sets for selection flatter the seeds that they chose.
+  const double covered = std::clamp(answer.spread * samples[kSelection].rate, 1.0,
+                                    static_cast<double>(selection.coverage));
+  const size_t useful = selection.gains.size() - std::ranges::count(selection.gains, 0);
+  const uint64_t last_gain = selection.gains[useful - 1];
+  demand[kSelection] = std::max(
+      SelectionDemand(maintained ? kMaintainedQuality : kOwnQuality, useful, covered, last_gain),
+      kMaintainedCoverage / covered);
+  if (std::ranges::max(demand) <= 1 &&
+      answer.approximation < guarantee * (1 - epsilon / kGreedyRatio))
+    return {2, 2};
+  return demand;
+}
+
+absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const LiveGraph& graph,
+                                                                      const Reading& reading) {
+  return graph.memory().Reserve(kQuestionNodeBytes * reading.graph.edges().id_bound());
+}
+
+absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<Reading> reading,
+                                  const Objective& objective, bool selects,
+                                  const Patience& patience, Solver solve) {
+  return Refiner(graph, objective, selects, patience, solve).Run(std::move(reading));
+}
+
+}  // namespace dim

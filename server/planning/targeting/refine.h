@@ -1,0 +1,72 @@
+// Answers a question from the maintained sets if they suffice, and otherwise from ever larger
+// samples of its own.
+
+#ifndef SERVER_PLANNING_TARGETING_REFINE_H_
+#define SERVER_PLANNING_TARGETING_REFINE_H_
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "server/coverage/certificate.h"
+#include "server/coverage/covered_sets.h"
+#include "server/coverage/greedy.h"
+#include "server/engine/live_graph.h"
+#include "server/planning/targeting/objective.h"
+
+namespace dim {
+
+// The sets that count for an objective, in a pool that may have more.
+struct Sample {
+  CoveredSets covered;
+  double rate;  // Coverage over this estimates spread.
+};
+
+// By pool, the factor by which it would have to grow. It is large enough at 1 or less.
+using Demand = std::array<double, 2>;
+
+// Two independent samples, as H_cv and H_est are, and what to make of their counts.
+struct Trial {
+  // For seeds that cover this many sets for estimation, and that those sets did not choose.
+  Estimate Bound(uint64_t coverage) const;
+  // Fills in the gains, the spread and the certificate. The seeds' names are left to the caller.
+  Answer Certify(std::span<const uint64_t> gains, uint64_t upper_bound) const;
+
+  // For an estimate from this coverage.
+  Demand DemandOf(uint64_t coverage) const;
+  // For seeds that are good, and whose certificate is near `guarantee`.
+  Demand DemandOf(const Selection& selection, const Answer& answer, double guarantee) const;
+
+  std::array<Sample, 2> samples;
+  const PagedLists<char>& names;
+  const Interrupt& interrupt;
+  uint64_t revision;
+  double total_worth;
+  double confidence;
+  double epsilon;
+  bool maintained;
+};
+
+// Counts the memory of what a question holds for each node.
+absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const LiveGraph& graph,
+                                                                      const Reading& reading);
+
+struct Refinement {
+  uint64_t samples_drawn = 0;  // For the last trial.
+  bool limited = false;        // Whether memory or time ran out first.
+};
+
+// Calls `solve` until it is content, or memory or time runs out; its last success is the answer. It
+// lets go of the reading before it samples. With `selects` unset, the sample for selection is
+// empty.
+absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<Reading> reading,
+                                  const Objective& objective, bool selects,
+                                  const Patience& patience,
+                                  absl::FunctionRef<absl::StatusOr<Demand>(const Trial&)> solve);
+
+}  // namespace dim
+
+#endif  // SERVER_PLANNING_TARGETING_REFINE_H_

@@ -1,0 +1,34 @@
+#ifndef TESTS_BENCH_DURABLE_GRAPH_H_
+#define TESTS_BENCH_DURABLE_GRAPH_H_
+
+#include <memory>
+#include <vector>
+
+#include "server/engine/catalog.h"
+#include "tests/bench/harness.h"
+#include "tests/support/temp_dir.h"
+
+namespace dim::bench {
+
+// A graph with its edges, in a real store.
+class DurableGraph {
+ public:
+  DurableGraph(const Options& options, const GraphSettings& settings,
+               const std::vector<Edge>& edges)
+      : catalog_(Checked(
+            Catalog::Open({.data_dir = dir_.path() + "/data", .threads = options.threads}))),
+        graph_(Checked(catalog_->Create("g", settings)).graph) {
+    for (const Batch& batch : Import(edges, settings.diffusion)) Checked(graph_->Apply(batch));
+  }
+
+  LiveGraph& graph() const { return *graph_; }
+
+ private:
+  testing::TempDir dir_;
+  std::unique_ptr<Catalog> catalog_;
+  std::shared_ptr<LiveGraph> graph_;
+};
+
+}  // namespace dim::bench
+
+#endif  // TESTS_BENCH_DURABLE_GRAPH_H_

@@ -1,0 +1,152 @@
+// Questions with options: what they cost beside a plain greedy query, and how good their seeds are.
+
+#include <algorithm>
+#include <fstream>
+#include <map>
+#include <random>
+
+#include "absl/strings/str_split.h"
+#include "server/planning/targeting/seeds.h"
+#include "tests/bench/durable_graph.h"
+#include "tests/bench/harness.h"
+#include "tests/bench/reference.h"
+
+namespace dim::bench {
+namespace {
+
+constexpr int kRuns = 31;
+constexpr size_t kReferenceSets = 4'000'000;
+
+Names NodesOf(const Answer& answer) {
+  Names nodes(answer.seeds.size());
+  std::ranges::transform(answer.seeds, nodes.begin(), &Seed::node);
+  return nodes;
+}
+
+// Half of the people have a tag, and all a value from 1 to 3 and a cost that rises with their
+// degree.
+Json MeasureCosts(LiveGraph& graph, const std::vector<Edge>& edges) {
+  std::map<uint32_t, double> degrees;
+  for (const Edge& edge : edges) {
+    ++degrees[edge.source];
+    degrees[edge.target];
+  }
+  std::mt19937_64 rng(1);
+  Batch batch;
+  Names tenth;
+  for (const auto& [node, degree] : degrees) {
+    batch.updates.push_back(
+        Update::PutNode(std::to_string(node), {.tags = Names{rng() % 2 == 0 ? "in" : "out"},
+                                               .value = 1 + rng() % 3,
+                                               .cost = std::sqrt(1 + degree)}));
+    if (rng() % 10 == 0) tenth.push_back(std::to_string(node));
+  }
+  Checked(graph.Apply(batch));
+  const Answer plain = *graph.Maintained();
+  Names top = NodesOf(plain);
+  const double budget = Checked(TargetedSeeds(graph, {}, {.costs = Costs()})).cost.value_or(0);
+  top.resize(10);
+  const Audience half{.filter = {.any_tags = {"in"}}};
+  struct Question {
+    const char* name;
+    Scenario scenario;
+    Constraints constraints;
+  };
+  Json result;
+  for (const Question& question :
+       std::vector<Question>{{"exclude", {}, {.exclude = top}},
+                             {"candidates", {}, {.candidates = {.nodes = tenth}}},
+                             {"given", {.given = top}},
+                             {"tags", {half}},
+                             {"values", {{.stored_values = true}}},
+                             {"budget", {}, {.budget = budget}},
+                             {"target", {}, {.target_spread = 0.9 * plain.spread}},
+                             {"tags_budget_exclude", {half}, {.exclude = top, .budget = budget}},
+                             {"two_hops", {.max_hops = 2}},
+                             {"deadline", {.deadline = Deadline{2}}},
+                             {"block", {.rival = Rival{top, true}}}}) {
+    Answer answer;
+    const auto ask = [&] {
+      answer = Checked(TargetedSeeds(graph, question.scenario, question.constraints));
+    };
+    const double once = Seconds(ask);
+    Json& row = result[question.name] = {{"seeds", answer.seeds.size()},
+                                         {"approximation", Round(answer.approximation)},
+                                         {"samples_drawn", answer.samples_drawn.value_or(0)},
+                                         {"ms", Round(1000 * once)}};
+    if (answer.samples_drawn > 0U) continue;
+    std::vector<double> ratios(kRuns);
+    for (double& ratio : ratios)
+      ratio = Seconds(ask) /
+              Seconds([&] { Checked(graph.Seeds(std::nullopt, SeedMode::kGreedy, {})); });
+    row["over_greedy"] = Round(Quantile(ratios, 0.5));
+  }
+  return result;
+}
+
+Json MeasureAudience(LiveGraph& graph, const Reference& reference, const Audience& audience,
+                     const Reference::Worth& worth) {
+  Answer answer;
+  const double seconds = Seconds([&] { answer = Checked(TargetedSeeds(graph, {audience}, {})); });
+  const double ours = reference.Spread(NodesOf(answer), worth);
+  return {
+      {"people", worth.size()},
+      {"ms", Round(1000 * seconds)},
+      {"samples_drawn", answer.samples_drawn.value_or(0)},
+      {"approximation", Round(answer.approximation)},
+      {"spread", {Round(answer.spread_lower), Round(answer.spread), Round(answer.spread_upper)}},
+      {"simulated", Round(ours)},
+      {"untargeted", Round(reference.Spread(NodesOf(*graph.Maintained()), worth))},
+      {"quality",
+       Round(ours /
+             reference.Spread(reference.Solve(worth, kReferenceSets, graph.settings().k), worth))}};
+}
+
+Json MeasureTwitch(const Options& options, LiveGraph& graph, const Reference& reference) {
+  std::ifstream file(options.data_dir + "/twitch_PTBR_target.csv");
+  std::map<std::string, Reference::Worth> worth;
+  Batch batch;
+  std::string line;
+  for (std::getline(file, line); std::getline(file, line);) {
+    // id, days, mature, views, partner, new_id
+    const std::vector<std::string> cells = absl::StrSplit(line, ',');
+    const auto node = static_cast<uint32_t>(std::stoul(cells.at(5)));
+    Names tags;
+    if (cells[2] == "True") tags.emplace_back("mature");
+    if (cells[4] == "True") tags.emplace_back("partner");
+    for (const std::string& tag : tags) worth[tag][node] = 1;
+    const double views = worth["views"][node] = std::stod(cells[3]);
+    batch.updates.push_back(Update::PutNode(std::to_string(node), {.tags = tags, .value = views}));
+  }
+  Checked(graph.Apply(batch));
+  Json result;
+  for (const auto& [name, people] : worth) {
+    const Audience audience = name == "views" ? Audience{.stored_values = true}
+                                              : Audience{.filter = {.any_tags = {name}}};
+    result[name] = MeasureAudience(graph, reference, audience, people);
+  }
+  return result;
+}
+
+}  // namespace
+
+Json MeasureTargeting(const Options& options, const Workload& workload) {
+  const std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
+  const DurableGraph durable(options, SettingsFor(options, workload, false), edges);
+  LiveGraph& graph = durable.graph();
+  const Reference reference(edges, workload.diffusion);
+  if (workload.name == "twitch") return MeasureTwitch(options, graph, reference);
+  Json result = {{"questions", MeasureCosts(graph, edges)}};
+  if (workload.name != "slashdot") return result;
+  std::mt19937_64 rng(2);
+  Reference::Worth worth;
+  while (worth.size() < graph.Stats().nodes / 1000) worth[rng() % graph.Stats().nodes] = 1;
+  Names people;
+  people.reserve(worth.size());
+  for (const auto& [node, one] : worth) people.push_back(std::to_string(node));
+  result["small_audience"] =
+      MeasureAudience(graph, reference, {.filter = {.nodes = people}}, worth);
+  return result;
+}
+
+}  // namespace dim::bench
