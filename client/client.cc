@@ -361,6 +361,51 @@ absl::Status Client::WatchSeeds(const v1::WatchSeedsRequest& request,
                  /*resumes=*/true);
 }
 
+absl::StatusOr<v1::Plan> Client::PlanRounds(const v1::PlanRoundsRequest& request) const {
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call(connection_->stub, &Stub::PlanRounds, call_settings(), request));
+  return std::move(*response.mutable_plan());
+}
+
+absl::StatusOr<v1::Plan> Client::ScorePlan(const v1::ScorePlanRequest& request) const {
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call(connection_->stub, &Stub::ScorePlan, call_settings(), request));
+  return std::move(*response.mutable_plan());
+}
+
+absl::StatusOr<v1::CreateCampaignResponse> Client::CreateCampaign(
+    const v1::CreateCampaignRequest& request) const {
+  return Call(connection_->stub, &Stub::CreateCampaign, call_settings(), request);
+}
+
+absl::StatusOr<v1::NextRoundResponse> Client::NextRound(const v1::NextRoundRequest& request) const {
+  return Call(connection_->stub, &Stub::NextRound, call_settings(), request);
+}
+
+absl::StatusOr<v1::ReportRoundResponse> Client::ReportRound(
+    const v1::ReportRoundRequest& request) const {
+  return Call(connection_->stub, &Stub::ReportRound, call_settings(), request);
+}
+
+absl::StatusOr<v1::GetCampaignResponse> Client::GetCampaign(const std::string& graph,
+                                                            const std::string& campaign) const {
+  auto request = About<v1::GetCampaignRequest>(graph);
+  request.set_campaign(campaign);
+  return Call(connection_->stub, &Stub::GetCampaign, call_settings(), request);
+}
+
+absl::StatusOr<v1::CloseCampaignResponse> Client::CloseCampaign(const std::string& graph,
+                                                                const std::string& campaign) const {
+  auto request = About<v1::CloseCampaignRequest>(graph);
+  request.set_campaign(campaign);
+  return Call(connection_->stub, &Stub::CloseCampaign, WithRetries({}).call_settings(), request);
+}
+
+absl::StatusOr<v1::ListCampaignsResponse> Client::ListCampaigns(const std::string& graph) const {
+  return Call(connection_->stub, &Stub::ListCampaigns, call_settings(),
+              About<v1::ListCampaignsRequest>(graph));
+}
+
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver) const {
   return Receive(connection_->stub, &Stub::ExportGraph, call_settings(),

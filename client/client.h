@@ -59,8 +59,8 @@ struct Options {
 //
 // Calls are retried while the server is unavailable, so they outlast its restart. A batch without a
 // writer id gets one of the client's, so that it applies once, however often it is sent. A watch
-// starts again with the latest answer. DropGraph, CheckHealth and an export that has begun are not
-// retried.
+// starts again with the latest answer. DropGraph, CloseCampaign, CheckHealth and an export that has
+// begun are not retried.
 class Client {
  public:
   static constexpr size_t kDefaultWindow = 256;
@@ -103,6 +103,18 @@ class Client {
       const v1::CompareSeedsRequest& request) const;
   absl::Status WatchSeeds(const v1::WatchSeedsRequest& request,
                           const Receiver<v1::WatchSeedsResponse>& receiver) const;
+
+  absl::StatusOr<v1::Plan> PlanRounds(const v1::PlanRoundsRequest& request) const;
+  absl::StatusOr<v1::Plan> ScorePlan(const v1::ScorePlanRequest& request) const;
+  absl::StatusOr<v1::CreateCampaignResponse> CreateCampaign(
+      const v1::CreateCampaignRequest& request) const;
+  absl::StatusOr<v1::NextRoundResponse> NextRound(const v1::NextRoundRequest& request) const;
+  absl::StatusOr<v1::ReportRoundResponse> ReportRound(const v1::ReportRoundRequest& request) const;
+  absl::StatusOr<v1::GetCampaignResponse> GetCampaign(const std::string& graph,
+                                                      const std::string& campaign) const;
+  absl::StatusOr<v1::ListCampaignsResponse> ListCampaigns(const std::string& graph) const;
+  absl::StatusOr<v1::CloseCampaignResponse> CloseCampaign(const std::string& graph,
+                                                          const std::string& campaign) const;
 
   absl::Status ExportGraph(const std::string& graph,
                            const Receiver<v1::ExportGraphResponse>& receiver) const;

@@ -130,6 +130,42 @@ absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const>
   return status;
 }
 
+absl::StatusOr<std::string> GraphStore::ReadDocument(DocumentKind kind, const std::string& name) {
+  const std::string key = Key(KeyKind::kDocument, record_.id, Index(kind)) + name;
+  std::string document;
+  const auto take = [&](absl::string_view, absl::string_view bytes) {
+    document = std::string(bytes);
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(graphs_.Scan(key, key + '\0', take));
+  return document;
+}
+
+absl::StatusOr<std::vector<std::string>> GraphStore::ListDocuments(DocumentKind kind) {
+  const std::string prefix = Key(KeyKind::kDocument, record_.id, Index(kind));
+  std::vector<std::string> names;
+  const auto take = [&](absl::string_view key, absl::string_view) {
+    names.emplace_back(key.substr(prefix.size()));
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(
+      graphs_.Scan(prefix, Key(KeyKind::kDocument, record_.id, Index(kind) + 1), take));
+  return names;
+}
+
+absl::StatusOr<bool> GraphStore::SwapDocument(const DocumentSwap& swap) {
+  const std::lock_guard lock(mutex_);
+  if (unlinked_) return absl::NotFoundError(absl::StrCat("graph ", name_, " was dropped"));
+  // A swap that failed may turn up when the database recovers, so that comes before the comparison.
+  DIM_RETURN_IF_ERROR(graphs_.Session().status());
+  DIM_ASSIGN_OR_RETURN(const std::string now, ReadDocument(swap.kind, swap.name));
+  if (now != swap.before) return false;
+  std::string key = Key(KeyKind::kDocument, record_.id, Index(swap.kind)) + swap.name;
+  DIM_RETURN_IF_ERROR(graphs_.Commit(swap.after.empty() ? Mutation{.deletes = {key}}
+                                                        : Mutation{.puts = {{key, swap.after}}}));
+  return true;
+}
+
 absl::Status GraphStore::Unlink() {
   const std::lock_guard lock(mutex_);
   absl::Status status = graphs_.Commit({.deletes = {GraphKey(name_)}});

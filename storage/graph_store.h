@@ -6,6 +6,7 @@
 #include <mutex>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -14,6 +15,7 @@
 #include "server/engine/engine_state.h"
 #include "storage/codec.h"
 #include "storage/database.h"
+#include "storage/documents.h"
 #include "storage/page_file.h"
 #include "storage/writer_table.h"
 
@@ -52,6 +54,12 @@ class GraphStore {
   // rest is stored without them. After an error, this or the checkpoint before it is whole.
   absl::Status Checkpoint(const EngineSnapshot& snapshot, WriterTable writers,
                           const Interrupt& interrupt);
+
+  // Only one thread at a time may call these three. A swap is synced, and returns whether it was
+  // made.
+  absl::StatusOr<std::string> ReadDocument(DocumentKind kind, const std::string& name);
+  absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind);
+  absl::StatusOr<bool> SwapDocument(const DocumentSwap& swap);
 
   // Makes the graph cease to exist, after which Append fails. Store::Sweep frees its space. After
   // an error a restart may find it gone, unless a later Append has succeeded.

@@ -15,6 +15,7 @@ enum class KeyKind : char {
   kGraph = 'G',           // name -> Graph
   kManifest = 'M',        // id -> Manifest
   kLog = 'L',             // id, revision -> LogEntry
+  kDocument = 'D',        // id, kind, name -> a document
   kNodePage = 'N',        // id, page, checkpoint -> NodePage
   kSelectionPage = 'C',   // id, page, checkpoint -> SetPage of H_cv
   kEstimationPage = 'E',  // id, page, checkpoint -> SetPage of H_est

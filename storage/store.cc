@@ -13,7 +13,8 @@
 namespace dim {
 namespace {
 
-constexpr std::array kGraphKinds = {KeyKind::kManifest, KeyKind::kLog, KeyKind::kNodePage};
+constexpr std::array kGraphKinds = {KeyKind::kManifest, KeyKind::kLog, KeyKind::kDocument,
+                                    KeyKind::kNodePage};
 constexpr std::array kSampleKinds = {KeyKind::kSelectionPage, KeyKind::kEstimationPage};
 
 // The least key after all those of a kind.

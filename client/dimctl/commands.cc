@@ -3,9 +3,9 @@
 #include "client/dimctl/commands.h"
 
 #include "absl/strings/str_cat.h"
-#include "client/dimctl/csv.h"
 #include "client/dimctl/json.h"
 #include "client/dimctl/question_files.h"
+#include "client/dimctl/show.h"
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
 #include "server/base/status.h"
@@ -15,19 +15,6 @@ namespace {
 
 // In a table, beside the seeds.
 constexpr uint64_t kPeopleShown = 15;
-
-template <class Message>
-absl::Status Show(const Context& context, const absl::StatusOr<Message>& reply) {
-  DIM_RETURN_IF_ERROR(reply.status());
-  return Print(context.json ? JsonLine(*reply) : ToText(*reply));
-}
-
-template <class Message>
-absl::Status Show(const Context& context, const absl::StatusOr<Message>& reply, bool csv) {
-  if (!csv || !reply.ok()) return Show(context, reply);
-  if (context.json) return absl::InvalidArgumentError("--csv and --json exclude each other");
-  return Print(ToCsv(*reply));
-}
 
 }  // namespace
 

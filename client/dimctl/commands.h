@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "client/client.h"
@@ -62,6 +63,30 @@ struct QuestionFiles {
   std::string value_column;
 };
 
+struct RoundOptions {
+  uint32_t count = 0;  // Or 0, if there is a number of seeds for each.
+  std::vector<uint32_t> seeds_per_round;
+  bool distinct = false;
+  v1::Scenario scenario;
+  v1::Constraints constraints;
+  QuestionFiles files;
+};
+
+struct PlanOptions {
+  RoundOptions rounds;
+  v1::Strategy strategy = v1::STRATEGY_CROSS_ROUND;
+  std::string file;  // The plan to score.
+  bool csv = false;
+};
+
+struct CampaignOptions {
+  std::string name;
+  RoundOptions rounds;
+  uint32_t round = 0;
+  std::string file;  // The people who were activated.
+  bool csv = false;
+};
+
 struct SimulateOptions {
   v1::SimulateSpreadRequest request;
   std::string nodes_file;
@@ -109,6 +134,15 @@ absl::Status Simulate(const Context& context, SimulateOptions options);
 absl::Status Compare(const Context& context, v1::CompareSeedsRequest request);
 absl::Status Report(const Context& context, ReportOptions options);
 absl::Status Watch(const Context& context, const WatchOptions& options);
+
+absl::Status Plan(const Context& context, const PlanOptions& options);
+absl::Status Score(const Context& context, const PlanOptions& options);
+absl::Status CreateCampaign(const Context& context, const CampaignOptions& options);
+absl::Status NextRound(const Context& context, const CampaignOptions& options);
+absl::Status ReportRound(const Context& context, const CampaignOptions& options);
+absl::Status ShowCampaign(const Context& context, const CampaignOptions& options);
+absl::Status CloseCampaign(const Context& context, const CampaignOptions& options);
+absl::Status ListCampaigns(const Context& context);
 
 absl::Status Import(const Context& context, const ImportOptions& options);
 absl::Status Replay(const Context& context, const ReplayOptions& options);

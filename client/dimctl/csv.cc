@@ -41,6 +41,15 @@ std::string ToCsv(const v1::Answer& answer) {
   return Marked(text);
 }
 
+std::string ToCsv(const v1::Plan& plan) {
+  std::string text = "round,node,gain\n";
+  for (int round = 0; round < plan.rounds_size(); ++round) {
+    for (const v1::Seed& seed : plan.rounds(round).seeds())
+      absl::StrAppendFormat(&text, "%d,%s,%.4f\n", round + 1, Field(seed.node()), seed.gain());
+  }
+  return Marked(text);
+}
+
 std::string ToCsv(const v1::SimulateSpreadResponse& reply) {
   std::string text = "node,probability\n";
   for (const v1::Reach& person : reply.people()) {

@@ -10,6 +10,8 @@
 namespace dim::dimctl {
 
 std::string ToCsv(const v1::Answer& answer);
+std::string ToCsv(const v1::Plan& plan);
+inline std::string ToCsv(const v1::NextRoundResponse& reply) { return ToCsv(reply.answer()); }
 std::string ToCsv(const v1::SimulateSpreadResponse& reply);
 
 }  // namespace dim::dimctl

@@ -94,6 +94,12 @@ std::string JsonLine(const v1::WatchSeedsResponse& message) {
   return object.dump() + '\n';
 }
 
+std::string JsonLine(const v1::NextRoundResponse& message) {
+  Json object = {{"round", message.round()}};
+  object.update(ObjectOf(message.answer()));
+  return object.dump() + '\n';
+}
+
 std::string JsonLine(const Counts& counts) {
   Json object = Json::object();
   for (const auto& [name, count] : counts) object[name] = count;

@@ -23,6 +23,8 @@ std::string ToJson(const std::string& text);
 std::string JsonLine(const google::protobuf::Message& message);
 // The fields of the answer, and `heartbeat`.
 std::string JsonLine(const v1::WatchSeedsResponse& message);
+// The fields of the answer, and `round`.
+std::string JsonLine(const v1::NextRoundResponse& message);
 using Counts = std::vector<std::pair<const char*, uint64_t>>;
 std::string JsonLine(const Counts& counts);
 

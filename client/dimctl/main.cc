@@ -129,6 +129,8 @@ class CommandLine {
                                   compare_),
                   &compare_);
     AddReport();
+    AddPlans();
+    AddCampaigns();
     AddWatch();
     AddGraphCommand("stats", "Describe a graph and its index", Stats);
     AddGraphCommand("verify", "Sample the index afresh and compare", Verify);
@@ -202,7 +204,7 @@ class CommandLine {
   }
 
   CLI::App& AddCommand(const std::string& name, const std::string& help, Action action) {
-    return *app_.add_subcommand(name, help)->callback([this, action = std::move(action)] {
+    return *parent_->add_subcommand(name, help)->callback([this, action = std::move(action)] {
       action_ = action;
     });
   }
@@ -384,6 +386,47 @@ class CommandLine {
     AddComparison(command, &report_.request);
   }
 
+  void AddPlans() {
+    CLI::App& plan =
+        AddGraphCommand("plan", "Choose the seeds of several rounds ahead", Plan, plan_);
+    AddChoice<v1::Strategy>(
+        plan, "--strategy",
+        {{"cross-round", v1::STRATEGY_CROSS_ROUND}, {"within-round", v1::STRATEGY_WITHIN_ROUND}},
+        Into(plan_.strategy), "By default cross-round");
+    AddRounds(plan, plan_.rounds, file_options_);
+    CLI::App& score = AddGraphCommand("score", "Estimate the spread of any plan", Score, plan_);
+    score.add_option("FILE", plan_.file, "Rows of node,round")->type_name("")->required();
+    AddScenario(score, &plan_.rounds.scenario, plan_.rounds.files, file_options_);
+    for (CLI::App* command : {&plan, &score})
+      command->add_flag("--csv", plan_.csv, "Print the seeds as CSV");
+  }
+
+  void AddCampaigns() {
+    parent_ = app_.add_subcommand("campaign", "Run rounds that adapt to what happened")
+                  ->require_subcommand(1);
+    const auto add = [this](const std::string& name, const std::string& help,
+                            auto function) -> CLI::App& {
+      CLI::App& command = AddGraphCommand(name, help, function, campaign_);
+      command.add_option("NAME", campaign_.name, "The campaign's name")->type_name("")->required();
+      return command;
+    };
+    AddRounds(add("create", "Create a campaign", CreateCampaign), campaign_.rounds, file_options_);
+    CLI::App& next = add("next", "Show a round's seeds", NextRound);
+    AddInteger<uint32_t>(next, "--round", 1, Into(campaign_.round),
+                         "By default the first without a report");
+    next.add_flag("--csv", campaign_.csv, "Print the seeds as CSV");
+    CLI::App& report = add("report", "Say who was activated in a round", ReportRound);
+    report.add_option("FILE", campaign_.file, "The people, with the seeds that took part")
+        ->type_name("")
+        ->required();
+    AddInteger<uint32_t>(report, "--round", 1, Into(campaign_.round), "Which round")->required();
+    AddNodeFileOptions(report, campaign_.rounds.files.node_column, file_options_);
+    add("show", "Describe a campaign", ShowCampaign);
+    add("close", "Delete a campaign", CloseCampaign);
+    AddGraphCommand("list", "List a graph's campaigns", ListCampaigns);
+    parent_ = &app_;
+  }
+
   void AddWatch() {
     CLI::App& command = AddGraphCommand("watch", "Show the seeds as they change", Watch, watch_);
     AddInteger<uint64_t>(
@@ -404,6 +447,7 @@ class CommandLine {
   }
 
   CLI::App app_;
+  CLI::App* parent_ = &app_;  // Of the commands that are being added.
   Action action_;
 
   client::Options connection_;
@@ -422,6 +466,8 @@ class CommandLine {
   ReportOptions report_;
   AttributeOptions attributes_;
   QuestionFiles question_files_;
+  PlanOptions plan_;
+  CampaignOptions campaign_;
   bool csv_ = false;
   v1::GetSeedsRequest seeds_;
   v1::EstimateSpreadRequest estimate_;

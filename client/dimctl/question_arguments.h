@@ -165,6 +165,20 @@ inline void AddSeedable(CLI::App& command, v1::Constraints* constraints, Questio
   }
 }
 
+inline void AddRounds(CLI::App& command, RoundOptions& rounds, files::FileOptions& options) {
+  AddInteger<uint32_t>(command, "--rounds", 1, Into(rounds.count), "How many rounds");
+  const auto add = [&rounds](const std::string& word) {
+    uint32_t& k = rounds.seeds_per_round.emplace_back();
+    if (!absl::SimpleAtoi(word, &k) || k == 0)
+      throw CLI::ValidationError("--k", word + " is not a whole number from 1");
+  };
+  AddWords(command, "--k", add, "The seeds in every round, or in each (default: the graph's k)")
+      ->type_name("N[,N...]");
+  command.add_flag("--distinct", rounds.distinct, "Seed nobody twice");
+  AddSeedable(command, &rounds.constraints, rounds.files);
+  AddScenario(command, &rounds.scenario, rounds.files, options);
+}
+
 inline void AddMoney(CLI::App& command, v1::Constraints* constraints, QuestionFiles& files) {
   for (CLI::Option* option :
        {AddReal(

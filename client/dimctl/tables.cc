@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/words.h"
 #include "client/files/times.h"
@@ -21,6 +22,8 @@ constexpr size_t kMaxChangesShown = 10;
 constexpr uint64_t kHistogramBins = 12;
 constexpr uint64_t kLongestBar = 40;
 constexpr size_t kSeedsShown = 5;
+constexpr auto kLimited =
+    "the server's memory budget or the timeout makes the bounds wider than asked";
 constexpr double kMebibyte = 1 << 20;
 
 size_t Width(const std::string& text) {
@@ -60,6 +63,32 @@ std::string Difference(const v1::Answer& answer, const v1::Answer& other, const 
   }
   if (count > kMaxChangesShown) absl::StrAppend(&text, " (", count - kMaxChangesShown, " more)");
   return text;
+}
+
+template <class Certified>
+std::string Approximation(const Certified& answer) {
+  return absl::StrCat("at least ", Share(answer.approximation()),
+                      " of the optimum, which is at most ", Amount(answer.optimum_upper()));
+}
+
+std::string Joined(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
+  return absl::StrJoin(
+      seeds, ", ", [](std::string* text, const v1::Seed& seed) { *text += Escaped(seed.node()); });
+}
+
+std::string CampaignTable(const v1::Campaign& campaign) {
+  Rows rows = {{"round", "k", "expected", "reported", "seeds"}};
+  for (int i = 0; i < campaign.settings().seeds_per_round_size(); ++i) {
+    rows.push_back({absl::StrCat(i + 1), absl::StrCat(campaign.settings().seeds_per_round(i))});
+    if (i >= campaign.rounds_size()) continue;
+    const v1::CampaignRound& round = campaign.rounds(i);
+    rows.back().insert(rows.back().end(),
+                       {Amount(round.answer().spread()),
+                        round.reported() ? Grouped(round.activated_size()) : "not yet",
+                        Joined(round.answer().seeds())});
+  }
+  return absl::StrCat(Table("rrrrl", rows), "\n", Grouped(campaign.people_activated()),
+                      " people were activated\n");
 }
 
 std::string Histogram(const v1::SimulateSpreadResponse& reply) {
@@ -145,9 +174,7 @@ std::string ToText(const v1::Answer& answer) {
     seeds.push_back({absl::StrCat(seeds.size()), Escaped(seed.node()), Amount(seed.gain())});
   }
   Rows summary = {{"spread", Spread(answer)},
-                  {"approximation", absl::StrCat("at least ", Share(answer.approximation()),
-                                                 " of the optimum, which is at most ",
-                                                 Amount(answer.optimum_upper()))},
+                  {"approximation", Approximation(answer)},
                   {"revision", absl::StrCat(answer.revision(), answer.mode() == v1::SEED_MODE_GREEDY
                                                                    ? " (greedy)"
                                                                    : " (maintained)")}};
@@ -156,8 +183,7 @@ std::string ToText(const v1::Answer& answer) {
   if (answer.samples_drawn() > 0)
     summary.push_back({"samples drawn", Grouped(answer.samples_drawn())});
   if (answer.budget_limited()) {
-    summary.push_back(
-        {"note", "the server's memory budget or the timeout makes the bounds wider than asked"});
+    summary.push_back({"note", kLimited});
   }
   return absl::StrCat(Table("rlr", seeds), "\n", Table("ll", summary));
 }
@@ -199,6 +225,47 @@ std::string ToText(const v1::CompareSeedsResponse& reply) {
   }
   return absl::StrCat(Table("lrrrl", rows), "\n", reply.answer().seeds_size(), " seeds each, ",
                       Grouped(reply.runs()), " runs, revision ", reply.revision(), "\n");
+}
+
+std::string ToText(const v1::Plan& plan) {
+  Rows rounds = {{"round", "spread so far", "seeds"}};
+  for (const v1::PlannedRound& round : plan.rounds())
+    rounds.push_back({absl::StrCat(rounds.size()), Amount(round.spread()), Joined(round.seeds())});
+  Rows summary = {{"spread", Spread(plan)}};
+  if (plan.has_approximation()) summary.push_back({"approximation", Approximation(plan)});
+  summary.push_back({"revision", absl::StrCat(plan.revision())});
+  if (plan.budget_limited()) summary.push_back({"note", kLimited});
+  return absl::StrCat(Table("rrl", rounds), "\n", Table("ll", summary));
+}
+
+std::string ToText(const v1::CreateCampaignResponse& reply) {
+  return absl::StrCat(reply.created() ? "created" : "exists already", ": ",
+                      reply.campaign().settings().seeds_per_round_size(), " rounds\n");
+}
+
+std::string ToText(const v1::NextRoundResponse& reply) {
+  return absl::StrCat("round ", reply.round(), "\n\n", ToText(reply.answer()));
+}
+
+std::string ToText(const v1::ReportRoundResponse& reply) {
+  return absl::StrCat(
+      Grouped(reply.people_activated()), " people were activated so far",
+      reply.unknown_people() > 0
+          ? absl::StrCat("; the graph lacks ", Grouped(reply.unknown_people()), " of this report's")
+          : "",
+      "\n");
+}
+
+std::string ToText(const v1::GetCampaignResponse& reply) { return CampaignTable(reply.campaign()); }
+
+std::string ToText(const v1::CloseCampaignResponse& reply) {
+  return CampaignTable(reply.campaign());
+}
+
+std::string ToText(const v1::ListCampaignsResponse& reply) {
+  std::string text;
+  for (const std::string& name : reply.campaigns()) absl::StrAppend(&text, Escaped(name), "\n");
+  return text;
 }
 
 std::string ToText(const v1::VerifyIndexResponse& reply) {

@@ -58,6 +58,31 @@ absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_co
   return values;
 }
 
+absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
+                                                               const std::string& node_column) {
+  static constexpr auto kRoundNames = std::to_array<std::string_view>({"round"});
+  constexpr uint64_t kMaxRounds = 10'000;
+  NodeTable nodes;
+  DIM_RETURN_IF_ERROR(nodes.Open(source, node_column, {.others = {{"", kRoundNames}}}));
+  DIM_ASSIGN_OR_RETURN(const std::optional<size_t> found,
+                       nodes.table().Find({"one name", kRoundNames}));
+  const size_t column = found.value_or(nodes.id_column() == 0 ? 1 : 0);
+  std::vector<std::vector<std::string>> rounds;
+  const auto take = [&](std::string_view node, const Record& record) {
+    const uint64_t round = ParseCount(record[column].text).value_or(0);
+    if (round == 0 || round > kMaxRounds) {
+      return source.Refuse(
+          BadLine(record.line, absl::StrCat("the round ", Excerpt(record[column].text),
+                                            " is not a small number from 1")));
+    }
+    rounds.resize(std::max<size_t>(rounds.size(), round));
+    rounds[round - 1].emplace_back(node);
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(nodes.Read(take));
+  return rounds;
+}
+
 absl::StatusOr<bool> HasValues(Source& source, const std::string& node_column) {
   NodeTable nodes;
   DIM_RETURN_IF_ERROR(

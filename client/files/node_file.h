@@ -20,6 +20,10 @@ using NodeValues = std::map<std::string, double>;
 absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_column = "",
                                       const std::string& value_column = "");
 
+// Rows of `node,round`, where rounds count from 1. Returns the seeds of each.
+absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
+                                                               const std::string& node_column = "");
+
 // Whether a file of nodes is one of values.
 absl::StatusOr<bool> HasValues(Source& source, const std::string& node_column = "");
 

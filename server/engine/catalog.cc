@@ -23,14 +23,14 @@ absl::Status Closing() { return absl::UnavailableError("the server is shutting d
 
 }  // namespace
 
-absl::Status CheckGraphName(absl::string_view name) {
+absl::Status CheckName(const char* kind, absl::string_view name) {
   const auto allowed = [](char c) {
     return absl::ascii_isalnum(c) || c == '_' || c == '-' || c == '.';
   };
   if (!name.empty() && name.size() <= kMaxNameBytes && std::ranges::all_of(name, allowed)) {
     return absl::OkStatus();
   }
-  return absl::InvalidArgumentError(absl::StrCat("the graph name \"", Printable(name),
+  return absl::InvalidArgumentError(absl::StrCat("the ", kind, " name \"", Printable(name),
                                                  "\" is not 1 to ", kMaxNameBytes,
                                                  " letters, digits, '_', '-' or '.'"));
 }
@@ -138,7 +138,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name
   const std::lock_guard lock(mutex_);
   if (closed_) return Closing();
   if (const auto found = graphs_.find(name); found != graphs_.end()) return found->second->graph;
-  DIM_RETURN_IF_ERROR(CheckGraphName(name));
+  DIM_RETURN_IF_ERROR(CheckName("graph", name));
   return absl::NotFoundError(absl::StrCat("there is no graph named ", name));
 }
 

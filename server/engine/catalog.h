@@ -38,8 +38,8 @@ struct CatalogOptions {
   rocksdb::Env* env = nullptr;  // Null means the real file system.
 };
 
-// INVALID_ARGUMENT unless a graph may have this name.
-absl::Status CheckGraphName(absl::string_view name);
+// INVALID_ARGUMENT unless a graph or a campaign may have this name.
+absl::Status CheckName(const char* kind, absl::string_view name);
 
 // The named graphs of one data folder. Thread-safe.
 class Catalog {

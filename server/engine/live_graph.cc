@@ -97,6 +97,26 @@ GraphStats LiveGraph::Stats() const {
   return stats;
 }
 
+absl::StatusOr<std::string> LiveGraph::ReadDocument(DocumentKind kind, const std::string& name,
+                                                    const Interrupt& interrupt) {
+  return writer_->UseStore<std::string>(
+      [=](GraphStore& store) { return store.ReadDocument(kind, name); }, interrupt);
+}
+
+absl::StatusOr<std::vector<std::string>> LiveGraph::ListDocuments(DocumentKind kind,
+                                                                  const Interrupt& interrupt) {
+  return writer_->UseStore<std::vector<std::string>>(
+      [=](GraphStore& store) { return store.ListDocuments(kind); }, interrupt);
+}
+
+absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, const Interrupt& interrupt) {
+  const auto make = [swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
+    absl::StatusOr<bool> made = store.SwapDocument(swap);
+    return made.ok() ? made : NotStored("the change", made.status());
+  };
+  return writer_->UseStore<bool>(make, interrupt);
+}
+
 absl::Status LiveGraph::Export(const ExportSink& sink) {
   DIM_RETURN_IF_ERROR(Ended());
   const std::pair<GraphSnapshot, uint64_t> snapshot = writer_->engine().SnapshotGraph();

@@ -22,6 +22,7 @@
 #include "server/engine/write.h"
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
+#include "storage/documents.h"
 
 namespace dim {
 
@@ -85,6 +86,13 @@ class LiveGraph {
       uint64_t revision, std::chrono::steady_clock::time_point until, const Interrupt& interrupt);
 
   GraphStats Stats() const;
+
+  // As in GraphStore. They wait for the writer, and an interrupted swap may still be made.
+  absl::StatusOr<std::string> ReadDocument(DocumentKind kind, const std::string& name,
+                                           const Interrupt& interrupt);
+  absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind,
+                                                         const Interrupt& interrupt);
+  absl::StatusOr<bool> SwapDocument(DocumentSwap swap, const Interrupt& interrupt);
 
   // These two work on a snapshot, so they do not hold up writes. `sink` is called at least once,
   // on the caller's thread, and its error ends the export.

@@ -1,7 +1,6 @@
 #include "server/engine/writer.h"
 
 #include <algorithm>
-#include <future>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
@@ -44,14 +43,14 @@ size_t GrowthBytes(const Batch& batch) {
   return bytes;
 }
 
-absl::Status NotLogged(const absl::Status& cause) {
+}  // namespace
+
+absl::Status NotStored(const char* what, const absl::Status& cause) {
   if (absl::IsNotFound(cause)) return cause;
   return {absl::IsResourceExhausted(cause) ? cause.code() : absl::StatusCode::kUnavailable,
-          absl::StrCat("the batch could not be stored: ", cause.message(),
+          absl::StrCat(what, " could not be stored: ", cause.message(),
                        "; it is not applied, though a restart may still find it, so retry it")};
 }
-
-}  // namespace
 
 Writer::Writer(GraphStore& store, Resources& resources, uint64_t stored_revision,
                WriterTable writers, Options options)
@@ -120,20 +119,6 @@ void Writer::Submit(Write write) {
     write.batch.updates = std::vector<Update>();
   }
   queue_.Push(std::move(write));
-}
-
-// Runs a task on the writer's thread, between two batches.
-template <class Result>
-Result Writer::Call(std::function<Result()> task, const Interrupt& interrupt) {
-  auto promise = std::make_shared<std::promise<Result>>();
-  std::future<Result> future = promise->get_future();
-  queue_.Push([promise = std::move(promise), task = std::move(task)](const absl::Status& status) {
-    promise->set_value(status.ok() ? task() : status);
-  });
-  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
-    DIM_RETURN_IF_ERROR(Poll(interrupt));
-  }
-  return future.get();
 }
 
 absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
@@ -284,7 +269,7 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
     absl::StatusOr<WriteResult>& result = results[i];
     if (result.ok() && !logged.ok() && result->revision > durable) {
       fail(writes[i]);
-      result = NotLogged(logged);
+      result = NotStored("the batch", logged);
     } else if (result.ok() && !result->duplicate) {
       // Only the deadline can stop the indexing, and the batch is durable all the same.
       Apply(writes[i].batch, past_deadline_).IgnoreError();

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <future>
 #include <memory>
 #include <span>
 #include <thread>
@@ -12,6 +13,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/base/status.h"
 #include "server/engine/checkpointer.h"
 #include "server/engine/engine.h"
 #include "server/engine/limits.h"
@@ -19,6 +21,9 @@
 #include "storage/graph_store.h"
 
 namespace dim {
+
+// What a caller is told of a write to the store that failed.
+absl::Status NotStored(const char* what, const absl::Status& cause);
 
 // The one thread that changes a graph. It takes the queued writes as a group, checks them, logs
 // those that pass with one sync, and then applies and acknowledges them one by one. Memory is
@@ -51,6 +56,14 @@ class Writer {
   absl::StatusOr<EngineSnapshot> Snapshot(const Interrupt& interrupt);
   // Waits for a moment at which the index describes the graph.
   absl::StatusOr<std::unique_ptr<Reading>> Read(const Interrupt& interrupt);
+
+  // Runs `task` on the writer's thread, where the store is known to be open.
+  template <class Value>
+  absl::StatusOr<Value> UseStore(std::function<absl::StatusOr<Value>(GraphStore&)> task,
+                                 const Interrupt& interrupt) {
+    return Call<absl::StatusOr<Value>>([this, task = std::move(task)] { return task(store_); },
+                                       interrupt);
+  }
 
   // Returns once a checkpoint is stored that holds no node deleted before the call.
   absl::Status StoreDeletions(const Interrupt& interrupt);
@@ -92,6 +105,20 @@ class Writer {
   Clock::duration catch_up_cost_{};
   std::thread thread_;
 };
+
+// Runs a task on the writer's thread, between two batches.
+template <class Result>
+Result Writer::Call(std::function<Result()> task, const Interrupt& interrupt) {
+  auto promise = std::make_shared<std::promise<Result>>();
+  std::future<Result> future = promise->get_future();
+  queue_.Push([promise = std::move(promise), task = std::move(task)](const absl::Status& status) {
+    promise->set_value(status.ok() ? task() : status);
+  });
+  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+  return future.get();
+}
 
 }  // namespace dim
 

@@ -84,7 +84,7 @@ absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text) {
           absl::StrSplit(words[i], absl::MaxSplits(':', 1));
       const auto* right = std::ranges::find(kRightNames, grant.first);
       if (right == kRightNames.end() ||
-          (grant.second != kAllGraphs && !CheckGraphName(grant.second).ok())) {
+          (grant.second != kAllGraphs && !CheckName("graph", grant.second).ok())) {
         return BadLine(number, "a right is read:, write: or admin:, and then a graph's name or *");
       }
       rights.Grant(static_cast<Right>(right - kRightNames.begin()), grant.second);

@@ -231,14 +231,18 @@ void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   if (settings.sizing == Sizing::kPaper) proto.set_paper_constant(settings.paper_constant);
 }
 
-void ToProto(const Answer& answer, v1::Answer& proto) {
-  proto.set_revision(answer.revision);
-  proto.mutable_seeds()->Reserve(static_cast<int>(answer.seeds.size()));
-  for (const Seed& seed : answer.seeds) {
-    v1::Seed& entry = *proto.add_seeds();
+void ToProto(std::span<const Seed> seeds, google::protobuf::RepeatedPtrField<v1::Seed>& proto) {
+  proto.Reserve(static_cast<int>(seeds.size()));
+  for (const Seed& seed : seeds) {
+    v1::Seed& entry = *proto.Add();
     entry.set_node(seed.node);
     entry.set_gain(seed.gain);
   }
+}
+
+void ToProto(const Answer& answer, v1::Answer& proto) {
+  proto.set_revision(answer.revision);
+  ToProto(answer.seeds, *proto.mutable_seeds());
   SetSpread(answer, proto);
   proto.set_optimum_upper(answer.optimum_upper);
   proto.set_approximation(answer.approximation);

@@ -43,6 +43,7 @@ void SetSpread(const Estimate& estimate, Message& proto) {
 }
 
 void ToProto(const GraphSettings& settings, v1::GraphSettings& proto);
+void ToProto(std::span<const Seed> seeds, google::protobuf::RepeatedPtrField<v1::Seed>& proto);
 void ToProto(const Answer& answer, v1::Answer& proto);
 void ToProto(const LiveGraph& graph, v1::GraphStats& proto);
 void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto);

@@ -8,6 +8,7 @@
 #include "server/base/status.h"
 #include "server/planning/targeting/seeds.h"
 #include "server/rpc/backup_folder.h"
+#include "server/rpc/campaign_book.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/questions.h"
 
@@ -205,6 +206,9 @@ absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& /
   DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
   ListRevisions(*catalog, *response.mutable_revisions());
+  for (const std::shared_ptr<LiveGraph>& graph : catalog->List()) {
+    DIM_RETURN_IF_ERROR(CampaignBook(*graph, context.interrupt).ForgetDeleted());
+  }
   return catalog->Purge(context.interrupt);
 }
 

@@ -1,4 +1,4 @@
-// The RPCs that do not write: a request in, an engine call, a response out. They know nothing of
+// The RPCs that apply no batch: a request in, an engine call, a response out. They know nothing of
 // gRPC, and may block.
 
 #ifndef SERVER_RPC_HANDLERS_H_
@@ -46,6 +46,22 @@ absl::Status Handle(const CallContext& context, const v1::SimulateSpreadRequest&
                     v1::SimulateSpreadResponse& response);
 absl::Status Handle(const CallContext& context, const v1::CompareSeedsRequest& request,
                     v1::CompareSeedsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::PlanRoundsRequest& request,
+                    v1::PlanRoundsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::ScorePlanRequest& request,
+                    v1::ScorePlanResponse& response);
+absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest& request,
+                    v1::CreateCampaignResponse& response);
+absl::Status Handle(const CallContext& context, const v1::NextRoundRequest& request,
+                    v1::NextRoundResponse& response);
+absl::Status Handle(const CallContext& context, const v1::ReportRoundRequest& request,
+                    v1::ReportRoundResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetCampaignRequest& request,
+                    v1::GetCampaignResponse& response);
+absl::Status Handle(const CallContext& context, const v1::ListCampaignsRequest& request,
+                    v1::ListCampaignsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::CloseCampaignRequest& request,
+                    v1::CloseCampaignResponse& response);
 absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& request,
                     const Sender<v1::WatchSeedsResponse>& send);
 absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,

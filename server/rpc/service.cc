@@ -46,7 +46,11 @@ using ServiceBase =
           Api::WithStreamedUnaryMethod_DropGraph, Api::WithStreamedUnaryMethod_ListGraphs,
           Api::WithStreamedUnaryMethod_GetStats, Api::WithStreamedUnaryMethod_GetSeeds,
           Api::WithStreamedUnaryMethod_EstimateSpread, Api::WithStreamedUnaryMethod_VerifyIndex,
-          Api::WithStreamedUnaryMethod_CreateBackup, Api::WithStreamedUnaryMethod_SimulateSpread,
+          Api::WithStreamedUnaryMethod_CreateBackup, Api::WithStreamedUnaryMethod_PlanRounds,
+          Api::WithStreamedUnaryMethod_ScorePlan, Api::WithStreamedUnaryMethod_CreateCampaign,
+          Api::WithStreamedUnaryMethod_NextRound, Api::WithStreamedUnaryMethod_ReportRound,
+          Api::WithStreamedUnaryMethod_GetCampaign, Api::WithStreamedUnaryMethod_ListCampaigns,
+          Api::WithStreamedUnaryMethod_CloseCampaign, Api::WithStreamedUnaryMethod_SimulateSpread,
           Api::WithStreamedUnaryMethod_CompareSeeds,
           Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
 
@@ -81,6 +85,14 @@ class Service final : public ServiceBase {
   DIM_METHOD(EstimateSpread, ServerUnaryStreamer)
   DIM_METHOD(SimulateSpread, ServerUnaryStreamer)
   DIM_METHOD(CompareSeeds, ServerUnaryStreamer)
+  DIM_METHOD(PlanRounds, ServerUnaryStreamer)
+  DIM_METHOD(ScorePlan, ServerUnaryStreamer)
+  DIM_METHOD(CreateCampaign, ServerUnaryStreamer)
+  DIM_METHOD(NextRound, ServerUnaryStreamer)
+  DIM_METHOD(ReportRound, ServerUnaryStreamer)
+  DIM_METHOD(GetCampaign, ServerUnaryStreamer)
+  DIM_METHOD(ListCampaigns, ServerUnaryStreamer)
+  DIM_METHOD(CloseCampaign, ServerUnaryStreamer)
   DIM_METHOD(WatchSeeds, ServerSplitStreamer)
   DIM_METHOD(ExportGraph, ServerSplitStreamer)
   DIM_METHOD(VerifyIndex, ServerUnaryStreamer)

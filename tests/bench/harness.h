@@ -3,6 +3,7 @@
 #ifndef TESTS_BENCH_HARNESS_H_
 #define TESTS_BENCH_HARNESS_H_
 
+#include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <memory>
@@ -33,6 +34,7 @@ Json MeasureWeights(const Options& options, const Workload& workload);
 Json MeasureService(const Options& options, const Workload& workload);
 Json MeasureQuality(const Options& options, const Workload& workload);
 Json MeasureTargeting(const Options& options, const Workload& workload);
+Json MeasureRounds(const Options& options, const Workload& workload);
 Json MeasureStream(const Options& options, const Workload& workload);
 Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);
@@ -59,6 +61,12 @@ double MedianSeconds(int runs, Work work) {
   std::vector<double> times(runs);
   for (double& time : times) time = Seconds(work);
   return Quantile(times, 0.5);
+}
+
+inline std::vector<std::string> NodesOf(const std::vector<Seed>& seeds) {
+  std::vector<std::string> nodes(seeds.size());
+  std::ranges::transform(seeds, nodes.begin(), &Seed::node);
+  return nodes;
 }
 
 // To four significant digits.

@@ -31,6 +31,7 @@ std::vector<Section> Sections() {
           {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
           {"targeting", MeasureTargeting,
            [=](const Workload& one) { return peers(one) || one.name == "twitch"; }},
+          {"rounds", MeasureRounds, only("nethept-rounds")},
           {"stream", MeasureStream, only("mathoverflow")},
           {"churn", MeasureChurn, only("mathoverflow")},
           {"large", MeasureLarge, only("actor")}};

@@ -17,12 +17,6 @@ namespace {
 constexpr int kRuns = 31;
 constexpr size_t kReferenceSets = 4'000'000;
 
-Names NodesOf(const Answer& answer) {
-  Names nodes(answer.seeds.size());
-  std::ranges::transform(answer.seeds, nodes.begin(), &Seed::node);
-  return nodes;
-}
-
 // Half of the people have a tag, and all a value from 1 to 3 and a cost that rises with their
 // degree.
 Json MeasureCosts(LiveGraph& graph, const std::vector<Edge>& edges) {
@@ -43,7 +37,7 @@ Json MeasureCosts(LiveGraph& graph, const std::vector<Edge>& edges) {
   }
   Checked(graph.Apply(batch));
   const Answer plain = *graph.Maintained();
-  Names top = NodesOf(plain);
+  Names top = NodesOf(plain.seeds);
   const double budget = Checked(TargetedSeeds(graph, {}, {.costs = Costs()})).cost.value_or(0);
   top.resize(10);
   const Audience half{.filter = {.any_tags = {"in"}}};
@@ -88,7 +82,7 @@ Json MeasureAudience(LiveGraph& graph, const Reference& reference, const Audienc
                      const Reference::Worth& worth) {
   Answer answer;
   const double seconds = Seconds([&] { answer = Checked(TargetedSeeds(graph, {audience}, {})); });
-  const double ours = reference.Spread(NodesOf(answer), worth);
+  const double ours = reference.Spread(NodesOf(answer.seeds), worth);
   return {
       {"people", worth.size()},
       {"ms", Round(1000 * seconds)},
@@ -96,7 +90,7 @@ Json MeasureAudience(LiveGraph& graph, const Reference& reference, const Audienc
       {"approximation", Round(answer.approximation)},
       {"spread", {Round(answer.spread_lower), Round(answer.spread), Round(answer.spread_upper)}},
       {"simulated", Round(ours)},
-      {"untargeted", Round(reference.Spread(NodesOf(*graph.Maintained()), worth))},
+      {"untargeted", Round(reference.Spread(NodesOf(graph.Maintained()->seeds), worth))},
       {"quality",
        Round(ours /
              reference.Spread(reference.Solve(worth, kReferenceSets, graph.settings().k), worth))}};

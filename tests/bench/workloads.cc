@@ -49,6 +49,7 @@ const std::vector<Workload>& AllWorkloads() {
       {"mathoverflow", "sx-mathoverflow.txt.gz", kOne, kIcWc, 50, 10013},
       {"dblp", "com-dblp.ungraph.txt.gz", kBoth, kIcWc, 50, 5186},
       {"cornell", "fb100-cornell.txt.gz", kBoth, Ic(0.01), 10, 5221},
+      {"nethept-rounds", "nethept-multi-round.txt.gz", kOne, kIcGiven},
       {"twitch", "twitch_PTBR_edges.csv", kBoth, kIcWc, 10},
       {"actor", "actor.dat.gz", Form::kCasts, kIcWc}};
   return workloads;

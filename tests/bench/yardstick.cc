@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 
 namespace dim::bench {
@@ -26,14 +27,19 @@ Yardstick::Yardstick(const Options& options, const std::vector<Edge>& edges,
                               ? absl::StrCat(diffusion.constant_weight)
                               : "wc")) {
   std::ofstream file(dir_.path() + "/edges");
+  file.precision(17);
   for (const Edge& edge : edges)
     file << edge.source << ' ' << edge.target << ' ' << edge.value << '\n';
 }
 
 Json Yardstick::Simulate(const std::vector<Seed>& seeds, int runs) const {
+  return Simulate(std::vector<std::vector<std::string>>{NodesOf(seeds)}, runs);
+}
+
+Json Yardstick::Simulate(const std::vector<std::vector<std::string>>& rounds, int runs) const {
   const std::string path = dir_.path() + "/seeds";
   std::ofstream file(path);
-  for (const Seed& seed : seeds) file << seed.node << ' ';
+  for (const std::vector<std::string>& seeds : rounds) file << absl::StrJoin(seeds, " ") << '\n';
   file.close();
   return Run("spread", absl::StrCat(runs, " < ", Quoted(path)));
 }

@@ -18,6 +18,8 @@ class Yardstick {
 
   // Has `spread` and `standard_error`.
   Json Simulate(const std::vector<Seed>& seeds, int runs) const;
+  // The same for a plan, in which a person counts once.
+  Json Simulate(const std::vector<std::vector<std::string>>& rounds, int runs) const;
   // Has `sample_seconds` and `greedy_seconds`.
   Json Solve(uint64_t sets, uint32_t k) const;
 

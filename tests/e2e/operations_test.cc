@@ -156,7 +156,7 @@ TEST_F(OperationsTest, MetricsFollowTheCallsAndCoverTheAlertsAndTheDashboard) {
 TEST_F(OperationsTest, HealthTellsRecoveringFromReady) {
   const auto server =
       Server::Listen({.catalog = {.data_dir = data_dir()}, .listen = "127.0.0.1:0"}).value();
-  const client::Client early(server->address());
+  const client::Client early = client::Client(server->address()).WithRetries({});
   EXPECT_TRUE(Fails(early.CheckHealth(), StatusCode::kUnavailable, "NOT_SERVING"));
   EXPECT_EQ(early.CheckHealth("liveness"), absl::OkStatus());
   EXPECT_TRUE(Fails(early.ListGraphs(), StatusCode::kUnavailable, "recovering"));

@@ -97,7 +97,8 @@ absl::Status Read(uint8_t choice, absl::string_view bytes) {
   const auto has = [&](Choice bit) { return (choice & bit) != 0; };
   const auto source = Open(bytes, {.skip_bad_rows = has(kSkipping)});
   if (has(kUpdates)) return files::ReadUpdateList(*source, {has(kWeighted), has(kTimed)}, CheckRow);
-  if (has(kValues)) return files::ReadValues(*source).status();
+  if (has(kValues))
+    return has(kTimed) ? files::ReadPlan(*source).status() : files::ReadValues(*source).status();
   if (has(kAttributes)) {
     const files::AttributeColumns columns;
     files::AttributeFile people(*source, columns);
@@ -149,6 +150,7 @@ std::vector<std::string> Seeds() {
       seed(kUpdates | kWeighted | kTimed, "+ a b 0.5 7\n- a b\n@ 9\n- \"a\"\n"),
       seed(kValues, "node,cost\na,1.5\n"),
       seed(kAttributes, "id,tags,lat,lon,interest:a,features,value\na,x;y,1,2,0.5,1;true,3\n"),
+      seed(kValues | kTimed, "round,node\n2,a\n"),
       seed(kNodes, "rank,node\n1,\"'007\"\n")};
 }
 

@@ -109,7 +109,15 @@ const std::vector<Method>& Methods() {
       Call<v1::CreateBackupRequest, v1::CreateBackupResponse>,
       Call<v1::PurgeDeletedRequest, v1::PurgeDeletedResponse>,
       Call<v1::SimulateSpreadRequest, v1::SimulateSpreadResponse>,
-      Call<v1::CompareSeedsRequest, v1::CompareSeedsResponse>};
+      Call<v1::CompareSeedsRequest, v1::CompareSeedsResponse>,
+      Call<v1::PlanRoundsRequest, v1::PlanRoundsResponse>,
+      Call<v1::ScorePlanRequest, v1::ScorePlanResponse>,
+      Call<v1::CreateCampaignRequest, v1::CreateCampaignResponse>,
+      Call<v1::NextRoundRequest, v1::NextRoundResponse>,
+      Call<v1::ReportRoundRequest, v1::ReportRoundResponse>,
+      Call<v1::GetCampaignRequest, v1::GetCampaignResponse>,
+      Call<v1::ListCampaignsRequest, v1::ListCampaignsResponse>,
+      Call<v1::CloseCampaignRequest, v1::CloseCampaignResponse>};
   return methods;
 }
 
@@ -168,9 +176,24 @@ std::vector<std::string> Seeds() {
         "value: 1 } } }",
         "scenario { deadline { time: 9 } rival { nodes: 'a' block: true } } constraints { "
         "candidates { any_tags: 'x' } }",
-        "scenario { given: 'b' } constraints { target_spread: 1 exclude: 'b' }"}) {
+        "scenario { given: 'b' } constraints { target_spread: 0.5 exclude: 'b' }"}) {
     seeds.push_back(topical + Frame<v1::GetSeedsRequest>(2, "graph: 'g' " + options));
   }
+  const std::string campaign = "graph: 'g' campaign: 'c' ";
+  seeds.push_back(
+      topical +
+      Frame<v1::PlanRoundsRequest>(
+          14, "graph: 'g' strategy: 2 rounds { seeds_per_round: [1, 2] distinct: true }") +
+      Frame<v1::ScorePlanRequest>(15, "graph: 'g' rounds { values: 'a' } rounds {}"));
+  seeds.push_back(topical +
+                  Frame<v1::CreateCampaignRequest>(
+                      16, campaign + "settings { seeds_per_round: [1, 1] exclude: 'b' }") +
+                  Frame<v1::NextRoundRequest>(17, campaign) +
+                  Frame<v1::ReportRoundRequest>(18, campaign + "round: 1 activated: 'a'") +
+                  Frame<v1::NextRoundRequest>(17, campaign + "round: 2") +
+                  Frame<v1::GetCampaignRequest>(19, campaign) +
+                  Frame<v1::ListCampaignsRequest>(20, "graph: 'g'") +
+                  Frame<v1::CloseCampaignRequest>(21, campaign));
   seeds.push_back(Frame<v1::CreateBackupRequest>(10, "folder: 'b'"));
   return seeds;
 }

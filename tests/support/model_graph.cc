@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <functional>
+#include <numeric>
 
 #include "tests/support/forward_oracle.h"
 
@@ -60,7 +61,7 @@ double ModelGraph::Inflow(const std::string& node) const {
   return sum;
 }
 
-std::vector<double> ModelGraph::ExactSpreads(
+std::vector<std::vector<double>> ModelGraph::ExactChances(
     const std::vector<std::vector<std::string>>& seed_sets) const {
   const std::vector<std::string> names(nodes_.begin(), nodes_.end());
   const auto bit = [&](const std::string& name) {
@@ -89,7 +90,7 @@ std::vector<double> ModelGraph::ExactSpreads(
     for (const std::string& seed : seeds) starts.back() |= bit(seed);
   }
 
-  std::vector<double> spreads(seed_sets.size());
+  std::vector<std::vector<double>> chances(seed_sets.size(), std::vector<double>(names.size()));
   std::vector<uint64_t> live(names.size());
   const std::function<void(size_t, double)> enumerate = [&](size_t node, double probability) {
     if (probability <= 0) return;
@@ -108,10 +109,20 @@ std::vector<double> ModelGraph::ExactSpreads(
           if ((live[v] & active) != 0) active |= uint64_t{1} << v;
         }
       }
-      spreads[i] += probability * std::popcount(active);
+      for (; active != 0; active &= active - 1) chances[i][std::countr_zero(active)] += probability;
     }
   };
   enumerate(0, 1);
+  return chances;
+}
+
+std::vector<double> ModelGraph::ExactSpreads(
+    const std::vector<std::vector<std::string>>& seed_sets) const {
+  std::vector<double> spreads(seed_sets.size());
+  std::ranges::transform(ExactChances(seed_sets), spreads.begin(),
+                         [](const std::vector<double>& chances) {
+                           return std::reduce(chances.begin(), chances.end());
+                         });
   return spreads;
 }
 

@@ -37,6 +37,9 @@ class ModelGraph {
   double ExactSpread(const std::vector<std::string>& seeds) const {
     return ExactSpreads({seeds})[0];
   }
+  // The same for each node: the chance that it is reached.
+  std::vector<std::vector<double>> ExactChances(
+      const std::vector<std::vector<std::string>>& seed_sets) const;
   // The largest spread of k nodes, by trying all.
   double BestSpread(size_t k) const;
 

@@ -46,6 +46,7 @@ struct Audience {
   std::optional<Circle> decay;
   // They count for nothing, though they pass influence on. Those that are unknown are passed over.
   Names reached;
+  bool may_be_empty = false;  // If it is, the answer then has no seeds.
 };
 
 struct Deadline {

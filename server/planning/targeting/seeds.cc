@@ -192,7 +192,7 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
   DIM_ASSIGN_OR_RETURN(const auto charge, ReserveQuestion(graph, *reading));
   DIM_ASSIGN_OR_RETURN(const Objective objective,
                        FindObjective(*reading, graph.settings(), scenario));
-  DIM_RETURN_IF_ERROR(CheckAudience(objective));
+  if (!scenario.audience.may_be_empty) DIM_RETURN_IF_ERROR(CheckAudience(objective));
   DIM_ASSIGN_OR_RETURN(std::vector<bool> allowed,
                        FindAllowed(*reading, objective, constraints.candidates, constraints.exclude,
                                    scenario.ignore_unknown));

@@ -8,7 +8,8 @@ from dimd import _importing
 from dimd import influence_pb2 as proto
 from dimd._connection import Connection
 from dimd._updates import Node, node_ids
-from dimd.questions import People, Scenario, costs_of, filter_of
+from dimd.campaign import Campaign
+from dimd.questions import People, Scenario, costs_of, filter_of, rounds_of
 from dimd.writer import Writer, send_batch
 
 Method = Literal["degree", "degree_discount", "pagerank", "random", "celf"]
@@ -162,6 +163,61 @@ class Graph:
             rng_seed=rng_seed,
         )
         return self._connection.call("CompareSeeds", request, proto.CompareSeedsResponse)
+
+    def plan(
+        self,
+        seeds_per_round: Iterable[int],
+        *,
+        strategy: Literal["cross_round", "within_round"] = "cross_round",
+        distinct: bool = False,
+        scenario: Scenario | None = None,
+        candidates: People | Iterable[Node] | None = None,
+        exclude: Iterable[Node] = (),
+    ) -> proto.Plan:
+        """The seeds of several rounds, chosen ahead. With `distinct` nobody is seeded twice."""
+        request = proto.PlanRoundsRequest(
+            graph=self.name,
+            rounds=rounds_of(seeds_per_round, distinct, scenario, candidates, exclude),
+            strategy=f"STRATEGY_{strategy.upper()}",
+        )
+        return self._connection.call("PlanRounds", request, proto.PlanRoundsResponse).plan
+
+    def score(
+        self, rounds: Iterable[Iterable[Node]], *, scenario: Scenario | None = None
+    ) -> proto.Plan:
+        """The spread of any plan, given as the seeds of each round."""
+        request = proto.ScorePlanRequest(
+            graph=self.name,
+            rounds=[proto.Words(values=node_ids(seeds)) for seeds in rounds],
+            scenario=scenario.to_proto() if scenario else None,
+        )
+        return self._connection.call("ScorePlan", request, proto.ScorePlanResponse).plan
+
+    def create_campaign(
+        self,
+        name: str,
+        seeds_per_round: Iterable[int],
+        *,
+        distinct: bool = False,
+        scenario: Scenario | None = None,
+        candidates: People | Iterable[Node] | None = None,
+        exclude: Iterable[Node] = (),
+    ) -> Campaign:
+        """Creates an adaptive campaign, or finds one with the same settings."""
+        settings = rounds_of(seeds_per_round, distinct, scenario, candidates, exclude)
+        request = proto.CreateCampaignRequest(graph=self.name, campaign=name, settings=settings)
+        self._connection.call("CreateCampaign", request, proto.CreateCampaignResponse)
+        return self.campaign(name)
+
+    def campaign(self, name: str) -> Campaign:
+        """A campaign that exists. This makes no call."""
+        return Campaign(self._connection, self.name, name)
+
+    def campaigns(self) -> list[str]:
+        request = proto.ListCampaignsRequest(graph=self.name)
+        return list(
+            self._connection.call("ListCampaigns", request, proto.ListCampaignsResponse).campaigns
+        )
 
     def watch(self) -> Generator[proto.Answer, None, None]:
         """Yields the maintained answer, and then each that differs, until it is closed.

@@ -22,6 +22,9 @@ SIZING_CERTIFIED: Sizing
 SIZING_FIXED: Sizing
 SIZING_PAPER: Sizing
 SIZING_UNSPECIFIED: Sizing
+STRATEGY_CROSS_ROUND: Strategy
+STRATEGY_UNSPECIFIED: Strategy
+STRATEGY_WITHIN_ROUND: Strategy
 WEIGHTING_CONSTANT: Weighting
 WEIGHTING_GIVEN: Weighting
 WEIGHTING_UNSPECIFIED: Weighting
@@ -134,6 +137,28 @@ class Box(_message.Message):
     south_west: Location
     def __init__(self, south_west: _Optional[_Union[Location, _Mapping]] = ..., north_east: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
 
+class Campaign(_message.Message):
+    __slots__ = ["name", "people_activated", "rounds", "settings"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PEOPLE_ACTIVATED_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    people_activated: int
+    rounds: _containers.RepeatedCompositeFieldContainer[CampaignRound]
+    settings: Rounds
+    def __init__(self, name: _Optional[str] = ..., settings: _Optional[_Union[Rounds, _Mapping]] = ..., rounds: _Optional[_Iterable[_Union[CampaignRound, _Mapping]]] = ..., people_activated: _Optional[int] = ...) -> None: ...
+
+class CampaignRound(_message.Message):
+    __slots__ = ["activated", "answer", "reported"]
+    ACTIVATED_FIELD_NUMBER: _ClassVar[int]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    REPORTED_FIELD_NUMBER: _ClassVar[int]
+    activated: _containers.RepeatedScalarFieldContainer[str]
+    answer: Answer
+    reported: bool
+    def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ..., reported: bool = ..., activated: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class Circle(_message.Message):
     __slots__ = ["center", "radius_km"]
     CENTER_FIELD_NUMBER: _ClassVar[int]
@@ -141,6 +166,22 @@ class Circle(_message.Message):
     center: Location
     radius_km: float
     def __init__(self, center: _Optional[_Union[Location, _Mapping]] = ..., radius_km: _Optional[float] = ...) -> None: ...
+
+class CloseCampaignRequest(_message.Message):
+    __slots__ = ["campaign", "graph"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    campaign: str
+    graph: str
+    def __init__(self, graph: _Optional[str] = ..., campaign: _Optional[str] = ...) -> None: ...
+
+class CloseCampaignResponse(_message.Message):
+    __slots__ = ["campaign", "revision"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    campaign: Campaign
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ...) -> None: ...
 
 class CompareSeedsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "k", "methods", "rng_seed", "runs"]
@@ -229,6 +270,26 @@ class CreateBackupResponse(_message.Message):
     folder: str
     revisions: _containers.ScalarMap[str, int]
     def __init__(self, folder: _Optional[str] = ..., bytes: _Optional[int] = ..., revisions: _Optional[_Mapping[str, int]] = ...) -> None: ...
+
+class CreateCampaignRequest(_message.Message):
+    __slots__ = ["campaign", "graph", "settings"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    campaign: str
+    graph: str
+    settings: Rounds
+    def __init__(self, graph: _Optional[str] = ..., campaign: _Optional[str] = ..., settings: _Optional[_Union[Rounds, _Mapping]] = ...) -> None: ...
+
+class CreateCampaignResponse(_message.Message):
+    __slots__ = ["campaign", "created", "revision"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    CREATED_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    campaign: Campaign
+    created: bool
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ..., created: bool = ...) -> None: ...
 
 class CreateGraphRequest(_message.Message):
     __slots__ = ["graph", "settings"]
@@ -362,6 +423,22 @@ class Freshness(_message.Message):
     min_revision: int
     def __init__(self, allow_stale: bool = ..., min_revision: _Optional[int] = ...) -> None: ...
 
+class GetCampaignRequest(_message.Message):
+    __slots__ = ["campaign", "graph"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    campaign: str
+    graph: str
+    def __init__(self, graph: _Optional[str] = ..., campaign: _Optional[str] = ...) -> None: ...
+
+class GetCampaignResponse(_message.Message):
+    __slots__ = ["campaign", "revision"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    campaign: Campaign
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ...) -> None: ...
+
 class GetSeedsRequest(_message.Message):
     __slots__ = ["constraints", "freshness", "graph", "k", "mode", "scenario"]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
@@ -476,6 +553,20 @@ class GraphStats(_message.Message):
     time: float
     def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ...) -> None: ...
 
+class ListCampaignsRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class ListCampaignsResponse(_message.Message):
+    __slots__ = ["campaigns", "revision"]
+    CAMPAIGNS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    campaigns: _containers.RepeatedScalarFieldContainer[str]
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., campaigns: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class ListGraphsRequest(_message.Message):
     __slots__ = []
     def __init__(self) -> None: ...
@@ -519,6 +610,24 @@ class NamedNumbers(_message.Message):
     values: _containers.ScalarMap[str, float]
     def __init__(self, values: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
+class NextRoundRequest(_message.Message):
+    __slots__ = ["campaign", "graph", "round"]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    ROUND_FIELD_NUMBER: _ClassVar[int]
+    campaign: str
+    graph: str
+    round: int
+    def __init__(self, graph: _Optional[str] = ..., campaign: _Optional[str] = ..., round: _Optional[int] = ...) -> None: ...
+
+class NextRoundResponse(_message.Message):
+    __slots__ = ["answer", "round"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    ROUND_FIELD_NUMBER: _ClassVar[int]
+    answer: Answer
+    round: int
+    def __init__(self, round: _Optional[int] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ...) -> None: ...
+
 class Numbers(_message.Message):
     __slots__ = ["values"]
     VALUES_FIELD_NUMBER: _ClassVar[int]
@@ -532,6 +641,60 @@ class Outcome(_message.Message):
     reached: int
     runs: int
     def __init__(self, reached: _Optional[int] = ..., runs: _Optional[int] = ...) -> None: ...
+
+class Plan(_message.Message):
+    __slots__ = ["approximation", "budget_limited", "guarantee", "optimum_upper", "revision", "rounds", "samples_drawn", "spread", "spread_lower", "spread_upper"]
+    APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    GUARANTEE_FIELD_NUMBER: _ClassVar[int]
+    OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_DRAWN_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    approximation: float
+    budget_limited: bool
+    guarantee: float
+    optimum_upper: float
+    revision: int
+    rounds: _containers.RepeatedCompositeFieldContainer[PlannedRound]
+    samples_drawn: int
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    def __init__(self, revision: _Optional[int] = ..., rounds: _Optional[_Iterable[_Union[PlannedRound, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., guarantee: _Optional[float] = ..., budget_limited: bool = ..., samples_drawn: _Optional[int] = ...) -> None: ...
+
+class PlanRoundsRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "rounds", "strategy"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    STRATEGY_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    rounds: Rounds
+    strategy: Strategy
+    def __init__(self, graph: _Optional[str] = ..., rounds: _Optional[_Union[Rounds, _Mapping]] = ..., strategy: _Optional[_Union[Strategy, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class PlanRoundsResponse(_message.Message):
+    __slots__ = ["plan"]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    plan: Plan
+    def __init__(self, plan: _Optional[_Union[Plan, _Mapping]] = ...) -> None: ...
+
+class PlannedRound(_message.Message):
+    __slots__ = ["seeds", "spread", "spread_lower", "spread_upper"]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    seeds: _containers.RepeatedCompositeFieldContainer[Seed]
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    def __init__(self, seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
 
 class PurgeDeletedRequest(_message.Message):
     __slots__ = []
@@ -590,6 +753,28 @@ class Reach(_message.Message):
     probability: float
     def __init__(self, node: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
 
+class ReportRoundRequest(_message.Message):
+    __slots__ = ["activated", "campaign", "graph", "round"]
+    ACTIVATED_FIELD_NUMBER: _ClassVar[int]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    ROUND_FIELD_NUMBER: _ClassVar[int]
+    activated: _containers.RepeatedScalarFieldContainer[str]
+    campaign: str
+    graph: str
+    round: int
+    def __init__(self, graph: _Optional[str] = ..., campaign: _Optional[str] = ..., round: _Optional[int] = ..., activated: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ReportRoundResponse(_message.Message):
+    __slots__ = ["people_activated", "revision", "unknown_people"]
+    PEOPLE_ACTIVATED_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    people_activated: int
+    revision: int
+    unknown_people: int
+    def __init__(self, revision: _Optional[int] = ..., people_activated: _Optional[int] = ..., unknown_people: _Optional[int] = ...) -> None: ...
+
 class Rival(_message.Message):
     __slots__ = ["block", "nodes"]
     BLOCK_FIELD_NUMBER: _ClassVar[int]
@@ -597,6 +782,20 @@ class Rival(_message.Message):
     block: bool
     nodes: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, nodes: _Optional[_Iterable[str]] = ..., block: bool = ...) -> None: ...
+
+class Rounds(_message.Message):
+    __slots__ = ["candidates", "distinct", "exclude", "scenario", "seeds_per_round"]
+    CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    DISTINCT_FIELD_NUMBER: _ClassVar[int]
+    EXCLUDE_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_PER_ROUND_FIELD_NUMBER: _ClassVar[int]
+    candidates: Filter
+    distinct: bool
+    exclude: _containers.RepeatedScalarFieldContainer[str]
+    scenario: Scenario
+    seeds_per_round: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, seeds_per_round: _Optional[_Iterable[int]] = ..., distinct: bool = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., candidates: _Optional[_Union[Filter, _Mapping]] = ..., exclude: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Scenario(_message.Message):
     __slots__ = ["audience", "deadline", "given", "ignore_unknown", "max_hops", "rival", "topic_mix"]
@@ -622,6 +821,24 @@ class Scenario(_message.Message):
     rival: Rival
     topic_mix: _containers.ScalarMap[str, float]
     def __init__(self, audience: _Optional[_Union[Audience, _Mapping]] = ..., given: _Optional[_Iterable[str]] = ..., max_hops: _Optional[int] = ..., deadline: _Optional[_Union[Deadline, _Mapping]] = ..., topic_mix: _Optional[_Mapping[str, float]] = ..., rival: _Optional[_Union[Rival, _Mapping]] = ..., ignore_unknown: bool = ...) -> None: ...
+
+class ScorePlanRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "rounds", "scenario"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    rounds: _containers.RepeatedCompositeFieldContainer[Words]
+    scenario: Scenario
+    def __init__(self, graph: _Optional[str] = ..., rounds: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class ScorePlanResponse(_message.Message):
+    __slots__ = ["plan"]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    plan: Plan
+    def __init__(self, plan: _Optional[_Union[Plan, _Mapping]] = ...) -> None: ...
 
 class Seed(_message.Message):
     __slots__ = ["gain", "node"]
@@ -750,4 +967,7 @@ class SeedMode(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Strategy(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -128,3 +128,19 @@ def costs_of(costs: Mapping[Any, float] | None, default_cost: float | None) -> p
     if costs is None and default_cost is None:
         return None
     return proto.Costs(values={} if costs is None else _by_node(costs), default_cost=default_cost)
+
+
+def rounds_of(
+    seeds_per_round: Iterable[int],
+    distinct: bool,
+    scenario: Scenario | None,
+    candidates: People | Iterable[Node] | None,
+    exclude: Iterable[Node],
+) -> proto.Rounds:
+    return proto.Rounds(
+        seeds_per_round=seeds_per_round,
+        distinct=distinct,
+        scenario=scenario.to_proto() if scenario else None,
+        candidates=filter_of(candidates),
+        exclude=node_ids(exclude),
+    )

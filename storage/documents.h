@@ -1,0 +1,25 @@
+// A document is a small record that belongs to a graph, outside its revisions. The store does not
+// look into it. No document is empty, so empty bytes stand for none.
+
+#ifndef STORAGE_DOCUMENTS_H_
+#define STORAGE_DOCUMENTS_H_
+
+#include <cstdint>
+#include <string>
+
+namespace dim {
+
+// The values are stored.
+enum class DocumentKind : uint8_t { kCampaign = 0 };
+
+// Replaces a document, if it still is what it was.
+struct DocumentSwap {
+  DocumentKind kind;
+  std::string name;
+  std::string before;
+  std::string after;
+};
+
+}  // namespace dim
+
+#endif  // STORAGE_DOCUMENTS_H_
