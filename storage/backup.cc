@@ -80,8 +80,10 @@ absl::Status RestoreBackup(const std::string& folder, const std::string& data_di
   std::unique_ptr<rocksdb::BackupEngineReadOnly> engine(opened);
   const std::string draft = destination->graphs_path() + ".restoring";
   DIM_RETURN_IF_ERROR(Database::Destroy(draft));
-  const absl::Status restored = FromRocks(engine->RestoreDBFromLatestBackup(draft, draft));
+  absl::Status restored = FromRocks(engine->RestoreDBFromLatestBackup(draft, draft));
   engine.reset();  // After an error it may still be copying.
+  // A backup leaves out an empty write-ahead log, and a start takes a missing one for damage.
+  if (restored.ok()) restored = Database::Open(draft, /*create=*/true, nullptr).status();
   if (!restored.ok()) {
     Database::Destroy(draft).IgnoreError();
     return {restored.code(), absl::StrCat("cannot restore ", folder, ": ", restored.message())};

@@ -166,6 +166,23 @@ TEST_F(FolderTest, BackupsMadeDuringWritesAndCheckpointsRestoreWhole) {
   }
 }
 
+TEST_F(FolderTest, ABackupRestoresWhenNothingWasWrittenSinceAStartOrAPurge) {
+  Fill();
+  Reopen();
+  const ModelGraph::Edges edges = Exported(*Create()).edges();
+  for (const std::string name : {"/after-start", "/after-purge"}) {
+    Reopen();
+    if (name == "/after-purge") {
+      ASSERT_OK(catalog_->Purge(nullptr));
+    }
+    ASSERT_OK(catalog_->Backup(dir_.path() + name, nullptr));
+    options_.data_dir = dir_.path() + name + "-restored";
+    ASSERT_OK(Catalog::Restore(dir_.path() + name, options_.data_dir));
+    Reopen();
+    EXPECT_EQ(Exported(*Create()).edges(), edges);
+  }
+}
+
 TEST_F(FolderTest, BackupAndRestoreOverwriteNothingElse) {
   Fill();
   Reopen();
