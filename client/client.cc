@@ -406,6 +406,20 @@ absl::StatusOr<v1::ListCampaignsResponse> Client::ListCampaigns(const std::strin
               About<v1::ListCampaignsRequest>(graph));
 }
 
+absl::StatusOr<v1::RobustAnswer> Client::GetRobustSeeds(
+    const v1::GetRobustSeedsRequest& request) const {
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call(connection_->stub, &Stub::GetRobustSeeds, call_settings(), request));
+  return std::move(*response.mutable_answer());
+}
+
+absl::StatusOr<v1::RobustAnswer> Client::EstimateWorstCase(
+    const v1::EstimateWorstCaseRequest& request) const {
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call(connection_->stub, &Stub::EstimateWorstCase, call_settings(), request));
+  return std::move(*response.mutable_answer());
+}
+
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver) const {
   return Receive(connection_->stub, &Stub::ExportGraph, call_settings(),

@@ -116,6 +116,10 @@ class Client {
   absl::StatusOr<v1::CloseCampaignResponse> CloseCampaign(const std::string& graph,
                                                           const std::string& campaign) const;
 
+  absl::StatusOr<v1::RobustAnswer> GetRobustSeeds(const v1::GetRobustSeedsRequest& request) const;
+  absl::StatusOr<v1::RobustAnswer> EstimateWorstCase(
+      const v1::EstimateWorstCaseRequest& request) const;
+
   absl::Status ExportGraph(const std::string& graph,
                            const Receiver<v1::ExportGraphResponse>& receiver) const;
   absl::StatusOr<v1::VerifyIndexResponse> VerifyIndex(const std::string& graph) const;

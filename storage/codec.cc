@@ -123,6 +123,79 @@ absl::Status DecodeRows(const records::EdgeRows& record, size_t page, size_t wid
   return sources.finished() && values.finished() ? absl::OkStatus() : Malformed("a page of nodes");
 }
 
+void EncodeGroups(const InEdges& edges, NodeId node, records::NodePage& record) {
+  record.add_states(edges.Has(node) ? static_cast<uint32_t>(1 + edges[node].groups().size()) : 0);
+  if (!edges.Has(node)) return;
+  const NodeRecord slots = edges[node];
+  for (const Group& group : slots.groups()) {
+    record.add_weight_classes(group.weight_class);
+    record.add_capacities(group.capacity());
+    record.add_first_holes(group.first_hole);
+    record.mutable_slots()->Add(slots.sources(group).begin(), slots.sources(group).end());
+    for (uint32_t slot = 0; edges.given() && slot < group.capacity(); ++slot)
+      record.add_weights(slots.weight(group, slot));
+  }
+}
+
+// Reads what EncodeGroups wrote, node by node.
+class GroupColumns {
+ public:
+  GroupColumns(const records::NodePage& record, bool given)
+      : given_(given),
+        states_(record.states()),
+        classes_(record.weight_classes()),
+        capacities_(record.capacities()),
+        first_holes_(record.first_holes()),
+        slots_(record.slots()),
+        weights_(record.weights()) {}
+
+  // Returns whether the next node is present.
+  bool Next() {
+    const uint32_t state = states_.Next();
+    groups_.clear();
+    for (uint32_t i = 1; i < state && !capacities_.overrun(); ++i) {
+      const uint32_t capacity = capacities_.Next();
+      groups_.push_back({classes_.Next(), first_holes_.Next(), slots_.Take(capacity),
+                         weights_.Take(given_ ? capacity : 0)});
+    }
+    return state != 0;
+  }
+
+  std::span<const StoredGroup> groups() const { return groups_; }
+  bool finished() const {
+    return states_.finished() && classes_.finished() && capacities_.finished() &&
+           first_holes_.finished() && slots_.finished() && weights_.finished();
+  }
+
+ private:
+  const bool given_;
+  Column<uint32_t> states_;
+  Column<uint32_t> classes_;
+  Column<uint32_t> capacities_;
+  Column<uint32_t> first_holes_;
+  Column<uint32_t> slots_;
+  Column<double> weights_;
+  std::vector<StoredGroup> groups_;
+};
+
+void EncodeTable(const PageTable& table, records::PageTable& record) {
+  record.mutable_versions()->Add(table.begin(), table.end());
+}
+
+PageTable DecodeTable(const records::PageTable& record) {
+  return {record.versions().begin(), record.versions().end()};
+}
+
+void EncodeSeeds(const std::vector<NodeId>& seeds, records::SeedList& list) {
+  for (const NodeId node : seeds) list.add_nodes(Index(node));
+}
+
+std::vector<NodeId> DecodeSeeds(const records::SeedList& list) {
+  std::vector<NodeId> seeds(list.nodes_size());
+  std::ranges::transform(list.nodes(), seeds.begin(), [](uint32_t id) { return NodeId{id}; });
+  return seeds;
+}
+
 void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageTable, 2>>& pages,
                  records::Index& index) {
   index.set_sampler_version(kSamplerVersion);
@@ -131,8 +204,7 @@ void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageT
     pool.set_salt(recipe.specs[i].salt);
     pool.set_rate(recipe.specs[i].rate);
     pool.set_settled_demand(recipe.sizing.settled_demand[i]);
-    if (pages)
-      pool.mutable_pages()->mutable_versions()->Add((*pages)[i].begin(), (*pages)[i].end());
+    if (pages) EncodeTable((*pages)[i], *pool.mutable_pages());
   }
   index.set_has_sets(pages.has_value());
   index.set_base_nodes(recipe.sizing.base_nodes);
@@ -143,37 +215,51 @@ void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageT
   index.set_settled_bytes(recipe.sizing.settled_bytes);
   index.set_last_gain(recipe.threads.last_gain);
   index.set_first_guess(recipe.threads.first_guess);
-  for (const std::vector<NodeId>& seeds : recipe.threads.seeds) {
-    records::SeedList& list = *index.add_seeds();
-    for (const NodeId node : seeds) list.add_nodes(Index(node));
-  }
+  for (const std::vector<NodeId>& seeds : recipe.threads.seeds)
+    EncodeSeeds(seeds, *index.add_seeds());
 }
 
 // The index is derived, so one that makes no sense is left out, and is no error.
-void DecodeIndex(const records::Index& index, Manifest& manifest) {
+std::optional<IndexRecipe> DecodeIndex(const records::Index& index,
+                                       std::array<PageTable, 2>& pages) {
   IndexRecipe recipe;
-  std::array<PageTable, 2> pages;
   if (index.sampler_version() != kSamplerVersion || index.attempts() == 0 ||
       std::cmp_not_equal(index.pools_size(), pages.size()) ||
       std::cmp_not_equal(index.seeds_size(), recipe.threads.seeds.size())) {
-    return;
+    return std::nullopt;
   }
   recipe.sizing = {index.base_nodes(),   index.base_edges(),     index.attempts(),
                    index.budget_bytes(), index.budget_limited(), index.settled_bytes()};
   for (int i = 0; i < index.pools_size(); ++i) {
     const records::Pool& pool = index.pools(i);
-    if (!(pool.rate() > 0 && pool.rate() <= kMaxSetIds)) return;
+    if (!(pool.rate() > 0 && pool.rate() <= kMaxSetIds)) return std::nullopt;
     recipe.specs[i] = {pool.salt(), pool.rate()};
     recipe.sizing.settled_demand[i] = pool.settled_demand();
-    pages[i].assign(pool.pages().versions().begin(), pool.pages().versions().end());
+    pages[i] = DecodeTable(pool.pages());
   }
   recipe.threads.last_gain = index.last_gain();
   recipe.threads.first_guess = index.first_guess();
-  for (int i = 0; i < index.seeds_size(); ++i) {
-    for (const uint32_t id : index.seeds(i).nodes()) recipe.threads.seeds[i].push_back(NodeId{id});
+  std::ranges::transform(index.seeds(), recipe.threads.seeds.begin(), DecodeSeeds);
+  return recipe;
+}
+
+bool HasTooManyPages(const records::PageTable& table) {
+  return table.versions_size() > int{kHole / kPageLists};
+}
+
+// Likewise.
+void DecodeWorlds(const records::Manifest& record, Manifest& manifest) {
+  std::vector<StoredWorld> worlds(record.worlds_size());
+  for (int i = 0; i < record.worlds_size(); ++i) {
+    std::optional<IndexRecipe> recipe = DecodeIndex(record.worlds(i).index(), worlds[i].set_pages);
+    if (!recipe || HasTooManyPages(record.worlds(i).node_pages())) return;
+    worlds[i].recipe = *std::move(recipe);
+    worlds[i].node_pages = DecodeTable(record.worlds(i).node_pages());
   }
-  manifest.recipe = std::move(recipe);
-  if (index.has_sets()) manifest.set_pages = std::move(pages);
+  manifest.worlds = std::move(worlds);
+  for (int i = 0; i < record.robust_seeds_size(); ++i)
+    (i == 0 ? manifest.robust.best : manifest.robust.mix.emplace_back()) =
+        DecodeSeeds(record.robust_seeds(i));
 }
 
 }  // namespace
@@ -187,6 +273,13 @@ std::string EncodeGraph(const GraphRecord& graph) {
   record.set_constant_weight(settings.diffusion.constant_weight);
   record.set_window(settings.diffusion.window);
   record.mutable_topics()->Add(settings.topic_names.begin(), settings.topic_names.end());
+  const Theta& center = settings.diffusion.center;
+  record.set_link(Index(center.link));
+  record.mutable_theta()->Add(center.coefficients.begin(), center.coefficients.end());
+  if (center.intercept) record.set_intercept(*center.intercept);
+  record.set_radius(settings.box.radius);
+  record.set_thetas(settings.box.thetas);
+  record.set_rounds(settings.box.rounds);
   record.set_k(settings.k);
   record.set_epsilon(settings.epsilon);
   record.set_delta(settings.delta);
@@ -200,13 +293,19 @@ std::string EncodeGraph(const GraphRecord& graph) {
 absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
   records::Graph record;
   if (!Parse(bytes, record) || record.model() > Index(Model::kLinearThreshold) ||
-      record.weighting() > Index(Weighting::kGiven) || record.sizing() > Index(Sizing::kFixed)) {
+      record.weighting() > Index(Weighting::kFeatures) || record.link() > Index(Link::kLinear) ||
+      record.sizing() > Index(Sizing::kFixed)) {
     return Malformed("the graph's record");
   }
   const GraphSettings settings{
-      .diffusion = {static_cast<Model>(record.model()), static_cast<Weighting>(record.weighting()),
-                    record.constant_weight(), record.window(),
-                    static_cast<uint32_t>(record.topics_size())},
+      .diffusion = {static_cast<Model>(record.model()),
+                    static_cast<Weighting>(record.weighting()),
+                    record.constant_weight(),
+                    record.window(),
+                    static_cast<uint32_t>(record.topics_size()),
+                    {static_cast<Link>(record.link()),
+                     {record.theta().begin(), record.theta().end()},
+                     record.has_intercept() ? std::optional(record.intercept()) : std::nullopt}},
       .k = record.k(),
       .epsilon = record.epsilon(),
       .delta = record.delta(),
@@ -214,7 +313,8 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
       .sizing = static_cast<Sizing>(record.sizing()),
       .samples = record.samples(),
       .paper_constant = record.paper_constant(),
-      .topic_names = {record.topics().begin(), record.topics().end()}};
+      .topic_names = {record.topics().begin(), record.topics().end()},
+      .box = {record.radius(), record.thetas(), record.rounds()}};
   if (!CheckSettings(settings).ok()) return Malformed("the graph's record");
   return GraphRecord{record.id(), settings};
 }
@@ -289,23 +389,9 @@ std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
     record.add_name_lengths(static_cast<uint32_t>(name.size()));
     if (name.empty()) continue;
     record.mutable_names()->append(name.data(), name.size());
-    if (!graph.edges.Has(node)) {
-      record.add_states(0);
-      continue;
-    }
+    EncodeGroups(graph.edges, node, record);
     if (graph.attributes.Has(node))
       EncodeAttributes(graph.attributes.Get(node), id % kPageLists, *record.add_attributes());
-    const NodeRecord edges = graph.edges[node];
-    record.add_states(static_cast<uint32_t>(1 + edges.groups().size()));
-    for (const Group& group : edges.groups()) {
-      record.add_weight_classes(group.weight_class);
-      record.add_capacities(group.capacity());
-      record.add_first_holes(group.first_hole);
-      record.mutable_slots()->Add(edges.sources(group).begin(), edges.sources(group).end());
-      for (uint32_t slot = 0; graph.edges.given() && slot < group.capacity(); ++slot) {
-        record.add_weights(edges.weight(group, slot));
-      }
-    }
   }
   if (page < graph.times.sources.page_count())
     EncodeRows(graph.times, page, *record.mutable_times());
@@ -320,25 +406,14 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) 
     return Malformed("a page of nodes");
   }
   Column<char> names(record.names());
-  Column<uint32_t> states(record.states());
-  Column<uint32_t> classes(record.weight_classes());
-  Column<uint32_t> capacities(record.capacities());
-  Column<uint32_t> first_holes(record.first_holes());
-  Column<uint32_t> slots(record.slots());
-  Column<double> weights(record.weights());
-  std::vector<StoredGroup> groups;
+  GroupColumns groups(record, graph.edges().given());
   auto id = static_cast<uint32_t>(page * kPageLists);
   for (const uint32_t length : record.name_lengths()) {
     const NodeId node{id++};
     if (length == 0) continue;
-    const uint32_t state = states.Next();
-    groups.clear();
-    for (uint32_t i = 1; i < state && !capacities.overrun(); ++i) {
-      const uint32_t capacity = capacities.Next();
-      groups.push_back({classes.Next(), first_holes.Next(), slots.Take(capacity),
-                        weights.Take(graph.edges().given() ? capacity : 0)});
-    }
-    DIM_RETURN_IF_ERROR(graph.RestoreNode(node, Text(names.Take(length)), state == 0, groups));
+    const bool deleted = !groups.Next();
+    DIM_RETURN_IF_ERROR(
+        graph.RestoreNode(node, Text(names.Take(length)), deleted, groups.groups()));
   }
   const auto restore_time = [&](NodeId source, NodeId target, std::span<const double> time) {
     return graph.RestoreTime(source, target, time[0]);
@@ -354,10 +429,26 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) 
     const NodeId node{static_cast<uint32_t>(page * kPageLists + details.position() % kPageLists)};
     DIM_RETURN_IF_ERROR(graph.RestoreAttributes(node, attributes));
   }
-  const bool finished = names.finished() && states.finished() && classes.finished() &&
-                        capacities.finished() && first_holes.finished() && slots.finished() &&
-                        weights.finished();
-  return finished ? absl::OkStatus() : Malformed("a page of nodes");
+  return names.finished() && groups.finished() ? absl::OkStatus() : Malformed("a page of nodes");
+}
+
+std::string EncodeWorldPage(const InEdges& edges, size_t page) {
+  if (edges.records().PageElements(page) == 0) return "";
+  records::NodePage record;
+  for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id)
+    EncodeGroups(edges, NodeId{static_cast<uint32_t>(id)}, record);
+  return record.SerializeAsString();
+}
+
+absl::Status DecodeWorldPage(absl::string_view bytes, size_t page, InEdgeEditor& edges) {
+  records::NodePage record;
+  if (!Parse(bytes, record)) return Malformed("a world's page");
+  GroupColumns groups(record, true);
+  for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
+    if (groups.Next())
+      DIM_RETURN_IF_ERROR(edges.RestoreNode(NodeId{static_cast<uint32_t>(id)}, groups.groups()));
+  }
+  return groups.finished() ? absl::OkStatus() : Malformed("a world's page");
 }
 
 std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page) {
@@ -397,8 +488,7 @@ std::string EncodeManifest(const Manifest& manifest) {
   record.set_expired_edges(manifest.counters.expired_edges);
   record.set_late_events(manifest.counters.late_events);
   if (manifest.counters.time) record.set_time(*manifest.counters.time);
-  record.mutable_node_pages()->mutable_versions()->Add(manifest.node_pages.begin(),
-                                                       manifest.node_pages.end());
+  EncodeTable(manifest.node_pages, *record.mutable_node_pages());
   for (const auto& [id, entry] : manifest.writers.entries()) {
     records::Writer& writer = *record.add_writers();
     writer.set_id(id);
@@ -406,28 +496,42 @@ std::string EncodeManifest(const Manifest& manifest) {
     writer.set_revision(entry.revision);
   }
   if (manifest.recipe) EncodeIndex(*manifest.recipe, manifest.set_pages, *record.mutable_index());
+  for (const StoredWorld& world : manifest.worlds) {
+    records::World& entry = *record.add_worlds();
+    EncodeIndex(world.recipe, world.set_pages, *entry.mutable_index());
+    EncodeTable(world.node_pages, *entry.mutable_node_pages());
+  }
+  if (!manifest.worlds.empty()) {
+    EncodeSeeds(manifest.robust.best, *record.add_robust_seeds());
+    for (const std::vector<NodeId>& seeds : manifest.robust.mix)
+      EncodeSeeds(seeds, *record.add_robust_seeds());
+  }
   return record.SerializeAsString();
 }
 
 absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
   records::Manifest record;
-  if (!Parse(bytes, record) || record.node_pages().versions().size() > int{kHole / kPageLists} ||
+  if (!Parse(bytes, record) || HasTooManyPages(record.node_pages()) ||
       !(std::abs(record.time()) <= kMaxTime)) {
     return Malformed("the manifest");
   }
-  Manifest manifest{
-      .number = record.number(),
-      .revision = record.revision(),
-      .nodes = record.nodes(),
-      .edges = record.edges(),
-      .counters = {record.changes(), record.self_loops(), record.expired_edges(),
-                   record.late_events(),
-                   record.has_time() ? std::optional(record.time()) : std::nullopt},
-      .node_pages = {record.node_pages().versions().begin(), record.node_pages().versions().end()}};
+  Manifest manifest{.number = record.number(),
+                    .revision = record.revision(),
+                    .nodes = record.nodes(),
+                    .edges = record.edges(),
+                    .counters = {record.changes(), record.self_loops(), record.expired_edges(),
+                                 record.late_events(),
+                                 record.has_time() ? std::optional(record.time()) : std::nullopt},
+                    .node_pages = DecodeTable(record.node_pages())};
   for (const records::Writer& writer : record.writers()) {
     manifest.writers.Record(writer.id(), writer.sequence(), writer.revision());
   }
-  if (record.has_index()) DecodeIndex(record.index(), manifest);
+  std::array<PageTable, 2> set_pages;
+  manifest.recipe = DecodeIndex(record.index(), set_pages);
+  if (manifest.recipe && record.index().has_sets()) {
+    manifest.set_pages = std::move(set_pages);
+    DecodeWorlds(record, manifest);
+  }
   return manifest;
 }
 

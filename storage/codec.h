@@ -35,11 +35,20 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes);
 std::string EncodeNodePage(const GraphSnapshot& graph, size_t page);
 absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph);
 
+std::string EncodeWorldPage(const InEdges& edges, size_t page);
+absl::Status DecodeWorldPage(absl::string_view bytes, size_t page, InEdgeEditor& edges);
+
 std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page);
 absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<NodeId>& sets);
 
 // For each page, the number of the checkpoint that wrote it, or 0 if it is empty.
 using PageTable = std::vector<uint64_t>;
+
+struct StoredWorld {
+  IndexRecipe recipe;
+  PageTable node_pages;
+  std::array<PageTable, 2> set_pages;
+};
 
 struct Manifest {
   uint64_t number = 0;
@@ -52,6 +61,8 @@ struct Manifest {
   // Decoding leaves these unset if another version of the sampler wrote them.
   std::optional<IndexRecipe> recipe;
   std::optional<std::array<PageTable, 2>> set_pages;
+  std::vector<StoredWorld> worlds;
+  RobustSeeds robust;
 };
 std::string EncodeManifest(const Manifest& manifest);
 absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes);

@@ -14,12 +14,10 @@ namespace dim {
 GraphStore::GraphStore(Database& graphs, Database& samples, std::string name,
                        const GraphRecord& record)
     : graphs_(graphs),
-      samples_(samples),
       name_(std::move(name)),
       record_(record),
       node_pages_(graphs, KeyKind::kNodePage, record.id),
-      set_pages_{PageFile(samples, KeyKind::kSelectionPage, record.id),
-                 PageFile(samples, KeyKind::kEstimationPage, record.id)} {}
+      samples_(samples, record.id, record.settings.box.thetas) {}
 
 absl::StatusOr<Manifest> GraphStore::ReadManifest() {
   absl::StatusOr<Manifest> manifest = absl::DataLossError("the manifest is missing");
@@ -52,49 +50,11 @@ absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers) {
   state.graph.Snapshot();
   node_pages_.Adopt(manifest.node_pages, NextEpoch()).IgnoreError();
 
-  absl::StatusOr<Pools> pools = ReadSets(manifest, edges, workers);
-  if (pools.ok()) {
-    state.pools = *std::move(pools);
-  } else if (!absl::IsNotFound(pools.status())) {
-    loaded.set_damage = pools.status();
-  }
+  loaded.set_damage = samples_.Read(manifest, state, workers);
   return loaded;
 }
 
-absl::StatusOr<Pools> GraphStore::ReadSets(const Manifest& manifest, const InEdges& edges,
-                                           WorkerPool& workers) {
-  if (!manifest.recipe || !manifest.set_pages) {
-    // This finds what an unfinished checkpoint left, for the next one to delete.
-    for (PageFile& file : set_pages_) {
-      DIM_RETURN_IF_ERROR(
-          file.Read({}, [](absl::string_view, size_t) { return absl::OkStatus(); }));
-    }
-    return absl::NotFoundError("no RR sets are stored");
-  }
-  std::array<absl::StatusOr<Pool>, 2> pools;
-  const auto read = [&](const PageTable& table, const PoolSpec& spec,
-                        PageFile& file) -> absl::StatusOr<Pool> {
-    PagedLists<NodeId> sets;
-    DIM_RETURN_IF_ERROR(file.Read(table, [&](absl::string_view bytes, size_t page) {
-      return DecodeSetPage(bytes, page, sets);
-    }));
-    return Pool::Restore(edges, spec, std::move(sets), workers);
-  };
-  const std::array<PageTable, 2>& tables = *manifest.set_pages;
-  const PoolSpecs& specs = manifest.recipe->specs;
-  workers.For(2, true,
-              [&](size_t i, size_t) { pools[i] = read(tables[i], specs[i], set_pages_[i]); });
-  for (const absl::StatusOr<Pool>& pool : pools) DIM_RETURN_IF_ERROR(pool.status());
-  for (size_t i = 0; i < pools.size(); ++i) {
-    pools[i]->sets().Snapshot();
-    set_pages_[i].Adopt(tables[i], NextEpoch()).IgnoreError();
-  }
-  return Pools{*std::move(pools[0]), *std::move(pools[1])};
-}
-
-void GraphStore::ForgetSets() {
-  for (PageFile& file : set_pages_) file.Adopt({}, 0).IgnoreError();
-}
+void GraphStore::ForgetSets() { samples_.Adopt({}, 0); }
 
 absl::Status GraphStore::ReadLog(uint64_t revision,
                                  absl::FunctionRef<absl::Status(const Batch&)> visit) {
@@ -174,22 +134,6 @@ absl::Status GraphStore::Unlink() {
   return status;
 }
 
-absl::StatusOr<std::array<PageTable, 2>> GraphStore::WriteSets(const Pools& pools,
-                                                               const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const uint64_t session, samples_.Session());
-  std::array<PageTable, 2> tables;
-  for (size_t i = 0; i < pools.size(); ++i) {
-    const PagedLists<NodeId>& sets = pools[i].sets();
-    const auto changed = [&](size_t page, uint64_t epoch) {
-      return sets.ChangedSince(page, epoch);
-    };
-    const auto encode = [&](size_t page) { return EncodeSetPage(sets, page); };
-    DIM_ASSIGN_OR_RETURN(tables[i], set_pages_[i].Write({sets.page_count(), changed, encode},
-                                                        last_checkpoint_, session, interrupt));
-  }
-  return tables;
-}
-
 absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable writers,
                                     const Interrupt& interrupt) {
   const GraphSnapshot& graph = snapshot.graph;
@@ -212,25 +156,17 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
   DIM_ASSIGN_OR_RETURN(manifest.node_pages,
                        node_pages_.Write({graph.names.page_count(), changed, encode},
                                          manifest.number, session, interrupt));
-  if (snapshot.pools) {
-    absl::StatusOr<std::array<PageTable, 2>> tables = WriteSets(*snapshot.pools, interrupt);
-    if (tables.ok()) {
-      manifest.set_pages = *std::move(tables);
-    } else if (!absl::IsCancelled(tables.status())) {
-      Log(Severity::kWarning, "the RR sets were not stored; the next start will sample them",
-          {{"graph", name_}, {"error", tables.status().message()}});
-    }
+  if (const absl::Status sets = samples_.Write(snapshot, manifest, interrupt);
+      !sets.ok() && !absl::IsCancelled(sets)) {
+    Log(Severity::kWarning, "the RR sets were not stored; the next start will sample them",
+        {{"graph", name_}, {"error", sets.message()}});
   }
   DIM_RETURN_IF_ERROR(
       graphs_.Commit({.cleared_ranges = {{Key(KeyKind::kLog, record_.id),
                                           Key(KeyKind::kLog, record_.id, snapshot.revision + 1)}},
                       .puts = {{Key(KeyKind::kManifest, record_.id), EncodeManifest(manifest)}}},
                      session));
-  for (size_t i = 0; i < set_pages_.size(); ++i) {
-    set_pages_[i]
-        .Adopt(manifest.set_pages ? (*manifest.set_pages)[i] : PageTable(), snapshot.epoch)
-        .IgnoreError();
-  }
+  samples_.Adopt(manifest, snapshot.epoch);
   return node_pages_.Adopt(manifest.node_pages, snapshot.epoch);
 }
 

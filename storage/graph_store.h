@@ -1,7 +1,6 @@
 #ifndef STORAGE_GRAPH_STORE_H_
 #define STORAGE_GRAPH_STORE_H_
 
-#include <array>
 #include <cstdint>
 #include <mutex>
 #include <span>
@@ -17,6 +16,7 @@
 #include "storage/database.h"
 #include "storage/documents.h"
 #include "storage/page_file.h"
+#include "storage/sample_files.h"
 #include "storage/writer_table.h"
 
 namespace dim {
@@ -67,19 +67,14 @@ class GraphStore {
 
  private:
   absl::StatusOr<Manifest> ReadManifest();
-  absl::StatusOr<Pools> ReadSets(const Manifest& manifest, const InEdges& edges,
-                                 WorkerPool& workers);
-  absl::StatusOr<std::array<PageTable, 2>> WriteSets(const Pools& pools,
-                                                     const Interrupt& interrupt);
 
   Database& graphs_;
-  Database& samples_;
   const std::string name_;
   const GraphRecord record_;
 
   uint64_t last_checkpoint_ = 0;
   PageFile node_pages_;
-  std::array<PageFile, 2> set_pages_;
+  SampleFiles samples_;
 
   std::mutex mutex_;
   bool uncertain_ = false;  // A failed write may have left more or less than is in memory.

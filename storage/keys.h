@@ -17,6 +17,7 @@ enum class KeyKind : char {
   kLog = 'L',             // id, revision -> LogEntry
   kDocument = 'D',        // id, kind, name -> a document
   kNodePage = 'N',        // id, page, checkpoint -> NodePage
+  kWorldPage = 'W',       // id, page, checkpoint -> NodePage of a world
   kSelectionPage = 'C',   // id, page, checkpoint -> SetPage of H_cv
   kEstimationPage = 'E',  // id, page, checkpoint -> SetPage of H_est
 };

@@ -23,9 +23,10 @@ absl::Status PageFile::Read(
     const PageTable& table,
     absl::FunctionRef<absl::Status(absl::string_view bytes, size_t page)> decode) {
   auto missing = std::ranges::count_if(table, [](uint64_t version) { return version != 0; });
-  DIM_RETURN_IF_ERROR(database_.Scan(Key(kind_, graph_), Key(kind_, graph_ + 1),
+  DIM_RETURN_IF_ERROR(database_.Scan(Key(kind_, graph_, first_page_),
+                                     Key(kind_, graph_, first_page_ + kPartPages),
                                      [&](absl::string_view key, absl::string_view bytes) {
-                                       const size_t page = NumberIn(key, 1);
+                                       const size_t page = NumberIn(key, 1) - first_page_;
                                        const uint64_t version = NumberIn(key, 2);
                                        if (version == 0 || version != VersionIn(table, page)) {
                                          strays_.emplace_back(page, version);
@@ -60,7 +61,7 @@ absl::StatusOr<PageTable> PageFile::Write(const Source& source, uint64_t checkpo
     if (bytes.empty()) continue;
     strays_.emplace_back(page, checkpoint);
     pending_bytes += bytes.size();
-    pending.puts.push_back({Key(kind_, graph_, page, checkpoint), std::move(bytes)});
+    pending.puts.push_back({Key(kind_, graph_, first_page_ + page, checkpoint), std::move(bytes)});
     if (pending_bytes >= kWriteBytes) DIM_RETURN_IF_ERROR(stage(false));
   }
   DIM_RETURN_IF_ERROR(stage(true));
@@ -78,7 +79,7 @@ absl::Status PageFile::Adopt(const PageTable& table, uint64_t epoch) {
   if (strays_.empty()) return absl::OkStatus();
   Mutation garbage;
   for (const auto& [page, version] : strays_) {
-    garbage.deletes.push_back(Key(kind_, graph_, page, version));
+    garbage.deletes.push_back(Key(kind_, graph_, first_page_ + page, version));
   }
   DIM_RETURN_IF_ERROR(database_.Commit(garbage));
   strays_.clear();

@@ -28,8 +28,9 @@ class PageFile {
     absl::FunctionRef<std::string(size_t page)> encode;
   };
 
-  PageFile(Database& database, KeyKind kind, uint64_t graph)
-      : database_(database), kind_(kind), graph_(graph) {}
+  // `part` tells a graph's files of one kind apart. It stands above the page's number in a key.
+  PageFile(Database& database, KeyKind kind, uint64_t graph, uint64_t part = 0)
+      : database_(database), kind_(kind), graph_(graph), first_page_(part * kPartPages) {}
 
   // Decodes the pages of `table` in rising order. DATA_LOSS if one is missing.
   absl::Status Read(const PageTable& table,
@@ -45,9 +46,12 @@ class PageFile {
   absl::Status Adopt(const PageTable& table, uint64_t epoch);
 
  private:
+  static constexpr uint64_t kPartPages = uint64_t{1} << 40;
+
   Database& database_;
   const KeyKind kind_;
   const uint64_t graph_;
+  const uint64_t first_page_;
   PageTable table_;
   uint64_t epoch_ = 0;
   // Keys that may be stored and are not in table_.

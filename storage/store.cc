@@ -15,7 +15,8 @@ namespace {
 
 constexpr std::array kGraphKinds = {KeyKind::kManifest, KeyKind::kLog, KeyKind::kDocument,
                                     KeyKind::kNodePage};
-constexpr std::array kSampleKinds = {KeyKind::kSelectionPage, KeyKind::kEstimationPage};
+constexpr std::array kSampleKinds = {KeyKind::kWorldPage, KeyKind::kSelectionPage,
+                                     KeyKind::kEstimationPage};
 
 // The least key after all those of a kind.
 std::string EndOf(KeyKind kind) { return {static_cast<char>(static_cast<char>(kind) + 1)}; }

@@ -87,6 +87,15 @@ struct CampaignOptions {
   bool csv = false;
 };
 
+// With nodes, or a file of them, they are scored.
+struct RobustOptions {
+  v1::GetRobustSeedsRequest choose;
+  v1::EstimateWorstCaseRequest score;
+  std::string nodes_file;
+  std::string node_column;
+  bool csv = false;
+};
+
 struct SimulateOptions {
   v1::SimulateSpreadRequest request;
   std::string nodes_file;
@@ -132,6 +141,7 @@ absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request,
                       const QuestionFiles& files);
 absl::Status Simulate(const Context& context, SimulateOptions options);
 absl::Status Compare(const Context& context, v1::CompareSeedsRequest request);
+absl::Status Robust(const Context& context, RobustOptions options);
 absl::Status Report(const Context& context, ReportOptions options);
 absl::Status Watch(const Context& context, const WatchOptions& options);
 

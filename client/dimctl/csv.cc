@@ -29,11 +29,11 @@ std::string Marked(const std::string& text) {
 
 }  // namespace
 
-std::string ToCsv(const v1::Answer& answer) {
+std::string ToCsv(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
   std::string text = "rank,node,gain,spread\n";
   int rank = 0;
   double spread = 0;
-  for (const v1::Seed& seed : answer.seeds()) {
+  for (const v1::Seed& seed : seeds) {
     spread += seed.gain();
     absl::StrAppendFormat(&text, "%d,%s,%.4f,%.4f\n", ++rank, Field(seed.node()), seed.gain(),
                           spread);

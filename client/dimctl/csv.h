@@ -9,7 +9,9 @@
 
 namespace dim::dimctl {
 
-std::string ToCsv(const v1::Answer& answer);
+std::string ToCsv(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+inline std::string ToCsv(const v1::Answer& answer) { return ToCsv(answer.seeds()); }
+inline std::string ToCsv(const v1::RobustAnswer& answer) { return ToCsv(answer.seeds()); }
 std::string ToCsv(const v1::Plan& plan);
 inline std::string ToCsv(const v1::NextRoundResponse& reply) { return ToCsv(reply.answer()); }
 std::string ToCsv(const v1::SimulateSpreadResponse& reply);

@@ -13,13 +13,13 @@
 #include "CLI/CLI.hpp"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "client/dimctl/arguments.h"
 #include "client/dimctl/commands.h"
 #include "client/dimctl/file_arguments.h"
 #include "client/dimctl/question_arguments.h"
+#include "client/dimctl/settings_arguments.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
 #include "server/base/file.h"
@@ -82,6 +82,15 @@ void AddK(CLI::App& command, Request* request) {
       "How many seeds (default: the graph's k)");
 }
 
+template <class Request>
+void AddMode(CLI::App& command, Request* request) {
+  AddChoice<v1::SeedMode>(
+      command, "--mode",
+      {{"maintained", v1::SEED_MODE_MAINTAINED}, {"greedy", v1::SEED_MODE_GREEDY}},
+      [=](v1::SeedMode mode) { request->set_mode(mode); },
+      "By default maintained for the graph's k, and greedy for any other");
+}
+
 void AddComparison(CLI::App& command, v1::CompareSeedsRequest* request) {
   AddK(command, request);
   AddChoice<v1::Method>(
@@ -117,7 +126,7 @@ class CommandLine {
         },
         "Go on trying for this long while the server is unavailable; by default once");
 
-    AddCreate();
+    AddSettings(AddGraphCommand("create", "Create an empty graph", Create, settings_), &settings_);
     AddImport();
     AddApply();
     AddReplay();
@@ -131,6 +140,7 @@ class CommandLine {
     AddReport();
     AddPlans();
     AddCampaigns();
+    AddRobust();
     AddWatch();
     AddGraphCommand("stats", "Describe a graph and its index", Stats);
     AddGraphCommand("verify", "Sample the index afresh and compare", Verify);
@@ -231,61 +241,6 @@ class CommandLine {
     timeout_ = Milliseconds(seconds);
   }
 
-  void SetWeights(const std::string& text) {
-    if (text == "wc") {
-      settings_.set_weighting(v1::WEIGHTING_WEIGHTED_CASCADE);
-    } else if (text == "given") {
-      settings_.set_weighting(v1::WEIGHTING_GIVEN);
-    } else if (double weight = 0; absl::SimpleAtod(text, &weight)) {
-      settings_.set_weighting(v1::WEIGHTING_CONSTANT);
-      settings_.set_constant_weight(weight);
-    } else {
-      throw CLI::ValidationError("--weights", text + " is not wc, given or a number");
-    }
-  }
-
-  void AddCreate() {
-    CLI::App& command = AddGraphCommand("create", "Create an empty graph", Create, settings_);
-    AddChoice<v1::Model>(
-        command, "--model",
-        {{"ic", v1::MODEL_INDEPENDENT_CASCADE}, {"lt", v1::MODEL_LINEAR_THRESHOLD}},
-        [this](v1::Model model) { settings_.set_model(model); },
-        "Independent Cascade (default) or Linear Threshold");
-    command
-        .add_option_function<std::string>(
-            "--weights", [this](const std::string& text) { SetWeights(text); },
-            "1/in-degree (default), one with each edge, or a constant")
-        ->type_name("wc|given|NUMBER");
-    AddInteger<uint32_t>(
-        command, "--k", 1, [this](uint32_t k) { settings_.set_k(k); },
-        "How many seeds to maintain (default 50)");
-    AddReal(
-        command, "--epsilon", [this](double value) { settings_.set_epsilon(value); },
-        "The slack of the guarantee 1 - 1/e - epsilon (default 0.1)");
-    AddReal(
-        command, "--delta", [this](double value) { settings_.set_delta(value); },
-        "The chance that an answer's bounds are wrong (default 0.001)");
-    AddInteger<uint64_t>(
-        command, "--rng-seed", 0, [this](uint64_t value) { settings_.set_rng_seed(value); },
-        "Decides every random choice (default 0)");
-    AddChoice<v1::Sizing>(
-        command, "--sizing", {{"certified", v1::SIZING_CERTIFIED}, {"paper", v1::SIZING_PAPER}},
-        [this](v1::Sizing sizing) { settings_.set_sizing(sizing); },
-        "How the number of RR sets is chosen (default certified)");
-    AddInteger<uint64_t>(
-        command, "--samples", 2, [this](uint64_t value) { settings_.set_samples(value); },
-        "Instead of --sizing: about N RR sets, half in each pool");
-    AddReal(
-        command, "--paper-constant", [this](double value) { settings_.set_paper_constant(value); },
-        "The constant c of --sizing paper (default 1)");
-    AddDuration(
-        command, "--window", [this](double seconds) { settings_.set_window(seconds); },
-        "Expire edges that are not put again within this much event time");
-    AddWords(
-        command, "--topics", [this](const std::string& topic) { settings_.add_topics(topic); },
-        "For which an edge may have weights of its own");
-  }
-
   void AddImport() {
     CLI::App& command =
         AddGraphCommand("import", "Add the nodes and edges of a file", Import, import_);
@@ -339,11 +294,7 @@ class CommandLine {
         [this](const Context& context) { return Seeds(context, seeds_, question_files_, csv_); });
     AddK(command, &seeds_);
     command.add_flag("--csv", csv_, "Print the seeds as CSV");
-    AddChoice<v1::SeedMode>(
-        command, "--mode",
-        {{"maintained", v1::SEED_MODE_MAINTAINED}, {"greedy", v1::SEED_MODE_GREEDY}},
-        [this](v1::SeedMode mode) { seeds_.set_mode(mode); },
-        "By default maintained for the graph's k, and greedy for any other");
+    AddMode(command, &seeds_);
     AddFreshness(command, seeds_.mutable_freshness());
     AddSeedable(command, seeds_.mutable_constraints(), question_files_);
     AddMoney(command, seeds_.mutable_constraints(), question_files_);
@@ -427,6 +378,21 @@ class CommandLine {
     parent_ = &app_;
   }
 
+  void AddRobust() {
+    CLI::App& command =
+        AddGraphCommand("robust", "Choose or score seeds by their worst case", Robust, robust_);
+    CLI::Option* nodes = AddNodes(command, &robust_.score, "Score these instead of choosing");
+    command.add_option("--seeds", robust_.nodes_file, "Or a file of nodes")
+        ->type_name("FILE")
+        ->excludes(nodes);
+    AddK(command, &robust_.choose);
+    AddMode(command, &robust_.choose);
+    AddUncertainty(command, robust_.choose.mutable_uncertainty());
+    command.add_flag("--csv", robust_.csv, "Print the seeds as CSV");
+    AddFreshness(command, robust_.choose.mutable_freshness());
+    AddNodeFileOptions(command, robust_.node_column, file_options_);
+  }
+
   void AddWatch() {
     CLI::App& command = AddGraphCommand("watch", "Show the seeds as they change", Watch, watch_);
     AddInteger<uint64_t>(
@@ -468,6 +434,7 @@ class CommandLine {
   QuestionFiles question_files_;
   PlanOptions plan_;
   CampaignOptions campaign_;
+  RobustOptions robust_;
   bool csv_ = false;
   v1::GetSeedsRequest seeds_;
   v1::EstimateSpreadRequest estimate_;

@@ -179,6 +179,31 @@ inline void AddRounds(CLI::App& command, RoundOptions& rounds, files::FileOption
   AddScenario(command, &rounds.scenario, rounds.files, options);
 }
 
+inline void AddUncertainty(CLI::App& command, v1::Uncertainty* uncertainty) {
+  using Pair = std::vector<std::string>;
+  const auto parse = [](const std::string& text) {
+    const Pair topics = absl::StrSplit(text, ',');
+    return topics.size() == 2 ? std::optional(topics) : std::nullopt;
+  };
+  const auto set_interval = [=](const Pair& topics) {
+    uncertainty->mutable_interval()->set_lower_topic(topics[0]);
+    uncertainty->mutable_interval()->set_upper_topic(topics[1]);
+  };
+  CLI::Option* error = AddReal(
+      command, "--relative-error", [=](double share) { uncertainty->set_relative_error(share); },
+      "Every weight may be off by this share of itself");
+  CLI::Option* interval = AddParsed(command, "--interval", "two topics", parse, set_interval,
+                                    "Each weight lies between these topics' weights")
+                              ->type_name("LOW,HIGH")
+                              ->excludes(error);
+  command
+      .add_flag_callback(
+          "--whole-box", [=] { uncertainty->set_whole_box(true); },
+          "Each weight lies anywhere that the box of theta allows")
+      ->excludes(error)
+      ->excludes(interval);
+}
+
 inline void AddMoney(CLI::App& command, v1::Constraints* constraints, QuestionFiles& files) {
   for (CLI::Option* option :
        {AddReal(

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/dimctl/layout.h"
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/words.h"
 #include "client/files/times.h"
@@ -16,39 +17,11 @@
 namespace dim::dimctl {
 namespace {
 
-using Rows = std::vector<std::vector<std::string>>;
-
 constexpr size_t kMaxChangesShown = 10;
 constexpr uint64_t kHistogramBins = 12;
 constexpr uint64_t kLongestBar = 40;
 constexpr size_t kSeedsShown = 5;
-constexpr auto kLimited =
-    "the server's memory budget or the timeout makes the bounds wider than asked";
 constexpr double kMebibyte = 1 << 20;
-
-size_t Width(const std::string& text) {
-  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
-}
-
-// `alignment` has an 'l' or an 'r' for each column.
-std::string Table(std::string_view alignment, const Rows& rows) {
-  std::vector<size_t> widths(alignment.size());
-  for (const auto& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], Width(row[i]));
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i) {
-      const size_t padding = widths[i] - Width(row[i]);
-      const bool last = i + 1 == row.size();
-      if (alignment[i] == 'r') text.append(padding, ' ');
-      text += row[i];
-      if (alignment[i] == 'l' && !last) text.append(padding, ' ');
-      text += last ? "\n" : "  ";
-    }
-  }
-  return text;
-}
 
 // The seeds of `answer` that `other` lacks, each after `sign`.
 std::string Difference(const v1::Answer& answer, const v1::Answer& other, const char* sign) {
@@ -63,12 +36,6 @@ std::string Difference(const v1::Answer& answer, const v1::Answer& other, const 
   }
   if (count > kMaxChangesShown) absl::StrAppend(&text, " (", count - kMaxChangesShown, " more)");
   return text;
-}
-
-template <class Certified>
-std::string Approximation(const Certified& answer) {
-  return absl::StrCat("at least ", Share(answer.approximation()),
-                      " of the optimum, which is at most ", Amount(answer.optimum_upper()));
 }
 
 std::string Joined(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
@@ -169,10 +136,6 @@ std::string ToText(const v1::GraphStats& stats) {
 }
 
 std::string ToText(const v1::Answer& answer) {
-  Rows seeds = {{"rank", "node", "gain"}};
-  for (const v1::Seed& seed : answer.seeds()) {
-    seeds.push_back({absl::StrCat(seeds.size()), Escaped(seed.node()), Amount(seed.gain())});
-  }
   Rows summary = {{"spread", Spread(answer)},
                   {"approximation", Approximation(answer)},
                   {"revision", absl::StrCat(answer.revision(), answer.mode() == v1::SEED_MODE_GREEDY
@@ -185,7 +148,7 @@ std::string ToText(const v1::Answer& answer) {
   if (answer.budget_limited()) {
     summary.push_back({"note", kLimited});
   }
-  return absl::StrCat(Table("rlr", seeds), "\n", Table("ll", summary));
+  return absl::StrCat(SeedTable(answer.seeds()), "\n", Table("ll", summary));
 }
 
 std::string ToText(const v1::EstimateSpreadResponse& reply) {

@@ -24,6 +24,7 @@ std::string ToText(const v1::ReportRoundResponse& reply);
 std::string ToText(const v1::GetCampaignResponse& reply);
 std::string ToText(const v1::ListCampaignsResponse& reply);
 std::string ToText(const v1::CloseCampaignResponse& reply);
+std::string ToText(const v1::RobustAnswer& answer);
 std::string ToText(const v1::VerifyIndexResponse& reply);
 std::string ToText(const v1::CreateBackupResponse& reply);
 std::string ToText(const v1::PurgeDeletedResponse& reply);

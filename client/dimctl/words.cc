@@ -36,6 +36,7 @@ std::string ModelOf(const v1::GraphSettings& settings) {
 
 std::string WeightsOf(const v1::GraphSettings& settings) {
   if (settings.has_constant_weight()) return absl::StrCat(settings.constant_weight());
+  if (settings.has_feature_model()) return "features";
   return settings.weighting() == v1::WEIGHTING_GIVEN ? "given" : "wc";
 }
 
@@ -44,6 +45,10 @@ std::string Describe(const v1::GraphSettings& settings) {
       absl::StrCat("model ", ModelOf(settings), ", weights ", WeightsOf(settings), ", k ",
                    settings.k(), ", epsilon ", settings.epsilon(), ", delta ", settings.delta(),
                    ", rng seed ", settings.rng_seed(), ", ", SizingOf(settings));
+  if (const v1::FeatureModel& model = settings.feature_model(); settings.has_feature_model()) {
+    absl::StrAppend(&text, ", ", model.theta_size() / 2, " features, radius ", model.radius(), ", ",
+                    model.thetas(), " thetas");
+  }
   if (settings.has_window())
     absl::StrAppend(&text, ", window ", files::FormatDuration(settings.window()));
   if (!settings.topics().empty())

@@ -33,6 +33,15 @@ class CoveredSets {
     }
   }
 
+  // What LazyGreedy needs, beside is_empty, Gain and Cover.
+  size_t node_bound() const { return pool_->node_bound(); }
+  bool HasNode(NodeId node) const { return pool_->HasNode(node); }
+  uint64_t total() const { return pool_->set_count(); }
+  uint32_t MostGain(NodeId node) const {
+    return static_cast<uint32_t>(pool_->Holders(node).size());
+  }
+  void Prefetch(NodeId node) const { PrefetchLine(pool_->Holders(node).data()); }
+
   uint32_t Gain(NodeId node) const {
     uint32_t gain = 0;
     for (const SetId set : pool_->Holders(node)) {

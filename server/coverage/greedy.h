@@ -42,6 +42,8 @@ struct GreedyRules {
   uint64_t enough = std::numeric_limits<uint64_t>::max();
   // Whether nodes without a gain are taken too, in order of id.
   bool fill = true;
+  // Whether to work out a bound below the pool's size.
+  bool bound = true;
 };
 
 // Max coverage by lazy greedy (Minoux 1978), on the sets that are not covered yet: takes the node

@@ -2,6 +2,7 @@
 #define SERVER_COVERAGE_RANKED_COVER_H_
 
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -20,6 +21,7 @@ class RankedCover {
 
   std::span<const NodeId> seeds() const { return seeds_; }
   std::span<const uint64_t> gains() const { return gains_; }
+  uint64_t coverage() const { return std::reduce(gains_.begin(), gains_.end()); }
   size_t bytes() const { return sizeof(uint32_t) * (ranks_.capacity() + first_.capacity()); }
 
  private:

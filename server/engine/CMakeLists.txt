@@ -1,5 +1,5 @@
 # One graph and its index in memory.
-dim_library(dim_index SOURCES answers.cc engine.cc sizer.cc DEPS dim_coverage)
+dim_library(dim_index SOURCES answers.cc engine.cc indexer.cc sizer.cc worlds.cc DEPS dim_coverage)
 
 # Durable graphs.
 dim_library(dim_engine

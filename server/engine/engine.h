@@ -1,7 +1,6 @@
 #ifndef SERVER_ENGINE_ENGINE_H_
 #define SERVER_ENGINE_ENGINE_H_
 
-#include <array>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -12,31 +11,17 @@
 #include "absl/status/statusor.h"
 #include "server/base/fair_lock.h"
 #include "server/base/interrupt.h"
-#include "server/base/memory_budget.h"
-#include "server/base/worker_pool.h"
-#include "server/coverage/max_cover.h"
-#include "server/coverage/ranked_cover.h"
 #include "server/engine/engine_state.h"
-#include "server/engine/limits.h"
+#include "server/engine/indexer.h"
 #include "server/engine/reading.h"
+#include "server/engine/resources.h"
 #include "server/engine/results.h"
-#include "server/engine/sizer.h"
+#include "server/engine/worlds.h"
 #include "server/graph/graph.h"
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
-#include "server/sampling/repair.h"
 
 namespace dim {
-
-// What the engines of a server share.
-struct Resources {
-  Resources(size_t threads, const Limits& configured)
-      : limits(configured), workers(threads), memory(configured.memory_bytes) {}
-
-  const Limits limits;
-  WorkerPool workers;
-  MemoryBudget memory;
-};
 
 // One graph and its index, in memory.
 //
@@ -59,11 +44,12 @@ class Engine {
   // A checkpoint does not need the pools' lists of holders.
   EngineSnapshot Snapshot(bool with_holders = false) const;
   uint64_t revision() const { return revision_; }
-  bool is_indexed() const { return index_revision_ == revision_; }
+  bool is_indexed() const { return index_revision_ == revision_ && worlds_revision_ == revision_; }
   const Graph& graph() const { return graph_; }
-  const Pools& pools() const { return index_->pools; }
-  const SizingState& sizing() const { return index_->sizing; }
-  const MaxCover& cover() const { return index_->cover; }
+  const Pools& pools() const { return index_.pools(); }
+  const SizingState& sizing() const { return index_.sizing(); }
+  const MaxCover& cover() const { return index_.cover(); }
+  const Worlds& worlds() const { return worlds_; }
 
   std::shared_ptr<const Answer> Maintained() const;
   GraphStats Stats() const;
@@ -76,49 +62,35 @@ class Engine {
   std::pair<GraphSnapshot, uint64_t> SnapshotGraph() const;
 
  private:
-  struct SampleIndex {
-    SampleIndex(Sizer::Sized sized, const GraphSettings& settings);
-
-    Pools pools;
-    SizingState sizing;
-    // The writer's alone: the answer in H_cv, and its gains in H_est.
-    MaxCover cover;
-    RankedCover reach;
-  };
-
   Engine(const GraphSettings& settings, EngineState& state, Resources& resources);
 
   absl::Status Resume(EngineState& state, const Interrupt& interrupt);
-  absl::Status StartPhase(const Interrupt& interrupt);
-  absl::Status Resize(const SizingState& state, const Interrupt& interrupt,
-                      Graph* compacted = nullptr);
-  bool HasWrongBudget() const;
-  size_t IndexBytes() const;
-  absl::Status Rebuild(const PoolSpecs& specs, const SizingState& state,
-                       const Interrupt& interrupt);
-  bool Repair(const Journal& journal);
-  void Install(Sizer::Sized sized, Graph* compacted);
+  absl::Status StartPhase(bool may_compact, const Interrupt& interrupt);
+  absl::Status Follow(const Journal& journal, const Interrupt& interrupt);
+  void ChangeIndex(absl::FunctionRef<void()> change);
+  absl::Status NoteWorlds(absl::Status indexed);
   absl::Status Review(const Interrupt& interrupt);
-  Evidence CurrentEvidence() const;
   IndexView View() const;
-  Answer MaintainedAnswer() const;
   void Publish(std::shared_ptr<const Answer> answer);
 
   const GraphSettings settings_;
-  Resources& resources_;
   WorkerPool& workers_;
-  MemoryBudget::Charge memory_;
-  const Sizer sizer_;
-  std::array<Repairer, 2> repairers_;
+  MemoryBudget::Charge memory_;  // Of the graph, and of the worlds' copies of it.
+  Repairers repairers_;
   bool in_bulk_load_ = false;
-  GraphStats counters_;  // Only the counts since the start.
+  uint64_t updates_ = 0;
+  Graph* compacted_ = nullptr;  // It takes the graph's place together with its index.
 
-  // The writer holds this to change the next four, and others share it to read them.
+  // The writer holds this to change the next five, and others share it to read them.
   mutable FairLock lock_;
   Graph graph_;
   uint64_t revision_;
-  std::unique_ptr<SampleIndex> index_;
+  Indexer index_;
   uint64_t index_revision_ = 0;
+  uint64_t worlds_revision_ = 0;
+  // Others read them only while they are of the latest revision, and the writer changes them only
+  // while they are not.
+  Worlds worlds_;
 
   mutable std::mutex published_mutex_;
   std::shared_ptr<const Answer> answer_;

@@ -5,8 +5,10 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "server/coverage/max_cover.h"
+#include "server/coverage/robust_cover.h"
 #include "server/engine/pools.h"
 #include "server/graph/graph.h"
 
@@ -19,6 +21,14 @@ struct IndexRecipe {
   MaxCover::State threads;
 };
 
+// The graph under one sampled theta, with its index.
+template <class Edges>
+struct WorldState {
+  Edges edges;
+  IndexRecipe recipe;
+  Pools pools;
+};
+
 // Shares its memory with the engine, and any thread may read it.
 struct EngineSnapshot {
   uint64_t revision = 0;
@@ -26,6 +36,9 @@ struct EngineSnapshot {
   // Both unset while the index is behind the graph.
   std::optional<IndexRecipe> recipe;
   std::optional<Pools> pools;
+  // Empty while the index is behind, too.
+  std::vector<WorldState<InEdges>> worlds;
+  RobustSeeds robust;
   // For PagedLists::ChangedSince.
   uint64_t epoch = 0;
 };
@@ -36,7 +49,9 @@ struct EngineState {
   uint64_t revision = 0;
   Graph graph;
   std::optional<IndexRecipe> recipe;
-  std::optional<Pools> pools;  // Only with their recipe.
+  std::optional<Pools> pools;                    // Only with their recipe.
+  std::vector<WorldState<InEdgeEditor>> worlds;  // All, or none.
+  RobustSeeds robust;
 };
 
 }  // namespace dim

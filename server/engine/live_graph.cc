@@ -8,6 +8,7 @@
 #include "server/base/status.h"
 #include "server/engine/writer.h"
 #include "server/graph/listing.h"
+#include "server/graph/reweigh.h"
 #include "server/sampling/verify.h"
 
 namespace dim {
@@ -21,9 +22,8 @@ constexpr size_t kExportUpdateBytes = 32;
 
 }  // namespace
 
-LiveGraph::LiveGraph(std::string name, const GraphSettings& settings,
-                     std::shared_ptr<Resources> resources)
-    : name_(std::move(name)), settings_(settings), resources_(std::move(resources)) {}
+LiveGraph::LiveGraph(std::string name, GraphSettings settings, std::shared_ptr<Resources> resources)
+    : name_(std::move(name)), settings_(std::move(settings)), resources_(std::move(resources)) {}
 
 LiveGraph::~LiveGraph() = default;
 
@@ -146,14 +146,25 @@ absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const auto grant,
                        resources_->memory.Acquire(Stats().index_bytes, interrupt));
   Verification verification{.revision = snapshot.revision};
+  const auto verify = [&](const InEdges& edges, const Theta& theta, const Pools& pools) {
+    if (settings_.diffusion.weighting == Weighting::kFeatures) {
+      verification.differences += CountMisweighed(
+          snapshot.graph.edges, ByFeatures(theta, snapshot.graph.attributes), edges);
+    }
+    for (const Pool& pool : pools) {
+      DIM_ASSIGN_OR_RETURN(
+          const uint64_t differences,
+          CountDifferences(edges, pool, resources_->workers, UntilEnded(interrupt)));
+      verification.samples_checked += pool.set_count();
+      verification.differences += differences;
+    }
+    return absl::OkStatus();
+  };
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the writer's snapshot has its index.
-  for (const Pool& pool : *snapshot.pools) {
-    DIM_ASSIGN_OR_RETURN(
-        const uint64_t differences,
-        CountDifferences(snapshot.graph.edges, pool, resources_->workers, UntilEnded(interrupt)));
-    verification.samples_checked += pool.set_count();
-    verification.differences += differences;
-  }
+  DIM_RETURN_IF_ERROR(verify(snapshot.graph.edges, settings_.diffusion.center, *snapshot.pools));
+  const std::vector<Theta> thetas = SampleThetas(settings_);
+  for (size_t i = 0; i < thetas.size(); ++i)
+    DIM_RETURN_IF_ERROR(verify(snapshot.worlds[i].edges, thetas[i], snapshot.worlds[i].pools));
   return verification;
 }
 

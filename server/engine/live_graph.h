@@ -102,7 +102,7 @@ class LiveGraph {
  private:
   friend class Catalog;
 
-  LiveGraph(std::string name, const GraphSettings& settings, std::shared_ptr<Resources> resources);
+  LiveGraph(std::string name, GraphSettings settings, std::shared_ptr<Resources> resources);
 
   uint64_t RequiredRevision(const ReadOptions& options) const;
   absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,

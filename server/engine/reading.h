@@ -10,6 +10,8 @@
 
 namespace dim {
 
+class Worlds;
+
 // A graph and the pools that describe one of its revisions.
 struct IndexView {
   uint64_t revision;
@@ -23,6 +25,7 @@ struct IndexView {
 struct Reading : IndexView {
   std::shared_lock<FairLock> lock;
   WorkerPool& workers;
+  const Worlds& worlds;
 };
 
 }  // namespace dim

@@ -108,11 +108,10 @@ absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
   return Pools{std::move(selection), std::move(estimation)};
 }
 
-absl::StatusOr<Sizer::Sized> Sizer::Size(const Graph& graph, SizingState state, size_t budget_bytes,
-                                         const Interrupt& interrupt) const {
-  const InEdges& edges = graph.edges();
+absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes, SizingState state,
+                                         size_t budget_bytes, const Interrupt& interrupt) const {
   state.budget_bytes = budget_bytes;
-  const uint64_t salt = Combine(settings_.rng_seed, graph.counters().changes);
+  const uint64_t salt = Combine(settings_.rng_seed, changes);
   const bool certified = settings_.sizing == Sizing::kCertified;
   double wanted = certified ? kPilotSets / Nodes(edges) : FixedRate(settings_, edges);
   if (settings_.sizing == Sizing::kPaper) {

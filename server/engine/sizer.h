@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
@@ -26,17 +27,17 @@ class Sizer {
     SizingState state;
   };
 
-  Sizer(const GraphSettings& settings, WorkerPool& workers)
-      : settings_(settings), workers_(workers) {}
+  Sizer(GraphSettings settings, WorkerPool& workers)
+      : settings_(std::move(settings)), workers_(workers) {}
 
   // The state in which a phase begins.
   static SizingState NewPhase(const InEdges& edges);
   // Whether the nodes or the edges have doubled or halved since the phase began.
   static bool IsPhaseOver(const InEdges& edges, const SizingState& state);
 
-  // Samples pools of the right size, with new salts.
-  absl::StatusOr<Sized> Size(const Graph& graph, SizingState state, size_t budget_bytes,
-                             const Interrupt& interrupt) const;
+  // // Samples pools of the right size, with salts that are new if `changes` or the attempts are.
+  absl::StatusOr<Sized> Size(const InEdges& edges, uint64_t changes, SizingState state,
+                             size_t budget_bytes, const Interrupt& interrupt) const;
   // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget.
   absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
                               const Interrupt& interrupt) const;

@@ -23,6 +23,8 @@ constexpr size_t kSmallBatchBytes = 256 << 10;
 // What a put adds to a graph at most, beside its ids: two nodes and an edge, and their times.
 constexpr size_t kPutBytes = 400;
 constexpr size_t kTimeBytes = 250;
+// And to each world.
+constexpr size_t kWorldPutBytes = 128;
 // Of the deletions that one batch causes by expiry. It keeps a log entry within protobuf's limit.
 constexpr size_t kMaxExpiryBytes = size_t{2} << 30;
 
@@ -33,12 +35,12 @@ size_t QueuedBytes(const Batch& batch) {
   return bytes;
 }
 
-size_t GrowthBytes(const Batch& batch) {
+size_t GrowthBytes(const Batch& batch, const GraphSettings& settings) {
   size_t bytes = 0;
   for (const Update& update : batch.updates) {
     if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge) continue;
-    bytes += kPutBytes + (update.time ? kTimeBytes : 0) + update.details.bytes() +
-             2 * (update.source.size() + update.target.size());
+    bytes += kPutBytes + kWorldPutBytes * settings.box.thetas + (update.time ? kTimeBytes : 0) +
+             update.details.bytes() + 2 * (update.source.size() + update.target.size());
   }
   return bytes;
 }
@@ -201,7 +203,7 @@ absl::Status Writer::CheckEnvelope(const Write& write) const {
 absl::Status Writer::CheckContents(const Write& write, size_t growth) const {
   const Batch& batch = write.batch;
   const Limits& limits = resources_.limits;
-  const size_t bytes = GrowthBytes(batch);
+  const size_t bytes = GrowthBytes(batch, store_.settings());
   absl::Status room = write.refusal;
   if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth + bytes));
   DIM_RETURN_IF_ERROR(WithSuffix(room, "; nothing was applied"));
@@ -252,7 +254,7 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
     }
     if (!duplicate) {
       accepted.push_back(&batch);
-      growth += GrowthBytes(batch);
+      growth += GrowthBytes(batch, store_.settings());
       sequences[batch.writer_id] = batch.sequence;
     }
     results.emplace_back(WriteResult{engine_->revision() + accepted.size(), duplicate});

@@ -33,8 +33,7 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
       case Update::Kind::kPutNode: {
         const NodeId node = PutNode(update.source, journal);
         timeline_.Erase(node, node);
-        if (update.details)
-          attributes_.Put(node, update.details->attributes, update.details->replace);
+        if (update.details) PutAttributes(node, update, journal);
         break;
       }
       case Update::Kind::kDeleteNode:
@@ -98,13 +97,13 @@ NodeId Graph::PutNode(absl::string_view name, Journal* journal) {
 void Graph::DeleteNode(NodeId node, Journal* journal) {
   for (const NodeId target : PossibleTargets(node)) {
     if (edges().Has(target) && editor_.RemoveEdge(node, target, journal))
-      ForgetValues(node, target);
+      ForgetValues(node, target, journal);
   }
   targets_.Resize(Index(node), 0);
   out_degrees_[Index(node)] = 0;
   edges().ForEachInto(node, [&](NodeId source, double) {
     --out_degrees_[Index(source)];
-    ForgetValues(source, node);
+    ForgetValues(source, node, journal);
   });
   timeline_.Erase(node, node);
   attributes_.Erase(node);
@@ -118,6 +117,7 @@ void Graph::PutEdge(NodeId source, NodeId target, double weight, Journal* journa
     ++counters_.self_loops;
     return;
   }
+  if (journal != nullptr && has_features()) journal->NoteEdge(source, target);
   const InEdgeEditor::Put put = editor_.PutEdge(source, target, weight, journal);
   if (put == InEdgeEditor::Put::kUnchanged) return;
   ++counters_.changes;
@@ -139,7 +139,8 @@ NodeId Graph::PutEnd(absl::string_view name, std::optional<double> time, Journal
 void Graph::PutEdge(const Update& update, Journal* journal) {
   const NodeId source = PutEnd(update.source, update.time, journal);
   const NodeId target = PutEnd(update.target, update.time, journal);
-  PutEdge(source, target, update.weight.value_or(0), journal);
+  PutEdge(source, target, has_features() ? CenterWeight(source, target) : update.weight.value_or(0),
+          journal);
   counters_.time = std::max(counters_.time, update.time);
   if (source == target) return;
   if (update.time) timeline_.Refresh(source, target, *update.time);
@@ -150,8 +151,29 @@ void Graph::PutEdge(const Update& update, Journal* journal) {
   }
 }
 
+double Graph::CenterWeight(NodeId source, NodeId target) const {
+  return edges().diffusion().center.Weight(attributes_.features(source),
+                                           attributes_.features(target));
+}
+
+void Graph::PutAttributes(NodeId node, const Update& update, Journal* journal) {
+  const Attributes& attributes = update.details->attributes;
+  const bool reweighs = has_features() && attributes.features &&
+                        !std::ranges::equal(*attributes.features, attributes_.features(node));
+  attributes_.Put(node, attributes, update.details->replace);
+  if (!reweighs) return;
+  std::vector<std::pair<NodeId, NodeId>> ends;
+  edges().ForEachInto(node, [&](NodeId source, double) { ends.emplace_back(source, node); });
+  for (const NodeId target : PossibleTargets(node)) {
+    if (edges().Has(target) && Weight(node, target)) ends.emplace_back(node, target);
+  }
+  for (const auto& [source, target] : ends)
+    PutEdge(source, target, CenterWeight(source, target), journal);
+}
+
 // For an edge that has gone.
-void Graph::ForgetValues(NodeId source, NodeId target) {
+void Graph::ForgetValues(NodeId source, NodeId target, Journal* journal) {
+  if (journal != nullptr && has_features()) journal->NoteEdge(source, target);
   if (topic_weights_.size() > 0) topic_weights_.Erase(source, target);
   if (!has_window()) return;
   const std::optional<double> time = timeline_.Erase(source, target);
@@ -160,7 +182,7 @@ void Graph::ForgetValues(NodeId source, NodeId target) {
 
 void Graph::DeleteEdge(NodeId source, NodeId target, Journal* journal) {
   if (!editor_.RemoveEdge(source, target, journal)) return;
-  ForgetValues(source, target);
+  ForgetValues(source, target, journal);
   ++counters_.changes;
   --out_degrees_[Index(source)];
   TidyTargets(source);

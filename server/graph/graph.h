@@ -102,7 +102,10 @@ class Graph {
   }
   NodeId PutEnd(absl::string_view name, std::optional<double> time, Journal* journal);
   void PutEdge(const Update& update, Journal* journal);
-  void ForgetValues(NodeId source, NodeId target);
+  void PutAttributes(NodeId node, const Update& update, Journal* journal);
+  bool has_features() const { return edges().diffusion().weighting == Weighting::kFeatures; }
+  double CenterWeight(NodeId source, NodeId target) const;
+  void ForgetValues(NodeId source, NodeId target, Journal* journal);
   bool ValuesFit() const;
 
   InEdgeEditor editor_;
@@ -114,6 +117,25 @@ class Graph {
   AttributeTable attributes_;
   std::vector<NodeId> deleted_;
   GraphCounters counters_;
+};
+
+// What an index describes: a graph with its own weights, or with those of a copy of its edges.
+class GraphView {
+ public:
+  // NOLINTNEXTLINE(google-explicit-constructor): a view, as std::span is.
+  GraphView(const Graph& graph) : GraphView(graph, graph.edges()) {}
+  // The copy's bound on ids must be at least the graph's.
+  GraphView(const Graph& graph, const InEdges& copy) : graph_(graph), edges_(copy) {}
+
+  const InEdges& edges() const { return edges_; }
+  const GraphCounters& counters() const { return graph_.counters(); }
+  std::span<const NodeId> PossibleTargets(NodeId node) const {
+    return graph_.PossibleTargets(node);
+  }
+
+ private:
+  const Graph& graph_;
+  const InEdges& edges_;
 };
 
 }  // namespace dim

@@ -166,10 +166,14 @@ class InEdgeEditor::Record {
   std::span<uint32_t> words_;
 };
 
+void InEdgeEditor::RaiseIdBound(uint32_t bound) {
+  edges_.id_bound_ = std::max(edges_.id_bound_, bound);
+  edges_.records_.Grow(edges_.id_bound_);
+}
+
 void InEdgeEditor::AddNode(NodeId node, Journal* journal) {
   Touch(journal, edges_, node);
-  edges_.id_bound_ = std::max(edges_.id_bound_, Index(node) + 1);
-  edges_.records_.Grow(edges_.id_bound_);
+  RaiseIdBound(Index(node) + 1);
   std::ranges::fill(edges_.records_.Resize(Index(node), NodeRecord::kHeaderWords), 0);
   ++edges_.node_count_;
 }

@@ -30,6 +30,8 @@ class InEdgeEditor {
 
   const InEdges& edges() const { return edges_; }
 
+  // Makes room for ids below `bound`.
+  void RaiseIdBound(uint32_t bound);
   // The node must be absent.
   void AddNode(NodeId node, Journal* journal);
   // The node must be present. Its in-edges go with it.

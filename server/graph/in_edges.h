@@ -87,10 +87,11 @@ class NodeRecord {
 
 class InEdges {
  public:
-  explicit InEdges(const Diffusion& diffusion) : diffusion_(diffusion) {}
+  explicit InEdges(Diffusion diffusion) : diffusion_(std::move(diffusion)) {}
 
   const Diffusion& diffusion() const { return diffusion_; }
-  bool given() const { return diffusion_.weighting == Weighting::kGiven; }
+  // Whether each edge has a weight of its own. Those from features count as given here.
+  bool given() const { return diffusion_.weighting >= Weighting::kGiven; }
 
   uint64_t node_count() const { return node_count_; }
   uint64_t edge_count() const { return edge_count_; }

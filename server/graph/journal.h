@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -32,6 +33,11 @@ class Journal {
  public:
   std::span<const TouchedNode> nodes() const { return nodes_; }
 
+  // With weights from features only: the (source, target) pairs whose edge came or went, or whose
+  // features changed. There may be repeats.
+  std::span<const std::pair<NodeId, NodeId>> edges() const { return edges_; }
+  void NoteEdge(NodeId source, NodeId target) { edges_.emplace_back(source, target); }
+
   // Must be called before the node first changes. The reference lasts until the next call.
   TouchedNode& Touch(const InEdges& edges, NodeId node) {
     const auto [position, is_new] = positions_.try_emplace(node, nodes_.size());
@@ -49,6 +55,7 @@ class Journal {
 
  private:
   std::vector<TouchedNode> nodes_;
+  std::vector<std::pair<NodeId, NodeId>> edges_;
   absl::flat_hash_map<NodeId, size_t> positions_;
 };
 

@@ -25,7 +25,7 @@ void ListUpdates(const GraphSnapshot& graph, absl::FunctionRef<bool(Update)> tak
     if (!edges.Has(target)) continue;
     edges.ForEachInto(target, [&](NodeId source, double weight) {
       Update update = Update::PutEdge(name(source), name(target));
-      if (edges.given()) update.weight = weight;
+      if (edges.diffusion().weighting == Weighting::kGiven) update.weight = weight;
       if (const auto time = times.Find(source, target); !time.empty()) update.time = time[0];
       if (const auto row = topics.Find(source, target); !row.empty()) {
         update.details = SharedDetails({.topic_weights = {row.begin(), row.end()}});

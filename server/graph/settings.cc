@@ -12,6 +12,8 @@ namespace {
 // A shorter window could be lost in the rounding of a time.
 constexpr double kMinWindow = 0.001;
 constexpr size_t kMaxTopics = 256;
+constexpr uint32_t kMaxThetas = 100;
+constexpr uint32_t kMaxRobustRounds = 200;
 
 absl::Status Refuse(absl::string_view setting, const absl::AlphaNum& value,
                     absl::string_view rule) {
@@ -35,6 +37,30 @@ absl::Status CheckTopics(const GraphSettings& settings) {
   return absl::OkStatus();
 }
 
+absl::Status CheckFeatureModel(const Diffusion& diffusion, const ThetaBox& box) {
+  if (diffusion.weighting != Weighting::kFeatures)
+    return box == ThetaBox() ? absl::OkStatus()
+                             : absl::InvalidArgumentError("a box needs weights from features");
+  if (diffusion.model != Model::kIndependentCascade)
+    return absl::InvalidArgumentError("weights from features need Independent Cascade");
+  const size_t size = diffusion.center.coefficients.size();
+  if (size == 0 || size % 2 != 0 || size > 2 * kMaxAttributeItems) {
+    return Refuse("the length of theta", size,
+                  absl::StrCat("twice the number of features, which is 1 to ", kMaxAttributeItems));
+  }
+  for (const double coordinate : diffusion.center.Coordinates()) {
+    if (!(std::abs(coordinate) <= kMaxFeature))
+      return Refuse("a coordinate of theta", coordinate, "within 1e15 of 0");
+  }
+  if (!(box.radius >= 0 && box.radius <= kMaxFeature))
+    return Refuse("the radius", box.radius, "in [0, 1e15]");
+  if (box.thetas == 0 || box.thetas > kMaxThetas)
+    return Refuse("the number of thetas", box.thetas, absl::StrCat("1 to ", kMaxThetas));
+  if (box.rounds == 0 || box.rounds > kMaxRobustRounds)
+    return Refuse("the number of rounds", box.rounds, absl::StrCat("1 to ", kMaxRobustRounds));
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 // The comparisons are written so that NaN fails them.
@@ -46,6 +72,7 @@ absl::Status CheckSettings(const GraphSettings& settings) {
     return Refuse("the window", window, "from 0.001 to 1e11 seconds");
   }
   DIM_RETURN_IF_ERROR(CheckTopics(settings));
+  DIM_RETURN_IF_ERROR(CheckFeatureModel(settings.diffusion, settings.box));
   if (settings.k == 0) return Refuse("k", 0, "at least 1");
   if (!(settings.epsilon >= 0.001 && settings.epsilon <= 0.6)) {
     return Refuse("epsilon", settings.epsilon, "in [0.001, 0.6]");

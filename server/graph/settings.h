@@ -10,11 +10,12 @@
 
 #include "absl/status/status.h"
 #include "server/base/rules.h"
+#include "server/graph/theta.h"
 
 namespace dim {
 
 enum class Model : uint8_t { kIndependentCascade = 0, kLinearThreshold = 1 };
-enum class Weighting : uint8_t { kWeightedCascade = 0, kConstant = 1, kGiven = 2 };
+enum class Weighting : uint8_t { kWeightedCascade = 0, kConstant = 1, kGiven = 2, kFeatures = 3 };
 enum class Sizing : uint8_t { kCertified = 0, kPaper = 1, kFixed = 2 };
 
 // What a graph's edges mean.
@@ -26,6 +27,16 @@ struct Diffusion {
   double constant_weight = 0;  // Read under kConstant only.
   double window = 0;           // How long an edge lasts. 0 means for ever.
   uint32_t topics = 0;         // How many weights an edge may have beside its plain one.
+  Theta center;                // Read under kFeatures only.
+};
+
+// What is known of theta: that each coordinate is within `radius` of the center's.
+struct ThetaBox {
+  bool operator==(const ThetaBox&) const = default;
+
+  double radius = 0;
+  uint32_t thetas = 0;  // How many values are sampled. 0 unless weights come from features.
+  uint32_t rounds = 0;  // Of multiplicative weights.
 };
 
 struct GraphSettings {
@@ -40,6 +51,7 @@ struct GraphSettings {
   uint64_t samples = 0;                  // Read under kFixed only.
   double paper_constant = 1;             // Read under kPaper only.
   std::vector<std::string> topic_names;  // One for each of diffusion.topics.
+  ThetaBox box;
 };
 
 // INVALID_ARGUMENT, naming the setting and its value, unless each is in its range.

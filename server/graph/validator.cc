@@ -63,6 +63,19 @@ std::string DetailsFault(const Update& update, uint32_t topics) {
   return absl::StrCat("a topic weight on ", EdgeName(update), " is outside [0, 1]");
 }
 
+std::string FeaturesFault(const Update& update, size_t count) {
+  if (update.kind != Update::Kind::kPutNode || !update.details) return "";
+  const std::optional<std::vector<double>>& features = update.details->attributes.features;
+  if (!features && !update.details->replace) return "";
+  if (!features || features->size() != count) {
+    return absl::StrCat("node ", Printable(update.source), " would have ",
+                        features ? features->size() : 0, " features, and this graph needs ", count);
+  }
+  if (std::ranges::all_of(*features, [](double x) { return std::abs(x) <= kMaxFeature; }))
+    return "";
+  return absl::StrCat("a feature of node ", Printable(update.source), " is not within 1e15 of 0");
+}
+
 bool IsTooHeavy(uint64_t mass, uint64_t degree) {
   return IsOverweight(static_cast<double>(mass) / kMassUnit, degree);
 }
@@ -102,6 +115,8 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
     if (fault.empty()) fault = WeightFault(update, diffusion.weighting == Weighting::kGiven);
     if (fault.empty()) fault = TimeFault(update, diffusion.window > 0);
     if (fault.empty()) fault = DetailsFault(update, diffusion.topics);
+    if (fault.empty() && diffusion.weighting == Weighting::kFeatures)
+      fault = FeaturesFault(update, diffusion.center.features());
     if (!fault.empty()) return RejectUpdate(i, fault);
   }
   return absl::OkStatus();
@@ -109,6 +124,7 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
 
 absl::Status Validator::Accept(std::span<const Update> updates) {
   const Diffusion& diffusion = graph_.edges().diffusion();
+  if (diffusion.weighting == Weighting::kFeatures) return AcceptFeatures(updates);
   if (diffusion.model != Model::kLinearThreshold ||
       diffusion.weighting == Weighting::kWeightedCascade) {
     return absl::OkStatus();
@@ -144,6 +160,30 @@ absl::Status Validator::Accept(std::span<const Update> updates) {
                              "Threshold: they would sum to %.6g",
                              EdgeName(update), Printable(update.target),
                              static_cast<double>(InflowOf(update.target).mass) / kMassUnit));
+}
+
+absl::Status Validator::AcceptFeatures(std::span<const Update> updates) {
+  const auto is_new = [&](const std::string& node) {
+    const auto changed = present_.find(node);
+    return changed != present_.end() ? !changed->second : !graph_.Find(node);
+  };
+  for (size_t i = 0; i < updates.size(); ++i) {
+    const Update& update = updates[i];
+    const bool edge = update.kind == Update::Kind::kPutEdge;
+    if (update.kind == Update::Kind::kDeleteNode) present_[update.source] = false;
+    if (!edge && update.kind != Update::Kind::kPutNode) continue;
+    if (!edge && update.details && update.details->attributes.features) {
+      present_[update.source] = true;
+      continue;
+    }
+    const std::string& node = edge && !is_new(update.source) ? update.target : update.source;
+    if (is_new(node)) {
+      return RejectUpdate(
+          i, absl::StrCat("node ", Printable(node),
+                          " has no features; in this graph they must be put before its edges"));
+    }
+  }
+  return absl::OkStatus();
 }
 
 Validator::Inflow& Validator::InflowOf(absl::string_view target) {

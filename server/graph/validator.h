@@ -31,9 +31,10 @@ absl::Status CheckBatchSize(size_t updates, size_t limit);
 absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diffusion,
                           size_t max_id_bytes);
 
-// Checks that the LT weights into each node sum to at most 1 at the end of each batch, for a run of
-// batches that are not yet applied. It accepts everything under IC and under weighted cascade. The
-// graph must not change, and the batches must stay alive, while it is in use.
+// Checks what depends on the graph's contents, for a run of batches that are not yet applied: that
+// the LT weights into each node sum to at most 1 at the end of each batch, and that with weights
+// from features no node is ever without them. The graph must not change, and the batches must stay
+// alive, while it is in use.
 class Validator {
  public:
   explicit Validator(const Graph& graph) : graph_(graph) {}
@@ -51,6 +52,7 @@ class Validator {
     absl::flat_hash_map<absl::string_view, std::optional<double>> overrides;
   };
 
+  absl::Status AcceptFeatures(std::span<const Update> updates);
   Inflow& InflowOf(absl::string_view target);
   void SetEdge(absl::string_view source, absl::string_view target, std::optional<double> weight);
   void DeleteNode(absl::string_view node);
@@ -59,6 +61,7 @@ class Validator {
   absl::flat_hash_map<absl::string_view, Inflow> inflows_;
   absl::flat_hash_map<absl::string_view, absl::flat_hash_set<absl::string_view>> new_targets_;
   absl::flat_hash_set<absl::string_view> deleted_;
+  absl::flat_hash_map<absl::string_view, bool> present_;  // Where it may differ from the graph.
 };
 
 }  // namespace dim

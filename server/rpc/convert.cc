@@ -113,6 +113,28 @@ std::optional<Update> FromProto(const v1::Update& proto) {
   return std::nullopt;
 }
 
+absl::Status SetFeatureModel(const v1::FeatureModel& proto, GraphSettings& settings) {
+  constexpr uint32_t kDefaultThetas = 10;
+  constexpr uint32_t kDefaultRounds = 10;
+  if (!v1::Link_IsValid(proto.link())) return UnknownValue("link", proto.link());
+  Theta& center = settings.diffusion.center;
+  if (proto.link() != 0) center.link = static_cast<Link>(proto.link() - 1);
+  center.coefficients.assign(proto.theta().begin(), proto.theta().end());
+  if (proto.has_intercept()) center.intercept = proto.intercept();
+  settings.box = {proto.radius(), proto.has_thetas() ? proto.thetas() : kDefaultThetas,
+                  proto.has_rounds() ? proto.rounds() : kDefaultRounds};
+  return absl::OkStatus();
+}
+
+void ToProto(const Theta& center, const ThetaBox& box, v1::FeatureModel& proto) {
+  proto.set_link(static_cast<v1::Link>(Index(center.link) + 1));
+  proto.mutable_theta()->Add(center.coefficients.begin(), center.coefficients.end());
+  if (center.intercept) proto.set_intercept(*center.intercept);
+  proto.set_radius(box.radius);
+  proto.set_thetas(box.thetas);
+  proto.set_rounds(box.rounds);
+}
+
 // The parser stops at the fault, so a bad id is in the last update that it began.
 absl::Status ParseFailure(const v1::Batch& partial) {
   const int last = partial.updates_size() - 1;
@@ -161,6 +183,7 @@ absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
   GraphSettings settings;
   Diffusion& diffusion = settings.diffusion;
   if (proto.model() != 0) diffusion.model = static_cast<Model>(proto.model() - 1);
+  if (proto.has_feature_model()) diffusion.weighting = Weighting::kFeatures;
   if (proto.weighting() != 0) diffusion.weighting = static_cast<Weighting>(proto.weighting() - 1);
   if (proto.has_samples()) settings.sizing = Sizing::kFixed;
   if (proto.sizing() != 0) settings.sizing = static_cast<Sizing>(proto.sizing() - 1);
@@ -168,6 +191,11 @@ absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
   if (proto.has_constant_weight() != (diffusion.weighting == Weighting::kConstant)) {
     return NeededOnlyWith(proto.has_constant_weight(), "constant_weight", "constant weights");
   }
+  if (proto.has_feature_model() != (diffusion.weighting == Weighting::kFeatures)) {
+    return NeededOnlyWith(proto.has_feature_model(), "theta and its box", "weights from features");
+  }
+  if (proto.has_feature_model())
+    DIM_RETURN_IF_ERROR(SetFeatureModel(proto.feature_model(), settings));
   if (proto.has_samples() != (settings.sizing == Sizing::kFixed)) {
     return NeededOnlyWith(proto.has_samples(), "samples", "fixed sizing");
   }
@@ -220,6 +248,8 @@ void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   proto.set_weighting(static_cast<v1::Weighting>(Index(diffusion.weighting) + 1));
   if (diffusion.weighting == Weighting::kConstant)
     proto.set_constant_weight(diffusion.constant_weight);
+  if (diffusion.weighting == Weighting::kFeatures)
+    ToProto(diffusion.center, settings.box, *proto.mutable_feature_model());
   if (diffusion.window > 0) proto.set_window(diffusion.window);
   proto.mutable_topics()->Add(settings.topic_names.begin(), settings.topic_names.end());
   proto.set_k(settings.k);

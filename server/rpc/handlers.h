@@ -62,6 +62,10 @@ absl::Status Handle(const CallContext& context, const v1::ListCampaignsRequest& 
                     v1::ListCampaignsResponse& response);
 absl::Status Handle(const CallContext& context, const v1::CloseCampaignRequest& request,
                     v1::CloseCampaignResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetRobustSeedsRequest& request,
+                    v1::GetRobustSeedsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::EstimateWorstCaseRequest& request,
+                    v1::EstimateWorstCaseResponse& response);
 absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& request,
                     const Sender<v1::WatchSeedsResponse>& send);
 absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,

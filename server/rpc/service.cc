@@ -51,7 +51,8 @@ using ServiceBase =
           Api::WithStreamedUnaryMethod_NextRound, Api::WithStreamedUnaryMethod_ReportRound,
           Api::WithStreamedUnaryMethod_GetCampaign, Api::WithStreamedUnaryMethod_ListCampaigns,
           Api::WithStreamedUnaryMethod_CloseCampaign, Api::WithStreamedUnaryMethod_SimulateSpread,
-          Api::WithStreamedUnaryMethod_CompareSeeds,
+          Api::WithStreamedUnaryMethod_CompareSeeds, Api::WithStreamedUnaryMethod_GetRobustSeeds,
+          Api::WithStreamedUnaryMethod_EstimateWorstCase,
           Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
 
 class Service final : public ServiceBase {
@@ -93,6 +94,8 @@ class Service final : public ServiceBase {
   DIM_METHOD(GetCampaign, ServerUnaryStreamer)
   DIM_METHOD(ListCampaigns, ServerUnaryStreamer)
   DIM_METHOD(CloseCampaign, ServerUnaryStreamer)
+  DIM_METHOD(GetRobustSeeds, ServerUnaryStreamer)
+  DIM_METHOD(EstimateWorstCase, ServerUnaryStreamer)
   DIM_METHOD(WatchSeeds, ServerSplitStreamer)
   DIM_METHOD(ExportGraph, ServerSplitStreamer)
   DIM_METHOD(VerifyIndex, ServerUnaryStreamer)

@@ -134,7 +134,7 @@ void UpdateHolders(std::span<const uint64_t> memberships, std::vector<uint64_t>&
 
 }  // namespace
 
-bool Repairer::Plan(const Graph& graph, const Journal& journal, const Pool& pool,
+bool Repairer::Plan(const GraphView& graph, const Journal& journal, const Pool& pool,
                     double max_share) {
   if (uint64_t{graph.edges().id_bound()} * pool.keys().replicas() > kMaxSetIds) return false;
   const uint64_t rebuild_cost = pool.member_count() + kSetBuildCost * pool.set_count() +
@@ -165,7 +165,7 @@ bool Repairer::Plan(const Graph& graph, const Journal& journal, const Pool& pool
 
 bool Repairer::Spend(uint64_t cost) { return (allowance_ -= static_cast<int64_t>(cost)) >= 0; }
 
-void Repairer::FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool,
+void Repairer::FindSuspects(const GraphView& graph, const Journal& journal, const Pool& pool,
                             uint64_t suspect_cost) {
   const InEdges& edges = graph.edges();
   const std::span<const TouchedNode> nodes = journal.nodes();
@@ -235,8 +235,8 @@ uint64_t Repairer::SplitSuspects(const Pool& pool) {
   return total;
 }
 
-void Repairer::RepairSets(const Graph& graph, const Pool& pool, std::span<const uint64_t> suspects,
-                          Scratch& scratch, SetChanges& out) {
+void Repairer::RepairSets(const GraphView& graph, const Pool& pool,
+                          std::span<const uint64_t> suspects, Scratch& scratch, SetChanges& out) {
   Sampler& sampler = scratch.sampler;
   sampler.Bind(graph.edges(), pool.keys());
   uint64_t charged = 0;
@@ -284,7 +284,7 @@ void Repairer::ListMemberships() {
   SortWords({memberships_.data(), memberships_.size()});
 }
 
-CoverageDelta Repairer::Commit(const Graph& graph, const Journal& journal, Pool& pool) {
+CoverageDelta Repairer::Commit(const GraphView& graph, const Journal& journal, Pool& pool) {
   pool.Grow(graph.edges());
   for (const TouchedNode& touched : journal.nodes()) {
     const bool present = graph.edges().Has(touched.node);

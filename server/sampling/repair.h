@@ -27,11 +27,11 @@ class Repairer {
 
   // Works out the changes, and only reads the pool, which must be that of the journal's start.
   // Gives up and returns false when the repair would cost more than `max_share` of a rebuild.
-  bool Plan(const Graph& graph, const Journal& journal, const Pool& pool, double max_share);
+  bool Plan(const GraphView& graph, const Journal& journal, const Pool& pool, double max_share);
 
   // Follows a Plan that returned true. Afterwards each set equals a fresh sample. The delta is
   // valid until the next Plan.
-  CoverageDelta Commit(const Graph& graph, const Journal& journal, Pool& pool);
+  CoverageDelta Commit(const GraphView& graph, const Journal& journal, Pool& pool);
 
  private:
   struct alignas(64) Scratch {
@@ -44,10 +44,10 @@ class Repairer {
     std::vector<uint64_t> dropped;  // A bit for each set, all 0 between uses.
   };
 
-  void FindSuspects(const Graph& graph, const Journal& journal, const Pool& pool,
+  void FindSuspects(const GraphView& graph, const Journal& journal, const Pool& pool,
                     uint64_t suspect_cost);
   uint64_t SplitSuspects(const Pool& pool);
-  void RepairSets(const Graph& graph, const Pool& pool, std::span<const uint64_t> suspects,
+  void RepairSets(const GraphView& graph, const Pool& pool, std::span<const uint64_t> suspects,
                   Scratch& scratch, SetChanges& out);
   bool Spend(uint64_t cost);
   void ListMemberships();

@@ -21,7 +21,7 @@ constexpr size_t kEdgesPerDraw = 8;
 
 }  // namespace
 
-void TreePatcher::Patch(const Graph& graph, SetId set, SampledSet old,
+void TreePatcher::Patch(const GraphView& graph, SetId set, SampledSet old,
                         std::span<const NodeId> changed, Sampler& sampler, SetChanges& out) {
   if (!FindCuts(set, old, changed, sampler)) return;
   const size_t base = out.members.size();
@@ -115,7 +115,7 @@ uint32_t TreePatcher::Prune(SampledSet old, SetChanges& out) {
   return first_cut;
 }
 
-void TreePatcher::ChooseFrontier(const Graph& graph, std::span<const NodeId> changed,
+void TreePatcher::ChooseFrontier(const GraphView& graph, std::span<const NodeId> changed,
                                  const Survivors& survivors, Sampler::Marks* marks) {
   const size_t size = survivors[0].size() + survivors[1].size();
   frontier_.Clear();

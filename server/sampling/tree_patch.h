@@ -23,7 +23,7 @@ class TreePatcher {
  public:
   // `changed` has the present members whose draw may differ. The root must be present, and
   // `sampler` bound. Adds an entry to `out`, unless the set and its tree stay as they are.
-  void Patch(const Graph& graph, SetId set, SampledSet old, std::span<const NodeId> changed,
+  void Patch(const GraphView& graph, SetId set, SampledSet old, std::span<const NodeId> changed,
              Sampler& sampler, SetChanges& out);
 
  private:
@@ -32,7 +32,7 @@ class TreePatcher {
 
   bool FindCuts(SetId set, SampledSet old, std::span<const NodeId> changed, Sampler& sampler);
   uint32_t Prune(SampledSet old, SetChanges& out);
-  void ChooseFrontier(const Graph& graph, std::span<const NodeId> changed,
+  void ChooseFrontier(const GraphView& graph, std::span<const NodeId> changed,
                       const Survivors& survivors, Sampler::Marks* marks);
 
   std::vector<uint32_t> cuts_;  // Positions of the members that lost their tree edge.

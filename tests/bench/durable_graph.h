@@ -15,10 +15,13 @@ class DurableGraph {
  public:
   DurableGraph(const Options& options, const GraphSettings& settings,
                const std::vector<Edge>& edges)
+      : DurableGraph(options, settings, Import(edges, settings.diffusion)) {}
+  DurableGraph(const Options& options, const GraphSettings& settings,
+               const std::vector<Batch>& load)
       : catalog_(Checked(
             Catalog::Open({.data_dir = dir_.path() + "/data", .threads = options.threads}))),
         graph_(Checked(catalog_->Create("g", settings)).graph) {
-    for (const Batch& batch : Import(edges, settings.diffusion)) Checked(graph_->Apply(batch));
+    for (const Batch& batch : load) Checked(graph_->Apply(batch));
   }
 
   LiveGraph& graph() const { return *graph_; }

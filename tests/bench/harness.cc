@@ -69,12 +69,15 @@ double BareEngine::RebuildSeconds(bool cover) {
 }
 
 void BareEngine::Verify() {
-  for (const Pool& pool : engine_->pools()) {
-    if (Checked(CountDifferences(engine_->graph().edges(), pool, resources_.workers, nullptr)) !=
-        0) {
-      throw std::runtime_error("the index differs from a rebuild");
+  const auto verify = [&](const InEdges& edges, const Pools& pools) {
+    for (const Pool& pool : pools) {
+      if (Checked(CountDifferences(edges, pool, resources_.workers, nullptr)) != 0)
+        throw std::runtime_error("the index differs from a rebuild");
     }
-  }
+  };
+  verify(engine_->graph().edges(), engine_->pools());
+  for (const Worlds::World& world : engine_->worlds().all())
+    verify(world.editor.edges(), world.index.pools());
 }
 
 }  // namespace dim::bench

@@ -39,6 +39,7 @@ Json MeasureStream(const Options& options, const Workload& workload);
 Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);
 Json MeasureGenerated(const Options& options);
+Json MeasureRobust(const Options& options);
 
 void Check(const absl::Status& status);
 template <class T>

@@ -41,7 +41,7 @@ int Main(int argc, char** argv) {
   Options options;
   std::vector<std::string> sections = {"engine", "weights", "service"};
   std::vector<std::string> workloads;
-  std::vector<std::string> section_names = {"generated"};
+  std::vector<std::string> section_names = {"generated", "robust"};
   std::vector<std::string> workload_names;
   for (const Section& section : Sections()) section_names.push_back(section.name);
   for (const Workload& workload : AllWorkloads()) workload_names.push_back(workload.name);
@@ -78,6 +78,7 @@ int Main(int argc, char** argv) {
   }
   if (std::ranges::count(sections, "generated") > 0)
     report["generated"] = MeasureGenerated(options);
+  if (std::ranges::count(sections, "robust") > 0) report["robust"] = MeasureRobust(options);
   std::cout << report << '\n';
   return 0;
 }

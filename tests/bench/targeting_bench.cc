@@ -1,11 +1,9 @@
 // Questions with options: what they cost beside a plain greedy query, and how good their seeds are.
 
 #include <algorithm>
-#include <fstream>
 #include <map>
 #include <random>
 
-#include "absl/strings/str_split.h"
 #include "server/planning/targeting/seeds.h"
 #include "tests/bench/durable_graph.h"
 #include "tests/bench/harness.h"
@@ -97,20 +95,16 @@ Json MeasureAudience(LiveGraph& graph, const Reference& reference, const Audienc
 }
 
 Json MeasureTwitch(const Options& options, LiveGraph& graph, const Reference& reference) {
-  std::ifstream file(options.data_dir + "/twitch_PTBR_target.csv");
   std::map<std::string, Reference::Worth> worth;
   Batch batch;
-  std::string line;
-  for (std::getline(file, line); std::getline(file, line);) {
-    // id, days, mature, views, partner, new_id
-    const std::vector<std::string> cells = absl::StrSplit(line, ',');
-    const auto node = static_cast<uint32_t>(std::stoul(cells.at(5)));
+  for (const Streamer& streamer : ReadStreamers(options.data_dir)) {
     Names tags;
-    if (cells[2] == "True") tags.emplace_back("mature");
-    if (cells[4] == "True") tags.emplace_back("partner");
-    for (const std::string& tag : tags) worth[tag][node] = 1;
-    const double views = worth["views"][node] = std::stod(cells[3]);
-    batch.updates.push_back(Update::PutNode(std::to_string(node), {.tags = tags, .value = views}));
+    if (streamer.mature) tags.emplace_back("mature");
+    if (streamer.partner) tags.emplace_back("partner");
+    for (const std::string& tag : tags) worth[tag][streamer.node] = 1;
+    worth["views"][streamer.node] = streamer.views;
+    batch.updates.push_back(
+        Update::PutNode(std::to_string(streamer.node), {.tags = tags, .value = streamer.views}));
   }
   Checked(graph.Apply(batch));
   Json result;

@@ -5,20 +5,23 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <fstream>
 #include <memory>
 #include <set>
 #include <stdexcept>
 #include <utility>
 
+#include "absl/strings/str_split.h"
+
 namespace dim::bench {
 namespace {
 
-constexpr Diffusion kIcWc{};
-constexpr Diffusion kLtWc{.model = Model::kLinearThreshold};
-constexpr Diffusion kIcGiven{.weighting = Weighting::kGiven};
-constexpr Diffusion kLtGiven{Model::kLinearThreshold, Weighting::kGiven};
+const Diffusion kIcWc{};
+const Diffusion kLtWc{.model = Model::kLinearThreshold};
+const Diffusion kIcGiven{.weighting = Weighting::kGiven};
+const Diffusion kLtGiven{Model::kLinearThreshold, Weighting::kGiven};
 
-constexpr Diffusion Ic(double weight) {
+Diffusion Ic(double weight) {
   return {.weighting = Weighting::kConstant, .constant_weight = weight};
 }
 
@@ -78,6 +81,19 @@ std::vector<Edge> ReadEdges(const std::string& data_dir, const Workload& workloa
     }
   }
   return edges;
+}
+
+std::vector<Streamer> ReadStreamers(const std::string& data_dir) {
+  std::ifstream file(data_dir + "/twitch_PTBR_target.csv");
+  std::vector<Streamer> streamers;
+  std::string line;
+  for (std::getline(file, line); std::getline(file, line);) {
+    // id, days, mature, views, partner, new_id
+    const std::vector<std::string> cells = absl::StrSplit(line, ',');
+    streamers.push_back({static_cast<uint32_t>(std::stoul(cells.at(5))), std::stod(cells[1]),
+                         cells[2] == "True", std::stod(cells[3]), cells[4] == "True"});
+  }
+  return streamers;
 }
 
 std::vector<Edge> PickEdges(const std::vector<Edge>& edges, size_t count, std::mt19937_64& rng) {

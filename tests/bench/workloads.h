@@ -37,6 +37,17 @@ const std::vector<Workload>& AllWorkloads();
 
 // The file's edges in order, with repeats and self-loops. Throws if it cannot be read.
 std::vector<Edge> ReadEdges(const std::string& data_dir, const Workload& workload);
+
+// A node of Twitch PTBR.
+struct Streamer {
+  uint32_t node;
+  double days;
+  bool mature;
+  double views;
+  bool partner;
+};
+std::vector<Streamer> ReadStreamers(const std::string& data_dir);
+
 // Without repeats and self-loops.
 std::vector<Edge> Distinct(std::vector<Edge> edges);
 // `count` distinct edges that are no self-loops, at random.

@@ -110,7 +110,9 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
       // The requests name a graph and nothing else, which is too little for those about rounds.
       const bool partial = method.name().find("Plan") != std::string::npos ||
                            method.input_type()->FindFieldByName("campaign") != nullptr;
-      const StatusCode admitted = partial ? StatusCode::kInvalidArgument : StatusCode::kOk;
+      StatusCode admitted = partial ? StatusCode::kInvalidArgument : StatusCode::kOk;
+      if (method.input_type()->FindFieldByName("uncertainty") != nullptr)
+        admitted = StatusCode::kFailedPrecondition;
       EXPECT_EQ(Try(method, Token(ranks[rank])),
                 allowed ? admitted : StatusCode::kPermissionDenied);
     }

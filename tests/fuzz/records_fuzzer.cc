@@ -6,6 +6,7 @@
 
 #include "server/engine/engine.h"
 #include "server/graph/expiry.h"
+#include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
 #include "server/sampling/verify.h"
 #include "storage/codec.h"
@@ -14,7 +15,7 @@
 namespace dim::fuzz {
 namespace {
 
-enum Record : uint8_t { kGraph, kBatch, kNodePage, kSetPage, kManifest, kRecords };
+enum Record : uint8_t { kGraph, kBatch, kNodePage, kSetPage, kManifest, kWorldPage, kRecords };
 constexpr int kDiffusions = 8;
 
 Resources& Shared() {
@@ -85,6 +86,16 @@ bool RunSetPage(const GraphSettings& settings, absl::string_view bytes) {
   return true;
 }
 
+// A world is used only once it is found to equal the graph.
+bool RunWorldPage(absl::string_view bytes) {
+  InEdgeEditor world({.weighting = Weighting::kGiven});
+  const auto same = [](NodeId, NodeId, double weight) { return weight; };
+  if (!DecodeWorldPage(bytes, 0, world).ok() ||
+      CountMisweighed(SomeState(SettingsOf(4).diffusion).graph.edges(), same, world.edges()) > 0)
+    return false;
+  return Pool::Build(world.edges(), {1, 3}, 1 << 20, Shared().workers, nullptr).ok();
+}
+
 }  // namespace
 
 std::vector<std::string> Seeds() {
@@ -95,12 +106,15 @@ std::vector<std::string> Seeds() {
     const Pool pool =
         Pool::Build(snapshot.graph.edges, {1, 3}, 1 << 20, Shared().workers, nullptr).value();
     Manifest manifest{.node_pages = {1}, .recipe = snapshot.recipe, .set_pages = {{{{1}, {1}}}}};
+    manifest.worlds = {{snapshot.recipe.value_or(IndexRecipe()), {1}}};
+    manifest.robust = {{NodeId{1}}, {{NodeId{2}}}};
     manifest.writers.Record("w", 1, 1);
     int record = 0;
     for (const std::string& bytes :
          {EncodeGraph({1, settings}), EncodeBatch(SomeUpdates(settings.diffusion, 1)),
           EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool.sets(), 0),
-          EncodeManifest(manifest)}) {
+          EncodeManifest(manifest),
+          EncodeWorldPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0)}) {
       seeds.push_back(static_cast<char>(variant * kRecords + record++) + bytes);
     }
   }
@@ -113,6 +127,7 @@ bool Run(absl::string_view input) {
   const absl::string_view bytes = input.substr(1);
   GraphSettings settings = SettingsOf(choice / kRecords);
   if (choice % kRecords == kSetPage) return RunSetPage(settings, bytes);
+  if (choice % kRecords == kWorldPage) return RunWorldPage(bytes);
   if (choice % kRecords == kGraph) {
     const absl::StatusOr<GraphRecord> record = DecodeGraph(bytes);
     if (!record.ok()) return false;

@@ -117,7 +117,9 @@ const std::vector<Method>& Methods() {
       Call<v1::ReportRoundRequest, v1::ReportRoundResponse>,
       Call<v1::GetCampaignRequest, v1::GetCampaignResponse>,
       Call<v1::ListCampaignsRequest, v1::ListCampaignsResponse>,
-      Call<v1::CloseCampaignRequest, v1::CloseCampaignResponse>};
+      Call<v1::CloseCampaignRequest, v1::CloseCampaignResponse>,
+      Call<v1::GetRobustSeedsRequest, v1::GetRobustSeedsResponse>,
+      Call<v1::EstimateWorstCaseRequest, v1::EstimateWorstCaseResponse>};
   return methods;
 }
 
@@ -194,6 +196,29 @@ std::vector<std::string> Seeds() {
                   Frame<v1::GetCampaignRequest>(19, campaign) +
                   Frame<v1::ListCampaignsRequest>(20, "graph: 'g'") +
                   Frame<v1::CloseCampaignRequest>(21, campaign));
+  seeds.push_back(
+      topical +
+      Frame<v1::GetRobustSeedsRequest>(22, "graph: 'g' uncertainty { relative_error: 0.5 }") +
+      Frame<v1::EstimateWorstCaseRequest>(
+          23,
+          "graph: 'g' nodes: 'a' uncertainty { interval { lower_topic: 't' upper_topic: 't' } }"));
+  seeds.push_back(
+      Frame<v1::CreateGraphRequest>(0,
+                                    "graph: 'g' settings { k: 1 feature_model { theta: [1, -1] "
+                                    "intercept: 0 radius: 1 thetas: 2 rounds: 2 } }") +
+      Frame<v1::ApplyUpdatesRequest>(
+          1,
+          "graph: 'g' batch { updates { put_node { node: 'a' attributes { features { values: 1 } } "
+          "} }"
+          "updates { put_node { node: 'b' attributes { features { values: 2 } } } } updates { "
+          "put_edge { source: 'a' target: 'b' } } }") +
+      Frame<v1::ApplyUpdatesRequest>(1,
+                                     "graph: 'g' batch { updates { put_node { node: 'a' attributes "
+                                     "{ features { values: 3 } } } } }") +
+      Frame<v1::GetRobustSeedsRequest>(22, "graph: 'g'") +
+      Frame<v1::GetRobustSeedsRequest>(22, "graph: 'g' k: 2") +
+      Frame<v1::EstimateWorstCaseRequest>(23,
+                                          "graph: 'g' nodes: 'a' uncertainty { whole_box: true }"));
   seeds.push_back(Frame<v1::CreateBackupRequest>(10, "folder: 'b'"));
   return seeds;
 }

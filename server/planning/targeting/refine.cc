@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
+#include "server/graph/reweigh.h"
 #include "server/planning/targeting/topics.h"
 #include "server/sampling/query_pool.h"
 
@@ -32,6 +33,7 @@ constexpr size_t kParallelNodes = 10'000;
 constexpr double kPilotSets = 2048;
 constexpr double kHeadroom = 1.3;
 constexpr double kMaxGrowth = 32;
+constexpr double kLastGrowth = 24;
 // A trial that is not this much larger than the last is not worth its time.
 constexpr double kLeastGrowth = 1.2;
 // An estimate, and a selection that finds no gain, stop at this many sets.
@@ -98,7 +100,8 @@ class Refiner {
     const GraphSnapshot snapshot = reading->graph.Snapshot();
     reading.reset();
     if (objective_.topic_mix.empty()) return Grow(snapshot.edges, snapshot.names);
-    DIM_ASSIGN_OR_RETURN(const auto charge, graph_.memory().Reserve(MixedBytes(snapshot.edges)));
+    DIM_ASSIGN_OR_RETURN(const auto charge,
+                         graph_.memory().Reserve(ReweighedBytes(snapshot.edges)));
     DIM_ASSIGN_OR_RETURN(const InEdges mixed, MixTopics(snapshot, objective_.topic_mix, ended_));
     return Grow(mixed, snapshot.names);
   }
@@ -133,8 +136,12 @@ class Refiner {
     // The maintained sets were held to less.
     const double raise = result_.samples_drawn == 0 ? kOwnCoverage / kMaintainedCoverage : 1;
     Pair rates = rates_;
+    // The last step should be a long one, as every trial before it is wasted.
+    const double most = std::ranges::max(demand_) * raise * kHeadroom;
+    const double limit =
+        most <= kMaxGrowth ? kMaxGrowth : std::clamp(most / kLastGrowth, 2.0, kMaxGrowth);
     for (size_t i = 0; i < rates.size(); ++i)
-      rates[i] *= std::clamp(demand_[i] * raise * kHeadroom, 1.0, kMaxGrowth);
+      rates[i] *= std::clamp(demand_[i] * raise * kHeadroom, 1.0, limit);
     if (!selects_)
       rates[kEstimation] =
           std::min(rates[kEstimation], 1.01 * kFruitlessSets / objective_.total_worth);

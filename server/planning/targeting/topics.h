@@ -1,7 +1,6 @@
 #ifndef SERVER_PLANNING_TARGETING_TOPICS_H_
 #define SERVER_PLANNING_TARGETING_TOPICS_H_
 
-#include <cstddef>
 #include <span>
 
 #include "absl/status/statusor.h"
@@ -9,9 +8,6 @@
 #include "server/graph/graph.h"
 
 namespace dim {
-
-// The most memory that MixTopics takes.
-size_t MixedBytes(const InEdges& edges);
 
 // The graph with each edge's topic weights averaged by `mix`, under the same ids.
 // FAILED_PRECONDITION if those into a node are then too much for Linear Threshold.

@@ -10,6 +10,7 @@ from dimd.campaign import Campaign
 from dimd.client import Client
 from dimd.graph import Graph
 from dimd.questions import Audience, People, Scenario
+from dimd.uncertainty import FeatureModel
 from dimd.writer import Writer
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Campaign",
     "Client",
     "Error",
+    "FeatureModel",
     "Graph",
     "People",
     "Scenario",

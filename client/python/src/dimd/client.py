@@ -12,6 +12,7 @@ from dimd import influence_pb2 as proto
 from dimd._connection import Connection
 from dimd._updates import words
 from dimd.graph import Graph
+from dimd.uncertainty import FeatureModel
 
 File = str | os.PathLike[str]
 
@@ -63,7 +64,7 @@ class Client:
         name: str,
         *,
         model: Literal["ic", "lt"] = "ic",
-        weights: Literal["wc", "given"] | float = "wc",
+        weights: Literal["wc", "given"] | float | FeatureModel = "wc",
         k: int | None = None,
         window: float | datetime.timedelta | None = None,
         topics: Iterable[str] = (),
@@ -81,8 +82,6 @@ class Client:
             raise ValueError(f"weights is {weights!r}; it must be 'wc', 'given' or a number")
         settings = proto.GraphSettings(
             model=_MODELS[model],
-            weighting=_WEIGHTINGS.get(str(weights), proto.WEIGHTING_CONSTANT),
-            constant_weight=None if isinstance(weights, str) else weights,
             k=k,
             window=window.total_seconds() if isinstance(window, datetime.timedelta) else window,
             topics=words(topics),
@@ -93,6 +92,13 @@ class Client:
             samples=samples,
             paper_constant=paper_constant,
         )
+        if isinstance(weights, str):
+            settings.weighting = _WEIGHTINGS[weights]
+        elif isinstance(weights, FeatureModel):
+            settings.feature_model.CopyFrom(weights.to_proto())
+        else:
+            settings.weighting = proto.WEIGHTING_CONSTANT
+            settings.constant_weight = weights
         request = proto.CreateGraphRequest(graph=name, settings=settings)
         self._connection.call("CreateGraph", request, proto.CreateGraphResponse)
         return self.graph(name)

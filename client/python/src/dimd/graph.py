@@ -10,6 +10,7 @@ from dimd._connection import Connection
 from dimd._updates import Node, node_ids
 from dimd.campaign import Campaign
 from dimd.questions import People, Scenario, costs_of, filter_of, rounds_of
+from dimd.uncertainty import uncertainty_of
 from dimd.writer import Writer, send_batch
 
 Method = Literal["degree", "degree_discount", "pagerank", "random", "celf"]
@@ -218,6 +219,44 @@ class Graph:
         return list(
             self._connection.call("ListCampaigns", request, proto.ListCampaignsResponse).campaigns
         )
+
+    def robust_seeds(
+        self,
+        k: int | None = None,
+        *,
+        relative_error: float | None = None,
+        interval: tuple[str, str] | None = None,
+        whole_box: bool = False,
+        mode: Literal["maintained", "greedy"] | None = None,
+    ) -> proto.RobustAnswer:
+        """The seeds with the best worst case: by default, over the graph's sampled thetas.
+
+        `interval` names the two topics between whose weights each edge's lies.
+        """
+        request = proto.GetRobustSeedsRequest(
+            graph=self.name,
+            k=k,
+            mode=mode and f"SEED_MODE_{mode.upper()}",
+            uncertainty=uncertainty_of(relative_error, interval, whole_box),
+        )
+        return self._connection.call("GetRobustSeeds", request, proto.GetRobustSeedsResponse).answer
+
+    def worst_case(
+        self,
+        nodes: Iterable[Node],
+        *,
+        relative_error: float | None = None,
+        interval: tuple[str, str] | None = None,
+        whole_box: bool = False,
+    ) -> proto.RobustAnswer:
+        """Scores these nodes as `robust_seeds` does its own."""
+        request = proto.EstimateWorstCaseRequest(
+            graph=self.name,
+            nodes=node_ids(nodes),
+            uncertainty=uncertainty_of(relative_error, interval, whole_box),
+        )
+        reply = self._connection.call("EstimateWorstCase", request, proto.EstimateWorstCaseResponse)
+        return reply.answer
 
     def watch(self) -> Generator[proto.Answer, None, None]:
         """Yields the maintained answer, and then each that differs, until it is closed.

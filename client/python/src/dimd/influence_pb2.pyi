@@ -5,6 +5,10 @@ from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+LINK_LINEAR: Link
+LINK_LOGISTIC: Link
+LINK_PROBIT: Link
+LINK_UNSPECIFIED: Link
 METHOD_CELF: Method
 METHOD_DEGREE: Method
 METHOD_DEGREE_DISCOUNT: Method
@@ -26,6 +30,7 @@ STRATEGY_CROSS_ROUND: Strategy
 STRATEGY_UNSPECIFIED: Strategy
 STRATEGY_WITHIN_ROUND: Strategy
 WEIGHTING_CONSTANT: Weighting
+WEIGHTING_FEATURES: Weighting
 WEIGHTING_GIVEN: Weighting
 WEIGHTING_UNSPECIFIED: Weighting
 WEIGHTING_WEIGHTED_CASCADE: Weighting
@@ -158,6 +163,22 @@ class CampaignRound(_message.Message):
     answer: Answer
     reported: bool
     def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ..., reported: bool = ..., activated: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Case(_message.Message):
+    __slots__ = ["mix_spread", "spread", "spread_lower", "spread_upper", "theta", "union_spread"]
+    MIX_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    UNION_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    mix_spread: float
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    theta: _containers.RepeatedScalarFieldContainer[float]
+    union_spread: float
+    def __init__(self, theta: _Optional[_Iterable[float]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., mix_spread: _Optional[float] = ..., union_spread: _Optional[float] = ...) -> None: ...
 
 class Circle(_message.Message):
     __slots__ = ["center", "radius_km"]
@@ -379,6 +400,24 @@ class EstimateSpreadResponse(_message.Message):
     spread_upper: float
     def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
 
+class EstimateWorstCaseRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "nodes", "uncertainty"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    uncertainty: Uncertainty
+    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., uncertainty: _Optional[_Union[Uncertainty, _Mapping]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class EstimateWorstCaseResponse(_message.Message):
+    __slots__ = ["answer"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    answer: RobustAnswer
+    def __init__(self, answer: _Optional[_Union[RobustAnswer, _Mapping]] = ...) -> None: ...
+
 class ExportGraphRequest(_message.Message):
     __slots__ = ["graph"]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
@@ -398,6 +437,22 @@ class ExportGraphResponse(_message.Message):
     revision: int
     time: float
     def __init__(self, revision: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., edges: _Optional[_Iterable[_Union[PutEdge, _Mapping]]] = ..., time: _Optional[float] = ..., attributes: _Optional[_Iterable[_Union[PutNode, _Mapping]]] = ...) -> None: ...
+
+class FeatureModel(_message.Message):
+    __slots__ = ["intercept", "link", "radius", "rounds", "theta", "thetas"]
+    INTERCEPT_FIELD_NUMBER: _ClassVar[int]
+    LINK_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    THETAS_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    intercept: float
+    link: Link
+    radius: float
+    rounds: int
+    theta: _containers.RepeatedScalarFieldContainer[float]
+    thetas: int
+    def __init__(self, link: _Optional[_Union[Link, str]] = ..., theta: _Optional[_Iterable[float]] = ..., intercept: _Optional[float] = ..., radius: _Optional[float] = ..., thetas: _Optional[int] = ..., rounds: _Optional[int] = ...) -> None: ...
 
 class Filter(_message.Message):
     __slots__ = ["all_tags", "any_tags", "box", "circle", "nodes", "without_tags"]
@@ -439,6 +494,26 @@ class GetCampaignResponse(_message.Message):
     revision: int
     def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ...) -> None: ...
 
+class GetRobustSeedsRequest(_message.Message):
+    __slots__ = ["freshness", "graph", "k", "mode", "uncertainty"]
+    FRESHNESS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    freshness: Freshness
+    graph: str
+    k: int
+    mode: SeedMode
+    uncertainty: Uncertainty
+    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., uncertainty: _Optional[_Union[Uncertainty, _Mapping]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
+
+class GetRobustSeedsResponse(_message.Message):
+    __slots__ = ["answer"]
+    ANSWER_FIELD_NUMBER: _ClassVar[int]
+    answer: RobustAnswer
+    def __init__(self, answer: _Optional[_Union[RobustAnswer, _Mapping]] = ...) -> None: ...
+
 class GetSeedsRequest(_message.Message):
     __slots__ = ["constraints", "freshness", "graph", "k", "mode", "scenario"]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
@@ -474,10 +549,11 @@ class GetStatsResponse(_message.Message):
     def __init__(self, stats: _Optional[_Union[GraphStats, _Mapping]] = ...) -> None: ...
 
 class GraphSettings(_message.Message):
-    __slots__ = ["constant_weight", "delta", "epsilon", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
+    __slots__ = ["constant_weight", "delta", "epsilon", "feature_model", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
     CONSTANT_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     DELTA_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
+    FEATURE_MODEL_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     PAPER_CONSTANT_FIELD_NUMBER: _ClassVar[int]
@@ -490,6 +566,7 @@ class GraphSettings(_message.Message):
     constant_weight: float
     delta: float
     epsilon: float
+    feature_model: FeatureModel
     k: int
     model: Model
     paper_constant: float
@@ -499,7 +576,7 @@ class GraphSettings(_message.Message):
     topics: _containers.RepeatedScalarFieldContainer[str]
     weighting: Weighting
     window: float
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ...) -> None: ...
 
 class GraphStats(_message.Message):
     __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "time"]
@@ -783,6 +860,42 @@ class Rival(_message.Message):
     nodes: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, nodes: _Optional[_Iterable[str]] = ..., block: bool = ...) -> None: ...
 
+class RobustAnswer(_message.Message):
+    __slots__ = ["approximation", "budget_limited", "cases", "mix", "mix_spread", "mode", "optimum_upper", "revision", "robust_ratio", "seeds", "spread", "spread_lower", "spread_upper", "union_seeds", "union_spread", "worst_case"]
+    APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    CASES_FIELD_NUMBER: _ClassVar[int]
+    MIX_FIELD_NUMBER: _ClassVar[int]
+    MIX_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    ROBUST_RATIO_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    UNION_SEEDS_FIELD_NUMBER: _ClassVar[int]
+    UNION_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    WORST_CASE_FIELD_NUMBER: _ClassVar[int]
+    approximation: float
+    budget_limited: bool
+    cases: _containers.RepeatedCompositeFieldContainer[Case]
+    mix: _containers.RepeatedCompositeFieldContainer[Words]
+    mix_spread: float
+    mode: SeedMode
+    optimum_upper: float
+    revision: int
+    robust_ratio: float
+    seeds: _containers.RepeatedCompositeFieldContainer[Seed]
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    union_seeds: _containers.RepeatedScalarFieldContainer[str]
+    union_spread: float
+    worst_case: int
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., cases: _Optional[_Iterable[_Union[Case, _Mapping]]] = ..., worst_case: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., mix_spread: _Optional[float] = ..., union_seeds: _Optional[_Iterable[str]] = ..., union_spread: _Optional[float] = ..., robust_ratio: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ...) -> None: ...
+
 class Rounds(_message.Message):
     __slots__ = ["candidates", "distinct", "exclude", "scenario", "seeds_per_round"]
     CANDIDATES_FIELD_NUMBER: _ClassVar[int]
@@ -902,6 +1015,24 @@ class StreamUpdatesResponse(_message.Message):
     revision: int
     def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
 
+class TopicInterval(_message.Message):
+    __slots__ = ["lower_topic", "upper_topic"]
+    LOWER_TOPIC_FIELD_NUMBER: _ClassVar[int]
+    UPPER_TOPIC_FIELD_NUMBER: _ClassVar[int]
+    lower_topic: str
+    upper_topic: str
+    def __init__(self, lower_topic: _Optional[str] = ..., upper_topic: _Optional[str] = ...) -> None: ...
+
+class Uncertainty(_message.Message):
+    __slots__ = ["interval", "relative_error", "whole_box"]
+    INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    RELATIVE_ERROR_FIELD_NUMBER: _ClassVar[int]
+    WHOLE_BOX_FIELD_NUMBER: _ClassVar[int]
+    interval: TopicInterval
+    relative_error: float
+    whole_box: bool
+    def __init__(self, relative_error: _Optional[float] = ..., interval: _Optional[_Union[TopicInterval, _Mapping]] = ..., whole_box: bool = ...) -> None: ...
+
 class Update(_message.Message):
     __slots__ = ["advance_time", "delete_edge", "delete_node", "put_edge", "put_node"]
     ADVANCE_TIME_FIELD_NUMBER: _ClassVar[int]
@@ -958,6 +1089,9 @@ class Model(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Weighting(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Link(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Sizing(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):

@@ -1,0 +1,32 @@
+// What the tables for people are made of.
+
+#ifndef CLIENT_DIMCTL_LAYOUT_H_
+#define CLIENT_DIMCTL_LAYOUT_H_
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/dimctl/words.h"
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+inline constexpr auto kLimited =
+    "the server's memory budget or the timeout makes the bounds wider than asked";
+
+// `alignment` has an 'l' or an 'r' for each column.
+std::string Table(std::string_view alignment, const Rows& rows);
+std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+
+template <class Certified>
+std::string Approximation(const Certified& answer) {
+  return absl::StrCat("at least ", Share(answer.approximation()),
+                      " of the optimum, which is at most ", Amount(answer.optimum_upper()));
+}
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_LAYOUT_H_

@@ -1,0 +1,43 @@
+"""Weights that are not known exactly. docs/robust.md explains each part."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from dimd import influence_pb2 as proto
+
+
+@dataclass(frozen=True)
+class FeatureModel:
+    """An edge's weight is link(theta . x + intercept), and each number may be off by `radius`.
+
+    x is the source's features, and then the target's.
+    """
+
+    theta: Sequence[float]
+    intercept: float | None = None
+    radius: float = 0
+    link: Literal["logistic", "probit", "linear"] = "logistic"
+    thetas: int | None = None
+    rounds: int | None = None
+
+    def to_proto(self) -> proto.FeatureModel:
+        return proto.FeatureModel(
+            link=f"LINK_{self.link.upper()}",
+            theta=self.theta,
+            intercept=self.intercept,
+            radius=self.radius,
+            thetas=self.thetas,
+            rounds=self.rounds,
+        )
+
+
+def uncertainty_of(
+    relative_error: float | None, interval: tuple[str, str] | None, whole_box: bool
+) -> proto.Uncertainty:
+    if (relative_error is not None) + (interval is not None) + whole_box > 1:
+        raise ValueError("relative_error, interval and whole_box exclude each other")
+    if interval is not None:
+        lower, upper = interval
+        return proto.Uncertainty(interval=proto.TopicInterval(lower_topic=lower, upper_topic=upper))
+    return proto.Uncertainty(relative_error=relative_error, whole_box=whole_box or None)

@@ -1,0 +1,27 @@
+#ifndef SERVER_PLANNING_ROBUST_EXTREMES_H_
+#define SERVER_PLANNING_ROBUST_EXTREMES_H_
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/engine/sizer.h"
+#include "server/planning/robust/worst_case.h"
+
+namespace dim {
+
+// Pools and greedy seeds with every weight at the lower end of its interval, and then at the upper.
+struct Extremes {
+  std::vector<Sizer::Sized> ends;
+  std::unique_ptr<MemoryBudget::Charge> charge;
+};
+
+// The uncertainty must not be SampledThetas. The pools are sized for `settings`.
+absl::StatusOr<Extremes> SampleExtremes(const LiveGraph& graph, const GraphSnapshot& snapshot,
+                                        const GraphSettings& settings,
+                                        const Uncertainty& uncertainty, const Interrupt& interrupt);
+
+}  // namespace dim
+
+#endif  // SERVER_PLANNING_ROBUST_EXTREMES_H_

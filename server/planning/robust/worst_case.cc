@@ -1,0 +1,200 @@
+#include "server/planning/robust/worst_case.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/coverage/certificate.h"
+#include "server/engine/worlds.h"
+#include "server/planning/nodes.h"
+#include "server/planning/robust/extremes.h"
+
+namespace dim {
+namespace {
+
+// The index of one case.
+struct Witness {
+  const Pools* pools;
+  double confidence;
+  bool budget_limited;
+  uint64_t upper_bound;  // No k nodes cover more of H_cv.
+  std::vector<double> theta;
+};
+
+// The cases of one revision.
+struct Panel {
+  Answer Judge(const Witness& witness, std::span<const NodeId> seeds) const {
+    const std::vector<uint64_t> gains = OrderedGains((*witness.pools)[kEstimation], seeds);
+    Answer answer =
+        AnswerOf(*witness.pools, {.k = k, .upper_bound = witness.upper_bound, .gains = gains},
+                 witness.confidence);
+    answer.revision = revision;
+    return answer;
+  }
+
+  Names NamesOf(std::span<const NodeId> nodes) const {
+    Names list(nodes.size());
+    std::ranges::transform(nodes, list.begin(),
+                           [&](NodeId node) { return std::string(NameIn(names, node)); });
+    return list;
+  }
+
+  // No seeds have a better worst case than the least of the cases' optima.
+  RobustAnswer Score(std::span<const NodeId> seeds) const {
+    std::vector<Answer> answers(witnesses.size());
+    std::ranges::transform(witnesses, answers.begin(),
+                           [&](const Witness& witness) { return Judge(witness, seeds); });
+    RobustAnswer result;
+    result.worst_case = std::ranges::min_element(answers, {}, &Answer::spread) - answers.begin();
+    Answer& worst = result.worst = answers[result.worst_case];
+    for (size_t i = 0; i < answers.size(); ++i) {
+      worst.spread_lower = std::min(worst.spread_lower, answers[i].spread_lower);
+      worst.spread_upper = std::min(worst.spread_upper, answers[i].spread_upper);
+      worst.optimum_upper = std::min(worst.optimum_upper, answers[i].optimum_upper);
+      worst.budget_limited = worst.budget_limited || witnesses[i].budget_limited;
+      result.cases.push_back({static_cast<const Estimate&>(answers[i]), witnesses[i].theta});
+    }
+    worst.approximation = seeds.empty() ? 1 : worst.spread_lower / worst.optimum_upper;
+    worst.mode = SeedMode::kGreedy;
+    for (size_t i = 0; i < seeds.size(); ++i)
+      worst.seeds[i].node = std::string(NameIn(names, seeds[i]));
+    return result;
+  }
+
+  RobustAnswer Describe(const RobustSeeds& seeds) const {
+    RobustAnswer result = Score(seeds.best);
+    result.certified = true;
+    std::vector<NodeId> all;
+    absl::flat_hash_set<NodeId> seen;
+    for (const std::vector<NodeId>& set : seeds.mix) {
+      result.mix.push_back(NamesOf(set));
+      std::ranges::copy_if(set, std::back_inserter(all),
+                           [&](NodeId node) { return seen.insert(node).second; });
+    }
+    result.all_seeds = NamesOf(all);
+    workers.For(witnesses.size(), true, [&](size_t i, size_t) {
+      double sum = 0;
+      for (const std::vector<NodeId>& set : seeds.mix) sum += Judge(witnesses[i], set).spread;
+      result.cases[i].mix_spread = sum / static_cast<double>(seeds.mix.size());
+      result.cases[i].union_spread = Judge(witnesses[i], all).spread;
+    });
+    return result;
+  }
+
+  uint64_t revision;
+  const PagedLists<char>& names;
+  WorkerPool& workers;
+  uint32_t k;
+  std::vector<Witness> witnesses;
+};
+
+absl::StatusOr<Panel> PanelOfWorlds(const Reading& reading, uint32_t k) {
+  if (reading.worlds.all().empty()) {
+    return absl::FailedPreconditionError(
+        "the graph's weights do not come from features; give a relative error, or intervals");
+  }
+  Panel panel{reading.revision, reading.graph.names().lists(), reading.workers, k};
+  for (const Worlds::World& world : reading.worlds.all()) {
+    const Indexer& index = world.index;
+    panel.witnesses.push_back({&index.pools(), index.confidence(), index.sizing().budget_limited,
+                               index.cover().upper_bound(), world.theta.Coordinates()});
+  }
+  return panel;
+}
+
+// A selection is too long for writers to wait, so it works on snapshots.
+absl::StatusOr<RobustAnswer> SelectAfresh(std::unique_ptr<Reading> reading, uint32_t k,
+                                          uint32_t rounds, const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(Panel live, PanelOfWorlds(*reading, k));
+  const PagedLists<char> names = live.names.Snapshot();
+  Panel panel{live.revision, names, live.workers, k, std::move(live.witnesses)};
+  std::deque<Pools> snapshots;
+  std::vector<const Pool*> pools(panel.witnesses.size());
+  for (size_t i = 0; i < pools.size(); ++i) {
+    panel.witnesses[i].pools =
+        &snapshots.emplace_back(reading->worlds.all()[i].index.SnapshotPools(true));
+    pools[i] = &snapshots.back()[kSelection];
+  }
+  reading.reset();
+  DIM_ASSIGN_OR_RETURN(const RobustSelection selection,
+                       SelectRobust(pools, k, rounds, panel.workers, interrupt));
+  for (size_t i = 0; i < pools.size(); ++i)
+    panel.witnesses[i].upper_bound = selection.upper_bounds[i];
+  return panel.Describe(selection);
+}
+
+// LUGreedy (Chen, Lin, Tan, Zhao and Zhou 2016), or with `given` its way of scoring. Spread rises
+// with every weight, so the lower ends are the worst case.
+absl::StatusOr<RobustAnswer> JudgeExtremes(LiveGraph& graph, std::unique_ptr<Reading> reading,
+                                           uint32_t k, const std::vector<NodeId>* given,
+                                           const Uncertainty& uncertainty,
+                                           const Interrupt& interrupt) {
+  const GraphSnapshot snapshot = reading->graph.Snapshot();
+  Panel panel{reading->revision, snapshot.names, graph.workers(), k};
+  reading.reset();
+  GraphSettings settings = graph.settings();
+  settings.k = k;
+  // For two sets of seeds at two ends.
+  settings.delta /= 4;
+  DIM_ASSIGN_OR_RETURN(const Extremes extremes,
+                       SampleExtremes(graph, snapshot, settings, uncertainty, interrupt));
+  for (const Sizer::Sized& end : extremes.ends) {
+    panel.witnesses.push_back({&end.pools, Confidence(settings.delta, end.state.attempts),
+                               end.state.budget_limited, end.greedy.upper_bound});
+  }
+  if (given != nullptr) return panel.Score(*given);
+  const std::vector<NodeId>& seeds =
+      std::ranges::max_element(extremes.ends, {}, [&](const Sizer::Sized& end) {
+        return panel.Judge(panel.witnesses[0], end.greedy.seeds).spread;
+      })->greedy.seeds;
+  RobustAnswer result = panel.Score(seeds);
+  result.certified = true;
+  result.robust_ratio = seeds.empty() ? 1
+                                      : result.worst.spread_lower /
+                                            panel.Judge(panel.witnesses[1], seeds).optimum_upper;
+  return result;
+}
+
+}  // namespace
+
+absl::StatusOr<RobustAnswer> ChooseRobustSeeds(LiveGraph& graph, std::optional<uint32_t> k,
+                                               SeedMode mode, const Uncertainty& uncertainty,
+                                               const Interrupt& interrupt) {
+  const GraphSettings& settings = graph.settings();
+  const uint32_t size = k.value_or(settings.k);
+  const bool sampled = std::holds_alternative<SampledThetas>(uncertainty);
+  const bool maintained = sampled && size == settings.k && mode != SeedMode::kGreedy;
+  if (!maintained) DIM_RETURN_IF_ERROR(graph.CheckK(size));
+  if (!maintained && mode == SeedMode::kMaintained) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the maintained answer is for the sampled thetas and k = ", settings.k,
+                     "; use the greedy mode"));
+  }
+  const Interrupt ended = graph.UntilEnded(interrupt);
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(interrupt));
+  if (!sampled) return JudgeExtremes(graph, std::move(reading), size, nullptr, uncertainty, ended);
+  if (!maintained) return SelectAfresh(std::move(reading), size, settings.box.rounds, ended);
+  DIM_ASSIGN_OR_RETURN(const Panel panel, PanelOfWorlds(*reading, size));
+  RobustAnswer answer = panel.Describe(reading->worlds.seeds());
+  answer.worst.mode = SeedMode::kMaintained;
+  return answer;
+}
+
+absl::StatusOr<RobustAnswer> ScoreWorstCase(LiveGraph& graph, const Names& nodes,
+                                            const Uncertainty& uncertainty,
+                                            const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, FindNodes(*reading, nodes));
+  const auto k = static_cast<uint32_t>(std::clamp<size_t>(seeds.size(), 1, graph.limits().max_k));
+  if (!std::holds_alternative<SampledThetas>(uncertainty))
+    return JudgeExtremes(graph, std::move(reading), k, &seeds, uncertainty,
+                         graph.UntilEnded(interrupt));
+  DIM_ASSIGN_OR_RETURN(const Panel panel, PanelOfWorlds(*reading, k));
+  return panel.Score(seeds);
+}
+
+}  // namespace dim

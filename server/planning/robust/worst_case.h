@@ -1,0 +1,61 @@
+// Seeds for edge weights that are uncertain. The messages of the same names in dim.v1 explain each
+// field.
+
+#ifndef SERVER_PLANNING_ROBUST_WORST_CASE_H_
+#define SERVER_PLANNING_ROBUST_WORST_CASE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/engine/live_graph.h"
+#include "server/planning/targeting/question.h"
+
+namespace dim {
+
+struct SampledThetas {};
+struct WholeBox {};
+struct RelativeError {
+  double share = 0;
+};
+struct TopicInterval {
+  std::string lower_topic;
+  std::string upper_topic;
+};
+using Uncertainty = std::variant<SampledThetas, WholeBox, RelativeError, TopicInterval>;
+
+struct Case : Estimate {
+  std::vector<double> theta;
+  // If there is a mix.
+  double mix_spread = 0;
+  double union_spread = 0;
+};
+
+struct RobustAnswer {
+  // The least over the cases, with the gains in the worst. Seeds that were only scored have no
+  // certificate.
+  Answer worst;
+  bool certified = false;
+  std::vector<Case> cases;
+  size_t worst_case = 0;
+  std::vector<Names> mix;
+  Names all_seeds;
+  std::optional<double> robust_ratio;
+};
+
+// `k` unset means the graph's own.
+absl::StatusOr<RobustAnswer> ChooseRobustSeeds(LiveGraph& graph, std::optional<uint32_t> k,
+                                               SeedMode mode, const Uncertainty& uncertainty,
+                                               const Interrupt& interrupt);
+
+absl::StatusOr<RobustAnswer> ScoreWorstCase(LiveGraph& graph, const Names& nodes,
+                                            const Uncertainty& uncertainty,
+                                            const Interrupt& interrupt);
+
+}  // namespace dim
+
+#endif  // SERVER_PLANNING_ROBUST_WORST_CASE_H_
