@@ -420,6 +420,49 @@ absl::StatusOr<v1::RobustAnswer> Client::EstimateWorstCase(
   return std::move(*response.mutable_answer());
 }
 
+absl::StatusOr<v1::CreateSurveyResponse> Client::CreateSurvey(
+    const v1::CreateSurveyRequest& request) const {
+  return Call(connection_->stub, &Stub::CreateSurvey, call_settings(), request);
+}
+
+absl::StatusOr<v1::AnswerSurveyResponse> Client::AnswerSurvey(
+    const v1::AnswerSurveyRequest& request) const {
+  return Call(connection_->stub, &Stub::AnswerSurvey, call_settings(), request);
+}
+
+absl::StatusOr<v1::Findings> Client::GetSurveySeeds(
+    const v1::GetSurveySeedsRequest& request) const {
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call(connection_->stub, &Stub::GetSurveySeeds, call_settings(), request));
+  return std::move(*response.mutable_findings());
+}
+
+absl::StatusOr<v1::Findings> Client::GetCascadeSeeds(
+    const v1::GetCascadeSeedsRequest& request) const {
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call(connection_->stub, &Stub::GetCascadeSeeds, call_settings(), request));
+  return std::move(*response.mutable_findings());
+}
+
+absl::StatusOr<v1::GetSurveyResponse> Client::GetSurvey(const std::string& graph,
+                                                        const std::string& survey) const {
+  auto request = About<v1::GetSurveyRequest>(graph);
+  request.set_survey(survey);
+  return Call(connection_->stub, &Stub::GetSurvey, call_settings(), request);
+}
+
+absl::StatusOr<v1::CloseSurveyResponse> Client::CloseSurvey(const std::string& graph,
+                                                            const std::string& survey) const {
+  auto request = About<v1::CloseSurveyRequest>(graph);
+  request.set_survey(survey);
+  return Call(connection_->stub, &Stub::CloseSurvey, WithRetries({}).call_settings(), request);
+}
+
+absl::StatusOr<v1::ListSurveysResponse> Client::ListSurveys(const std::string& graph) const {
+  return Call(connection_->stub, &Stub::ListSurveys, call_settings(),
+              About<v1::ListSurveysRequest>(graph));
+}
+
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver) const {
   return Receive(connection_->stub, &Stub::ExportGraph, call_settings(),

@@ -59,8 +59,8 @@ struct Options {
 //
 // Calls are retried while the server is unavailable, so they outlast its restart. A batch without a
 // writer id gets one of the client's, so that it applies once, however often it is sent. A watch
-// starts again with the latest answer. DropGraph, CloseCampaign, CheckHealth and an export that has
-// begun are not retried.
+// starts again with the latest answer. DropGraph, CloseCampaign, CloseSurvey, CheckHealth and an
+// export that has begun are not retried.
 class Client {
  public:
   static constexpr size_t kDefaultWindow = 256;
@@ -119,6 +119,18 @@ class Client {
   absl::StatusOr<v1::RobustAnswer> GetRobustSeeds(const v1::GetRobustSeedsRequest& request) const;
   absl::StatusOr<v1::RobustAnswer> EstimateWorstCase(
       const v1::EstimateWorstCaseRequest& request) const;
+
+  absl::StatusOr<v1::CreateSurveyResponse> CreateSurvey(
+      const v1::CreateSurveyRequest& request) const;
+  absl::StatusOr<v1::AnswerSurveyResponse> AnswerSurvey(
+      const v1::AnswerSurveyRequest& request) const;
+  absl::StatusOr<v1::Findings> GetSurveySeeds(const v1::GetSurveySeedsRequest& request) const;
+  absl::StatusOr<v1::GetSurveyResponse> GetSurvey(const std::string& graph,
+                                                  const std::string& survey) const;
+  absl::StatusOr<v1::ListSurveysResponse> ListSurveys(const std::string& graph) const;
+  absl::StatusOr<v1::CloseSurveyResponse> CloseSurvey(const std::string& graph,
+                                                      const std::string& survey) const;
+  absl::StatusOr<v1::Findings> GetCascadeSeeds(const v1::GetCascadeSeedsRequest& request) const;
 
   absl::Status ExportGraph(const std::string& graph,
                            const Receiver<v1::ExportGraphResponse>& receiver) const;

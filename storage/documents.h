@@ -10,7 +10,7 @@
 namespace dim {
 
 // The values are stored.
-enum class DocumentKind : uint8_t { kCampaign = 0 };
+enum class DocumentKind : uint8_t { kCampaign = 0, kSurvey = 1 };
 
 // Replaces a document, if it still is what it was.
 struct DocumentSwap {

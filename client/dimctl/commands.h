@@ -13,6 +13,7 @@
 #include "client/client.h"
 #include "client/files/attribute_file.h"
 #include "client/files/options.h"
+#include "client/files/survey_file.h"
 #include "client/files/weigher.h"
 #include "dim/v1/influence.pb.h"
 
@@ -96,6 +97,23 @@ struct RobustOptions {
   bool csv = false;
 };
 
+struct SurveyOptions {
+  v1::CreateSurveyRequest create;  // It has the survey's name for every command.
+  v1::GetSurveySeedsRequest seeds;
+  std::optional<uint32_t> max_questions;
+  std::string file;  // Of answers, or of the edges that answer.
+  files::EdgeOptions edges;
+  v1::Model model = v1::MODEL_UNSPECIFIED;
+  bool csv = false;
+};
+
+struct ObservedOptions {
+  v1::GetCascadeSeedsRequest request;
+  std::string file;
+  files::CascadeOptions columns;
+  bool csv = false;
+};
+
 struct SimulateOptions {
   v1::SimulateSpreadRequest request;
   std::string nodes_file;
@@ -153,6 +171,17 @@ absl::Status ReportRound(const Context& context, const CampaignOptions& options)
 absl::Status ShowCampaign(const Context& context, const CampaignOptions& options);
 absl::Status CloseCampaign(const Context& context, const CampaignOptions& options);
 absl::Status ListCampaigns(const Context& context);
+
+absl::Status CreateSurvey(const Context& context, const SurveyOptions& options);
+absl::Status AskSurvey(const Context& context, const SurveyOptions& options);
+absl::Status AnswerSurvey(const Context& context, const SurveyOptions& options);
+absl::Status SurveySeeds(const Context& context, const SurveyOptions& options);
+absl::Status ShowSurvey(const Context& context, const SurveyOptions& options);
+absl::Status CloseSurvey(const Context& context, const SurveyOptions& options);
+absl::Status ListSurveys(const Context& context);
+absl::Status Observed(const Context& context, ObservedOptions options);
+// Without a graph it makes one of its own, and drops it again.
+absl::Status Probe(Context context, SurveyOptions options);
 
 absl::Status Import(const Context& context, const ImportOptions& options);
 absl::Status Replay(const Context& context, const ReplayOptions& options);

@@ -41,6 +41,13 @@ std::string ToCsv(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
   return Marked(text);
 }
 
+std::string ToCsv(const v1::AnswerSurveyResponse& reply) {
+  std::string text = "node,number,answer,status\n";
+  for (const v1::SurveyQuestion& question : reply.questions())
+    absl::StrAppendFormat(&text, "%s,%d,,\n", Field(question.node()), question.number());
+  return Marked(text);
+}
+
 std::string ToCsv(const v1::Plan& plan) {
   std::string text = "round,node,gain\n";
   for (int round = 0; round < plan.rounds_size(); ++round) {

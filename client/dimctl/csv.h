@@ -12,6 +12,9 @@ namespace dim::dimctl {
 std::string ToCsv(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
 inline std::string ToCsv(const v1::Answer& answer) { return ToCsv(answer.seeds()); }
 inline std::string ToCsv(const v1::RobustAnswer& answer) { return ToCsv(answer.seeds()); }
+inline std::string ToCsv(const v1::Findings& findings) { return ToCsv(findings.seeds()); }
+// A form with the questions, for ReadAnswers.
+std::string ToCsv(const v1::AnswerSurveyResponse& reply);
 std::string ToCsv(const v1::Plan& plan);
 inline std::string ToCsv(const v1::NextRoundResponse& reply) { return ToCsv(reply.answer()); }
 std::string ToCsv(const v1::SimulateSpreadResponse& reply);

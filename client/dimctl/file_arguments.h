@@ -83,12 +83,13 @@ inline void AddAttributeColumns(CLI::App& command, files::AttributeColumns& colu
   AddColumn(command, "--longitude-column", columns.longitude, "In degrees");
 }
 
-inline void AddEdgeFile(CLI::App& command, std::string& path, files::EdgeOptions& options) {
+inline void AddEdgeFile(CLI::App& command, std::string& path, files::EdgeOptions& options,
+                        const std::string& name = "FILE") {
   command
-      .add_option("FILE", path,
+      .add_option(name, path,
                   "An edge list, CSV, TSV, JSON Lines, Matrix Market, GraphML or GML, plain or "
                   "gzipped; - is stdin")
-      ->type_name("")
+      ->type_name(name == "FILE" ? "" : "FILE")
       ->required();
   CLI::Option* undirected = command.add_flag_callback(
       "--undirected", [&options] { options.undirected = true; },

@@ -39,4 +39,10 @@ std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds)
   return Table("rlr", rows);
 }
 
+std::string Lines(const google::protobuf::RepeatedPtrField<std::string>& names) {
+  std::string text;
+  for (const std::string& name : names) absl::StrAppend(&text, Escaped(name), "\n");
+  return text;
+}
+
 }  // namespace dim::dimctl

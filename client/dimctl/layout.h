@@ -20,6 +20,7 @@ inline constexpr auto kLimited =
 // `alignment` has an 'l' or an 'r' for each column.
 std::string Table(std::string_view alignment, const Rows& rows);
 std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+std::string Lines(const google::protobuf::RepeatedPtrField<std::string>& names);
 
 template <class Certified>
 std::string Approximation(const Certified& answer) {

@@ -20,6 +20,7 @@
 #include "client/dimctl/file_arguments.h"
 #include "client/dimctl/question_arguments.h"
 #include "client/dimctl/settings_arguments.h"
+#include "client/dimctl/survey_arguments.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
 #include "server/base/file.h"
@@ -141,6 +142,8 @@ class CommandLine {
     AddPlans();
     AddCampaigns();
     AddRobust();
+    AddProbes();
+    AddSurveys();
     AddWatch();
     AddGraphCommand("stats", "Describe a graph and its index", Stats);
     AddGraphCommand("verify", "Sample the index afresh and compare", Verify);
@@ -393,6 +396,61 @@ class CommandLine {
     AddNodeFileOptions(command, robust_.node_column, file_options_);
   }
 
+  void AddProbes() {
+    CLI::App& probe =
+        AddCommand("probe", "Run a survey, and answer it from a file of edges",
+                   [this](const Context& context) { return Probe(context, survey_); });
+    AddEdgeFile(probe, survey_.file, survey_.edges, "--oracle");
+    AddModel(probe, Into(survey_.model));
+    AddSurveySettings(probe, &survey_.create);
+    AddSurveySeeds(probe, survey_);
+    probe
+        .add_option("--graph", graph_,
+                    "Keep the people and the survey in this graph, to go on later")
+        ->type_name("NAME");
+    probe
+        .add_option("--survey", *survey_.create.mutable_survey(), "Its name there (default probe)")
+        ->type_name("NAME");
+    AddTableOptions(probe, file_options_);
+    CLI::App& cascades = AddGraphCommand(
+        "cascades", "Choose seeds from who adopted in past cascades", Observed, observed_);
+    AddK(cascades, &observed_.request);
+    AddObserved(cascades, observed_, file_options_);
+  }
+
+  void AddSurveys() {
+    parent_ =
+        app_.add_subcommand("survey", "Discover links by asking for them")->require_subcommand(1);
+    const auto add = [this](const std::string& name, const std::string& help,
+                            auto function) -> CLI::App& {
+      CLI::App& command = AddGraphCommand(name, help, function, survey_);
+      command.add_option("NAME", *survey_.create.mutable_survey(), "The survey's name")
+          ->type_name("")
+          ->required();
+      return command;
+    };
+    CLI::App& create =
+        add("create", "Create a survey of the graph's nodes, or extend it", CreateSurvey);
+    AddSurveySettings(create, &survey_.create);
+    create.add_flag_callback(
+        "--directed", [this] { survey_.create.mutable_settings()->set_directed(true); },
+        "A neighbour influences the person, and not the other way as well");
+    AddInteger<uint32_t>(add("ask", "Print the open questions as CSV", AskSurvey), "--max", 1,
+                         Into(survey_.max_questions), "The most questions (default 1000)");
+    CLI::App& answer = add("answer", "Send answers", AnswerSurvey);
+    answer.add_option("FILE", survey_.file, "What ask printed, filled in; - is stdin")
+        ->type_name("")
+        ->required();
+    AddTableOptions(answer, file_options_);
+    CLI::App& seeds = add("seeds", "Show whom to seed, by the cascades so far", SurveySeeds);
+    AddK(seeds, &survey_.seeds);
+    AddSurveySeeds(seeds, survey_);
+    add("show", "Describe a survey", ShowSurvey);
+    add("close", "Delete a survey", CloseSurvey);
+    AddGraphCommand("list", "List a graph's surveys", ListSurveys);
+    parent_ = &app_;
+  }
+
   void AddWatch() {
     CLI::App& command = AddGraphCommand("watch", "Show the seeds as they change", Watch, watch_);
     AddInteger<uint64_t>(
@@ -435,6 +493,8 @@ class CommandLine {
   PlanOptions plan_;
   CampaignOptions campaign_;
   RobustOptions robust_;
+  SurveyOptions survey_;
+  ObservedOptions observed_;
   bool csv_ = false;
   v1::GetSeedsRequest seeds_;
   v1::EstimateSpreadRequest estimate_;

@@ -26,6 +26,12 @@ inline void SetWeights(const std::string& text, v1::GraphSettings* settings) {
   }
 }
 
+inline void AddModel(CLI::App& command, const std::function<void(v1::Model)>& set) {
+  AddChoice<v1::Model>(command, "--model",
+                       {{"ic", v1::MODEL_INDEPENDENT_CASCADE}, {"lt", v1::MODEL_LINEAR_THRESHOLD}},
+                       set, "Independent Cascade (default) or Linear Threshold");
+}
+
 inline void AddFeatureModel(CLI::App& command, v1::GraphSettings* settings) {
   const auto model = [=] { return settings->mutable_feature_model(); };
   const auto add_coordinate = [=](const std::string& word) {
@@ -59,11 +65,7 @@ inline void AddFeatureModel(CLI::App& command, v1::GraphSettings* settings) {
 }
 
 inline void AddSettings(CLI::App& command, v1::GraphSettings* settings) {
-  AddChoice<v1::Model>(
-      command, "--model",
-      {{"ic", v1::MODEL_INDEPENDENT_CASCADE}, {"lt", v1::MODEL_LINEAR_THRESHOLD}},
-      [=](v1::Model model) { settings->set_model(model); },
-      "Independent Cascade (default) or Linear Threshold");
+  AddModel(command, [=](v1::Model model) { settings->set_model(model); });
   command
       .add_option_function<std::string>(
           "--weights", [=](const std::string& text) { SetWeights(text, settings); },

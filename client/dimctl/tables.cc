@@ -225,11 +225,7 @@ std::string ToText(const v1::CloseCampaignResponse& reply) {
   return CampaignTable(reply.campaign());
 }
 
-std::string ToText(const v1::ListCampaignsResponse& reply) {
-  std::string text;
-  for (const std::string& name : reply.campaigns()) absl::StrAppend(&text, Escaped(name), "\n");
-  return text;
-}
+std::string ToText(const v1::ListCampaignsResponse& reply) { return Lines(reply.campaigns()); }
 
 std::string ToText(const v1::VerifyIndexResponse& reply) {
   return Table("ll", {{"samples checked", Grouped(reply.samples_checked())},

@@ -25,6 +25,13 @@ std::string ToText(const v1::GetCampaignResponse& reply);
 std::string ToText(const v1::ListCampaignsResponse& reply);
 std::string ToText(const v1::CloseCampaignResponse& reply);
 std::string ToText(const v1::RobustAnswer& answer);
+std::string ToText(const v1::Survey& survey);
+std::string ToText(const v1::CreateSurveyResponse& reply);
+inline std::string ToText(const v1::AnswerSurveyResponse& reply) { return ToText(reply.survey()); }
+inline std::string ToText(const v1::GetSurveyResponse& reply) { return ToText(reply.survey()); }
+inline std::string ToText(const v1::CloseSurveyResponse& reply) { return ToText(reply.survey()); }
+std::string ToText(const v1::ListSurveysResponse& reply);
+std::string ToText(const v1::Findings& findings);
 std::string ToText(const v1::VerifyIndexResponse& reply);
 std::string ToText(const v1::CreateBackupResponse& reply);
 std::string ToText(const v1::PurgeDeletedResponse& reply);

@@ -25,8 +25,7 @@ double Confidence(double delta, uint32_t attempt) {
   return std::log(3.0 * attempt * (attempt + 1.0)) - std::log(delta);
 }
 
-SpreadBounds BoundCoverage(uint64_t coverage, double rate, double confidence) {
-  const auto count = static_cast<double>(coverage);
+SpreadBounds BoundCoverage(double count, double rate, double confidence) {
   const double a = confidence;
   const double lower = Square(std::sqrt(count + 2 * a / 9) - std::sqrt(a / 2)) - a / 18;
   const double upper = Square(std::sqrt(count + a / 2) + std::sqrt(a / 2));
@@ -34,7 +33,8 @@ SpreadBounds BoundCoverage(uint64_t coverage, double rate, double confidence) {
 }
 
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence) {
-  const SpreadBounds bounds = BoundCoverage(coverage, pool.spec().rate, confidence);
+  const SpreadBounds bounds =
+      BoundCoverage(static_cast<double>(coverage), pool.spec().rate, confidence);
   return {WithinCertainty(pool, seeds, bounds.estimate), WithinCertainty(pool, seeds, bounds.lower),
           WithinCertainty(pool, seeds, bounds.upper)};
 }

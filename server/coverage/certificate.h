@@ -26,8 +26,9 @@ struct SpreadBounds {
   double upper = 0;
 };
 
-// For a mean of `rate` times the spread, with nothing else known of it.
-SpreadBounds BoundCoverage(uint64_t coverage, double rate, double confidence);
+// For a mean of `rate` times the spread, with nothing else known of it. The count's terms may lie
+// anywhere in [0, 1].
+SpreadBounds BoundCoverage(double count, double rate, double confidence);
 
 // For `seeds` distinct nodes that cover `coverage` sets of a pool that did not choose them.
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence);

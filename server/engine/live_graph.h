@@ -50,6 +50,7 @@ class LiveGraph {
   const std::string& name() const { return name_; }
   const GraphSettings& settings() const { return settings_; }
 
+  Resources& resources() const { return *resources_; }
   const Limits& limits() const;
   WorkerPool& workers() const;
   MemoryBudget& memory() const;

@@ -8,7 +8,7 @@
 #include "server/base/status.h"
 #include "server/planning/targeting/seeds.h"
 #include "server/rpc/backup_folder.h"
-#include "server/rpc/campaign_book.h"
+#include "server/rpc/books.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/questions.h"
 
@@ -66,6 +66,13 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& co
   DIM_RETURN_IF_ERROR(Await(context, *found, freshness));
   DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
   return found;
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginStoreCall(const CallContext& context, Right right,
+                                                          const std::string& name) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, context.call.Graph(right, name));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  return graph;
 }
 
 absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
@@ -208,6 +215,7 @@ absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& /
   ListRevisions(*catalog, *response.mutable_revisions());
   for (const std::shared_ptr<LiveGraph>& graph : catalog->List()) {
     DIM_RETURN_IF_ERROR(CampaignBook(*graph, context.interrupt).ForgetDeleted());
+    DIM_RETURN_IF_ERROR(SurveyBook(*graph, context.interrupt).ForgetDeleted());
   }
   return catalog->Purge(context.interrupt);
 }

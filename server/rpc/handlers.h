@@ -29,6 +29,9 @@ using Sender = std::function<absl::Status(const Response&)>;
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
                                                            const std::string& graph,
                                                            const v1::Freshness& freshness);
+// For a call on a graph's documents: checks the right, and takes the same slot.
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginStoreCall(const CallContext& context, Right right,
+                                                          const std::string& name);
 
 absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
                     v1::CreateGraphResponse& response);
@@ -66,6 +69,20 @@ absl::Status Handle(const CallContext& context, const v1::GetRobustSeedsRequest&
                     v1::GetRobustSeedsResponse& response);
 absl::Status Handle(const CallContext& context, const v1::EstimateWorstCaseRequest& request,
                     v1::EstimateWorstCaseResponse& response);
+absl::Status Handle(const CallContext& context, const v1::CreateSurveyRequest& request,
+                    v1::CreateSurveyResponse& response);
+absl::Status Handle(const CallContext& context, const v1::AnswerSurveyRequest& request,
+                    v1::AnswerSurveyResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetSurveySeedsRequest& request,
+                    v1::GetSurveySeedsResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetSurveyRequest& request,
+                    v1::GetSurveyResponse& response);
+absl::Status Handle(const CallContext& context, const v1::ListSurveysRequest& request,
+                    v1::ListSurveysResponse& response);
+absl::Status Handle(const CallContext& context, const v1::CloseSurveyRequest& request,
+                    v1::CloseSurveyResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetCascadeSeedsRequest& request,
+                    v1::GetCascadeSeedsResponse& response);
 absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& request,
                     const Sender<v1::WatchSeedsResponse>& send);
 absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,

@@ -8,7 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/planning/rounds/plans.h"
-#include "server/rpc/campaign_book.h"
+#include "server/rpc/books.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 #include "server/rpc/questions.h"
@@ -39,13 +39,6 @@ void SetPlan(const Plan& plan, v1::Plan& proto) {
     SetSpread(round, entry);
     ToProto(round.seeds, *entry.mutable_seeds());
   }
-}
-
-absl::StatusOr<std::shared_ptr<LiveGraph>> Begin(const CallContext& context, Right right,
-                                                 const std::string& name) {
-  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, context.call.Graph(right, name));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
-  return graph;
 }
 
 // Of the round that is being played, or that comes next. Rounds count from 1.
@@ -130,8 +123,8 @@ absl::Status Handle(const CallContext& context, const v1::ScorePlanRequest& requ
 
 absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest& request,
                     v1::CreateCampaignResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, Begin(context, Right::kWrite, request.graph()));
-  const CampaignBook book(*graph, context.interrupt);
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
+  CampaignBook book(*graph, context.interrupt);
   response.set_revision(graph->Stats().revision);
   while (true) {
     absl::StatusOr<v1::Campaign> existing = book.Get(request.campaign());
@@ -151,7 +144,7 @@ absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest&
     v1::Campaign& campaign = *response.mutable_campaign();
     campaign.set_name(request.campaign());
     *campaign.mutable_settings() = request.settings();
-    DIM_ASSIGN_OR_RETURN(const bool added, book.Add(campaign));
+    DIM_ASSIGN_OR_RETURN(const bool added, book.Add(campaign.name(), campaign));
     response.set_created(added);
     if (added) return absl::OkStatus();
   }
@@ -159,7 +152,7 @@ absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest&
 
 absl::Status Handle(const CallContext& context, const v1::NextRoundRequest& request,
                     v1::NextRoundResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, Begin(context, Right::kWrite, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
   const auto choose = [&](v1::Campaign& campaign) {
     const uint32_t current = CurrentRound(campaign);
     const uint32_t round = request.round() == 0 ? current : request.round();
@@ -183,7 +176,7 @@ absl::Status Handle(const CallContext& context, const v1::NextRoundRequest& requ
 
 absl::Status Handle(const CallContext& context, const v1::ReportRoundRequest& request,
                     v1::ReportRoundResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, Begin(context, Right::kWrite, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
   DIM_ASSIGN_OR_RETURN(Names activated, FromProto(request.activated(), graph->limits()));
   std::ranges::sort(activated);
   activated.erase(std::unique(activated.begin(), activated.end()), activated.end());
@@ -204,7 +197,7 @@ absl::Status Handle(const CallContext& context, const v1::ReportRoundRequest& re
 
 absl::Status Handle(const CallContext& context, const v1::GetCampaignRequest& request,
                     v1::GetCampaignResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, Begin(context, Right::kRead, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
   DIM_ASSIGN_OR_RETURN(*response.mutable_campaign(),
                        CampaignBook(*graph, context.interrupt).Get(request.campaign()));
   response.set_revision(graph->Stats().revision);
@@ -213,7 +206,7 @@ absl::Status Handle(const CallContext& context, const v1::GetCampaignRequest& re
 
 absl::Status Handle(const CallContext& context, const v1::ListCampaignsRequest& request,
                     v1::ListCampaignsResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, Begin(context, Right::kRead, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
   DIM_ASSIGN_OR_RETURN(const Names names, CampaignBook(*graph, context.interrupt).List());
   response.mutable_campaigns()->Add(names.begin(), names.end());
   response.set_revision(graph->Stats().revision);
@@ -222,7 +215,7 @@ absl::Status Handle(const CallContext& context, const v1::ListCampaignsRequest& 
 
 absl::Status Handle(const CallContext& context, const v1::CloseCampaignRequest& request,
                     v1::CloseCampaignResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, Begin(context, Right::kWrite, request.graph()));
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
   DIM_ASSIGN_OR_RETURN(*response.mutable_campaign(),
                        CampaignBook(*graph, context.interrupt).Remove(request.campaign()));
   response.set_revision(graph->Stats().revision);

@@ -52,7 +52,10 @@ using ServiceBase =
           Api::WithStreamedUnaryMethod_GetCampaign, Api::WithStreamedUnaryMethod_ListCampaigns,
           Api::WithStreamedUnaryMethod_CloseCampaign, Api::WithStreamedUnaryMethod_SimulateSpread,
           Api::WithStreamedUnaryMethod_CompareSeeds, Api::WithStreamedUnaryMethod_GetRobustSeeds,
-          Api::WithStreamedUnaryMethod_EstimateWorstCase,
+          Api::WithStreamedUnaryMethod_EstimateWorstCase, Api::WithStreamedUnaryMethod_CreateSurvey,
+          Api::WithStreamedUnaryMethod_AnswerSurvey, Api::WithStreamedUnaryMethod_GetSurveySeeds,
+          Api::WithStreamedUnaryMethod_GetSurvey, Api::WithStreamedUnaryMethod_ListSurveys,
+          Api::WithStreamedUnaryMethod_CloseSurvey, Api::WithStreamedUnaryMethod_GetCascadeSeeds,
           Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
 
 class Service final : public ServiceBase {
@@ -96,6 +99,13 @@ class Service final : public ServiceBase {
   DIM_METHOD(CloseCampaign, ServerUnaryStreamer)
   DIM_METHOD(GetRobustSeeds, ServerUnaryStreamer)
   DIM_METHOD(EstimateWorstCase, ServerUnaryStreamer)
+  DIM_METHOD(CreateSurvey, ServerUnaryStreamer)
+  DIM_METHOD(AnswerSurvey, ServerUnaryStreamer)
+  DIM_METHOD(GetSurveySeeds, ServerUnaryStreamer)
+  DIM_METHOD(GetSurvey, ServerUnaryStreamer)
+  DIM_METHOD(ListSurveys, ServerUnaryStreamer)
+  DIM_METHOD(CloseSurvey, ServerUnaryStreamer)
+  DIM_METHOD(GetCascadeSeeds, ServerUnaryStreamer)
   DIM_METHOD(WatchSeeds, ServerSplitStreamer)
   DIM_METHOD(ExportGraph, ServerSplitStreamer)
   DIM_METHOD(VerifyIndex, ServerUnaryStreamer)

@@ -35,6 +35,7 @@ Json MeasureService(const Options& options, const Workload& workload);
 Json MeasureQuality(const Options& options, const Workload& workload);
 Json MeasureTargeting(const Options& options, const Workload& workload);
 Json MeasureRounds(const Options& options, const Workload& workload);
+Json MeasureProbing(const Options& options, const Workload& workload);
 Json MeasureStream(const Options& options, const Workload& workload);
 Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);

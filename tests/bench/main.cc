@@ -32,6 +32,7 @@ std::vector<Section> Sections() {
           {"targeting", MeasureTargeting,
            [=](const Workload& one) { return peers(one) || one.name == "twitch"; }},
           {"rounds", MeasureRounds, only("nethept-rounds")},
+          {"probing", MeasureProbing, only("cornell")},
           {"stream", MeasureStream, only("mathoverflow")},
           {"churn", MeasureChurn, only("mathoverflow")},
           {"large", MeasureLarge, only("actor")}};

@@ -92,9 +92,10 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
   const std::vector<std::string> ranks = {"read", "write", "admin", "root"};
   // A method that is not listed must be content with the right to read.
   const std::map<std::string, size_t> needs = {
-      {"ApplyUpdates", 1}, {"StreamUpdates", 1}, {"CreateGraph", 2},  {"DropGraph", 2},
-      {"ListGraphs", 3},   {"CreateBackup", 3},  {"PurgeDeleted", 3}, {"CreateCampaign", 1},
-      {"NextRound", 1},    {"ReportRound", 1},   {"CloseCampaign", 1}};
+      {"ApplyUpdates", 1}, {"StreamUpdates", 1}, {"CreateGraph", 2},   {"DropGraph", 2},
+      {"ListGraphs", 3},   {"CreateBackup", 3},  {"PurgeDeleted", 3},  {"CreateCampaign", 1},
+      {"NextRound", 1},    {"ReportRound", 1},   {"CloseCampaign", 1}, {"CreateSurvey", 1},
+      {"AnswerSurvey", 1}, {"CloseSurvey", 1}};
   const google::protobuf::FileDescriptor& file = *v1::Batch::descriptor()->file();
   ASSERT_EQ(file.service_count(), 1);
   ASSERT_GE(file.service(0)->method_count(), 13);
@@ -107,12 +108,15 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
     for (size_t rank = 0; rank < ranks.size(); ++rank) {
       ASSERT_TRUE(As("root").CreateGraph("g").ok());
       const bool allowed = rank >= (needs.contains(method.name()) ? needs.at(method.name()) : 0);
-      // The requests name a graph and nothing else, which is too little for those about rounds.
-      const bool partial = method.name().find("Plan") != std::string::npos ||
-                           method.input_type()->FindFieldByName("campaign") != nullptr;
-      StatusCode admitted = partial ? StatusCode::kInvalidArgument : StatusCode::kOk;
-      if (method.input_type()->FindFieldByName("uncertainty") != nullptr)
-        admitted = StatusCode::kFailedPrecondition;
+      // The requests name a graph and nothing else, which is too little for some.
+      const auto has = [&](const char* field) {
+        return method.input_type()->FindFieldByName(field) != nullptr;
+      };
+      const StatusCode admitted =
+          has("uncertainty") ? StatusCode::kFailedPrecondition
+          : has("rounds") || has("campaign") || has("survey") || has("cascades")
+              ? StatusCode::kInvalidArgument
+              : StatusCode::kOk;
       EXPECT_EQ(Try(method, Token(ranks[rank])),
                 allowed ? admitted : StatusCode::kPermissionDenied);
     }

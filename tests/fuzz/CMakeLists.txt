@@ -3,7 +3,7 @@
 add_library(dim_libfuzzer_entry OBJECT libfuzzer.cc)
 target_link_libraries(dim_libfuzzer_entry PRIVATE dim_options absl::strings)
 set(files_library dim_files)
-set(records_library dim_engine)
+set(records_library dim_planning)
 set(requests_library dim_rpc)
 foreach(name files records requests)
   if(DIM_FUZZ)

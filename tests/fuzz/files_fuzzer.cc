@@ -12,6 +12,7 @@
 #include "client/files/edge_writer.h"
 #include "client/files/graph_file.h"
 #include "client/files/node_file.h"
+#include "client/files/survey_file.h"
 #include "client/files/update_list.h"
 #include "client/files/weigher.h"
 #include "proto/utf8.h"
@@ -107,6 +108,9 @@ absl::Status Read(uint8_t choice, absl::string_view bytes) {
       return CheckRow({.kind = Row::Kind::kPutNode, .source = person.node});
     });
   }
+  if (has(kNodes) && has(kWeighted)) return files::ReadAnswers(*source).status();
+  if (has(kNodes) && has(kCounted))
+    return files::ReadCascades(*source, {.times = has(kTimed)}).status();
   if (has(kNodes)) {
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, files::ReadNodes(*source));
     for (const std::string& node : nodes) CheckId(node);
@@ -151,6 +155,9 @@ std::vector<std::string> Seeds() {
       seed(kValues, "node,cost\na,1.5\n"),
       seed(kAttributes, "id,tags,lat,lon,interest:a,features,value\na,x;y,1,2,0.5,1;true,3\n"),
       seed(kValues | kTimed, "round,node\n2,a\n"),
+      seed(kNodes | kWeighted, "node,number,answer,status\na,0,2,\na,1,b,\na,2,,outsider\n"),
+      seed(kNodes | kCounted, "cascade,node\n1,a\n"),
+      seed(kNodes | kCounted | kTimed, "a b 1,c 2,\n"),
       seed(kNodes, "rank,node\n1,\"'007\"\n")};
 }
 

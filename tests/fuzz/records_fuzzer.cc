@@ -8,6 +8,8 @@
 #include "server/graph/expiry.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
+#include "server/planning/probing/findings.h"
+#include "server/planning/probing/record.h"
 #include "server/sampling/verify.h"
 #include "storage/codec.h"
 #include "tests/fuzz/fuzzer.h"
@@ -15,7 +17,16 @@
 namespace dim::fuzz {
 namespace {
 
-enum Record : uint8_t { kGraph, kBatch, kNodePage, kSetPage, kManifest, kWorldPage, kRecords };
+enum Record : uint8_t {
+  kGraph,
+  kBatch,
+  kNodePage,
+  kSetPage,
+  kManifest,
+  kWorldPage,
+  kSurvey,
+  kRecords
+};
 constexpr int kDiffusions = 8;
 
 Resources& Shared() {
@@ -96,6 +107,28 @@ bool RunWorldPage(absl::string_view bytes) {
   return Pool::Build(world.edges(), {1, 3}, 1 << 20, Shared().workers, nullptr).ok();
 }
 
+Survey SomeSurvey(int variant) {
+  Survey survey = Survey::Of(
+      {.directed = variant % 2 == 0, .initial_nodes = 2, .cascades = {3, 2}, .max_component = 3},
+      {"a", "b", "c"});
+  for (uint32_t person = 0; person < 3; ++person) {
+    survey.people[person].count = 1;
+    survey.people[person].neighbors[1] = (person + 1) % 3;
+  }
+  survey.open = {{0, 2}};
+  return survey;
+}
+
+bool RunSurvey(absl::string_view bytes) {
+  std::optional<Survey> survey = DecodeSurvey(std::string(bytes));
+  int polls = 0;
+  const Interrupt soon = [&] { return ++polls > 100 ? absl::CancelledError() : absl::OkStatus(); };
+  return survey && survey->Ask(10, soon).ok() &&
+         SeedSurvey(*survey, survey->settings.probability,
+                    {.k = 2, .prices = Prices(), .interrupt = soon}, Shared())
+             .ok();
+}
+
 }  // namespace
 
 std::vector<std::string> Seeds() {
@@ -114,7 +147,8 @@ std::vector<std::string> Seeds() {
          {EncodeGraph({1, settings}), EncodeBatch(SomeUpdates(settings.diffusion, 1)),
           EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool.sets(), 0),
           EncodeManifest(manifest),
-          EncodeWorldPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0)}) {
+          EncodeWorldPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0),
+          EncodeSurvey(SomeSurvey(variant))}) {
       seeds.push_back(static_cast<char>(variant * kRecords + record++) + bytes);
     }
   }
@@ -128,6 +162,7 @@ bool Run(absl::string_view input) {
   GraphSettings settings = SettingsOf(choice / kRecords);
   if (choice % kRecords == kSetPage) return RunSetPage(settings, bytes);
   if (choice % kRecords == kWorldPage) return RunWorldPage(bytes);
+  if (choice % kRecords == kSurvey) return RunSurvey(bytes);
   if (choice % kRecords == kGraph) {
     const absl::StatusOr<GraphRecord> record = DecodeGraph(bytes);
     if (!record.ok()) return false;

@@ -119,7 +119,14 @@ const std::vector<Method>& Methods() {
       Call<v1::ListCampaignsRequest, v1::ListCampaignsResponse>,
       Call<v1::CloseCampaignRequest, v1::CloseCampaignResponse>,
       Call<v1::GetRobustSeedsRequest, v1::GetRobustSeedsResponse>,
-      Call<v1::EstimateWorstCaseRequest, v1::EstimateWorstCaseResponse>};
+      Call<v1::EstimateWorstCaseRequest, v1::EstimateWorstCaseResponse>,
+      Call<v1::CreateSurveyRequest, v1::CreateSurveyResponse>,
+      Call<v1::AnswerSurveyRequest, v1::AnswerSurveyResponse>,
+      Call<v1::GetSurveySeedsRequest, v1::GetSurveySeedsResponse>,
+      Call<v1::GetSurveyRequest, v1::GetSurveyResponse>,
+      Call<v1::ListSurveysRequest, v1::ListSurveysResponse>,
+      Call<v1::CloseSurveyRequest, v1::CloseSurveyResponse>,
+      Call<v1::GetCascadeSeedsRequest, v1::GetCascadeSeedsResponse>};
   return methods;
 }
 
@@ -219,6 +226,27 @@ std::vector<std::string> Seeds() {
       Frame<v1::GetRobustSeedsRequest>(22, "graph: 'g' k: 2") +
       Frame<v1::EstimateWorstCaseRequest>(23,
                                           "graph: 'g' nodes: 'a' uncertainty { whole_box: true }"));
+  const std::string survey = "graph: 'g' survey: 's' ";
+  seeds.push_back(
+      topical +
+      Frame<v1::CreateSurveyRequest>(
+          24, survey + "settings { probability: 1 cascades: 2 check_cascades: 2 max_component: 5 "
+                       "max_queries: 9 }") +
+      Frame<v1::AnswerSurveyRequest>(25, survey) +
+      Frame<v1::AnswerSurveyRequest>(
+          25, survey + "answers { node: 'a' count: 2 } answers { node: 'b' unreachable: true }") +
+      Frame<v1::AnswerSurveyRequest>(25, survey +
+                                             "answers { node: 'a' number: 1 neighbor: 'b' } "
+                                             "answers { node: 'a' number: 2 outsider: true }") +
+      Frame<v1::GetSurveySeedsRequest>(
+          26, survey + "k: 2 probability: 0.5 prices { seed: 1 adopter: 2 }") +
+      Frame<v1::GetSurveyRequest>(27, survey) + Frame<v1::ListSurveysRequest>(28, "graph: 'g'") +
+      Frame<v1::CloseSurveyRequest>(29, survey));
+  seeds.push_back(topical + Frame<v1::GetCascadeSeedsRequest>(
+                                30,
+                                "graph: 'g' people: 9 check_share: 0.5 fresh_batches: true "
+                                "cascades { values: ['a', 'b'] } cascades { values: 'a' }"
+                                "cascades { values: 'c' } cascades { values: 'a' }"));
   seeds.push_back(Frame<v1::CreateBackupRequest>(10, "folder: 'b'"));
   return seeds;
 }

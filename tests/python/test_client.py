@@ -211,3 +211,33 @@ def test_tokens_and_mutual_tls(server, tmp_path):
         assert client.create("g").stats().revision == 0
     with dimd.Client(**tls) as client, pytest.raises(dimd.Error, match="UNAUTHENTICATED"):
         client.graphs()
+
+
+def test_a_survey_whose_callback_fails_goes_on_and_asks_nothing_twice(client, server):
+    club = nx.karate_club_graph()
+    graph = client.create("g", k=2)
+    graph.apply([dimd.put_node(person) for person in club])
+    asked = []
+
+    def ask(person, number):
+        if len(asked) == 60 and not failures:
+            failures.append(person)
+            raise TimeoutError
+        asked.append((person, number))
+        if person == "0":
+            raise dimd.Unreachable
+        friends = list(club[int(person)])
+        return len(friends) if number == 0 else friends[number - 1]
+
+    failures = []
+    survey = graph.create_survey("s", 0.2, initial_nodes=30, cascades=200)
+    with pytest.raises(TimeoutError):
+        survey.run(ask, batch_size=25)
+    server.restart()
+    state = survey.run(ask)
+    assert state.state == dimd.proto.SURVEY_STATE_FINISHED
+    assert len(asked) == len(set(asked)) == state.queries
+    assert state.unreachable_people == 1
+    seeds = [seed.node for seed in survey.seeds(34).seeds]
+    assert seeds[0] in ("32", "33")
+    assert "0" not in seeds

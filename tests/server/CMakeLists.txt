@@ -6,6 +6,6 @@ dim_test(algorithm_test
   DEPS dim_test_support)
 dim_test(engine_test
   SOURCES engine/attributes_test.cc engine/catalog_test.cc engine/property_test.cc
-          engine/window_test.cc planning/robust_test.cc planning/rounds_test.cc
-          planning/simulation_test.cc planning/targeting_test.cc
+          engine/window_test.cc planning/probing_test.cc planning/robust_test.cc
+          planning/rounds_test.cc planning/simulation_test.cc planning/targeting_test.cc
   DEPS dim_test_support dim_planning)

@@ -245,7 +245,8 @@ class Refiner {
 }  // namespace
 
 Estimate Trial::Bound(uint64_t coverage) const {
-  const SpreadBounds bounds = BoundCoverage(coverage, samples[kEstimation].rate, confidence);
+  const SpreadBounds bounds =
+      BoundCoverage(static_cast<double>(coverage), samples[kEstimation].rate, confidence);
   return {revision, std::min(bounds.estimate, total_worth), std::min(bounds.lower, total_worth),
           std::min(bounds.upper, total_worth)};
 }
@@ -259,9 +260,9 @@ Answer Trial::Certify(std::span<const uint64_t> gains, uint64_t upper_bound) con
     answer.seeds[i].gain =
         answer.spread * static_cast<double>(gains[i]) / static_cast<double>(coverage);
   }
-  answer.optimum_upper =
-      std::clamp(BoundCoverage(upper_bound, samples[kSelection].rate, confidence).upper,
-                 answer.spread, total_worth);
+  answer.optimum_upper = std::clamp(
+      BoundCoverage(static_cast<double>(upper_bound), samples[kSelection].rate, confidence).upper,
+      answer.spread, total_worth);
   answer.approximation = answer.spread_lower / answer.optimum_upper;
   return answer;
 }

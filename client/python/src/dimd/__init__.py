@@ -10,6 +10,7 @@ from dimd.campaign import Campaign
 from dimd.client import Client
 from dimd.graph import Graph
 from dimd.questions import Audience, People, Scenario
+from dimd.survey import Survey, Unreachable
 from dimd.uncertainty import FeatureModel
 from dimd.writer import Writer
 
@@ -22,6 +23,8 @@ __all__ = [
     "Graph",
     "People",
     "Scenario",
+    "Survey",
+    "Unreachable",
     "Writer",
     "advance_time",
     "delete_edge",

@@ -10,6 +10,7 @@ from dimd._connection import Connection
 from dimd._updates import Node, node_ids
 from dimd.campaign import Campaign
 from dimd.questions import People, Scenario, costs_of, filter_of, rounds_of
+from dimd.survey import Survey
 from dimd.uncertainty import uncertainty_of
 from dimd.writer import Writer, send_batch
 
@@ -257,6 +258,70 @@ class Graph:
         )
         reply = self._connection.call("EstimateWorstCase", request, proto.EstimateWorstCaseResponse)
         return reply.answer
+
+    def create_survey(
+        self,
+        name: str,
+        probability: float | None = None,
+        *,
+        directed: bool = False,
+        k: int | None = None,
+        initial_nodes: int | None = None,
+        cascades: int | None = None,
+        max_component: int | None = None,
+        epsilon: float | None = None,
+        check_cascades: int = 0,
+        max_queries: int | None = None,
+        rng_seed: int = 0,
+    ) -> Survey:
+        """Creates a survey of this graph's nodes, or extends one. Its `inspect` shows the cost."""
+        settings = proto.SurveySettings(
+            probability=probability,
+            directed=directed,
+            k=k,
+            initial_nodes=initial_nodes,
+            cascades=cascades,
+            max_component=max_component,
+            epsilon=epsilon,
+            check_cascades=check_cascades,
+            max_queries=max_queries,
+            rng_seed=rng_seed,
+        )
+        request = proto.CreateSurveyRequest(graph=self.name, survey=name, settings=settings)
+        self._connection.call("CreateSurvey", request, proto.CreateSurveyResponse)
+        return self.survey(name)
+
+    def survey(self, name: str) -> Survey:
+        """A survey that exists. This makes no call."""
+        return Survey(self._connection, self.name, name)
+
+    def surveys(self) -> list[str]:
+        request = proto.ListSurveysRequest(graph=self.name)
+        reply = self._connection.call("ListSurveys", request, proto.ListSurveysResponse)
+        return list(reply.surveys)
+
+    def seeds_from_cascades(
+        self,
+        cascades: Iterable[Iterable[Node]],
+        k: int | None = None,
+        *,
+        people: int | None = None,
+        check_share: float | None = None,
+        fresh_batches: bool = False,
+        prices: proto.Prices | None = None,
+    ) -> proto.Findings:
+        """Whom to seed, from the adopters of past cascades alone."""
+        request = proto.GetCascadeSeedsRequest(
+            graph=self.name,
+            cascades=[proto.Words(values=node_ids(adopters)) for adopters in cascades],
+            k=k,
+            people=people,
+            check_share=check_share,
+            fresh_batches=fresh_batches,
+            prices=prices,
+        )
+        reply = self._connection.call("GetCascadeSeeds", request, proto.GetCascadeSeedsResponse)
+        return reply.findings
 
     def watch(self) -> Generator[proto.Answer, None, None]:
         """Yields the maintained answer, and then each that differs, until it is closed.

@@ -29,6 +29,10 @@ SIZING_UNSPECIFIED: Sizing
 STRATEGY_CROSS_ROUND: Strategy
 STRATEGY_UNSPECIFIED: Strategy
 STRATEGY_WITHIN_ROUND: Strategy
+SURVEY_STATE_CAPPED: SurveyState
+SURVEY_STATE_FINISHED: SurveyState
+SURVEY_STATE_OPEN: SurveyState
+SURVEY_STATE_UNSPECIFIED: SurveyState
 WEIGHTING_CONSTANT: Weighting
 WEIGHTING_FEATURES: Weighting
 WEIGHTING_GIVEN: Weighting
@@ -68,6 +72,28 @@ class Answer(_message.Message):
     spread_lower: float
     spread_upper: float
     def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ...) -> None: ...
+
+class AnswerSurveyRequest(_message.Message):
+    __slots__ = ["answers", "graph", "max_questions", "survey"]
+    ANSWERS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    MAX_QUESTIONS_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    answers: _containers.RepeatedCompositeFieldContainer[SurveyAnswer]
+    graph: str
+    max_questions: int
+    survey: str
+    def __init__(self, graph: _Optional[str] = ..., survey: _Optional[str] = ..., answers: _Optional[_Iterable[_Union[SurveyAnswer, _Mapping]]] = ..., max_questions: _Optional[int] = ...) -> None: ...
+
+class AnswerSurveyResponse(_message.Message):
+    __slots__ = ["questions", "revision", "survey"]
+    QUESTIONS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    questions: _containers.RepeatedCompositeFieldContainer[SurveyQuestion]
+    revision: int
+    survey: Survey
+    def __init__(self, revision: _Optional[int] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., questions: _Optional[_Iterable[_Union[SurveyQuestion, _Mapping]]] = ...) -> None: ...
 
 class ApplyUpdatesRequest(_message.Message):
     __slots__ = ["batch", "graph"]
@@ -204,6 +230,22 @@ class CloseCampaignResponse(_message.Message):
     revision: int
     def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ...) -> None: ...
 
+class CloseSurveyRequest(_message.Message):
+    __slots__ = ["graph", "survey"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    survey: str
+    def __init__(self, graph: _Optional[str] = ..., survey: _Optional[str] = ...) -> None: ...
+
+class CloseSurveyResponse(_message.Message):
+    __slots__ = ["revision", "survey"]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    survey: Survey
+    def __init__(self, revision: _Optional[int] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ...) -> None: ...
+
 class CompareSeedsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "k", "methods", "rng_seed", "runs"]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
@@ -329,6 +371,28 @@ class CreateGraphResponse(_message.Message):
     revision: int
     settings: GraphSettings
     def __init__(self, revision: _Optional[int] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., created: bool = ...) -> None: ...
+
+class CreateSurveyRequest(_message.Message):
+    __slots__ = ["dry_run", "graph", "settings", "survey"]
+    DRY_RUN_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    dry_run: bool
+    graph: str
+    settings: SurveySettings
+    survey: str
+    def __init__(self, graph: _Optional[str] = ..., survey: _Optional[str] = ..., settings: _Optional[_Union[SurveySettings, _Mapping]] = ..., dry_run: bool = ...) -> None: ...
+
+class CreateSurveyResponse(_message.Message):
+    __slots__ = ["created", "revision", "survey"]
+    CREATED_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    created: bool
+    revision: int
+    survey: Survey
+    def __init__(self, revision: _Optional[int] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., created: bool = ...) -> None: ...
 
 class CurvePoint(_message.Message):
     __slots__ = ["k", "spread", "spread_lower", "spread_upper"]
@@ -470,6 +534,42 @@ class Filter(_message.Message):
     without_tags: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, nodes: _Optional[_Union[Words, _Mapping]] = ..., any_tags: _Optional[_Iterable[str]] = ..., all_tags: _Optional[_Iterable[str]] = ..., without_tags: _Optional[_Iterable[str]] = ..., circle: _Optional[_Union[Circle, _Mapping]] = ..., box: _Optional[_Union[Box, _Mapping]] = ...) -> None: ...
 
+class Findings(_message.Message):
+    __slots__ = ["approximation", "best_profit", "cascades", "check_cascades", "cut_cascades", "edges_revealed", "optimum_upper", "profit_curve", "queries", "revision", "sample_spread", "seeds", "spread", "spread_lower", "spread_upper", "standard_error"]
+    APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    BEST_PROFIT_FIELD_NUMBER: _ClassVar[int]
+    CASCADES_FIELD_NUMBER: _ClassVar[int]
+    CHECK_CASCADES_FIELD_NUMBER: _ClassVar[int]
+    CUT_CASCADES_FIELD_NUMBER: _ClassVar[int]
+    EDGES_REVEALED_FIELD_NUMBER: _ClassVar[int]
+    OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
+    PROFIT_CURVE_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    approximation: float
+    best_profit: ProfitPoint
+    cascades: int
+    check_cascades: int
+    cut_cascades: int
+    edges_revealed: int
+    optimum_upper: float
+    profit_curve: _containers.RepeatedCompositeFieldContainer[ProfitPoint]
+    queries: int
+    revision: int
+    sample_spread: float
+    seeds: _containers.RepeatedCompositeFieldContainer[Seed]
+    spread: float
+    spread_lower: float
+    spread_upper: float
+    standard_error: float
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., cascades: _Optional[int] = ..., check_cascades: _Optional[int] = ..., sample_spread: _Optional[float] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., profit_curve: _Optional[_Iterable[_Union[ProfitPoint, _Mapping]]] = ..., best_profit: _Optional[_Union[ProfitPoint, _Mapping]] = ..., queries: _Optional[int] = ..., edges_revealed: _Optional[int] = ..., cut_cascades: _Optional[int] = ...) -> None: ...
+
 class Freshness(_message.Message):
     __slots__ = ["allow_stale", "min_revision"]
     ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
@@ -493,6 +593,30 @@ class GetCampaignResponse(_message.Message):
     campaign: Campaign
     revision: int
     def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ...) -> None: ...
+
+class GetCascadeSeedsRequest(_message.Message):
+    __slots__ = ["cascades", "check_share", "fresh_batches", "graph", "k", "people", "prices"]
+    CASCADES_FIELD_NUMBER: _ClassVar[int]
+    CHECK_SHARE_FIELD_NUMBER: _ClassVar[int]
+    FRESH_BATCHES_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    cascades: _containers.RepeatedCompositeFieldContainer[Words]
+    check_share: float
+    fresh_batches: bool
+    graph: str
+    k: int
+    people: int
+    prices: Prices
+    def __init__(self, graph: _Optional[str] = ..., cascades: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., k: _Optional[int] = ..., people: _Optional[int] = ..., check_share: _Optional[float] = ..., fresh_batches: bool = ..., prices: _Optional[_Union[Prices, _Mapping]] = ...) -> None: ...
+
+class GetCascadeSeedsResponse(_message.Message):
+    __slots__ = ["findings"]
+    FINDINGS_FIELD_NUMBER: _ClassVar[int]
+    findings: Findings
+    def __init__(self, findings: _Optional[_Union[Findings, _Mapping]] = ...) -> None: ...
 
 class GetRobustSeedsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "k", "mode", "uncertainty"]
@@ -547,6 +671,42 @@ class GetStatsResponse(_message.Message):
     STATS_FIELD_NUMBER: _ClassVar[int]
     stats: GraphStats
     def __init__(self, stats: _Optional[_Union[GraphStats, _Mapping]] = ...) -> None: ...
+
+class GetSurveyRequest(_message.Message):
+    __slots__ = ["graph", "survey"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    survey: str
+    def __init__(self, graph: _Optional[str] = ..., survey: _Optional[str] = ...) -> None: ...
+
+class GetSurveyResponse(_message.Message):
+    __slots__ = ["revision", "survey"]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    survey: Survey
+    def __init__(self, revision: _Optional[int] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ...) -> None: ...
+
+class GetSurveySeedsRequest(_message.Message):
+    __slots__ = ["graph", "k", "prices", "probability", "survey"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    k: int
+    prices: Prices
+    probability: float
+    survey: str
+    def __init__(self, graph: _Optional[str] = ..., survey: _Optional[str] = ..., k: _Optional[int] = ..., probability: _Optional[float] = ..., prices: _Optional[_Union[Prices, _Mapping]] = ...) -> None: ...
+
+class GetSurveySeedsResponse(_message.Message):
+    __slots__ = ["findings"]
+    FINDINGS_FIELD_NUMBER: _ClassVar[int]
+    findings: Findings
+    def __init__(self, findings: _Optional[_Union[Findings, _Mapping]] = ...) -> None: ...
 
 class GraphSettings(_message.Message):
     __slots__ = ["constant_weight", "delta", "epsilon", "feature_model", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
@@ -653,6 +813,20 @@ class ListGraphsResponse(_message.Message):
     GRAPHS_FIELD_NUMBER: _ClassVar[int]
     graphs: _containers.RepeatedCompositeFieldContainer[GraphStats]
     def __init__(self, graphs: _Optional[_Iterable[_Union[GraphStats, _Mapping]]] = ...) -> None: ...
+
+class ListSurveysRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class ListSurveysResponse(_message.Message):
+    __slots__ = ["revision", "surveys"]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SURVEYS_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    surveys: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, revision: _Optional[int] = ..., surveys: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Location(_message.Message):
     __slots__ = ["latitude", "longitude"]
@@ -772,6 +946,34 @@ class PlannedRound(_message.Message):
     spread_lower: float
     spread_upper: float
     def __init__(self, seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
+
+class Prices(_message.Message):
+    __slots__ = ["adopter", "cascade", "query", "seed"]
+    ADOPTER_FIELD_NUMBER: _ClassVar[int]
+    CASCADE_FIELD_NUMBER: _ClassVar[int]
+    QUERY_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    adopter: float
+    cascade: float
+    query: float
+    seed: float
+    def __init__(self, seed: _Optional[float] = ..., cascade: _Optional[float] = ..., query: _Optional[float] = ..., adopter: _Optional[float] = ...) -> None: ...
+
+class ProfitPoint(_message.Message):
+    __slots__ = ["cascades", "k", "profit", "queries", "spread", "standard_error"]
+    CASCADES_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    PROFIT_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    cascades: int
+    k: int
+    profit: float
+    queries: int
+    spread: float
+    standard_error: float
+    def __init__(self, cascades: _Optional[int] = ..., queries: _Optional[int] = ..., k: _Optional[int] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ..., profit: _Optional[float] = ...) -> None: ...
 
 class PurgeDeletedRequest(_message.Message):
     __slots__ = []
@@ -1015,6 +1217,82 @@ class StreamUpdatesResponse(_message.Message):
     revision: int
     def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
 
+class Survey(_message.Message):
+    __slots__ = ["edges_revealed", "finished_cascades", "finished_check_cascades", "link_queries", "name", "open_questions", "people", "queries", "query_bound", "settings", "state", "unreachable_people"]
+    EDGES_REVEALED_FIELD_NUMBER: _ClassVar[int]
+    FINISHED_CASCADES_FIELD_NUMBER: _ClassVar[int]
+    FINISHED_CHECK_CASCADES_FIELD_NUMBER: _ClassVar[int]
+    LINK_QUERIES_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OPEN_QUESTIONS_FIELD_NUMBER: _ClassVar[int]
+    PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_FIELD_NUMBER: _ClassVar[int]
+    QUERY_BOUND_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    UNREACHABLE_PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    edges_revealed: int
+    finished_cascades: int
+    finished_check_cascades: int
+    link_queries: int
+    name: str
+    open_questions: int
+    people: int
+    queries: int
+    query_bound: float
+    settings: SurveySettings
+    state: SurveyState
+    unreachable_people: int
+    def __init__(self, name: _Optional[str] = ..., settings: _Optional[_Union[SurveySettings, _Mapping]] = ..., state: _Optional[_Union[SurveyState, str]] = ..., people: _Optional[int] = ..., finished_cascades: _Optional[int] = ..., finished_check_cascades: _Optional[int] = ..., queries: _Optional[int] = ..., link_queries: _Optional[int] = ..., open_questions: _Optional[int] = ..., edges_revealed: _Optional[int] = ..., unreachable_people: _Optional[int] = ..., query_bound: _Optional[float] = ...) -> None: ...
+
+class SurveyAnswer(_message.Message):
+    __slots__ = ["count", "neighbor", "node", "number", "outsider", "unreachable"]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    NEIGHBOR_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    OUTSIDER_FIELD_NUMBER: _ClassVar[int]
+    UNREACHABLE_FIELD_NUMBER: _ClassVar[int]
+    count: int
+    neighbor: str
+    node: str
+    number: int
+    outsider: bool
+    unreachable: bool
+    def __init__(self, node: _Optional[str] = ..., number: _Optional[int] = ..., count: _Optional[int] = ..., neighbor: _Optional[str] = ..., outsider: bool = ..., unreachable: bool = ...) -> None: ...
+
+class SurveyQuestion(_message.Message):
+    __slots__ = ["node", "number"]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    number: int
+    def __init__(self, node: _Optional[str] = ..., number: _Optional[int] = ...) -> None: ...
+
+class SurveySettings(_message.Message):
+    __slots__ = ["cascades", "check_cascades", "directed", "epsilon", "initial_nodes", "k", "max_component", "max_queries", "probability", "rng_seed"]
+    CASCADES_FIELD_NUMBER: _ClassVar[int]
+    CHECK_CASCADES_FIELD_NUMBER: _ClassVar[int]
+    DIRECTED_FIELD_NUMBER: _ClassVar[int]
+    EPSILON_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_NODES_FIELD_NUMBER: _ClassVar[int]
+    K_FIELD_NUMBER: _ClassVar[int]
+    MAX_COMPONENT_FIELD_NUMBER: _ClassVar[int]
+    MAX_QUERIES_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    RNG_SEED_FIELD_NUMBER: _ClassVar[int]
+    cascades: int
+    check_cascades: int
+    directed: bool
+    epsilon: float
+    initial_nodes: int
+    k: int
+    max_component: int
+    max_queries: int
+    probability: float
+    rng_seed: int
+    def __init__(self, probability: _Optional[float] = ..., directed: bool = ..., initial_nodes: _Optional[int] = ..., cascades: _Optional[int] = ..., max_component: _Optional[int] = ..., epsilon: _Optional[float] = ..., k: _Optional[int] = ..., check_cascades: _Optional[int] = ..., max_queries: _Optional[int] = ..., rng_seed: _Optional[int] = ...) -> None: ...
+
 class TopicInterval(_message.Message):
     __slots__ = ["lower_topic", "upper_topic"]
     LOWER_TOPIC_FIELD_NUMBER: _ClassVar[int]
@@ -1104,4 +1382,7 @@ class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Strategy(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class SurveyState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
