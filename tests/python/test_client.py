@@ -225,7 +225,7 @@ def test_a_survey_whose_callback_fails_goes_on_and_asks_nothing_twice(client, se
             raise TimeoutError
         asked.append((person, number))
         if person == "0":
-            raise dimd.Unreachable
+            raise dimd.UnreachableError
         friends = list(club[int(person)])
         return len(friends) if number == 0 else friends[number - 1]
 

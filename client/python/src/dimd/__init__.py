@@ -10,7 +10,7 @@ from dimd.campaign import Campaign
 from dimd.client import Client
 from dimd.graph import Graph
 from dimd.questions import Audience, People, Scenario
-from dimd.survey import Survey, Unreachable
+from dimd.survey import Survey, UnreachableError
 from dimd.uncertainty import FeatureModel
 from dimd.writer import Writer
 
@@ -24,7 +24,7 @@ __all__ = [
     "People",
     "Scenario",
     "Survey",
-    "Unreachable",
+    "UnreachableError",
     "Writer",
     "advance_time",
     "delete_edge",

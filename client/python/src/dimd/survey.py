@@ -7,7 +7,7 @@ from dimd._connection import Connection
 from dimd._updates import Node, node_id
 
 
-class Unreachable(Exception):
+class UnreachableError(Exception):
     """Raised by a survey's callback for a person who cannot be asked."""
 
 
@@ -46,7 +46,7 @@ class Survey:
         """Answers questions until the survey is finished, or at its cap.
 
         `ask(person, 0)` gives the number of a person's neighbours, and `ask(person, i)` the i-th of
-        them, from 1, or None if that is an outsider. It may raise `Unreachable`. If it raises
+        them, from 1, or None if that is an outsider. It may raise `UnreachableError`. If it raises
         anything else, the answers so far are sent first. `run` can then be called again.
         """
         reply = self.answer(max_questions=batch_size)
@@ -59,7 +59,7 @@ class Survey:
                         continue
                     try:
                         answers.append(answer_to(question, ask(question.node, question.number)))
-                    except Unreachable:
+                    except UnreachableError:
                         unreachable.add(question.node)
                         answers.append(proto.SurveyAnswer(node=question.node, unreachable=True))
             except BaseException:

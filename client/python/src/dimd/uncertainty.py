@@ -40,4 +40,6 @@ def uncertainty_of(
     if interval is not None:
         lower, upper = interval
         return proto.Uncertainty(interval=proto.TopicInterval(lower_topic=lower, upper_topic=upper))
-    return proto.Uncertainty(relative_error=relative_error, whole_box=whole_box or None)
+    if relative_error is not None:
+        return proto.Uncertainty(relative_error=relative_error)
+    return proto.Uncertainty(whole_box=whole_box)
