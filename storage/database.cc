@@ -180,8 +180,8 @@ absl::Status Database::CheckSession(std::optional<uint64_t> session) const {
 
 rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
   const auto kind = static_cast<KeyKind>(key[0]);
-  const bool record =
-      kind == KeyKind::kGraph || kind == KeyKind::kManifest || kind == KeyKind::kLog;
+  const bool record = kind == KeyKind::kGraph || kind == KeyKind::kManifest ||
+                      kind == KeyKind::kLog || kind == KeyKind::kDocumentName;
   return families_[record ? kRecordFamily : kPageFamily];
 }
 

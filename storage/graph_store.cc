@@ -102,14 +102,14 @@ absl::StatusOr<std::string> GraphStore::ReadDocument(DocumentKind kind, const st
 }
 
 absl::StatusOr<std::vector<std::string>> GraphStore::ListDocuments(DocumentKind kind) {
-  const std::string prefix = Key(KeyKind::kDocument, record_.id, Index(kind));
+  const std::string prefix = Key(KeyKind::kDocumentName, record_.id, Index(kind));
   std::vector<std::string> names;
   const auto take = [&](absl::string_view key, absl::string_view) {
     names.emplace_back(key.substr(prefix.size()));
     return absl::OkStatus();
   };
   DIM_RETURN_IF_ERROR(
-      graphs_.Scan(prefix, Key(KeyKind::kDocument, record_.id, Index(kind) + 1), take));
+      graphs_.Scan(prefix, Key(KeyKind::kDocumentName, record_.id, Index(kind) + 1), take));
   return names;
 }
 
@@ -120,9 +120,11 @@ absl::StatusOr<bool> GraphStore::SwapDocument(const DocumentSwap& swap) {
   DIM_RETURN_IF_ERROR(graphs_.Session().status());
   DIM_ASSIGN_OR_RETURN(const std::string now, ReadDocument(swap.kind, swap.name));
   if (now != swap.before) return false;
-  std::string key = Key(KeyKind::kDocument, record_.id, Index(swap.kind)) + swap.name;
-  DIM_RETURN_IF_ERROR(graphs_.Commit(swap.after.empty() ? Mutation{.deletes = {key}}
-                                                        : Mutation{.puts = {{key, swap.after}}}));
+  const std::string key = Key(KeyKind::kDocument, record_.id, Index(swap.kind)) + swap.name;
+  const std::string listed = Key(KeyKind::kDocumentName, record_.id, Index(swap.kind)) + swap.name;
+  DIM_RETURN_IF_ERROR(graphs_.Commit(swap.after.empty()
+                                         ? Mutation{.deletes = {key, listed}}
+                                         : Mutation{.puts = {{key, swap.after}, {listed, ""}}}));
   return true;
 }
 

@@ -16,6 +16,7 @@ enum class KeyKind : char {
   kManifest = 'M',        // id -> Manifest
   kLog = 'L',             // id, revision -> LogEntry
   kDocument = 'D',        // id, kind, name -> a document
+  kDocumentName = 'I',    // id, kind, name -> nothing; a listing reads no document
   kNodePage = 'N',        // id, page, checkpoint -> NodePage
   kWorldPage = 'W',       // id, page, checkpoint -> NodePage of a world
   kSelectionPage = 'C',   // id, page, checkpoint -> SetPage of H_cv

@@ -14,7 +14,7 @@ namespace dim {
 namespace {
 
 constexpr std::array kGraphKinds = {KeyKind::kManifest, KeyKind::kLog, KeyKind::kDocument,
-                                    KeyKind::kNodePage};
+                                    KeyKind::kDocumentName, KeyKind::kNodePage};
 constexpr std::array kSampleKinds = {KeyKind::kWorldPage, KeyKind::kSelectionPage,
                                      KeyKind::kEstimationPage};
 

@@ -21,9 +21,9 @@ namespace dim::dimctl {
 
 // `parse` gives the value of the text, or nothing if it is not `what`.
 template <class Parse, class Setter>
-CLI::Option* AddParsed(CLI::App& app, const std::string& name, const std::string& what, Parse parse,
-                       Setter set, const std::string& help) {
-  const auto take = [=](const std::string& text) {
+CLI::Option* AddParsed(CLI::App& app, const std::string& name, const std::string& what,
+                       const Parse& parse, const Setter& set, const std::string& help) {
+  const auto take = [name, what, parse = parse, set = set](const std::string& text) {
     const auto value = parse(text);
     if (!value) throw CLI::ValidationError(name, absl::StrCat(text, " is not ", what));
     set(*value);

@@ -109,8 +109,11 @@ absl::StatusOr<std::vector<std::string>> LiveGraph::ListDocuments(DocumentKind k
       [=](GraphStore& store) { return store.ListDocuments(kind); }, interrupt);
 }
 
-absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, const Interrupt& interrupt) {
-  const auto make = [swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
+absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, uint64_t purges,
+                                             const Interrupt& interrupt) {
+  const auto make = [this, purges,
+                     swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
+    if (purges != purges_) return false;
     absl::StatusOr<bool> made = store.SwapDocument(swap);
     return made.ok() ? made : NotStored("the change", made.status());
   };

@@ -93,7 +93,11 @@ class LiveGraph {
                                            const Interrupt& interrupt);
   absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind,
                                                          const Interrupt& interrupt);
-  absl::StatusOr<bool> SwapDocument(DocumentSwap swap, const Interrupt& interrupt);
+  // `purges` is as it was before the graph was read for the new document. If a purge has begun
+  // since, the document may hold an id that the purge has erased, so the swap is not made.
+  absl::StatusOr<bool> SwapDocument(DocumentSwap swap, uint64_t purges, const Interrupt& interrupt);
+  uint64_t purges() const { return purges_; }
+  void BeginPurge() { ++purges_; }
 
   // These two work on a snapshot, so they do not hold up writes. `sink` is called at least once,
   // on the caller's thread, and its error ends the export.
@@ -120,6 +124,7 @@ class LiveGraph {
   std::condition_variable changed_;
   absl::Status end_reason_;  // Written once, before ended_ is set.
   std::atomic<bool> ended_ = false;
+  std::atomic<uint64_t> purges_ = 0;
   std::unique_ptr<Writer> writer_;
 };
 

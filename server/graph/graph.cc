@@ -24,6 +24,7 @@ size_t Graph::bytes() const {
 }
 
 void Graph::Apply(std::span<const Update> updates, Journal* journal) {
+  std::vector<NodeId> refeatured;
   for (size_t i = 0; i < updates.size(); ++i) {
     if (i % kLookahead == 0 && updates.size() > 1) {
       Prefetch(updates.subspan(i, std::min(kLookahead, updates.size() - i)));
@@ -33,7 +34,7 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
       case Update::Kind::kPutNode: {
         const NodeId node = PutNode(update.source, journal);
         timeline_.Erase(node, node);
-        if (update.details) PutAttributes(node, update, journal);
+        if (update.details && PutAttributes(node, update)) refeatured.push_back(node);
         break;
       }
       case Update::Kind::kDeleteNode:
@@ -53,6 +54,12 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
         counters_.time = std::max(counters_.time, update.time);
         break;
     }
+  }
+  // Once for each node, so that a batch costs no more than a pass over the edges.
+  std::ranges::sort(refeatured);
+  refeatured.erase(std::unique(refeatured.begin(), refeatured.end()), refeatured.end());
+  for (const NodeId node : refeatured) {
+    if (edges().Has(node)) ReweighEdges(node, journal);
   }
 }
 
@@ -156,12 +163,16 @@ double Graph::CenterWeight(NodeId source, NodeId target) const {
                                            attributes_.features(target));
 }
 
-void Graph::PutAttributes(NodeId node, const Update& update, Journal* journal) {
+// Returns whether the node's edges must be reweighed.
+bool Graph::PutAttributes(NodeId node, const Update& update) {
   const Attributes& attributes = update.details->attributes;
   const bool reweighs = has_features() && attributes.features &&
                         !std::ranges::equal(*attributes.features, attributes_.features(node));
   attributes_.Put(node, attributes, update.details->replace);
-  if (!reweighs) return;
+  return reweighs;
+}
+
+void Graph::ReweighEdges(NodeId node, Journal* journal) {
   std::vector<std::pair<NodeId, NodeId>> ends;
   edges().ForEachInto(node, [&](NodeId source, double) { ends.emplace_back(source, node); });
   for (const NodeId target : PossibleTargets(node)) {

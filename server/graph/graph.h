@@ -102,7 +102,8 @@ class Graph {
   }
   NodeId PutEnd(absl::string_view name, std::optional<double> time, Journal* journal);
   void PutEdge(const Update& update, Journal* journal);
-  void PutAttributes(NodeId node, const Update& update, Journal* journal);
+  bool PutAttributes(NodeId node, const Update& update);
+  void ReweighEdges(NodeId node, Journal* journal);
   bool has_features() const { return edges().diffusion().weighting == Weighting::kFeatures; }
   double CenterWeight(NodeId source, NodeId target) const;
   void ForgetValues(NodeId source, NodeId target, Journal* journal);

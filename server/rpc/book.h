@@ -38,7 +38,8 @@ class Book {
     return graph_.ListDocuments(Form::kKind, interrupt_);
   }
 
-  // False if the name is taken.
+  // It must follow a call that found no such document. False if that no longer holds, or a purge
+  // has begun since.
   absl::StatusOr<bool> Add(const std::string& name, const Value& value) const {
     DIM_RETURN_IF_ERROR(CheckName(Form::kNoun, name));
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> names, List());
@@ -47,7 +48,7 @@ class Book {
           "the graph has ", names.size(), " ", Form::kNoun, "s, and the limit is ", kMaxDocuments));
     }
     DIM_ASSIGN_OR_RETURN(std::string bytes, Encode(value));
-    return graph_.SwapDocument({Form::kKind, name, "", std::move(bytes)}, interrupt_);
+    return graph_.SwapDocument({Form::kKind, name, "", std::move(bytes)}, purges_, interrupt_);
   }
 
   // Stores what `change` makes of the document, and returns it. If another call changes it
@@ -60,7 +61,8 @@ class Book {
       DIM_RETURN_IF_ERROR(change(value));
       DIM_ASSIGN_OR_RETURN(swap.after, Encode(value));
       if (swap.after == swap.before) return value;
-      DIM_ASSIGN_OR_RETURN(const bool swapped, graph_.SwapDocument(std::move(swap), interrupt_));
+      DIM_ASSIGN_OR_RETURN(const bool swapped,
+                           graph_.SwapDocument(std::move(swap), purges_, interrupt_));
       if (swapped) return value;
     }
   }
@@ -71,7 +73,8 @@ class Book {
     while (true) {
       DocumentSwap swap{Form::kKind, name};
       DIM_ASSIGN_OR_RETURN(Value value, Load(name, swap.before));
-      DIM_ASSIGN_OR_RETURN(const bool swapped, graph_.SwapDocument(std::move(swap), interrupt_));
+      DIM_ASSIGN_OR_RETURN(const bool swapped,
+                           graph_.SwapDocument(std::move(swap), purges_, interrupt_));
       if (swapped) return value;
     }
   }
@@ -79,6 +82,7 @@ class Book {
   // Takes out of every document the ids that the graph does not have.
   absl::Status ForgetDeleted() {
     deleting_ = true;
+    graph_.BeginPurge();
     const auto forget = [&](Value& value) {
       DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph_.Read(interrupt_));
       Form::KeepKnown(reading->graph, value);
@@ -109,6 +113,7 @@ class Book {
 
   absl::StatusOr<Value> Load(const std::string& name, std::string& bytes) {
     DIM_RETURN_IF_ERROR(CheckName(Form::kNoun, name));
+    purges_ = graph_.purges();
     DIM_ASSIGN_OR_RETURN(bytes, graph_.ReadDocument(Form::kKind, name, interrupt_));
     if (bytes.empty())
       return absl::NotFoundError(
@@ -126,6 +131,7 @@ class Book {
   LiveGraph& graph_;
   const Interrupt& interrupt_;
   std::unique_ptr<MemoryBudget::Charge> charge_;
+  uint64_t purges_ = 0;
   bool deleting_ = false;  // That goes on when the memory budget is full.
 };
 

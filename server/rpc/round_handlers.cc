@@ -62,7 +62,19 @@ absl::Status ChooseRound(const CallContext& context, LiveGraph& graph, v1::Campa
   return absl::OkStatus();
 }
 
-absl::Status Record(uint32_t number, const Names& activated, v1::Campaign& campaign) {
+// Whether the settings are the campaign's, of which a purge may have taken deleted people out.
+absl::StatusOr<bool> HasSettings(LiveGraph& graph, v1::Campaign campaign,
+                                 const v1::Rounds& settings, const Interrupt& interrupt) {
+  v1::Campaign asked;
+  *asked.mutable_settings() = settings;
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph.Read(interrupt));
+  for (v1::Campaign* each : {&campaign, &asked}) CampaignForm::KeepKnown(reading->graph, *each);
+  return google::protobuf::util::MessageDifferencer::Equals(campaign.settings(), asked.settings());
+}
+
+// Both lists are in order. `known` are those of `activated` whom the graph has.
+absl::Status Record(uint32_t number, const Names& activated, const Names& known,
+                    v1::Campaign& campaign) {
   if (number == 0 || std::cmp_greater(number, campaign.rounds_size())) {
     return absl::FailedPreconditionError(
         absl::StrCat("round ", number, " cannot be reported: ", campaign.rounds_size(),
@@ -70,7 +82,10 @@ absl::Status Record(uint32_t number, const Names& activated, v1::Campaign& campa
   }
   v1::CampaignRound& round = *campaign.mutable_rounds(static_cast<int>(number - 1));
   if (round.reported()) {
-    if (std::ranges::equal(round.activated(), activated)) return absl::OkStatus();
+    // A purge may have taken the others out.
+    if (std::ranges::includes(activated, round.activated()) &&
+        std::ranges::includes(round.activated(), known))
+      return absl::OkStatus();
     return absl::FailedPreconditionError(
         absl::StrCat("round ", number,
                      " was reported with other people; add late ones to the next round's report"));
@@ -129,8 +144,9 @@ absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest&
   while (true) {
     absl::StatusOr<v1::Campaign> existing = book.Get(request.campaign());
     if (existing.ok()) {
-      if (!google::protobuf::util::MessageDifferencer::Equals(existing->settings(),
-                                                              request.settings())) {
+      DIM_ASSIGN_OR_RETURN(const bool same,
+                           HasSettings(*graph, *existing, request.settings(), context.interrupt));
+      if (!same) {
         return absl::AlreadyExistsError(
             absl::StrCat("campaign ", request.campaign(),
                          " exists with other settings; close it or use another name"));
@@ -180,14 +196,15 @@ absl::Status Handle(const CallContext& context, const v1::ReportRoundRequest& re
   DIM_ASSIGN_OR_RETURN(Names activated, FromProto(request.activated(), graph->limits()));
   std::ranges::sort(activated);
   activated.erase(std::unique(activated.begin(), activated.end()), activated.end());
+  Names known = activated;
   {
     DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph->Read(context.interrupt));
     response.set_revision(reading->revision);
-    response.set_unknown_people(std::ranges::count_if(
-        activated, [&](const std::string& node) { return !reading->graph.Find(node); }));
+    std::erase_if(known, [&](const std::string& node) { return !reading->graph.Find(node); });
+    response.set_unknown_people(activated.size() - known.size());
   }
   const auto record = [&](v1::Campaign& campaign) {
-    return Record(request.round(), activated, campaign);
+    return Record(request.round(), activated, known, campaign);
   };
   DIM_ASSIGN_OR_RETURN(const v1::Campaign campaign,
                        CampaignBook(*graph, context.interrupt).Change(request.campaign(), record));

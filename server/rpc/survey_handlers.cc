@@ -255,10 +255,11 @@ absl::Status Handle(const CallContext& context, const v1::GetSurveySeedsRequest&
 absl::Status Handle(const CallContext& context, const v1::GetSurveyRequest& request,
                     v1::GetSurveyResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
-  DIM_ASSIGN_OR_RETURN(const Survey survey,
-                       SurveyBook(*graph, context.interrupt).Get(request.survey()));
+  SurveyBook book(*graph, context.interrupt);
+  DIM_ASSIGN_OR_RETURN(Survey survey, book.Get(request.survey()));
+  DIM_ASSIGN_OR_RETURN(const uint64_t revision, PassOverDeleted(*graph, survey, context.interrupt));
   SetSurvey(request.survey(), survey, *response.mutable_survey());
-  response.set_revision(graph->Stats().revision);
+  response.set_revision(revision);
   return absl::OkStatus();
 }
 

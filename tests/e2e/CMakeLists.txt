@@ -1,8 +1,8 @@
 dim_generate(dim_reflection_proto ${GRPC_PROTO_DIR} grpc/reflection/v1alpha/reflection)
 
 dim_test(e2e_test
-  SOURCES access_test.cc campaign_test.cc dimctl_test.cc endurance_test.cc fixture.cc import_test.cc
-          lifecycle_test.cc operations_test.cc process.cc raw_call.cc retry_test.cc robust_test.cc
+  SOURCES access_test.cc book_test.cc campaign_test.cc dimctl_test.cc endurance_test.cc fixture.cc
+          import_test.cc lifecycle_test.cc operations_test.cc process.cc raw_call.cc retry_test.cc robust_test.cc
           rpc_test.cc stream_test.cc survey_test.cc
   DEPS dim_client dim_files dim_rpc dim_test_support
        nlohmann_json::nlohmann_json)

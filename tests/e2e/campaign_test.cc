@@ -133,15 +133,21 @@ TEST_F(CampaignTest, APurgeTakesDeletedPeopleOutOfIt) {
   const std::string gone = "Qz7xWv3KpL9mRt5";
   Text({"apply", "g", "-"}, "+ " + gone + " big\n");
   const TextFile listed(gone + "\nbig\n");
-  Call("create",
-       {"--rounds", "2", "--audience", listed.path(), "--candidates", listed.path(), "--values",
-        "-"},
-       gone + ",1\nbig,1\n");
+  const auto create = [&] {
+    return Call("create",
+                {"--rounds", "2", "--audience", listed.path(), "--candidates", listed.path(),
+                 "--values", "-"},
+                gone + ",1\nbig,1\n");
+  };
+  create();
   EXPECT_EQ(Call("next")["seeds"][0]["node"], gone);
   Call("report", {"-", "--round", "1"}, gone + "\n");
   Text({"apply", "g", "-"}, "- " + gone + "\n");
   Text({"purge"});
   EXPECT_THAT(Call("show").dump(), ::testing::Not(HasSubstr(gone)));
+  // Late retries still succeed, and bring nothing back.
+  Call("report", {"-", "--round", "1"}, gone + "\n");
+  EXPECT_EQ(create()["created"], false);
   EXPECT_EQ(Call("next")["seeds"][0]["node"], "big");
   Stop(SIGTERM);
   for (const auto& file : std::filesystem::recursive_directory_iterator(data_dir())) {

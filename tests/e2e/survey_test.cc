@@ -92,6 +92,7 @@ TEST_F(SurveyTest, AFormIsFilledInAndABadOneChangesNothing) {
 
   // More cascades need no new question here, and a deleted person is no longer seeded.
   Text({"apply", "g", "-"}, "- " + gone + "\n");
+  EXPECT_EQ(Json({"survey", "show", "g", "s"})["survey"]["unreachable_people"], 2);
   Text({"survey", "create", "g", "s", "--p", "1", "--cascades", "2", "--directed",
         "--check-cascades", "2"});
   EXPECT_EQ(Text({"survey", "ask", "g", "s"}), header);

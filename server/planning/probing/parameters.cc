@@ -76,7 +76,9 @@ double QueryBound(const SurveySettings& settings, uint64_t people) {
   if (cascades == 0) return 0;
   const auto n = static_cast<double>(people);
   const double delta = 2 * LogPeople(people);
-  const double tau = std::min<double>(settings.max_component.value_or(~0U), n);
+  // Directed, the limit is on whom a person reaches, and not on the links into them.
+  const double tau =
+      settings.directed ? n : std::min<double>(settings.max_component.value_or(~0U), n);
   const double edges = settings.probability * tau * (tau - 1) / 2;
   const double kept =
       settings.initial_nodes * cascades *

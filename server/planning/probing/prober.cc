@@ -65,8 +65,9 @@ uint32_t Prober::PlaceOf(uint32_t person) {
   return places_[person];
 }
 
-// The initial nodes are drawn without replacement, by Floyd's method.
-void Prober::Begin(uint64_t salt) {
+// The initial nodes are drawn without replacement, by Floyd's method. Each cascade takes them in an
+// order of its own, or the limit on components would cut them all alike.
+void Prober::Begin(uint64_t choice, uint64_t order) {
   for (const Member& member : members_) places_[member.person] = kNowhere;
   members_.clear();
   arcs_.clear();
@@ -75,14 +76,17 @@ void Prober::Begin(uint64_t salt) {
   cut_ = false;
   const auto people = static_cast<uint32_t>(places_.size());
   for (uint32_t last = people - survey_.settings.initial_nodes; last < people; ++last) {
-    const auto drawn = static_cast<uint32_t>(Combine(salt, last) % (last + 1));
+    const auto drawn = static_cast<uint32_t>(Combine(choice, last) % (last + 1));
     PlaceOf(places_[drawn] == kNowhere ? drawn : last);
   }
+  Shuffle(members_, order);
+  for (uint32_t place = 0; place < members_.size(); ++place)
+    places_[members_[place].person] = place;
 }
 
 absl::StatusOr<bool> Prober::Play(size_t kind, uint32_t cascade, Need need) {
   const uint64_t salt = Combine(survey_.settings.rng_seed, kind);
-  Begin(Combine(~salt, kind == kChoosing ? 0 : cascade));
+  Begin(Combine(~salt, kind == kChoosing ? 0 : cascade), ~Combine(salt, cascade));
   for (uint32_t place = 0; place < members_.size(); ++place) {
     if (place % kPlacesPerPoll == 0) DIM_RETURN_IF_ERROR(Poll(interrupt_));
     if (!Probe(place, Combine(Combine(salt, cascade), members_[place].person), need)) return false;

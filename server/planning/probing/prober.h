@@ -68,7 +68,7 @@ class Prober {
   };
 
   uint32_t PlaceOf(uint32_t person);
-  void Begin(uint64_t salt);
+  void Begin(uint64_t choice, uint64_t order);
   bool IsFull(uint32_t place);
   bool Probe(uint32_t place, uint64_t key, Need need);
   void Connect(uint32_t neighbor, uint32_t place, double threshold);

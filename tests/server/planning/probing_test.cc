@@ -209,6 +209,27 @@ TEST_F(ProbingTest, ALimitOnComponentsAndACapSaveQueries) {
   EXPECT_EQ(resumed.queries, whole.queries);
 }
 
+TEST_F(ProbingTest, ALimitOnComponentsDoesNotCutEveryCascadeAlike) {
+  Network network;
+  for (int leaf = 0; leaf < 120; ++leaf)
+    network.Link(leaf < 100 ? "large" : "small", std::to_string(leaf), true);
+  for (uint64_t rng_seed = 0; rng_seed < 20; ++rng_seed) {
+    const Survey survey = network.Run(network.Start(
+        {.initial_nodes = 122, .cascades = {100, 0}, .max_component = 15, .rng_seed = rng_seed}));
+    EXPECT_EQ(NodesOf(Choose(survey, {.k = 1})), Names{"large"});
+  }
+}
+
+TEST_F(ProbingTest, TheBoundOnQueriesHoldsWhereTheLimitOnComponentsCutsNothing) {
+  Network network;
+  for (int link = 0; link < 250'000; ++link)
+    network.Link("from" + std::to_string(link % 500), "to" + std::to_string(link / 500), false);
+  const Survey survey = network.Run(
+      network.Start({.directed = true, .cascades = {1, 0}, .max_component = 2}), 100'000);
+  EXPECT_GT(survey.queries, 20'000);
+  EXPECT_LE(survey.queries, QueryBound(survey.settings, 1000));
+}
+
 TEST_F(ProbingTest, AmongEqualsThePersonWithMostNeighboursIsSeeded) {
   Network network = Small(true);
   network.Link("d", "f", true);

@@ -268,6 +268,18 @@ TEST_F(RobustTest, SeedsAreKeptUntilAChangeMatters) {
   EXPECT_LT(engine->worlds().selections(), selections + 40);
 }
 
+TEST_F(RobustTest, ABatchReweighsANodeOnceHoweverOftenItsFeaturesChange) {
+  AddStar("hub", {0}, 100);
+  Graph graph(FeatureSettings({.coefficients = {1, 0}}, 0, 1).diffusion);
+  graph.Apply(planted_.updates, nullptr);
+  std::vector<Update> updates(500);
+  for (size_t i = 0; i < updates.size(); ++i) updates[i] = Person("hub", {1.0 + i % 2});
+  Journal journal;
+  graph.Apply(updates, &journal);
+  EXPECT_EQ(journal.edges().size(), 100);
+  EXPECT_NEAR(graph.Weight(NodeId{0}, NodeId{1}).value_or(0), 0.8808, 1e-4);
+}
+
 TEST_F(RobustTest, IntervalsAreAnsweredAtTheirEnds) {
   const auto graph = Create({.diffusion = {.weighting = Weighting::kGiven, .topics = 2},
                              .k = 1,
