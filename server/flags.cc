@@ -6,10 +6,12 @@
 #include <limits>
 #include <map>
 #include <set>
+#include <sstream>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
+#include "server/base/settings_text.h"
 
 namespace dim {
 namespace {
@@ -98,6 +100,17 @@ void AddOptions(CLI::App& app, Flags& flags) {
   number("--max-heavy-queries", server.max_heavy_queries, 1, 100'000, "Running at once");
 }
 
+class SettingsFile : public CLI::ConfigTOML {
+ public:
+  std::vector<CLI::ConfigItem> from_config(std::istream& input) const override {
+    const absl::StatusOr<std::string> text =
+        SettingsText(std::string(std::istreambuf_iterator<char>(input), {}));
+    if (!text.ok()) throw CLI::ValidationError("--config", std::string(text.status().message()));
+    std::istringstream lines(*text);
+    return CLI::ConfigTOML::from_config(lines);
+  }
+};
+
 // Gives each option its variable, and throws for a variable that has no option.
 void BindEnvironment(CLI::App& app) {
   std::set<std::string> known;
@@ -126,6 +139,7 @@ std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
   try {
     BindEnvironment(app);
     app.set_config("--config", "", "A TOML file of settings, named as the flags are");
+    app.config_formatter(std::make_shared<SettingsFile>());
     app.allow_config_extras(CLI::config_extras_mode::error);
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -24,6 +24,7 @@
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
 #include "server/base/file.h"
+#include "server/base/settings_text.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -175,11 +176,13 @@ class CommandLine {
   using Action = std::function<absl::Status(const Context&)>;
 
   absl::Status Act() {
-    DIM_ASSIGN_OR_RETURN(const std::string stored, ReadFile(token_file_));
+    DIM_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(token_file_));
+    const absl::StatusOr<std::string> stored = SettingsText(bytes);
+    if (!stored.ok()) return WithContext(stored.status(), token_file_);
     const char* variable =
         std::getenv("DIMCTL_TOKEN");  // NOLINT(concurrency-mt-unsafe): no thread yet.
-    connection_.token = std::string(
-        absl::StripAsciiWhitespace(token_file_.empty() && variable != nullptr ? variable : stored));
+    connection_.token = std::string(absl::StripAsciiWhitespace(
+        token_file_.empty() && variable != nullptr ? variable : *stored));
     DIM_ASSIGN_OR_RETURN(const client::Client client, client::Client::Connect(connection_));
     return action_(
         {timeout_ ? client.WithTimeout(*timeout_) : client, graph_, json_, file_options_});

@@ -75,6 +75,8 @@ std::string ToText(const v1::Survey& survey) {
                                         Grouped(survey.open_questions()), " open), of at most ",
                                         Grouped(static_cast<uint64_t>(survey.query_bound())))},
                {"edges revealed", Grouped(survey.edges_revealed())}};
+  if (survey.state() == v1::SURVEY_STATE_OPEN && survey.open_questions() == 0)
+    rows.push_back({"next", "get more questions with `survey ask`"});
   if (settings.has_max_component())
     rows.push_back({"max component", Grouped(settings.max_component())});
   return Table("ll", rows);

@@ -21,16 +21,40 @@ bool EndsWithValue(std::string_view line) {
   return separator != std::string_view::npos && LooksNumeric(Trimmed(line.substr(separator + 1)));
 }
 
+// Whether an id may be a whole row. A comma with a space after it may also stand in a name.
+bool HasSeparator(std::string_view id, bool spaced_commas) {
+  for (size_t at = id.find_first_of(",;\t"); at != std::string_view::npos;
+       at = id.find_first_of(",;\t", at + 1)) {
+    if (spaced_commas || !id.substr(at).starts_with(", ")) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 absl::StatusOr<std::vector<std::string>> ReadNodes(Source& source, const std::string& column) {
   NodeTable table;
   DIM_RETURN_IF_ERROR(table.Open(source, column, {.has_values = ParseCount(column).has_value()}));
   std::vector<std::string> nodes;
-  DIM_RETURN_IF_ERROR(table.Read([&](std::string_view node, const Record& /*record*/) {
+  const bool whole_lines =
+      column.empty() && table.table().names().empty() && !source.options().delimiter;
+  size_t rows = 0;
+  size_t perhaps_rows = 0;
+  DIM_RETURN_IF_ERROR(table.Read([&](std::string_view node, const Record& record) {
     nodes.emplace_back(node);
+    if (whole_lines && !record[0].quoted) {
+      rows += HasSeparator(node, false) ? 1 : 0;
+      perhaps_rows += HasSeparator(node, true) ? 1 : 0;
+    }
     return absl::OkStatus();
   }));
+  constexpr auto kRemedy =
+      "; for a table pass --node-column with a number, and put ids that hold a separator in quotes";
+  if (rows > 0 && 2 * rows >= nodes.size())
+    return absl::InvalidArgumentError(
+        absl::StrCat("the lines seem to have several columns", kRemedy));
+  if (perhaps_rows > 0)
+    source.Note("columns", absl::StrCat("each whole line is taken as an id", kRemedy));
   return nodes;
 }
 
@@ -55,6 +79,7 @@ absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_co
                       : source.Refuse(BadLine(record.line, value.status().message()));
   };
   DIM_RETURN_IF_ERROR(nodes.Read(take));
+  if (values.empty()) source.Note("empty", "the file has no rows");
   return values;
 }
 
@@ -69,7 +94,7 @@ absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
   const size_t column = found.value_or(nodes.id_column() == 0 ? 1 : 0);
   std::vector<std::vector<std::string>> rounds;
   const auto take = [&](std::string_view node, const Record& record) {
-    const uint64_t round = ParseCount(record[column].text).value_or(0);
+    const uint64_t round = ParseWhole(record[column].text).value_or(0);
     if (round == 0 || round > kMaxRounds) {
       return source.Refuse(
           BadLine(record.line, absl::StrCat("the round ", Excerpt(record[column].text),

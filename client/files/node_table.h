@@ -9,6 +9,11 @@
 
 namespace dim::files {
 
+// As ParseCount, and also 3.0, which a table library writes in a column with gaps.
+inline std::optional<uint64_t> ParseWhole(std::string_view text) {
+  return ParseCount(text.ends_with(".0") ? text.substr(0, text.size() - 2) : text);
+}
+
 // A table with a person in each row.
 class NodeTable {
  public:

@@ -11,6 +11,7 @@
 #include "client/files/fields.h"
 #include "client/files/node_table.h"
 #include "client/files/spreadsheet.h"
+#include "client/files/times.h"
 #include "server/base/status.h"
 
 namespace dim::files {
@@ -23,10 +24,8 @@ constexpr auto kAnswerNames = std::to_array<std::string_view>({"answer"});
 constexpr auto kStatusNames = std::to_array<std::string_view>({"status"});
 constexpr auto kCascadeNames = std::to_array<std::string_view>({"cascade", "cascadeid"});
 
-absl::StatusOr<uint32_t> ParseWhole(std::string_view text, const char* what) {
-  // A table library writes 3.0 in a column with gaps.
-  if (text.ends_with(".0")) text.remove_suffix(2);
-  const uint64_t number = ParseCount(text).value_or(~uint64_t{0});
+absl::StatusOr<uint32_t> ParseSmall(std::string_view text, const char* what) {
+  const uint64_t number = ParseWhole(text).value_or(~uint64_t{0});
   if (number <= std::numeric_limits<uint32_t>::max()) return static_cast<uint32_t>(number);
   return absl::InvalidArgumentError(
       absl::StrCat("the ", what, " ", Excerpt(text), " is not a whole number"));
@@ -36,18 +35,18 @@ absl::Status ParseAnswer(std::string_view number, const Cell& answer, std::strin
                          size_t max_id_bytes, AnswerRow& row) {
   using Kind = AnswerRow::Kind;
   const std::string word = PlainName(status);
-  if (!status.empty() && ((word != "outsider" && word != "unreachable") || !answer.text.empty())) {
+  if (!status.empty() && word != "outsider" && word != "unreachable")
     return absl::InvalidArgumentError(
-        absl::StrCat("the status is ", Excerpt(status),
-                     "; it can be outsider or unreachable, in a row without an answer"));
-  }
+        absl::StrCat("the status ", Excerpt(status), " is neither outsider nor unreachable"));
+  if (!status.empty() && !answer.text.empty())
+    return absl::InvalidArgumentError("the row has both an answer and a status");
   if (word != "unreachable") {
-    DIM_ASSIGN_OR_RETURN(row.number, ParseWhole(number, "number"));
+    DIM_ASSIGN_OR_RETURN(row.number, ParseSmall(number, "number"));
   }
   if (!status.empty()) {
     row.kind = word == "outsider" ? Kind::kOutsider : Kind::kUnreachable;
   } else if (row.number == 0) {
-    DIM_ASSIGN_OR_RETURN(row.count, ParseWhole(answer.text, "count"));
+    DIM_ASSIGN_OR_RETURN(row.count, ParseSmall(answer.text, "count"));
   } else {
     DIM_RETURN_IF_ERROR(CheckId(answer, max_id_bytes));
     row.kind = Kind::kNeighbor;
@@ -98,9 +97,13 @@ absl::Status ParseCascade(const Fields& fields, bool times, size_t max_id_bytes,
     std::span<const Cell> ids(&item, 1);
     if (times) {
       DIM_RETURN_IF_ERROR(words.Split(item.text, kBlanks));
-      if (words.size() < 2)
-        return absl::InvalidArgumentError(
-            absl::StrCat(Excerpt(item.text), " is not an id and a time"));
+      // The one who began the cascade may stand before its first item.
+      const std::string_view time = words[words.size() - 1].text;
+      if (words.size() < 2 || words.size() > (adopters.empty() ? 3 : 2) ||
+          !(LooksNumeric(time) || ParseTime(time).ok())) {
+        return absl::InvalidArgumentError(absl::StrCat(
+            Excerpt(item.text), " is not an id and a time; items are as in `ann 1,bo 2`"));
+      }
       ids = words.cells().first(words.size() - 1);
     } else if (IsSpacedNumbers(item.text)) {
       return absl::InvalidArgumentError(
@@ -143,6 +146,7 @@ absl::StatusOr<std::vector<AnswerRow>> ReadAnswers(Source& source) {
     rows.push_back(std::move(row));
     return absl::OkStatus();
   }));
+  if (rows.empty()) source.Note("empty", "no row has an answer");
   return rows;
 }
 
@@ -161,7 +165,8 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
     if (lines == kHeaderLines || source.options().header == Header::kAbsent)
       return absl::OkStatus();
     ++lines;
-    for (const absl::string_view word : absl::StrSplit(std::string(line), absl::ByAnyChar(",;\t ")))
+    for (const absl::string_view word :
+         absl::StrSplit(std::string(line), absl::ByAnyChar(",;\t \"")))
       is_table = is_table || IsNamed({word.data(), word.size()}, kCascadeNames);
     return absl::OkStatus();
   }));
@@ -186,6 +191,15 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
     if (!adopters.empty()) cascades.push_back(std::move(adopters));
     return absl::OkStatus();
   }));
+  const auto as_first = [&](const std::vector<std::string>& adopters) {
+    return adopters.size() == cascades[0].size();
+  };
+  if (cascades.size() > 2 && cascades[0].size() > 1 && std::ranges::all_of(cascades, as_first) &&
+      !options.times && source.options().header != Header::kAbsent) {
+    return absl::InvalidArgumentError(
+        "every line has as many fields, as in a table; pass --cascade-column and --node-column, or "
+        "--header no if each line is a cascade");
+  }
   return cascades;
 }
 

@@ -31,7 +31,7 @@ struct CascadeOptions {
   // Each a name, or a number from 1.
   std::string cascade_column;
   std::string node_column;
-  bool times = false;  // Whether each item of a line is ids and then a time, with blanks between.
+  bool times = false;  // Whether a line has items such as `ann 1,bo 2`.
 };
 
 // The adopters of each cascade. It is a table with a row for each adoption if it has a column that

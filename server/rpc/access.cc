@@ -10,7 +10,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "absl/strings/strip.h"
+#include "server/base/settings_text.h"
 #include "server/base/status.h"
 #include "server/engine/catalog.h"
 #include "server/graph/validator.h"
@@ -62,13 +62,14 @@ absl::Status Rights::Check(Right right, absl::string_view graph) const {
 }
 
 absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text) {
+  const absl::StatusOr<std::string> lines = SettingsText(text);
+  if (!lines.ok()) return WithContext(lines.status(), "--token-file");
   Tokens tokens;
-  absl::ConsumePrefix(&text, "\xEF\xBB\xBF");
   int number = 0;
-  for (const absl::string_view line : absl::StrSplit(text, '\n')) {
+  for (const absl::string_view line : absl::StrSplit(*lines, '\n')) {
     ++number;
     std::vector<absl::string_view> words =
-        absl::StrSplit(line, absl::ByAnyChar(" \t\r"), absl::SkipEmpty());
+        absl::StrSplit(line, absl::ByAnyChar(" \t"), absl::SkipEmpty());
     words.erase(std::ranges::find_if(words, [](absl::string_view word) { return word[0] == '#'; }),
                 words.end());
     if (words.empty()) continue;

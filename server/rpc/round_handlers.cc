@@ -48,6 +48,8 @@ uint32_t CurrentRound(const v1::Campaign& campaign) {
 }
 
 absl::Status ChooseRound(const CallContext& context, LiveGraph& graph, v1::Campaign& campaign) {
+  // The round would stay without seeds for good.
+  if (graph.Stats().nodes == 0) return absl::FailedPreconditionError("the graph has no nodes yet");
   DIM_ASSIGN_OR_RETURN(Rounds rounds, RoundsOf(campaign.settings(), graph.limits()));
   Names seeded;
   Names activated;

@@ -33,6 +33,16 @@ TEST(NodeFileTest, ReadsAListOrAColumn) {
   EXPECT_THAT(Read("id,age\na,1\n,2\n")[0], ::testing::HasSubstr("line 3: an id is empty"));
 }
 
+TEST(NodeFileTest, ATableWithoutAUsualHeaderIsNotTakenForAList) {
+  for (const char* text : {"Customer,Email\nann,a@x.org\n", "ann;a@x.org\n",
+                           "Opt-outs\n\nnode,email\nann,a@x.org\n"}) {
+    EXPECT_THAT(Read(text)[0], ::testing::HasSubstr("pass --node-column")) << text;
+    EXPECT_EQ(Read(text, "1").back(), "ann") << text;
+  }
+  EXPECT_EQ(Read("\"a,b\"\n"), Nodes{"a,b"});
+  EXPECT_EQ(ReadPlan(*testing::TextFile("ann,2.0\n").Open()).value().size(), 2);
+}
+
 TEST(NodeFileTest, ReadsValuesAndTellsThemFromAList) {
   for (const char* text : {"Ann Lee,1.5\n7,0\n", "Cost;User\n1,5;Ann Lee\n0;7\n",
                            "who\thow much\nAnn Lee\t1.5\n7\t0\n7\t0\n"}) {

@@ -30,6 +30,10 @@ TEST(SurveyFileTest, CascadesAreLinesOrRows) {
   }
   EXPECT_EQ(Read("Zoë 007 5,c 6,\nc 9,\n", {.times = true}).value_or(Cascades()), cascades);
   EXPECT_EQ(Read("x,Zoë\nx,007\ny,c\nx,c\n", {"1", "2"}).value_or(Cascades()), cascades);
+  EXPECT_EQ(Read("\"cascade\",\"node\"\n\"x\",\"a\"\n").value_or(Cascades()), Cascades{{"a"}});
+  EXPECT_THAT(Read("item,who\nx,a\nx,b\n").status().ToString(), HasSubstr("pass --cascade-column"));
+  for (const char* text : {"a 1 b 2\n", "a:1 b:2\n"})
+    EXPECT_THAT(Read(text, {.times = true}).status().ToString(), HasSubstr("not an id and a time"));
   EXPECT_THAT(Read("1 5,2 6\n").status().ToString(), HasSubstr("pass --times"));
   EXPECT_THAT(Read("a 5\nb\n", {.times = true}).status().ToString(), HasSubstr("line 2"));
 }
@@ -47,7 +51,7 @@ TEST(SurveyFileTest, AnswersAreAFilledForm) {
                                            FieldsAre(5, "a", 3, Kind::kOutsider, 0, ""),
                                            FieldsAre(6, "c", 0, Kind::kUnreachable, 0, "")));
   EXPECT_THAT(read("a;0;many;\n").status().ToString(), HasSubstr("line 2: the count"));
-  EXPECT_THAT(read("a;1;b;outsider\n").status().ToString(), HasSubstr("line 2: the status"));
+  EXPECT_THAT(read("a;1;b;outsider\n").status().ToString(), HasSubstr("line 2: the row has both"));
 }
 
 }  // namespace

@@ -126,6 +126,26 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
   EXPECT_THAT(log(), Not(HasSubstr(Token(""))));
 }
 
+TEST_F(AccessTest, FilesOfSettingsAndTokensMayHaveAMarkAndAnyLineEnds) {
+  std::ofstream(Path("tokens")) << "\uFEFF# Comment\r" << Token("root") << " admin:*\r";
+  std::ofstream(Path("config")) << "\uFEFF# Comment\rmax-k = 7\r";
+  std::ofstream(Path("token")) << "\uFEFF" << Token("root") << "\r\n";
+  Start({"--token-file", Path("tokens"), "--config", Path("config")});
+  EXPECT_THAT(
+      Process({DIMCTL_PATH, "--server", address(), "--token-file", Path("token"), "create", "g"})
+          .Wait()
+          .err,
+      HasSubstr("the limit is 7"));
+  std::ofstream(Path("wide")) << std::string("\xFF\xFE#\0", 4);
+  for (const char* flag : {"--token-file", "--config"}) {
+    EXPECT_THAT(Process({DIMD_PATH, "--data-dir", Path("data"), "--listen", "127.0.0.1:0", flag,
+                         Path("wide")})
+                    .Wait()
+                    .err,
+                HasSubstr("save it as UTF-8"));
+  }
+}
+
 TEST_F(AccessTest, SighupRevokesATokenEvenInAnOpenStream) {
   Start({"--token-file", Path("tokens")});
   ASSERT_TRUE(As("admin").CreateGraph("g").ok());

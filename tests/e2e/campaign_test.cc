@@ -111,6 +111,8 @@ TEST_F(CampaignTest, AnErrorLeavesItAsItWas) {
   Text({"drop", "g"});
   Create("g");
   EXPECT_EQ(Text({"campaign", "list", "g"}), "");
+  Call("create", {"--rounds", "2"});
+  refused({"next", "g", "c"}, "has no nodes");
 }
 
 TEST_F(CampaignTest, CallersWhoAskAtOnceGetTheSameRoundWhileTheGraphChanges) {

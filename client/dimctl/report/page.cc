@@ -148,6 +148,7 @@ std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
     double total = 0;
     size_t first = 0;
   };
+  if (replay.empty()) return "";
   const size_t columns = std::min(replay.size(), kMaxTimelinePoints);
   const auto point_at = [&](size_t column) -> const ReplayPoint& {
     return replay[(column + 1) * replay.size() / columns - 1];
