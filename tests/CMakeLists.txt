@@ -1,6 +1,9 @@
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
+# clang-tidy finds a deprecated call inside libstdc++'s stable_sort, and would make an error of it.
+add_compile_options(-Wno-error=deprecated-declarations)
+
 # dim_test(NAME SOURCES file... DEPS target...)
 # Tests that read public data find it under DIM_SHARED_DIR, and skip when it is absent.
 function(dim_test name)

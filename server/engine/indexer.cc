@@ -33,14 +33,14 @@ Indexer::Indexer(const GraphSettings& settings, Resources& resources, Repairers&
       memory_(resources.memory) {}
 
 absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
-                             std::optional<Pools> stored, const Interrupt& interrupt) {
-  if (stored && recipe.sizing.settled_bytes <= max_bytes_) {
-    for (const Pool& pool : *stored) counters_.samples_loaded += pool.set_count();
+                             std::optional<Pools> pools, const Interrupt& interrupt) {
+  if (pools && recipe.sizing.settled_bytes <= max_bytes_) {
+    for (const Pool& pool : *pools) counters_.samples_loaded += pool.set_count();
     DIM_ASSIGN_OR_RETURN(Selection greedy,
-                         Greedy((*stored)[kSelection], settings_.k, {}, interrupt));
-    Install({*std::move(stored), std::move(greedy), recipe.sizing});
+                         Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    Install({*std::move(pools), std::move(greedy), recipe.sizing});
   } else {
-    stored.reset();
+    pools.reset();
     DIM_RETURN_IF_ERROR(Rebuild(graph, recipe.specs, recipe.sizing, interrupt));
   }
   index_->cover.Resume(index_->pools[kSelection], recipe.threads);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -28,7 +29,7 @@ absl::Status TooLarge() { return absl::ResourceExhaustedError("the RR sets are t
 absl::StatusOr<std::vector<NodeId>> ListRoots(const InEdges& edges, const QuerySpec& spec,
                                               double max_bytes) {
   const double max_sets =
-      std::min(max_bytes / kSetBytes, static_cast<double>(kMaxSetIds / spec.rounds));
+      std::min(max_bytes / kSetBytes, std::floor(static_cast<double>(kMaxSetIds) / spec.rounds));
   std::vector<NodeId> roots;
   for (uint32_t id = 0; id < edges.id_bound(); ++id) {
     const double worth = spec.worth.empty() ? 1 : spec.worth[id];

@@ -62,7 +62,8 @@ void CheckReply(const v1::GetSeedsResponse& response) {
 using Method = std::function<absl::Status(const CallContext&, absl::string_view)>;
 
 template <class Request, class Response, bool kStreams = false>
-absl::Status Call(CallContext context, absl::string_view bytes) {
+absl::Status Call(const CallContext& given, absl::string_view bytes) {
+  CallContext context{given.call, given.options, given.interrupt};
   Request request;
   if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
     return absl::InvalidArgumentError("malformed");
@@ -186,7 +187,7 @@ std::vector<std::string> Seeds() {
         "scenario { deadline { time: 9 } rival { nodes: 'a' block: true } } constraints { "
         "candidates { any_tags: 'x' } }",
         "scenario { given: 'b' } constraints { target_spread: 0.5 exclude: 'b' }"}) {
-    seeds.push_back(topical + Frame<v1::GetSeedsRequest>(2, "graph: 'g' " + options));
+    seeds.push_back(topical + Frame<v1::GetSeedsRequest>(2, absl::StrCat("graph: 'g' ", options)));
   }
   const std::string campaign = "graph: 'g' campaign: 'c' ";
   seeds.push_back(

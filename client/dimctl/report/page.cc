@@ -148,8 +148,8 @@ std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
     double total = 0;
     size_t first = 0;
   };
-  if (replay.empty()) return "";
   const size_t columns = std::min(replay.size(), kMaxTimelinePoints);
+  if (columns == 0) return "";
   const auto point_at = [&](size_t column) -> const ReplayPoint& {
     return replay[(column + 1) * replay.size() / columns - 1];
   };

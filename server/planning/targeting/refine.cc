@@ -32,7 +32,10 @@ constexpr size_t kParallelNodes = 10'000;
 
 constexpr double kPilotSets = 2048;
 constexpr double kHeadroom = 1.3;
-constexpr double kMaxGrowth = 32;
+// A trial is trusted to foretell one this much larger. One that asks for more is followed by a
+// short step, which aims to leave kLastGrowth.
+constexpr double kMaxGrowth = 48;
+constexpr double kShortGrowth = 12;
 constexpr double kLastGrowth = 24;
 // A trial that is not this much larger than the last is not worth its time.
 constexpr double kLeastGrowth = 1.2;
@@ -139,7 +142,7 @@ class Refiner {
     // The last step should be a long one, as every trial before it is wasted.
     const double most = std::ranges::max(demand_) * raise * kHeadroom;
     const double limit =
-        most <= kMaxGrowth ? kMaxGrowth : std::clamp(most / kLastGrowth, 2.0, kMaxGrowth);
+        most <= kMaxGrowth ? kMaxGrowth : std::clamp(most / kLastGrowth, 2.0, kShortGrowth);
     for (size_t i = 0; i < rates.size(); ++i)
       rates[i] *= std::clamp(demand_[i] * raise * kHeadroom, 1.0, limit);
     if (!selects_)
@@ -199,7 +202,7 @@ class Refiner {
       const double granted = std::min(room, 2 * scale * bytes);
       const auto charge = graph_.memory().Reserve(static_cast<size_t>(fixed + granted));
       if (!charge.ok()) return GiveUp(fixed + granted);
-      const absl::Status status = Draw(edges, names, rates, granted);
+      absl::Status status = Draw(edges, names, rates, granted);
       if (absl::IsResourceExhausted(status)) {
         members_per_set_ =
             std::max(4 * members_per_set_, 2 * granted / kMemberBytes / SetsAt(rates));
