@@ -194,7 +194,7 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
 std::unique_ptr<Reading> Engine::Read() const {
   std::shared_lock lock(lock_);
   if (!is_indexed()) return nullptr;
-  return std::make_unique<Reading>(View(), std::move(lock), workers_, worlds_);
+  return std::make_unique<Reading>(Reading{View(), std::move(lock), workers_, worlds_});
 }
 
 std::pair<GraphSnapshot, uint64_t> Engine::SnapshotGraph() const {
