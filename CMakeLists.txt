@@ -42,6 +42,8 @@ find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(EXPAT REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(nats REQUIRED IMPORTED_TARGET libnats)
 
 # What all hand-written code shares: includes from the project's root, and the warnings.
 add_library(dim_options INTERFACE)

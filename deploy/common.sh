@@ -4,8 +4,8 @@
 DIM_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 DIM_BUILD_DIR=${DIM_BUILD_DIR:-$DIM_ROOT/build}
 
-# install_packages GROUP...: installs what is missing of the groups build, test, lint, package
-# and fuzz.
+# install_packages GROUP...: installs what is missing of the groups build, test, cluster, lint,
+# package and fuzz.
 install_packages() {
   local group package wanted=() missing=() as_root=()
   for group in "$@"; do
@@ -13,13 +13,15 @@ install_packages() {
       build)
         wanted+=(g++ cmake ninja-build ccache pkg-config libgrpc++-dev protobuf-compiler-grpc
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
-          nlohmann-json3-dev zlib1g-dev libexpat1-dev grpc-proto prometheus-cpp-dev libssl-dev)
+          nlohmann-json3-dev zlib1g-dev libexpat1-dev grpc-proto prometheus-cpp-dev libssl-dev
+          libnats-dev)
         ;;
       test)
         wanted+=(libgtest-dev libgmock-dev curl git openssl python3-pytest python3-grpcio
           python3-protobuf python3-networkx python3-pandas python3-pip python3-setuptools
           python3-wheel)
         ;;
+      cluster) wanted+=(nats-server) ;;
       package) wanted+=(dpkg-dev file) ;;
       fuzz) wanted+=(clang-19 libclang-rt-19-dev) ;;
       lint)

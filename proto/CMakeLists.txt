@@ -16,4 +16,5 @@ function(dim_generate target root file)
 endfunction()
 
 dim_generate(dim_proto ${CMAKE_CURRENT_SOURCE_DIR} dim/v1/influence)
+dim_generate(dim_cluster_proto ${CMAKE_CURRENT_SOURCE_DIR} dim/cluster/v1/cluster)
 dim_generate(dim_health_proto ${GRPC_PROTO_DIR} grpc/health/v1/health)

@@ -4,6 +4,7 @@ add_subdirectory(sampling)
 add_subdirectory(coverage)
 add_subdirectory(engine)
 add_subdirectory(planning)
+add_subdirectory(cluster)
 add_subdirectory(rpc)
 
 add_executable(dimd flags.cc main.cc)

@@ -25,6 +25,8 @@ namespace {
 std::atomic<bool> stop_requested = false;
 std::atomic<bool> reload_requested = false;
 
+bool has_served = false;
+
 // Takes the signals on a thread of its own. Call it before any other thread starts.
 void WatchSignals(std::chrono::seconds shutdown_timeout) {
   sigset_t signals;
@@ -73,8 +75,10 @@ absl::Status Serve(Flags& flags) {
   if (!server->metrics_address().empty())
     std::cout << "metrics on " << server->metrics_address() << '\n';
   std::cout.flush();
+  has_served = true;
 
   while (!stop_requested) {
+    DIM_RETURN_IF_ERROR(server->failure());
     std::this_thread::sleep_for(kInterruptPeriod);
     if (!reload_requested.exchange(false)) continue;
     if (const absl::Status status = server->ReloadTokens(); status.ok()) {
@@ -98,6 +102,8 @@ int main(int argc, char** argv) {
   dim::WatchSignals(flags.shutdown_timeout);
   dim::RouteLibraryLogs();
   const absl::Status status = dim::Serve(flags);
-  if (!status.ok()) dim::Log(dim::Severity::kError, "cannot start", {{"error", status.message()}});
+  if (!status.ok())
+    dim::Log(dim::Severity::kError, dim::has_served ? "cannot go on" : "cannot start",
+             {{"error", status.message()}});
   return status.ok() ? EXIT_SUCCESS : EXIT_FAILURE;
 }

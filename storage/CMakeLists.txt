@@ -8,6 +8,6 @@ target_include_directories(dim_records SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(dim_records PUBLIC protobuf::libprotobuf)
 
 dim_library(dim_storage
-  SOURCES backup.cc codec.cc data_folder.cc database.cc graph_store.cc page_file.cc
-          sample_files.cc store.cc writer_table.cc
+  SOURCES backup.cc codec.cc data_folder.cc database.cc graph_store.cc membership.cc
+          page_file.cc sample_files.cc snapshot.cc store.cc writer_table.cc
   DEPS dim_index dim_records RocksDB::rocksdb-shared)

@@ -89,10 +89,7 @@ absl::Status RestoreBackup(const std::string& folder, const std::string& data_di
     return {restored.code(), absl::StrCat("cannot restore ", folder, ": ", restored.message())};
   }
   DIM_RETURN_IF_ERROR(Database::Destroy(destination->samples_path()));
-  std::error_code error;
-  fs::rename(draft, destination->graphs_path(), error);
-  if (error)
-    return absl::UnavailableError(absl::StrCat("cannot rename ", draft, ": ", error.message()));
+  DIM_RETURN_IF_ERROR(destination->Rename(draft, destination->graphs_path()));
   return destination->MarkFormatted();
 }
 

@@ -196,23 +196,50 @@ std::vector<NodeId> DecodeSeeds(const records::SeedList& list) {
   return seeds;
 }
 
+void EncodePools(const PoolSpecs& specs, const SizingState& sizing, records::Index& index) {
+  for (size_t i = 0; i < specs.size(); ++i) {
+    records::Pool& pool = *index.add_pools();
+    pool.set_salt(specs[i].salt);
+    pool.set_rate(specs[i].rate);
+    pool.set_settled_demand(sizing.settled_demand[i]);
+  }
+  index.set_base_nodes(sizing.base_nodes);
+  index.set_base_edges(sizing.base_edges);
+  index.set_attempts(sizing.attempts);
+  index.set_budget_bytes(sizing.budget_bytes);
+  index.set_budget_limited(sizing.budget_limited);
+  index.set_settled_bytes(sizing.settled_bytes);
+  index.set_searching(sizing.searching);
+  index.set_overflowed(sizing.overflowed);
+}
+
+std::optional<Resampling> DecodePools(const records::Index& index) {
+  Resampling pools{.sizing = {.base_nodes = index.base_nodes(),
+                              .base_edges = index.base_edges(),
+                              .attempts = index.attempts(),
+                              .budget_bytes = index.budget_bytes(),
+                              .budget_limited = index.budget_limited(),
+                              .settled_bytes = index.settled_bytes(),
+                              .searching = index.searching(),
+                              .overflowed = index.overflowed()}};
+  if (index.attempts() == 0 || std::cmp_not_equal(index.pools_size(), pools.specs.size()))
+    return std::nullopt;
+  for (int i = 0; i < index.pools_size(); ++i) {
+    const records::Pool& pool = index.pools(i);
+    if (!(pool.rate() > 0 && pool.rate() <= kMaxSetIds)) return std::nullopt;
+    pools.specs[i] = {pool.salt(), pool.rate()};
+    pools.sizing.settled_demand[i] = pool.settled_demand();
+  }
+  return pools;
+}
+
 void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageTable, 2>>& pages,
                  records::Index& index) {
   index.set_sampler_version(kSamplerVersion);
-  for (size_t i = 0; i < recipe.specs.size(); ++i) {
-    records::Pool& pool = *index.add_pools();
-    pool.set_salt(recipe.specs[i].salt);
-    pool.set_rate(recipe.specs[i].rate);
-    pool.set_settled_demand(recipe.sizing.settled_demand[i]);
-    if (pages) EncodeTable((*pages)[i], *pool.mutable_pages());
-  }
+  EncodePools(recipe.specs, recipe.sizing, index);
+  for (int i = 0; pages && i < index.pools_size(); ++i)
+    EncodeTable((*pages)[i], *index.mutable_pools(i)->mutable_pages());
   index.set_has_sets(pages.has_value());
-  index.set_base_nodes(recipe.sizing.base_nodes);
-  index.set_base_edges(recipe.sizing.base_edges);
-  index.set_attempts(recipe.sizing.attempts);
-  index.set_budget_bytes(recipe.sizing.budget_bytes);
-  index.set_budget_limited(recipe.sizing.budget_limited);
-  index.set_settled_bytes(recipe.sizing.settled_bytes);
   index.set_last_gain(recipe.threads.last_gain);
   index.set_first_guess(recipe.threads.first_guess);
   for (const std::vector<NodeId>& seeds : recipe.threads.seeds)
@@ -222,21 +249,11 @@ void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageT
 // The index is derived, so one that makes no sense is left out, and is no error.
 std::optional<IndexRecipe> DecodeIndex(const records::Index& index,
                                        std::array<PageTable, 2>& pages) {
-  IndexRecipe recipe;
-  if (index.sampler_version() != kSamplerVersion || index.attempts() == 0 ||
-      std::cmp_not_equal(index.pools_size(), pages.size()) ||
-      std::cmp_not_equal(index.seeds_size(), recipe.threads.seeds.size())) {
-    return std::nullopt;
-  }
-  recipe.sizing = {index.base_nodes(),   index.base_edges(),     index.attempts(),
-                   index.budget_bytes(), index.budget_limited(), index.settled_bytes()};
-  for (int i = 0; i < index.pools_size(); ++i) {
-    const records::Pool& pool = index.pools(i);
-    if (!(pool.rate() > 0 && pool.rate() <= kMaxSetIds)) return std::nullopt;
-    recipe.specs[i] = {pool.salt(), pool.rate()};
-    recipe.sizing.settled_demand[i] = pool.settled_demand();
-    pages[i] = DecodeTable(pool.pages());
-  }
+  const std::optional<Resampling> pools = DecodePools(index);
+  if (!pools || index.sampler_version() != kSamplerVersion) return std::nullopt;
+  IndexRecipe recipe{pools->specs, pools->sizing};
+  if (std::cmp_not_equal(index.seeds_size(), recipe.threads.seeds.size())) return std::nullopt;
+  for (int i = 0; i < index.pools_size(); ++i) pages[i] = DecodeTable(index.pools(i).pages());
   recipe.threads.last_gain = index.last_gain();
   recipe.threads.first_guess = index.first_guess();
   std::ranges::transform(index.seeds(), recipe.threads.seeds.begin(), DecodeSeeds);
@@ -381,6 +398,19 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
   return batch;
 }
 
+std::string EncodeResampling(const Resampling& resampling) {
+  records::Index record;
+  EncodePools(resampling.specs, resampling.sizing, record);
+  return record.SerializeAsString();
+}
+
+absl::StatusOr<Resampling> DecodeResampling(absl::string_view bytes) {
+  records::Index record;
+  const std::optional<Resampling> pools = Parse(bytes, record) ? DecodePools(record) : std::nullopt;
+  if (!pools) return Malformed("the size of the pools");
+  return *pools;
+}
+
 std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
   records::NodePage record;
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
@@ -483,6 +513,8 @@ std::string EncodeManifest(const Manifest& manifest) {
   record.set_revision(manifest.revision);
   record.set_nodes(manifest.nodes);
   record.set_edges(manifest.edges);
+  record.set_in_bulk_load(manifest.in_bulk_load);
+  record.set_id_bound(manifest.id_bound);
   record.set_changes(manifest.counters.changes);
   record.set_self_loops(manifest.counters.self_loops);
   record.set_expired_edges(manifest.counters.expired_edges);
@@ -511,7 +543,7 @@ std::string EncodeManifest(const Manifest& manifest) {
 
 absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
   records::Manifest record;
-  if (!Parse(bytes, record) || HasTooManyPages(record.node_pages()) ||
+  if (!Parse(bytes, record) || HasTooManyPages(record.node_pages()) || record.id_bound() >= kHole ||
       !(std::abs(record.time()) <= kMaxTime)) {
     return Malformed("the manifest");
   }
@@ -519,6 +551,8 @@ absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
                     .revision = record.revision(),
                     .nodes = record.nodes(),
                     .edges = record.edges(),
+                    .in_bulk_load = record.in_bulk_load(),
+                    .id_bound = record.id_bound(),
                     .counters = {record.changes(), record.self_loops(), record.expired_edges(),
                                  record.late_events(),
                                  record.has_time() ? std::optional(record.time()) : std::nullopt},

@@ -30,6 +30,9 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes);
 std::string EncodeBatch(const Batch& batch);
 absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes);
 
+std::string EncodeResampling(const Resampling& resampling);
+absl::StatusOr<Resampling> DecodeResampling(absl::string_view bytes);
+
 // The page encoders return nothing for a page without contents. Node pages are decoded in rising
 // order.
 std::string EncodeNodePage(const GraphSnapshot& graph, size_t page);
@@ -55,6 +58,8 @@ struct Manifest {
   uint64_t revision = 0;
   uint64_t nodes = 0;
   uint64_t edges = 0;
+  bool in_bulk_load = false;
+  uint32_t id_bound = 0;
   GraphCounters counters;
   PageTable node_pages;
   WriterTable writers;

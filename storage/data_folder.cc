@@ -87,14 +87,17 @@ absl::Status DataFolder::ReadFormat() {
   return absl::OkStatus();
 }
 
+absl::Status DataFolder::Rename(const std::string& from, const std::string& to) {
+  std::error_code error;
+  std::filesystem::rename(from, to, error);
+  return error ? Failure("rename", from, error) : WriteSynced(path_, O_RDONLY, "");
+}
+
 absl::Status DataFolder::MarkFormatted() {
   const std::string draft = path_ + "/FORMAT.new";
   DIM_RETURN_IF_ERROR(WriteSynced(draft, O_WRONLY | O_CREAT | O_TRUNC,
                                   absl::StrCat(kFormatPrefix, kFormatVersion, "\n")));
-  std::error_code error;
-  std::filesystem::rename(draft, path_ + "/FORMAT", error);
-  if (error) return Failure("rename", draft, error);
-  DIM_RETURN_IF_ERROR(WriteSynced(path_, O_RDONLY, ""));
+  DIM_RETURN_IF_ERROR(Rename(draft, path_ + "/FORMAT"));
   // The folder itself may be new. Its parent need not be readable, and is then not ours to sync.
   WriteSynced(path_ + "/..", O_RDONLY, "").IgnoreError();
   formatted_ = true;

@@ -29,6 +29,8 @@ class DataFolder {
   // False until MarkFormatted has been called for this folder, by any process.
   bool is_formatted() const { return formatted_; }
   absl::Status MarkFormatted();
+  // Of a file or a folder in this one. It is on disk when it returns.
+  absl::Status Rename(const std::string& from, const std::string& to);
 
  private:
   DataFolder(std::string path, int descriptor);

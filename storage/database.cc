@@ -74,6 +74,11 @@ rocksdb::Status DeleteObsoleteFiles(rocksdb::DB& db) {
 
 absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
 
+absl::Status VisitRest(rocksdb::Iterator& row, Database::Visitor visit) {
+  for (; row.Valid(); row.Next()) DIM_RETURN_IF_ERROR(visit(View(row.key()), View(row.value())));
+  return FromRocks(row.status());
+}
+
 }  // namespace
 
 Database::Database(std::string path, rocksdb::Env* env)
@@ -181,7 +186,9 @@ absl::Status Database::CheckSession(std::optional<uint64_t> session) const {
 rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
   const auto kind = static_cast<KeyKind>(key[0]);
   const bool record = kind == KeyKind::kGraph || kind == KeyKind::kManifest ||
-                      kind == KeyKind::kLog || kind == KeyKind::kDocumentName;
+                      kind == KeyKind::kLog || kind == KeyKind::kDocumentName ||
+                      kind == KeyKind::kMembership || kind == KeyKind::kListPlace ||
+                      kind == KeyKind::kPlace;
   return families_[record ? kRecordFamily : kPageFamily];
 }
 
@@ -265,10 +272,31 @@ absl::Status Database::Scan(const std::string& begin, const std::string& end, Vi
   rocksdb::ReadOptions options;
   options.iterate_upper_bound = &bound;
   const std::unique_ptr<rocksdb::Iterator> row(db_->NewIterator(options, FamilyOf(begin)));
-  for (row->Seek(begin); row->Valid(); row->Next()) {
-    DIM_RETURN_IF_ERROR(visit(View(row->key()), View(row->value())));
+  row->Seek(begin);
+  return VisitRest(*row, visit);
+}
+
+absl::Status Database::ScanAll(Visitor visit) {
+  const std::shared_lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
+  std::vector<rocksdb::Iterator*> made;
+  const rocksdb::Status status = db_->NewIterators(rocksdb::ReadOptions(), families_, &made);
+  const std::vector<std::unique_ptr<rocksdb::Iterator>> rows(made.begin(), made.end());
+  DIM_RETURN_IF_ERROR(FromRocks(status));
+  for (const std::unique_ptr<rocksdb::Iterator>& row : rows) {
+    row->SeekToFirst();
+    DIM_RETURN_IF_ERROR(VisitRest(*row, visit));
   }
-  return FromRocks(row->status());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::optional<std::string>> Database::Get(const std::string& key) {
+  std::optional<std::string> found;
+  DIM_RETURN_IF_ERROR(Scan(key, key + '\0', [&](absl::string_view, absl::string_view value) {
+    found = std::string(value);
+    return absl::OkStatus();
+  }));
+  return found;
 }
 
 absl::StatusOr<std::optional<std::string>> Database::FirstKey(const std::string& begin,

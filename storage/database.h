@@ -78,6 +78,9 @@ class Database {
   using Visitor = absl::FunctionRef<absl::Status(absl::string_view key, absl::string_view value)>;
   // Visits the keys in [begin, end), which must be of one kind, in order.
   absl::Status Scan(const std::string& begin, const std::string& end, Visitor visit);
+  // Visits every key, as they all were at one moment.
+  absl::Status ScanAll(Visitor visit);
+  absl::StatusOr<std::optional<std::string>> Get(const std::string& key);
   // The least key in [begin, end).
   absl::StatusOr<std::optional<std::string>> FirstKey(const std::string& begin,
                                                       const std::string& end);

@@ -20,28 +20,30 @@ GraphStore::GraphStore(Database& graphs, Database& samples, std::string name,
       samples_(samples, record.id, record.settings.box.thetas) {}
 
 absl::StatusOr<Manifest> GraphStore::ReadManifest() {
-  absl::StatusOr<Manifest> manifest = absl::DataLossError("the manifest is missing");
-  DIM_RETURN_IF_ERROR(graphs_.Scan(Key(KeyKind::kManifest, record_.id),
-                                   Key(KeyKind::kManifest, record_.id + 1),
-                                   [&](absl::string_view, absl::string_view bytes) {
-                                     manifest = DecodeManifest(bytes);
-                                     return absl::OkStatus();
-                                   }));
-  return manifest;
+  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                       graphs_.Get(Key(KeyKind::kManifest, record_.id)));
+  return bytes ? DecodeManifest(*bytes) : absl::DataLossError("the manifest is missing");
 }
 
-absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers) {
+absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers, Share share) {
   DIM_ASSIGN_OR_RETURN(Manifest manifest, ReadManifest());
   last_checkpoint_ = manifest.number;
   LoadedGraph loaded{EngineState(settings().diffusion), std::move(manifest.writers)};
   EngineState& state = loaded.state;
   state.revision = manifest.revision;
+  state.in_bulk_load = manifest.in_bulk_load;
+  if (manifest.recipe) {
+    for (PoolSpec& spec : manifest.recipe->specs) spec.share = share;
+  }
   state.recipe = manifest.recipe;
+  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> place,
+                       graphs_.Get(Key(KeyKind::kPlace, record_.id)));
+  DIM_ASSIGN_OR_RETURN(loaded.place, DecodePlace(place.value_or("")));
   DIM_RETURN_IF_ERROR(
       node_pages_.Read(manifest.node_pages, [&](absl::string_view bytes, size_t page) {
         return DecodeNodePage(bytes, page, state.graph);
       }));
-  DIM_RETURN_IF_ERROR(state.graph.FinishRestore(manifest.counters));
+  DIM_RETURN_IF_ERROR(state.graph.FinishRestore(manifest.counters, manifest.id_bound));
   const InEdges& edges = state.graph.edges();
   if (edges.node_count() != manifest.nodes || edges.edge_count() != manifest.edges) {
     return absl::DataLossError("the nodes or edges are not as many as the manifest says");
@@ -73,7 +75,8 @@ absl::Status GraphStore::ReadLog(uint64_t revision,
       });
 }
 
-absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const> batches) {
+absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const> batches,
+                                const GraphPlace* place) {
   const std::lock_guard lock(mutex_);
   if (unlinked_) return absl::NotFoundError(absl::StrCat("graph ", name_, " was dropped"));
   Mutation mutation;
@@ -85,20 +88,17 @@ absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const>
   for (const Batch* batch : batches) {
     mutation.puts.push_back({Key(KeyKind::kLog, record_.id, ++revision), EncodeBatch(*batch)});
   }
+  if (place != nullptr)
+    mutation.puts.push_back({Key(KeyKind::kPlace, record_.id), EncodePlace(*place)});
   absl::Status status = graphs_.Commit(mutation);
   uncertain_ = !status.ok();
   return status;
 }
 
 absl::StatusOr<std::string> GraphStore::ReadDocument(DocumentKind kind, const std::string& name) {
-  const std::string key = Key(KeyKind::kDocument, record_.id, Index(kind)) + name;
-  std::string document;
-  const auto take = [&](absl::string_view, absl::string_view bytes) {
-    document = std::string(bytes);
-    return absl::OkStatus();
-  };
-  DIM_RETURN_IF_ERROR(graphs_.Scan(key, key + '\0', take));
-  return document;
+  DIM_ASSIGN_OR_RETURN(std::optional<std::string> document,
+                       graphs_.Get(Key(KeyKind::kDocument, record_.id, Index(kind)) + name));
+  return std::move(document).value_or("");
 }
 
 absl::StatusOr<std::vector<std::string>> GraphStore::ListDocuments(DocumentKind kind) {
@@ -116,21 +116,36 @@ absl::StatusOr<std::vector<std::string>> GraphStore::ListDocuments(DocumentKind 
 absl::StatusOr<bool> GraphStore::SwapDocument(const DocumentSwap& swap) {
   const std::lock_guard lock(mutex_);
   if (unlinked_) return absl::NotFoundError(absl::StrCat("graph ", name_, " was dropped"));
+  DIM_ASSIGN_OR_RETURN(const bool unchanged, IsUnchanged(swap));
+  if (unchanged) DIM_RETURN_IF_ERROR(graphs_.Commit(MutationOf(swap)));
+  return unchanged;
+}
+
+absl::StatusOr<bool> GraphStore::IsUnchanged(const DocumentSwap& swap) {
   // A swap that failed may turn up when the database recovers, so that comes before the comparison.
   DIM_RETURN_IF_ERROR(graphs_.Session().status());
   DIM_ASSIGN_OR_RETURN(const std::string now, ReadDocument(swap.kind, swap.name));
-  if (now != swap.before) return false;
-  const std::string key = Key(KeyKind::kDocument, record_.id, Index(swap.kind)) + swap.name;
-  const std::string listed = Key(KeyKind::kDocumentName, record_.id, Index(swap.kind)) + swap.name;
-  DIM_RETURN_IF_ERROR(graphs_.Commit(swap.after.empty()
-                                         ? Mutation{.deletes = {key, listed}}
-                                         : Mutation{.puts = {{key, swap.after}, {listed, ""}}}));
-  return true;
+  return now == swap.before;
 }
 
-absl::Status GraphStore::Unlink() {
+absl::Status GraphStore::Move(const GraphPlace& place, const DocumentSwap* swap) {
+  Mutation mutation = swap != nullptr ? MutationOf(*swap) : Mutation();
+  mutation.puts.push_back({Key(KeyKind::kPlace, record_.id), EncodePlace(place)});
+  return graphs_.Commit(mutation);
+}
+
+Mutation GraphStore::MutationOf(const DocumentSwap& swap) const {
+  const std::string key = Key(KeyKind::kDocument, record_.id, Index(swap.kind)) + swap.name;
+  const std::string listed = Key(KeyKind::kDocumentName, record_.id, Index(swap.kind)) + swap.name;
+  return swap.after.empty() ? Mutation{.deletes = {key, listed}}
+                            : Mutation{.puts = {{key, swap.after}, {listed, ""}}};
+}
+
+absl::Status GraphStore::Unlink(std::optional<Mark> mark) {
   const std::lock_guard lock(mutex_);
-  absl::Status status = graphs_.Commit({.deletes = {GraphKey(name_)}});
+  Mutation mutation{.deletes = {GraphKey(name_)}};
+  if (mark) mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.mark = *mark})});
+  absl::Status status = graphs_.Commit(mutation);
   unlinked_ = status.ok();
   uncertain_ = !status.ok();
   return status;
@@ -143,6 +158,8 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
                     .revision = snapshot.revision,
                     .nodes = graph.edges.node_count(),
                     .edges = graph.edges.edge_count(),
+                    .in_bulk_load = snapshot.in_bulk_load,
+                    .id_bound = graph.edges.id_bound(),
                     .counters = graph.counters,
                     .writers = std::move(writers),
                     .recipe = snapshot.recipe};

@@ -15,6 +15,7 @@
 #include "storage/codec.h"
 #include "storage/database.h"
 #include "storage/documents.h"
+#include "storage/membership.h"
 #include "storage/page_file.h"
 #include "storage/sample_files.h"
 #include "storage/writer_table.h"
@@ -26,6 +27,7 @@ struct LoadedGraph {
   WriterTable writers;
   // Why the stored RR sets cannot be relied on, if they cannot.
   absl::Status set_damage;
+  GraphPlace place;
 };
 
 // What is stored of one graph: a checkpoint, and the log of the batches since. Append, Checkpoint
@@ -38,8 +40,8 @@ class GraphStore {
   const std::string& name() const { return name_; }
   const GraphSettings& settings() const { return record_.settings; }
 
-  // Reads the checkpoint. DATA_LOSS if the graph is damaged.
-  absl::StatusOr<LoadedGraph> Load(WorkerPool& workers);
+  // Reads the checkpoint, with this share of its sets. DATA_LOSS if the graph is damaged.
+  absl::StatusOr<LoadedGraph> Load(WorkerPool& workers, Share share = {});
   // Visits the batches that follow `revision`. DATA_LOSS if one is missing or damaged.
   absl::Status ReadLog(uint64_t revision, absl::FunctionRef<absl::Status(const Batch&)> visit);
 
@@ -47,26 +49,33 @@ class GraphStore {
   void ForgetSets();
 
   // Logs the batches as the revisions after `revision`, atomically and synced. After an error they
-  // may still be found by a restart, unless a later call has succeeded.
-  absl::Status Append(uint64_t revision, std::span<const Batch* const> batches);
+  // may still be found by a restart, unless a later call has succeeded. In a cluster, the graph's
+  // new place goes with them.
+  absl::Status Append(uint64_t revision, std::span<const Batch* const> batches,
+                      const GraphPlace* place = nullptr);
 
   // Stores a logged revision, and trims the log up to it. If the RR sets cannot be written, the
   // rest is stored without them. After an error, this or the checkpoint before it is whole.
   absl::Status Checkpoint(const EngineSnapshot& snapshot, WriterTable writers,
                           const Interrupt& interrupt);
 
-  // Only one thread at a time may call these three. A swap is synced, and returns whether it was
+  // Only one thread at a time may call these five. A swap is synced, and returns whether it was
   // made.
   absl::StatusOr<std::string> ReadDocument(DocumentKind kind, const std::string& name);
   absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind);
   absl::StatusOr<bool> SwapDocument(const DocumentSwap& swap);
+  // The same in two steps, for a cluster. Move stores the place, and with it any swap, unchecked.
+  absl::StatusOr<bool> IsUnchanged(const DocumentSwap& swap);
+  absl::Status Move(const GraphPlace& place, const DocumentSwap* swap);
 
   // Makes the graph cease to exist, after which Append fails. Store::Sweep frees its space. After
-  // an error a restart may find it gone, unless a later Append has succeeded.
-  absl::Status Unlink();
+  // an error a restart may find it gone, unless a later Append has succeeded. In a cluster, `mark`
+  // is that of the drop.
+  absl::Status Unlink(std::optional<Mark> mark = std::nullopt);
 
  private:
   absl::StatusOr<Manifest> ReadManifest();
+  Mutation MutationOf(const DocumentSwap& swap) const;
 
   Database& graphs_;
   const std::string name_;

@@ -10,9 +10,12 @@
 
 namespace dim {
 
-// The first byte of a key. In all but kGraph, the graph's id follows.
+// The first byte of a key. In all but the first three, the graph's id follows.
 enum class KeyKind : char {
   kGraph = 'G',           // name -> Graph
+  kMembership = 'R',      // -> Membership
+  kListPlace = 'Q',       // -> Place of the last creation or drop
+  kPlace = 'P',           // id -> Place
   kManifest = 'M',        // id -> Manifest
   kLog = 'L',             // id, revision -> LogEntry
   kDocument = 'D',        // id, kind, name -> a document

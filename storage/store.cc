@@ -9,12 +9,13 @@
 #include "server/base/status.h"
 #include "storage/backup.h"
 #include "storage/keys.h"
+#include "storage/snapshot.h"
 
 namespace dim {
 namespace {
 
-constexpr std::array kGraphKinds = {KeyKind::kManifest, KeyKind::kLog, KeyKind::kDocument,
-                                    KeyKind::kDocumentName, KeyKind::kNodePage};
+constexpr std::array kGraphKinds = {KeyKind::kManifest,     KeyKind::kLog,      KeyKind::kDocument,
+                                    KeyKind::kDocumentName, KeyKind::kNodePage, KeyKind::kPlace};
 constexpr std::array kSampleKinds = {KeyKind::kWorldPage, KeyKind::kSelectionPage,
                                      KeyKind::kEstimationPage};
 
@@ -42,6 +43,7 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, rock
     return absl::FailedPreconditionError(
         absl::StrCat(path, " is a backup; name it with --restore-from, and another --data-dir"));
   }
+  DIM_RETURN_IF_ERROR(SettleSnapshot(folder));
   // Creating a database in what is left of one would delete its files.
   const bool is_new = !folder.is_formatted() && !Database::HasTables(folder.graphs_path());
   DIM_ASSIGN_OR_RETURN(store->graphs_, Database::Open(folder.graphs_path(), is_new, env));
@@ -100,11 +102,17 @@ absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> Store::List() {
 }
 
 absl::StatusOr<std::unique_ptr<GraphStore>> Store::Create(const std::string& name,
-                                                          const GraphSettings& settings) {
+                                                          const GraphSettings& settings,
+                                                          std::optional<Mark> mark) {
   const GraphRecord record{++last_id_, settings};
-  DIM_RETURN_IF_ERROR(
-      graphs_->Commit({.puts = {{GraphKey(name), EncodeGraph(record)},
-                                {Key(KeyKind::kManifest, record.id), EncodeManifest({})}}}));
+  Mutation mutation{.puts = {{GraphKey(name), EncodeGraph(record)},
+                             {Key(KeyKind::kManifest, record.id), EncodeManifest({})}}};
+  if (mark) {
+    mutation.puts.push_back(
+        {Key(KeyKind::kPlace, record.id), EncodePlace({mark->sequence, *mark})});
+    mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.mark = *mark})});
+  }
+  DIM_RETURN_IF_ERROR(graphs_->Commit(mutation));
   return std::make_unique<GraphStore>(*graphs_, *samples_, name, record);
 }
 
@@ -123,6 +131,41 @@ absl::Status Store::Scrub() {
 
 absl::StatusOr<uint64_t> Store::Backup(const std::string& folder, const Interrupt& interrupt) {
   return WriteBackup(*graphs_, folder, interrupt);
+}
+
+absl::StatusOr<std::optional<Membership>> Store::ReadMembership() {
+  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                       graphs_->Get(Key(KeyKind::kMembership)));
+  if (!bytes) return std::nullopt;
+  DIM_ASSIGN_OR_RETURN(const Membership membership, DecodeMembership(*bytes));
+  return std::optional(membership);
+}
+
+absl::StatusOr<Mark> Store::ReadListMark() {
+  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                       graphs_->Get(Key(KeyKind::kListPlace)));
+  DIM_ASSIGN_OR_RETURN(const GraphPlace place, DecodePlace(bytes.value_or("")));
+  return place.mark;
+}
+
+absl::StatusOr<Mark> Store::ReadLastMark() {
+  DIM_ASSIGN_OR_RETURN(Mark last, ReadListMark());
+  const auto compare = [&](absl::string_view, absl::string_view bytes) -> absl::Status {
+    DIM_ASSIGN_OR_RETURN(const GraphPlace place, DecodePlace(bytes));
+    if (place.mark.sequence > last.sequence) last = place.mark;
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(graphs_->Scan(Key(KeyKind::kPlace), EndOf(KeyKind::kPlace), compare));
+  return last;
+}
+
+absl::Status Store::Join(const Membership& membership) {
+  return graphs_->Commit({.puts = {{Key(KeyKind::kMembership), EncodeMembership(membership)}}});
+}
+
+absl::Status Store::Detach() {
+  return graphs_->Commit({.cleared_ranges = {{Key(KeyKind::kPlace), EndOf(KeyKind::kPlace)}},
+                          .deletes = {Key(KeyKind::kMembership), Key(KeyKind::kListPlace)}});
 }
 
 absl::Status Store::DiscardSamples() { return samples_->Reset(); }

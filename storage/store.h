@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,9 +28,10 @@ class Store {
 
   // The stored graphs, not yet loaded.
   absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> List();
-  // Stores an empty graph under a name that is not in use.
+  // Stores an empty graph under a name that is not in use. In a cluster, `mark` is the creation's.
   absl::StatusOr<std::unique_ptr<GraphStore>> Create(const std::string& name,
-                                                     const GraphSettings& settings);
+                                                     const GraphSettings& settings,
+                                                     std::optional<Mark> mark = std::nullopt);
   // Deletes what an unlinked graph left. Its GraphStore must be idle. What a failure leaves is
   // deleted by Scrub or the next Open.
   void Sweep(const GraphStore& graph);
@@ -38,6 +40,17 @@ class Store {
   absl::Status Scrub();
   // As WriteBackup. It may run beside Create and Sweep.
   absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
+
+  // Nothing for a single server's store.
+  absl::StatusOr<std::optional<Membership>> ReadMembership();
+  // Of the last creation or drop, and of the last change of any kind that is stored.
+  absl::StatusOr<Mark> ReadListMark();
+  absl::StatusOr<Mark> ReadLastMark();
+  // These two may run beside any other call. Dump visits a snapshot, as snapshot.h has it.
+  absl::Status Join(const Membership& membership);
+  absl::Status Dump(Database::Visitor visit) { return graphs_->ScanAll(visit); }
+  // Makes it a single server's store, before any graph is loaded.
+  absl::Status Detach();
 
   // Deletes every stored RR set, to be rid of damaged files. Each GraphStore must then be told.
   absl::Status DiscardSamples();

@@ -17,6 +17,11 @@
 namespace dim {
 namespace internal {
 
+// A cover whose counts are far away, and so are asked for many at a time.
+template <class Cover>
+concept Remote =
+    requires(const Cover& cover, std::span<const NodeId> nodes) { cover.Gains(nodes); };
+
 // The allowed nodes with a positive gain, best first. Gains only fall, so an old one is an upper
 // bound, and so is the length of a node's list. Nodes wait in buckets by that length until they
 // could matter.
@@ -75,7 +80,11 @@ class GainQueue {
       heap_.pop_back();
       if (keep_ && !keep_(best.node)) continue;
       if (best.round == round) return best;
-      Push(best.node, covered_.Gain(best.node), round);
+      if constexpr (Remote<Cover>) {
+        RecountBest(best.node, round);
+      } else {
+        Push(best.node, covered_.Gain(best.node), round);
+      }
     }
   }
 
@@ -87,6 +96,7 @@ class GainQueue {
 
  private:
   static constexpr size_t kBuckets = 256;
+  static constexpr size_t kLeastRecount = 64;
   // Stands in for a price of 0, so that free nodes are still ranked by their gains.
   static constexpr double kLeastPrice = 1e-100;
 
@@ -102,13 +112,41 @@ class GainQueue {
 
   void AdmitBucket(uint32_t round) {
     const size_t begin = starts_[--open_buckets_];
-    for (size_t i = begin; i < waiting_.size(); ++i) {
-      const NodeId node = waiting_[i];
-      if (keep_ && !keep_(node)) continue;
-      if (i + 4 < waiting_.size()) covered_.Prefetch(waiting_[i + 4]);
-      Push(node, round == 0 && whole_ ? covered_.MostGain(node) : covered_.Gain(node), round);
+    if constexpr (Remote<Cover>) {
+      Recount(std::span(waiting_).subspan(begin), round);
+    } else {
+      for (size_t i = begin; i < waiting_.size(); ++i) {
+        const NodeId node = waiting_[i];
+        if (keep_ && !keep_(node)) continue;
+        if (i + 4 < waiting_.size()) covered_.Prefetch(waiting_[i + 4]);
+        Push(node, round == 0 && whole_ ? covered_.MostGain(node) : covered_.Gain(node), round);
+      }
     }
     waiting_.resize(begin);
+  }
+
+  void Recount(std::span<const NodeId> nodes, uint32_t round) {
+    const std::vector<uint32_t> gains = covered_.Gains(nodes);
+    for (size_t i = 0; i < nodes.size(); ++i) Push(nodes[i], gains[i], round);
+  }
+
+  // Counts the next best stale nodes along with `best`, twice as many each time in a round. A
+  // fresher gain is only a tighter bound, so the order of the picks stays the same.
+  void RecountBest(NodeId best, uint32_t round) {
+    recount_ = std::exchange(recount_round_, round) == round ? 2 * recount_ : kLeastRecount;
+    std::vector<NodeId> stale = {best};
+    std::vector<Entry> fresh;
+    while (!heap_.empty() && stale.size() + fresh.size() < recount_) {
+      std::pop_heap(heap_.begin(), heap_.end());
+      if (heap_.back().round == round) {
+        fresh.push_back(heap_.back());
+      } else {
+        stale.push_back(heap_.back().node);
+      }
+      heap_.pop_back();
+    }
+    for (const Entry& entry : fresh) Push(entry.node, entry.gain, round);
+    Recount(stale, round);
   }
 
   const Cover& covered_;
@@ -120,6 +158,8 @@ class GainQueue {
   size_t open_buckets_ = kBuckets;
   std::vector<NodeId> waiting_;
   std::vector<Entry> heap_;
+  size_t recount_ = 0;
+  uint32_t recount_round_ = 0;  // No gain is stale in round 0.
 };
 
 inline void LowerBound(double bound, Selection& selection) {
@@ -151,7 +191,8 @@ void TightenBound(double capacity, Queue& queue, Selection& selection) {
 }  // namespace internal
 
 // Greedy, as greedy.h describes it, for any `Cover` with the members of CoveredSets. Gains must
-// never rise. MostGain bounds a node's gain, and is that gain while the cover is empty.
+// never rise. MostGain bounds a node's gain, and is that gain while the cover is empty. A cover
+// with Gains(nodes) needs neither Gain nor Prefetch, and its MostGain may be any bound.
 template <class Cover>
 absl::StatusOr<Selection> LazyGreedy(Cover covered, const GreedyRules& rules,
                                      const Interrupt& interrupt) {

@@ -1,7 +1,10 @@
 # One graph and its index in memory.
-dim_library(dim_index SOURCES answers.cc engine.cc indexer.cc sizer.cc worlds.cc DEPS dim_coverage)
+dim_library(dim_index
+  SOURCES answers.cc engine.cc graph_index.cc indexer.cc shard_indexer.cc sizer.cc worlds.cc
+  DEPS dim_coverage)
 
 # Durable graphs.
 dim_library(dim_engine
-  SOURCES catalog.cc checkpointer.cc live_graph.cc write_queue.cc writer.cc
-  DEPS dim_index dim_storage)
+  SOURCES catalog.cc catalog_changes.cc checkpointer.cc digest.cc live_graph.cc write.cc
+          write_queue.cc writer.cc writer_changes.cc
+  DEPS dim_index dim_storage OpenSSL::Crypto)

@@ -5,9 +5,12 @@
 
 #include "server/base/status.h"
 #include "server/coverage/certificate.h"
-#include "server/coverage/greedy.h"
 
 namespace dim {
+
+Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains) {
+  return {k, greedy.coverage, gains.empty() ? 0 : greedy.gains.back(), greedy.upper_bound, gains};
+}
 
 Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence) {
   const SpreadBounds bounds = BoundSpread(pools[kEstimation], gains.size(),
@@ -58,8 +61,7 @@ absl::StatusOr<Answer> GreedyAnswer(const IndexView& index, uint32_t k, double d
                                     const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const Selection greedy, Greedy(index.pools[kSelection], k, {}, interrupt));
   const std::vector<uint64_t> gains = OrderedGains(index.pools[kEstimation], greedy.seeds);
-  return Describe(index, greedy.seeds, {.k = k, .upper_bound = greedy.upper_bound, .gains = gains},
-                  delta, SeedMode::kGreedy);
+  return Describe(index, greedy.seeds, EvidenceOf(k, greedy, gains), delta, SeedMode::kGreedy);
 }
 
 }  // namespace dim

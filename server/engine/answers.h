@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/coverage/greedy.h"
 #include "server/engine/pools.h"
 #include "server/engine/reading.h"
 #include "server/engine/results.h"
@@ -22,6 +23,9 @@ struct Evidence {
   // In H_est: each seed's gain.
   std::span<const uint64_t> gains;
 };
+
+// Of a greedy selection. `gains` are its seeds' in H_est, and must outlive the result.
+Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains);
 
 // The spread of distinct nodes with these gains in H_est. The revision is left to the caller.
 Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence);

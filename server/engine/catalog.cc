@@ -8,6 +8,7 @@
 #include "server/base/log.h"
 #include "server/base/status.h"
 #include "server/base/worker_pool.h"
+#include "server/engine/shard_indexer.h"
 #include "server/engine/writer.h"
 #include "server/graph/validator.h"
 #include "storage/backup.h"
@@ -35,14 +36,9 @@ absl::Status CheckName(const char* kind, absl::string_view name) {
                                                  " letters, digits, '_', '-' or '.'"));
 }
 
-struct Catalog::Entry {
-  std::unique_ptr<GraphStore> store;
-  std::shared_ptr<LiveGraph> graph;
-};
-
 Catalog::Catalog(CatalogOptions options)
     : options_(std::move(options)),
-      resources_(std::make_shared<Resources>(options_.threads, options_.limits)) {}
+      resources_(std::make_shared<Resources>(options_.threads, options_.limits, options_.shard)) {}
 
 Catalog::~Catalog() { Close(); }
 
@@ -57,12 +53,25 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const CatalogOptions& opt
 
 absl::Status Catalog::Recover() {
   DIM_ASSIGN_OR_RETURN(store_, Store::Open(options_.data_dir, options_.env));
+  DIM_ASSIGN_OR_RETURN(const std::optional<Membership> membership, store_->ReadMembership());
+  if (membership && !options_.propose) {
+    if (!options_.detach && !membership->founding) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "the store in ", options_.data_dir,
+          " belongs to a cluster; start with --nats, or leave the cluster for good with --detach"));
+    }
+    DIM_RETURN_IF_ERROR(store_->Detach());
+    Log(Severity::kInfo, "the store has left its cluster");
+  }
+  DIM_ASSIGN_OR_RETURN(const Mark last_change, store_->ReadListMark());
+  last_change_ = last_change.sequence;
   DIM_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores, store_->List());
   std::vector<LoadedGraph> loaded;
   absl::Status set_damage;
   for (const std::unique_ptr<GraphStore>& store : stores) {
     DIM_RETURN_IF_ERROR(Poll(options_.interrupt));
-    absl::StatusOr<LoadedGraph> graph = store->Load(resources_->workers);
+    absl::StatusOr<LoadedGraph> graph =
+        store->Load(resources_->workers, options_.shard.value_or(Share()));
     if (!graph.ok()) return WithContext(graph.status(), absl::StrCat("graph ", store->name()));
     if (!graph->set_damage.ok()) {
       set_damage = graph->set_damage;
@@ -93,7 +102,8 @@ absl::Status Catalog::Recover() {
 absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphStore> store,
                                                           LoadedGraph loaded,
                                                           const Interrupt& interrupt) {
-  std::shared_ptr<LiveGraph> graph(new LiveGraph(store->name(), store->settings(), resources_));
+  std::shared_ptr<LiveGraph> graph(new LiveGraph(store->name(), store->settings(),
+                                                 loaded.place.born, resources_, options_.propose));
   DIM_ASSIGN_OR_RETURN(
       graph->writer_,
       Writer::Start(*store, std::move(loaded), *resources_,
@@ -104,34 +114,56 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphS
   return graph;
 }
 
-absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
-                                                 const GraphSettings& settings) {
-  DIM_RETURN_IF_ERROR(CheckSettings(settings));
-  const std::lock_guard change_lock(change_mutex_);
-  const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = Find(name);
-  if (existing.ok()) {
-    if ((*existing)->settings() == settings) return Created{*existing, false};
+absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::ServeNew(std::unique_ptr<GraphStore> store,
+                                                             const GraphPlace& place) {
+  LoadedGraph empty{.state = EngineState(store->settings().diffusion), .place = place};
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph,
+                       Serve(std::move(store), std::move(empty), nullptr));
+  Log(Severity::kInfo, "created a graph", {{"graph", graph->name()}});
+  return graph;
+}
+
+// The graph if it exists with these settings, and null if it may be created.
+absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::FindOrAdmit(
+    const std::string& name, const Change::Create& create) const {
+  absl::StatusOr<std::shared_ptr<LiveGraph>> existing = Find(name);
+  if (existing.ok() && (*existing)->settings() != create.settings) {
     return absl::AlreadyExistsError(
         absl::StrCat("graph ", name, " exists with other settings; drop it or use another name"));
   }
-  if (!absl::IsNotFound(existing.status())) return existing.status();
-  const Limits& limits = options_.limits;
-  if (settings.k > limits.max_k) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k, " (--max-k)"));
-  }
-  if (graphs_.size() >= limits.max_graphs) {
+  if (!absl::IsNotFound(existing.status())) return existing;
+  if (graphs_.size() >= create.max_graphs) {
     return absl::ResourceExhaustedError(absl::StrCat("the server has ", graphs_.size(),
                                                      " graphs, and the limit is ",
-                                                     limits.max_graphs, " (--max-graphs)"));
+                                                     create.max_graphs, " (--max-graphs)"));
   }
-  DIM_RETURN_IF_ERROR(memory().CheckRoom(kEmptyGraphBytes));
+  DIM_RETURN_IF_ERROR(create.refusal);
+  return nullptr;
+}
+
+absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
+                                                 const GraphSettings& settings) {
+  DIM_RETURN_IF_ERROR(CheckSettings(settings));
+  DIM_RETURN_IF_ERROR(CheckName("graph", name));
+  if (options_.shard) DIM_RETURN_IF_ERROR(CheckShardable(settings));
+  const Limits& limits = options_.limits;
+  Change::Create create{settings, limits.max_graphs, memory().CheckRoom(kEmptyGraphBytes)};
+  if (settings.k > limits.max_k) {
+    create.refusal = absl::ResourceExhaustedError(
+        absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k, " (--max-k)"));
+  }
+  if (options_.propose) {
+    DIM_ASSIGN_OR_RETURN(const Verdict verdict,
+                         options_.propose({name, std::nullopt, create}, nullptr));
+    return Created{verdict.revision, verdict.made};
+  }
+  const std::lock_guard change_lock(change_mutex_);
+  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> existing, FindOrAdmit(name, create));
+  if (existing != nullptr) return Created{existing->Stats().revision, false};
   absl::StatusOr<std::unique_ptr<GraphStore>> store = store_->Create(name, settings);
   if (!store.ok()) return WithContext(store.status(), "the graph could not be stored");
-  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph,
-                       Serve(*std::move(store), {EngineState(settings.diffusion)}, nullptr));
-  Log(Severity::kInfo, "created a graph", {{"graph", name}});
-  return Created{std::move(graph), true};
+  DIM_RETURN_IF_ERROR(ServeNew(*std::move(store), {}).status());
+  return Created{0, true};
 }
 
 absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name) const {
@@ -143,21 +175,32 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name
 }
 
 absl::StatusOr<uint64_t> Catalog::Drop(const std::string& name) {
+  DIM_RETURN_IF_ERROR(CheckName("graph", name));
+  if (options_.propose) {
+    DIM_ASSIGN_OR_RETURN(const Verdict verdict,
+                         options_.propose({name, std::nullopt, Change::Drop()}, nullptr));
+    return verdict.revision;
+  }
   const std::lock_guard change_lock(change_mutex_);
   DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> graph, Find(name));
   if (const absl::Status status = graphs_.at(name)->store->Unlink(); !status.ok()) {
     return WithContext(status, "the graph could not be dropped");
   }
+  return Remove(*graph);
+}
+
+// For a graph that is unlinked. Returns its last revision.
+uint64_t Catalog::Remove(LiveGraph& graph) {
   std::unique_ptr<Entry> entry;
   {
     const std::lock_guard lock(mutex_);
-    entry = std::move(graphs_.extract(name).mapped());
+    entry = std::move(graphs_.extract(graph.name()).mapped());
   }
-  graph->End(absl::NotFoundError(absl::StrCat("graph ", name, " was dropped")), {});
-  graph->writer_->Join();
+  graph.End(absl::NotFoundError(absl::StrCat("graph ", graph.name(), " was dropped")), {});
+  graph.writer_->Join();
   store_->Sweep(*entry->store);
-  Log(Severity::kInfo, "dropped a graph", {{"graph", name}});
-  return graph->Stats().revision;
+  Log(Severity::kInfo, "dropped a graph", {{"graph", graph.name()}});
+  return graph.Stats().revision;
 }
 
 std::vector<std::shared_ptr<LiveGraph>> Catalog::List() const {
@@ -199,10 +242,23 @@ absl::Status Catalog::Restore(const std::string& folder, const std::string& data
 }
 
 absl::Status Catalog::Purge(const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(ForgetDeleted(interrupt));
+  return Scrub(interrupt);
+}
+
+absl::Status Catalog::ForgetDeleted(const Interrupt& interrupt) {
+  for (const std::shared_ptr<LiveGraph>& graph : List()) {
+    absl::Status status = graph->ForgetDeleted(interrupt);
+    if (!status.ok() && !absl::IsNotFound(status)) return status;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Catalog::Scrub(const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const auto lock, LockMaintenance(interrupt));
   for (const std::shared_ptr<LiveGraph>& graph : List()) {
     const absl::Status stored =
-        graph->writer_->StoreDeletions([&] { return closing_ ? Closing() : Poll(interrupt); });
+        graph->writer_->Checkpoint([&] { return closing_ ? Closing() : Poll(interrupt); });
     // A graph that was dropped meanwhile is scrubbed whole.
     if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
   }
@@ -214,6 +270,7 @@ absl::Status Catalog::Purge(const Interrupt& interrupt) {
 
 void Catalog::Close() {
   closing_ = true;
+  const std::lock_guard floor_lock(floor_mutex_);
   const std::lock_guard maintenance_lock(maintenance_mutex_);
   const std::lock_guard change_lock(change_mutex_);
   {

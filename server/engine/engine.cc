@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "server/base/status.h"
+#include "server/coverage/certificate.h"
+#include "server/engine/shard_indexer.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
 
@@ -26,13 +28,21 @@ Engine::Engine(const GraphSettings& settings, EngineState& state, Resources& res
       repairers_{Repairer(workers_), Repairer(workers_)},
       graph_(std::move(state.graph)),
       revision_(state.revision),
-      index_(settings, resources, repairers_,
-             [this](absl::FunctionRef<void()> change) { ChangeIndex(change); }),
+      index_(MakeIndex(resources)),
       worlds_(settings_, resources, repairers_) {}
+
+std::unique_ptr<GraphIndex> Engine::MakeIndex(Resources& resources) {
+  const auto exclusively = [this](absl::FunctionRef<void()> change) { ChangeIndex(change); };
+  if (!resources.shard)
+    return std::make_unique<Indexer>(settings_, resources, repairers_, exclusively);
+  return std::make_unique<ShardIndexer>(settings_, *resources.shard, resources, repairers_,
+                                        exclusively);
+}
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphSettings& settings,
                                                        EngineState state, Resources& resources,
                                                        const Interrupt& interrupt) {
+  if (resources.shard) DIM_RETURN_IF_ERROR(CheckShardable(settings));
   std::unique_ptr<Engine> engine(new Engine(settings, state, resources));
   DIM_RETURN_IF_ERROR(engine->Resume(state, interrupt));
   DIM_RETURN_IF_ERROR(engine->Review(interrupt));
@@ -44,7 +54,8 @@ absl::Status Engine::Resume(EngineState& state, const Interrupt& interrupt) {
     in_bulk_load_ = revision_ > 0;
     return StartPhase(/*may_compact=*/false, interrupt);
   }
-  DIM_RETURN_IF_ERROR(index_.Resume(graph_, *state.recipe, std::move(state.pools), interrupt));
+  in_bulk_load_ = state.in_bulk_load;
+  DIM_RETURN_IF_ERROR(index_->Resume(graph_, *state.recipe, std::move(state.pools), interrupt));
   return NoteWorlds(
       worlds_.Resume(graph_, std::move(state.worlds), std::move(state.robust), interrupt));
 }
@@ -84,17 +95,24 @@ absl::Status Engine::CatchUp(const Interrupt& interrupt) {
   return Review(interrupt);
 }
 
+absl::Status Engine::Resample(const Resampling& step, const Interrupt& interrupt) {
+  auto* shard = dynamic_cast<ShardIndexer*>(index_.get());
+  if (shard == nullptr) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(shard->Adopt(graph_, step, is_indexed(), interrupt));
+  return Review(interrupt);
+}
+
 absl::Status Engine::StartPhase(bool may_compact, const Interrupt& interrupt) {
   std::optional<Graph> compacted;
   if (may_compact && IsSparse(graph_.edges())) compacted_ = &compacted.emplace(graph_.Compacted());
-  absl::Status status = index_.StartPhase(compacted ? *compacted : graph_, interrupt);
+  absl::Status status = index_->StartPhase(compacted ? *compacted : graph_, interrupt);
   compacted_ = nullptr;
   compacted.reset();
   return status.ok() ? NoteWorlds(worlds_.Build(graph_, interrupt)) : status;
 }
 
 absl::Status Engine::Follow(const Journal& journal, const Interrupt& interrupt) {
-  DIM_RETURN_IF_ERROR(index_.Follow(graph_, journal, interrupt));
+  DIM_RETURN_IF_ERROR(index_->Follow(graph_, journal, interrupt));
   return NoteWorlds(worlds_.Follow(graph_, journal, interrupt));
 }
 
@@ -115,9 +133,8 @@ absl::Status Engine::NoteWorlds(absl::Status indexed) {
 }
 
 absl::Status Engine::Review(const Interrupt& interrupt) {
-  absl::Status status = index_.Review(graph_, interrupt);
-  Publish(std::make_shared<const Answer>(Describe(View(), cover().seeds(), index_.evidence(),
-                                                  settings_.delta, SeedMode::kMaintained)));
+  absl::Status status = index_->Review(graph_, interrupt);
+  Publish(std::make_shared<const Answer>(index_->Maintained(View())));
   return status;
 }
 
@@ -134,7 +151,7 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   stats.late_events = graph_.counters().late_events;
   stats.time = graph_.counters().time;
   stats.index_revision = answer->revision;
-  index_.AddTo(stats);
+  index_->AddTo(stats);
   for (const Worlds::World& world : worlds_.all()) world.index.AddTo(stats);
   // A bulk load has not made the copies yet, but must leave room for them.
   stats.graph_bytes = graph_.bytes() + worlds_.all().size() * ReweighedBytes(graph_.edges());
@@ -146,10 +163,13 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
 }
 
 EngineSnapshot Engine::Snapshot(bool with_holders) const {
-  EngineSnapshot snapshot{.revision = revision_, .graph = graph_.Snapshot()};
+  EngineSnapshot snapshot{
+      .revision = revision_, .in_bulk_load = in_bulk_load_, .graph = graph_.Snapshot()};
   if (is_indexed()) {
-    snapshot.recipe = index_.recipe();
-    snapshot.pools = index_.SnapshotPools(with_holders);
+    snapshot.recipe = index_->recipe();
+    // Stored, the pools of a shard that overflowed would pass for damaged ones.
+    if (with_holders || !HasOverflowed(pools()))
+      snapshot.pools = index_->SnapshotPools(with_holders);
     for (const Worlds::World& world : worlds_.all()) {
       snapshot.worlds.push_back({world.editor.edges().Snapshot(), world.index.recipe(),
                                  world.index.SnapshotPools(with_holders)});
@@ -185,8 +205,8 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
   }
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
-  Estimate estimate =
-      EstimateOf(pools(), OrderedGains(pools()[kEstimation], ids), index_.confidence());
+  Estimate estimate = EstimateOf(pools(), OrderedGains(pools()[kEstimation], ids),
+                                 Confidence(settings_.delta, sizing().attempts));
   estimate.revision = index_revision_;
   return estimate;
 }

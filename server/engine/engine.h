@@ -41,14 +41,18 @@ class Engine {
   absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
   // Indexes the latest revision in the middle of a bulk load. No later answer depends on it.
   absl::Status CatchUp(const Interrupt& interrupt);
+  // For a shard: takes a step of the search for the pools' size, and so indexes the latest
+  // revision.
+  absl::Status Resample(const Resampling& step, const Interrupt& interrupt);
   // A checkpoint does not need the pools' lists of holders.
   EngineSnapshot Snapshot(bool with_holders = false) const;
   uint64_t revision() const { return revision_; }
   bool is_indexed() const { return index_revision_ == revision_ && worlds_revision_ == revision_; }
   const Graph& graph() const { return graph_; }
-  const Pools& pools() const { return index_.pools(); }
-  const SizingState& sizing() const { return index_.sizing(); }
-  const MaxCover& cover() const { return index_.cover(); }
+  const Pools& pools() const { return index_->pools(); }
+  const SizingState& sizing() const { return index_->sizing(); }
+  // Not for a shard.
+  const MaxCover& cover() const { return dynamic_cast<const Indexer&>(*index_).cover(); }
   const Worlds& worlds() const { return worlds_; }
 
   std::shared_ptr<const Answer> Maintained() const;
@@ -67,6 +71,7 @@ class Engine {
   absl::Status Resume(EngineState& state, const Interrupt& interrupt);
   absl::Status StartPhase(bool may_compact, const Interrupt& interrupt);
   absl::Status Follow(const Journal& journal, const Interrupt& interrupt);
+  std::unique_ptr<GraphIndex> MakeIndex(Resources& resources);
   void ChangeIndex(absl::FunctionRef<void()> change);
   absl::Status NoteWorlds(absl::Status indexed);
   absl::Status Review(const Interrupt& interrupt);
@@ -85,7 +90,7 @@ class Engine {
   mutable FairLock lock_;
   Graph graph_;
   uint64_t revision_;
-  Indexer index_;
+  std::unique_ptr<GraphIndex> index_;
   uint64_t index_revision_ = 0;
   uint64_t worlds_revision_ = 0;
   // Others read them only while they are of the latest revision, and the writer changes them only

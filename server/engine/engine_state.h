@@ -32,6 +32,7 @@ struct WorldState {
 // Shares its memory with the engine, and any thread may read it.
 struct EngineSnapshot {
   uint64_t revision = 0;
+  bool in_bulk_load = false;
   GraphSnapshot graph;
   // Both unset while the index is behind the graph.
   std::optional<IndexRecipe> recipe;
@@ -47,6 +48,7 @@ struct EngineState {
   explicit EngineState(const Diffusion& diffusion) : graph(diffusion) {}
 
   uint64_t revision = 0;
+  bool in_bulk_load = false;
   Graph graph;
   std::optional<IndexRecipe> recipe;
   std::optional<Pools> pools;                    // Only with their recipe.

@@ -8,8 +8,6 @@
 namespace dim {
 namespace {
 
-// A repair that has cost this share of a rebuild gives way to one.
-constexpr double kMaxRepairShare = 0.5;
 // H_est may give a certificate this much below the one that H_cv expects.
 constexpr double kCertificateSlack = 1.05;
 
@@ -60,8 +58,9 @@ absl::Status Indexer::Follow(const GraphView& graph, const Journal& journal,
 
 absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt) {
   memory_.Set(Bytes());
+  // A store that was a shard's may have stopped in the middle of a search.
   const bool unsuited =
-      HasWrongBudget() ||
+      sizing().searching || HasWrongBudget() ||
       sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
                          AnswerOf(pools(), evidence(), confidence()).approximation);
   return unsuited ? Resize(graph, sizing(), interrupt) : absl::OkStatus();
@@ -96,18 +95,10 @@ absl::Status Indexer::Rebuild(const GraphView& graph, const PoolSpecs& specs,
 bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
   WorkerPool& workers = resources_.workers;
   Pools& pools = index_->pools;
-  std::array<bool, 2> planned = {};
-  workers.For(2, true, [&](size_t i, size_t) {
-    planned[i] = repairers_[i].Plan(graph, journal, pools[i], kMaxRepairShare);
-  });
-  if (!planned[0] || !planned[1]) return false;
-
-  std::array<CoverageDelta, 2> deltas;
-  exclusively_([&] {
-    workers.For(2, true, [&](size_t i, size_t) {
-      deltas[i] = repairers_[i].Commit(graph, journal, pools[i]);
-    });
-  });
+  const std::optional<Deltas> repaired =
+      RepairPools(graph, journal, pools, repairers_, workers, exclusively_);
+  if (!repaired) return false;
+  const Deltas& deltas = *repaired;
   workers.For(2, true, [&](size_t i, size_t) {
     if (i == kSelection) {
       index_->cover.Update(pools[i], deltas[i]);
@@ -159,21 +150,12 @@ IndexRecipe Indexer::recipe() const {
   return {{pools()[0].spec(), pools()[1].spec()}, sizing(), cover().state()};
 }
 
-Pools Indexer::SnapshotPools(bool with_holders) const {
-  return {pools()[0].Snapshot(with_holders), pools()[1].Snapshot(with_holders)};
+Answer Indexer::Maintained(const IndexView& view) const {
+  return Describe(view, cover().seeds(), evidence(), settings_.delta, SeedMode::kMaintained);
 }
 
 void Indexer::AddTo(GraphStats& stats) const {
-  if (index_ == nullptr) return;
-  stats.selection_samples += pools()[kSelection].set_count();
-  stats.estimation_samples += pools()[kEstimation].set_count();
-  stats.sample_members += pools()[0].member_count() + pools()[1].member_count();
-  stats.index_bytes += Bytes();
-  stats.samples_loaded += counters_.samples_loaded;
-  stats.samples_repaired += counters_.samples_repaired;
-  stats.restarts += counters_.restarts;
-  stats.rebuilds += counters_.rebuilds;
-  stats.budget_limited = stats.budget_limited || sizing().budget_limited;
+  if (index_ != nullptr) AddCounts(Bytes(), stats);
 }
 
 }  // namespace dim

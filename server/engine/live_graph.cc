@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
+#include "server/engine/shard_indexer.h"
 #include "server/engine/writer.h"
 #include "server/graph/listing.h"
 #include "server/graph/reweigh.h"
@@ -22,8 +23,13 @@ constexpr size_t kExportUpdateBytes = 32;
 
 }  // namespace
 
-LiveGraph::LiveGraph(std::string name, GraphSettings settings, std::shared_ptr<Resources> resources)
-    : name_(std::move(name)), settings_(std::move(settings)), resources_(std::move(resources)) {}
+LiveGraph::LiveGraph(std::string name, GraphSettings settings, uint64_t born,
+                     std::shared_ptr<Resources> resources, Proposer propose)
+    : name_(std::move(name)),
+      settings_(std::move(settings)),
+      born_(born),
+      resources_(std::move(resources)),
+      propose_(std::move(propose)) {}
 
 LiveGraph::~LiveGraph() = default;
 
@@ -44,9 +50,17 @@ absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
   return future.get();
 }
 
+absl::Status LiveGraph::CheckWhole() const {
+  if (!resources_->shard) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      "this server is a shard, and this call needs the whole index; shards give greedy seeds and "
+      "estimates, without options");
+}
+
 absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uint32_t> k,
                                                                SeedMode mode,
                                                                const ReadOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckWhole());
   const uint32_t size = k.value_or(settings_.k);
   if (size == 0) return CheckK(size);
   if (mode == SeedMode::kMaintained && size != settings_.k) {
@@ -75,6 +89,7 @@ absl::Status LiveGraph::CheckK(uint32_t k) const {
 
 absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
                                            const ReadOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckWhole());
   DIM_RETURN_IF_ERROR(Await(options));
   return writer_->engine().Spread(nodes);
 }
@@ -111,13 +126,41 @@ absl::StatusOr<std::vector<std::string>> LiveGraph::ListDocuments(DocumentKind k
 
 absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, uint64_t purges,
                                              const Interrupt& interrupt) {
+  if (propose_) {
+    DIM_ASSIGN_OR_RETURN(
+        const Verdict verdict,
+        propose_({name_, born_, Change::Swap{std::move(swap), purges}}, interrupt));
+    return verdict.made;
+  }
   const auto make = [this, purges,
                      swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
-    if (purges != purges_) return false;
+    if (purges != writer_->purges()) return false;
     absl::StatusOr<bool> made = store.SwapDocument(swap);
     return made.ok() ? made : NotStored("the change", made.status());
   };
   return writer_->UseStore<bool>(make, interrupt);
+}
+
+uint64_t LiveGraph::purges() const { return writer_->purges(); }
+
+absl::Status LiveGraph::BeginPurge(const Interrupt& interrupt) {
+  if (propose_) return propose_({name_, born_, Change::BeginPurge()}, interrupt).status();
+  ++writer_->purges();
+  return absl::OkStatus();
+}
+
+absl::Status LiveGraph::ForgetDeleted(const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const bool kept, writer_->KeepsDeleted(interrupt));
+  if (!kept) return absl::OkStatus();
+  if (!propose_) return Apply({}).status();
+  return propose_({name_, born_, Change::Batches{std::vector<Change::Part>(1)}}, interrupt)
+      .status();
+}
+
+absl::StatusOr<std::shared_ptr<const EngineSnapshot>> LiveGraph::Snapshot(
+    const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(EngineSnapshot snapshot, writer_->Snapshot(interrupt));
+  return std::make_shared<const EngineSnapshot>(std::move(snapshot));
 }
 
 absl::Status LiveGraph::Export(const ExportSink& sink) {
@@ -154,6 +197,7 @@ absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
       verification.differences += CountMisweighed(
           snapshot.graph.edges, ByFeatures(theta, snapshot.graph.attributes), edges);
     }
+    if (HasOverflowed(pools)) return absl::OkStatus();
     for (const Pool& pool : pools) {
       DIM_ASSIGN_OR_RETURN(
           const uint64_t differences,

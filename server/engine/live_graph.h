@@ -16,6 +16,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/engine/change.h"
 #include "server/engine/limits.h"
 #include "server/engine/reading.h"
 #include "server/engine/results.h"
@@ -50,15 +51,22 @@ class LiveGraph {
   const std::string& name() const { return name_; }
   const GraphSettings& settings() const { return settings_; }
 
+  // As in GraphPlace.
+  uint64_t born() const { return born_; }
+
   Resources& resources() const { return *resources_; }
   const Limits& limits() const;
   WorkerPool& workers() const;
   MemoryBudget& memory() const;
 
-  // Queues a write, and never blocks. Writes apply in the order of these calls.
+  // Queues a write, and never blocks. Writes apply in the order of these calls. In a cluster they
+  // go through its stream instead.
   void Submit(Write write);
   // Submits a batch and waits for its outcome.
   absl::StatusOr<WriteResult> Apply(Batch batch);
+
+  // FAILED_PRECONDITION on a shard, which lacks the sets to answer by itself.
+  absl::Status CheckWhole() const;
 
   // Waits until the index has the revision that the options ask for. The reads begin with it.
   absl::Status Await(const ReadOptions& options);
@@ -96,9 +104,13 @@ class LiveGraph {
   // `purges` is as it was before the graph was read for the new document. If a purge has begun
   // since, the document may hold an id that the purge has erased, so the swap is not made.
   absl::StatusOr<bool> SwapDocument(DocumentSwap swap, uint64_t purges, const Interrupt& interrupt);
-  uint64_t purges() const { return purges_; }
-  void BeginPurge() { ++purges_; }
+  uint64_t purges() const;
+  absl::Status BeginPurge(const Interrupt& interrupt);
+  // Frees the names of deleted nodes that a bulk load keeps, by ending it with an empty batch.
+  absl::Status ForgetDeleted(const Interrupt& interrupt);
 
+  // Of the latest revision, with its index.
+  absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Snapshot(const Interrupt& interrupt);
   // These two work on a snapshot, so they do not hold up writes. `sink` is called at least once,
   // on the caller's thread, and its error ends the export.
   absl::Status Export(const ExportSink& sink);
@@ -107,7 +119,8 @@ class LiveGraph {
  private:
   friend class Catalog;
 
-  LiveGraph(std::string name, GraphSettings settings, std::shared_ptr<Resources> resources);
+  LiveGraph(std::string name, GraphSettings settings, uint64_t born,
+            std::shared_ptr<Resources> resources, Proposer propose);
 
   uint64_t RequiredRevision(const ReadOptions& options) const;
   absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
@@ -118,13 +131,14 @@ class LiveGraph {
 
   const std::string name_;
   const GraphSettings settings_;
+  const uint64_t born_;
   const std::shared_ptr<Resources> resources_;
+  const Proposer propose_;  // Empty on a single server.
 
   std::mutex mutex_;
   std::condition_variable changed_;
   absl::Status end_reason_;  // Written once, before ended_ is set.
   std::atomic<bool> ended_ = false;
-  std::atomic<uint64_t> purges_ = 0;
   std::unique_ptr<Writer> writer_;
 };
 

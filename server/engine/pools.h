@@ -27,6 +27,16 @@ struct SizingState {
   // The pools' memory and each one's demand when they were sized.
   uint64_t settled_bytes = 0;
   std::array<double, 2> settled_demand = {};
+  // Whether the pools are a step of a search for the right size, and whether an earlier step was
+  // too large for the budget. Only shards keep such pools, as they cannot judge them alone.
+  bool searching = false;
+  bool overflowed = false;
+};
+
+// The pools that every shard is to hold a part of.
+struct Resampling {
+  PoolSpecs specs;
+  SizingState sizing;
 };
 
 }  // namespace dim

@@ -24,6 +24,7 @@ struct Estimate {
   double spread = 0;
   double spread_lower = 0;
   double spread_upper = 0;
+  uint32_t missing_shards = 0;
 };
 
 struct Answer : Estimate {

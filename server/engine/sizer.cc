@@ -68,7 +68,18 @@ double MaxRate(const InEdges& edges, size_t budget_bytes) {
                   kBudgetShare * Budget(edges, budget_bytes) / (kSetBytes + kMemberBytes) / ids);
 }
 
+// Makes the draft the next attempt, which has salts of its own.
+void Advance(const std::array<double, 2>& rates, Sizer::Draft& draft) {
+  const uint64_t attempt = Combine(draft.salt, ++draft.sizing.attempts);
+  draft.specs = {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}};
+  draft.sizing.searching = true;
+}
+
 }  // namespace
+
+size_t BudgetOfShards(const InEdges& edges, size_t bytes, uint32_t shards) {
+  return bytes + static_cast<size_t>((shards - 1) * Budget(edges, bytes));
+}
 
 size_t ModelBytes(const Pools& pools) { return static_cast<size_t>(Bytes(pools)); }
 
@@ -95,7 +106,7 @@ absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
   double left = Budget(edges, budget_bytes);
   const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
     const double ids = std::ceil(spec.rate) * edges.id_bound();
-    left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count());
+    left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count()) / spec.share.count;
     if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
     DIM_ASSIGN_OR_RETURN(
         Pool pool,
@@ -110,47 +121,72 @@ absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
 
 absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes, SizingState state,
                                          size_t budget_bytes, const Interrupt& interrupt) const {
-  state.budget_bytes = budget_bytes;
-  const uint64_t salt = Combine(settings_.rng_seed, changes);
-  const bool certified = settings_.sizing == Sizing::kCertified;
-  double wanted = certified ? kPilotSets / Nodes(edges) : FixedRate(settings_, edges);
-  if (settings_.sizing == Sizing::kPaper) {
-    state.base_nodes = edges.node_count();
-    state.base_edges = edges.edge_count();
-    DIM_ASSIGN_OR_RETURN(wanted, PaperRate(edges, state, salt, interrupt));
-  }
-  const double max_rate = MaxRate(edges, budget_bytes);
-  Pair rates = {std::min(wanted, max_rate / 2), std::min(wanted, max_rate / 2)};
-  state.budget_limited = false;
-  bool overflowed = false;
+  DIM_ASSIGN_OR_RETURN(Draft draft, Begin(edges, changes, state, budget_bytes, interrupt));
   while (true) {
-    const uint64_t attempt = Combine(salt, ++state.attempts);
-    absl::StatusOr<Pools> pools =
-        Build(edges, {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}},
-              budget_bytes, interrupt);
+    absl::StatusOr<Pools> pools = Build(edges, draft.specs, budget_bytes, interrupt);
     if (absl::IsResourceExhausted(pools.status())) {
-      // A small sample first shows what fits. After that, the rates only fall.
-      for (double& rate : rates) rate /= overflowed ? 2 : 16;
-      state.budget_limited = std::exchange(overflowed, true);
+      Shrink(draft);
       continue;
     }
     DIM_RETURN_IF_ERROR(pools.status());
     DIM_ASSIGN_OR_RETURN(Selection greedy,
                          Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
-    Pair growth = {wanted / rates[0], wanted / rates[1]};
-    if (certified) growth = CertifiedGrowth(*pools, greedy, state);
-    if (edges.node_count() == 0 || state.budget_limited ||
-        std::max(growth[0], growth[1]) <= 1.001) {
-      state.settled_bytes = ModelBytes(*pools);
-      return Sized{*std::move(pools), std::move(greedy), state};
-    }
-    const double bytes = growth[0] * Bytes((*pools)[0]) + growth[1] * Bytes((*pools)[1]);
-    const double scale =
-        std::min({1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
-                  max_rate / std::max(growth[0] * rates[0], growth[1] * rates[1])});
-    state.budget_limited = scale < 1;
-    for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
+    const std::vector<uint64_t> gains = OrderedGains((*pools)[kEstimation], greedy.seeds);
+    Judge(edges, *pools, EvidenceOf(settings_.k, greedy, gains), draft);
+    if (!draft.sizing.searching) return Sized{*std::move(pools), std::move(greedy), draft.sizing};
   }
+}
+
+absl::StatusOr<Sizer::Draft> Sizer::Begin(const InEdges& edges, uint64_t changes, SizingState state,
+                                          size_t budget_bytes, const Interrupt& interrupt) const {
+  state.budget_limited = false;
+  state.overflowed = false;
+  Draft draft = Continue(edges, changes, {.sizing = state}, budget_bytes);
+  if (settings_.sizing == Sizing::kPaper) {
+    draft.sizing.base_nodes = edges.node_count();
+    draft.sizing.base_edges = edges.edge_count();
+    DIM_ASSIGN_OR_RETURN(draft.wanted, PaperRate(edges, draft.sizing, draft.salt, interrupt));
+  }
+  const double rate = std::min(draft.wanted, MaxRate(edges, budget_bytes) / 2);
+  Advance({rate, rate}, draft);
+  return draft;
+}
+
+Sizer::Draft Sizer::Continue(const InEdges& edges, uint64_t changes, const Resampling& present,
+                             size_t budget_bytes) const {
+  const bool certified = settings_.sizing == Sizing::kCertified;
+  Draft draft{present, Combine(settings_.rng_seed, changes),
+              certified ? kPilotSets / Nodes(edges) : FixedRate(settings_, edges)};
+  draft.sizing.budget_bytes = budget_bytes;
+  return draft;
+}
+
+// A small sample first shows what fits. After that, the rates only fall.
+void Sizer::Shrink(Draft& draft) {
+  const double factor = draft.sizing.overflowed ? 2 : 16;
+  draft.sizing.budget_limited = std::exchange(draft.sizing.overflowed, true);
+  Advance({draft.specs[0].rate / factor, draft.specs[1].rate / factor}, draft);
+}
+
+void Sizer::Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
+                  Draft& draft) const {
+  SizingState& state = draft.sizing;
+  Pair rates = {draft.specs[0].rate, draft.specs[1].rate};
+  Pair growth = {draft.wanted / rates[0], draft.wanted / rates[1]};
+  if (settings_.sizing == Sizing::kCertified) growth = CertifiedGrowth(pools, evidence, state);
+  if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
+    state.settled_bytes = ModelBytes(pools);
+    state.searching = false;
+    state.overflowed = false;
+    return;
+  }
+  const double bytes = growth[0] * Bytes(pools[0]) + growth[1] * Bytes(pools[1]);
+  const double scale = std::min(
+      {1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
+       MaxRate(edges, state.budget_bytes) / std::max(growth[0] * rates[0], growth[1] * rates[1])});
+  state.budget_limited = scale < 1;
+  for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
+  Advance(rates, draft);
 }
 
 // The factor by which each pool would have to grow to be just large enough.
@@ -172,11 +208,8 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
 }
 
 // The factors for the next attempt, both 1 if this one will do.
-Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Selection& greedy,
+Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
                                    SizingState& state) const {
-  const std::vector<uint64_t> gains = OrderedGains(pools[kEstimation], greedy.seeds);
-  const Evidence evidence{settings_.k, greedy.coverage, gains.empty() ? 0 : greedy.gains.back(),
-                          greedy.upper_bound, gains};
   state.settled_demand = Demand(pools, evidence);
   Pair growth = state.settled_demand;
   const double most = std::max(growth[0], growth[1]);
@@ -185,7 +218,7 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Selection& greedy,
     // the certificate above greedy's own ratio.
     const double target = kGreedyRatio - settings_.epsilon;
     const double ratio =
-        static_cast<double>(greedy.coverage) / static_cast<double>(greedy.upper_bound);
+        static_cast<double>(evidence.coverage) / static_cast<double>(evidence.upper_bound);
     const double margin = std::min(kCertificateMargin, (ratio - target) / 2);
     const double approximation =
         AnswerOf(pools, evidence, Confidence(settings_.delta, state.attempts)).approximation;
@@ -243,6 +276,11 @@ absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState&
   return std::min(rate * std::max(1.0, goal / std::max(steps, 1.0)), 0x1p62);
 }
 
+bool Sizer::HasDrifted(const InEdges& edges, const PoolSpec& spec) const {
+  return settings_.sizing == Sizing::kFixed && edges.node_count() > 0 &&
+         std::abs(spec.rate / FixedRate(settings_, edges) - 1) > kMaxFixedDrift;
+}
+
 bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
                         const Evidence& evidence, double approximation) const {
   if (edges.node_count() == 0) return false;
@@ -254,8 +292,7 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
   if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;
   switch (settings_.sizing) {
     case Sizing::kFixed:
-      return std::abs(pools[kSelection].spec().rate / FixedRate(settings_, edges) - 1) >
-             kMaxFixedDrift;
+      return HasDrifted(edges, pools[kSelection].spec());
     case Sizing::kPaper:
       return static_cast<double>(CountSteps(edges, pools[kEstimation])) >
              kPaperStepLimit * PaperSteps(state);

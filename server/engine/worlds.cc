@@ -89,6 +89,7 @@ absl::Status Worlds::Build(const Graph& graph, const Interrupt& interrupt) {
 
 absl::Status Worlds::Resume(const Graph& graph, std::vector<WorldState<InEdgeEditor>> stored,
                             RobustSeeds seeds, const Interrupt& interrupt) {
+  for (WorldState<InEdgeEditor>& state : stored) state.edges.RaiseIdBound(graph.edges().id_bound());
   const auto fits = [&](const World& world, const WorldState<InEdgeEditor>& state) {
     return CountMisweighed(graph.edges(), ByFeatures(world.theta, graph.attributes()),
                            state.edges.edges()) == 0;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "server/base/memory_budget.h"
@@ -20,6 +21,16 @@ struct WriteResult {
 // A batch on its way to a graph's writer. The callbacks run on any thread, possibly inside Submit,
 // with no lock of the engine held. They must not block, and may call Submit.
 struct Write {
+  // Up to this much memory is never refused, so that a full server still takes deletions.
+  static constexpr size_t kSmallBytes = 256 << 10;
+
+  static absl::Status Abandoned() {
+    return absl::AbortedError("the write was abandoned; nothing was applied");
+  }
+
+  // Sets `charge`, or else `refusal`, and then frees the updates.
+  void Charge(MemoryBudget& memory);
+
   Batch batch;
   // Optional, and shared by the writes of one stream. The writer sets it when one of them fails,
   // and fails with ABORTED each that it finds it set for. A caller sets it to cancel.
@@ -31,7 +42,10 @@ struct Write {
   // reach the writer get their calls in order.
   std::function<void(absl::StatusOr<WriteResult>)> done;
 
-  // Set by the writer: the batch's memory while it is queued, or why there was none for it.
+  // In a cluster, shared by the writes of one stream: the graph that took the first of them.
+  std::shared_ptr<std::optional<uint64_t>> born;
+
+  // The batch's memory while it is queued, or why there was none for it.
   std::shared_ptr<MemoryBudget::Charge> charge;
   absl::Status refusal;
 };

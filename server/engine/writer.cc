@@ -19,7 +19,6 @@ constexpr std::chrono::milliseconds kTick{500};
 constexpr std::chrono::seconds kMinCatchUpPeriod{2};
 constexpr int kCatchUpPeriodPerCost = 10;
 
-constexpr size_t kSmallBatchBytes = 256 << 10;
 // What a put adds to a graph at most, beside its ids: two nodes and an edge, and their times.
 constexpr size_t kPutBytes = 400;
 constexpr size_t kTimeBytes = 250;
@@ -28,12 +27,24 @@ constexpr size_t kWorldPutBytes = 128;
 // Of the deletions that one batch causes by expiry. It keeps a log entry within protobuf's limit.
 constexpr size_t kMaxExpiryBytes = size_t{2} << 30;
 
-size_t QueuedBytes(const Batch& batch) {
-  size_t bytes = batch.updates.size() * sizeof(Update);
-  for (const Update& update : batch.updates)
-    bytes += update.source.size() + update.target.size() + update.details.bytes();
-  return bytes;
+// Whether the write may be looked at.
+absl::Status CheckEnvelope(const Write& write, size_t max_id_bytes) {
+  const Batch& batch = write.batch;
+  const size_t limit = std::max(max_id_bytes, Limits().max_id_bytes);
+  if (write.abandoned != nullptr && *write.abandoned) return Write::Abandoned();
+  if (batch.writer_id.size() > limit) {
+    return absl::InvalidArgumentError(absl::StrCat("the writer id has ", batch.writer_id.size(),
+                                                   " bytes, and the limit is ", limit,
+                                                   "; nothing was applied"));
+  }
+  if (batch.writer_id.empty() != (batch.sequence == 0)) {
+    return absl::InvalidArgumentError(
+        "a writer id and a sequence number of at least 1 go together; nothing was applied");
+  }
+  return absl::OkStatus();
 }
+
+}  // namespace
 
 size_t GrowthBytes(const Batch& batch, const GraphSettings& settings) {
   size_t bytes = 0;
@@ -45,8 +56,6 @@ size_t GrowthBytes(const Batch& batch, const GraphSettings& settings) {
   return bytes;
 }
 
-}  // namespace
-
 absl::Status NotStored(const char* what, const absl::Status& cause) {
   if (absl::IsNotFound(cause)) return cause;
   return {absl::IsResourceExhausted(cause) ? cause.code() : absl::StatusCode::kUnavailable,
@@ -54,13 +63,14 @@ absl::Status NotStored(const char* what, const absl::Status& cause) {
                        "; it is not applied, though a restart may still find it, so retry it")};
 }
 
-Writer::Writer(GraphStore& store, Resources& resources, uint64_t stored_revision,
-               WriterTable writers, Options options)
+Writer::Writer(GraphStore& store, Resources& resources, LoadedGraph& loaded, Options options)
     : store_(store),
       resources_(resources),
       options_(std::move(options)),
-      writers_(std::move(writers)),
-      checkpointer_(store, stored_revision, options_.checkpoint_work),
+      writers_(std::move(loaded.writers)),
+      place_(loaded.place),
+      purges_(place_.purges),
+      checkpointer_(store, loaded.state.revision, options_.checkpoint_work),
       past_deadline_([this] {
         return Clock::now() < deadline_.load() ? absl::OkStatus()
                                                : absl::UnavailableError("the graph is closing");
@@ -75,8 +85,7 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Start(GraphStore& store, LoadedG
                                                       Resources& resources, Options options,
                                                       const Interrupt& interrupt) {
   const uint64_t revision = loaded.state.revision;
-  std::unique_ptr<Writer> writer(
-      new Writer(store, resources, revision, std::move(loaded.writers), std::move(options)));
+  std::unique_ptr<Writer> writer(new Writer(store, resources, loaded, std::move(options)));
   DIM_ASSIGN_OR_RETURN(writer->engine_, Engine::Create(store.settings(), std::move(loaded.state),
                                                        resources, interrupt));
   const GraphStats stats = writer->engine_->Stats();
@@ -86,8 +95,10 @@ absl::StatusOr<std::unique_ptr<Writer>> Writer::Start(GraphStore& store, LoadedG
   }
   const auto replay = [&](const Batch& batch) {
     DIM_RETURN_IF_ERROR(Poll(interrupt));
-    return writer->Apply(batch, interrupt);
+    DIM_RETURN_IF_ERROR(writer->Apply(batch, interrupt));
+    return writer->Resample(interrupt);
   };
+  DIM_RETURN_IF_ERROR(writer->Resample(interrupt));
   DIM_RETURN_IF_ERROR(store.ReadLog(revision, replay));
   DIM_RETURN_IF_ERROR(writer->engine_->CatchUp(interrupt));
   writer->thread_ = std::thread(&Writer::Run, writer.get());
@@ -112,14 +123,7 @@ void Writer::RequestIndex() {
 }
 
 void Writer::Submit(Write write) {
-  const size_t bytes = QueuedBytes(write.batch);
-  // Small batches always get in, so that a full server still takes deletions.
-  if (bytes > kSmallBatchBytes) write.refusal = resources_.memory.CheckRoom(bytes);
-  if (write.refusal.ok()) {
-    write.charge = std::make_shared<MemoryBudget::Charge>(resources_.memory, bytes);
-  } else {
-    write.batch.updates = std::vector<Update>();
-  }
+  write.Charge(resources_.memory);
   queue_.Push(std::move(write));
 }
 
@@ -144,16 +148,8 @@ absl::StatusOr<std::unique_ptr<Reading>> Writer::Read(const Interrupt& interrupt
   return Call<Result>(between_batches, interrupt);
 }
 
-absl::Status Writer::StoreDeletions(const Interrupt& interrupt) {
-  const auto store = [this]() -> absl::Status {
-    if (engine_->graph().has_deleted()) {
-      // A bulk load keeps the names of deleted nodes until a plain batch ends it.
-      const Batch end;
-      DIM_RETURN_IF_ERROR(store_.Append(engine_->revision(), std::array{&end}));
-      const absl::Status applied = Apply(end, past_deadline_);
-      options_.on_change();
-      DIM_RETURN_IF_ERROR(applied);
-    }
+absl::Status Writer::Checkpoint(const Interrupt& interrupt) {
+  const auto store = [this] {
     checkpointer_.NoteWork({});
     return checkpointer_.Finish(*engine_, writers_, past_deadline_);
   };
@@ -169,7 +165,8 @@ void Writer::Run() {
       for (const Write& write : work.writes) write.done(work.closed);
       break;
     }
-    for (std::span<Write> rest = work.writes; !rest.empty();) rest = rest.subspan(WriteGroup(rest));
+    for (std::span<Write> rest = work.writes; !rest.empty();)
+      rest = rest.subspan(WriteGroup(rest, nullptr));
     if (Clock::now() >= next_catch_up_) CatchUp();
     checkpointer_.Tick(*engine_, writers_);
   }
@@ -180,40 +177,19 @@ void Writer::Run() {
   }
 }
 
-// Whether the write may be looked at.
-absl::Status Writer::CheckEnvelope(const Write& write) const {
-  const Batch& batch = write.batch;
-  const size_t limit = std::max(resources_.limits.max_id_bytes, Limits().max_id_bytes);
-  if (write.abandoned != nullptr && *write.abandoned) {
-    return absl::AbortedError("the write was abandoned; nothing was applied");
-  }
-  if (batch.writer_id.size() > limit) {
-    return absl::InvalidArgumentError(absl::StrCat("the writer id has ", batch.writer_id.size(),
-                                                   " bytes, and the limit is ", limit,
-                                                   "; nothing was applied"));
-  }
-  if (batch.writer_id.empty() != (batch.sequence == 0)) {
-    return absl::InvalidArgumentError(
-        "a writer id and a sequence number of at least 1 go together; nothing was applied");
-  }
-  return absl::OkStatus();
-}
-
 // For a write that is no duplicate. `growth` is what those accepted before it may add to memory.
-absl::Status Writer::CheckContents(const Write& write, size_t growth) const {
+absl::Status Writer::CheckRoom(const Write& write, size_t growth) const {
   const Batch& batch = write.batch;
-  const Limits& limits = resources_.limits;
   const size_t bytes = GrowthBytes(batch, store_.settings());
   absl::Status room = write.refusal;
   if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth + bytes));
   DIM_RETURN_IF_ERROR(WithSuffix(room, "; nothing was applied"));
-  DIM_RETURN_IF_ERROR(CheckBatchSize(batch.updates.size(), limits.max_batch_updates));
-  return CheckUpdates(batch.updates, store_.settings().diffusion, limits.max_id_bytes);
+  return CheckBatchSize(batch.updates.size(), resources_.limits.max_batch_updates);
 }
 
-absl::Status Writer::Expire(Batch& batch) const {
-  const auto check_room = [this](size_t bytes) {
-    if (bytes <= kSmallBatchBytes) return absl::OkStatus();
+absl::Status Writer::Expire(Batch& batch, bool budgeted) const {
+  const auto check_room = [&](size_t bytes) {
+    if (bytes <= (budgeted ? Write::kSmallBytes : kMaxExpiryBytes)) return absl::OkStatus();
     if (bytes <= kMaxExpiryBytes) return resources_.memory.CheckRoom(bytes);
     return absl::ResourceExhaustedError(absl::StrCat("its deletions would take ", bytes,
                                                      " bytes, and the limit is ", kMaxExpiryBytes));
@@ -223,27 +199,54 @@ absl::Status Writer::Expire(Batch& batch) const {
                     "; advance the time in smaller steps; nothing was applied");
 }
 
+// `through` counts the group's writes up to the last that was accepted.
+absl::Status Writer::LogGroup(std::span<const Batch* const> accepted, const Order* order,
+                              size_t through) {
+  if (accepted.empty()) return absl::OkStatus();
+  if (order != nullptr) {
+    place_.mark = order->mark;
+    place_.batches = order->first + static_cast<uint32_t>(through);
+    return PersistOrHalt([&] { return store_.Append(engine_->revision(), accepted, &place_); });
+  }
+  absl::Status logged = store_.Append(engine_->revision(), accepted);
+  if (!logged.ok() && !absl::IsNotFound(logged)) {
+    Log(Severity::kError, "a write could not be stored",
+        {{"graph", store_.name()}, {"error", logged.message()}});
+  }
+  return logged;
+}
+
 // Handles the writes up to the first that the validator rejects, and returns their number. What a
-// batch expires depends on the one before it, so under a window each is a group of its own.
-size_t Writer::WriteGroup(std::span<Write> writes) {
-  const bool windowed = store_.settings().diffusion.window > 0;
+// batch expires depends on the one before it, so under a window each is a group of its own. With an
+// `order`, nothing of this server's own bears on a verdict.
+size_t Writer::WriteGroup(std::span<Write> writes, const Order* order) {
+  const Diffusion& diffusion = store_.settings().diffusion;
+  const size_t max_id_bytes =
+      order != nullptr ? order->max_id_bytes : resources_.limits.max_id_bytes;
+  const bool windowed = diffusion.window > 0;
   if (windowed) writes = writes.first(1);
   std::vector<absl::StatusOr<WriteResult>> results;
   std::vector<const Batch*> accepted;
   absl::flat_hash_map<absl::string_view, uint64_t> sequences;
   Validator validator(engine_->graph());
   size_t growth = 0;
+  size_t through = 0;
+  const auto check = [&](Write& write) {
+    DIM_RETURN_IF_ERROR(order != nullptr ? WithSuffix(write.refusal, "; nothing was applied")
+                                         : CheckRoom(write, growth));
+    DIM_RETURN_IF_ERROR(CheckUpdates(write.batch.updates, diffusion, max_id_bytes));
+    return windowed ? Expire(write.batch, order == nullptr) : absl::OkStatus();
+  };
   const auto fail = [](const Write& write) {
     if (write.abandoned != nullptr) *write.abandoned = true;
   };
   for (Write& write : writes) {
     Batch& batch = write.batch;
-    absl::Status status = CheckEnvelope(write);
+    absl::Status status = CheckEnvelope(write, max_id_bytes);
     const bool duplicate = status.ok() && batch.sequence != 0 &&
                            batch.sequence <= std::max(sequences[batch.writer_id],
                                                       writers_.LastSequence(batch.writer_id));
-    if (status.ok() && !duplicate) status = CheckContents(write, growth);
-    if (status.ok() && !duplicate && windowed) status = Expire(batch);
+    if (status.ok() && !duplicate) status = check(write);
     const bool validated = status.ok() && !duplicate;
     if (validated) status = validator.Accept(batch.updates);
     if (!status.ok()) {
@@ -254,6 +257,7 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
     }
     if (!duplicate) {
       accepted.push_back(&batch);
+      through = results.size() + 1;
       growth += GrowthBytes(batch, store_.settings());
       sequences[batch.writer_id] = batch.sequence;
     }
@@ -261,12 +265,7 @@ size_t Writer::WriteGroup(std::span<Write> writes) {
   }
 
   const uint64_t durable = engine_->revision();
-  const absl::Status logged =
-      accepted.empty() ? absl::OkStatus() : store_.Append(durable, accepted);
-  if (!logged.ok() && !absl::IsNotFound(logged)) {
-    Log(Severity::kError, "a write could not be stored",
-        {{"graph", store_.name()}, {"error", logged.message()}});
-  }
+  const absl::Status logged = LogGroup(accepted, order, through);
   for (size_t i = 0; i < results.size(); ++i) {
     absl::StatusOr<WriteResult>& result = results[i];
     if (result.ok() && !logged.ok() && result->revision > durable) {

@@ -14,6 +14,7 @@
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
 #include "server/base/status.h"
+#include "server/engine/change.h"
 #include "server/engine/checkpointer.h"
 #include "server/engine/engine.h"
 #include "server/engine/limits.h"
@@ -24,6 +25,12 @@ namespace dim {
 
 // What a caller is told of a write to the store that failed.
 absl::Status NotStored(const char* what, const absl::Status& cause);
+
+// What a batch may add to a graph's memory.
+size_t GrowthBytes(const Batch& batch, const GraphSettings& settings);
+
+// Tries a write to the store until it succeeds, or `interrupt` ends that.
+absl::Status Persist(absl::FunctionRef<absl::Status()> write, const Interrupt& interrupt);
 
 // The one thread that changes a graph. It takes the queued writes as a group, checks them, logs
 // those that pass with one sync, and then applies and acknowledges them one by one. Memory is
@@ -49,7 +56,17 @@ class Writer {
   const Engine& engine() const { return *engine_; }
   uint64_t checkpoint_revision() const { return checkpointer_.revision(); }
 
+  // Not in a cluster.
   void Submit(Write write);
+  // In a cluster: queues a change to this graph, and never blocks. One that was applied before a
+  // restart is passed over. `done` runs on any thread.
+  void Follow(Mark mark, Change change, VerdictSink done);
+  // Waits for the changes that are queued.
+  absl::Status Drain(const Interrupt& interrupt) {
+    return Call<absl::Status>([this] { return halted_; }, interrupt);
+  }
+  // How many purges have begun. In a cluster a change raises it.
+  std::atomic<uint64_t>& purges() { return purges_; }
   // Has the index catch up soon, if it is behind.
   void RequestIndex();
   // A snapshot between two batches, with its index.
@@ -65,8 +82,13 @@ class Writer {
                                        interrupt);
   }
 
-  // Returns once a checkpoint is stored that holds no node deleted before the call.
-  absl::Status StoreDeletions(const Interrupt& interrupt);
+  // Whether a bulk load keeps the names of deleted nodes, which it does until a plain batch ends
+  // it.
+  absl::StatusOr<bool> KeepsDeleted(const Interrupt& interrupt) {
+    return Call<absl::StatusOr<bool>>([this] { return engine_->graph().has_deleted(); }, interrupt);
+  }
+  // Returns once a checkpoint of the latest revision is stored.
+  absl::Status Checkpoint(const Interrupt& interrupt);
 
   // Fails the queued writes with `reason`. Those that are logged are still applied. Until
   // `deadline`, indexing goes on and a checkpoint is written. Returns at once.
@@ -77,24 +99,47 @@ class Writer {
  private:
   using Clock = Checkpointer::Clock;
 
-  Writer(GraphStore& store, Resources& resources, uint64_t stored_revision, WriterTable writers,
-         Options options);
+  // Where a group of writes stands in a cluster's stream, and the limit that it was proposed under.
+  struct Order {
+    Mark mark;
+    uint32_t first;  // Of the change's parts.
+    size_t max_id_bytes;
+  };
+
+  Writer(GraphStore& store, Resources& resources, LoadedGraph& loaded, Options options);
 
   void Run();
-  size_t WriteGroup(std::span<Write> writes);
-  absl::Status CheckEnvelope(const Write& write) const;
-  absl::Status CheckContents(const Write& write, size_t growth) const;
-  absl::Status Expire(Batch& batch) const;
+  size_t WriteGroup(std::span<Write> writes, const Order* order);
+  absl::Status CheckRoom(const Write& write, size_t growth) const;
+  absl::Status Expire(Batch& batch, bool budgeted) const;
+  absl::Status LogGroup(std::span<const Batch* const> accepted, const Order* order, size_t through);
   template <class Result>
   Result Call(std::function<Result()> task, const Interrupt& interrupt);
   absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
   void CatchUp();
+
+  // In writer_changes.cc. The catalog takes creations and drops.
+  void Take(Mark /*mark*/, const Change::Create& /*change*/, Verdict& /*verdict*/) {}
+  void Take(Mark /*mark*/, Change::Drop /*change*/, Verdict& /*verdict*/) {}
+  void Take(Mark mark, Change::Batches& batches, Verdict& verdict);
+  void Take(Mark mark, const Change::Swap& change, Verdict& verdict);
+  void Take(Mark mark, Change::BeginPurge change, Verdict& verdict);
+  void Take(Mark mark, const Change::Resample& change, Verdict& verdict);
+  void Take(Mark mark, const Change::Pin& change, Verdict& verdict);
+  absl::Status PersistOrHalt(absl::FunctionRef<absl::Status()> write);
+  bool CatchUpOrHalt();
+  absl::Status Move(Mark mark, const DocumentSwap* swap);
+  // Takes the stored resampling, if it belongs to the present revision.
+  absl::Status Resample(const Interrupt& interrupt);
 
   GraphStore& store_;
   Resources& resources_;
   const Options options_;
   std::unique_ptr<Engine> engine_;
   WriterTable writers_;
+  GraphPlace place_;
+  std::atomic<uint64_t> purges_;
+  absl::Status halted_;  // Once a stop has left a change unapplied, no later one may be.
   Checkpointer checkpointer_;
   WriteQueue queue_;
   std::atomic<Clock::time_point> deadline_ = Clock::time_point::max();

@@ -297,7 +297,8 @@ bool Graph::ValuesFit() const {
   return fit && (!has_window() || timed_edges == edges().edge_count());
 }
 
-absl::Status Graph::FinishRestore(const GraphCounters& counters) {
+absl::Status Graph::FinishRestore(const GraphCounters& counters, uint32_t id_bound) {
+  editor_.RaiseIdBound(id_bound);
   counters_ = counters;
   const uint32_t bound = edges().id_bound();
   targets_.Grow(bound);

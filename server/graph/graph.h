@@ -87,7 +87,8 @@ class Graph {
   absl::Status RestoreTime(NodeId source, NodeId target, double time);
   absl::Status RestoreTopics(NodeId source, NodeId target, std::span<const double> weights);
   absl::Status RestoreAttributes(NodeId node, const Attributes& attributes);
-  absl::Status FinishRestore(const GraphCounters& counters);
+  // `id_bound` is the stored graph's, which free ids may have put above its last node.
+  absl::Status FinishRestore(const GraphCounters& counters, uint32_t id_bound = 0);
 
  private:
   void Prefetch(std::span<const Update> updates) const;

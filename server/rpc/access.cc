@@ -7,9 +7,11 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "server/base/settings_text.h"
 #include "server/base/status.h"
 #include "server/engine/catalog.h"
@@ -42,6 +44,47 @@ absl::Status CheckAddress(absl::string_view flag, absl::string_view address) {
   }
   return absl::InvalidArgumentError(
       absl::StrCat(flag, " is \"", address, "\"; it must be HOST:PORT"));
+}
+
+absl::Status CheckNatsUrl(absl::string_view url, const ServerOptions& options) {
+  const ClusterOptions& cluster = options.cluster;
+  // This error must not repeat the URL.
+  if (absl::StrContains(url, '@'))
+    return absl::InvalidArgumentError(
+        "any user can read a password in --nats; use --nats-secret-file");
+  const bool tls = cluster.urls[0].starts_with("tls://") || !cluster.nats_tls_ca.empty() ||
+                   !cluster.nats_tls_cert.empty();
+  if (!absl::ConsumePrefix(&url, "nats://") && !(tls && absl::ConsumePrefix(&url, "tls://")) &&
+      absl::StrContains(url, "://")) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--nats has \"", url, "\"; the URLs must all begin with nats://, or all with tls://"));
+  }
+  DIM_RETURN_IF_ERROR(CheckAddress("an address of --nats", url));
+  const bool credentials =
+      !(cluster.nats_tls_cert + cluster.nats_secret_file + cluster.nats_creds).empty();
+  if (IsLoopback(url) || (tls && credentials) || options.insecure) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      url,
+      " is not a loopback address, so NATS needs TLS with --nats-secret-file, --nats-creds or "
+      "--nats-tls-cert; to do without, pass --insecure"));
+}
+
+absl::Status CheckCluster(const ServerOptions& options) {
+  const ClusterOptions& cluster = options.cluster;
+  if (cluster.urls.empty()) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(CheckName("cluster", cluster.name));
+  if (absl::StrContains(cluster.name, '.'))
+    return absl::InvalidArgumentError("NATS allows no '.' in the name of --cluster");
+  for (const std::string& url : cluster.urls) DIM_RETURN_IF_ERROR(CheckNatsUrl(url, options));
+  if (!options.token_file.empty() && cluster.peer_token_file.empty())
+    return absl::InvalidArgumentError(
+        "with --token-file, the members need --peer-token-file to call each other");
+  if (!cluster.advertise.empty()) return CheckAddress("--advertise", cluster.advertise);
+  if (options.listen.starts_with("0.0.0.0:") || options.listen.starts_with("[::]:")) {
+    return absl::InvalidArgumentError(absl::StrCat("the other members cannot call ", options.listen,
+                                                   "; give --advertise HOST:PORT"));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -123,6 +166,7 @@ absl::Status CheckExposure(const ServerOptions& options) {
         " is not a loopback address, so it needs TLS with --token-file or --tls-client-ca; to do "
         "without, pass --insecure"));
   }
+  DIM_RETURN_IF_ERROR(CheckCluster(options));
   if (options.metrics_listen.empty()) return absl::OkStatus();
   DIM_RETURN_IF_ERROR(CheckAddress("--metrics-listen", options.metrics_listen));
   if (!IsLoopback(options.metrics_listen) && !options.insecure && !options.insecure_metrics) {

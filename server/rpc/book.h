@@ -82,7 +82,8 @@ class Book {
   // Takes out of every document the ids that the graph does not have.
   absl::Status ForgetDeleted() {
     deleting_ = true;
-    graph_.BeginPurge();
+    if (absl::Status begun = graph_.BeginPurge(interrupt_); !begun.ok())
+      return absl::IsNotFound(begun) ? absl::OkStatus() : begun;
     const auto forget = [&](Value& value) {
       DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph_.Read(interrupt_));
       Form::KeepKnown(reading->graph, value);

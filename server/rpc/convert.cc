@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "proto/utf8.h"
 #include "server/base/status.h"
+#include "server/engine/resources.h"
 #include "server/graph/validator.h"
 
 namespace dim {
@@ -270,6 +271,11 @@ void ToProto(std::span<const Seed> seeds, google::protobuf::RepeatedPtrField<v1:
   }
 }
 
+void ToProto(Share share, v1::Shard& proto) {
+  proto.set_number(share.index + 1);
+  proto.set_count(share.count);
+}
+
 void ToProto(const Answer& answer, v1::Answer& proto) {
   proto.set_revision(answer.revision);
   ToProto(answer.seeds, *proto.mutable_seeds());
@@ -281,6 +287,7 @@ void ToProto(const Answer& answer, v1::Answer& proto) {
   if (answer.cost) proto.set_cost(*answer.cost);
   if (answer.guarantee) proto.set_guarantee(*answer.guarantee);
   if (answer.samples_drawn) proto.set_samples_drawn(*answer.samples_drawn);
+  if (answer.missing_shards > 0) proto.set_missing_shards(answer.missing_shards);
 }
 
 void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
@@ -309,6 +316,8 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_checkpoint_revision(stats.checkpoint_revision);
   proto.set_max_id_bytes(static_cast<uint32_t>(graph.limits().max_id_bytes));
   proto.set_graph_bytes(stats.graph_bytes);
+  if (const std::optional<Share> shard = graph.resources().shard)
+    ToProto(*shard, *proto.mutable_shard());
 }
 
 void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {

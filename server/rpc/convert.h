@@ -42,6 +42,7 @@ void SetSpread(const Estimate& estimate, Message& proto) {
   proto.set_spread_upper(estimate.spread_upper);
 }
 
+void ToProto(Share share, v1::Shard& proto);
 void ToProto(const GraphSettings& settings, v1::GraphSettings& proto);
 void ToProto(std::span<const Seed> seeds, google::protobuf::RepeatedPtrField<v1::Seed>& proto);
 void ToProto(const Answer& answer, v1::Answer& proto);

@@ -6,12 +6,13 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/file.h"
 #include "server/base/status.h"
+#include "server/cluster/cluster.h"
 
 namespace dim {
 
 Gate::Gate(ServerOptions options)
     : options_(std::move(options)),
-      metrics_([this] { return Metrics::Load{catalog_, occupied_[0], occupied_[1]}; }) {}
+      metrics_([this] { return Metrics::Load{catalog_, cluster_, occupied_[0], occupied_[1]}; }) {}
 
 absl::Status Gate::LoadTokens() {
   if (options_.token_file.empty()) return absl::OkStatus();
@@ -20,6 +21,11 @@ absl::Status Gate::LoadTokens() {
   const std::lock_guard lock(tokens_mutex_);
   tokens_ = std::make_shared<const Tokens>(std::move(tokens));
   return absl::OkStatus();
+}
+
+void Gate::Open(Catalog& catalog, Cluster* cluster) {
+  cluster_ = cluster;
+  catalog_ = &catalog;
 }
 
 void Gate::Close() {
@@ -54,17 +60,46 @@ absl::Status Gate::Call::Authenticate() {
                                                    : "the bearer token is unknown");
 }
 
+void Gate::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
+  interrupt_ = &interrupt;
+  sync_ = sync;
+}
+
+absl::Status Gate::Call::Sync(absl::string_view graph) {
+  const Interrupt* interrupt = std::exchange(interrupt_, nullptr);
+  if (cluster() == nullptr || interrupt == nullptr) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
+  return cluster()->log().Sync(graph == kAllGraphs ? "" : std::string(graph), *interrupt).status();
+}
+
 absl::StatusOr<Catalog*> Gate::Call::Enter(Right right, absl::string_view graph) {
   DIM_RETURN_IF_ERROR(Authenticate());
   if (rights_ != nullptr) DIM_RETURN_IF_ERROR(rights_->Check(right, graph));
-  if (Catalog* catalog = gate_.catalog_) return catalog;
+  if (Catalog* catalog = gate_.catalog_) {
+    if (sync_) DIM_RETURN_IF_ERROR(Sync(graph));
+    return catalog;
+  }
   return absl::UnavailableError(gate_.closed_ ? "the server is shutting down"
                                               : "the server is recovering");
 }
 
 absl::StatusOr<std::shared_ptr<LiveGraph>> Gate::Call::Graph(Right right, const std::string& name) {
   DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(right, name));
+  absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog->Find(name);
+  if (graph.ok() || cluster() == nullptr || !cluster()->log().progress().has_quorum) return graph;
+  // Even a stale read should find a graph that has only just been created elsewhere.
+  Sync(name).IgnoreError();
   return catalog->Find(name);
+}
+
+absl::StatusOr<std::function<void(Write)>> Gate::Call::OpenWrites(const std::string& name) {
+  DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(Right::kWrite, name));
+  if (cluster() != nullptr) {
+    DIM_RETURN_IF_ERROR(CheckName("graph", name));
+    return cluster()->OpenWrites(name);
+  }
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, catalog->Find(name));
+  return [graph = std::move(graph)](Write write) { graph->Submit(std::move(write)); };
 }
 
 absl::Status Gate::Call::Occupy(Slot slot) {

@@ -4,6 +4,7 @@
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/status.h>
 
+#include <chrono>
 #include <string>
 
 #include "absl/status/status.h"
@@ -14,6 +15,13 @@ namespace dim {
 // The two libraries number their codes alike.
 inline grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
+}
+
+inline absl::Status Interruption(const grpc::ServerContext& context) {
+  if (std::chrono::system_clock::now() >= context.deadline()) {
+    return absl::DeadlineExceededError("the deadline has passed");
+  }
+  return context.IsCancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
 inline absl::string_view AuthorizationOf(const grpc::ServerContextBase& context) {

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
+#include "server/cluster/cluster.h"
 #include "server/planning/targeting/seeds.h"
 #include "server/rpc/backup_folder.h"
 #include "server/rpc/books.h"
@@ -36,7 +37,7 @@ bool HasOptions(const v1::GetSeedsRequest& request) {
 absl::Status HandleWithOptions(const CallContext& context, const v1::GetSeedsRequest& request,
                                v1::GetSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+                       BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
   if (mode == SeedMode::kMaintained)
     return absl::InvalidArgumentError(
@@ -68,6 +69,15 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& co
   return found;
 }
 
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginIndexQuery(const CallContext& context,
+                                                           const std::string& graph,
+                                                           const v1::Freshness& freshness) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found,
+                       BeginHeavyQuery(context, graph, freshness));
+  DIM_RETURN_IF_ERROR(found->CheckWhole());
+  return found;
+}
+
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginStoreCall(const CallContext& context, Right right,
                                                           const std::string& name) {
   DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, context.call.Graph(right, name));
@@ -80,7 +90,7 @@ absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& re
   DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, request.graph()));
   DIM_ASSIGN_OR_RETURN(const GraphSettings settings, FromProto(request.settings()));
   DIM_ASSIGN_OR_RETURN(const Catalog::Created created, catalog->Create(request.graph(), settings));
-  response.set_revision(created.graph->Stats().revision);
+  response.set_revision(created.revision);
   response.set_created(created.is_new);
   ToProto(settings, *response.mutable_settings());
   return absl::OkStatus();
@@ -117,8 +127,14 @@ absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& reque
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
   const uint32_t k = request.has_k() ? request.k() : graph->settings().k;
   DIM_RETURN_IF_ERROR(Await(context, *graph, request.freshness()));
-  if (mode == SeedMode::kGreedy || k != graph->settings().k) {
+  const bool sharded = !graph->CheckWhole().ok() && mode != SeedMode::kMaintained;
+  if (sharded || mode == SeedMode::kGreedy || k != graph->settings().k) {
     DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  }
+  if (sharded) {
+    DIM_ASSIGN_OR_RETURN(const Answer answer, AskShards(context, *graph, k, request));
+    ToProto(answer, *response.mutable_answer());
+    return absl::OkStatus();
   }
   DIM_ASSIGN_OR_RETURN(
       const std::shared_ptr<const Answer> answer,
@@ -134,11 +150,16 @@ absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest&
   DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes,
                        FromProto(request.nodes(), graph->limits()));
   DIM_ASSIGN_OR_RETURN(const Scenario scenario, FromProto(request.scenario(), graph->limits()));
-  DIM_ASSIGN_OR_RETURN(
-      const Estimate estimate,
-      request.scenario().ByteSizeLong() > 0
-          ? TargetedSpread(*graph, scenario, nodes, {context.interrupt, context.deadline})
-          : graph->Spread(nodes, {.allow_stale = true}));
+  const auto ask = [&]() -> absl::StatusOr<Estimate> {
+    if (request.scenario().ByteSizeLong() > 0) {
+      DIM_RETURN_IF_ERROR(graph->CheckWhole());
+      return TargetedSpread(*graph, scenario, nodes, {context.interrupt, context.deadline});
+    }
+    return graph->CheckWhole().ok() ? graph->Spread(nodes, {.allow_stale = true})
+                                    : AskShards(context, *graph, nodes, request);
+  };
+  DIM_ASSIGN_OR_RETURN(const Estimate estimate, ask());
+  if (estimate.missing_shards > 0) response.set_missing_shards(estimate.missing_shards);
   response.set_revision(estimate.revision);
   SetSpread(estimate, response);
   return absl::OkStatus();
@@ -217,7 +238,8 @@ absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& /
     DIM_RETURN_IF_ERROR(CampaignBook(*graph, context.interrupt).ForgetDeleted());
     DIM_RETURN_IF_ERROR(SurveyBook(*graph, context.interrupt).ForgetDeleted());
   }
-  return catalog->Purge(context.interrupt);
+  Cluster* cluster = context.call.cluster();
+  return cluster != nullptr ? cluster->Purge(context.interrupt) : catalog->Purge(context.interrupt);
 }
 
 }  // namespace dim

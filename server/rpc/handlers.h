@@ -29,9 +29,20 @@ using Sender = std::function<absl::Status(const Response&)>;
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
                                                            const std::string& graph,
                                                            const v1::Freshness& freshness);
+// The same, for a question that a shard cannot answer.
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginIndexQuery(const CallContext& context,
+                                                           const std::string& graph,
+                                                           const v1::Freshness& freshness);
 // For a call on a graph's documents: checks the right, and takes the same slot.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginStoreCall(const CallContext& context, Right right,
                                                           const std::string& name);
+
+// On a shard, these stand for LiveGraph::Seeds and LiveGraph::Spread.
+absl::StatusOr<Answer> AskShards(const CallContext& context, LiveGraph& graph, uint32_t k,
+                                 const v1::GetSeedsRequest& request);
+absl::StatusOr<Estimate> AskShards(const CallContext& context, LiveGraph& graph,
+                                   std::span<const std::string> nodes,
+                                   const v1::EstimateSpreadRequest& request);
 
 absl::Status Handle(const CallContext& context, const v1::CreateGraphRequest& request,
                     v1::CreateGraphResponse& response);
@@ -89,6 +100,10 @@ absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& re
                     const Sender<v1::ExportGraphResponse>& send);
 absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& request,
                     v1::VerifyIndexResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetDigestRequest& request,
+                    v1::GetDigestResponse& response);
+absl::Status Handle(const CallContext& context, const v1::GetClusterRequest& request,
+                    v1::GetClusterResponse& response);
 absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& request,
                     v1::CreateBackupResponse& response);
 absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& request,

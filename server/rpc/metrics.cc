@@ -6,12 +6,14 @@
 #include <prometheus/registry.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <exception>
 #include <fstream>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "server/cluster/cluster.h"
 
 namespace dim {
 namespace {
@@ -84,6 +86,16 @@ class LoadCollector : public prometheus::Collectable {
     gauge("dimd_memory_limit_bytes", "The memory budget", load.catalog->memory().limit());
     gauge("dimd_store_failing", "1 from a failed write until one succeeds",
           load.catalog->is_store_failing() ? 1 : 0);
+    if (load.cluster != nullptr) {
+      const OrderedLog::Progress progress = load.cluster->log().progress();
+      gauge("dimd_cluster_quorum", "1 while the stream takes writes and delivers them",
+            progress.has_quorum ? 1 : 0);
+      gauge("dimd_cluster_position", "The stream is applied up to this message", progress.position);
+      gauge("dimd_cluster_lag_messages", "Messages that are known and not yet applied",
+            progress.head - progress.position);
+      gauge("dimd_cluster_members", "Members that are alive",
+            std::ranges::count_if(load.cluster->members(), &Roster::Entry::alive));
+    }
     const size_t first = families.size();
     for (const GraphMetric& metric : GraphMetrics()) {
       families.push_back({metric.name, metric.help, metric.type});

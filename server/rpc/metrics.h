@@ -11,12 +11,15 @@
 
 namespace dim {
 
+class Cluster;
+
 // The server's Prometheus metrics, which docs/operations.md lists. Thread-safe.
 class Metrics {
  public:
   // What is read at each scrape.
   struct Load {
     const Catalog* catalog = nullptr;  // Null unless the server is ready.
+    const Cluster* cluster = nullptr;
     size_t streams = 0;
     size_t heavy_queries = 0;
   };

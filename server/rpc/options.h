@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string>
 
+#include "server/cluster/options.h"
 #include "server/engine/catalog.h"
 
 namespace dim {
@@ -11,6 +12,7 @@ namespace dim {
 // The settings of dimd. docs/operations.md explains each. An empty string means none.
 struct ServerOptions {
   CatalogOptions catalog;
+  ClusterOptions cluster;
   std::string listen = "127.0.0.1:7411";
   std::string metrics_listen;
 

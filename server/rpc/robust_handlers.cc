@@ -53,7 +53,7 @@ void SetAnswer(const RobustAnswer& answer, v1::RobustAnswer& proto) {
 absl::Status Handle(const CallContext& context, const v1::GetRobustSeedsRequest& request,
                     v1::GetRobustSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+                       BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
   DIM_ASSIGN_OR_RETURN(
       const RobustAnswer answer,
@@ -66,7 +66,7 @@ absl::Status Handle(const CallContext& context, const v1::GetRobustSeedsRequest&
 absl::Status Handle(const CallContext& context, const v1::EstimateWorstCaseRequest& request,
                     v1::EstimateWorstCaseResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+                       BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const Names nodes, FromProto(request.nodes(), graph->limits()));
   DIM_ASSIGN_OR_RETURN(
       const RobustAnswer answer,

@@ -48,6 +48,7 @@ uint32_t CurrentRound(const v1::Campaign& campaign) {
 }
 
 absl::Status ChooseRound(const CallContext& context, LiveGraph& graph, v1::Campaign& campaign) {
+  DIM_RETURN_IF_ERROR(graph.CheckWhole());
   // The round would stay without seeds for good.
   if (graph.Stats().nodes == 0) return absl::FailedPreconditionError("the graph has no nodes yet");
   DIM_ASSIGN_OR_RETURN(Rounds rounds, RoundsOf(campaign.settings(), graph.limits()));
@@ -107,7 +108,7 @@ absl::Status Record(uint32_t number, const Names& activated, const Names& known,
 absl::Status Handle(const CallContext& context, const v1::PlanRoundsRequest& request,
                     v1::PlanRoundsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+                       BeginIndexQuery(context, request.graph(), request.freshness()));
   if (!v1::Strategy_IsValid(request.strategy()))
     return UnknownValue("strategy", request.strategy());
   DIM_ASSIGN_OR_RETURN(const Rounds rounds, RoundsOf(request.rounds(), graph->limits()));
@@ -122,7 +123,7 @@ absl::Status Handle(const CallContext& context, const v1::PlanRoundsRequest& req
 absl::Status Handle(const CallContext& context, const v1::ScorePlanRequest& request,
                     v1::ScorePlanResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+                       BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const Scenario scenario, FromProto(request.scenario(), graph->limits()));
   DIM_RETURN_IF_ERROR(CheckListSize(request.rounds_size(), graph->limits()));
   std::vector<Names> seeds(request.rounds_size());
@@ -141,6 +142,7 @@ absl::Status Handle(const CallContext& context, const v1::ScorePlanRequest& requ
 absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest& request,
                     v1::CreateCampaignResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
+  DIM_RETURN_IF_ERROR(graph->CheckWhole());
   CampaignBook book(*graph, context.interrupt);
   response.set_revision(graph->Stats().revision);
   while (true) {

@@ -13,6 +13,8 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/file.h"
 #include "server/base/status.h"
+#include "server/cluster/cluster.h"
+#include "server/rpc/peer_service.h"
 #include "server/rpc/service.h"
 
 namespace dim {
@@ -37,6 +39,17 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const Serve
   DIM_ASSIGN_OR_RETURN(pair.private_key, ReadFile(options.tls_key));
   DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_client_ca));
   return grpc::SslServerCredentials(tls);
+}
+
+// Members trust each other as they trust clients, and show each other their own certificates.
+ClusterOptions WithPeerAccess(const ServerOptions& options) {
+  ClusterOptions cluster = options.cluster;
+  cluster.peer_tls = !options.tls_cert.empty();
+  if (options.tls_client_ca.empty()) return cluster;
+  if (cluster.peer_tls_ca.empty()) cluster.peer_tls_ca = options.tls_client_ca;
+  cluster.peer_tls_cert = options.tls_cert;
+  cluster.peer_tls_key = options.tls_key;
+  return cluster;
 }
 
 }  // namespace
@@ -67,6 +80,10 @@ absl::Status Server::StartGrpc() {
   int port = 0;
   builder.AddListeningPort(options.listen, credentials, &port);
   builder.RegisterService(service_.get());
+  if (!options.cluster.urls.empty()) {
+    peer_service_ = MakePeerService(gate_);
+    builder.RegisterService(peer_service_.get());
+  }
   builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_message_bytes));
   grpc::ResourceQuota quota;
   quota.SetMaxThreads(
@@ -100,16 +117,31 @@ void Server::SetServing(bool serving) {
 }
 
 absl::Status Server::Recover() {
-  DIM_ASSIGN_OR_RETURN(catalog_, Catalog::Open(gate_.options().catalog));
-  gate_.Open(*catalog_);
+  const ServerOptions& options = gate_.options();
+  CatalogOptions catalog = options.catalog;
+  if (!options.cluster.urls.empty()) {
+    const std::string& advertised = options.cluster.advertise;
+    DIM_ASSIGN_OR_RETURN(
+        cluster_, Cluster::Join(WithPeerAccess(options), advertised.empty() ? address_ : advertised,
+                                catalog));
+  }
+  DIM_ASSIGN_OR_RETURN(catalog_, Catalog::Open(catalog));
+  if (cluster_ != nullptr) DIM_RETURN_IF_ERROR(cluster_->Start(*catalog_, catalog.interrupt));
+  gate_.Open(*catalog_, cluster_.get());
+  if (cluster_ != nullptr) cluster_->Announce();
   SetServing(true);
   return absl::OkStatus();
+}
+
+absl::Status Server::failure() const {
+  return cluster_ != nullptr ? cluster_->log().failure() : absl::OkStatus();
 }
 
 Server::~Server() {
   if (server_ == nullptr) return;
   SetServing(false);
   gate_.Close();
+  if (cluster_ != nullptr) cluster_->Stop();
   if (catalog_ != nullptr) catalog_->Close();
   server_->Shutdown(std::chrono::system_clock::now() + kStreamGrace);
 }

@@ -16,7 +16,7 @@ class Service;
 
 namespace dim {
 
-// dimd, without its flags and signals. Only ReloadTokens may run beside another call.
+// dimd, without its flags and signals. Only ReloadTokens and failure may run beside another call.
 class Server {
  public:
   // Checks the options and starts to listen. Until Recover is done, health says NOT_SERVING and
@@ -27,9 +27,12 @@ class Server {
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
 
-  // Opens the store, and starts to serve.
+  // Joins any cluster, opens the store, and starts to serve.
   absl::Status Recover();
   absl::Status ReloadTokens() { return gate_.LoadTokens(); }
+
+  // Why a cluster's member must stop, if it must.
+  absl::Status failure() const;
 
   // HOST:PORT, with the port that was picked for 0.
   const std::string& address() const { return address_; }
@@ -42,8 +45,10 @@ class Server {
   void SetServing(bool serving);
 
   std::unique_ptr<Catalog> catalog_;
+  std::unique_ptr<Cluster> cluster_;
   Gate gate_;
   std::unique_ptr<grpc::Service> service_;
+  std::unique_ptr<grpc::Service> peer_service_;
   std::unique_ptr<grpc::Server> server_;
   std::string address_;
   std::string metrics_address_;

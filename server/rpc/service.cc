@@ -16,11 +16,15 @@ namespace {
 using grpc::ServerContext;
 using grpc::Status;
 
-absl::Status Interruption(const ServerContext& context) {
-  if (std::chrono::system_clock::now() >= context.deadline()) {
-    return absl::DeadlineExceededError("the deadline has passed");
-  }
-  return context.IsCancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
+// Whether a cluster's member must catch up with the stream before it looks at the request. A
+// creation or a drop goes through the stream itself.
+template <class Request>
+bool NeedsSync(const Request& request) {
+  if constexpr (requires { request.freshness(); }) return !request.freshness().allow_stale();
+  if constexpr (requires { request.allow_stale(); }) return !request.allow_stale();
+  return !std::is_same_v<Request, v1::CreateGraphRequest> &&
+         !std::is_same_v<Request, v1::DropGraphRequest> &&
+         !std::is_same_v<Request, v1::GetClusterRequest>;
 }
 
 std::chrono::steady_clock::time_point DeadlineOf(const ServerContext& context) {
@@ -56,6 +60,7 @@ using ServiceBase =
           Api::WithStreamedUnaryMethod_AnswerSurvey, Api::WithStreamedUnaryMethod_GetSurveySeeds,
           Api::WithStreamedUnaryMethod_GetSurvey, Api::WithStreamedUnaryMethod_ListSurveys,
           Api::WithStreamedUnaryMethod_CloseSurvey, Api::WithStreamedUnaryMethod_GetCascadeSeeds,
+          Api::WithStreamedUnaryMethod_GetDigest, Api::WithStreamedUnaryMethod_GetCluster,
           Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
 
 class Service final : public ServiceBase {
@@ -109,6 +114,8 @@ class Service final : public ServiceBase {
   DIM_METHOD(WatchSeeds, ServerSplitStreamer)
   DIM_METHOD(ExportGraph, ServerSplitStreamer)
   DIM_METHOD(VerifyIndex, ServerUnaryStreamer)
+  DIM_METHOD(GetDigest, ServerUnaryStreamer)
+  DIM_METHOD(GetCluster, ServerUnaryStreamer)
   DIM_METHOD(CreateBackup, ServerUnaryStreamer)
   DIM_METHOD(PurgeDeleted, ServerUnaryStreamer)
 
@@ -134,6 +141,7 @@ class Service final : public ServiceBase {
         return absl::InvalidArgumentError(
             "the request is malformed, or has a string that is not UTF-8");
       }
+      call.AllowWaits(call_context.interrupt, NeedsSync(request));
       if constexpr (kUnary) {
         Response response;
         DIM_RETURN_IF_ERROR(Handle(call_context, request, response));

@@ -66,7 +66,7 @@ absl::Status Handle(const CallContext& context, const v1::SimulateSpreadRequest&
 absl::Status Handle(const CallContext& context, const v1::CompareSeedsRequest& request,
                     v1::CompareSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+                       BeginIndexQuery(context, request.graph(), request.freshness()));
   std::vector<Method> methods;
   for (const int method : request.methods()) {
     if (method == 0 || !v1::Method_IsValid(method)) return UnknownValue("a method", method);

@@ -52,15 +52,14 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
   absl::Status Submit(const Gate& gate, const grpc::ByteBuffer& buffer) {
     DIM_RETURN_IF_ERROR(call_.Authenticate());
     DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(gate, buffer));
-    DIM_ASSIGN_OR_RETURN(const auto graph, call_.Graph(Right::kWrite, request.graph));
+    DIM_ASSIGN_OR_RETURN(const auto submit, call_.OpenWrites(request.graph));
     DIM_RETURN_IF_ERROR(call_.Occupy(Gate::Slot::kStream));
-    graph->Submit({.batch = std::move(request.batch),
-                   .abandoned = abandoned_,
-                   .done = [this](const absl::StatusOr<WriteResult>& result) {
-                     if (result.ok())
-                       response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
-                     End(result.status());
-                   }});
+    submit({.batch = std::move(request.batch),
+            .abandoned = abandoned_,
+            .done = [this](const absl::StatusOr<WriteResult>& result) {
+              if (result.ok()) response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
+              End(result.status());
+            }});
     return absl::OkStatus();
   }
 
@@ -121,28 +120,28 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     const Clock::time_point start = Clock::now();
     DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(gate_, request_));
     request_.Clear();
-    if (graph_ == nullptr) {
-      DIM_ASSIGN_OR_RETURN(graph_, call_.Graph(Right::kWrite, request.graph));
-    } else if (!request.graph.empty() && request.graph != graph_->name()) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("this stream writes to ", graph_->name(), " only"));
+    if (!submit_) {
+      DIM_ASSIGN_OR_RETURN(submit_, call_.OpenWrites(request.graph));
+      graph_ = request.graph;
+    } else if (!request.graph.empty() && request.graph != graph_) {
+      return absl::InvalidArgumentError(absl::StrCat("this stream writes to ", graph_, " only"));
     }
-    DIM_RETURN_IF_ERROR(call_.Enter(Right::kWrite, graph_->name()).status());
+    DIM_RETURN_IF_ERROR(call_.Enter(Right::kWrite, graph_).status());
     {
       const std::lock_guard lock(mutex_);
       if (!write_failure_.ok()) return write_failure_;
       ++unanswered_;
     }
     // A copy, as this reactor may be gone before Submit returns.
-    const std::shared_ptr<LiveGraph> graph = graph_;
-    graph->Submit({.batch = std::move(request.batch),
-                   .abandoned = abandoned_,
-                   .admitted = [this] { OnAdmitted(); },
-                   .done =
-                       [this, start](const absl::StatusOr<WriteResult>& result) {
-                         call_.ObserveLatency(start);
-                         OnAnswered(result);
-                       }});
+    const std::function<void(Write)> submit = submit_;
+    submit({.batch = std::move(request.batch),
+            .abandoned = abandoned_,
+            .admitted = [this] { OnAdmitted(); },
+            .done =
+                [this, start](const absl::StatusOr<WriteResult>& result) {
+                  call_.ObserveLatency(start);
+                  OnAnswered(result);
+                }});
     return absl::OkStatus();
   }
 
@@ -192,7 +191,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
   Gate& gate_;
   Gate::Call call_;
   grpc::ByteBuffer request_;
-  std::shared_ptr<LiveGraph> graph_;
+  std::string graph_;
+  std::function<void(Write)> submit_;
   const std::shared_ptr<std::atomic<bool>> abandoned_ = std::make_shared<std::atomic<bool>>();
 
   std::mutex mutex_;

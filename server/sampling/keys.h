@@ -4,10 +4,13 @@
 #ifndef SERVER_SAMPLING_KEYS_H_
 #define SERVER_SAMPLING_KEYS_H_
 
+#include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 
 #include "server/graph/in_edges.h"
+#include "server/sampling/share.h"
 
 namespace dim {
 
@@ -54,12 +57,14 @@ struct PoolSpec {
   uint64_t salt = 0;
   // The expected number of sets per node. Coverage / rate estimates spread without bias.
   double rate = 1;
+  Share share;
 };
 
 class Keys {
  public:
   explicit Keys(const PoolSpec& spec)
-      : row_salt_(Combine(spec.salt, 0)),
+      : share_(spec.share),
+        row_salt_(Combine(spec.salt, 0)),
         set_salt_(static_cast<uint32_t>(Combine(spec.salt, 1))),
         replicas_(static_cast<uint32_t>(std::ceil(spec.rate))),
         last_replica_(static_cast<uint64_t>((spec.rate - (replicas_ - 1)) * 0x1p32)) {}
@@ -74,6 +79,15 @@ class Keys {
   uint32_t SetCountAt(NodeId root, double rate) const {
     const auto scaled = static_cast<uint64_t>(static_cast<int64_t>(rate * 0x1p32));
     return static_cast<uint32_t>((scaled + ~Mix(OfRow(root, kRootClass, 0))) >> 32);
+  }
+  // Calls visit(set) for each of the root's sets in [begin, end) that the pool's share holds.
+  template <class Visit>
+  void ForEachHeld(NodeId root, Visit visit, size_t begin = 0, size_t end = ~size_t{0}) const {
+    const size_t first = Index(FirstSet(root));
+    const size_t last = std::min(end, first + SetCount(root));
+    for (size_t set = std::max(begin, first); set < last; ++set) {
+      if (share_.Holds(set)) visit(SetId{static_cast<uint32_t>(set)});
+    }
   }
   NodeId RootOf(SetId set) const { return NodeId{Index(set) / replicas_}; }
 
@@ -94,6 +108,7 @@ class Keys {
   static constexpr uint32_t kRootClass = 14;
   static constexpr uint32_t kChoiceClass = 15;
 
+  Share share_;
   uint64_t row_salt_;
   uint32_t set_salt_;
   uint32_t replicas_;

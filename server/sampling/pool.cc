@@ -29,12 +29,8 @@ void ListSets(const InEdges& edges, const Keys& keys, size_t begin, size_t end,
               std::vector<SetId>& sets) {
   for (size_t id = begin / keys.replicas(); id * keys.replicas() < end; ++id) {
     const NodeId root{static_cast<uint32_t>(id)};
-    const size_t first = Index(keys.FirstSet(root));
-    const size_t last = std::min(end, first + keys.SetCount(root));
-    if (last == first || !edges.Has(root)) continue;
-    for (size_t set = std::max(begin, first); set < last; ++set) {
-      sets.push_back(SetId{static_cast<uint32_t>(set)});
-    }
+    if (keys.SetCount(root) == 0 || !edges.Has(root)) continue;
+    keys.ForEachHeld(root, [&](SetId set) { sets.push_back(set); }, begin, end);
   }
 }
 
@@ -97,8 +93,8 @@ absl::StatusOr<Pool> Pool::Restore(const InEdges& edges, const PoolSpec& spec,
   for (uint32_t id = 0; id < pool.set_bound(); ++id) {
     const std::span<const NodeId> members = pool.Members(SetId{id});
     const NodeId root = pool.keys_.RootOf(SetId{id});
-    const bool exists =
-        edges.Has(root) && id - Index(pool.keys_.FirstSet(root)) < pool.keys_.SetCount(root);
+    const bool exists = edges.Has(root) && spec.share.Holds(id) &&
+                        id - Index(pool.keys_.FirstSet(root)) < pool.keys_.SetCount(root);
     if (members.empty() ? exists : !exists || members[0] != root) return misfit;
     for (const NodeId member : members) {
       if (Index(member) >= last_holder.size()) return misfit;
@@ -118,6 +114,15 @@ Pool Pool::Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& wo
   pool.present_ = std::move(present);
   pool.present_.resize(pool.holders_.size());
   pool.Invert(workers);
+  return pool;
+}
+
+Pool Pool::Outline(const InEdges& edges, const PoolSpec& spec, uint64_t sets, uint64_t members) {
+  Pool pool(spec);
+  pool.node_count_ = edges.node_count();
+  pool.edge_count_ = edges.edge_count();
+  pool.set_count_ = sets;
+  pool.member_count_ = members;
   return pool;
 }
 

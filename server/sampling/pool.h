@@ -39,6 +39,9 @@ class Pool {
   // Indexes any sets, whose pages must be packed, for selection alone: the pool has no spec, and
   // describes no graph.
   static Pool Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& workers);
+  // Has only the spec and the counts of a pool whose sets are spread over shards. That is all that
+  // the certificate and the sizing rules read.
+  static Pool Outline(const InEdges& edges, const PoolSpec& spec, uint64_t sets, uint64_t members);
 
   const PoolSpec& spec() const { return spec_; }
   const Keys& keys() const { return keys_; }

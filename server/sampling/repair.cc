@@ -182,12 +182,10 @@ void Repairer::FindSuspects(const GraphView& graph, const Journal& journal, cons
       if (allowance_ < 0) return;
       if (touched.was_present != edges.Has(touched.node)) {
         // The other sets of a deleted node are found through the edges that it had.
-        const uint32_t first = Index(pool.keys().FirstSet(touched.node));
-        const uint32_t count = pool.keys().SetCount(touched.node);
-        if (!Spend(count * suspect_cost)) return;
-        for (uint32_t id = first; id < first + count; ++id) {
-          scratch.suspects.Push(Suspect(SetId{id}, kRootChanged));
-        }
+        if (!Spend(pool.keys().SetCount(touched.node) * suspect_cost / pool.spec().share.count))
+          return;
+        pool.keys().ForEachHeld(
+            touched.node, [&](SetId set) { scratch.suspects.Push(Suspect(set, kRootChanged)); });
       } else if (touched.was_present && !pool.Holders(touched.node).empty()) {
         const std::span<const SetId> holders = pool.Holders(touched.node);
         const std::span<const SetId> found =
@@ -290,7 +288,8 @@ CoverageDelta Repairer::Commit(const GraphView& graph, const Journal& journal, P
     const bool present = graph.edges().Has(touched.node);
     if (present == touched.was_present) continue;
     pool.present_[Index(touched.node)] = present;
-    const uint64_t sets = pool.keys().SetCount(touched.node);
+    uint64_t sets = 0;
+    pool.keys().ForEachHeld(touched.node, [&](SetId) { ++sets; });
     pool.set_count_ += present ? sets : -sets;
   }
   CommitSets(pool);

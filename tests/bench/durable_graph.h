@@ -19,8 +19,9 @@ class DurableGraph {
   DurableGraph(const Options& options, const GraphSettings& settings,
                const std::vector<Batch>& load)
       : catalog_(Checked(
-            Catalog::Open({.data_dir = dir_.path() + "/data", .threads = options.threads}))),
-        graph_(Checked(catalog_->Create("g", settings)).graph) {
+            Catalog::Open({.data_dir = dir_.path() + "/data", .threads = options.threads}))) {
+    Checked(catalog_->Create("g", settings));
+    graph_ = Checked(catalog_->Find("g"));
     for (const Batch& batch : load) Checked(graph_->Apply(batch));
   }
 

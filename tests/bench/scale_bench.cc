@@ -35,7 +35,8 @@ class StoredGraph {
 
   void Open() {
     catalog_ = Checked(Catalog::Open(options_));
-    graph_ = Checked(catalog_->Create("bench", settings_)).graph;
+    Checked(catalog_->Create("bench", settings_));
+    graph_ = Checked(catalog_->Find("bench"));
   }
   void Close() {
     graph_.reset();

@@ -57,30 +57,8 @@ class AccessTest : public ServerTest {
     return call.Read() ? StatusCode::kOk : call.Finish().code();
   }
 
-  // Makes NAME.crt and NAME.key, signed by `authority`, or by themselves.
   void Certify(const std::string& name, const std::string& authority = "") const {
-    std::vector<std::string> command = {"/usr/bin/env",
-                                        "openssl",
-                                        "req",
-                                        "-x509",
-                                        "-newkey",
-                                        "ec",
-                                        "-pkeyopt",
-                                        "ec_paramgen_curve:prime256v1",
-                                        "-nodes",
-                                        "-subj",
-                                        "/CN=" + name,
-                                        "-addext",
-                                        "subjectAltName=DNS:" + name,
-                                        "-keyout",
-                                        Path(name + ".key"),
-                                        "-out",
-                                        Path(name + ".crt")};
-    if (!authority.empty()) {
-      command.insert(command.end(),
-                     {"-CA", Path(authority + ".crt"), "-CAkey", Path(authority + ".key")});
-    }
-    ASSERT_EQ(Process(command).Wait().code, 0);
+    testing::Certify(files_.path(), name, authority);
   }
 
  private:
@@ -95,7 +73,7 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
       {"ApplyUpdates", 1}, {"StreamUpdates", 1}, {"CreateGraph", 2},   {"DropGraph", 2},
       {"ListGraphs", 3},   {"CreateBackup", 3},  {"PurgeDeleted", 3},  {"CreateCampaign", 1},
       {"NextRound", 1},    {"ReportRound", 1},   {"CloseCampaign", 1}, {"CreateSurvey", 1},
-      {"AnswerSurvey", 1}, {"CloseSurvey", 1}};
+      {"AnswerSurvey", 1}, {"CloseSurvey", 1},   {"GetCluster", 3}};
   const google::protobuf::FileDescriptor& file = *v1::Batch::descriptor()->file();
   ASSERT_EQ(file.service_count(), 1);
   ASSERT_GE(file.service(0)->method_count(), 13);

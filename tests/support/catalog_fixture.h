@@ -26,7 +26,8 @@ class CatalogFixture : public ::testing::Test {
 
   // The graph "g", which is created if it is missing.
   std::shared_ptr<LiveGraph> Create(const GraphSettings& settings = {.k = 4}) {
-    return catalog_->Create("g", settings).value().graph;
+    EXPECT_OK(catalog_->Create("g", settings));
+    return catalog_->Find("g").value();
   }
 
   static Answer Seeds(LiveGraph& graph, SeedMode mode) {

@@ -1,0 +1,110 @@
+#include "server/cluster/batcher.h"
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "server/engine/resources.h"
+
+namespace dim {
+namespace {
+
+constexpr std::chrono::milliseconds kIdle{200};
+constexpr uint64_t kMaxGroupBytes = 4 << 20;
+// What an update and a batch take in a change at most, beside their ids and details.
+constexpr size_t kUpdateBytes = 24;
+constexpr size_t kBatchBytes = 512;
+
+size_t MostBytes(const Batch& batch) {
+  size_t bytes = kBatchBytes + batch.writer_id.size();
+  for (const Update& update : batch.updates)
+    bytes += kUpdateBytes + update.source.size() + update.target.size() + update.details.bytes();
+  return bytes;
+}
+
+// Puts the writes of each stream together, in their order.
+void GroupByStream(std::vector<Write>& writes) {
+  absl::flat_hash_map<const void*, size_t> ranks;
+  for (const Write& write : writes) ranks.try_emplace(write.abandoned.get(), ranks.size());
+  std::ranges::stable_sort(writes, {},
+                           [&](const Write& write) { return ranks.at(write.abandoned.get()); });
+}
+
+}  // namespace
+
+Batcher::~Batcher() {
+  std::unique_lock lock(mutex_);
+  retired_.wait(lock, [this] { return lanes_.empty(); });
+}
+
+void Batcher::Submit(const std::string& graph, Write write) {
+  write.Charge(catalog_.resources().memory);
+  std::shared_ptr<Lane> lane;
+  {
+    const std::lock_guard lock(mutex_);
+    std::shared_ptr<Lane>& entry = lanes_[graph];
+    if (entry == nullptr) {
+      entry = std::make_shared<Lane>();
+      std::thread([this, graph, entry] { Run(graph, *entry); }).detach();
+    }
+    lane = entry;
+    ++lane->unanswered;
+  }
+  lane->queue.Push(std::move(write));
+}
+
+void Batcher::Run(const std::string& graph, Lane& lane) {
+  while (true) {
+    std::vector<Write> writes = lane.queue.Take(std::chrono::steady_clock::now() + kIdle).writes;
+    GroupByStream(writes);
+    for (std::span<Write> rest = writes; !rest.empty();)
+      rest = rest.subspan(ProposeSome(graph, rest));
+    const std::lock_guard lock(mutex_);
+    lane.unanswered -= writes.size();
+    if (writes.empty() && lane.unanswered == 0) {
+      lanes_.erase(graph);
+      retired_.notify_all();
+      return;
+    }
+  }
+}
+
+// Answers as many writes as fit one change, and returns their number.
+size_t Batcher::ProposeSome(const std::string& graph, std::span<Write> writes) {
+  const auto is_abandoned = [](const Write& write) { return write.abandoned && *write.abandoned; };
+  if (is_abandoned(writes[0])) {
+    writes[0].done(Write::Abandoned());
+    return 1;
+  }
+  const Limits& limits = catalog_.resources().limits;
+  Change::Batches batches{.max_id_bytes = limits.max_id_bytes};
+  const uint64_t room = std::min(kMaxGroupBytes, log_.max_change_bytes());
+  size_t bytes = 0;
+  size_t growth = 0;
+  for (size_t i = 0; i < writes.size(); ++i) {
+    Write& write = writes[i];
+    bytes += MostBytes(write.batch);
+    if (i > 0 && (bytes > room || is_abandoned(write))) break;
+    write.refusal.Update(catalog_.Screen(graph, write.batch, growth));
+    if (!write.refusal.ok()) write.batch.updates = {};
+    batches.parts.push_back({std::move(write.batch), write.refusal,
+                             i > 0 && write.abandoned && write.abandoned == writes[i - 1].abandoned,
+                             write.born ? *write.born : std::nullopt});
+  }
+  const size_t count = batches.parts.size();
+  absl::StatusOr<Verdict> verdict =
+      log_.Propose({graph, std::nullopt, std::move(batches)}, nullptr);
+  for (size_t i = 0; i < count; ++i) {
+    Write& write = writes[i];
+    absl::StatusOr<WriteResult> result = verdict.ok() ? verdict->writes.at(i) : verdict.status();
+    if (!result.ok() && write.abandoned) *write.abandoned = true;
+    if (result.ok() && write.born) *write.born = verdict->born;
+    write.done(std::move(result));
+  }
+  return count;
+}
+
+}  // namespace dim

@@ -1,0 +1,50 @@
+#ifndef SERVER_CLUSTER_BATCHER_H_
+#define SERVER_CLUSTER_BATCHER_H_
+
+#include <condition_variable>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+
+#include "server/cluster/ordered_log.h"
+#include "server/engine/write_queue.h"
+
+namespace dim {
+
+// Proposes a member's batches of updates. Those of one graph that wait together become one change,
+// and so share a trip through the stream and a sync on each member. Only one such change is under
+// way at a time: a batch is never sent before the fate of those before it in its stream is known.
+// Thread-safe.
+class Batcher {
+ public:
+  Batcher(OrderedLog& log, Catalog& catalog) : log_(log), catalog_(catalog) {}
+  // It must follow the log's Stop.
+  ~Batcher();
+  Batcher(const Batcher&) = delete;
+  Batcher& operator=(const Batcher&) = delete;
+
+  // As LiveGraph::Submit. The graph need not have reached this member yet.
+  void Submit(const std::string& graph, Write write);
+
+ private:
+  // The queue of a graph that is being written to, which has a thread until it is idle.
+  struct Lane {
+    WriteQueue queue;
+    size_t unanswered = 0;
+  };
+
+  void Run(const std::string& graph, Lane& lane);
+  size_t ProposeSome(const std::string& graph, std::span<Write> writes);
+
+  OrderedLog& log_;
+  Catalog& catalog_;
+  std::mutex mutex_;
+  std::condition_variable retired_;
+  std::map<std::string, std::shared_ptr<Lane>> lanes_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_BATCHER_H_

@@ -1,0 +1,145 @@
+#include "server/cluster/cluster.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "storage/data_folder.h"
+
+namespace dim {
+namespace {
+
+constexpr size_t kSnapshotPartBytes = 1 << 20;
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Cluster>> Cluster::Join(const ClusterOptions& options,
+                                                       const std::string& address,
+                                                       CatalogOptions& catalog) {
+  std::unique_ptr<Cluster> cluster(new Cluster(options));
+  DIM_ASSIGN_OR_RETURN(cluster->peers_, Peers::Create(options));
+  DIM_ASSIGN_OR_RETURN(cluster->nats_, Nats::Connect(options));
+  Nats& nats = *cluster->nats_;
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Nats::Subscription> broadcasts, nats.Listen());
+  cluster->roster_ = std::make_unique<Roster>(nats, std::move(broadcasts), options.timeout);
+  DIM_ASSIGN_OR_RETURN(cluster->standing_,
+                       PrepareStore(options, catalog, nats, *cluster->roster_, *cluster->peers_));
+  Announcement& self = cluster->self_;
+  self.set_cluster(cluster->standing_.membership.cluster);
+  self.set_member(RandomId());
+  self.set_address(address);
+  if (catalog.shard) {
+    self.set_shard(catalog.shard->index);
+    self.set_shards(catalog.shard->count);
+  }
+  catalog.propose = [joined = cluster.get()](const Change& change, const Interrupt& interrupt) {
+    return joined->log_->Propose(change, interrupt);
+  };
+  return cluster;
+}
+
+absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
+  catalog_ = &catalog;
+  log_ = std::make_unique<OrderedLog>(*nats_, catalog, standing_.membership, standing_.last,
+                                      self_.member(), options_.timeout);
+  batcher_ = std::make_unique<Batcher>(*log_, catalog);
+  const absl::Status synced = standing_.online
+                                  ? log_->Sync("", interrupt).status()
+                                  : absl::UnavailableError("the stream is out of reach");
+  DIM_RETURN_IF_ERROR(log_->failure());
+  if (!absl::IsUnavailable(synced)) return synced;
+  Log(Severity::kWarning, "starting without a quorum, for stale reads only until there is one",
+      {{"error", synced.message()}});
+  return absl::OkStatus();
+}
+
+void Cluster::Announce() {
+  roster_->Enter([this] {
+    Announcement announcement = self_;
+    announcement.set_position(log_->progress().position);
+    return announcement;
+  });
+  // A trip through the stream gives the others the time to hear it, and to answer.
+  if (log_->progress().has_quorum) log_->Sync("", nullptr).IgnoreError();
+}
+
+void Cluster::Stop() {
+  if (roster_ != nullptr) roster_->Leave();
+  if (log_ != nullptr) log_->Stop();
+}
+
+std::function<void(Write)> Cluster::OpenWrites(const std::string& graph) {
+  return [this, graph, born = std::make_shared<std::optional<uint64_t>>()](Write write) {
+    write.born = born;
+    batcher_->Submit(graph, std::move(write));
+  };
+}
+
+absl::Status Cluster::Purge(const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(catalog_->ForgetDeleted(interrupt));
+  DIM_ASSIGN_OR_RETURN(const uint64_t sequence, log_->Sync("", interrupt));
+  DIM_ASSIGN_OR_RETURN(uint64_t least, Scrub(self_.cluster(), sequence, interrupt));
+  for (const auto& [member, alive] : members()) {
+    if (!alive || member.member() == self_.member()) continue;
+    const absl::StatusOr<uint64_t> floor =
+        peers_->Scrub(member.address(), self_.cluster(), sequence, interrupt);
+    if (!floor.ok()) return WithContext(floor.status(), member.address() + " was not purged");
+    least = std::min(least, *floor);
+  }
+  return nats_->Trim(least);
+}
+
+absl::Status Cluster::SendSnapshot(uint64_t cluster, const Peers::PartSink& sink,
+                                   const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(CheckCaller(cluster));
+  DIM_RETURN_IF_ERROR(log_->PassForGood(0, interrupt).status());
+  cluster::v1::SendSnapshotResponse part;
+  part.set_format(kFormatVersion);
+  size_t bytes = 0;
+  const auto add = [&](absl::string_view key, absl::string_view value) {
+    if (bytes >= kSnapshotPartBytes) {
+      DIM_RETURN_IF_ERROR(sink(part));
+      part.clear_keys();
+      part.clear_values();
+      bytes = 0;
+    }
+    part.add_keys(key.data(), key.size());
+    part.add_values(value.data(), value.size());
+    bytes += key.size() + value.size();
+    return absl::OkStatus();
+  };
+  DIM_RETURN_IF_ERROR(catalog_->Dump(add, interrupt));
+  return sink(part);
+}
+
+absl::StatusOr<std::unique_ptr<ShardCounter>> Cluster::OpenCount(const CountRequest::Open& request,
+                                                                 const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(CheckCaller(request.cluster()));
+  std::shared_ptr<const EngineSnapshot> snapshot;
+  if (request.pin() != 0) {
+    DIM_ASSIGN_OR_RETURN(snapshot, log_->Claim(request.pin(), request.graph(), interrupt));
+  } else {
+    const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog_->Find(request.graph());
+    if (absl::IsNotFound(graph.status())) return absl::AbortedError("it lacks the graph");
+    DIM_RETURN_IF_ERROR(graph.status());
+    DIM_ASSIGN_OR_RETURN(snapshot, (*graph)->Snapshot(interrupt));
+  }
+  return std::make_unique<ShardCounter>(std::move(snapshot), self_.shard());
+}
+
+absl::StatusOr<uint64_t> Cluster::Scrub(uint64_t cluster, uint64_t sequence,
+                                        const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(CheckCaller(cluster));
+  DIM_ASSIGN_OR_RETURN(const uint64_t floor, log_->PassForGood(sequence, interrupt));
+  DIM_RETURN_IF_ERROR(catalog_->Scrub(interrupt));
+  return floor;
+}
+
+absl::Status Cluster::CheckCaller(uint64_t cluster) const {
+  if (cluster == self_.cluster()) return absl::OkStatus();
+  return absl::UnavailableError("it is a member of another cluster");
+}
+
+}  // namespace dim

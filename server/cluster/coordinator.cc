@@ -1,0 +1,274 @@
+#include "server/cluster/coordinator.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/cluster/panel.h"
+#include "server/coverage/certificate.h"
+#include "server/engine/sizer.h"
+#include "server/graph/validator.h"
+
+namespace dim {
+namespace {
+
+// A search takes about five. In a bulk load it starts again with each batch, and would never end.
+constexpr int kMaxSizingSteps = 20;
+// The sample that stands in for missing shards has this share of one shard's sets.
+constexpr double kStandInShare = 0.5;
+constexpr uint64_t kStandInSalt = 2;
+
+// Distinct, and in order of id.
+absl::StatusOr<std::vector<NodeId>> FindNodes(const EngineSnapshot& snapshot,
+                                              std::span<const std::string> names) {
+  absl::flat_hash_set<absl::string_view> wanted(names.begin(), names.end());
+  std::vector<NodeId> nodes;
+  for (uint32_t id = 0; id < snapshot.graph.edges.id_bound() && !wanted.empty(); ++id) {
+    const NodeId node{id};
+    if (snapshot.graph.edges.Has(node) && wanted.erase(NameIn(snapshot.graph.names, node)) > 0)
+      nodes.push_back(node);
+  }
+  for (const std::string& name : names) {
+    if (wanted.contains(name)) return UnknownNode(name, snapshot.revision);
+  }
+  return nodes;
+}
+
+// One question: for `k` seeds, or else for the spread of `nodes`.
+class Question {
+ public:
+  Question(const Coordinator& coordinator, LiveGraph& graph, std::optional<uint32_t> k,
+           std::span<const std::string> nodes, const ShardedRead& read)
+      : coordinator_(coordinator),
+        graph_(graph),
+        k_(k),
+        nodes_(nodes),
+        read_(read),
+        interrupt_(graph.UntilEnded(read.interrupt)),
+        sizer_(graph.settings(), graph.workers()),
+        pinned_(!read.allow_stale) {}
+
+  absl::StatusOr<Answer> Ask() {
+    while (true) {
+      DIM_RETURN_IF_ERROR(Poll(interrupt_));
+      DIM_ASSIGN_OR_RETURN(const std::vector<Announcement> members, ChooseMembers());
+      DIM_ASSIGN_OR_RETURN(Panel panel, Convene(members));
+      absl::StatusOr<std::optional<Answer>> answer = Consult(panel);
+      const std::optional<size_t> seat = panel.failed_seat();
+      if (!seat) {
+        DIM_ASSIGN_OR_RETURN(std::optional<Answer> given, std::move(answer));
+        if (given) return *std::move(given);
+      } else if (absl::IsAborted(answer.status()) && !pinned_) {
+        pinned_ = true;
+      } else if (*seat == 0) {
+        return answer.status();
+      } else {
+        failures_[members[*seat].member()] =
+            absl::StrCat(members[*seat].address(), ": ", answer.status().message());
+      }
+    }
+  }
+
+ private:
+  const InEdges& edges() const { return snapshot_->graph.edges; }
+  uint32_t shards() const { return coordinator_.self.shards(); }
+
+  // This member first, and then any one of each other shard.
+  absl::StatusOr<std::vector<Announcement>> ChooseMembers() {
+    const Announcement& self = coordinator_.self;
+    const std::vector<Roster::Entry> roster = coordinator_.roster.List(self.cluster());
+    std::vector<Announcement> members = {self};
+    for (uint32_t shard = 0; shard < shards(); ++shard) {
+      if (shard == self.shard()) continue;
+      std::vector<const Announcement*> able;
+      std::string cause = "no member holds it";
+      for (const auto& [member, alive] : roster) {
+        if (member.shard() != shard || member.shards() != shards()) continue;
+        const auto failure = failures_.find(member.member());
+        if (alive && failure == failures_.end()) able.push_back(&member);
+        cause = failure != failures_.end() ? failure->second : member.address() + " has gone";
+      }
+      if (!able.empty()) {
+        members.push_back(*able[RandomId() / 2 % able.size()]);
+      } else if (!read_.allow_partial) {
+        return absl::UnavailableError(
+            absl::StrCat("shard ", shard + 1, " of ", shards(), " is missing (", cause,
+                         "); start it, or allow a partial answer, which has wider bounds"));
+      }
+    }
+    missing_ = shards() - static_cast<uint32_t>(members.size());
+    return members;
+  }
+
+  absl::StatusOr<Panel> Convene(const std::vector<Announcement>& members) {
+    open_.mutable_open()->set_cluster(coordinator_.self.cluster());
+    open_.mutable_open()->set_graph(graph_.name());
+    if (pinned_) {
+      Change::Pin pin;
+      for (const Announcement& member : members) pin.members.push_back(member.member());
+      DIM_ASSIGN_OR_RETURN(
+          const Verdict verdict,
+          coordinator_.log.Propose({graph_.name(), graph_.born(), pin}, interrupt_));
+      open_.mutable_open()->set_pin(verdict.sequence);
+      snapshot_ = verdict.pinned;
+    } else {
+      DIM_ASSIGN_OR_RETURN(snapshot_, graph_.Snapshot(interrupt_));
+    }
+    if (snapshot_ == nullptr || !snapshot_->recipe) return absl::InternalError("there is no index");
+    present_ = {snapshot_->recipe->specs, snapshot_->recipe->sizing};
+    std::vector<Panel::Seat> seats;
+    seats.push_back({members[0].shard(), LinkTo(snapshot_, members[0].shard())});
+    for (const Announcement& member : std::span(members).subspan(1)) {
+      const auto until_gone = [this, member] {
+        return coordinator_.roster.IsAlive(member) ? Poll(interrupt_)
+                                                   : absl::UnavailableError("it has gone silent");
+      };
+      seats.push_back({member.shard(), coordinator_.peers.Count(member.address(), until_gone)});
+    }
+    return Panel(edges(), std::move(seats));
+  }
+
+  // Nothing if the pools were changed, so that the shards must be asked again.
+  absl::StatusOr<std::optional<Answer>> Consult(Panel& panel) {
+    DIM_RETURN_IF_ERROR(panel.Open(open_));
+    if (panel.has_overflowed()) {
+      Sizer::Draft draft = sizer_.Continue(edges(), changes(), present_, Budget());
+      Sizer::Shrink(draft);
+      if (++steps_ > 2 * kMaxSizingSteps)
+        return absl::ResourceExhaustedError("a shard has no memory for its part of the index");
+      DIM_RETURN_IF_ERROR(Propose(draft));
+      return std::nullopt;
+    }
+    const Pools pools = panel.Outline(present_.specs);
+    std::optional<Selection> selection;
+    if (missing_ == 0 && NeedsReview()) {
+      DIM_ASSIGN_OR_RETURN(selection, panel.Select(graph_.settings().k, interrupt_));
+      DIM_ASSIGN_OR_RETURN(const bool resampled, Review(panel, pools, *selection));
+      if (resampled) return std::nullopt;
+    }
+    if (!k_) {
+      DIM_ASSIGN_OR_RETURN(selection.emplace().seeds, FindNodes(*snapshot_, nodes_));
+    } else if (!selection || *k_ != graph_.settings().k) {
+      DIM_ASSIGN_OR_RETURN(selection, panel.Select(*k_, interrupt_));
+    }
+    if (missing_ > 0) return StandIn(selection->seeds);
+    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection->seeds));
+    return Conclude(pools, selection->seeds, selection->upper_bound, gains);
+  }
+
+  uint64_t changes() const { return snapshot_->graph.counters.changes; }
+
+  size_t Budget() const {
+    return BudgetOfShards(edges(), graph_.memory().Available(graph_.limits().index_bytes),
+                          shards());
+  }
+
+  // Each shard keeps a fixed count right by itself, and an estimate takes pools as it finds them.
+  bool NeedsReview() const {
+    if (steps_ >= kMaxSizingSteps || (read_.allow_stale && !coordinator_.log.progress().has_quorum))
+      return false;
+    const SizingState& state = present_.sizing;
+    return state.searching ||
+           (k_ && (graph_.settings().sizing != Sizing::kFixed || state.budget_limited));
+  }
+
+  // Returns whether the shards were told to sample other pools.
+  absl::StatusOr<bool> Review(Panel& panel, const Pools& pools, const Selection& greedy) {
+    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(greedy.seeds));
+    const Evidence evidence = EvidenceOf(graph_.settings().k, greedy, gains);
+    const SizingState& state = present_.sizing;
+    Sizer::Draft draft = sizer_.Continue(edges(), changes(), present_, Budget());
+    if (state.searching) {
+      sizer_.Judge(edges(), pools, evidence, draft);
+    } else if ((state.budget_limited && Budget() > 2 * state.budget_bytes) ||
+               sizer_.NeedsResize(edges(), pools, state, evidence,
+                                  AnswerOf(pools, evidence, confidence()).approximation)) {
+      DIM_ASSIGN_OR_RETURN(draft, sizer_.Begin(edges(), changes(), state, Budget(), interrupt_));
+    } else {
+      return false;
+    }
+    ++steps_;
+    DIM_RETURN_IF_ERROR(Propose(draft));
+    present_.sizing = draft.sizing;
+    return draft.sizing.searching;
+  }
+
+  absl::Status Propose(const Resampling& step) {
+    pinned_ = true;
+    const Change::Resample resample{step, present_.specs[kSelection].salt};
+    return coordinator_.log.Propose({graph_.name(), graph_.born(), resample}, interrupt_).status();
+  }
+
+  // The sets that are left have only some of the roots, so they can choose seeds but bound nothing.
+  // This member has the whole graph, and draws a smaller, independent sample of it for that.
+  absl::StatusOr<Answer> StandIn(std::span<const NodeId> seeds) {
+    PoolSpecs specs;
+    for (size_t i = 0; i < specs.size(); ++i) {
+      specs[i] = {Combine(present_.specs[i].salt, kStandInSalt),
+                  present_.specs[i].rate * kStandInShare / shards()};
+    }
+    DIM_ASSIGN_OR_RETURN(const auto grant,
+                         graph_.memory().Acquire(graph_.limits().index_bytes, interrupt_));
+    const absl::StatusOr<Pools> pools = sizer_.Build(edges(), specs, grant->bytes(), interrupt_);
+    if (!pools.ok())
+      return WithContext(pools.status(), "no sample can stand in for missing shards");
+    DIM_ASSIGN_OR_RETURN(const Selection greedy,
+                         Greedy((*pools)[kSelection], k_.value_or(1), {}, interrupt_));
+    return Conclude(*pools, seeds, greedy.upper_bound, OrderedGains((*pools)[kEstimation], seeds));
+  }
+
+  double confidence() const {
+    return Confidence(graph_.settings().delta, present_.sizing.attempts);
+  }
+
+  Answer Conclude(const Pools& pools, std::span<const NodeId> seeds, uint64_t upper_bound,
+                  std::span<const uint64_t> gains) const {
+    Answer answer = AnswerOf(
+        pools, {.k = k_.value_or(0), .upper_bound = upper_bound, .gains = gains}, confidence());
+    for (size_t i = 0; i < seeds.size(); ++i)
+      answer.seeds[i].node = std::string(NameIn(snapshot_->graph.names, seeds[i]));
+    answer.revision = snapshot_->revision;
+    answer.mode = SeedMode::kGreedy;
+    answer.budget_limited = present_.sizing.budget_limited || present_.sizing.searching;
+    answer.missing_shards = missing_;
+    return answer;
+  }
+
+  const Coordinator& coordinator_;
+  LiveGraph& graph_;
+  const std::optional<uint32_t> k_;
+  const std::span<const std::string> nodes_;
+  const ShardedRead& read_;
+  const Interrupt interrupt_;
+  const Sizer sizer_;
+  bool pinned_;
+  int steps_ = 0;
+  std::map<uint64_t, std::string> failures_;  // By member.
+
+  // Of the present panel.
+  uint32_t missing_ = 0;
+  CountRequest open_;
+  std::shared_ptr<const EngineSnapshot> snapshot_;
+  Resampling present_;
+};
+
+}  // namespace
+
+absl::StatusOr<Answer> ShardedSeeds(const Coordinator& coordinator, LiveGraph& graph, uint32_t k,
+                                    const ShardedRead& read) {
+  DIM_RETURN_IF_ERROR(graph.CheckK(k));
+  return Question(coordinator, graph, k, {}, read).Ask();
+}
+
+absl::StatusOr<Estimate> ShardedSpread(const Coordinator& coordinator, LiveGraph& graph,
+                                       std::span<const std::string> nodes,
+                                       const ShardedRead& read) {
+  DIM_ASSIGN_OR_RETURN(const Answer answer,
+                       Question(coordinator, graph, std::nullopt, nodes, read).Ask());
+  return static_cast<const Estimate&>(answer);
+}
+
+}  // namespace dim

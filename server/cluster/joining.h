@@ -1,0 +1,29 @@
+#ifndef SERVER_CLUSTER_JOINING_H_
+#define SERVER_CLUSTER_JOINING_H_
+
+#include "absl/status/statusor.h"
+#include "server/cluster/nats.h"
+#include "server/cluster/peers.h"
+#include "server/cluster/roster.h"
+#include "server/engine/catalog.h"
+
+namespace dim {
+
+// Where a store stands in its cluster's stream.
+struct Standing {
+  Membership membership;
+  Mark last;            // The latest message of which it holds anything.
+  bool online = false;  // Whether the stream could be reached.
+};
+
+// Makes the data folder, which must not be open, that of a member that can follow the stream.
+//
+// The first to write to the stream founds the cluster, with whatever graphs it has. Any other store
+// must be empty or a member's. One that the stream cannot bring up to date takes a peer's snapshot.
+// A newcomer waits for NATS, while a member starts without it, to serve stale reads.
+absl::StatusOr<Standing> PrepareStore(const ClusterOptions& options, const CatalogOptions& catalog,
+                                      Nats& nats, const Roster& roster, Peers& peers);
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_JOINING_H_

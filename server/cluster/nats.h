@@ -1,0 +1,88 @@
+// The only code that includes the NATS library.
+
+#ifndef SERVER_CLUSTER_NATS_H_
+#define SERVER_CLUSTER_NATS_H_
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "server/cluster/options.h"
+
+namespace dim {
+
+// A connection to NATS, which comes back by itself, and one cluster's stream there. Thread-safe.
+// What may pass is UNAVAILABLE.
+class Nats {
+ public:
+  struct Message {
+    std::string bytes;
+    // Of a message of the stream. The time is the same for every reader.
+    uint64_t sequence = 0;
+    std::chrono::nanoseconds time{};
+  };
+
+  // For one thread at a time. It must not outlive the connection.
+  class Subscription {
+   public:
+    virtual ~Subscription() = default;
+    // Nothing if no message comes in time. After an error the subscription is spent.
+    virtual absl::StatusOr<std::optional<Message>> Next(std::chrono::milliseconds wait) = 0;
+  };
+
+  struct Extent {
+    uint64_t first = 0;  // The stream has the messages from this one up to the last.
+    uint64_t last = 0;
+    uint64_t max_bytes = 0;  // 0 means no limit.
+  };
+
+  // Fails if the options are wrong or a server refuses them, but not if none can be reached yet.
+  static absl::StatusOr<std::unique_ptr<Nats>> Connect(const ClusterOptions& options);
+  ~Nats();
+  Nats(const Nats&) = delete;
+  Nats& operator=(const Nats&) = delete;
+
+  const std::string& stream() const { return stream_; }
+  // Of one message.
+  size_t max_payload() const;
+  // An error once the library has given up for good, as it does when the credentials are refused.
+  absl::Status CheckOpen() const;
+
+  absl::Status CreateStream();
+  // NOT_FOUND if there is no stream.
+  absl::StatusOr<Extent> Describe();
+  // Returns the sequence number once a majority has the message. It is sent at most once, and after
+  // an error it may still arrive.
+  absl::StatusOr<uint64_t> Append(absl::string_view bytes);
+  // NOT_FOUND if the stream lacks it.
+  absl::StatusOr<std::string> Get(uint64_t sequence);
+  // Deletes the messages before this one.
+  absl::Status Trim(uint64_t sequence);
+  // The stream's messages, from about `first`. It ends when a delivery is lost or its server is.
+  absl::StatusOr<std::unique_ptr<Subscription>> Read(uint64_t first);
+
+  // To whoever listens now, the sender included. It needs no quorum, and may be lost.
+  void Broadcast(absl::string_view bytes);
+  absl::StatusOr<std::unique_ptr<Subscription>> Listen();
+
+ private:
+  struct Handles;
+
+  explicit Nats(const ClusterOptions& options);
+
+  absl::Status CheckConnected() const;
+
+  const ClusterOptions options_;
+  const std::string stream_;
+  const std::string log_subject_;
+  const std::string members_subject_;
+  const std::unique_ptr<Handles> handles_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_NATS_H_

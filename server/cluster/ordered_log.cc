@@ -1,0 +1,340 @@
+#include "server/cluster/ordered_log.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/status.h"
+#include "server/cluster/wire.h"
+
+namespace dim {
+namespace {
+
+constexpr size_t kMaxPartBytes = 512 << 10;
+constexpr size_t kFrameOverhead = 128;
+constexpr uint64_t kChangesPerStream = 4;
+// Of the changes that wait for their graphs' writers, as they are encoded. Only past this does one
+// slow graph hold up the others.
+constexpr size_t kMaxUnappliedBytes = 8 << 20;
+constexpr size_t kLeastChangeBytes = 1 << 10;
+// How often an idle member tries the stream, and saves its floor.
+constexpr std::chrono::seconds kPulse{2};
+// A snapshot that its coordinator has not claimed by then is dropped.
+constexpr std::chrono::seconds kPinLife{30};
+
+absl::Status NoQuorum(const absl::Status& cause) {
+  if (!absl::IsUnavailable(cause)) return cause;
+  return WithContext(cause, "this member has no quorum");
+}
+
+}  // namespace
+
+OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, Mark last,
+                       uint64_t member, std::chrono::milliseconds timeout)
+    : nats_(nats),
+      catalog_(catalog),
+      membership_(membership),
+      member_(member),
+      timeout_(timeout),
+      reader_(nats, membership.floor, last, timeout),
+      read_(membership.floor),
+      head_(std::max(membership.floor.sequence, last.sequence)),
+      follower_(&OrderedLog::Follow, this),
+      pulse_(&OrderedLog::Pulse, this) {}
+
+void OrderedLog::Stop() {
+  {
+    const Lock lock(mutex_);
+    if (std::exchange(stopping_, true)) return;
+    changed_.notify_all();
+  }
+  follower_.join();
+  pulse_.join();
+  SaveFloor().IgnoreError();
+}
+
+uint64_t OrderedLog::max_change_bytes() const {
+  const uint64_t stream = reader_.max_bytes();
+  return std::min<uint64_t>(stream > 0 ? stream / kChangesPerStream : ~uint64_t{0},
+                            std::numeric_limits<int>::max());
+}
+
+absl::StatusOr<Verdict> OrderedLog::Propose(const Change& change, const Interrupt& interrupt) {
+  const std::string bytes = EncodeChange(change);
+  if (bytes.size() > max_change_bytes()) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the change has ", bytes.size(), " bytes, and the limit is ",
+                     max_change_bytes(), " (a quarter of the stream); nothing was applied"));
+  }
+  absl::StatusOr<Verdict> verdict = Send(bytes, interrupt);
+  if (absl::IsUnavailable(verdict.status()) && !std::holds_alternative<Change::Pin>(change.what))
+    return WithSuffix(verdict.status(), "; the change may still be made, so retry it");
+  if (verdict.ok()) DIM_RETURN_IF_ERROR(verdict->status);
+  return verdict;
+}
+
+// An empty change is a marker.
+absl::StatusOr<Verdict> OrderedLog::Send(absl::string_view change, const Interrupt& interrupt) {
+  const uint64_t id = RandomId();
+  Lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckRunning());
+  const uint64_t head = head_;
+  const Sent& sent = sent_[id];
+  lock.unlock();
+  const absl::StatusOr<uint64_t> sequence = Append(id, change);
+  lock.lock();
+  const auto conclude = [&]() -> absl::StatusOr<Verdict> {
+    // It may have come through though its acknowledgement has not.
+    if (!sequence.ok() && sent.seen_at == 0) return NoQuorum(sequence.status());
+    const uint64_t at = sequence.value_or(sent.seen_at);
+    if (at <= head) {
+      Halt(WentBackwards(absl::StrCat("it gave out number ", at, " after number ", head)));
+      return CheckRunning();
+    }
+    head_ = std::max(head_, at);
+    reader_.Expect(at);
+    DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return read_.sequence >= at; }, interrupt));
+    if (sent.seen_at != at) {
+      Halt(WentBackwards(absl::StrCat("its message ", at, " is not the one that it acknowledged")));
+      return CheckRunning();
+    }
+    DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return sent.verdict.has_value(); }, interrupt));
+    return sent.verdict.value_or(Verdict());
+  };
+  absl::StatusOr<Verdict> verdict = conclude();
+  if (verdict.ok() || absl::IsUnavailable(verdict.status())) has_quorum_ = verdict.ok();
+  sent_.erase(id);
+  return verdict;
+}
+
+// Returns the sequence number of the last part.
+absl::StatusOr<uint64_t> OrderedLog::Append(uint64_t id, absl::string_view change) {
+  const size_t room =
+      std::min(std::max(nats_.max_payload(), 2 * kFrameOverhead) - kFrameOverhead, kMaxPartBytes);
+  Frame frame;
+  frame.set_cluster(membership_.cluster);
+  frame.set_id(id);
+  frame.set_parts(static_cast<uint32_t>((change.size() + room - 1) / room));
+  for (;; frame.set_part(frame.part() + 1)) {
+    frame.set_payload(std::string(change.substr(frame.part() * room, room)));
+    DIM_ASSIGN_OR_RETURN(const uint64_t sequence, nats_.Append(frame.SerializeAsString()));
+    if (frame.part() + 1 >= frame.parts()) return sequence;
+  }
+}
+
+absl::StatusOr<uint64_t> OrderedLog::Sync(const std::string& graph, const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const uint64_t marker, PlaceMarker(interrupt));
+  Lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(AwaitApplied(lock, marker, graph, interrupt));
+  return marker;
+}
+
+// Only a marker that was begun after the call will do, but the failure of any is news enough.
+absl::StatusOr<uint64_t> OrderedLog::PlaceMarker(const Interrupt& interrupt) {
+  Lock lock(mutex_);
+  const uint64_t wanted = markers_begun_ + 1;
+  while (markers_begun_ > markers_ended_) {
+    const uint64_t running = markers_begun_;
+    DIM_RETURN_IF_ERROR(Await(lock, 0, [&] { return markers_ended_ >= running; }, interrupt));
+    if (marker_.ok() ? markers_ended_ >= wanted : absl::IsUnavailable(marker_.status()))
+      return marker_;
+  }
+  ++markers_begun_;
+  lock.unlock();
+  const absl::StatusOr<Verdict> verdict = Send("", interrupt);
+  lock.lock();
+  marker_ = verdict.ok() ? absl::StatusOr<uint64_t>(verdict->sequence) : verdict.status();
+  ++markers_ended_;
+  changed_.notify_all();
+  return marker_;
+}
+
+absl::StatusOr<std::shared_ptr<const EngineSnapshot>> OrderedLog::Claim(
+    uint64_t pin, const std::string& graph, const Interrupt& interrupt) {
+  reader_.Expect(pin);
+  Lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(AwaitApplied(lock, pin, graph, interrupt));
+  auto claimed = pinned_.extract(pin);
+  if (claimed.empty()) return absl::UnavailableError("the shard no longer has that revision");
+  return std::move(claimed.mapped().snapshot);
+}
+
+absl::StatusOr<uint64_t> OrderedLog::PassForGood(uint64_t sequence, const Interrupt& interrupt) {
+  Lock lock(mutex_);
+  DIM_RETURN_IF_ERROR(
+      Await(lock, sequence, [&] { return Floor().sequence >= sequence; }, interrupt));
+  const uint64_t floor = Floor().sequence;
+  lock.unlock();
+  DIM_RETURN_IF_ERROR(SaveFloor());
+  return floor;
+}
+
+absl::Status OrderedLog::AwaitApplied(Lock& lock, uint64_t sequence, const std::string& graph,
+                                      const Interrupt& interrupt) {
+  const auto applied = [&] {
+    return read_.sequence >= sequence &&
+           std::none_of(
+               unapplied_.begin(), unapplied_.upper_bound(sequence),
+               [&](const auto& entry) { return graph.empty() || entry.second.graph == graph; });
+  };
+  return Await(lock, sequence, applied, interrupt);
+}
+
+// It gives up if the stream does not deliver up to `sequence`, but not if applying it takes long.
+absl::Status OrderedLog::Await(Lock& lock, uint64_t sequence, absl::FunctionRef<bool()> done,
+                               const Interrupt& interrupt) {
+  const Clock::time_point start = Clock::now();
+  while (!done()) {
+    DIM_RETURN_IF_ERROR(CheckRunning());
+    if (read_.sequence < sequence && starved_since_ &&
+        Clock::now() - std::max(*starved_since_, start) > timeout_) {
+      return NoQuorum(absl::UnavailableError("the stream does not reach it"));
+    }
+    if (changed_.wait_for(lock, kInterruptPeriod, done)) break;
+    lock.unlock();
+    const absl::Status interrupted = Poll(interrupt);
+    lock.lock();
+    DIM_RETURN_IF_ERROR(interrupted);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status OrderedLog::CheckRunning() const {
+  if (!failure_.ok()) return absl::UnavailableError(failure_.message());
+  if (stopping_) return absl::UnavailableError("the server is shutting down");
+  if (catalog_.is_store_failing())
+    return absl::UnavailableError("this member cannot write to its store");
+  return absl::OkStatus();
+}
+
+void OrderedLog::Halt(const absl::Status& reason) {
+  failure_.Update(reason);
+  changed_.notify_all();
+}
+
+OrderedLog::Progress OrderedLog::progress() const {
+  const Lock lock(mutex_);
+  return {has_quorum_, Floor().sequence, head_};
+}
+
+absl::Status OrderedLog::failure() const {
+  const Lock lock(mutex_);
+  return failure_;
+}
+
+Mark OrderedLog::Floor() const {
+  Mark floor = unassembled_.value_or(read_);
+  for (const auto& [sequence, change] : unapplied_) {
+    if (change.before.sequence < floor.sequence) floor = change.before;
+  }
+  return floor;
+}
+
+absl::Status OrderedLog::SaveFloor() {
+  Membership membership = membership_;
+  {
+    const Lock lock(mutex_);
+    membership.floor = Floor();
+  }
+  return catalog_.SaveFloor(membership);
+}
+
+void OrderedLog::Follow() {
+  Clock::time_point saved = Clock::now();
+  for (Lock lock(mutex_); !stopping_ && failure_.ok();) {
+    std::erase_if(pinned_,
+                  [](const auto& entry) { return Clock::now() - entry.second.since > kPinLife; });
+    if (unapplied_bytes_ > kMaxUnappliedBytes) {
+      changed_.wait_for(lock, kInterruptPeriod);
+      continue;
+    }
+    if (!starved_since_) starved_since_ = Clock::now();
+    lock.unlock();
+    const absl::StatusOr<std::optional<StreamReader::Delivery>> delivery = reader_.Next();
+    absl::Status status = delivery.status();
+    if (const auto& next = delivery.value_or(std::nullopt)) status = Take(*next);
+    if (Clock::now() - saved >= kPulse) {
+      SaveFloor().IgnoreError();
+      saved = Clock::now();
+    }
+    lock.lock();
+    if (!status.ok()) Halt(status);
+  }
+}
+
+absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
+  const Frame& frame = delivery.frame;
+  const uint64_t sequence = delivery.mark.sequence;
+  std::optional<Assembler::Whole> whole;
+  if (frame.cluster() == membership_.cluster)
+    whole = assembler_.Add(frame, delivery.before, delivery.time);
+  std::optional<Change> change;
+  if (whole) {
+    absl::StatusOr<Change> decoded = DecodeChange(whole->bytes);
+    if (!decoded.ok())
+      return WithContext(decoded.status(), absl::StrCat("message ", sequence, " of the stream"));
+    const auto* pin = std::get_if<Change::Pin>(&decoded->what);
+    if (pin == nullptr || std::ranges::count(pin->members, member_) > 0)
+      change = *std::move(decoded);
+  }
+  {
+    const Lock lock(mutex_);
+    if (!failure_.ok()) return failure_;
+    starved_since_.reset();
+    read_ = delivery.mark;
+    head_ = std::max(head_, sequence);
+    unassembled_ = assembler_.oldest();
+    if (whole && change) {
+      const size_t bytes = std::max(whole->bytes.size(), kLeastChangeBytes);
+      unapplied_[sequence] = {change->graph, whole->before, bytes};
+      unapplied_bytes_ += bytes;
+    }
+    if (const auto sent = sent_.find(frame.id());
+        sent != sent_.end() && frame.part() + 1 >= frame.parts()) {
+      sent->second.seen_at = sequence;
+      if (frame.parts() == 0) sent->second.verdict = Verdict{.sequence = sequence};
+      if (frame.parts() > 0 && !change)
+        sent->second.verdict = absl::UnavailableError("the change took too long to send");
+    }
+    changed_.notify_all();
+  }
+  if (!change) return absl::OkStatus();
+  const auto stopped = [this] {
+    const Lock lock(mutex_);
+    return stopping_ ? absl::UnavailableError("the server is shutting down") : absl::OkStatus();
+  };
+  catalog_.Follow(delivery.mark, *std::move(change), stopped,
+                  [this, sequence, id = frame.id()](absl::StatusOr<Verdict> verdict) {
+                    Finish(sequence, id, std::move(verdict));
+                  });
+  return absl::OkStatus();
+}
+
+void OrderedLog::Finish(uint64_t sequence, uint64_t id, absl::StatusOr<Verdict> verdict) {
+  const Lock lock(mutex_);
+  // A change that was not applied keeps the floor where it is.
+  if (verdict.ok()) {
+    verdict->sequence = sequence;
+    unapplied_bytes_ -= unapplied_.extract(sequence).mapped().bytes;
+  } else if (!stopping_) {
+    Halt(verdict.status());
+  }
+  if (const auto sent = sent_.find(id); sent != sent_.end()) {
+    sent->second.verdict = std::move(verdict);
+  } else if (verdict.ok() && verdict->pinned != nullptr) {
+    pinned_[sequence] = {std::move(verdict->pinned), Clock::now()};
+  }
+  changed_.notify_all();
+}
+
+// Markers show an idle member whether it has a quorum, and whether the stream is still the same.
+void OrderedLog::Pulse() {
+  for (Lock lock(mutex_); !changed_.wait_for(lock, kPulse, [this] { return stopping_; });) {
+    lock.unlock();
+    PlaceMarker(nullptr).IgnoreError();
+    lock.lock();
+  }
+}
+
+}  // namespace dim

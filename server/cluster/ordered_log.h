@@ -1,0 +1,130 @@
+#ifndef SERVER_CLUSTER_ORDERED_LOG_H_
+#define SERVER_CLUSTER_ORDERED_LOG_H_
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <thread>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "server/cluster/stream_reader.h"
+#include "server/engine/catalog.h"
+
+namespace dim {
+
+// A member's end of the replicated log. A thread hands the stream's changes to the catalog in their
+// order, whoever proposed them. Thread-safe. It must outlive the catalog's Close.
+class OrderedLog {
+ public:
+  struct Progress {
+    bool has_quorum = false;
+    uint64_t position = 0;  // Everything up to here is applied.
+    uint64_t head = 0;      // The last message that is known to exist.
+  };
+
+  // `last` is as for StreamReader, and `member` is what a Pin calls this one.
+  OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, Mark last, uint64_t member,
+             std::chrono::milliseconds timeout);
+  ~OrderedLog() { Stop(); }
+  OrderedLog(const OrderedLog&) = delete;
+  OrderedLog& operator=(const OrderedLog&) = delete;
+
+  // As Proposer. RESOURCE_EXHAUSTED, with nothing sent, above max_change_bytes.
+  absl::StatusOr<Verdict> Propose(const Change& change, const Interrupt& interrupt);
+  // The stream must hold several changes at once, or it would be trimmed in the middle of one.
+  uint64_t max_change_bytes() const;
+
+  // Returns once this member has applied every change to the graph that any member has
+  // acknowledged, and the sequence number of the marker that showed it. An empty name stands for
+  // all graphs. A server that was cut off may still take itself for the leader, so the marker goes
+  // through the stream. Calls at the same time share one.
+  absl::StatusOr<uint64_t> Sync(const std::string& graph, const Interrupt& interrupt);
+  // The snapshot that the Pin with this sequence number gave to this member. It is given once.
+  absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Claim(uint64_t pin,
+                                                              const std::string& graph,
+                                                              const Interrupt& interrupt);
+  // Waits until no message before `sequence` is needed, even after a restart. Returns the floor.
+  absl::StatusOr<uint64_t> PassForGood(uint64_t sequence, const Interrupt& interrupt);
+
+  Progress progress() const;
+  // Why the member must stop, if it must.
+  absl::Status failure() const;
+  // Ends every wait. Changes that the catalog has queued may still be applied.
+  void Stop();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  using Lock = std::unique_lock<std::mutex>;
+
+  // What this member has sent, and waits for.
+  struct Sent {
+    uint64_t seen_at = 0;
+    std::optional<absl::StatusOr<Verdict>> verdict;
+  };
+  struct Unapplied {
+    std::string graph;
+    Mark before;
+    size_t bytes;
+  };
+  struct Pinned {
+    std::shared_ptr<const EngineSnapshot> snapshot;
+    Clock::time_point since;
+  };
+
+  absl::StatusOr<Verdict> Send(absl::string_view change, const Interrupt& interrupt);
+  absl::StatusOr<uint64_t> Append(uint64_t id, absl::string_view change);
+  absl::StatusOr<uint64_t> PlaceMarker(const Interrupt& interrupt);
+  absl::Status AwaitApplied(Lock& lock, uint64_t sequence, const std::string& graph,
+                            const Interrupt& interrupt);
+  absl::Status Await(Lock& lock, uint64_t sequence, absl::FunctionRef<bool()> done,
+                     const Interrupt& interrupt);
+  absl::Status CheckRunning() const;
+  void Halt(const absl::Status& reason);
+  Mark Floor() const;
+  absl::Status SaveFloor();
+
+  void Follow();
+  absl::Status Take(const StreamReader::Delivery& delivery);
+  void Finish(uint64_t sequence, uint64_t id, absl::StatusOr<Verdict> verdict);
+  void Pulse();
+
+  Nats& nats_;
+  Catalog& catalog_;
+  const Membership membership_;
+  const uint64_t member_;
+  const std::chrono::milliseconds timeout_;
+  StreamReader reader_;
+  Assembler assembler_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  bool stopping_ = false;
+  absl::Status failure_;
+  Mark read_;
+  std::optional<Mark> unassembled_;
+  uint64_t head_;
+  bool has_quorum_ = false;
+  std::optional<Clock::time_point> starved_since_;  // While the reader has nothing to give.
+  std::map<uint64_t, Sent> sent_;                   // By id.
+  std::map<uint64_t, Unapplied> unapplied_;         // By sequence number, as the next.
+  size_t unapplied_bytes_ = 0;
+  std::map<uint64_t, Pinned> pinned_;
+  // The markers that were begun and that have ended, and the outcome of the last.
+  uint64_t markers_begun_ = 0;
+  uint64_t markers_ended_ = 0;
+  absl::StatusOr<uint64_t> marker_;
+
+  std::thread follower_;
+  std::thread pulse_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_ORDERED_LOG_H_

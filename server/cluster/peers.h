@@ -1,0 +1,62 @@
+#ifndef SERVER_CLUSTER_PEERS_H_
+#define SERVER_CLUSTER_PEERS_H_
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "dim/cluster/v1/cluster.pb.h"
+#include "server/base/interrupt.h"
+#include "server/cluster/options.h"
+
+namespace grpc {
+class Channel;
+class ChannelCredentials;
+}  // namespace grpc
+
+namespace dim {
+
+using cluster::v1::CountRequest;
+using cluster::v1::CountResponse;
+
+// One call of Count. Sending and receiving are apart, so that all shards work at the same time.
+class ShardLink {
+ public:
+  virtual ~ShardLink() = default;
+  // The two take turns. A failure to send comes from Receive, after which the link is spent.
+  virtual void Send(const CountRequest& request) = 0;
+  virtual absl::StatusOr<CountResponse> Receive() = 0;
+};
+
+// Calls the other members. Each call ends with its `interrupt`. Thread-safe.
+class Peers {
+ public:
+  using PartSink = std::function<absl::Status(const cluster::v1::SendSnapshotResponse&)>;
+
+  static absl::StatusOr<std::unique_ptr<Peers>> Create(const ClusterOptions& options);
+
+  absl::Status TakeSnapshot(const std::string& address, uint64_t cluster, const PartSink& sink,
+                            const Interrupt& interrupt);
+  std::unique_ptr<ShardLink> Count(const std::string& address, Interrupt interrupt);
+  // Returns the member's floor.
+  absl::StatusOr<uint64_t> Scrub(const std::string& address, uint64_t cluster, uint64_t sequence,
+                                 const Interrupt& interrupt);
+
+ private:
+  explicit Peers(ClusterOptions options) : options_(std::move(options)) {}
+
+  std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address);
+
+  const ClusterOptions options_;
+  std::shared_ptr<grpc::ChannelCredentials> credentials_;
+  std::string token_;
+  std::mutex mutex_;
+  std::map<std::string, std::shared_ptr<grpc::Channel>> channels_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_PEERS_H_

@@ -1,0 +1,35 @@
+#ifndef SERVER_CLUSTER_SHARD_COUNTER_H_
+#define SERVER_CLUSTER_SHARD_COUNTER_H_
+
+#include <memory>
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "dim/cluster/v1/cluster.pb.h"
+#include "server/coverage/covered_sets.h"
+#include "server/engine/engine_state.h"
+
+namespace dim {
+
+// A shard's side of one question: it counts in a snapshot of its own sets. Not thread-safe.
+class ShardCounter {
+ public:
+  // The snapshot must have its pools, with their holders.
+  ShardCounter(std::shared_ptr<const EngineSnapshot> snapshot, uint32_t shard);
+
+  // INVALID_ARGUMENT for a node that is out of range, or a step out of turn.
+  absl::StatusOr<cluster::v1::CountResponse> Answer(const cluster::v1::CountRequest& request);
+
+ private:
+  void Describe(cluster::v1::CountResponse& response) const;
+  void ListLongest(size_t most, cluster::v1::CountResponse& response) const;
+
+  const std::shared_ptr<const EngineSnapshot> snapshot_;
+  const Pools& pools_;
+  const uint32_t shard_;
+  std::optional<CoveredSets> covered_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_SHARD_COUNTER_H_

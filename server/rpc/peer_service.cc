@@ -1,0 +1,77 @@
+#include "server/rpc/peer_service.h"
+
+#include "dim/cluster/v1/cluster.grpc.pb.h"
+#include "server/base/status.h"
+#include "server/cluster/cluster.h"
+#include "server/rpc/grpc_util.h"
+
+namespace dim {
+namespace {
+
+namespace api = cluster::v1;
+using grpc::ServerContext;
+
+absl::Status Sent(bool written) {
+  return written ? absl::OkStatus() : absl::CancelledError("the peer has gone");
+}
+
+class PeerService final : public api::PeerService::Service {
+ public:
+  explicit PeerService(Gate& gate) : gate_(gate) {}
+
+  grpc::Status SendSnapshot(ServerContext* context, const api::SendSnapshotRequest* request,
+                            grpc::ServerWriter<api::SendSnapshotResponse>* stream) override {
+    return Run("SendSnapshot", *context, [&](Cluster& cluster, const Interrupt& interrupt) {
+      const auto send = [&](const api::SendSnapshotResponse& part) {
+        return Sent(stream->Write(part));
+      };
+      return cluster.SendSnapshot(request->cluster(), send, interrupt);
+    });
+  }
+
+  grpc::Status Count(ServerContext* context,
+                     grpc::ServerReaderWriter<CountResponse, CountRequest>* stream) override {
+    return Run("Count", *context, [&](Cluster& cluster, const Interrupt& interrupt) {
+      std::unique_ptr<ShardCounter> counter;
+      for (CountRequest request; stream->Read(&request);) {
+        if (counter == nullptr) {
+          DIM_ASSIGN_OR_RETURN(counter, cluster.OpenCount(request.open(), interrupt));
+        }
+        DIM_ASSIGN_OR_RETURN(const CountResponse response, counter->Answer(request));
+        DIM_RETURN_IF_ERROR(Sent(stream->Write(response)));
+      }
+      return absl::OkStatus();
+    });
+  }
+
+  grpc::Status Scrub(ServerContext* context, const api::ScrubRequest* request,
+                     api::ScrubResponse* response) override {
+    return Run("Scrub", *context, [&](Cluster& cluster, const Interrupt& interrupt) {
+      DIM_ASSIGN_OR_RETURN(const uint64_t floor,
+                           cluster.Scrub(request->cluster(), request->sequence(), interrupt));
+      response->set_floor(floor);
+      return absl::OkStatus();
+    });
+  }
+
+ private:
+  grpc::Status Run(const char* method, ServerContext& context,
+                   absl::FunctionRef<absl::Status(Cluster&, const Interrupt&)> handle) {
+    Gate::Call call(gate_, method, AuthorizationOf(context));
+    absl::Status status = call.Enter(Right::kAdmin, kAllGraphs).status();
+    if (status.ok()) status = call.Occupy(Gate::Slot::kStream);
+    if (status.ok()) status = handle(*call.cluster(), [&] { return Interruption(context); });
+    call.End(status);
+    return ToGrpc(status);
+  }
+
+  Gate& gate_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakePeerService(Gate& gate) {
+  return std::make_unique<PeerService>(gate);
+}
+
+}  // namespace dim
