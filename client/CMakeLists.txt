@@ -1,5 +1,5 @@
 dim_library(dim_client
-  SOURCES client.cc retry.cc
+  SOURCES channels.cc client.cc retry.cc
   DEPS dim_proto dim_health_proto absl::status absl::statusor absl::strings Threads::Threads)
 
 # The CMake package, with the target dimd::client. Its component is not in the Debian package.

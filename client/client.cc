@@ -1,35 +1,65 @@
 #include "client/client.h"
 
 #include <algorithm>
+#include <atomic>
 #include <condition_variable>
+#include <deque>
 #include <filesystem>
 #include <mutex>
 #include <thread>
+#include <tuple>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/channels.h"
 #include "client/retry.h"
 #include "dim/v1/influence.grpc.pb.h"
 #include "grpc/health/v1/health.grpc.pb.h"
-#include "grpcpp/create_channel.h"
-#include "grpcpp/security/credentials.h"
-#include "server/base/file.h"
 #include "server/base/status.h"
 
 namespace dim::client {
 
+using Stub = v1::InfluenceService::Stub;
+using HealthStub = grpc::health::v1::Health::Stub;
+
+struct Connection {
+  struct Server {
+    explicit Server(const std::shared_ptr<grpc::Channel>& opened)
+        : channel(opened), stubs(opened, opened) {}
+
+    std::shared_ptr<grpc::Channel> channel;
+    std::tuple<Stub, HealthStub> stubs;
+  };
+
+  std::deque<Server> servers;
+  std::atomic<size_t> preferred = 0;  // Where the next call begins.
+  std::string token;
+  std::shared_ptr<WriterIds> writers = std::make_shared<WriterIds>();
+};
+
+// The server that one call is using.
+struct Route {
+  Connection::Server& server() const { return connection->servers[index]; }
+  void MoveOn() { connection->preferred = index = (index + 1) % connection->servers.size(); }
+
+  std::shared_ptr<Connection> connection;
+  size_t index = 0;
+};
+
 // Of one call, with all its attempts.
 struct CallSettings {
+  template <class AnyStub = Stub>
+  AnyStub& stub() const {
+    return std::get<AnyStub>(route->server().stubs);
+  }
+
   Backoff::Clock::time_point deadline;
-  std::string token;
+  std::shared_ptr<Route> route;
   Backoff backoff;
 };
 
 namespace {
-
-using Stub = v1::InfluenceService::Stub;
-using HealthStub = grpc::health::v1::Health::Stub;
 
 // A century, which still fits a clock that counts nanoseconds.
 constexpr std::chrono::milliseconds kLongestRetry = std::chrono::hours(876'000);
@@ -42,47 +72,21 @@ absl::Status FromGrpc(const grpc::Status& status) {
 // The one place where a call is set up.
 void Prepare(grpc::ClientContext& context, const CallSettings& settings) {
   context.set_deadline(settings.deadline);
-  if (!settings.token.empty()) context.AddMetadata("authorization", "Bearer " + settings.token);
-}
-
-absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const Options& options) {
-  if (options.tls_cert_file.empty() != options.tls_key_file.empty()) {
-    return absl::InvalidArgumentError("a client certificate and its key go together");
-  }
-  if (!options.tls &&
-      (options.tls_ca_file + options.tls_server_name + options.tls_cert_file).empty()) {
-    return grpc::InsecureChannelCredentials();
-  }
-  grpc::SslCredentialsOptions tls;
-  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_ca_file));
-  DIM_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.tls_cert_file));
-  DIM_ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.tls_key_file));
-  return grpc::SslCredentials(tls);
-}
-
-std::shared_ptr<grpc::Channel> OpenChannel(
-    const Options& options, const std::shared_ptr<grpc::ChannelCredentials>& credentials) {
-  const std::string& address = options.address;
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(-1);  // The server's limits bound its replies.
-  if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
-  // Otherwise a new client would inherit the back-off of an old one whose server went away.
-  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  // By default gRPC waits up to two minutes between attempts to connect.
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
-  // gRPC would send even these to the proxy that the environment names.
-  if (address.starts_with("127.") || address.starts_with("localhost:") ||
-      address.starts_with("[::1]:")) {
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  }
-  return grpc::CreateCustomChannel(address, credentials, arguments);
+  const std::string& token = settings.route->connection->token;
+  if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
 }
 
 template <class Request>
 Request About(const std::string& graph) {
   Request request;
   request.set_graph(graph);
+  return request;
+}
+
+template <class Request>
+Request About(const std::string& graph, bool allow_stale) {
+  auto request = About<Request>(graph);
+  request.set_allow_stale(allow_stale);
   return request;
 }
 
@@ -106,15 +110,15 @@ class BatchRequest {
 };
 
 template <class AnyStub, class Request, class Response>
-absl::StatusOr<Response> Call(AnyStub& stub,
-                              grpc::Status (AnyStub::*method)(grpc::ClientContext*, const Request&,
+absl::StatusOr<Response> Call(grpc::Status (AnyStub::*method)(grpc::ClientContext*, const Request&,
                                                               Response*),
                               CallSettings settings, const Request& request) {
   while (true) {
     grpc::ClientContext context;
     Prepare(context, settings);
     Response response;
-    absl::Status status = FromGrpc((stub.*method)(&context, request, &response));
+    absl::Status status =
+        FromGrpc((settings.stub<AnyStub>().*method)(&context, request, &response));
     if (status.ok()) return response;
     if (!settings.backoff.Retry(status)) return status;
   }
@@ -122,15 +126,14 @@ absl::StatusOr<Response> Call(AnyStub& stub,
 
 // `resumes` says that the stream may start again after some of its messages.
 template <class Request, class Response>
-absl::Status Receive(Stub& stub,
-                     std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
+absl::Status Receive(std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
                          grpc::ClientContext*, const Request&),
                      CallSettings settings, const Request& request,
                      const Client::Receiver<Response>& receiver, bool resumes) {
   while (true) {
     grpc::ClientContext context;
     Prepare(context, settings);
-    const auto reader = (stub.*method)(&context, request);
+    const auto reader = (settings.stub().*method)(&context, request);
     Response response;
     bool wanted = true;
     bool begun = false;
@@ -151,10 +154,12 @@ absl::Status Receive(Stub& stub,
 // A thread reads the acknowledgements, so that progress is current while the sender is idle.
 class GrpcUpdateStream final : public UpdateStream {
  public:
-  GrpcUpdateStream(Stub& stub, const CallSettings& settings, std::string graph, size_t window)
-      : graph_(std::move(graph)), window_(std::max<size_t>(window, 1)) {
+  GrpcUpdateStream(const CallSettings& settings, std::string graph, size_t window)
+      : connection_(settings.route->connection),
+        graph_(std::move(graph)),
+        window_(std::max<size_t>(window, 1)) {
     Prepare(context_, settings);
-    stream_ = stub.StreamUpdates(&context_);
+    stream_ = settings.stub().StreamUpdates(&context_);
     reader_ = std::thread([this] { ReadAcknowledgements(); });
   }
 
@@ -219,6 +224,7 @@ class GrpcUpdateStream final : public UpdateStream {
     changed_.notify_one();
   }
 
+  const std::shared_ptr<Connection> connection_;  // The call needs its stub.
   const std::string graph_;
   const size_t window_;
   grpc::ClientContext context_;
@@ -236,17 +242,6 @@ class GrpcUpdateStream final : public UpdateStream {
 
 }  // namespace
 
-struct Client::Connection {
-  Connection(std::shared_ptr<grpc::Channel> opened, std::string bearer)
-      : channel(std::move(opened)), stub(channel), health(channel), token(std::move(bearer)) {}
-
-  std::shared_ptr<grpc::Channel> channel;
-  Stub stub;
-  HealthStub health;
-  std::string token;
-  std::shared_ptr<WriterIds> writers = std::make_shared<WriterIds>();
-};
-
 Client::Client(std::shared_ptr<Connection> connection, std::chrono::milliseconds retry_for)
     : connection_(std::move(connection)), retry_for_(retry_for) {}
 
@@ -257,22 +252,41 @@ absl::StatusOr<Client> Client::Connect(const Options& options) {
   if (!std::ranges::all_of(options.token, absl::ascii_isgraph)) {
     return absl::InvalidArgumentError("a token is printable ASCII, without spaces");
   }
-  DIM_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
-  return Client(std::make_shared<Connection>(OpenChannel(options, credentials), options.token),
-                options.retry_for);
+  DIM_ASSIGN_OR_RETURN(const auto channels, OpenChannels(options));
+  auto connection = std::make_shared<Connection>();
+  for (const std::shared_ptr<grpc::Channel>& channel : channels)
+    connection->servers.emplace_back(channel);
+  connection->token = options.token;
+  return Client(std::move(connection), options.retry_for);
 }
 
 CallSettings Client::call_settings() const {
   using Clock = Backoff::Clock;
   const Clock::time_point deadline = timeout_ ? Clock::now() + *timeout_ : Clock::time_point::max();
-  const auto wait = [channel = connection_->channel](Clock::time_point until) {
+  const auto route = std::make_shared<Route>(connection_, connection_->preferred);
+  const auto move_on = [route](Clock::time_point until) {
+    route->MoveOn();
     // gRPC connects promptly only while some thread waits on the channel.
-    channel->WaitForConnected(until);
+    route->server().channel->WaitForConnected(until);
     std::this_thread::sleep_until(until);
   };
-  return {deadline, connection_->token,
-          Backoff(std::min(retry_for_, kLongestRetry), deadline, wait)};
+  return {deadline, route,
+          Backoff(std::min(retry_for_, kLongestRetry), deadline, connection_->servers.size() - 1,
+                  move_on)};
 }
+
+// Passing over a server that cannot be reached is safe, as nothing has been sent to it.
+CallSettings Client::one_attempt() const {
+  CallSettings settings = call_settings();
+  for (size_t i = 1; i < connection_->servers.size(); ++i) {
+    if (Connects(*settings.route->server().channel, settings.deadline)) break;
+    settings.route->MoveOn();
+  }
+  settings.backoff = Backoff({}, settings.deadline, 0, nullptr);
+  return settings;
+}
+
+bool Client::repeats() const { return retry_for_.count() > 0 || connection_->servers.size() > 1; }
 
 Client Client::WithRetries(std::chrono::milliseconds retry_for) const {
   Client copy = *this;
@@ -290,22 +304,23 @@ absl::StatusOr<v1::CreateGraphResponse> Client::CreateGraph(
     const std::string& graph, const v1::GraphSettings& settings) const {
   auto request = About<v1::CreateGraphRequest>(graph);
   *request.mutable_settings() = settings;
-  return Call(connection_->stub, &Stub::CreateGraph, call_settings(), request);
+  return Call(&Stub::CreateGraph, call_settings(), request);
 }
 
 absl::StatusOr<v1::DropGraphResponse> Client::DropGraph(const std::string& graph) const {
   // A second attempt could drop a graph that someone has created since the first.
-  return Call(connection_->stub, &Stub::DropGraph, WithRetries({}).call_settings(),
-              About<v1::DropGraphRequest>(graph));
+  return Call(&Stub::DropGraph, one_attempt(), About<v1::DropGraphRequest>(graph));
 }
 
-absl::StatusOr<v1::ListGraphsResponse> Client::ListGraphs() const {
-  return Call(connection_->stub, &Stub::ListGraphs, call_settings(), v1::ListGraphsRequest());
+absl::StatusOr<v1::ListGraphsResponse> Client::ListGraphs(bool allow_stale) const {
+  v1::ListGraphsRequest request;
+  request.set_allow_stale(allow_stale);
+  return Call(&Stub::ListGraphs, call_settings(), request);
 }
 
-absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph) const {
+absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph, bool allow_stale) const {
   auto response =
-      Call(connection_->stub, &Stub::GetStats, call_settings(), About<v1::GetStatsRequest>(graph));
+      Call(&Stub::GetStats, call_settings(), About<v1::GetStatsRequest>(graph, allow_stale));
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_stats());
 }
@@ -313,25 +328,25 @@ absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph) const 
 absl::StatusOr<v1::ApplyUpdatesResponse> Client::ApplyUpdates(const std::string& graph,
                                                               const v1::Batch& batch) const {
   const auto apply = [&](const v1::Batch& sent) {
-    return Call(connection_->stub, &Stub::ApplyUpdates, call_settings(),
+    return Call(&Stub::ApplyUpdates, call_settings(),
                 BatchRequest<v1::ApplyUpdatesRequest>(graph, sent).get());
   };
-  if (retry_for_.count() <= 0) return apply(batch);
+  if (!repeats()) return apply(batch);
   WriterIds::Lease writer(connection_->writers);
   return apply(writer.Numbered(batch));
 }
 
 std::unique_ptr<UpdateStream> Client::StreamUpdates(const std::string& graph, size_t window) const {
   const CallSettings settings = call_settings();
-  const auto open = [connection = connection_, settings, graph, window] {
-    return std::make_unique<GrpcUpdateStream>(connection->stub, settings, graph, window);
+  const auto open = [settings, graph, window] {
+    return std::make_unique<GrpcUpdateStream>(settings, graph, window);
   };
-  if (retry_for_.count() <= 0) return open();
+  if (!repeats()) return open();
   return MakeRetryingStream(open, settings.backoff, connection_->writers);
 }
 
 absl::StatusOr<v1::Answer> Client::GetSeeds(const v1::GetSeedsRequest& request) const {
-  auto response = Call(connection_->stub, &Stub::GetSeeds, call_settings(), request);
+  auto response = Call(&Stub::GetSeeds, call_settings(), request);
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_answer());
 }
@@ -342,105 +357,98 @@ absl::StatusOr<v1::Answer> Client::GetSeeds(const std::string& graph) const {
 
 absl::StatusOr<v1::EstimateSpreadResponse> Client::EstimateSpread(
     const v1::EstimateSpreadRequest& request) const {
-  return Call(connection_->stub, &Stub::EstimateSpread, call_settings(), request);
+  return Call(&Stub::EstimateSpread, call_settings(), request);
 }
 
 absl::StatusOr<v1::SimulateSpreadResponse> Client::SimulateSpread(
     const v1::SimulateSpreadRequest& request) const {
-  return Call(connection_->stub, &Stub::SimulateSpread, call_settings(), request);
+  return Call(&Stub::SimulateSpread, call_settings(), request);
 }
 
 absl::StatusOr<v1::CompareSeedsResponse> Client::CompareSeeds(
     const v1::CompareSeedsRequest& request) const {
-  return Call(connection_->stub, &Stub::CompareSeeds, call_settings(), request);
+  return Call(&Stub::CompareSeeds, call_settings(), request);
 }
 
 absl::Status Client::WatchSeeds(const v1::WatchSeedsRequest& request,
                                 const Receiver<v1::WatchSeedsResponse>& receiver) const {
-  return Receive(connection_->stub, &Stub::WatchSeeds, call_settings(), request, receiver,
+  return Receive(&Stub::WatchSeeds, call_settings(), request, receiver,
                  /*resumes=*/true);
 }
 
 absl::StatusOr<v1::Plan> Client::PlanRounds(const v1::PlanRoundsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response,
-                       Call(connection_->stub, &Stub::PlanRounds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::PlanRounds, call_settings(), request));
   return std::move(*response.mutable_plan());
 }
 
 absl::StatusOr<v1::Plan> Client::ScorePlan(const v1::ScorePlanRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response,
-                       Call(connection_->stub, &Stub::ScorePlan, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::ScorePlan, call_settings(), request));
   return std::move(*response.mutable_plan());
 }
 
 absl::StatusOr<v1::CreateCampaignResponse> Client::CreateCampaign(
     const v1::CreateCampaignRequest& request) const {
-  return Call(connection_->stub, &Stub::CreateCampaign, call_settings(), request);
+  return Call(&Stub::CreateCampaign, call_settings(), request);
 }
 
 absl::StatusOr<v1::NextRoundResponse> Client::NextRound(const v1::NextRoundRequest& request) const {
-  return Call(connection_->stub, &Stub::NextRound, call_settings(), request);
+  return Call(&Stub::NextRound, call_settings(), request);
 }
 
 absl::StatusOr<v1::ReportRoundResponse> Client::ReportRound(
     const v1::ReportRoundRequest& request) const {
-  return Call(connection_->stub, &Stub::ReportRound, call_settings(), request);
+  return Call(&Stub::ReportRound, call_settings(), request);
 }
 
 absl::StatusOr<v1::GetCampaignResponse> Client::GetCampaign(const std::string& graph,
                                                             const std::string& campaign) const {
   auto request = About<v1::GetCampaignRequest>(graph);
   request.set_campaign(campaign);
-  return Call(connection_->stub, &Stub::GetCampaign, call_settings(), request);
+  return Call(&Stub::GetCampaign, call_settings(), request);
 }
 
 absl::StatusOr<v1::CloseCampaignResponse> Client::CloseCampaign(const std::string& graph,
                                                                 const std::string& campaign) const {
   auto request = About<v1::CloseCampaignRequest>(graph);
   request.set_campaign(campaign);
-  return Call(connection_->stub, &Stub::CloseCampaign, WithRetries({}).call_settings(), request);
+  return Call(&Stub::CloseCampaign, one_attempt(), request);
 }
 
 absl::StatusOr<v1::ListCampaignsResponse> Client::ListCampaigns(const std::string& graph) const {
-  return Call(connection_->stub, &Stub::ListCampaigns, call_settings(),
-              About<v1::ListCampaignsRequest>(graph));
+  return Call(&Stub::ListCampaigns, call_settings(), About<v1::ListCampaignsRequest>(graph));
 }
 
 absl::StatusOr<v1::RobustAnswer> Client::GetRobustSeeds(
     const v1::GetRobustSeedsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response,
-                       Call(connection_->stub, &Stub::GetRobustSeeds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::GetRobustSeeds, call_settings(), request));
   return std::move(*response.mutable_answer());
 }
 
 absl::StatusOr<v1::RobustAnswer> Client::EstimateWorstCase(
     const v1::EstimateWorstCaseRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response,
-                       Call(connection_->stub, &Stub::EstimateWorstCase, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::EstimateWorstCase, call_settings(), request));
   return std::move(*response.mutable_answer());
 }
 
 absl::StatusOr<v1::CreateSurveyResponse> Client::CreateSurvey(
     const v1::CreateSurveyRequest& request) const {
-  return Call(connection_->stub, &Stub::CreateSurvey, call_settings(), request);
+  return Call(&Stub::CreateSurvey, call_settings(), request);
 }
 
 absl::StatusOr<v1::AnswerSurveyResponse> Client::AnswerSurvey(
     const v1::AnswerSurveyRequest& request) const {
-  return Call(connection_->stub, &Stub::AnswerSurvey, call_settings(), request);
+  return Call(&Stub::AnswerSurvey, call_settings(), request);
 }
 
 absl::StatusOr<v1::Findings> Client::GetSurveySeeds(
     const v1::GetSurveySeedsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response,
-                       Call(connection_->stub, &Stub::GetSurveySeeds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::GetSurveySeeds, call_settings(), request));
   return std::move(*response.mutable_findings());
 }
 
 absl::StatusOr<v1::Findings> Client::GetCascadeSeeds(
     const v1::GetCascadeSeedsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response,
-                       Call(connection_->stub, &Stub::GetCascadeSeeds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::GetCascadeSeeds, call_settings(), request));
   return std::move(*response.mutable_findings());
 }
 
@@ -448,30 +456,38 @@ absl::StatusOr<v1::GetSurveyResponse> Client::GetSurvey(const std::string& graph
                                                         const std::string& survey) const {
   auto request = About<v1::GetSurveyRequest>(graph);
   request.set_survey(survey);
-  return Call(connection_->stub, &Stub::GetSurvey, call_settings(), request);
+  return Call(&Stub::GetSurvey, call_settings(), request);
 }
 
 absl::StatusOr<v1::CloseSurveyResponse> Client::CloseSurvey(const std::string& graph,
                                                             const std::string& survey) const {
   auto request = About<v1::CloseSurveyRequest>(graph);
   request.set_survey(survey);
-  return Call(connection_->stub, &Stub::CloseSurvey, WithRetries({}).call_settings(), request);
+  return Call(&Stub::CloseSurvey, one_attempt(), request);
 }
 
 absl::StatusOr<v1::ListSurveysResponse> Client::ListSurveys(const std::string& graph) const {
-  return Call(connection_->stub, &Stub::ListSurveys, call_settings(),
-              About<v1::ListSurveysRequest>(graph));
+  return Call(&Stub::ListSurveys, call_settings(), About<v1::ListSurveysRequest>(graph));
 }
 
 absl::Status Client::ExportGraph(const std::string& graph,
-                                 const Receiver<v1::ExportGraphResponse>& receiver) const {
-  return Receive(connection_->stub, &Stub::ExportGraph, call_settings(),
-                 About<v1::ExportGraphRequest>(graph), receiver, /*resumes=*/false);
+                                 const Receiver<v1::ExportGraphResponse>& receiver,
+                                 bool allow_stale) const {
+  return Receive(&Stub::ExportGraph, call_settings(),
+                 About<v1::ExportGraphRequest>(graph, allow_stale), receiver, /*resumes=*/false);
 }
 
 absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& graph) const {
-  return Call(connection_->stub, &Stub::VerifyIndex, call_settings(),
-              About<v1::VerifyIndexRequest>(graph));
+  return Call(&Stub::VerifyIndex, call_settings(), About<v1::VerifyIndexRequest>(graph));
+}
+
+absl::StatusOr<v1::GetDigestResponse> Client::GetDigest(const std::string& graph,
+                                                        bool allow_stale) const {
+  return Call(&Stub::GetDigest, call_settings(), About<v1::GetDigestRequest>(graph, allow_stale));
+}
+
+absl::StatusOr<v1::GetClusterResponse> Client::GetCluster() const {
+  return Call(&Stub::GetCluster, call_settings(), v1::GetClusterRequest());
 }
 
 absl::StatusOr<v1::CreateBackupResponse> Client::CreateBackup(const std::string& folder) const {
@@ -479,19 +495,18 @@ absl::StatusOr<v1::CreateBackupResponse> Client::CreateBackup(const std::string&
   request.set_folder(folder);
   std::error_code error;
   request.set_working_directory(std::filesystem::current_path(error).string());
-  return Call(connection_->stub, &Stub::CreateBackup, call_settings(), request);
+  return Call(&Stub::CreateBackup, call_settings(), request);
 }
 
 absl::StatusOr<v1::PurgeDeletedResponse> Client::PurgeDeleted() const {
-  return Call(connection_->stub, &Stub::PurgeDeleted, call_settings(), v1::PurgeDeletedRequest());
+  return Call(&Stub::PurgeDeleted, call_settings(), v1::PurgeDeletedRequest());
 }
 
 absl::Status Client::CheckHealth(const std::string& service) const {
   using Response = grpc::health::v1::HealthCheckResponse;
   grpc::health::v1::HealthCheckRequest request;
   request.set_service(service);
-  DIM_ASSIGN_OR_RETURN(const Response response, Call(connection_->health, &HealthStub::Check,
-                                                     WithRetries({}).call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(const Response response, Call(&HealthStub::Check, one_attempt(), request));
   if (response.status() == Response::SERVING) return absl::OkStatus();
   return absl::UnavailableError("the server is " + Response::ServingStatus_Name(response.status()));
 }

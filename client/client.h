@@ -18,6 +18,7 @@
 namespace dim::client {
 
 struct CallSettings;
+struct Connection;
 
 // Sends batches ahead of their acknowledgements, in bounded memory. `progress` may be called from
 // any thread, and the rest from one at a time. Destroying it before Finish cancels the call, and
@@ -43,7 +44,7 @@ class UpdateStream {
 };
 
 struct Options {
-  std::string address = "127.0.0.1:7411";  // HOST:PORT.
+  std::string address = "127.0.0.1:7411";  // HOST:PORT, or those of a cluster with commas between.
   std::string token;                       // Sent with every call, if set.
   // Any of the rest turns TLS on. The files are PEM.
   bool tls = false;
@@ -51,16 +52,20 @@ struct Options {
   std::string tls_server_name;  // The name in its certificate, if that is not the address's host.
   std::string tls_cert_file;    // With the key, for mutual TLS.
   std::string tls_key_file;
-  // How long a call goes on trying while the server is unavailable. 0 means one attempt.
+  // How long a call goes on trying while the server is unavailable. 0 means one attempt at each
+  // address.
   std::chrono::milliseconds retry_for = std::chrono::seconds(30);
 };
 
-// A connection to one server, made at the first call. Thread-safe; copies share the connection.
+// A connection to one server or one cluster, made at the first call. Thread-safe; copies share the
+// connection.
 //
 // Calls are retried while the server is unavailable, so they outlast its restart. A batch without a
 // writer id gets one of the client's, so that it applies once, however often it is sent. A watch
 // starts again with the latest answer. DropGraph, CloseCampaign, CloseSurvey, CheckHealth and an
 // export that has begun are not retried.
+//
+// With several addresses it keeps to one while that answers, and each retry goes to the next.
 class Client {
  public:
   static constexpr size_t kDefaultWindow = 256;
@@ -69,7 +74,7 @@ class Client {
   template <class Message>
   using Receiver = std::function<bool(const Message&)>;
 
-  // Without TLS or a token. `address` is HOST:PORT.
+  // Without TLS or a token. `address` is as in Options.
   explicit Client(const std::string& address);
   // Fails only for options that are wrong in themselves.
   static absl::StatusOr<Client> Connect(const Options& options);
@@ -83,8 +88,9 @@ class Client {
   absl::StatusOr<v1::CreateGraphResponse> CreateGraph(const std::string& graph,
                                                       const v1::GraphSettings& settings = {}) const;
   absl::StatusOr<v1::DropGraphResponse> DropGraph(const std::string& graph) const;
-  absl::StatusOr<v1::ListGraphsResponse> ListGraphs() const;
-  absl::StatusOr<v1::GraphStats> GetStats(const std::string& graph) const;
+  // `allow_stale` lets a cluster's member answer without a quorum.
+  absl::StatusOr<v1::ListGraphsResponse> ListGraphs(bool allow_stale = false) const;
+  absl::StatusOr<v1::GraphStats> GetStats(const std::string& graph, bool allow_stale = false) const;
 
   absl::StatusOr<v1::ApplyUpdatesResponse> ApplyUpdates(const std::string& graph,
                                                         const v1::Batch& batch) const;
@@ -133,8 +139,12 @@ class Client {
   absl::StatusOr<v1::Findings> GetCascadeSeeds(const v1::GetCascadeSeedsRequest& request) const;
 
   absl::Status ExportGraph(const std::string& graph,
-                           const Receiver<v1::ExportGraphResponse>& receiver) const;
+                           const Receiver<v1::ExportGraphResponse>& receiver,
+                           bool allow_stale = false) const;
   absl::StatusOr<v1::VerifyIndexResponse> VerifyIndex(const std::string& graph) const;
+  absl::StatusOr<v1::GetDigestResponse> GetDigest(const std::string& graph,
+                                                  bool allow_stale = false) const;
+  absl::StatusOr<v1::GetClusterResponse> GetCluster() const;
 
   // A relative `folder` starts at the server's backup folder, or if it has none at this process's
   // working directory.
@@ -144,11 +154,12 @@ class Client {
   absl::Status CheckHealth(const std::string& service = "dim.v1.InfluenceService") const;
 
  private:
-  struct Connection;
-
   Client(std::shared_ptr<Connection> connection, std::chrono::milliseconds retry_for);
 
   CallSettings call_settings() const;
+  CallSettings one_attempt() const;
+  // Whether a call may be sent more than once.
+  bool repeats() const;
 
   std::shared_ptr<Connection> connection_;
   std::optional<std::chrono::milliseconds> timeout_;

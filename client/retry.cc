@@ -117,6 +117,11 @@ bool Backoff::Retry(const absl::Status& failure) {
   // A server that stops cancels its open calls. The client never retries one that it cancelled.
   if (!absl::IsUnavailable(failure) && !absl::IsCancelled(failure)) return false;
   const Clock::time_point now = Clock::now();
+  if (tried_ < others_ && now < deadline_) {
+    ++tried_;
+    move_on_(now);
+    return true;
+  }
   pause_ = give_up_ ? std::min(2 * pause_, kLongestPause) : kFirstPause;
   const Clock::time_point give_up = give_up_.value_or(std::min(now + patience_, deadline_));
   give_up_ = give_up;
@@ -124,7 +129,7 @@ bool Backoff::Retry(const absl::Status& failure) {
   const Clock::time_point next =
       now + pause_ / 2 + std::chrono::milliseconds(std::random_device()() % (pause_.count() / 2));
   if (next >= give_up) return false;
-  wait_(next);
+  move_on_(next);
   return true;
 }
 

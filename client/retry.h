@@ -22,20 +22,26 @@ class Backoff {
  public:
   using Clock = std::chrono::system_clock;
 
-  // `wait` returns at the time that it is given.
-  Backoff(std::chrono::milliseconds patience, Clock::time_point deadline,
-          std::function<void(Clock::time_point)> wait)
-      : patience_(patience), deadline_(deadline), wait_(std::move(wait)) {}
+  // `move_on` turns to the next server, and returns at the time that it is given. Each of the
+  // `others` is tried at once, whatever the patience.
+  Backoff(std::chrono::milliseconds patience, Clock::time_point deadline, size_t others,
+          std::function<void(Clock::time_point)> move_on)
+      : patience_(patience), deadline_(deadline), others_(others), move_on_(std::move(move_on)) {}
 
   // Waits and returns true, if the failure may pass and there is time for another attempt.
   bool Retry(const absl::Status& failure);
   // The call has made progress, so a later failure gets the whole patience again.
-  void Reset() { give_up_.reset(); }
+  void Reset() {
+    give_up_.reset();
+    tried_ = 0;
+  }
 
  private:
   std::chrono::milliseconds patience_;
   Clock::time_point deadline_;
-  std::function<void(Clock::time_point)> wait_;
+  size_t others_;
+  size_t tried_ = 0;  // Of the others.
+  std::function<void(Clock::time_point)> move_on_;
   std::optional<Clock::time_point> give_up_;
   std::chrono::milliseconds pause_{};
 };

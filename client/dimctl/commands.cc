@@ -26,10 +26,12 @@ absl::Status Drop(const Context& context) {
   return Show(context, context.client.DropGraph(context.graph));
 }
 
-absl::Status List(const Context& context) { return Show(context, context.client.ListGraphs()); }
+absl::Status List(const Context& context) {
+  return Show(context, context.client.ListGraphs(context.stale));
+}
 
 absl::Status Stats(const Context& context) {
-  return Show(context, context.client.GetStats(context.graph));
+  return Show(context, context.client.GetStats(context.graph, context.stale));
 }
 
 absl::Status Verify(const Context& context) {
@@ -39,6 +41,12 @@ absl::Status Verify(const Context& context) {
   return absl::DataLossError(
       absl::StrCat("the index differs from a fresh sample in ", reply->differences(), " places"));
 }
+
+absl::Status Digest(const Context& context) {
+  return Show(context, context.client.GetDigest(context.graph, context.stale));
+}
+
+absl::Status Cluster(const Context& context) { return Show(context, context.client.GetCluster()); }
 
 absl::Status Backup(const Context& context, const std::string& folder) {
   return Show(context, context.client.CreateBackup(folder));

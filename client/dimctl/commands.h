@@ -25,6 +25,7 @@ struct Context {
   std::string graph;
   bool json = false;
   files::FileOptions file_options;
+  bool stale = false;  // For the commands whose request has no Freshness.
 };
 
 struct ImportOptions {
@@ -147,6 +148,8 @@ absl::Status Drop(const Context& context);
 absl::Status List(const Context& context);
 absl::Status Stats(const Context& context);
 absl::Status Verify(const Context& context);
+absl::Status Digest(const Context& context);
+absl::Status Cluster(const Context& context);
 
 absl::Status Backup(const Context& context, const std::string& folder);
 absl::Status Purge(const Context& context);

@@ -29,7 +29,7 @@ absl::StatusOr<std::vector<std::string>> PrintParts(const Context& context, Form
     printed = Print(text);
     return printed.ok();
   };
-  DIM_RETURN_IF_ERROR(context.client.ExportGraph(context.graph, receive));
+  DIM_RETURN_IF_ERROR(context.client.ExportGraph(context.graph, receive, context.stale));
   DIM_RETURN_IF_ERROR(printed);
   return nodes;
 }

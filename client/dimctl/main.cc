@@ -23,8 +23,7 @@
 #include "client/dimctl/survey_arguments.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
-#include "server/base/file.h"
-#include "server/base/settings_text.h"
+#include "server/base/secret.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -82,6 +81,13 @@ void AddK(CLI::App& command, Request* request) {
   AddInteger<uint32_t>(
       command, "--k", 1, [=](uint32_t k) { request->set_k(k); },
       "How many seeds (default: the graph's k)");
+}
+
+template <class Request>
+void AddPartial(CLI::App& command, Request* request) {
+  command.add_flag_callback(
+      "--partial", [=] { request->set_allow_partial(true); },
+      "Answer even if shards are missing, with wider bounds");
 }
 
 template <class Request>
@@ -146,10 +152,11 @@ class CommandLine {
     AddProbes();
     AddSurveys();
     AddWatch();
-    AddGraphCommand("stats", "Describe a graph and its index", Stats);
+    AddStale(AddGraphCommand("stats", "Describe a graph and its index", Stats));
+    AddStale(AddGraphCommand("digest", "Sum up a graph, to compare servers", Digest));
     AddGraphCommand("verify", "Sample the index afresh and compare", Verify);
     AddExport();
-    AddCommand("list", "List the graphs", List);
+    AddStale(AddCommand("list", "List the graphs", List));
     AddGraphCommand("drop", "Delete a graph", Drop);
     AddMaintenance();
   }
@@ -176,16 +183,14 @@ class CommandLine {
   using Action = std::function<absl::Status(const Context&)>;
 
   absl::Status Act() {
-    DIM_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(token_file_));
-    const absl::StatusOr<std::string> stored = SettingsText(bytes);
-    if (!stored.ok()) return WithContext(stored.status(), token_file_);
+    DIM_ASSIGN_OR_RETURN(const std::string stored, ReadSecret(token_file_));
     const char* variable =
         std::getenv("DIMCTL_TOKEN");  // NOLINT(concurrency-mt-unsafe): no thread yet.
-    connection_.token = std::string(absl::StripAsciiWhitespace(
-        token_file_.empty() && variable != nullptr ? variable : *stored));
+    connection_.token = std::string(
+        absl::StripAsciiWhitespace(token_file_.empty() && variable != nullptr ? variable : stored));
     DIM_ASSIGN_OR_RETURN(const client::Client client, client::Client::Connect(connection_));
     return action_(
-        {timeout_ ? client.WithTimeout(*timeout_) : client, graph_, json_, file_options_});
+        {timeout_ ? client.WithTimeout(*timeout_) : client, graph_, json_, file_options_, stale_});
   }
 
   // A token has no flag, as any user can read a command line.
@@ -197,7 +202,8 @@ class CommandLine {
           ->capture_default_str()
           ->envname("DIMCTL_" + absl::AsciiStrToUpper(absl::StrReplaceAll(name, {{"-", "_"}})));
     };
-    add("server", connection_.address, "HOST:PORT", "The address of dimd");
+    add("server", connection_.address, "HOST:PORT,...",
+        "The address of dimd, or several of a cluster");
     add("token-file", token_file_, "FILE", "Holds the bearer token; or set DIMCTL_TOKEN");
     app_.add_flag("--tls", connection_.tls, "Use TLS with the system's roots")
         ->envname("DIMCTL_TLS");
@@ -207,7 +213,12 @@ class CommandLine {
     add("tls-key", connection_.tls_key_file, "FILE", "Its private key");
   }
 
+  void AddStale(CLI::App& command) {
+    command.add_flag("--stale", stale_, "Let a cluster's member answer without a quorum");
+  }
+
   void AddMaintenance() {
+    AddCommand("cluster", "List the members of the server's cluster", Cluster);
     AddCommand("backup", "Have the server copy every graph to a folder",
                [this](const Context& context) { return Backup(context, backup_folder_); })
         .add_option("DIR", backup_folder_, "On the server's machine")
@@ -302,6 +313,7 @@ class CommandLine {
     command.add_flag("--csv", csv_, "Print the seeds as CSV");
     AddMode(command, &seeds_);
     AddFreshness(command, seeds_.mutable_freshness());
+    AddPartial(command, &seeds_);
     AddSeedable(command, seeds_.mutable_constraints(), question_files_);
     AddMoney(command, seeds_.mutable_constraints(), question_files_);
     AddScenario(command, seeds_.mutable_scenario(), question_files_, file_options_);
@@ -313,6 +325,7 @@ class CommandLine {
         [this](const Context& context) { return Estimate(context, estimate_, question_files_); });
     AddNodes(command, &estimate_, "Put -- first if an id starts with -")->required();
     AddFreshness(command, estimate_.mutable_freshness());
+    AddPartial(command, &estimate_);
     AddScenario(command, estimate_.mutable_scenario(), question_files_, file_options_);
   }
 
@@ -471,6 +484,7 @@ class CommandLine {
                      "Also write each node without edges, as a self-loop");
     command.add_flag("--attributes", export_.attributes,
                      "Instead, write the nodes' attributes as JSON Lines");
+    AddStale(command);
   }
 
   CLI::App app_;
@@ -480,6 +494,7 @@ class CommandLine {
   client::Options connection_;
   std::string token_file_;
   bool json_ = false;
+  bool stale_ = false;
   std::optional<std::chrono::milliseconds> timeout_;
   std::string graph_;
   files::FileOptions file_options_;

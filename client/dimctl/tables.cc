@@ -43,6 +43,17 @@ std::string Joined(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
       seeds, ", ", [](std::string* text, const v1::Seed& seed) { *text += Escaped(seed.node()); });
 }
 
+std::string ShardName(const v1::Shard& shard) {
+  return absl::StrCat(shard.number(), "/", shard.count());
+}
+
+template <class Reply>
+void NoteMissingShards(const Reply& reply, Rows& rows) {
+  if (reply.has_missing_shards())
+    rows.push_back(
+        {"missing shards", absl::StrCat(reply.missing_shards(), " (the bounds are wider)")});
+}
+
 std::string CampaignTable(const v1::Campaign& campaign) {
   Rows rows = {{"round", "k", "expected", "reported", "seeds"}};
   for (int i = 0; i < campaign.settings().seeds_per_round_size(); ++i) {
@@ -127,6 +138,8 @@ std::string ToText(const v1::GraphStats& stats) {
                {"restarts", Grouped(stats.restarts())},
                {"rebuilds", Grouped(stats.rebuilds())},
                {"approximation", Share(stats.approximation())}};
+  if (stats.has_shard())
+    rows.back() = {"shard", ShardName(stats.shard()) + " (the samples are its own)"};
   if (stats.has_time()) {
     rows.insert(rows.end(), {{"time", files::FormatTime(stats.time())},
                              {"edges expired", Grouped(stats.expired_edges())},
@@ -148,11 +161,14 @@ std::string ToText(const v1::Answer& answer) {
   if (answer.budget_limited()) {
     summary.push_back({"note", kLimited});
   }
+  NoteMissingShards(answer, summary);
   return absl::StrCat(SeedTable(answer.seeds()), "\n", Table("ll", summary));
 }
 
 std::string ToText(const v1::EstimateSpreadResponse& reply) {
-  return Table("ll", {{"spread", Spread(reply)}, {"revision", absl::StrCat(reply.revision())}});
+  Rows rows = {{"spread", Spread(reply)}, {"revision", absl::StrCat(reply.revision())}};
+  NoteMissingShards(reply, rows);
+  return Table("ll", rows);
 }
 
 std::string ToText(const v1::SimulateSpreadResponse& reply) {
@@ -231,6 +247,25 @@ std::string ToText(const v1::VerifyIndexResponse& reply) {
   return Table("ll", {{"samples checked", Grouped(reply.samples_checked())},
                       {"differences", Grouped(reply.differences())},
                       {"revision", absl::StrCat(reply.revision())}});
+}
+
+std::string ToText(const v1::GetDigestResponse& reply) {
+  return Table("ll",
+               {{"digest", Escaped(reply.digest())}, {"revision", absl::StrCat(reply.revision())}});
+}
+
+std::string ToText(const v1::GetClusterResponse& reply) {
+  if (reply.name().empty()) return "a single server, in no cluster\n";
+  Rows rows = {{"member", "index", "position", "state"}};
+  for (const v1::Member& member : reply.members()) {
+    const char* state = member.alive() ? "alive" : "gone";
+    rows.push_back({Escaped(member.address()),
+                    member.has_shard() ? "shard " + ShardName(member.shard()) : "whole",
+                    absl::StrCat(member.position()), member.self() ? "this one" : state});
+  }
+  return absl::StrCat("cluster ", Escaped(reply.name()),
+                      reply.has_quorum() ? " has a quorum" : " has no quorum", "\n\n",
+                      Table("llrl", rows));
 }
 
 std::string ChangeLine(const v1::Answer& previous, const v1::Answer& answer) {

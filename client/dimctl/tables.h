@@ -33,6 +33,8 @@ inline std::string ToText(const v1::CloseSurveyResponse& reply) { return ToText(
 std::string ToText(const v1::ListSurveysResponse& reply);
 std::string ToText(const v1::Findings& findings);
 std::string ToText(const v1::VerifyIndexResponse& reply);
+std::string ToText(const v1::GetDigestResponse& reply);
+std::string ToText(const v1::GetClusterResponse& reply);
 std::string ToText(const v1::CreateBackupResponse& reply);
 std::string ToText(const v1::PurgeDeletedResponse& reply);
 

@@ -5,7 +5,7 @@ import os
 import random
 import time
 import uuid
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
@@ -24,8 +24,12 @@ class Message(Protocol):
 
 
 _SERVICE = "/dim.v1.InfluenceService/"
+_HEALTH = "/grpc.health.v1.Health/Check"
 _FIRST_PAUSE = 0.05
 _LONGEST_PAUSE = 2.0
+_CONNECT_MS = 4000
+# Servers take a ping every ten seconds at most.
+_KEEPALIVE_MS = 11_000
 
 
 class Error(Exception):
@@ -52,8 +56,11 @@ class WriterId:
 class _Backoff:
     """Paces the attempts of one call."""
 
-    def __init__(self, patience: float, timeout: float | None) -> None:
+    def __init__(self, patience: float, timeout: float | None, others: int) -> None:
+        """Each of the `others` among the servers is tried at once, whatever the patience."""
         self._patience = patience
+        self._others = others
+        self._tried = 0
         self._deadline = None if timeout is None else time.monotonic() + timeout
         self._give_up: float | None = None
         self._pause = _FIRST_PAUSE
@@ -62,6 +69,7 @@ class _Backoff:
         return None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
 
     def reset(self) -> None:
+        self._tried = 0
         self._give_up = None
         self._pause = _FIRST_PAUSE
 
@@ -72,40 +80,60 @@ class _Backoff:
         until = now + self._pause * random.uniform(0.5, 1)
         # A server that stops cancels its open calls.
         passing = failure.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+        if retry and passing and self._tried < self._others:
+            self._tried += 1
+            return
         if not (retry and passing and until < self._give_up):
             raise Error(failure.code().name, failure.details() or "") from None
         self._pause = min(2 * self._pause, _LONGEST_PAUSE)
         time.sleep(until - now)
 
 
+def _open(
+    address: str,
+    one_of_several: bool,
+    credentials: grpc.ChannelCredentials | None,
+    server_name: str | None,
+) -> grpc.Channel:
+    options: dict[str, int | str] = {
+        "grpc.max_receive_message_length": -1,
+        "grpc.use_local_subchannel_pool": 1,
+        # By default gRPC waits up to two minutes between attempts to connect.
+        "grpc.initial_reconnect_backoff_ms": 100,
+        "grpc.max_reconnect_backoff_ms": 2000,
+    }
+    # A machine that has died closes no connection, and its calls would wait for it for ever.
+    if one_of_several:
+        options["grpc.min_reconnect_backoff_ms"] = _CONNECT_MS
+        options["grpc.keepalive_time_ms"] = _KEEPALIVE_MS
+        options["grpc.keepalive_timeout_ms"] = _CONNECT_MS
+        options["grpc.http2.max_pings_without_data"] = 0
+    if server_name:
+        options["grpc.ssl_target_name_override"] = server_name
+    # gRPC would send even these to the proxy that the environment names.
+    if address.startswith(("127.", "localhost:", "[::1]:")):
+        options["grpc.enable_http_proxy"] = 0
+    if credentials is None:
+        return grpc.insecure_channel(address, list(options.items()))
+    return grpc.secure_channel(address, credentials, list(options.items()))
+
+
 class Connection:
-    """One channel to a server. Thread-safe."""
+    """A channel to each server, of which it keeps to one while that answers. Thread-safe."""
 
     def __init__(
         self,
-        address: str,
+        addresses: Sequence[str],
         credentials: grpc.ChannelCredentials | None,
         server_name: str | None,
         token: str | None,
         timeout: float | None,
         retry_for: float,
     ) -> None:
-        options: dict[str, int | str] = {
-            "grpc.max_receive_message_length": -1,
-            "grpc.use_local_subchannel_pool": 1,
-            # By default gRPC waits up to two minutes between attempts to connect.
-            "grpc.initial_reconnect_backoff_ms": 100,
-            "grpc.max_reconnect_backoff_ms": 2000,
-        }
-        if server_name:
-            options["grpc.ssl_target_name_override"] = server_name
-        # gRPC would send even these to the proxy that the environment names.
-        if address.startswith(("127.", "localhost:", "[::1]:")):
-            options["grpc.enable_http_proxy"] = 0
-        if credentials is None:
-            self._channel = grpc.insecure_channel(address, list(options.items()))
-        else:
-            self._channel = grpc.secure_channel(address, credentials, list(options.items()))
+        self._channels = [
+            _open(address, len(addresses) > 1, credentials, server_name) for address in addresses
+        ]
+        self._preferred = 0
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
         self.timeout = timeout
         self._retry_for = retry_for
@@ -114,17 +142,36 @@ class Connection:
 
     def close(self) -> None:
         self._closed = True
-        self._channel.close()
+        for channel in self._channels:
+            channel.close()
+
+    def _move_on(self, server: int) -> int:
+        following = self._preferred = (server + 1) % len(self._channels)
+        return following
+
+    def _reachable(self) -> int:
+        """A server for a call that is sent only once. An empty health check finds it."""
+        server = self._preferred
+        for _ in self._channels[1:]:
+            try:
+                self._channels[server].unary_unary(_HEALTH)(b"", _CONNECT_MS / 1000)
+            except grpc.RpcError:
+                server = self._move_on(server)
+            else:
+                break
+        return server
 
     def call(self, method: str, request: Message, reply: type[Reply], retry: bool = True) -> Reply:
-        send = self._channel.unary_unary(_SERVICE + method)
         payload = request.SerializeToString()
-        backoff = _Backoff(self._retry_for, self.timeout)
+        backoff = _Backoff(self._retry_for, self.timeout, len(self._channels) - 1)
+        server = self._preferred if retry else self._reachable()
         while True:
+            send = self._channels[server].unary_unary(_SERVICE + method)
             try:
                 return reply.FromString(send(payload, backoff.timeout(), self._metadata))
             except grpc.RpcError as failure:
                 backoff.wait_or_raise(failure, retry and not self._closed)
+                server = self._move_on(server)
 
     def stream(
         self,
@@ -135,10 +182,11 @@ class Connection:
         resumes: bool,
     ) -> Generator[Reply, None, None]:
         """`resumes` says that the stream may start again after some of its messages."""
-        send = self._channel.unary_stream(_SERVICE + method)
-        backoff = _Backoff(self._retry_for, timeout)
+        backoff = _Backoff(self._retry_for, timeout, len(self._channels) - 1)
+        server = self._preferred
         begun = False
         while True:
+            send = self._channels[server].unary_stream(_SERVICE + method)
             messages = send(request.SerializeToString(), backoff.timeout(), self._metadata)
             try:
                 for payload in messages:
@@ -148,6 +196,7 @@ class Connection:
                 return
             except grpc.RpcError as failure:
                 backoff.wait_or_raise(failure, (resumes or not begun) and not self._closed)
+                server = self._move_on(server)
             finally:
                 messages.cancel()
 

@@ -20,8 +20,21 @@ _MODELS = {"ic": proto.MODEL_INDEPENDENT_CASCADE, "lt": proto.MODEL_LINEAR_THRES
 _WEIGHTINGS = {"wc": proto.WEIGHTING_WEIGHTED_CASCADE, "given": proto.WEIGHTING_GIVEN}
 
 
+def _addresses(given: str | Iterable[str]) -> list[str]:
+    if isinstance(given, str):
+        # In gRPC's own forms, such as ipv4:A,B, a comma is part of one target.
+        given = [given] if given.startswith(("ipv4:", "ipv6:")) else given.split(",")
+    addresses = [address.strip() for address in given if address.strip()]
+    if not addresses:
+        raise ValueError("there is no address")
+    return addresses
+
+
 class Client:
-    """A connection to one dimd, made at the first call. Thread-safe.
+    """A connection to one dimd or one cluster, made at the first call. Thread-safe.
+
+    For a cluster, `address` is a list, or has commas between the addresses. Each retry then goes to
+    the next.
 
     A call is retried for `retry_for` seconds while the server is unavailable, and a batch is
     applied once however often it is sent. `timeout` limits each call but a watch, retries included.
@@ -31,7 +44,7 @@ class Client:
 
     def __init__(
         self,
-        address: str | None = None,
+        address: str | Iterable[str] | None = None,
         *,
         token: str | None = None,
         timeout: float | None = None,
@@ -51,7 +64,7 @@ class Client:
             ]
             credentials = grpc.ssl_channel_credentials(*pems)
         self._connection = Connection(
-            address or os.environ.get("DIMCTL_SERVER") or "127.0.0.1:7411",
+            _addresses(address or os.environ.get("DIMCTL_SERVER") or "127.0.0.1:7411"),
             credentials,
             tls_server_name,
             (os.environ.get("DIMCTL_TOKEN", "") if token is None else token).strip(),
@@ -107,9 +120,14 @@ class Client:
         """A graph that exists. This makes no call."""
         return Graph(self._connection, name)
 
-    def graphs(self) -> list[proto.GraphStats]:
-        request = proto.ListGraphsRequest()
+    def graphs(self, *, stale: bool = False) -> list[proto.GraphStats]:
+        request = proto.ListGraphsRequest(allow_stale=stale)
         return list(self._connection.call("ListGraphs", request, proto.ListGraphsResponse).graphs)
+
+    def cluster(self) -> proto.GetClusterResponse:
+        """The members, as the one that answers sees them. A single server gives no `name`."""
+        request = proto.GetClusterRequest()
+        return self._connection.call("GetCluster", request, proto.GetClusterResponse)
 
     def backup(self, folder: str) -> proto.CreateBackupResponse:
         """Has the server copy every graph to a folder on its machine."""

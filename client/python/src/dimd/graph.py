@@ -23,7 +23,8 @@ class Graph:
     """A graph's name on a client. Thread-safe.
 
     A read reflects every write acknowledged before it. With `stale` it may answer at once from the
-    last indexed revision, and with `min_revision` it waits for that revision.
+    last indexed revision, and with `min_revision` it waits for that revision. In a cluster only
+    stale reads need no quorum, and `partial` answers even if shards are missing, with wider bounds.
     """
 
     def __init__(self, connection: Connection, name: str) -> None:
@@ -90,6 +91,7 @@ class Graph:
         mode: Literal["maintained", "greedy"] | None = None,
         stale: bool = False,
         min_revision: int = 0,
+        partial: bool = False,
     ) -> proto.Answer:
         """Whom to seed, with bounds on their spread. By default `k` is the graph's own.
 
@@ -110,6 +112,7 @@ class Graph:
             constraints=constraints,
             mode=mode and f"SEED_MODE_{mode.upper()}",
             freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
+            allow_partial=partial,
         )
         return self._connection.call("GetSeeds", request, proto.GetSeedsResponse).answer
 
@@ -120,6 +123,7 @@ class Graph:
         scenario: Scenario | None = None,
         stale: bool = False,
         min_revision: int = 0,
+        partial: bool = False,
     ) -> proto.EstimateSpreadResponse:
         """The spread of these nodes, with its bounds."""
         request = proto.EstimateSpreadRequest(
@@ -127,6 +131,7 @@ class Graph:
             nodes=node_ids(nodes),
             scenario=scenario.to_proto() if scenario else None,
             freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
+            allow_partial=partial,
         )
         return self._connection.call("EstimateSpread", request, proto.EstimateSpreadResponse)
 
@@ -340,17 +345,22 @@ class Graph:
                     last = seeds
                     yield message.answer
 
-    def export(self) -> Iterator[proto.ExportGraphResponse]:
+    def export(self, *, stale: bool = False) -> Iterator[proto.ExportGraphResponse]:
         """Yields the nodes and edges of one revision, in parts."""
-        request = proto.ExportGraphRequest(graph=self.name)
+        request = proto.ExportGraphRequest(graph=self.name, allow_stale=stale)
         timeout = self._connection.timeout
         return self._connection.stream(
             "ExportGraph", request, proto.ExportGraphResponse, timeout, resumes=False
         )
 
-    def stats(self) -> proto.GraphStats:
-        request = proto.GetStatsRequest(graph=self.name)
+    def stats(self, *, stale: bool = False) -> proto.GraphStats:
+        request = proto.GetStatsRequest(graph=self.name, allow_stale=stale)
         return self._connection.call("GetStats", request, proto.GetStatsResponse).stats
+
+    def digest(self, *, stale: bool = False) -> proto.GetDigestResponse:
+        """Sums up the nodes and edges, so that two servers can be compared."""
+        request = proto.GetDigestRequest(graph=self.name, allow_stale=stale)
+        return self._connection.call("GetDigest", request, proto.GetDigestResponse)
 
     def verify(self) -> proto.VerifyIndexResponse:
         """Samples the index afresh. It is sound if the reply has no `differences`."""

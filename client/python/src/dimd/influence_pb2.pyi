@@ -46,11 +46,12 @@ class AdvanceTime(_message.Message):
     def __init__(self, time: _Optional[float] = ...) -> None: ...
 
 class Answer(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "cost", "guarantee", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper"]
+    __slots__ = ["approximation", "budget_limited", "cost", "guarantee", "missing_shards", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     GUARANTEE_FIELD_NUMBER: _ClassVar[int]
+    MISSING_SHARDS_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -63,6 +64,7 @@ class Answer(_message.Message):
     budget_limited: bool
     cost: float
     guarantee: float
+    missing_shards: int
     mode: SeedMode
     optimum_upper: float
     revision: int
@@ -71,7 +73,7 @@ class Answer(_message.Message):
     spread: float
     spread_lower: float
     spread_upper: float
-    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ..., missing_shards: _Optional[int] = ...) -> None: ...
 
 class AnswerSurveyRequest(_message.Message):
     __slots__ = ["answers", "graph", "max_questions", "survey"]
@@ -441,28 +443,32 @@ class DropGraphResponse(_message.Message):
     def __init__(self, revision: _Optional[int] = ...) -> None: ...
 
 class EstimateSpreadRequest(_message.Message):
-    __slots__ = ["freshness", "graph", "nodes", "scenario"]
+    __slots__ = ["allow_partial", "freshness", "graph", "nodes", "scenario"]
+    ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    allow_partial: bool
     freshness: Freshness
     graph: str
     nodes: _containers.RepeatedScalarFieldContainer[str]
     scenario: Scenario
-    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., allow_partial: bool = ...) -> None: ...
 
 class EstimateSpreadResponse(_message.Message):
-    __slots__ = ["revision", "spread", "spread_lower", "spread_upper"]
+    __slots__ = ["missing_shards", "revision", "spread", "spread_lower", "spread_upper"]
+    MISSING_SHARDS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    missing_shards: int
     revision: int
     spread: float
     spread_lower: float
     spread_upper: float
-    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., missing_shards: _Optional[int] = ...) -> None: ...
 
 class EstimateWorstCaseRequest(_message.Message):
     __slots__ = ["freshness", "graph", "nodes", "uncertainty"]
@@ -483,10 +489,12 @@ class EstimateWorstCaseResponse(_message.Message):
     def __init__(self, answer: _Optional[_Union[RobustAnswer, _Mapping]] = ...) -> None: ...
 
 class ExportGraphRequest(_message.Message):
-    __slots__ = ["graph"]
+    __slots__ = ["allow_stale", "graph"]
+    ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
+    allow_stale: bool
     graph: str
-    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., allow_stale: bool = ...) -> None: ...
 
 class ExportGraphResponse(_message.Message):
     __slots__ = ["attributes", "edges", "nodes", "revision", "time"]
@@ -618,6 +626,36 @@ class GetCascadeSeedsResponse(_message.Message):
     findings: Findings
     def __init__(self, findings: _Optional[_Union[Findings, _Mapping]] = ...) -> None: ...
 
+class GetClusterRequest(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class GetClusterResponse(_message.Message):
+    __slots__ = ["has_quorum", "members", "name"]
+    HAS_QUORUM_FIELD_NUMBER: _ClassVar[int]
+    MEMBERS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    has_quorum: bool
+    members: _containers.RepeatedCompositeFieldContainer[Member]
+    name: str
+    def __init__(self, name: _Optional[str] = ..., has_quorum: bool = ..., members: _Optional[_Iterable[_Union[Member, _Mapping]]] = ...) -> None: ...
+
+class GetDigestRequest(_message.Message):
+    __slots__ = ["allow_stale", "graph"]
+    ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    allow_stale: bool
+    graph: str
+    def __init__(self, graph: _Optional[str] = ..., allow_stale: bool = ...) -> None: ...
+
+class GetDigestResponse(_message.Message):
+    __slots__ = ["digest", "revision"]
+    DIGEST_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    digest: str
+    revision: int
+    def __init__(self, revision: _Optional[int] = ..., digest: _Optional[str] = ...) -> None: ...
+
 class GetRobustSeedsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "k", "mode", "uncertainty"]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
@@ -639,20 +677,22 @@ class GetRobustSeedsResponse(_message.Message):
     def __init__(self, answer: _Optional[_Union[RobustAnswer, _Mapping]] = ...) -> None: ...
 
 class GetSeedsRequest(_message.Message):
-    __slots__ = ["constraints", "freshness", "graph", "k", "mode", "scenario"]
+    __slots__ = ["allow_partial", "constraints", "freshness", "graph", "k", "mode", "scenario"]
+    ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    allow_partial: bool
     constraints: Constraints
     freshness: Freshness
     graph: str
     k: int
     mode: SeedMode
     scenario: Scenario
-    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ..., allow_partial: bool = ...) -> None: ...
 
 class GetSeedsResponse(_message.Message):
     __slots__ = ["answer"]
@@ -661,10 +701,12 @@ class GetSeedsResponse(_message.Message):
     def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ...) -> None: ...
 
 class GetStatsRequest(_message.Message):
-    __slots__ = ["graph"]
+    __slots__ = ["allow_stale", "graph"]
+    ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
+    allow_stale: bool
     graph: str
-    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., allow_stale: bool = ...) -> None: ...
 
 class GetStatsResponse(_message.Message):
     __slots__ = ["stats"]
@@ -739,7 +781,7 @@ class GraphSettings(_message.Message):
     def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ...) -> None: ...
 
 class GraphStats(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "time"]
+    __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "shard", "time"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     CHECKPOINT_REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -763,6 +805,7 @@ class GraphStats(_message.Message):
     SELECTION_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SELF_LOOPS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    SHARD_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
@@ -787,8 +830,9 @@ class GraphStats(_message.Message):
     selection_samples: int
     self_loops: int
     settings: GraphSettings
+    shard: Shard
     time: float
-    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ...) -> None: ...
 
 class ListCampaignsRequest(_message.Message):
     __slots__ = ["graph"]
@@ -805,8 +849,10 @@ class ListCampaignsResponse(_message.Message):
     def __init__(self, revision: _Optional[int] = ..., campaigns: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ListGraphsRequest(_message.Message):
-    __slots__ = []
-    def __init__(self) -> None: ...
+    __slots__ = ["allow_stale"]
+    ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
+    allow_stale: bool
+    def __init__(self, allow_stale: bool = ...) -> None: ...
 
 class ListGraphsResponse(_message.Message):
     __slots__ = ["graphs"]
@@ -835,6 +881,20 @@ class Location(_message.Message):
     latitude: float
     longitude: float
     def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
+
+class Member(_message.Message):
+    __slots__ = ["address", "alive", "position", "self", "shard"]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    ALIVE_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    SELF_FIELD_NUMBER: _ClassVar[int]
+    SHARD_FIELD_NUMBER: _ClassVar[int]
+    address: str
+    alive: bool
+    position: int
+    self: bool
+    shard: Shard
+    def __init__(self, address: _Optional[str] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., position: _Optional[int] = ..., self: bool = ..., alive: bool = ...) -> None: ...
 
 class MethodScore(_message.Message):
     __slots__ = ["method", "seeds", "spread", "standard_error"]
@@ -1162,6 +1222,14 @@ class Seed(_message.Message):
     gain: float
     node: str
     def __init__(self, node: _Optional[str] = ..., gain: _Optional[float] = ...) -> None: ...
+
+class Shard(_message.Message):
+    __slots__ = ["count", "number"]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    count: int
+    number: int
+    def __init__(self, number: _Optional[int] = ..., count: _Optional[int] = ...) -> None: ...
 
 class SimulateSpreadRequest(_message.Message):
     __slots__ = ["freshness", "graph", "max_people", "nodes", "rng_seed", "runs"]

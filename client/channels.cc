@@ -1,0 +1,86 @@
+#include "client/channels.h"
+
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
+#include "grpcpp/create_channel.h"
+#include "grpcpp/security/credentials.h"
+#include "server/base/file.h"
+#include "server/base/status.h"
+
+namespace dim::client {
+namespace {
+
+constexpr int kConnectMs = 4000;
+// Servers take a ping every ten seconds at most.
+constexpr int kKeepaliveMs = 11'000;
+
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const Options& options) {
+  if (options.tls_cert_file.empty() != options.tls_key_file.empty()) {
+    return absl::InvalidArgumentError("a client certificate and its key go together");
+  }
+  if (!options.tls &&
+      (options.tls_ca_file + options.tls_server_name + options.tls_cert_file).empty()) {
+    return grpc::InsecureChannelCredentials();
+  }
+  grpc::SslCredentialsOptions tls;
+  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_ca_file));
+  DIM_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.tls_cert_file));
+  DIM_ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.tls_key_file));
+  return grpc::SslCredentials(tls);
+}
+
+std::shared_ptr<grpc::Channel> OpenChannel(
+    const std::string& address, bool one_of_several, const Options& options,
+    const std::shared_ptr<grpc::ChannelCredentials>& credentials) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);  // The server's limits bound its replies.
+  if (!options.tls_server_name.empty()) arguments.SetSslTargetNameOverride(options.tls_server_name);
+  // Otherwise a new client would inherit the back-off of an old one whose server went away.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  // By default gRPC waits up to two minutes between attempts to connect.
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
+  // A machine that has died closes no connection, and its calls would wait for it for ever.
+  if (one_of_several) {
+    arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, kConnectMs);
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kConnectMs);
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  }
+  // gRPC would send even these to the proxy that the environment names.
+  if (address.starts_with("127.") || address.starts_with("localhost:") ||
+      address.starts_with("[::1]:")) {
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  }
+  return grpc::CreateCustomChannel(address, credentials, arguments);
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::shared_ptr<grpc::Channel>>> OpenChannels(const Options& options) {
+  DIM_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
+  // In gRPC's own forms, such as ipv4:A,B, a comma is part of one target.
+  const bool whole = options.address.starts_with("ipv4:") || options.address.starts_with("ipv6:");
+  std::vector<std::string> addresses;
+  if (!whole) addresses = absl::StrSplit(options.address, ',', absl::SkipWhitespace());
+  if (addresses.empty()) addresses = {options.address};
+  std::vector<std::shared_ptr<grpc::Channel>> channels;
+  for (std::string& address : addresses) {
+    absl::StripAsciiWhitespace(&address);
+    channels.push_back(OpenChannel(address, addresses.size() > 1, options, credentials));
+  }
+  return channels;
+}
+
+bool Connects(grpc::Channel& channel, std::chrono::system_clock::time_point deadline) {
+  while (true) {
+    const grpc_connectivity_state state = channel.GetState(/*try_to_connect=*/true);
+    if (state == GRPC_CHANNEL_READY) return true;
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || !channel.WaitForStateChange(state, deadline))
+      return false;
+  }
+}
+
+}  // namespace dim::client
