@@ -7,13 +7,14 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "client/batch.h"
 #include "google/protobuf/text_format.h"
 
 namespace dim::testing {
 
-void ServerTest::Start(const std::vector<std::string>& flags,
-                       const std::vector<std::string>& environment, const std::string& listen) {
+void Daemon::Start(const std::vector<std::string>& flags,
+                   const std::vector<std::string>& environment, const std::string& listen) {
   std::vector<std::string> command = {"/usr/bin/env"};
   command.insert(command.end(), environment.begin(), environment.end());
   command.insert(command.end(), {DIMD_PATH, "--data-dir", data_dir(), "--listen", listen});
@@ -31,43 +32,47 @@ void ServerTest::Start(const std::vector<std::string>& flags,
       client::Client(address_).WithTimeout(std::chrono::minutes(2)).WithRetries({}));
 }
 
-int ServerTest::Stop(int signal) {
+int Daemon::Stop(int signal) {
   server_->Signal(signal);
+  return Wait();
+}
+
+int Daemon::Wait() {
   const Process::Result result = server_->Wait();
   log_ = result.err;
   return result.code;
 }
 
-std::string ServerTest::Scrape() const {
+std::string Daemon::Scrape() const {
   return Process({"/usr/bin/env", "curl", "-sS", "--noproxy", "*", metrics_address_ + "/metrics"})
       .Wait()
       .out;
 }
 
-double ServerTest::Metric(const std::string& name) const {
+double Daemon::Metric(const std::string& name) const {
   const std::string page = Scrape();
   const size_t at = page.find("\n" + name + " ");
   if (at == std::string::npos) throw std::runtime_error("there is no metric " + name);
   return std::stod(page.substr(at + name.size() + 2));
 }
 
-RawCall ServerTest::Open(const std::string& method) const {
+RawCall Daemon::Open(const std::string& method) const {
   return {address_, "/dim.v1.InfluenceService/" + method};
 }
 
-void ServerTest::Create(const std::string& graph, const std::string& settings) const {
+void Daemon::Create(const std::string& graph, const std::string& settings) const {
   EXPECT_TRUE(client_->CreateGraph(graph, Proto<v1::GraphSettings>(settings)).value().created());
 }
 
-uint64_t ServerTest::Apply(const std::string& graph, const v1::Batch& batch) const {
+uint64_t Daemon::Apply(const std::string& graph, const v1::Batch& batch) const {
   return client_->ApplyUpdates(graph, batch).value().revision();
 }
 
-uint64_t ServerTest::Revision(const std::string& graph) const {
+uint64_t Daemon::Revision(const std::string& graph) const {
   return client_->GetStats(graph).value().revision();
 }
 
-v1::Answer ServerTest::Greedy(const std::string& graph, uint32_t k) const {
+v1::Answer Daemon::Greedy(const std::string& graph, uint32_t k) const {
   v1::GetSeedsRequest request;
   request.set_graph(graph);
   request.set_k(k);
@@ -75,7 +80,7 @@ v1::Answer ServerTest::Greedy(const std::string& graph, uint32_t k) const {
   return client_->GetSeeds(request).value();
 }
 
-std::set<std::string> ServerTest::Contents(const std::string& graph) const {
+std::set<std::string> Daemon::Contents(const std::string& graph, bool allow_stale) const {
   std::set<std::string> contents;
   const auto add = [&](const v1::ExportGraphResponse& part) {
     contents.insert(part.nodes().begin(), part.nodes().end());
@@ -86,8 +91,20 @@ std::set<std::string> ServerTest::Contents(const std::string& graph) const {
     }
     return true;
   };
-  EXPECT_EQ(client_->ExportGraph(graph, add), absl::OkStatus());
+  EXPECT_EQ(client_->ExportGraph(graph, add, allow_stale), absl::OkStatus());
   return contents;
+}
+
+void Certify(const std::string& folder, const std::string& name, const std::string& authority) {
+  const std::string own = folder + "/" + name;
+  std::vector<std::string> command = absl::StrSplit(
+      "/usr/bin/env openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes",
+      ' ');
+  command.insert(command.end(), {"-subj", "/CN=" + name, "-addext", "subjectAltName=DNS:" + name,
+                                 "-keyout", own + ".key", "-out", own + ".crt"});
+  if (const std::string signer = folder + "/" + authority; !authority.empty())
+    command.insert(command.end(), {"-CA", signer + ".crt", "-CAkey", signer + ".key"});
+  ASSERT_EQ(Process(command).Wait().code, 0);
 }
 
 void ParseText(const std::string& text, google::protobuf::Message& message) {

@@ -21,17 +21,18 @@
 
 namespace dim::testing {
 
-class ServerTest : public ::testing::Test {
- protected:
-  void SetUp() override { Start(); }
-
-  // Starts dimd on the test's data folder.
+// A dimd with a data folder of its own.
+class Daemon {
+ public:
+  // Throws, with what dimd wrote, if it does not start.
   void Start(const std::vector<std::string>& flags = {},
              const std::vector<std::string>& environment = {},
              const std::string& listen = "127.0.0.1:0");
   void Signal(int signal) const { server_->Signal(signal); }
   // Signals dimd, and returns its exit code.
   int Stop(int signal);
+  // The same, for one that stops by itself.
+  int Wait();
 
   // What the last dimd that was stopped wrote to standard error.
   const std::string& log() const { return log_; }
@@ -52,7 +53,7 @@ class ServerTest : public ::testing::Test {
   uint64_t Revision(const std::string& graph) const;
   v1::Answer Greedy(const std::string& graph, uint32_t k) const;
   // The nodes as "u", and the edges as "u>v" or "u>v:w".
-  std::set<std::string> Contents(const std::string& graph) const;
+  std::set<std::string> Contents(const std::string& graph, bool allow_stale = false) const;
 
  private:
   TempDir folder_;
@@ -62,6 +63,14 @@ class ServerTest : public ::testing::Test {
   std::string log_;
   std::unique_ptr<client::Client> client_;
 };
+
+class ServerTest : public ::testing::Test, public Daemon {
+ protected:
+  void SetUp() override { Start(); }
+};
+
+// Makes NAME.crt and NAME.key in the folder, signed by `authority`, or by themselves.
+void Certify(const std::string& folder, const std::string& name, const std::string& authority = "");
 
 void ParseText(const std::string& text, google::protobuf::Message& message);
 

@@ -143,7 +143,8 @@ TEST_F(OperationsTest, MetricsFollowTheCallsAndCoverTheAlertsAndTheDashboard) {
         "dimd_latency_seconds_count{method=\"ApplyUpdates\"} 2\n"}) {
     EXPECT_THAT(page, HasSubstr(line));
   }
-  const std::regex name("dimd_[a-z_]+");
+  // Only members have the others, which tests/python/test_cluster.py checks.
+  const std::regex name("dimd_(?!cluster_)[a-z_]+");
   for (const char* file : {"/deploy/monitoring/alerts.yaml", "/deploy/monitoring/dashboard.json",
                            "/docs/operations.md"}) {
     const std::string text = ReadFile(std::string(DIM_SOURCE_DIR) + file).value();

@@ -34,7 +34,7 @@ class World {
     SetLogThreshold(Severity::kError);
     google::protobuf::SetLogHandler(nullptr);
     catalog_ = Catalog::Open(gate_.options().catalog).value();
-    gate_.Open(*catalog_);
+    gate_.Open(*catalog_, nullptr);
   }
 
   Gate& gate() { return gate_; }

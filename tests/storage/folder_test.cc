@@ -204,7 +204,8 @@ TEST_F(FolderTest, APurgeRemovesDeletedIdsFromEveryFileAndNothingElse) {
   const std::vector<std::string> ids = {"Qx7-checkpointed", "Zk3-only-logged", "Jw9-in-bulk",
                                         "Vb5-in-dropped-graph"};
   ASSERT_OK(Create()->Apply({{Update::PutEdge(ids[0], "n0"), Update::PutEdge("n1", ids[2])}}));
-  ASSERT_OK(catalog_->Create("gone", {})->graph->Apply({{Update::PutNode(ids[3])}}));
+  ASSERT_OK(catalog_->Create("gone", {}));
+  ASSERT_OK(catalog_->Find("gone").value()->Apply({{Update::PutNode(ids[3])}}));
   Fill();
   Reopen();
   ASSERT_OK(Create()->Apply({{Update::PutEdge(ids[1], "Hy2-stays")}}));

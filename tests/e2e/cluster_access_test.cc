@@ -1,0 +1,138 @@
+// TLS and credentials, towards NATS and between the members.
+
+#include <csignal>
+#include <fstream>
+
+#include "absl/strings/str_cat.h"
+#include "server/rpc/access.h"
+#include "tests/e2e/cluster_fixture.h"
+
+namespace dim::testing {
+namespace {
+
+using absl::StatusCode;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+const char* const kPassword = "password-0123456789";
+const char* const kPeerToken = "peer-0123456789abcdef";
+const char* const kUserToken = "user-0123456789abcdef";
+
+class ClusterAccessTest : public ClusterTest {
+ protected:
+  std::string Path(const std::string& name) const { return files_.path() + "/" + name; }
+
+  std::string File(const std::string& name, const std::string& text) const {
+    std::ofstream(Path(name)) << text;
+    return Path(name);
+  }
+
+  // With one flag's value changed.
+  Flags Secure(const std::string& shard, const std::string& flag = "",
+               const std::string& value = "") const {
+    std::map<std::string, std::string> values = {
+        {"--shard", shard},
+        {"--nats", absl::StrCat("tls://localhost:", nats_->port(0))},
+        {"--nats-tls-ca", Path("ca.crt")},
+        {"--nats-tls-cert", Path("dimd.crt")},
+        {"--nats-tls-key", Path("dimd.key")},
+        {"--nats-user", "dimd"},
+        {"--nats-secret-file", File("password", absl::StrCat(kPassword, "\r\n"))},
+        {"--tls-cert", Path("dimd.crt")},
+        {"--tls-key", Path("dimd.key")},
+        {"--tls-client-ca", Path("ca.crt")},
+        {"--token-file",
+         File("tokens", absl::StrCat(kPeerToken, " admin:*\n", kUserToken, " admin:g\n"))},
+        {"--peer-token-file", File("peer", kPeerToken)},
+        {"--peer-tls-server-name", "dimd"}};
+    if (!flag.empty()) values[flag] = value;
+    Flags flags;
+    for (const auto& [name, text] : values) flags.insert(flags.end(), {name, text});
+    return flags;
+  }
+
+  client::Client User(size_t member, const std::string& token) const {
+    return client::Client::Connect({.address = members_.at(member).address(),
+                                    .token = token,
+                                    .tls_ca_file = Path("ca.crt"),
+                                    .tls_server_name = "dimd",
+                                    .tls_cert_file = Path("dimd.crt"),
+                                    .tls_key_file = Path("dimd.key"),
+                                    .retry_for = {}})
+        .value();
+  }
+
+  TempDir files_;
+};
+
+TEST_F(ClusterAccessTest, TlsAndCredentialsCoverNatsAndThePeers) {
+  for (const char* name : {"ca", "stranger"}) Certify(files_.path(), name);
+  for (const char* name : {"localhost", "dimd"}) Certify(files_.path(), name, "ca");
+  StartNats(1, absl::StrCat("tls { cert_file: \"", Path("localhost.crt"), "\", key_file: \"",
+                            Path("localhost.key"), "\", ca_file: \"", Path("ca.crt"),
+                            "\", verify: true }\n", "authorization { user: dimd, password: \"",
+                            kPassword, "\" }"));
+  common_flags_ = {"--nats-timeout-ms", "500"};
+  Join(0, Secure("1/2"));
+  const client::Client user = User(0, kUserToken).WithRetries(std::chrono::minutes(1));
+  user.CreateGraph("g", Proto<v1::GraphSettings>("k: 1")).value();
+  user.ApplyUpdates("g", Star("a", 500)).value();
+  // It trims the stream, so that a newcomer needs a snapshot.
+  User(0, kPeerToken).PurgeDeleted().value();
+
+  EXPECT_THAT(Refusal(1, Secure("2/2", "--nats-secret-file", File("wrong", "wrong"))),
+              HasSubstr("Authorization Violation"));
+  EXPECT_THAT(Refusal(1, Secure("2/2", "--nats-tls-ca", Path("stranger.crt"))), HasSubstr("SSL"));
+  EXPECT_THAT(Refusal(1, Secure("2/2", "--nats", absl::StrCat("tls://127.0.0.1:", nats_->port(0)))),
+              HasSubstr("SSL"));
+  EXPECT_THAT(Refusal(1, Secure("2/2", "--peer-token-file", File("weak", kUserToken))),
+              HasSubstr("lacks the right admin:*"));
+  EXPECT_THAT(Refusal(1, Secure("2/2", "--peer-tls-ca", Path("stranger.crt"))),
+              HasSubstr("no peer gave a snapshot"));
+  Join(1, Secure("2/2"));
+  EXPECT_EQ(user.GetSeeds("g").value().seeds(0).node(), "a");
+  EXPECT_EQ(members_[1].Stop(SIGTERM), 0);
+  EXPECT_THAT(members_[1].log(),
+              ::testing::AllOf(HasSubstr("took a snapshot"), Not(HasSubstr("0123456789"))));
+}
+
+TEST_F(ClusterAccessTest, ANatsTokenWorksAndOneServerHoldsOneCopy) {
+  StartNats(1, absl::StrCat("authorization { token: \"", kPassword, "\" }"));
+  const Flags flags = {"--nats", nats_->urls()[0], "--nats-secret-file", File("token", kPassword)};
+  EXPECT_THAT([&] { members_[0].Start(flags); },
+              ::testing::ThrowsMessage<std::runtime_error>(HasSubstr("needs --stream-replicas 1")));
+  Join(0, flags);
+  members_[0].Create("g");
+  EXPECT_THAT(Refusal(1), HasSubstr("Authorization Violation"));
+}
+
+// These only check the options, and connect to nothing.
+TEST(ClusterExposureTest, NatsBeyondLoopbackNeedsTlsAndCredentials) {
+  const auto check = [](const ClusterOptions& cluster, bool insecure = false) {
+    return CheckExposure({.cluster = cluster, .insecure = insecure});
+  };
+  const auto refused = [](const absl::Status& status, const std::string& text) {
+    return Fails(status, StatusCode::kInvalidArgument, text);
+  };
+  EXPECT_EQ(check({.urls = {"nats://127.0.0.1:4222", "localhost:4222"}}), absl::OkStatus());
+  EXPECT_TRUE(
+      refused(check({.urls = {"127.0.0.1:4222", "nats://nats.invalid:4222"}}), "needs TLS"));
+  EXPECT_TRUE(refused(check({.urls = {"tls://nats.invalid:4222"}}), "needs TLS with"));
+  EXPECT_TRUE(refused(check({.urls = {"nats.invalid:4222"}, .nats_creds = "file"}), "needs TLS"));
+  EXPECT_EQ(check({.urls = {"tls://nats.invalid:4222"}, .nats_creds = "file"}), absl::OkStatus());
+  EXPECT_EQ(check({.urls = {"nats.invalid:4222"}}, true), absl::OkStatus());
+  EXPECT_TRUE(
+      refused(check({.urls = {"nats://localhost:1", "tls://localhost:2"}}), "must all begin"));
+  const absl::Status inline_secret = check({.urls = {"nats://me:secret1@localhost:4222"}});
+  EXPECT_TRUE(refused(inline_secret, "--nats-secret-file"));
+  EXPECT_THAT(inline_secret.ToString(), Not(HasSubstr("secret1")));
+  EXPECT_TRUE(refused(check({.urls = {"localhost:4222"}, .name = "a.b"}), "--cluster"));
+  const ClusterOptions local{.urls = {"localhost:4222"}};
+  EXPECT_TRUE(refused(CheckExposure({.cluster = local, .listen = "0.0.0.0:7411", .insecure = true}),
+                      "--advertise"));
+  EXPECT_TRUE(
+      refused(CheckExposure({.cluster = local, .token_file = "file"}), "--peer-token-file"));
+}
+
+}  // namespace
+}  // namespace dim::testing

@@ -1,0 +1,285 @@
+// Shards, beside a single server that gets the same calls.
+
+#include <csignal>
+
+#include "absl/strings/str_cat.h"
+#include "client/batch.h"
+#include "tests/e2e/cluster_fixture.h"
+#include "tests/support/proto_batch.h"
+#include "tests/support/update_generator.h"
+
+namespace dim::testing {
+namespace {
+
+using absl::StatusCode;
+using ::testing::HasSubstr;
+
+class ShardTest : public ClusterTest {
+ protected:
+  void StartAll(size_t nats_servers = 1) {
+    StartNats(nats_servers);
+    single_.Start();
+    for (size_t member = 0; member < 3; ++member) JoinAs(member, member);
+  }
+
+  void JoinAs(size_t member, size_t shard, Flags flags = {}) {
+    flags.insert(flags.end(), {"--shard", absl::StrCat(shard + 1, "/3")});
+    Join(member, flags);
+  }
+
+  void Create(const std::string& graph, const std::string& settings) {
+    single_.Create(graph, settings);
+    ClientOf(1).CreateGraph(graph, Proto<v1::GraphSettings>(settings)).value();
+  }
+
+  void Apply(const std::string& graph, const Batch& batch) {
+    const v1::Batch proto = ToProto(batch);
+    ASSERT_EQ(ClientOf(3, turn_++).ApplyUpdates(graph, proto).value().revision(),
+              single_.Apply(graph, proto));
+  }
+
+  // The seeds, their gains, the bounds and the revision, and the estimate for those seeds.
+  void ExpectSameAnswers(const std::string& graph, uint32_t k, size_t member) {
+    const v1::Answer answer = single_.Greedy(graph, k);
+    EXPECT_EQ(members_.at(member).Greedy(graph, k).DebugString(), answer.DebugString());
+    v1::EstimateSpreadRequest request;
+    request.set_graph(graph);
+    for (const v1::Seed& seed : answer.seeds()) request.add_nodes(seed.node());
+    EXPECT_EQ(members_.at(member).client().EstimateSpread(request).value().DebugString(),
+              single_.client().EstimateSpread(request).value().DebugString());
+  }
+
+  Daemon single_;
+  size_t turn_ = 0;
+};
+
+TEST_F(ShardTest, ThreeGiveOneServersSeedsWithAThirdOfTheSetsEach) {
+  StartAll(3);
+  const std::vector<std::pair<std::string, Diffusion>> cases = {
+      {"k: 20 samples: 300000", {}},
+      {"k: 20", {}},
+      {"k: 20 samples: 300000 model: MODEL_LINEAR_THRESHOLD weighting: WEIGHTING_GIVEN",
+       {Model::kLinearThreshold, Weighting::kGiven}}};
+  for (size_t i = 0; i < cases.size(); ++i) {
+    SCOPED_TRACE(cases[i].first);
+    const std::string graph = absl::StrCat("g", i);
+    Create(graph, cases[i].first);
+    UpdateGenerator updates(cases[i].second, 8000, i);
+    Apply(graph, {.updates = updates.Grow(15000), .bulk = true});
+    Apply(graph, {updates.Grow(15000)});
+    for (size_t member = 0; member < 3; ++member) ExpectSameAnswers(graph, 20, member);
+    for (int batch = 0; batch < 20; ++batch) Apply(graph, {updates.Mix(20)});
+    for (size_t member = 0; member < 3; ++member) ExpectSameAnswers(graph, 1 + 60 * member, member);
+
+    const v1::GraphStats whole = single_.client().GetStats(graph).value();
+    ASSERT_GT(whole.samples_repaired(), 1000);
+    std::array<uint64_t, 3> sums = {};
+    for (size_t member = 0; member < 3; ++member) {
+      const v1::GraphStats part = members_.at(member).client().GetStats(graph).value();
+      EXPECT_EQ(part.shard().number(), member + 1);
+      EXPECT_LE(part.index_bytes(), 0.4 * whole.index_bytes());
+      EXPECT_LE(part.sample_members(), 0.4 * whole.sample_members());
+      EXPECT_LE(part.samples_repaired(), 0.4 * whole.samples_repaired());
+      EXPECT_EQ(members_.at(member).client().VerifyIndex(graph).value().differences(), 0);
+      sums = {sums[0] + part.samples(), sums[1] + part.sample_members(),
+              sums[2] + part.samples_repaired()};
+    }
+    EXPECT_EQ(sums[0], whole.samples());
+    EXPECT_EQ(sums[1], whole.sample_members());
+    EXPECT_GE(sums[2], 0.9 * whole.samples_repaired());
+  }
+}
+
+// Growth and loss bring new rates, new salts and new ids, on which the shards must agree unasked.
+TEST_F(ShardTest, TheyStayExactThroughPhasesRestartsAndANewcomer) {
+  common_flags_ = {"--checkpoint-ms", "5"};
+  StartAll();
+  Create("g", "k: 5 samples: 20000");
+  ExpectSameAnswers("g", 5, 0);
+  UpdateGenerator updates({}, 3000, 1);
+  for (size_t step = 0; step < 24; ++step) {
+    SCOPED_TRACE(step);
+    Batch batch{.updates = step % 12 < 6 ? updates.Grow(600) : updates.Shrink(500),
+                .bulk = step % 5 == 3};
+    if (step == 11) batch.updates = updates.Empty();
+    Apply("g", batch);
+    if (step % 2 == 0) ExpectSameAnswers("g", step == 4 ? 5000 : 5, step % 3);
+    if (step % 4 != 3) continue;
+    members_.at(step % 3).Stop(step % 8 == 3 ? SIGTERM : SIGKILL);
+    JoinAs(step % 3, step % 3);
+  }
+  members_[0].client().PurgeDeleted().value();
+  single_.client().PurgeDeleted().value();
+  JoinAs(3, 1);
+  members_[1].Stop(SIGKILL);
+  ExpectSameAnswers("g", 5, 0);
+  ExpectSameAnswers("g", 5, 3);
+}
+
+TEST_F(ShardTest, TheSizeThatTheyFoundSurvivesKillsAndFollowsTheGraph) {
+  StartAll();
+  Create("g", "k: 3");
+  Batch batch{UpdateGenerator({}, 2000, 2).Grow(3000)};
+  for (int i = 0; i < 2000; ++i)
+    batch.updates.push_back(Update::PutEdge("hub", absl::StrCat("leaf", i)));
+  Apply("g", batch);
+  ExpectSameAnswers("g", 3, 0);
+  const uint64_t samples = members_[1].client().GetStats("g").value().samples();
+  for (const int signal : {SIGKILL, SIGTERM}) {
+    members_[1].Stop(signal);
+    JoinAs(1, 1);
+    const v1::GraphStats stats = members_[1].client().GetStats("g").value();
+    EXPECT_EQ(stats.samples(), samples);
+    EXPECT_EQ(stats.samples_loaded(), signal == SIGTERM ? samples : 0);
+    ExpectSameAnswers("g", 3, 1);
+  }
+  Apply("g", {{Update::DeleteNode("hub")}});
+  const v1::Answer answer = members_[2].client().GetSeeds("g").value();
+  EXPECT_GE(answer.approximation(), 0.53);
+  EXPECT_FALSE(answer.budget_limited());
+  EXPECT_GT(members_[1].client().GetStats("g").value().samples(), 2 * samples);
+}
+
+TEST_F(ShardTest, EachAnswerIsOfOneRevisionUnderWrites) {
+  StartAll();
+  Create("g", "k: 5 samples: 20000");
+  UpdateGenerator updates({}, 1000, 3);
+  std::vector<v1::Batch> batches;
+  std::vector<std::string> answers = {single_.Greedy("g", 5).DebugString()};
+  for (int i = 0; i < 150; ++i) {
+    batches.push_back(ToProto({i == 0 ? updates.Grow(3000) : updates.Mix(10)}));
+    single_.Apply("g", batches.back());
+    answers.push_back(single_.Greedy("g", 5).DebugString());
+  }
+  const std::jthread writer([&] {
+    for (const v1::Batch& batch : batches) members_[0].Apply("g", batch);
+  });
+  for (uint64_t revision = 0, turn = 0; revision < batches.size(); ++turn) {
+    auto request = Proto<v1::GetSeedsRequest>("graph: 'g'");
+    request.mutable_freshness()->set_allow_stale(turn % 2 == 0);
+    const v1::Answer answer = members_.at(turn % 3).client().GetSeeds(request).value();
+    revision = answer.revision();
+    ASSERT_EQ(answer.DebugString(), answers.at(revision));
+  }
+}
+
+// With weights of 1 every spread is known. The stars' roots have neighbouring ids, so the shards
+// that are left have far more of some than of others.
+TEST_F(ShardTest, AMissingShardIsAnErrorOrWidensTheBounds) {
+  common_flags_ = {"--nats-timeout-ms", "1000"};
+  StartAll();
+  Create("g", "k: 2 samples: 40000 weighting: WEIGHTING_CONSTANT constant_weight: 1");
+  std::map<std::string, int> reach;
+  Batch batch;
+  for (int star = 0; star < 100; ++star) {
+    const std::string hub = absl::StrCat("hub", star);
+    reach[hub] = 50 + 3 * star;
+    for (int i = 1; i < reach[hub]; ++i)
+      batch.updates.push_back(Update::PutEdge(hub, absl::StrCat(star, "/", i)));
+  }
+  Apply("g", batch);
+  const client::Client& client = members_[0].client();
+  const auto partial = Proto<v1::GetSeedsRequest>("graph: 'g' allow_partial: true");
+  const v1::Answer whole = client.GetSeeds(partial).value();
+  EXPECT_FALSE(whole.has_missing_shards());
+
+  // One that has frozen, and then one that has died.
+  for (const uint32_t missing : {1, 2}) {
+    members_.at(missing).Signal(missing == 1 ? SIGSTOP : SIGKILL);
+    EXPECT_TRUE(Fails(client.GetSeeds("g"), StatusCode::kUnavailable, "shard 2 of 3 is missing"));
+    const v1::Answer answer = client.GetSeeds(partial).value();
+    EXPECT_EQ(answer.missing_shards(), missing);
+    const int truth = reach.at(answer.seeds(0).node()) + reach.at(answer.seeds(1).node());
+    EXPECT_LE(answer.spread_lower(), truth);
+    EXPECT_GE(answer.spread_upper(), truth);
+    EXPECT_GE(answer.optimum_upper(), reach["hub99"] + reach["hub98"]);
+    EXPECT_GT(answer.spread_upper() - answer.spread_lower(),
+              whole.spread_upper() - whole.spread_lower());
+    for (const char* hub : {"hub1", "hub50", "hub99"}) {
+      auto request = Proto<v1::EstimateSpreadRequest>("graph: 'g' allow_partial: true");
+      request.add_nodes(hub);
+      const v1::EstimateSpreadResponse estimate = client.EstimateSpread(request).value();
+      EXPECT_EQ(estimate.missing_shards(), missing);
+      EXPECT_LE(estimate.spread_lower(), reach[hub]);
+      EXPECT_GE(estimate.spread_upper(), reach[hub]);
+    }
+  }
+  EXPECT_EQ(members_[0].Apply("g", {}), 2);
+}
+
+TEST_F(ShardTest, StaleAnswersNeedNoNats) {
+  StartAll();
+  Create("g", "k: 2");
+  Apply("g", {UpdateGenerator({}, 500, 4).Grow(1500)});
+  const v1::Answer answer = members_[0].Greedy("g", 2);
+  for (size_t member = 0; member < 3; ++member) members_.at(member).Revision("g");
+  nats_->Stop(0, SIGKILL);
+  const client::Client& client = members_[1].client();
+  EXPECT_TRUE(Fails(client.GetSeeds("g"), StatusCode::kUnavailable, "no quorum"));
+  EXPECT_EQ(
+      client.GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' freshness { allow_stale: true }"))
+          .value()
+          .DebugString(),
+      answer.DebugString());
+}
+
+TEST_F(ShardTest, TheShardWithTheLeastMemoryHoldsTheRateDown) {
+  StartNats(1);
+  for (size_t member = 0; member < 3; ++member)
+    JoinAs(member, member, {"--index-memory", member == 2 ? "1MiB" : "64MiB"});
+  members_[0].Create("g", "k: 2 samples: 1000000");
+  members_[0].Apply("g", RandomEdges(1000, 3000, 1));
+  for (size_t member = 0; member < 3; ++member) {
+    members_.at(member).Apply("g", RandomEdges(1000, 10, member));
+    const v1::Answer answer = members_.at(member).Greedy("g", 2);
+    EXPECT_TRUE(answer.budget_limited());
+    EXPECT_GT(answer.approximation(), 0.3);
+  }
+  const v1::GraphStats small = members_[2].client().GetStats("g").value();
+  EXPECT_LE(small.index_bytes(), 1 << 20);
+  EXPECT_NEAR(members_[0].client().GetStats("g").value().samples(), small.samples(), 600);
+}
+
+TEST_F(ShardTest, WhatNeedsTheWholeIndexIsRefused) {
+  StartAll();
+  Create("g", "k: 2");
+  Apply("g", {{Update::PutEdge("a", "b")}});
+  const client::Client& client = members_[0].client();
+  const std::string rounds = "{ seeds_per_round: 1 }";
+  for (const absl::Status& status :
+       {client.GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' mode: SEED_MODE_MAINTAINED"))
+            .status(),
+        client.GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' scenario { max_hops: 1 }")).status(),
+        client
+            .EstimateSpread(Proto<v1::EstimateSpreadRequest>("graph: 'g' scenario { given: 'a' }"))
+            .status(),
+        client.WatchSeeds(Proto<v1::WatchSeedsRequest>("graph: 'g'"),
+                          [](const auto&) { return false; }),
+        client.CompareSeeds(Proto<v1::CompareSeedsRequest>("graph: 'g'")).status(),
+        client.PlanRounds(Proto<v1::PlanRoundsRequest>("graph: 'g' rounds " + rounds)).status(),
+        client.ScorePlan(Proto<v1::ScorePlanRequest>("graph: 'g' rounds { values: 'a' }")).status(),
+        client
+            .CreateCampaign(
+                Proto<v1::CreateCampaignRequest>("graph: 'g' campaign: 'c' settings " + rounds))
+            .status(),
+        client.GetRobustSeeds(Proto<v1::GetRobustSeedsRequest>("graph: 'g'")).status(),
+        client.EstimateWorstCase(Proto<v1::EstimateWorstCaseRequest>("graph: 'g'")).status()}) {
+    EXPECT_TRUE(Fails(status, StatusCode::kFailedPrecondition, "this server is a shard"));
+  }
+  for (const char* settings : {"sizing: SIZING_PAPER", "feature_model { theta: [1, 1] }"}) {
+    EXPECT_TRUE(Fails(client.CreateGraph("h", Proto<v1::GraphSettings>(settings)),
+                      StatusCode::kFailedPrecondition, "shards cannot"));
+  }
+  EXPECT_TRUE(
+      Fails(client.EstimateSpread(Proto<v1::EstimateSpreadRequest>("graph: 'g' nodes: 'x'")),
+            StatusCode::kNotFound, "no node x"));
+  EXPECT_EQ(client.SimulateSpread(Proto<v1::SimulateSpreadRequest>("graph: 'g' nodes: 'a'"))
+                .value()
+                .spread(),
+            2);
+  EXPECT_THAT(Refusal(3), HasSubstr("each member needs --shard"));
+  EXPECT_THAT(Refusal(3, {"--shard", "4/3"}), HasSubstr("is not I/N"));
+}
+
+}  // namespace
+}  // namespace dim::testing
