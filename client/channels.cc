@@ -74,13 +74,4 @@ absl::StatusOr<std::vector<std::shared_ptr<grpc::Channel>>> OpenChannels(const O
   return channels;
 }
 
-bool Connects(grpc::Channel& channel, std::chrono::system_clock::time_point deadline) {
-  while (true) {
-    const grpc_connectivity_state state = channel.GetState(/*try_to_connect=*/true);
-    if (state == GRPC_CHANNEL_READY) return true;
-    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || !channel.WaitForStateChange(state, deadline))
-      return false;
-  }
-}
-
 }  // namespace dim::client

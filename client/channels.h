@@ -3,7 +3,6 @@
 #ifndef CLIENT_CHANNELS_H_
 #define CLIENT_CHANNELS_H_
 
-#include <chrono>
 #include <memory>
 #include <vector>
 
@@ -15,9 +14,6 @@ namespace dim::client {
 
 // One for each address, in their order. None connects before its first call.
 absl::StatusOr<std::vector<std::shared_ptr<grpc::Channel>>> OpenChannels(const Options& options);
-
-// Whether the channel is connected, or can be by `deadline`. A failed try ends the wait.
-bool Connects(grpc::Channel& channel, std::chrono::system_clock::time_point deadline);
 
 }  // namespace dim::client
 

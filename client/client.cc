@@ -63,6 +63,7 @@ namespace {
 
 // A century, which still fits a clock that counts nanoseconds.
 constexpr std::chrono::milliseconds kLongestRetry = std::chrono::hours(876'000);
+constexpr std::chrono::seconds kHealthTimeout{4};
 
 // The one place where a status enters the client. The two libraries number their codes alike.
 absl::Status FromGrpc(const grpc::Status& status) {
@@ -74,6 +75,14 @@ void Prepare(grpc::ClientContext& context, const CallSettings& settings) {
   context.set_deadline(settings.deadline);
   const std::string& token = settings.route->connection->token;
   if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
+}
+
+bool Serves(const CallSettings& settings) {
+  grpc::ClientContext context;
+  context.set_deadline(std::min(settings.deadline, Backoff::Clock::now() + kHealthTimeout));
+  grpc::health::v1::HealthCheckResponse response;
+  return settings.stub<HealthStub>().Check(&context, {}, &response).ok() &&
+         response.status() == grpc::health::v1::HealthCheckResponse::SERVING;
 }
 
 template <class Request>
@@ -275,14 +284,15 @@ CallSettings Client::call_settings() const {
                   move_on)};
 }
 
-// Passing over a server that cannot be reached is safe, as nothing has been sent to it.
+// Passing over a server that does not serve is safe, as the call has not been sent to it. After a
+// failure, the next call begins elsewhere.
 CallSettings Client::one_attempt() const {
   CallSettings settings = call_settings();
   for (size_t i = 1; i < connection_->servers.size(); ++i) {
-    if (Connects(*settings.route->server().channel, settings.deadline)) break;
+    if (Serves(settings)) break;
     settings.route->MoveOn();
   }
-  settings.backoff = Backoff({}, settings.deadline, 0, nullptr);
+  settings.backoff.Forbid();
   return settings;
 }
 

@@ -128,9 +128,8 @@ bool Backoff::Retry(const absl::Status& failure) {
   // The jitter keeps the clients of a restarted server from all coming back at once.
   const Clock::time_point next =
       now + pause_ / 2 + std::chrono::milliseconds(std::random_device()() % (pause_.count() / 2));
-  if (next >= give_up) return false;
-  move_on_(next);
-  return true;
+  move_on_(next < give_up ? next : now);
+  return next < give_up;
 }
 
 WriterIds::Lease::Lease(std::shared_ptr<WriterIds> pool) : pool_(std::move(pool)) {

@@ -29,7 +29,13 @@ class Backoff {
       : patience_(patience), deadline_(deadline), others_(others), move_on_(std::move(move_on)) {}
 
   // Waits and returns true, if the failure may pass and there is time for another attempt.
+  // After any such failure it turns to the next server.
   bool Retry(const absl::Status& failure);
+  // From now on Retry gives up at once.
+  void Forbid() {
+    patience_ = {};
+    others_ = 0;
+  }
   // The call has made progress, so a later failure gets the whole patience again.
   void Reset() {
     give_up_.reset();

@@ -121,13 +121,15 @@ void Store::Sweep(const GraphStore& graph) {
   Clear(*samples_, kSampleKinds, graph.id()).IgnoreError();
 }
 
-// The RR sets hold numbers only, so their database has nothing to scrub.
-absl::Status Store::Scrub() {
+absl::Status Store::FinishSweeps() {
   for (; !unswept_.empty(); unswept_.pop_back()) {
     DIM_RETURN_IF_ERROR(Clear(*graphs_, kGraphKinds, unswept_.back()));
   }
-  return graphs_->Rewrite();
+  return absl::OkStatus();
 }
+
+// The RR sets hold numbers only, so their database has nothing to scrub.
+absl::Status Store::Scrub() { return graphs_->Rewrite(); }
 
 absl::StatusOr<uint64_t> Store::Backup(const std::string& folder, const Interrupt& interrupt) {
   return WriteBackup(*graphs_, folder, interrupt);

@@ -33,12 +33,13 @@ class Store {
                                                      const GraphSettings& settings,
                                                      std::optional<Mark> mark = std::nullopt);
   // Deletes what an unlinked graph left. Its GraphStore must be idle. What a failure leaves is
-  // deleted by Scrub or the next Open.
+  // deleted by FinishSweeps or the next Open.
   void Sweep(const GraphStore& graph);
+  absl::Status FinishSweeps();
 
-  // Leaves no trace in the files of what the checkpoints no longer hold, or of dropped graphs.
+  // These two may run beside Create and Sweep. The first leaves no trace in the files of what the
+  // checkpoints no longer hold, or of swept graphs. The second is as WriteBackup.
   absl::Status Scrub();
-  // As WriteBackup. It may run beside Create and Sweep.
   absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
 
   // Nothing for a single server's store.

@@ -96,7 +96,7 @@ size_t Batcher::ProposeSome(const std::string& graph, std::span<Write> writes) {
   }
   const size_t count = batches.parts.size();
   absl::StatusOr<Verdict> verdict =
-      log_.Propose({graph, std::nullopt, std::move(batches)}, nullptr);
+      catalog_.ProposeByName({graph, std::nullopt, std::move(batches)});
   for (size_t i = 0; i < count; ++i) {
     Write& write = writes[i];
     absl::StatusOr<WriteResult> result = verdict.ok() ? verdict->writes.at(i) : verdict.status();

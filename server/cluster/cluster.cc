@@ -1,6 +1,7 @@
 #include "server/cluster/cluster.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -79,14 +80,23 @@ std::function<void(Write)> Cluster::OpenWrites(const std::string& graph) {
 
 absl::Status Cluster::Purge(const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(catalog_->ForgetDeleted(interrupt));
+  // One that is alive at any time from here may pass the marker, and so need no snapshot later.
+  std::map<std::string, bool> scrubbed = {{self_.address(), true}};
+  const auto next_peer = [&] {
+    for (const auto& [member, alive] : members()) {
+      if (alive) scrubbed.try_emplace(member.address(), false);
+    }
+    return std::ranges::find_if(scrubbed, [](const auto& peer) { return !peer.second; });
+  };
+  next_peer();
   DIM_ASSIGN_OR_RETURN(const uint64_t sequence, log_->Sync("", interrupt));
   DIM_ASSIGN_OR_RETURN(uint64_t least, Scrub(self_.cluster(), sequence, interrupt));
-  for (const auto& [member, alive] : members()) {
-    if (!alive || member.member() == self_.member()) continue;
+  for (auto peer = next_peer(); peer != scrubbed.end(); peer = next_peer()) {
     const absl::StatusOr<uint64_t> floor =
-        peers_->Scrub(member.address(), self_.cluster(), sequence, interrupt);
-    if (!floor.ok()) return WithContext(floor.status(), member.address() + " was not purged");
+        peers_->Scrub(peer->first, self_.cluster(), sequence, interrupt);
+    if (!floor.ok()) return WithContext(floor.status(), peer->first + " was not purged");
     least = std::min(least, *floor);
+    peer->second = true;
   }
   return nats_->Trim(least);
 }
@@ -122,7 +132,8 @@ absl::StatusOr<std::unique_ptr<ShardCounter>> Cluster::OpenCount(const CountRequ
     DIM_ASSIGN_OR_RETURN(snapshot, log_->Claim(request.pin(), request.graph(), interrupt));
   } else {
     const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog_->Find(request.graph());
-    if (absl::IsNotFound(graph.status())) return absl::AbortedError("it lacks the graph");
+    if (graph.ok() ? (*graph)->born() != request.born() : absl::IsNotFound(graph.status()))
+      return absl::AbortedError("it lacks the graph");
     DIM_RETURN_IF_ERROR(graph.status());
     DIM_ASSIGN_OR_RETURN(snapshot, (*graph)->Snapshot(interrupt));
   }

@@ -61,7 +61,7 @@ class Question {
       if (!seat) {
         DIM_ASSIGN_OR_RETURN(std::optional<Answer> given, std::move(answer));
         if (given) return *std::move(given);
-      } else if (absl::IsAborted(answer.status()) && !pinned_) {
+      } else if (absl::IsAborted(answer.status()) && !pinned_ && has_quorum()) {
         pinned_ = true;
       } else if (*seat == 0) {
         return answer.status();
@@ -74,6 +74,7 @@ class Question {
 
  private:
   const InEdges& edges() const { return snapshot_->graph.edges; }
+  bool has_quorum() const { return coordinator_.log.progress().has_quorum; }
   uint32_t shards() const { return coordinator_.self.shards(); }
 
   // This member first, and then any one of each other shard.
@@ -106,6 +107,7 @@ class Question {
   absl::StatusOr<Panel> Convene(const std::vector<Announcement>& members) {
     open_.mutable_open()->set_cluster(coordinator_.self.cluster());
     open_.mutable_open()->set_graph(graph_.name());
+    open_.mutable_open()->set_born(graph_.born());
     if (pinned_) {
       Change::Pin pin;
       for (const Announcement& member : members) pin.members.push_back(member.member());
@@ -168,8 +170,7 @@ class Question {
 
   // Each shard keeps a fixed count right by itself, and an estimate takes pools as it finds them.
   bool NeedsReview() const {
-    if (steps_ >= kMaxSizingSteps || (read_.allow_stale && !coordinator_.log.progress().has_quorum))
-      return false;
+    if (steps_ >= kMaxSizingSteps || (read_.allow_stale && !has_quorum())) return false;
     const SizingState& state = present_.sizing;
     return state.searching ||
            (k_ && (graph_.settings().sizing != Sizing::kFixed || state.budget_limited));

@@ -88,7 +88,7 @@ absl::Status Panel::Open(const CountRequest& request) {
     if (reply.shard() != seats_[seat].shard)
       return Fail(seat, absl::UnavailableError("it has become another shard"));
     if (reply.footing().SerializeAsString() != footing)
-      return Fail(seat, absl::AbortedError("its sets are not a part of the same pools"));
+      return Fail(seat, absl::AbortedError("its sets are of another revision, or of other pools"));
     overflowed_ = overflowed_ || reply.overflowed();
     for (int pool = 0; pool < 2; ++pool) {
       sets_[pool] += reply.sets(pool);

@@ -178,7 +178,7 @@ absl::StatusOr<uint64_t> Catalog::Drop(const std::string& name) {
   DIM_RETURN_IF_ERROR(CheckName("graph", name));
   if (options_.propose) {
     DIM_ASSIGN_OR_RETURN(const Verdict verdict,
-                         options_.propose({name, std::nullopt, Change::Drop()}, nullptr));
+                         ProposeByName({name, std::nullopt, Change::Drop()}));
     return verdict.revision;
   }
   const std::lock_guard change_lock(change_mutex_);
@@ -196,7 +196,7 @@ uint64_t Catalog::Remove(LiveGraph& graph) {
     const std::lock_guard lock(mutex_);
     entry = std::move(graphs_.extract(graph.name()).mapped());
   }
-  graph.End(absl::NotFoundError(absl::StrCat("graph ", graph.name(), " was dropped")), {});
+  graph.End(Dropped(graph.name()), {});
   graph.writer_->Join();
   store_->Sweep(*entry->store);
   Log(Severity::kInfo, "dropped a graph", {{"graph", graph.name()}});
@@ -262,7 +262,10 @@ absl::Status Catalog::Scrub(const Interrupt& interrupt) {
     // A graph that was dropped meanwhile is scrubbed whole.
     if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
   }
-  const std::lock_guard change_lock(change_mutex_);
+  {
+    const std::lock_guard change_lock(change_mutex_);
+    DIM_RETURN_IF_ERROR(store_->FinishSweeps());
+  }
   DIM_RETURN_IF_ERROR(store_->Scrub());
   Log(Severity::kInfo, "purged deleted data");
   return absl::OkStatus();

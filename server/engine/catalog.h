@@ -93,6 +93,9 @@ class Catalog {
   // The rest is for a cluster. One thread calls Follow, with the changes in the stream's order. It
   // waits for a creation or a drop, and queues the others.
   void Follow(Mark mark, Change change, const Interrupt& interrupt, VerdictSink done);
+  // Proposes a change for the graph that has its name now. If it reaches the stream late, after
+  // the sender has given up, it cannot touch another that has taken the name.
+  absl::StatusOr<Verdict> ProposeByName(Change change) const;
   // Whether there is memory for what a batch may add, before it is proposed. `growth` is that of
   // the batches that go with it, and is raised if there is.
   absl::Status Screen(const std::string& name, const Batch& batch, size_t& growth) const;

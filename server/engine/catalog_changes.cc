@@ -23,7 +23,25 @@ void Catalog::Follow(Mark mark, Change change, const Interrupt& interrupt, Verdi
   const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = Find(change.graph);
   if (absl::IsUnavailable(graph.status())) return done(graph.status());
   if (create != nullptr) return done(FollowCreate(mark, change.graph, *create, interrupt));
-  done(graph.ok() ? FollowDrop(mark, **graph, interrupt) : Verdict{graph.status()});
+  if (!graph.ok()) return done(Verdict{graph.status()});
+  if (change.born.value_or((*graph)->born()) != (*graph)->born())
+    return done(Verdict{Dropped(change.graph)});
+  done(FollowDrop(mark, **graph, interrupt));
+}
+
+// A verdict of NOT_FOUND changes nothing, and by then this member has seen every earlier creation.
+absl::StatusOr<Verdict> Catalog::ProposeByName(Change change) const {
+  constexpr uint64_t kUnborn = ~uint64_t{0};
+  const auto find_born = [&] {
+    const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = Find(change.graph);
+    return graph.ok() ? (*graph)->born() : kUnborn;
+  };
+  for (change.born = find_born();;) {
+    absl::StatusOr<Verdict> verdict = options_.propose(change, nullptr);
+    if (!absl::IsNotFound(verdict.status())) return verdict;
+    const uint64_t born = find_born();
+    if (born == kUnborn || std::exchange(change.born, born) == born) return verdict;
+  }
 }
 
 absl::StatusOr<Verdict> Catalog::FollowCreate(Mark mark, const std::string& name,

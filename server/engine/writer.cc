@@ -199,7 +199,9 @@ absl::Status Writer::Expire(Batch& batch, bool budgeted) const {
                     "; advance the time in smaller steps; nothing was applied");
 }
 
-// `through` counts the group's writes up to the last that was accepted.
+// `through` counts the group's writes up to the last that was accepted or a duplicate. A replay
+// must not judge a duplicate again, as the batches beside it may have pushed its writer out of the
+// table.
 absl::Status Writer::LogGroup(std::span<const Batch* const> accepted, const Order* order,
                               size_t through) {
   if (accepted.empty()) return absl::OkStatus();
@@ -257,11 +259,11 @@ size_t Writer::WriteGroup(std::span<Write> writes, const Order* order) {
     }
     if (!duplicate) {
       accepted.push_back(&batch);
-      through = results.size() + 1;
       growth += GrowthBytes(batch, store_.settings());
       sequences[batch.writer_id] = batch.sequence;
     }
     results.emplace_back(WriteResult{engine_->revision() + accepted.size(), duplicate});
+    through = results.size();
   }
 
   const uint64_t durable = engine_->revision();

@@ -23,8 +23,9 @@
 
 namespace dim {
 
-// What a caller is told of a write to the store that failed.
+// What a caller is told of a write to the store that failed, and of a graph that has gone.
 absl::Status NotStored(const char* what, const absl::Status& cause);
+absl::Status Dropped(const std::string& graph);
 
 // What a batch may add to a graph's memory.
 size_t GrowthBytes(const Batch& batch, const GraphSettings& settings);

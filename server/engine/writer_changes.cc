@@ -13,11 +13,11 @@ namespace {
 
 constexpr std::chrono::milliseconds kStorePause{200};
 
+}  // namespace
+
 absl::Status Dropped(const std::string& graph) {
   return absl::NotFoundError(absl::StrCat("graph ", graph, " was dropped"));
 }
-
-}  // namespace
 
 absl::Status Persist(absl::FunctionRef<absl::Status()> write, const Interrupt& interrupt) {
   for (bool told = false;; std::this_thread::sleep_for(kStorePause)) {

@@ -81,6 +81,7 @@ class Gate {
   // them all.
   void Open(Catalog& catalog, Cluster* cluster);
   void Close();
+  bool is_closed() const { return closed_; }
 
  private:
   const ServerOptions options_;

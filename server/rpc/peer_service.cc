@@ -1,5 +1,9 @@
 #include "server/rpc/peer_service.h"
 
+#include <atomic>
+#include <chrono>
+#include <thread>
+
 #include "dim/cluster/v1/cluster.grpc.pb.h"
 #include "server/base/status.h"
 #include "server/cluster/cluster.h"
@@ -10,6 +14,9 @@ namespace {
 
 namespace api = cluster::v1;
 using grpc::ServerContext;
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::minutes kPatienceWithReader{1};
 
 absl::Status Sent(bool written) {
   return written ? absl::OkStatus() : absl::CancelledError("the peer has gone");
@@ -22,8 +29,18 @@ class PeerService final : public api::PeerService::Service {
   grpc::Status SendSnapshot(ServerContext* context, const api::SendSnapshotRequest* request,
                             grpc::ServerWriter<api::SendSnapshotResponse>* stream) override {
     return Run("SendSnapshot", *context, [&](Cluster& cluster, const Interrupt& interrupt) {
+      // While a peer does not read, it holds up backups, purges and the shutdown.
+      std::atomic<Clock::time_point> due = Clock::time_point::max();
+      const std::jthread watchdog([&](const std::stop_token& done) {
+        while (!done.stop_requested() && !gate_.is_closed() && Clock::now() < due.load())
+          std::this_thread::sleep_for(kInterruptPeriod);
+        if (!done.stop_requested()) context->TryCancel();
+      });
       const auto send = [&](const api::SendSnapshotResponse& part) {
-        return Sent(stream->Write(part));
+        due = Clock::now() + kPatienceWithReader;
+        const bool written = stream->Write(part);
+        due = Clock::time_point::max();
+        return Sent(written);
       };
       return cluster.SendSnapshot(request->cluster(), send, interrupt);
     });

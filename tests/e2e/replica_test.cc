@@ -5,6 +5,7 @@
 #include <fstream>
 #include <future>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "client/batch.h"
 #include "tests/e2e/cluster_fixture.h"
@@ -253,6 +254,56 @@ TEST_F(ReplicaTest, DimctlGoesToTheNextAddress) {
   EXPECT_THAT(run({"drop", "g"}), HasSubstr("dropped at revision 1"));
   members_[2].Stop(SIGKILL);
   EXPECT_THAT(run({"list"}), HasSubstr("UNAVAILABLE"));
+}
+
+TEST_F(ReplicaTest, ACallThatIsSentOnceAvoidsAMemberThatIsStillJoining) {
+  Join(0);
+  members_[0].Create("g", "");
+  const Port own;
+  const Port silent;
+  const TempDir folder;
+  const std::string address = absl::StrCat("127.0.0.1:", own.number());
+  const Process joiner({DIMD_PATH, "--data-dir", folder.path(), "--listen", address, "--nats",
+                        absl::StrCat("127.0.0.1:", silent.number())});
+  Eventually([&] { return client::Client(address).CheckHealth("liveness").ok(); });
+  EXPECT_EQ(client::Client(address + "," + members_[0].address()).DropGraph("g").status(),
+            absl::OkStatus());
+}
+
+// The cable keeps what was sent into it, and delivers that once it is mended.
+TEST_F(ReplicaTest, AChangeThatArrivesLateSparesTheNextGraphOfThatName) {
+  Cable cable(nats_->port(0));
+  Join(0);
+  Join(1, {"--nats", absl::StrCat("127.0.0.1:", cable.port()), "--nats-timeout-ms", "500"});
+  members_[1].Create("g", "samples: 100");
+  cable.Cut(true);
+  EXPECT_TRUE(Fails(At(1).ApplyUpdates("g", Star("old", 1)), StatusCode::kUnavailable));
+  EXPECT_TRUE(Fails(At(1).DropGraph("g"), StatusCode::kUnavailable, "may still be made"));
+  At(0).DropGraph("g").value();
+  members_[0].Create("g", "samples: 100");
+  members_[0].Apply("g", Star("new", 1));
+  cable.Cut(false);
+  // This member has yet to hear of the new graph.
+  const client::Client patient = At(1).WithRetries(std::chrono::minutes(1));
+  EXPECT_EQ(patient.ApplyUpdates("g", {}).value().revision(), 2);
+  EXPECT_THAT(members_[0].Contents("g"), ElementsAre("new", "new/0", "new>new/0"));
+}
+
+TEST_F(ReplicaTest, APeerThatDoesNotReadItsSnapshotHoldsUpNoShutdown) {
+  Join(0);
+  members_[0].Create("g", "samples: 100");
+  for (const char hub : {'a', 'b', 'c', 'd'})
+    members_[0].Apply("g", Star(std::string(200, hub), 5000));
+  std::string charter;
+  ASSERT_TRUE(absl::Base64Unescape(
+      nats_->Stream("MSG.GET", R"({"seq": 1})")["message"]["data"].get<std::string>(), &charter));
+  RawCall call(members_[0].address(), "/dim.cluster.v1.PeerService/SendSnapshot");
+  // Both messages begin with the cluster's id.
+  call.Write(charter.substr(0, 9));
+  call.WritesDone();
+  ASSERT_TRUE(call.Read().has_value());
+  EXPECT_EQ(members_[0].Stop(SIGTERM), 0);
+  EXPECT_NE(call.Finish(), absl::OkStatus());
 }
 
 }  // namespace

@@ -223,6 +223,28 @@ TEST_F(ShardTest, StaleAnswersNeedNoNats) {
       answer.DebugString());
 }
 
+TEST_F(ShardTest, OneThatIsCutOffAndBehindGivesAStalePartialAnswer) {
+  common_flags_ = {"--nats-timeout-ms", "1000"};
+  StartNats(1);
+  Cable cable(nats_->port(0));
+  JoinAs(0, 0);
+  JoinAs(1, 1);
+  JoinAs(2, 2, {"--nats", absl::StrCat("127.0.0.1:", cable.port())});
+  members_[0].Create("g", "k: 1 samples: 10000");
+  members_[2].Apply("g", Star("a", 1000));
+  cable.Cut(true);
+  members_[0].Apply("g", Star("b", 1));
+  members_[1].Revision("g");
+  const client::Client& client = members_[2].client();
+  Eventually([&] { return !client.GetCluster().value().has_quorum(); });
+  auto request = Proto<v1::GetSeedsRequest>("graph: 'g' freshness { allow_stale: true }");
+  EXPECT_TRUE(Fails(client.GetSeeds(request), StatusCode::kUnavailable, "another revision"));
+  request.set_allow_partial(true);
+  const v1::Answer answer = client.GetSeeds(request).value();
+  EXPECT_EQ(answer.revision(), 1);
+  EXPECT_EQ(answer.missing_shards(), 2);
+}
+
 TEST_F(ShardTest, TheShardWithTheLeastMemoryHoldsTheRateDown) {
   StartNats(1);
   for (size_t member = 0; member < 3; ++member)

@@ -9,6 +9,7 @@
 #include "gmock/gmock.h"
 #include "server/engine/digest.h"
 #include "storage/snapshot.h"
+#include "storage/writer_table.h"
 #include "tests/storage/faulty_disk.h"
 #include "tests/support/catalog_fixture.h"
 #include "tests/support/ledger.h"
@@ -133,6 +134,26 @@ TEST(FollowTest, PowerCutsAndReplaysFromAnyFloorChangeNoVerdict) {
     ASSERT_EQ(shaken.State(), steady.State()) << "after change " << done + 40;
   }
   EXPECT_THAT(steady.State(), ::testing::HasSubstr(" born "));
+}
+
+TEST(FollowTest, ADuplicateStaysOneInAReplayAfterItsWriterIsForgotten) {
+  const auto part = [](size_t writer) {
+    return Change::Part{{.writer_id = absl::StrCat(writer), .sequence = 1, .bulk = true}};
+  };
+  Change::Batches filling{.max_id_bytes = 256};
+  const size_t full = 2 * WriterTable::kRemembered;
+  for (size_t writer = 0; writer < full; ++writer) filling.parts.push_back(part(writer));
+  const std::vector<Change> changes = {
+      {"g", std::nullopt, Change::Create{{}, 1}},
+      {"g", std::nullopt, filling},
+      {"g", std::nullopt, Change::Batches{{part(full), part(0)}, 256}}};
+  Member member;
+  for (const size_t floor : {0, 2}) {
+    member.Open();
+    member.Follow(changes, floor, changes.size());
+    EXPECT_EQ(member.catalog().Find("g").value()->Stats().revision, full + 1);
+    member.Close();
+  }
 }
 
 TEST(FollowTest, AMemberWaitsOutAFailingDiskAndSkipsNothing) {

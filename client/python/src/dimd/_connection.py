@@ -25,6 +25,7 @@ class Message(Protocol):
 
 _SERVICE = "/dim.v1.InfluenceService/"
 _HEALTH = "/grpc.health.v1.Health/Check"
+_SERVING = b"\x08\x01"
 _FIRST_PAUSE = 0.05
 _LONGEST_PAUSE = 2.0
 _CONNECT_MS = 4000
@@ -53,6 +54,11 @@ class WriterId:
     process: int = field(default_factory=os.getpid)
 
 
+def _may_pass(failure: grpc.RpcError) -> bool:
+    # A server that stops cancels its open calls.
+    return failure.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+
+
 class _Backoff:
     """Paces the attempts of one call."""
 
@@ -78,8 +84,7 @@ class _Backoff:
         if self._give_up is None:
             self._give_up = min(now + self._patience, self._deadline or float("inf"))
         until = now + self._pause * random.uniform(0.5, 1)
-        # A server that stops cancels its open calls.
-        passing = failure.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+        passing = _may_pass(failure)
         if retry and passing and self._tried < self._others:
             self._tried += 1
             return
@@ -153,12 +158,10 @@ class Connection:
         """A server for a call that is sent only once. An empty health check finds it."""
         server = self._preferred
         for _ in self._channels[1:]:
-            try:
-                self._channels[server].unary_unary(_HEALTH)(b"", _CONNECT_MS / 1000)
-            except grpc.RpcError:
-                server = self._move_on(server)
-            else:
-                break
+            with contextlib.suppress(grpc.RpcError):
+                if self._channels[server].unary_unary(_HEALTH)(b"", _CONNECT_MS / 1000) == _SERVING:
+                    break
+            server = self._move_on(server)
         return server
 
     def call(self, method: str, request: Message, reply: type[Reply], retry: bool = True) -> Reply:
@@ -170,8 +173,8 @@ class Connection:
             try:
                 return reply.FromString(send(payload, backoff.timeout(), self._metadata))
             except grpc.RpcError as failure:
+                server = self._move_on(server) if _may_pass(failure) else server
                 backoff.wait_or_raise(failure, retry and not self._closed)
-                server = self._move_on(server)
 
     def stream(
         self,
@@ -195,8 +198,8 @@ class Connection:
                     yield reply.FromString(payload)
                 return
             except grpc.RpcError as failure:
+                server = self._move_on(server) if _may_pass(failure) else server
                 backoff.wait_or_raise(failure, (resumes or not begun) and not self._closed)
-                server = self._move_on(server)
             finally:
                 messages.cancel()
 
