@@ -20,7 +20,7 @@ metadata:
   name: dimd
 spec:
   serviceName: dimd
-  # Each replica would have a store of its own.
+  # Each would be a server on its own. For a cluster, see deploy/cluster.
   replicas: 1
   selector:
     matchLabels:

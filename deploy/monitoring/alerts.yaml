@@ -53,3 +53,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: One write in a hundred waits over 10 seconds for its acknowledgement.
+      - alert: DimdNoQuorum
+        expr: dimd_cluster_quorum == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: This member serves stale reads only. It cannot reach a majority of NATS.
+      - alert: DimdMemberLagging
+        expr: min_over_time(dimd_cluster_lag_messages[10m]) > 100
+        labels: {severity: warning}
+        annotations:
+          summary: This member applies changes more slowly than they come, and may fall out of the stream.
