@@ -28,6 +28,8 @@ std::vector<Section> Sections() {
   return {{"engine", MeasureEngine, peers},
           {"weights", MeasureWeights, peers},
           {"service", MeasureService, peers},
+          {"replicas", MeasureReplicas, peers},
+          {"shards", MeasureShards, peers},
           {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
           {"targeting", MeasureTargeting,
            [=](const Workload& one) { return peers(one) || one.name == "twitch"; }},

@@ -20,11 +20,13 @@ inline std::vector<v1::Batch> ToProtos(const std::vector<Batch>& batches) {
   return protos;
 }
 
-// A server with one graph, "g".
+// A server with one graph, "g". With `nats` it is a member of the cluster there.
 class Service {
  public:
-  Service(const Options& options, const GraphSettings& settings)
-      : options_{.catalog = {.data_dir = dir_.path(), .threads = options.threads},
+  Service(const Options& options, const GraphSettings& settings,
+          const std::vector<std::string>& nats = {}, std::optional<Share> shard = std::nullopt)
+      : options_{.catalog = {.data_dir = dir_.path(), .threads = options.threads, .shard = shard},
+                 .cluster = {.urls = nats},
                  .listen = "127.0.0.1:0"} {
     Start();
     v1::GraphSettings proto;
