@@ -46,9 +46,8 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
   log_ = std::make_unique<OrderedLog>(*nats_, catalog, standing_.membership, standing_.last,
                                       self_.member(), options_.timeout);
   batcher_ = std::make_unique<Batcher>(*log_, catalog);
-  const absl::Status synced = standing_.online
-                                  ? log_->Sync("", interrupt).status()
-                                  : absl::UnavailableError("the stream is out of reach");
+  absl::Status synced = standing_.online ? log_->Sync("", interrupt).status()
+                                         : absl::UnavailableError("the stream is out of reach");
   DIM_RETURN_IF_ERROR(log_->failure());
   if (!absl::IsUnavailable(synced)) return synced;
   Log(Severity::kWarning, "starting without a quorum, for stale reads only until there is one",

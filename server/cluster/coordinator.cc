@@ -119,8 +119,9 @@ class Question {
     } else {
       DIM_ASSIGN_OR_RETURN(snapshot_, graph_.Snapshot(interrupt_));
     }
-    if (snapshot_ == nullptr || !snapshot_->recipe) return absl::InternalError("there is no index");
-    present_ = {snapshot_->recipe->specs, snapshot_->recipe->sizing};
+    const auto recipe = snapshot_ != nullptr ? snapshot_->recipe : std::nullopt;
+    if (!recipe) return absl::InternalError("there is no index");
+    present_ = {recipe->specs, recipe->sizing};
     std::vector<Panel::Seat> seats;
     seats.push_back({members[0].shard(), LinkTo(snapshot_, members[0].shard())});
     for (const Announcement& member : std::span(members).subspan(1)) {

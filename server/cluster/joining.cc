@@ -34,7 +34,7 @@ class Joiner {
     for (std::string told;; std::this_thread::sleep_for(kPause)) {
       DIM_RETURN_IF_ERROR(Poll(catalog_.interrupt));
       DIM_RETURN_IF_ERROR(nats_.CheckOpen());
-      const absl::Status status = Step();
+      absl::Status status = Step();
       if (status.ok()) return Standing{membership_, last_, true};
       if (!absl::IsUnavailable(status)) return status;
       if (is_member() && Clock::now() - start > kTimeoutsForStream * options_.timeout)

@@ -2,6 +2,9 @@
 
 #include <nats/nats.h>
 
+#include <map>
+#include <mutex>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -28,7 +31,48 @@ struct Destroyer {
 template <class Handle, auto Destroy>
 using Owned = std::unique_ptr<Handle, Destroyer<Destroy>>;
 using OwnedMessage = Owned<natsMsg, natsMsg_Destroy>;
-using OwnedSubscription = Owned<natsSubscription, natsSubscription_Destroy>;
+
+// The library's reading thread, in 3.4, goes on using a subscription that is destroyed while a
+// message for it arrives. So one that has ended is kept until that thread has begun a later
+// message, or the connection is closed. Thread-safe.
+class Graveyard {
+ public:
+  void Bury(natsConnection* connection, natsSubscription* subscription) {
+    natsSubscription_Unsubscribe(subscription);
+    const std::lock_guard lock(mutex_);
+    graves_.emplace(MessagesBegun(connection), subscription);
+  }
+
+  void Clear(natsConnection* connection) {
+    const std::lock_guard lock(mutex_);
+    if (!graves_.empty())
+      graves_.erase(graves_.begin(), graves_.lower_bound(MessagesBegun(connection)));
+  }
+
+ private:
+  static uint64_t MessagesBegun(natsConnection* connection) {
+    natsStatistics* made = nullptr;
+    natsStatistics_Create(&made);
+    const Owned<natsStatistics, natsStatistics_Destroy> statistics(made);
+    uint64_t count = 0;
+    natsConnection_GetStats(connection, made);
+    natsStatistics_GetCounts(made, &count, nullptr, nullptr, nullptr, nullptr);
+    return count;
+  }
+
+  std::mutex mutex_;
+  std::multimap<uint64_t, Owned<natsSubscription, natsSubscription_Destroy>> graves_;
+};
+
+struct Burier {
+  void operator()(natsSubscription* subscription) const {
+    graveyard->Bury(connection, subscription);
+  }
+
+  natsConnection* connection;
+  Graveyard* graveyard;
+};
+using OwnedSubscription = std::unique_ptr<natsSubscription, Burier>;
 
 // It must directly follow the call, as the library keeps the details for each thread.
 absl::Status FromNats(natsStatus status, absl::StatusCode code = absl::StatusCode::kUnavailable) {
@@ -50,6 +94,10 @@ std::string BytesOf(const natsMsg* message) {
   return size > 0 ? std::string(natsMsg_GetData(message), size) : "";
 }
 
+std::string LeaderOf(const jsClusterInfo* group) {
+  return group != nullptr && group->Leader != nullptr ? group->Leader : "";
+}
+
 // Null if none comes in time.
 absl::StatusOr<OwnedMessage> Receive(natsSubscription* subscription,
                                      std::chrono::milliseconds wait) {
@@ -57,12 +105,6 @@ absl::StatusOr<OwnedMessage> Receive(natsSubscription* subscription,
   const natsStatus status = natsSubscription_NextMsg(&message, subscription, wait.count());
   if (status != NATS_TIMEOUT) DIM_RETURN_IF_ERROR(FromNats(status));
   return OwnedMessage(message);
-}
-
-absl::StatusOr<OwnedSubscription> Subscribe(natsConnection* connection, const char* subject) {
-  natsSubscription* subscription = nullptr;
-  DIM_RETURN_IF_ERROR(FromNats(natsConnection_SubscribeSync(&subscription, connection, subject)));
-  return OwnedSubscription(subscription);
 }
 
 class Broadcasts final : public Nats::Subscription {
@@ -176,6 +218,14 @@ void SetBehaviour(const ClusterOptions& options, natsOptions* settings) {
 }  // namespace
 
 struct Nats::Handles {
+  absl::StatusOr<OwnedSubscription> Subscribe(const char* subject) {
+    graveyard.Clear(connection.get());
+    natsSubscription* made = nullptr;
+    DIM_RETURN_IF_ERROR(FromNats(natsConnection_SubscribeSync(&made, connection.get(), subject)));
+    return OwnedSubscription(made, {connection.get(), &graveyard});
+  }
+
+  Graveyard graveyard;  // It outlives the connection, whose end waits for the reading thread.
   Owned<natsConnection, natsConnection_Destroy> connection;
   Owned<jsCtx, jsCtx_Destroy> jetstream;
 };
@@ -272,16 +322,23 @@ absl::StatusOr<Nats::Extent> Nats::Describe() {
   DIM_RETURN_IF_ERROR(FromNats(status));
   const Owned<jsStreamInfo, jsStreamInfo_Destroy> info(found);
   // Without a leader any server may answer, from what it happens to have.
-  if (info->Config->Replicas > 1 && (info->Cluster == nullptr || info->Cluster->Leader == nullptr ||
-                                     *info->Cluster->Leader == '\0')) {
+  if (info->Config->Replicas > 1 && LeaderOf(info->Cluster).empty())
     return absl::UnavailableError("the stream has no leader");
+  Extent extent{.first = info->State.FirstSeq,
+                .last = info->State.LastSeq,
+                .max_bytes = static_cast<uint64_t>(std::max<int64_t>(info->Config->MaxBytes, 0)),
+                .copies = static_cast<size_t>(std::max<int64_t>(info->Config->Replicas, 1)),
+                .servers = {LeaderOf(info->Cluster)}};
+  if (info->Cluster == nullptr) return extent;
+  for (const jsPeerInfo* peer : std::span(info->Cluster->Replicas, info->Cluster->ReplicasLen)) {
+    if (peer->Current && peer->Name != nullptr) extent.servers.emplace_back(peer->Name);
   }
-  return Extent{info->State.FirstSeq, info->State.LastSeq,
-                static_cast<uint64_t>(std::max<int64_t>(info->Config->MaxBytes, 0))};
+  return extent;
 }
 
 absl::StatusOr<uint64_t> Nats::Append(absl::string_view bytes) {
   DIM_RETURN_IF_ERROR(CheckConnected());
+  handles_->graveyard.Clear(handles_->connection.get());
   jsPubAck* reply = nullptr;
   DIM_RETURN_IF_ERROR(
       FromNats(js_Publish(&reply, handles_->jetstream.get(), log_subject_.c_str(), bytes.data(),
@@ -310,13 +367,12 @@ absl::Status Nats::Trim(uint64_t sequence) {
   return FromNats(js_PurgeStream(handles_->jetstream.get(), stream_.c_str(), &request, nullptr));
 }
 
-absl::StatusOr<std::unique_ptr<Nats::Subscription>> Nats::Read(uint64_t first) {
+absl::StatusOr<Nats::Copy> Nats::Read(uint64_t first) {
   DIM_RETURN_IF_ERROR(CheckConnected());
   natsInbox* named = nullptr;
   DIM_RETURN_IF_ERROR(FromNats(natsInbox_Create(&named)));
   const Owned<natsInbox, natsInbox_Destroy> inbox(named);
-  DIM_ASSIGN_OR_RETURN(OwnedSubscription subscription,
-                       Subscribe(handles_->connection.get(), named));
+  DIM_ASSIGN_OR_RETURN(OwnedSubscription subscription, handles_->Subscribe(named));
   // Flow control bounds what can wait here.
   natsSubscription_SetPendingLimits(subscription.get(), -1, -1);
   // The server deletes the consumer soon after the subscription has gone.
@@ -331,11 +387,16 @@ absl::StatusOr<std::unique_ptr<Nats::Subscription>> Nats::Read(uint64_t first) {
   config.Heartbeat = kHeartbeat.count();
   config.Replicas = 1;
   config.MemoryStorage = true;
-  jsConsumerInfo* consumer = nullptr;
-  DIM_RETURN_IF_ERROR(FromNats(js_AddConsumer(&consumer, handles_->jetstream.get(), stream_.c_str(),
-                                              &config, nullptr, nullptr)));
-  jsConsumerInfo_Destroy(consumer);
-  return std::make_unique<Deliveries>(handles_->connection.get(), std::move(subscription));
+  // The server that is chosen may be one that has just died, and then none answers.
+  jsOptions request;
+  jsOptions_Init(&request);
+  request.Wait = options_.timeout.count() / 2;
+  jsConsumerInfo* made = nullptr;
+  DIM_RETURN_IF_ERROR(FromNats(js_AddConsumer(&made, handles_->jetstream.get(), stream_.c_str(),
+                                              &config, &request, nullptr)));
+  const Owned<jsConsumerInfo, jsConsumerInfo_Destroy> consumer(made);
+  return Copy{LeaderOf(consumer->Cluster),
+              std::make_unique<Deliveries>(handles_->connection.get(), std::move(subscription))};
 }
 
 void Nats::Broadcast(absl::string_view bytes) {
@@ -346,7 +407,7 @@ void Nats::Broadcast(absl::string_view bytes) {
 
 absl::StatusOr<std::unique_ptr<Nats::Subscription>> Nats::Listen() {
   DIM_ASSIGN_OR_RETURN(OwnedSubscription subscription,
-                       Subscribe(handles_->connection.get(), members_subject_.c_str()));
+                       handles_->Subscribe(members_subject_.c_str()));
   return std::make_unique<Broadcasts>(std::move(subscription));
 }
 

@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -38,6 +39,13 @@ class Nats {
     uint64_t first = 0;  // The stream has the messages from this one up to the last.
     uint64_t last = 0;
     uint64_t max_bytes = 0;  // 0 means no limit.
+    size_t copies = 1;
+    std::vector<std::string> servers;  // Those whose copies are up to date.
+  };
+
+  struct Copy {
+    std::string server;
+    std::unique_ptr<Subscription> messages;
   };
 
   // Fails if the options are wrong or a server refuses them, but not if none can be reached yet.
@@ -55,15 +63,16 @@ class Nats {
   absl::Status CreateStream();
   // NOT_FOUND if there is no stream.
   absl::StatusOr<Extent> Describe();
-  // Returns the sequence number once a majority has the message. It is sent at most once, and after
-  // an error it may still arrive.
+  // Returns the sequence number that the leader gave it. It is sent at most once, and after an
+  // error it may still arrive.
   absl::StatusOr<uint64_t> Append(absl::string_view bytes);
   // NOT_FOUND if the stream lacks it.
   absl::StatusOr<std::string> Get(uint64_t sequence);
   // Deletes the messages before this one.
   absl::Status Trim(uint64_t sequence);
-  // The stream's messages, from about `first`. It ends when a delivery is lost or its server is.
-  absl::StatusOr<std::unique_ptr<Subscription>> Read(uint64_t first);
+  // The stream's messages from about `first`, as a server of NATS's choice has them. They end when
+  // a delivery is lost or that server is.
+  absl::StatusOr<Copy> Read(uint64_t first);
 
   // To whoever listens now, the sender included. It needs no quorum, and may be lost.
   void Broadcast(absl::string_view bytes);

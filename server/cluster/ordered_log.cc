@@ -79,7 +79,7 @@ absl::StatusOr<Verdict> OrderedLog::Send(absl::string_view change, const Interru
   const uint64_t id = RandomId();
   Lock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckRunning());
-  const uint64_t head = head_;
+  const uint64_t next = read_.sequence + 1;
   const Sent& sent = sent_[id];
   lock.unlock();
   const absl::StatusOr<uint64_t> sequence = Append(id, change);
@@ -87,19 +87,15 @@ absl::StatusOr<Verdict> OrderedLog::Send(absl::string_view change, const Interru
   const auto conclude = [&]() -> absl::StatusOr<Verdict> {
     // It may have come through though its acknowledgement has not.
     if (!sequence.ok() && sent.seen_at == 0) return NoQuorum(sequence.status());
-    const uint64_t at = sequence.value_or(sent.seen_at);
-    if (at <= head) {
-      Halt(WentBackwards(absl::StrCat("it gave out number ", at, " after number ", head)));
-      return CheckRunning();
-    }
+    // The number may be a deposed leader's, so only reading the frame back shows that it counts.
+    const uint64_t at = std::max(sequence.value_or(sent.seen_at), next);
     head_ = std::max(head_, at);
     reader_.Expect(at);
-    DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return read_.sequence >= at; }, interrupt));
-    if (sent.seen_at != at) {
-      Halt(WentBackwards(absl::StrCat("its message ", at, " is not the one that it acknowledged")));
-      return CheckRunning();
-    }
-    DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return sent.verdict.has_value(); }, interrupt));
+    const auto seen = [&] { return sent.seen_at != 0; };
+    DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return seen() || read_.sequence >= at; }, interrupt));
+    if (!changed_.wait_for(lock, timeout_, [&] { return seen() || stopping_; }) || !seen())
+      return NoQuorum(absl::UnavailableError("the stream lacks a message that it acknowledged"));
+    DIM_RETURN_IF_ERROR(Await(lock, 0, [&] { return sent.verdict.has_value(); }, interrupt));
     return sent.verdict.value_or(Verdict());
   };
   absl::StatusOr<Verdict> verdict = conclude();

@@ -1,6 +1,6 @@
 #include "server/cluster/stream_reader.h"
 
-#include <thread>
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,7 +10,14 @@
 namespace dim {
 namespace {
 
-constexpr std::chrono::milliseconds kPause{100};
+using namespace std::chrono_literals;
+
+constexpr std::chrono::milliseconds kPause = 100ms;
+// NATS puts a consumer on a server of its own choice, so a tap may take several tries. The pause
+// between them doubles, up to kPause while a majority is lacking, and otherwise up to this.
+constexpr std::chrono::milliseconds kSparePause = 1s;
+// A tap waits this many messages ahead of the last that counted.
+constexpr uint64_t kMaxLead = 32;
 // A server that has only just become the leader may still lack messages, or the stream itself.
 constexpr int kTimeoutsOfDoubt = 3;
 
@@ -20,6 +27,12 @@ absl::Status Gap(uint64_t position, uint64_t next) {
       ", and the stream goes on at ", next, "; start it again to take a snapshot from a peer"));
 }
 
+absl::Status WentBackwards(absl::string_view evidence) {
+  return absl::DataLossError(
+      absl::StrCat("the stream went backwards: ", evidence,
+                   "; the store is whole, and can found a new cluster after --detach"));
+}
+
 absl::Status Compare(Mark ours, const std::string& bytes) {
   DIM_ASSIGN_OR_RETURN(const Frame frame, ParseFrame(bytes, ours.sequence));
   if (MarkOf(frame, ours.sequence) == ours) return absl::OkStatus();
@@ -27,87 +40,185 @@ absl::Status Compare(Mark ours, const std::string& bytes) {
       absl::StrCat("its message ", ours.sequence, " is not the one that this member has read"));
 }
 
-}  // namespace
-
-absl::Status WentBackwards(absl::string_view evidence) {
-  return absl::DataLossError(
-      absl::StrCat("the stream went backwards: ", evidence,
-                   "; the store is whole, and can found a new cluster after --detach"));
+template <class Call>
+auto Unlocked(std::unique_lock<std::mutex>& lock, Call call) {
+  lock.unlock();
+  auto result = call();
+  lock.lock();
+  return result;
 }
 
+}  // namespace
+
 StreamReader::StreamReader(Nats& nats, Mark floor, Mark last, std::chrono::milliseconds timeout)
-    : nats_(nats), timeout_(timeout), position_(floor), unchecked_(last) {}
+    : nats_(nats), timeout_(timeout), position_(floor) {
+  if (last.sequence > floor.sequence) unchecked_ = last;
+}
+
+StreamReader::~StreamReader() {
+  {
+    const Lock lock(mutex_);
+    stopping_ = true;
+    changed_.notify_all();
+  }
+  for (std::thread& thread : threads_) thread.join();
+}
 
 void StreamReader::Expect(uint64_t sequence) {
-  for (uint64_t known = expected_; known < sequence;)
-    expected_.compare_exchange_weak(known, sequence);
+  const Lock lock(mutex_);
+  expected_ = std::max(expected_, sequence);
 }
 
 absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
   DIM_RETURN_IF_ERROR(nats_.CheckOpen());
-  absl::Status status = subscription_ != nullptr ? absl::OkStatus() : Subscribe();
-  if (status.ok()) {
-    absl::StatusOr<std::optional<Delivery>> delivery = Receive();
-    if (delivery.ok()) return delivery;
-    status = delivery.status();
+  Lock lock(mutex_);
+  std::optional<Nats::Message> message;
+  changed_.wait_for(lock, kPause, [&] {
+    while (threads_.size() < copies_) threads_.emplace_back(&StreamReader::KeepTapping, this);
+    message = tally_.Take(position_.sequence + 1, majority());
+    return message || !failure_.ok();
+  });
+  DIM_RETURN_IF_ERROR(failure_);
+  if (message || expected_ <= position_.sequence) progress_ = Clock::now();
+  if (!message) {
+    if (Clock::now() - progress_ > timeout_) EndSilentTaps();
+    return std::nullopt;
   }
-  if (!absl::IsUnavailable(status)) return status;
-  if (!std::exchange(told_, true))
-    Log(Severity::kWarning, "the stream cannot be read", {{"error", status.message()}});
-  if (subscription_ == nullptr) std::this_thread::sleep_for(kPause);
-  subscription_.reset();
-  return std::nullopt;
+  doubted_since_.reset();
+  faults_.clear();
+  if (std::exchange(told_, false)) Log(Severity::kInfo, "the stream is being read again");
+  DIM_ASSIGN_OR_RETURN(Frame frame, ParseFrame(message->bytes, message->sequence));
+  const Mark before = std::exchange(position_, MarkOf(frame, message->sequence));
+  changed_.notify_all();
+  return std::optional(Delivery{std::move(frame), position_, before, message->time});
 }
 
-absl::Status StreamReader::Subscribe() {
-  const absl::StatusOr<Nats::Extent> extent = nats_.Describe();
+void StreamReader::EndSilentTaps() {
+  progress_ = Clock::now();
+  for (auto& [server, tap] : taps_) {
+    if (!tally_.Has(server, position_.sequence + 1) && !(unchecked_ && tap.anchored))
+      tap.end = absl::UnavailableError("a server that delivers the stream is behind");
+  }
+}
+
+void StreamReader::KeepTapping() {
+  std::chrono::milliseconds pause = 1ms;
+  for (Lock lock(mutex_); !stopping_ && failure_.ok();) {
+    const Clock::time_point start = Clock::now();
+    const absl::Status status = OpenAndFollow(lock);
+    const bool lacking = taps_.size() < majority();
+    if (!status.ok() && !absl::IsUnavailable(status)) {
+      failure_.Update(status);
+      changed_.notify_all();
+    } else if (!status.ok() && lacking && !std::exchange(told_, true)) {
+      Log(Severity::kWarning, "the stream cannot be read", {{"error", status.message()}});
+    }
+    pause = Clock::now() - start > kSparePause ? 1ms : std::min(2 * pause, kSparePause);
+    const Clock::time_point ended = Clock::now();
+    changed_.wait_until(lock, ended + std::min(pause, kPause), [this] { return stopping_; });
+    changed_.wait_until(lock, ended + pause,
+                        [this] { return stopping_ || taps_.size() < majority(); });
+  }
+}
+
+absl::Status StreamReader::OpenAndFollow(Lock& lock) {
+  DIM_ASSIGN_OR_RETURN(const bool wanted, WantsTap(lock));
+  if (!wanted) return absl::OkStatus();
+  const Mark start = anchor();
+  DIM_ASSIGN_OR_RETURN(Nats::Copy copy, Unlocked(lock, [&] { return nats_.Read(start.sequence); }));
+  if (start.sequence > anchor().sequence) return absl::OkStatus();
+  if (copies_ > 1 && copy.server.empty())
+    return absl::UnavailableError("NATS does not say which server delivers the stream");
+  const auto [tap, is_new] = taps_.try_emplace(copy.server, Tap{start});
+  if (!is_new) return absl::OkStatus();
+  absl::Status status = Follow(lock, copy, tap->second);
+  taps_.erase(tap);
+  changed_.notify_all();
+  return status;
+}
+
+// While a majority is tapped, it has more to say about the stream than the leader has.
+absl::StatusOr<bool> StreamReader::WantsTap(Lock& lock) {
+  const uint64_t ours = anchor().sequence;
+  const absl::StatusOr<Nats::Extent> extent = Unlocked(lock, [this] { return nats_.Describe(); });
+  if (extent.ok()) {
+    max_bytes_ = extent->max_bytes;
+    if (extent->copies > copies_) changed_.notify_all();
+    copies_ = extent->copies;
+  }
+  if (taps_.size() >= majority()) {
+    return extent.ok() && std::ranges::any_of(extent->servers, [this](const std::string& server) {
+             return !taps_.contains(server);
+           });
+  }
   if (absl::IsNotFound(extent.status())) return Doubt(WentBackwards(extent.status().message()));
   if (!extent.ok()) {
     doubted_since_.reset();
     return extent.status();
   }
-  max_bytes_ = extent->max_bytes;
-  if (const uint64_t ours = std::max(position_.sequence, unchecked_.sequence);
-      extent->last < ours) {
+  if (extent->last < ours) {
     return Doubt(WentBackwards(
         absl::StrCat("it ends at message ", extent->last, ", and this member has read ", ours)));
   }
   if (extent->first > position_.sequence) return Gap(position_.sequence, extent->first);
-  if (unchecked_.sequence > position_.sequence) {
-    const absl::StatusOr<std::string> bytes = nats_.Get(unchecked_.sequence);
-    if (absl::IsNotFound(bytes.status()))
-      return Doubt(Gap(position_.sequence, unchecked_.sequence + 1));
-    DIM_RETURN_IF_ERROR(bytes.status());
-    DIM_RETURN_IF_ERROR(Compare(unchecked_, *bytes));
+  return true;
+}
+
+absl::Status StreamReader::Follow(Lock& lock, Nats::Copy& copy, Tap& tap) {
+  bool told = false;
+  for (uint64_t last = tap.start.sequence; !stopping_ && !tap.end;) {
+    // Until the anchor has been checked, nothing after it is of use.
+    if (tap.anchored && (unchecked_ || last >= position_.sequence + kMaxLead)) {
+      changed_.wait_for(lock, kPause);
+      continue;
+    }
+    DIM_ASSIGN_OR_RETURN(std::optional<Nats::Message> message,
+                         Unlocked(lock, [&] { return copy.messages->Next(kPause); }));
+    // A server that is behind starts at the end of what it has.
+    if (!message || message->sequence < last || tap.end) continue;
+    if (message->sequence != last + (tap.anchored ? 1 : 0)) {
+      return last == anchor().sequence
+                 ? Blame(copy.server, Gap(last, message->sequence))
+                 : absl::UnavailableError("a copy of the stream was trimmed before it was read");
+    }
+    last = message->sequence;
+    if (!tap.anchored) {
+      DIM_RETURN_IF_ERROR(Anchor(copy.server, tap, *message));
+    } else if (last > position_.sequence) {
+      if (!tally_.Add(copy.server, *std::move(message)) && !std::exchange(told, true)) {
+        Log(Severity::kWarning, "the servers of NATS differ on a message; a majority must agree",
+            {{"sequence", last}});
+      }
+      changed_.notify_all();
+    }
   }
-  DIM_ASSIGN_OR_RETURN(subscription_, nats_.Read(position_.sequence));
-  anchored_ = false;
-  progress_ = Clock::now();
+  return tap.end.value_or(absl::OkStatus());
+}
+
+absl::Status StreamReader::Anchor(const std::string& server, Tap& tap,
+                                  const Nats::Message& message) {
+  if (const absl::Status same = Compare(tap.start, message.bytes); !same.ok()) {
+    return tap.start == anchor() ? Blame(server, same)
+                                 : absl::UnavailableError("a copy of the stream differs");
+  }
+  faults_.erase(server);
+  tap.anchored = true;
+  const auto anchored =
+      std::ranges::count_if(taps_, [](const auto& entry) { return entry.second.anchored; });
+  if (!unchecked_ || std::cmp_less(anchored, majority())) return absl::OkStatus();
+  // The history is the store's, so all start again from the floor.
+  unchecked_.reset();
+  faults_.clear();
+  for (auto& entry : taps_) entry.second.end = absl::OkStatus();
+  changed_.notify_all();
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Receive() {
-  const bool awaited = expected_ > position_.sequence;
-  DIM_ASSIGN_OR_RETURN(const std::optional<Nats::Message> message, subscription_->Next(kPause));
-  if (!message) {
-    if (!awaited) progress_ = Clock::now();
-    if (Clock::now() - progress_ < timeout_ / 3) return std::nullopt;
-    return absl::UnavailableError("the server that delivers the stream is behind");
-  }
-  progress_ = Clock::now();
-  // A server that is behind starts at the end of what it has.
-  if (message->sequence < position_.sequence) return std::nullopt;
-  if (message->sequence != position_.sequence + (anchored_ ? 1 : 0))
-    return Doubt(Gap(position_.sequence, message->sequence));
-  if (!std::exchange(anchored_, true)) {
-    DIM_RETURN_IF_ERROR(Compare(position_, message->bytes));
-    return std::nullopt;
-  }
-  doubted_since_.reset();
-  if (std::exchange(told_, false)) Log(Severity::kInfo, "the stream is being read again");
-  DIM_ASSIGN_OR_RETURN(Frame frame, ParseFrame(message->bytes, message->sequence));
-  const Mark before = std::exchange(position_, MarkOf(frame, message->sequence));
-  return std::optional(Delivery{std::move(frame), position_, before, message->time});
+// The fault is the stream's once a majority of its copies have one.
+absl::Status StreamReader::Blame(const std::string& server, const absl::Status& fault) {
+  faults_[server] = fault;
+  if (faults_.size() >= majority()) return fault;
+  return absl::UnavailableError(absl::StrCat("the copy on ", server, " differs from the store"));
 }
 
 // Gives the verdict only once it has held for a while, and until then an error that passes.
@@ -115,7 +226,6 @@ absl::Status StreamReader::Doubt(const absl::Status& verdict) {
   const Clock::time_point since = doubted_since_.value_or(Clock::now());
   doubted_since_ = since;
   if (Clock::now() - since >= kTimeoutsOfDoubt * timeout_) return verdict;
-  std::this_thread::sleep_for(kPause);
   return absl::UnavailableError(verdict.message());
 }
 

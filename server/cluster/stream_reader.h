@@ -3,22 +3,29 @@
 
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <cstdint>
-#include <memory>
+#include <map>
+#include <mutex>
 #include <optional>
+#include <string>
+#include <thread>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/cluster/frames.h"
 #include "server/cluster/nats.h"
+#include "server/cluster/tally.h"
 
 namespace dim {
 
-// The DATA_LOSS with which a member stops when the stream has lost what it once had.
-absl::Status WentBackwards(absl::string_view evidence);
-
 // Reads the stream's messages one after another, through any outage, and never from another history
-// than the one that the store has applied. Each subscription starts at the last message that was
-// read, whose id must still be the same. For one thread, except where it says otherwise.
+// than the one that the store has applied. For one thread, except where it says otherwise.
+//
+// No single server's copy can be trusted: a leader of NATS 2.9 that wakes from a pause stores its
+// backlog under numbers that its successor has given to other messages, and keeps it for good. So
+// a thread taps each copy, and a message counts once a majority of the copies have it. Each tap
+// starts at the last message that counted, which must be the same in its copy.
 class StreamReader {
  public:
   struct Delivery {
@@ -30,33 +37,64 @@ class StreamReader {
 
   // It goes on after `floor`. `last` is the latest message of which the store holds anything.
   StreamReader(Nats& nats, Mark floor, Mark last, std::chrono::milliseconds timeout);
+  ~StreamReader();
+  StreamReader(const StreamReader&) = delete;
+  StreamReader& operator=(const StreamReader&) = delete;
 
   // Nothing if no message can be had just now. An error is final: a gap, or a lost history.
   absl::StatusOr<std::optional<Delivery>> Next();
 
-  // Thread-safe. The stream is known to have this message, so silence means a dead subscription.
+  // Thread-safe. The stream should have this message, so silence means dead taps.
   void Expect(uint64_t sequence);
   // Thread-safe. The stream's limit, as last seen, or 0.
   uint64_t max_bytes() const { return max_bytes_; }
 
  private:
   using Clock = std::chrono::steady_clock;
+  using Lock = std::unique_lock<std::mutex>;
 
-  absl::Status Subscribe();
-  absl::StatusOr<std::optional<Delivery>> Receive();
+  struct Tap {
+    Mark start;
+    bool anchored = false;            // Whether it has shown the message at `start`.
+    std::optional<absl::Status> end;  // Set to make its thread drop it.
+  };
+
+  size_t majority() const { return copies_ / 2 + 1; }
+  // The message that a new tap must show first.
+  Mark anchor() const { return unchecked_.value_or(position_); }
+
+  void KeepTapping();
+  // Until the tap ends. OK if there was none to open.
+  absl::Status OpenAndFollow(Lock& lock);
+  absl::StatusOr<bool> WantsTap(Lock& lock);
+  absl::Status Follow(Lock& lock, Nats::Copy& copy, Tap& tap);
+  absl::Status Anchor(const std::string& server, Tap& tap, const Nats::Message& message);
+  absl::Status Blame(const std::string& server, const absl::Status& fault);
   absl::Status Doubt(const absl::Status& verdict);
+  void EndSilentTaps();
 
   Nats& nats_;
   const std::chrono::milliseconds timeout_;
+  std::atomic<uint64_t> max_bytes_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool stopping_ = false;
+  absl::Status failure_;
+  size_t copies_ = 1;
   Mark position_;
-  Mark unchecked_;  // A later message that the store has, until the stream is seen to have it too.
-  std::unique_ptr<Nats::Subscription> subscription_;
-  bool anchored_ = false;  // Whether the subscription has shown the message at position_.
-  Clock::time_point progress_;
+  // A later message that the store has, until a majority is seen to have it too.
+  std::optional<Mark> unchecked_;
+  uint64_t expected_ = 0;
+  std::map<std::string, Tap> taps_;  // By server, as the next.
+  // The copies that cannot go on from the anchor, and why.
+  std::map<std::string, absl::Status> faults_;
+  Tally tally_;
+  Clock::time_point progress_ = Clock::now();
   std::optional<Clock::time_point> doubted_since_;
   bool told_ = false;
-  std::atomic<uint64_t> expected_ = 0;
-  std::atomic<uint64_t> max_bytes_ = 0;
+
+  std::vector<std::thread> threads_;
 };
 
 }  // namespace dim

@@ -106,6 +106,29 @@ TEST_F(ClusterFaultTest, FaultsAtRandomLoseNothing) {
   RecordProperty("batches", absl::StrCat(batches));
 }
 
+// NATS 2.9 keeps other messages in the copy of such a server than in the other two. Each newcomer
+// reads the stream from its beginning.
+TEST_F(ClusterFaultTest, ALeaderThatWakesFromAPauseMisleadsNoMember) {
+  StartNats(3);
+  for (size_t member = 0; member < 3; ++member) Join(member);
+  Create();
+  Load load = StartLoad(3);
+  load.AwaitMore(20);
+  const size_t leader = nats_->Leader();
+  nats_->Signal(leader, SIGSTOP);
+  load.AwaitMore(20);
+  nats_->Signal(leader, SIGCONT);
+  load.AwaitMore(20);
+  const auto [batches, model] = load.Finish();
+  EXPECT_EQ(ExpectAgreement({0, 1, 2}, model), batches);
+  for (int newcomer = 0; newcomer < 6; ++newcomer) {
+    Join(3);
+    EXPECT_EQ(ExpectAgreement({0, 3}, model), batches);
+    members_[3].Stop(SIGKILL);
+    std::filesystem::remove_all(members_[3].data_dir());
+  }
+}
+
 TEST_F(ClusterFaultTest, ReplicasJoinDuringWritesAfterTheStreamWasTrimmed) {
   StartNats(3);
   common_flags_ = {"--stream-bytes", "4MiB"};

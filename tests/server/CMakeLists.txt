@@ -5,8 +5,8 @@ dim_test(algorithm_test
           engine/sizing_test.cc
   DEPS dim_test_support)
 dim_test(engine_test
-  SOURCES cluster/panel_test.cc cluster/wire_test.cc engine/attributes_test.cc
-          engine/catalog_test.cc engine/property_test.cc
+  SOURCES cluster/panel_test.cc cluster/tally_test.cc cluster/wire_test.cc
+          engine/attributes_test.cc engine/catalog_test.cc engine/property_test.cc
           engine/window_test.cc planning/probing_test.cc planning/robust_test.cc
           planning/rounds_test.cc planning/simulation_test.cc planning/targeting_test.cc
   DEPS dim_test_support dim_cluster dim_planning)
