@@ -91,7 +91,7 @@ TEST_F(ShardTest, ThreeGiveOneServersSeedsWithAThirdOfTheSetsEach) {
 }
 
 // Growth and loss bring new rates, new salts and new ids, on which the shards must agree unasked.
-TEST_F(ShardTest, TheyStayExactThroughPhasesRestartsAndANewcomer) {
+TEST_F(ShardTest, TheyStayExactThroughPhasesRestartsNewcomersAndANewCount) {
   common_flags_ = {"--checkpoint-ms", "5"};
   StartAll();
   Create("g", "k: 5 samples: 20000");
@@ -114,6 +114,14 @@ TEST_F(ShardTest, TheyStayExactThroughPhasesRestartsAndANewcomer) {
   members_[1].Stop(SIGKILL);
   ExpectSameAnswers("g", 5, 0);
   ExpectSameAnswers("g", 5, 3);
+
+  // Two shards take over from the three, on stores that have held thirds.
+  Join(1, {"--shard", "1/2"});
+  ExpectSameAnswers("g", 5, 0);
+  members_[2].Stop(SIGTERM);
+  Join(2, {"--shard", "2/2"});
+  Apply("g", {updates.Grow(100)});
+  ExpectSameAnswers("g", 5, 1);
 }
 
 TEST_F(ShardTest, TheSizeThatTheyFoundSurvivesKillsAndFollowsTheGraph) {

@@ -17,11 +17,13 @@ void ModelGraph::Apply(const Update& update) {
       break;
     case Update::Kind::kDeleteNode:
       nodes_.erase(update.source);
+      for (const std::string& source : sources_[update.source])
+        edges_.erase({source, update.source});
       sources_.erase(update.source);
-      for (auto& [target, sources] : sources_) sources.erase(update.source);
-      std::erase_if(edges_, [&](const auto& edge) {
-        return edge.first.first == update.source || edge.first.second == update.source;
-      });
+      for (auto edge = edges_.lower_bound({update.source, ""});
+           edge != edges_.end() && edge->first.first == update.source; edge = edges_.erase(edge)) {
+        sources_[edge->first.second].erase(update.source);
+      }
       break;
     case Update::Kind::kPutEdge:
       nodes_.insert({update.source, update.target});
