@@ -261,7 +261,7 @@ std::string ToText(const v1::GetClusterResponse& reply) {
     const char* state = member.alive() ? "alive" : "gone";
     rows.push_back({Escaped(member.address()),
                     member.has_shard() ? "shard " + ShardName(member.shard()) : "whole",
-                    absl::StrCat(member.position()), member.self() ? "this one" : state});
+                    absl::StrCat(member.position()), member.answering() ? "this one" : state});
   }
   return absl::StrCat("cluster ", Escaped(reply.name()),
                       reply.has_quorum() ? " has a quorum" : " has no quorum", "\n\n",

@@ -50,8 +50,8 @@ absl::Status Handle(const CallContext& context, const v1::GetClusterRequest& /*r
     entry.set_address(member.address());
     if (member.shards() > 0)
       ToProto(Share{member.shard(), member.shards()}, *entry.mutable_shard());
-    entry.set_self(member.member() == cluster->self().member());
-    entry.set_position(entry.self() ? progress.position : member.position());
+    entry.set_answering(member.member() == cluster->self().member());
+    entry.set_position(entry.answering() ? progress.position : member.position());
     entry.set_alive(alive);
   }
   return absl::OkStatus();

@@ -81,9 +81,9 @@ def test_a_missing_shard_needs_a_partial_answer():
         assert graph.stats().shard.count == 3
         assert not graph.seeds(partial=True).HasField("missing_shards")
         os.kill(pids[2], signal.SIGKILL)
-        with dimd.Client(addresses.split(",")[:2], retry_for=0) as others:
-            with pytest.raises(dimd.Error, match="shard 3 of 3 is missing"):
-                others.graph("g").seeds()
+        others = dimd.Client(addresses.split(",")[:2], retry_for=0)
+        with others, pytest.raises(dimd.Error, match="shard 3 of 3 is missing"):
+            others.graph("g").seeds()
         answer = graph.seeds(partial=True)
         assert (answer.missing_shards, answer.seeds[0].node) == (1, "hub")
         estimate = graph.estimate(["hub"], partial=True)

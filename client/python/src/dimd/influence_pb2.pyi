@@ -883,18 +883,18 @@ class Location(_message.Message):
     def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
 
 class Member(_message.Message):
-    __slots__ = ["address", "alive", "position", "self", "shard"]
+    __slots__ = ["address", "alive", "answering", "position", "shard"]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
     ALIVE_FIELD_NUMBER: _ClassVar[int]
+    ANSWERING_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
-    SELF_FIELD_NUMBER: _ClassVar[int]
     SHARD_FIELD_NUMBER: _ClassVar[int]
     address: str
     alive: bool
+    answering: bool
     position: int
-    self: bool
     shard: Shard
-    def __init__(self, address: _Optional[str] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., position: _Optional[int] = ..., self: bool = ..., alive: bool = ...) -> None: ...
+    def __init__(self, address: _Optional[str] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., position: _Optional[int] = ..., answering: bool = ..., alive: bool = ...) -> None: ...
 
 class MethodScore(_message.Message):
     __slots__ = ["method", "seeds", "spread", "standard_error"]
