@@ -10,7 +10,9 @@
 
 #include <filesystem>
 
+#include "absl/strings/escaping.h"
 #include "gmock/gmock.h"
+#include "storage/membership.h"
 #include "tests/support/catalog_fixture.h"
 
 namespace dim::testing {
@@ -57,6 +59,21 @@ TEST_F(FormatTest, FormatOneOpensWhole) {
     EXPECT_EQ(graph->Stats().samples_loaded > 0, kSamplerVersion == 1);
     EXPECT_EQ(graph->Apply({{Update::PutNode("new")}})->revision, 3);
   }
+}
+
+TEST(MemberFormatTest, FormatOnesRecordsOfAClusterKeepTheirMeaning) {
+  const Membership membership =
+      DecodeMembership(absl::HexStringToBytes("090700000000000000100118032104000000000000002801"))
+          .value();
+  EXPECT_EQ(membership.cluster, 7);
+  EXPECT_TRUE(membership.founding && membership.sharded);
+  EXPECT_EQ(membership.floor, (Mark{3, 4}));
+  const GraphPlace place =
+      DecodePlace(absl::HexStringToBytes("0801100219030000000000000020042805")).value();
+  EXPECT_EQ(place.born, 1);
+  EXPECT_EQ(place.mark, (Mark{2, 3}));
+  EXPECT_EQ(place.batches, 4);
+  EXPECT_EQ(place.purges, 5);
 }
 
 }  // namespace
