@@ -146,20 +146,24 @@ class Question {
       return std::nullopt;
     }
     const Pools pools = panel.Outline(present_.specs);
-    std::optional<Selection> selection;
     if (missing_ == 0 && NeedsReview()) {
-      DIM_ASSIGN_OR_RETURN(selection, panel.Select(graph_.settings().k, interrupt_));
-      DIM_ASSIGN_OR_RETURN(const bool resampled, Review(panel, pools, *selection));
+      DIM_ASSIGN_OR_RETURN(const Selection greedy, panel.Select(graph_.settings().k, interrupt_));
+      DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(greedy.seeds));
+      DIM_ASSIGN_OR_RETURN(const bool resampled,
+                           Review(pools, EvidenceOf(graph_.settings().k, greedy, gains)));
       if (resampled) return std::nullopt;
+      if (k_ == graph_.settings().k)
+        return Conclude(pools, greedy.seeds, greedy.upper_bound, gains);
     }
-    if (!k_) {
-      DIM_ASSIGN_OR_RETURN(selection.emplace().seeds, FindNodes(*snapshot_, nodes_));
-    } else if (!selection || *k_ != graph_.settings().k) {
+    Selection selection;
+    if (k_) {
       DIM_ASSIGN_OR_RETURN(selection, panel.Select(*k_, interrupt_));
+    } else {
+      DIM_ASSIGN_OR_RETURN(selection.seeds, FindNodes(*snapshot_, nodes_));
     }
-    if (missing_ > 0) return StandIn(selection->seeds);
-    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection->seeds));
-    return Conclude(pools, selection->seeds, selection->upper_bound, gains);
+    if (missing_ > 0) return StandIn(selection.seeds);
+    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
+    return Conclude(pools, selection.seeds, selection.upper_bound, gains);
   }
 
   uint64_t changes() const { return snapshot_->graph.counters.changes; }
@@ -178,9 +182,7 @@ class Question {
   }
 
   // Returns whether the shards were told to sample other pools.
-  absl::StatusOr<bool> Review(Panel& panel, const Pools& pools, const Selection& greedy) {
-    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(greedy.seeds));
-    const Evidence evidence = EvidenceOf(graph_.settings().k, greedy, gains);
+  absl::StatusOr<bool> Review(const Pools& pools, const Evidence& evidence) {
     const SizingState& state = present_.sizing;
     Sizer::Draft draft = sizer_.Continue(edges(), changes(), present_, Budget());
     if (state.searching) {

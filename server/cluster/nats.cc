@@ -164,8 +164,7 @@ class Deliveries final : public Nats::Subscription {
 };
 
 absl::Status SetAccess(const ClusterOptions& options, natsOptions* settings) {
-  if (!options.nats_tls_ca.empty() || !options.nats_tls_cert.empty() ||
-      options.urls[0].starts_with("tls://")) {
+  if (Nats::UsesTls(options)) {
     DIM_RETURN_IF_ERROR(Misconfigured(natsOptions_SetSecure(settings, true)));
     // The library loads the system's roots by itself.
     if (!options.nats_tls_ca.empty()) {
@@ -238,6 +237,11 @@ Nats::Nats(const ClusterOptions& options)
       handles_(std::make_unique<Handles>()) {}
 
 Nats::~Nats() = default;
+
+bool Nats::UsesTls(const ClusterOptions& options) {
+  return !options.nats_tls_ca.empty() || !options.nats_tls_cert.empty() ||
+         options.urls[0].starts_with("tls://");
+}
 
 absl::StatusOr<std::unique_ptr<Nats>> Nats::Connect(const ClusterOptions& options) {
   natsOptions* made = nullptr;

@@ -48,6 +48,8 @@ class Nats {
     std::unique_ptr<Subscription> messages;
   };
 
+  // The options must have a URL.
+  static bool UsesTls(const ClusterOptions& options);
   // Fails if the options are wrong or a server refuses them, but not if none can be reached yet.
   static absl::StatusOr<std::unique_ptr<Nats>> Connect(const ClusterOptions& options);
   ~Nats();

@@ -14,6 +14,7 @@
 #include "absl/strings/strip.h"
 #include "server/base/settings_text.h"
 #include "server/base/status.h"
+#include "server/cluster/nats.h"
 #include "server/engine/catalog.h"
 #include "server/graph/validator.h"
 
@@ -52,8 +53,7 @@ absl::Status CheckNatsUrl(absl::string_view url, const ServerOptions& options) {
   if (absl::StrContains(url, '@'))
     return absl::InvalidArgumentError(
         "any user can read a password in --nats; use --nats-secret-file");
-  const bool tls = cluster.urls[0].starts_with("tls://") || !cluster.nats_tls_ca.empty() ||
-                   !cluster.nats_tls_cert.empty();
+  const bool tls = Nats::UsesTls(cluster);
   if (!absl::ConsumePrefix(&url, "nats://") && !(tls && absl::ConsumePrefix(&url, "tls://")) &&
       absl::StrContains(url, "://")) {
     return absl::InvalidArgumentError(absl::StrCat(
