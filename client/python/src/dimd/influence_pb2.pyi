@@ -46,11 +46,12 @@ class AdvanceTime(_message.Message):
     def __init__(self, time: _Optional[float] = ...) -> None: ...
 
 class Answer(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "cost", "guarantee", "missing_shards", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper"]
+    __slots__ = ["approximation", "budget_limited", "cost", "guarantee", "matches", "missing_shards", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper", "warnings"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     GUARANTEE_FIELD_NUMBER: _ClassVar[int]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
     MISSING_SHARDS_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
@@ -60,10 +61,12 @@ class Answer(_message.Message):
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
     cost: float
     guarantee: float
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
     missing_shards: int
     mode: SeedMode
     optimum_upper: float
@@ -73,7 +76,8 @@ class Answer(_message.Message):
     spread: float
     spread_lower: float
     spread_upper: float
-    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ..., missing_shards: _Optional[int] = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ..., missing_shards: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
 
 class AnswerSurveyRequest(_message.Message):
     __slots__ = ["answers", "graph", "max_questions", "survey"]
@@ -347,14 +351,18 @@ class CreateCampaignRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ..., campaign: _Optional[str] = ..., settings: _Optional[_Union[Rounds, _Mapping]] = ...) -> None: ...
 
 class CreateCampaignResponse(_message.Message):
-    __slots__ = ["campaign", "created", "revision"]
+    __slots__ = ["campaign", "created", "matches", "revision", "warnings"]
     CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
     CREATED_FIELD_NUMBER: _ClassVar[int]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     campaign: Campaign
     created: bool
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
     revision: int
-    def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ..., created: bool = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, revision: _Optional[int] = ..., campaign: _Optional[_Union[Campaign, _Mapping]] = ..., created: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
 
 class CreateGraphRequest(_message.Message):
     __slots__ = ["graph", "settings"]
@@ -443,32 +451,40 @@ class DropGraphResponse(_message.Message):
     def __init__(self, revision: _Optional[int] = ...) -> None: ...
 
 class EstimateSpreadRequest(_message.Message):
-    __slots__ = ["allow_partial", "freshness", "graph", "nodes", "scenario"]
+    __slots__ = ["allow_partial", "freshness", "graph", "nodes", "relative_error", "scenario"]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    RELATIVE_ERROR_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
     allow_partial: bool
     freshness: Freshness
     graph: str
     nodes: _containers.RepeatedScalarFieldContainer[str]
+    relative_error: float
     scenario: Scenario
-    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., allow_partial: bool = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., allow_partial: bool = ..., relative_error: _Optional[float] = ...) -> None: ...
 
 class EstimateSpreadResponse(_message.Message):
-    __slots__ = ["missing_shards", "revision", "spread", "spread_lower", "spread_upper"]
+    __slots__ = ["matches", "missing_shards", "revision", "spread", "spread_lower", "spread_upper", "standard_error", "warnings"]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
     MISSING_SHARDS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
     missing_shards: int
     revision: int
     spread: float
     spread_lower: float
     spread_upper: float
-    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., missing_shards: _Optional[int] = ...) -> None: ...
+    standard_error: float
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., missing_shards: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., standard_error: _Optional[float] = ...) -> None: ...
 
 class EstimateWorstCaseRequest(_message.Message):
     __slots__ = ["freshness", "graph", "nodes", "uncertainty"]
@@ -677,8 +693,9 @@ class GetRobustSeedsResponse(_message.Message):
     def __init__(self, answer: _Optional[_Union[RobustAnswer, _Mapping]] = ...) -> None: ...
 
 class GetSeedsRequest(_message.Message):
-    __slots__ = ["allow_partial", "constraints", "freshness", "graph", "k", "mode", "scenario"]
+    __slots__ = ["allow_partial", "certify", "constraints", "freshness", "graph", "k", "mode", "scenario"]
     ALLOW_PARTIAL_FIELD_NUMBER: _ClassVar[int]
+    CERTIFY_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     FRESHNESS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
@@ -686,13 +703,14 @@ class GetSeedsRequest(_message.Message):
     MODE_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
     allow_partial: bool
+    certify: float
     constraints: Constraints
     freshness: Freshness
     graph: str
     k: int
     mode: SeedMode
     scenario: Scenario
-    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ..., allow_partial: bool = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ..., allow_partial: bool = ..., certify: _Optional[float] = ...) -> None: ...
 
 class GetSeedsResponse(_message.Message):
     __slots__ = ["answer"]
@@ -781,7 +799,7 @@ class GraphSettings(_message.Message):
     def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ...) -> None: ...
 
 class GraphStats(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "shard", "time"]
+    __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "shard", "time", "warnings"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     CHECKPOINT_REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -796,6 +814,7 @@ class GraphStats(_message.Message):
     MAX_ID_BYTES_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     REBUILDS_FIELD_NUMBER: _ClassVar[int]
+    RENEWALS_FIELD_NUMBER: _ClassVar[int]
     RESTARTS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -807,6 +826,7 @@ class GraphStats(_message.Message):
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SHARD_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
     checkpoint_revision: int
@@ -821,6 +841,7 @@ class GraphStats(_message.Message):
     max_id_bytes: int
     nodes: int
     rebuilds: int
+    renewals: int
     restarts: int
     revision: int
     sample_members: int
@@ -832,7 +853,8 @@ class GraphStats(_message.Message):
     settings: GraphSettings
     shard: Shard
     time: float
-    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
 
 class ListCampaignsRequest(_message.Message):
     __slots__ = ["graph"]
@@ -881,6 +903,22 @@ class Location(_message.Message):
     latitude: float
     longitude: float
     def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
+
+class Match(_message.Message):
+    __slots__ = ["field", "listed", "near_matches", "people", "tag", "unknown"]
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    LISTED_FIELD_NUMBER: _ClassVar[int]
+    NEAR_MATCHES_FIELD_NUMBER: _ClassVar[int]
+    PEOPLE_FIELD_NUMBER: _ClassVar[int]
+    TAG_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    field: str
+    listed: int
+    near_matches: int
+    people: int
+    tag: str
+    unknown: int
+    def __init__(self, field: _Optional[str] = ..., tag: _Optional[str] = ..., listed: _Optional[int] = ..., unknown: _Optional[int] = ..., people: _Optional[int] = ..., near_matches: _Optional[int] = ...) -> None: ...
 
 class Member(_message.Message):
     __slots__ = ["address", "alive", "answering", "position", "shard"]
@@ -954,10 +992,11 @@ class Outcome(_message.Message):
     def __init__(self, reached: _Optional[int] = ..., runs: _Optional[int] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "guarantee", "optimum_upper", "revision", "rounds", "samples_drawn", "spread", "spread_lower", "spread_upper"]
+    __slots__ = ["approximation", "budget_limited", "guarantee", "matches", "optimum_upper", "revision", "rounds", "samples_drawn", "spread", "spread_lower", "spread_upper", "warnings"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     GUARANTEE_FIELD_NUMBER: _ClassVar[int]
+    MATCHES_FIELD_NUMBER: _ClassVar[int]
     OPTIMUM_UPPER_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     ROUNDS_FIELD_NUMBER: _ClassVar[int]
@@ -965,9 +1004,11 @@ class Plan(_message.Message):
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
     guarantee: float
+    matches: _containers.RepeatedCompositeFieldContainer[Match]
     optimum_upper: float
     revision: int
     rounds: _containers.RepeatedCompositeFieldContainer[PlannedRound]
@@ -975,7 +1016,8 @@ class Plan(_message.Message):
     spread: float
     spread_lower: float
     spread_upper: float
-    def __init__(self, revision: _Optional[int] = ..., rounds: _Optional[_Iterable[_Union[PlannedRound, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., guarantee: _Optional[float] = ..., budget_limited: bool = ..., samples_drawn: _Optional[int] = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, revision: _Optional[int] = ..., rounds: _Optional[_Iterable[_Union[PlannedRound, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., guarantee: _Optional[float] = ..., budget_limited: bool = ..., samples_drawn: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
 
 class PlanRoundsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "rounds", "strategy"]
@@ -1114,6 +1156,18 @@ class ReportRoundResponse(_message.Message):
     unknown_people: int
     def __init__(self, revision: _Optional[int] = ..., people_activated: _Optional[int] = ..., unknown_people: _Optional[int] = ...) -> None: ...
 
+class ResampleIndexRequest(_message.Message):
+    __slots__ = ["graph"]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    graph: str
+    def __init__(self, graph: _Optional[str] = ...) -> None: ...
+
+class ResampleIndexResponse(_message.Message):
+    __slots__ = ["revision"]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    revision: int
+    def __init__(self, revision: _Optional[int] = ...) -> None: ...
+
 class Rival(_message.Message):
     __slots__ = ["block", "nodes"]
     BLOCK_FIELD_NUMBER: _ClassVar[int]
@@ -1123,7 +1177,7 @@ class Rival(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[str]] = ..., block: bool = ...) -> None: ...
 
 class RobustAnswer(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "cases", "mix", "mix_spread", "mode", "optimum_upper", "revision", "robust_ratio", "seeds", "spread", "spread_lower", "spread_upper", "union_seeds", "union_spread", "worst_case"]
+    __slots__ = ["approximation", "budget_limited", "cases", "mix", "mix_spread", "mode", "optimum_upper", "revision", "robust_ratio", "seeds", "spread", "spread_lower", "spread_upper", "union_seeds", "union_spread", "warnings", "worst_case"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     CASES_FIELD_NUMBER: _ClassVar[int]
@@ -1139,6 +1193,7 @@ class RobustAnswer(_message.Message):
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
     UNION_SEEDS_FIELD_NUMBER: _ClassVar[int]
     UNION_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     WORST_CASE_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
@@ -1155,8 +1210,9 @@ class RobustAnswer(_message.Message):
     spread_upper: float
     union_seeds: _containers.RepeatedScalarFieldContainer[str]
     union_spread: float
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
     worst_case: int
-    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., cases: _Optional[_Iterable[_Union[Case, _Mapping]]] = ..., worst_case: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., mix_spread: _Optional[float] = ..., union_seeds: _Optional[_Iterable[str]] = ..., union_spread: _Optional[float] = ..., robust_ratio: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., cases: _Optional[_Iterable[_Union[Case, _Mapping]]] = ..., worst_case: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., mix_spread: _Optional[float] = ..., union_seeds: _Optional[_Iterable[str]] = ..., union_spread: _Optional[float] = ..., robust_ratio: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
 
 class Rounds(_message.Message):
     __slots__ = ["candidates", "distinct", "exclude", "scenario", "seeds_per_round"]
@@ -1408,6 +1464,14 @@ class VerifyIndexResponse(_message.Message):
     revision: int
     samples_checked: int
     def __init__(self, revision: _Optional[int] = ..., samples_checked: _Optional[int] = ..., differences: _Optional[int] = ...) -> None: ...
+
+class Warning(_message.Message):
+    __slots__ = ["code", "message"]
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    message: str
+    def __init__(self, code: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
 
 class WatchSeedsRequest(_message.Message):
     __slots__ = ["graph", "heartbeat_ms"]
