@@ -66,7 +66,8 @@ class InEdgeEditor::Record {
   void Fill(Group& group, uint32_t slot, uint32_t source, double weight, TouchedNode* touched) {
     words_[group.offset + slot] = source;
     if (edges_.given()) {
-      words_[group.offset + group.capacity() + slot] = Acceptance(edges_.diffusion_.model, weight);
+      words_[group.offset + group.capacity() + slot] =
+          Acceptance(edges_.diffusion_.model, weight, group.capacity());
       std::memcpy(&words_[NodeRecord::WeightOffset(group, slot)], &weight, sizeof(weight));
       group.mass += Mass(weight);
     }
@@ -134,6 +135,20 @@ class InEdgeEditor::Record {
     Splice(group.offset + kept, old_size - kept, new_size - kept);
     groups()[position].log_capacity = log_capacity;
     SetOffsets();
+  }
+
+  // Adds as many holes as the group has slots. An edge that had the only slot gets the acceptance
+  // of a larger group. No change leads back, as a group of two slots is never halved.
+  void DoubleGroup(size_t position, TouchedNode* touched) {
+    const Group full = groups()[position];
+    ResizeGroup(position, static_cast<uint8_t>(full.log_capacity + 1));
+    Group& group = groups()[position];
+    for (uint32_t slot = group.capacity(); slot-- > full.capacity();) MakeHole(group, slot);
+    if (full.capacity() > 1 || !edges_.given()) return;
+    const uint32_t source = view().sources(group)[0];
+    const double weight = view().weight(group, 0);
+    Vacate(group, 0, touched);
+    Fill(group, TakeHole(group), source, weight, touched);
   }
 
   void Note(const Group& group, uint32_t slot, TouchedNode* touched) const {
@@ -259,11 +274,8 @@ void InEdgeEditor::Insert(NodeId source, NodeId target, double weight, TouchedNo
   if (position == record.groups().size() ||
       record.groups()[position].weight_class != weight_class) {
     record.AddGroup(position, weight_class);
-  } else if (const Group full = record.groups()[position]; full.first_hole == kNoSlot) {
-    record.ResizeGroup(position, static_cast<uint8_t>(full.log_capacity + 1));
-    for (uint32_t slot = 2 * full.capacity(); slot-- > full.capacity();) {
-      record.MakeHole(record.groups()[position], slot);
-    }
+  } else if (record.groups()[position].first_hole == kNoSlot) {
+    record.DoubleGroup(position, touched);
   }
   Group& group = record.groups()[position];
   const uint32_t slot = record.TakeHole(group);

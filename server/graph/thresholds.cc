@@ -17,10 +17,15 @@ double ClassTop(uint16_t weight_class) { return std::ldexp(1.0, -2 * weight_clas
 // Poisson darts at this rate hit a slot with the given probability.
 double DartRate(double probability) { return -std::log1p(-probability); }
 
+// Whether a group under IC has rows of one slot. Two slots never expect more than kMaxRowDarts.
+bool GetsCoins(double probability, uint32_t capacity) {
+  return capacity == 1 || probability > kCoinProbability;
+}
+
 void SetCascadeThreshold(double probability, Group& group) {
   double miss = 1 - probability;
   group.log_width = 0;
-  if (probability <= kCoinProbability) {
+  if (!GetsCoins(probability, group.capacity())) {
     const double rate = DartRate(probability);
     group.log_width = group.log_capacity;
     while (std::ldexp(rate, group.log_width) > kMaxRowDarts) --group.log_width;
@@ -55,10 +60,10 @@ uint16_t WeightClass(double weight) {
 
 uint64_t Mass(double weight) { return static_cast<uint64_t>(std::round(weight * kMassUnit)); }
 
-uint32_t Acceptance(Model model, double weight) {
+uint32_t Acceptance(Model model, double weight, uint32_t capacity) {
   const double top = ClassTop(WeightClass(weight));
-  const bool darts = model == Model::kIndependentCascade && top <= kCoinProbability;
-  const double share = darts ? DartRate(weight) / DartRate(top) : weight / top;
+  const bool poisson = model == Model::kIndependentCascade && !GetsCoins(top, capacity);
+  const double share = poisson ? DartRate(weight) / DartRate(top) : weight / top;
   return static_cast<uint32_t>(std::round(share * kCertain));
 }
 

@@ -21,8 +21,10 @@ uint16_t WeightClass(double weight);
 // A weight in the fixed point of Group::mass, in which sums are exact.
 uint64_t Mass(double weight);
 
-// The share of the darts, thrown at the top rate of its class, that an edge of this weight keeps.
-uint32_t Acceptance(Model model, double weight);
+// The share of the darts, thrown at the top rate of its class, that an edge of this weight keeps in
+// a group of `capacity` slots. Under IC a single slot gets a coin, which is at most one dart, so
+// its share is not that of a larger group.
+uint32_t Acceptance(Model model, double weight, uint32_t capacity);
 
 // Sets `threshold` and `log_width` in the groups of one node from their other fields.
 void SetThresholds(const Diffusion& diffusion, std::span<Group> groups);

@@ -107,6 +107,18 @@ TEST(RepairTest, LongThresholdPathsAreCutAndJoined) {
   }
 }
 
+// An edge that is alone in its class has another acceptance than one that shares it.
+TEST(RepairTest, AGroupGrowsFromOneSlotAndIsReplacedWithinABatch) {
+  RepairedPool repaired({.weighting = Weighting::kGiven}, 5000);
+  const std::vector<Update> lone = {Update::PutEdge("a", "v", 0.12)};
+  const std::vector<Update> grow = {Update::PutEdge("b", "v", 0.07)};
+  const std::vector<Update> empty = {Update::DeleteEdge("a", "v"), Update::DeleteEdge("b", "v")};
+  repaired.ApplyAndCheck(lone);
+  repaired.ApplyAndCheck(grow);
+  repaired.ApplyAndCheck({empty[0], empty[1], lone[0]});
+  repaired.ApplyAndCheck({grow[0], empty[0], empty[1], Update::PutEdge("c", "v", 0.07)});
+}
+
 // Under weighted cascade one new edge changes the weight of all the others.
 TEST(RepairTest, AnUpdateToAHubRepairsFewOfItsSets) {
   RepairedPool repaired({}, 300);
