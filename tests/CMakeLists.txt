@@ -17,6 +17,7 @@ endfunction()
 
 add_subdirectory(support)
 add_subdirectory(server)
+add_subdirectory(statistics)
 add_subdirectory(storage)
 add_subdirectory(client)
 add_subdirectory(e2e)
