@@ -196,6 +196,38 @@ std::vector<NodeId> DecodeSeeds(const records::SeedList& list) {
   return seeds;
 }
 
+void EncodeExposure(const Exposure& exposure, records::Exposure& record) {
+  for (const auto& [node, sets] : exposure.shown) {
+    record.add_nodes(Index(node));
+    record.add_selection_sets(sets[kSelection]);
+    record.add_estimation_sets(sets[kEstimation]);
+  }
+  record.set_luck(exposure.earlier.luck);
+  record.set_relative_luck(exposure.earlier.relative_luck);
+  record.set_share(exposure.earlier.share);
+  record.set_churn(exposure.churn);
+  record.set_biased(exposure.biased);
+}
+
+// Pools of which nothing sound is recorded may have shown anything, and are due to be renewed.
+Exposure DecodeExposure(const records::Index& index) {
+  const records::Exposure& record = index.exposure();
+  if (!index.has_exposure() || record.selection_sets_size() != record.nodes_size() ||
+      record.estimation_sets_size() != record.nodes_size() ||
+      !std::ranges::is_sorted(record.nodes()) || !(record.churn() >= 0) ||
+      !std::isfinite(record.luck() + record.relative_luck() + record.share())) {
+    return {.biased = true};
+  }
+  Exposure exposure{.churn = record.churn(),
+                    .earlier = {record.luck(), record.relative_luck(), record.share()},
+                    .biased = record.biased()};
+  for (int i = 0; i < record.nodes_size(); ++i) {
+    exposure.shown.push_back(
+        {NodeId{record.nodes(i)}, {record.selection_sets(i), record.estimation_sets(i)}});
+  }
+  return exposure;
+}
+
 void EncodePools(const PoolSpecs& specs, const SizingState& sizing, records::Index& index) {
   for (size_t i = 0; i < specs.size(); ++i) {
     records::Pool& pool = *index.add_pools();
@@ -211,6 +243,8 @@ void EncodePools(const PoolSpecs& specs, const SizingState& sizing, records::Ind
   index.set_settled_bytes(sizing.settled_bytes);
   index.set_searching(sizing.searching);
   index.set_overflowed(sizing.overflowed);
+  EncodeExposure(sizing.exposure, *index.mutable_exposure());
+  index.set_exposed_at(sizing.exposed_at);
 }
 
 std::optional<Resampling> DecodePools(const records::Index& index) {
@@ -221,7 +255,9 @@ std::optional<Resampling> DecodePools(const records::Index& index) {
                               .budget_limited = index.budget_limited(),
                               .settled_bytes = index.settled_bytes(),
                               .searching = index.searching(),
-                              .overflowed = index.overflowed()}};
+                              .overflowed = index.overflowed(),
+                              .exposure = DecodeExposure(index),
+                              .exposed_at = index.exposed_at()}};
   if (index.attempts() == 0 || std::cmp_not_equal(index.pools_size(), pools.specs.size()))
     return std::nullopt;
   for (int i = 0; i < index.pools_size(); ++i) {
@@ -250,7 +286,7 @@ void EncodeIndex(const IndexRecipe& recipe, const std::optional<std::array<PageT
 std::optional<IndexRecipe> DecodeIndex(const records::Index& index,
                                        std::array<PageTable, 2>& pages) {
   const std::optional<Resampling> pools = DecodePools(index);
-  if (!pools || index.sampler_version() != kSamplerVersion) return std::nullopt;
+  if (!pools) return std::nullopt;
   IndexRecipe recipe{pools->specs, pools->sizing};
   if (std::cmp_not_equal(index.seeds_size(), recipe.threads.seeds.size())) return std::nullopt;
   for (int i = 0; i < index.pools_size(); ++i) pages[i] = DecodeTable(index.pools(i).pages());
@@ -361,13 +397,17 @@ std::string EncodeBatch(const Batch& batch) {
   entry.set_writer_id(batch.writer_id);
   entry.set_sequence(batch.sequence);
   entry.set_bulk(batch.bulk);
+  entry.set_resample(batch.resample);
   return entry.SerializeAsString();
 }
 
 absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
   records::LogEntry entry;
   if (!Parse(bytes, entry)) return Malformed("a log entry");
-  Batch batch{.writer_id = entry.writer_id(), .sequence = entry.sequence(), .bulk = entry.bulk()};
+  Batch batch{.writer_id = entry.writer_id(),
+              .sequence = entry.sequence(),
+              .bulk = entry.bulk(),
+              .resample = entry.resample()};
   Column<char> ids(entry.ids());
   Column<uint32_t> lengths(entry.id_lengths());
   Column<double> weights(entry.weights());
@@ -562,7 +602,10 @@ absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
   }
   std::array<PageTable, 2> set_pages;
   manifest.recipe = DecodeIndex(record.index(), set_pages);
-  if (manifest.recipe && record.index().has_sets()) {
+  // Another sampler's sets are drawn again from the same recipe, so that shards still agree on it,
+  // at whatever revisions they were upgraded.
+  if (manifest.recipe && record.index().has_sets() &&
+      record.index().sampler_version() == kSamplerVersion) {
     manifest.set_pages = std::move(set_pages);
     DecodeWorlds(record, manifest);
   }

@@ -63,8 +63,8 @@ struct Manifest {
   GraphCounters counters;
   PageTable node_pages;
   WriterTable writers;
-  // Decoding leaves these unset if another version of the sampler wrote them.
   std::optional<IndexRecipe> recipe;
+  // Decoding leaves the rest unset if another version of the sampler wrote them.
   std::optional<std::array<PageTable, 2>> set_pages;
   std::vector<StoredWorld> worlds;
   RobustSeeds robust;

@@ -4,12 +4,15 @@
 #include <map>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/cluster/panel.h"
 #include "server/coverage/certificate.h"
+#include "server/coverage/set_prices.h"
 #include "server/engine/sizer.h"
+#include "server/engine/warnings.h"
 #include "server/graph/validator.h"
 
 namespace dim {
@@ -35,6 +38,15 @@ absl::StatusOr<std::vector<NodeId>> FindNodes(const EngineSnapshot& snapshot,
     if (wanted.contains(name)) return UnknownNode(name, snapshot.revision);
   }
   return nodes;
+}
+
+using HolderCounts = absl::flat_hash_map<NodeId, SetCounts>;
+
+absl::StatusOr<HolderCounts> CountHolders(Panel& panel, std::span<const NodeId> nodes) {
+  DIM_ASSIGN_OR_RETURN(const std::vector<SetCounts> counts, panel.CountHolders(nodes));
+  HolderCounts by_node;
+  for (size_t i = 0; i < nodes.size(); ++i) by_node[nodes[i]] = counts[i];
+  return by_node;
 }
 
 // One question: for `k` seeds, or else for the spread of `nodes`.
@@ -146,24 +158,79 @@ class Question {
       return std::nullopt;
     }
     const Pools pools = panel.Outline(present_.specs);
-    if (missing_ == 0 && NeedsReview()) {
-      DIM_ASSIGN_OR_RETURN(const Selection greedy, panel.Select(graph_.settings().k, interrupt_));
-      DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(greedy.seeds));
-      DIM_ASSIGN_OR_RETURN(const bool resampled,
-                           Review(pools, EvidenceOf(graph_.settings().k, greedy, gains)));
-      if (resampled) return std::nullopt;
-      if (k_ == graph_.settings().k)
-        return Conclude(pools, greedy.seeds, greedy.upper_bound, gains);
+    DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(panel));
+    if (exposure.biased && may_propose() && !present_.sizing.searching) {
+      ++steps_;
+      DIM_RETURN_IF_ERROR(Propose(Renewed(present_)));
+      return std::nullopt;
     }
+    const uint32_t own_k = graph_.settings().k;
     Selection selection;
-    if (k_) {
-      DIM_ASSIGN_OR_RETURN(selection, panel.Select(*k_, interrupt_));
-    } else {
+    const bool reviews = NeedsReview();
+    if (reviews) {
+      DIM_ASSIGN_OR_RETURN(selection, panel.Select(own_k, interrupt_));
+      DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
+      DIM_ASSIGN_OR_RETURN(const bool resampled,
+                           Review(pools, EvidenceOf(own_k, selection, gains)));
+      if (resampled) return std::nullopt;
+    }
+    if (!k_) {
       DIM_ASSIGN_OR_RETURN(selection.seeds, FindNodes(*snapshot_, nodes_));
+    } else if (!reviews || *k_ != own_k) {
+      DIM_ASSIGN_OR_RETURN(selection, panel.Select(*k_, interrupt_));
     }
     if (missing_ > 0) return StandIn(selection.seeds);
     DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
-    return Conclude(pools, selection.seeds, selection.upper_bound, gains);
+    if (!k_) return Conclude(pools, selection.seeds, 0, gains);
+    DIM_ASSIGN_OR_RETURN(
+        const uint64_t bound,
+        panel.Bound(*k_, selection, *k_ == own_k ? kIndexDual : kQuickDual, interrupt_));
+    DIM_RETURN_IF_ERROR(RecordExposure(panel, std::move(exposure), selection.seeds));
+    Answer answer = Conclude(pools, selection.seeds, bound, gains);
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Convene has found the index.
+    const Pool& own_part = (*snapshot_->pools)[kSelection];
+    if (const std::optional<Warning> warning = WarnOfHighWeights(own_part, *k_, selection.coverage))
+      answer.notes.warnings.push_back(*warning);
+    return answer;
+  }
+
+  // What earlier answers have shown, brought up to this revision. Shards do not count the members
+  // that they repair, so the share of the edges that changed stands for the churn.
+  absl::StatusOr<Exposure> CheckExposure(Panel& panel) const {
+    Exposure exposure = present_.sizing.exposure;
+    if (missing_ > 0 || exposure.shown.empty() || present_.sizing.exposed_at >= changes())
+      return exposure;
+    std::vector<NodeId> nodes(exposure.shown.size());
+    std::ranges::transform(exposure.shown, nodes.begin(), &Exposure::Shown::node);
+    DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(panel, nodes));
+    const double changed = static_cast<double>(changes() - present_.sizing.exposed_at) /
+                           static_cast<double>(edges().edge_count() + 1);
+    const bool ended =
+        exposure.Update([&](NodeId node) { return counts.at(node); }, changed,
+                        present_.specs[kEstimation].rate / present_.specs[kSelection].rate);
+    if (ended) exposure.shown.clear();
+    return exposure;
+  }
+
+  // Tells all shards of the seeds that are new, as any of them may coordinate the next question.
+  absl::Status RecordExposure(Panel& panel, Exposure exposure, std::span<const NodeId> seeds) {
+    if (!may_propose()) return absl::OkStatus();
+    seeds = seeds.first(std::min(seeds.size(), kMaxShownNodes));
+    if (exposure.shown.size() > 2 * kMaxShownNodes) exposure.shown.clear();
+    DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(panel, seeds));
+    exposure.Show(seeds, [&](NodeId node) { return counts.at(node); });
+    const Exposure& stored = present_.sizing.exposure;
+    if (exposure.shown == stored.shown && exposure.earlier == stored.earlier)
+      return absl::OkStatus();
+    Resampling step = present_;
+    step.sizing.exposure = std::move(exposure);
+    step.sizing.exposed_at = changes();
+    return Propose(step);
+  }
+
+  // Whether this question may change what the shards hold.
+  bool may_propose() const {
+    return missing_ == 0 && steps_ < kMaxSizingSteps && (!read_.allow_stale || has_quorum());
   }
 
   uint64_t changes() const { return snapshot_->graph.counters.changes; }
@@ -175,7 +242,7 @@ class Question {
 
   // Each shard keeps a fixed count right by itself, and an estimate takes pools as it finds them.
   bool NeedsReview() const {
-    if (steps_ >= kMaxSizingSteps || (read_.allow_stale && !has_quorum())) return false;
+    if (!may_propose()) return false;
     const SizingState& state = present_.sizing;
     return state.searching ||
            (k_ && (graph_.settings().sizing != Sizing::kFixed || state.budget_limited));
@@ -221,7 +288,9 @@ class Question {
       return WithContext(pools.status(), "no sample can stand in for missing shards");
     DIM_ASSIGN_OR_RETURN(const Selection greedy,
                          Greedy((*pools)[kSelection], k_.value_or(1), {}, interrupt_));
-    return Conclude(*pools, seeds, greedy.upper_bound, OrderedGains((*pools)[kEstimation], seeds));
+    const uint64_t bound = DualBound(CoveredSets((*pools)[kSelection]), TopK(k_.value_or(1)),
+                                     greedy, kQuickDual, interrupt_);
+    return Conclude(*pools, seeds, bound, OrderedGains((*pools)[kEstimation], seeds));
   }
 
   double confidence() const {

@@ -15,6 +15,7 @@ namespace {
 constexpr uint64_t kListed = 4096;
 constexpr uint64_t kListedPerSeed = 64;
 constexpr size_t kNodesPerRequest = 65536;
+constexpr size_t kMaxPricedNodes = 4 * kNodesPerRequest;
 
 class LocalLink final : public ShardLink {
  public:
@@ -44,13 +45,13 @@ std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot
 // What LazyGreedy needs. After a failure every gain is 0, which ends it.
 class Panel::Coverage {
  public:
-  Coverage(Panel& panel, std::vector<uint32_t> most) : panel_(&panel), most_(std::move(most)) {}
+  explicit Coverage(Panel& panel) : panel_(&panel) {}
 
   static bool is_empty() { return true; }
-  size_t node_bound() const { return most_.size(); }
+  size_t node_bound() const { return panel_->most_.size(); }
   bool HasNode(NodeId node) const { return panel_->edges_.Has(node); }
   uint64_t total() const { return panel_->sets_[kSelection]; }
-  uint32_t MostGain(NodeId node) const { return most_[Index(node)]; }
+  uint32_t MostGain(NodeId node) const { return panel_->most_[Index(node)]; }
 
   std::vector<uint32_t> Gains(std::span<const NodeId> nodes) const {
     std::vector<uint32_t> gains;
@@ -76,7 +77,72 @@ class Panel::Coverage {
   }
 
   Panel* panel_;
-  std::vector<uint32_t> most_;
+};
+
+// What DualBound needs. After a failure, or with too many candidates for one message, its scores
+// bound nothing, which ends the search.
+class Panel::Prices final : public PricedSets {
+ public:
+  explicit Prices(Panel& panel) : panel_(panel) {}
+
+  void List(uint32_t least, absl::FunctionRef<void(NodeId, uint32_t)> visit) override {
+    std::vector<NodeId> nodes;
+    for (uint32_t id = 0; id < panel_.most_.size(); ++id) {
+      if (panel_.most_[id] > least) nodes.push_back(NodeId{id});
+    }
+    const absl::StatusOr<std::vector<SetCounts>> counts = panel_.CountHolders(nodes);
+    for (size_t i = 0; counts.ok() && i < nodes.size(); ++i) {
+      if ((*counts)[i][kSelection] > least) visit(nodes[i], (*counts)[i][kSelection]);
+    }
+  }
+
+  Scores Start(std::span<const NodeId> seeds, std::span<const NodeId> candidates,
+               bool drop_large) override {
+    candidates_ = candidates.size();
+    spent_ = candidates.size() + seeds.size() > kMaxPricedNodes;
+    CountRequest request;
+    SetNodes(seeds, *request.mutable_price()->mutable_seeds());
+    SetNodes(candidates, *request.mutable_price()->mutable_candidates());
+    request.mutable_price()->set_drop_large(drop_large);
+    return Sum(request, candidates_);
+  }
+
+  uint64_t Aim(std::span<const uint32_t> chosen) override {
+    CountRequest request;
+    request.mutable_aim()->mutable_ids()->Add(chosen.begin(), chosen.end());
+    const uint64_t length = Sum(request, 0).slack;
+    return spent_ ? 0 : length;
+  }
+
+  Scores Move(uint32_t step) override {
+    CountRequest request;
+    request.set_move(step);
+    return Sum(request, candidates_);
+  }
+
+ private:
+  Scores Sum(const CountRequest& request, size_t count) {
+    Scores sums{0, std::vector<uint64_t>(count)};
+    const std::vector<CountResponse> replies =
+        spent_ ? std::vector<CountResponse>()
+               : panel_.Ask(request).value_or(std::vector<CountResponse>());
+    for (size_t seat = 0; seat < replies.size(); ++seat) {
+      if (std::cmp_not_equal(replies[seat].scores_size(), count)) {
+        panel_.Fail(seat, Malformed()).IgnoreError();
+        break;
+      }
+      sums.slack += replies[seat].total();
+      std::ranges::transform(sums.by_candidate, replies[seat].scores(), sums.by_candidate.begin(),
+                             std::plus<>());
+    }
+    spent_ = spent_ || !panel_.failure_.ok();
+    if (spent_) sums.slack = ~uint64_t{0};
+    return sums;
+  }
+
+  Panel& panel_;
+  size_t candidates_ = 0;
+  bool spent_ = false;
 };
 
 absl::Status Panel::Open(const CountRequest& request) {
@@ -109,17 +175,16 @@ absl::StatusOr<Selection> Panel::Select(uint32_t k, const Interrupt& interrupt) 
   DIM_ASSIGN_OR_RETURN(const std::vector<CountResponse> replies, Ask(request));
   uint32_t rest = 0;
   for (const CountResponse& reply : replies) rest += reply.rest();
-  std::vector<uint32_t> most(edges_.id_bound(), rest);
+  most_.assign(edges_.id_bound(), rest);
   for (size_t seat = 0; seat < replies.size(); ++seat) {
     const CountResponse& reply = replies[seat];
     if (reply.nodes_size() != reply.counts_size()) return Fail(seat, Malformed());
     for (int i = 0; i < reply.nodes_size(); ++i) {
-      if (reply.nodes(i) >= most.size()) return Fail(seat, Malformed());
-      most[reply.nodes(i)] += reply.counts(i) - reply.rest();
+      if (reply.nodes(i) >= most_.size()) return Fail(seat, Malformed());
+      most_[reply.nodes(i)] += reply.counts(i) - reply.rest();
     }
   }
-  absl::StatusOr<Selection> selection =
-      LazyGreedy(Coverage(*this, std::move(most)), {.k = k}, interrupt);
+  absl::StatusOr<Selection> selection = LazyGreedy(Coverage(*this), {.k = k}, interrupt);
   DIM_RETURN_IF_ERROR(failure_);
   return selection;
 }
@@ -129,6 +194,26 @@ absl::StatusOr<std::vector<uint64_t>> Panel::Estimate(std::span<const NodeId> se
   SetNodes(seeds, *request.mutable_estimate());
   DIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> gains, Sum(request, seeds.size()));
   return std::vector<uint64_t>(gains.begin(), gains.end());
+}
+
+absl::StatusOr<uint64_t> Panel::Bound(uint32_t k, const Selection& selection, DualEffort effort,
+                                      const Interrupt& interrupt) {
+  Prices prices(*this);
+  const uint64_t bound = DualBound(prices, TopK(k), selection, effort, interrupt);
+  DIM_RETURN_IF_ERROR(failure_);
+  return bound;
+}
+
+absl::StatusOr<std::vector<SetCounts>> Panel::CountHolders(std::span<const NodeId> nodes) {
+  std::vector<SetCounts> counts;
+  while (counts.size() < nodes.size()) {
+    const size_t count = std::min(kNodesPerRequest, nodes.size() - counts.size());
+    CountRequest request;
+    SetNodes(nodes.subspan(counts.size(), count), *request.mutable_holders());
+    DIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> sums, Sum(request, 2 * count));
+    for (size_t i = 0; i < count; ++i) counts.push_back({sums[i], sums[count + i]});
+  }
+  return counts;
 }
 
 absl::StatusOr<std::vector<CountResponse>> Panel::Ask(const CountRequest& request) {

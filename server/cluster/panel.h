@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/cluster/peers.h"
+#include "server/coverage/dual_bound.h"
 #include "server/coverage/greedy.h"
 #include "server/engine/engine_state.h"
 
@@ -37,12 +38,17 @@ class Panel {
   // As Greedy and OrderedGains in greedy.h, on H_cv and on H_est.
   absl::StatusOr<Selection> Select(uint32_t k, const Interrupt& interrupt);
   absl::StatusOr<std::vector<uint64_t>> Estimate(std::span<const NodeId> seeds);
+  // As DualBound, for the selection of k seeds that Select has just made.
+  absl::StatusOr<uint64_t> Bound(uint32_t k, const Selection& selection, DualEffort effort,
+                                 const Interrupt& interrupt);
+  absl::StatusOr<std::vector<SetCounts>> CountHolders(std::span<const NodeId> nodes);
 
   // The seat whose error spent the panel, if one did.
   std::optional<size_t> failed_seat() const { return failed_seat_; }
 
  private:
   class Coverage;
+  class Prices;
 
   absl::StatusOr<std::vector<CountResponse>> Ask(const CountRequest& request);
   absl::StatusOr<std::vector<uint32_t>> Sum(const CountRequest& request, size_t nodes);
@@ -52,6 +58,7 @@ class Panel {
   std::vector<Seat> seats_;
   std::array<uint64_t, 2> sets_ = {};
   std::array<uint64_t, 2> members_ = {};
+  std::vector<uint32_t> most_;  // By node, after Select: at least the sets of H_cv that hold it.
   bool overflowed_ = false;
   absl::Status failure_;
   std::optional<size_t> failed_seat_;

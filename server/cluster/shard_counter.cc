@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "server/base/status.h"
 #include "server/engine/shard_indexer.h"
 
 namespace dim {
@@ -20,10 +21,8 @@ absl::StatusOr<CountResponse> ShardCounter::Answer(const CountRequest& request) 
   CountResponse response;
   const auto count = [&](const CountRequest::Nodes& nodes, CoveredSets& sets,
                          bool take) -> absl::StatusOr<CountResponse> {
-    for (const uint32_t id : nodes.ids()) {
-      if (id >= sets.node_bound()) return absl::InvalidArgumentError("a node is out of range");
-      response.add_counts(take ? sets.Cover(NodeId{id}) : sets.Gain(NodeId{id}));
-    }
+    DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> ids, NodesOf(nodes));
+    for (const NodeId node : ids) response.add_counts(take ? sets.Cover(node) : sets.Gain(node));
     return response;
   };
   if (request.has_open()) {
@@ -39,9 +38,55 @@ absl::StatusOr<CountResponse> ShardCounter::Answer(const CountRequest& request) 
     CoveredSets fresh(pools_[kEstimation]);
     return count(request.estimate(), fresh, true);
   }
+  if (request.has_holders()) {
+    for (const size_t pool : {kSelection, kEstimation}) {
+      for (const uint32_t id : request.holders().ids())
+        response.add_counts(CountsIn(pools_, NodeId{id})[pool]);
+    }
+    return response;
+  }
+  if (request.has_price() || request.has_aim() || request.has_move()) return Price(request);
   if (!covered_) return absl::InvalidArgumentError("no selection has started");
   return count(request.has_cover() ? request.cover() : request.gains(), *covered_,
                request.has_cover());
+}
+
+absl::StatusOr<std::vector<NodeId>> ShardCounter::NodesOf(const CountRequest::Nodes& list) const {
+  std::vector<NodeId> nodes;
+  for (const uint32_t id : list.ids()) {
+    if (id >= pools_[kSelection].node_bound())
+      return absl::InvalidArgumentError("a node is out of range");
+    nodes.push_back(NodeId{id});
+  }
+  return nodes;
+}
+
+absl::StatusOr<CountResponse> ShardCounter::Price(const CountRequest& request) {
+  CountResponse response;
+  PricedSets::Scores scores;
+  if (request.has_price()) {
+    DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, NodesOf(request.price().seeds()));
+    DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> candidates,
+                         NodesOf(request.price().candidates()));
+    if (std::ranges::adjacent_find(candidates, std::greater_equal<>()) != candidates.end())
+      return absl::InvalidArgumentError("the candidates are out of order");
+    uncovered_ = std::make_unique<CoveredSets>(pools_[kSelection]);
+    scores = prices_.emplace(*uncovered_).Start(seeds, candidates, request.price().drop_large());
+  } else if (!prices_) {
+    return absl::InvalidArgumentError("no search for prices has started");
+  } else if (request.has_move()) {
+    scores = prices_->Move(request.move());
+  } else {
+    const auto& chosen = request.aim().ids();
+    const size_t candidates = prices_->candidate_count();
+    if (std::ranges::any_of(chosen, [&](uint32_t i) { return i >= candidates; }))
+      return absl::InvalidArgumentError("a candidate is out of range");
+    response.set_total(prices_->Aim({chosen.data(), static_cast<size_t>(chosen.size())}));
+    return response;
+  }
+  response.set_total(scores.slack);
+  response.mutable_scores()->Add(scores.by_candidate.begin(), scores.by_candidate.end());
+  return response;
 }
 
 void ShardCounter::Describe(CountResponse& response) const {

@@ -3,10 +3,12 @@
 
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "dim/cluster/v1/cluster.pb.h"
 #include "server/coverage/covered_sets.h"
+#include "server/coverage/set_prices.h"
 #include "server/engine/engine_state.h"
 
 namespace dim {
@@ -22,12 +24,17 @@ class ShardCounter {
 
  private:
   void Describe(cluster::v1::CountResponse& response) const;
+  absl::StatusOr<std::vector<NodeId>> NodesOf(const cluster::v1::CountRequest::Nodes& list) const;
+  absl::StatusOr<cluster::v1::CountResponse> Price(const cluster::v1::CountRequest& request);
   void ListLongest(size_t most, cluster::v1::CountResponse& response) const;
 
   const std::shared_ptr<const EngineSnapshot> snapshot_;
   const Pools& pools_;
   const uint32_t shard_;
   std::optional<CoveredSets> covered_;
+  // A search for a dual bound, and the empty cover that it refers to.
+  std::unique_ptr<CoveredSets> uncovered_;
+  std::optional<SetPrices> prices_;
 };
 
 }  // namespace dim

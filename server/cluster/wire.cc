@@ -1,5 +1,6 @@
 #include "server/cluster/wire.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "dim/cluster/v1/cluster.pb.h"
@@ -108,7 +109,9 @@ absl::StatusOr<decltype(Change::what)> DecodeWhat(const Wire& wire) {
 
 std::string EncodeChange(const Change& change) {
   Wire wire;
-  wire.set_version(kChangeVersion);
+  const auto* batches = std::get_if<Change::Batches>(&change.what);
+  const auto resamples = [](const Change::Part& part) { return part.batch.resample; };
+  wire.set_version(batches != nullptr && std::ranges::any_of(batches->parts, resamples) ? 2 : 1);
   wire.set_graph(change.graph);
   if (change.born) wire.set_born(*change.born);
   std::visit([&](const auto& what) { Encode(what, wire); }, change.what);

@@ -11,8 +11,10 @@
 
 namespace dim {
 
-// Raised when an older member would come to another verdict on a change than this one.
-inline constexpr uint32_t kChangeVersion = 1;
+// Raised when an older member would come to another verdict or state on a change than this one. A
+// change carries the least version that it needs, so that members can be upgraded one by one.
+// Version 2 is that of a batch that resamples.
+inline constexpr uint32_t kChangeVersion = 2;
 
 std::string EncodeChange(const Change& change);
 // It takes any bytes. DATA_LOSS if they are malformed, and FAILED_PRECONDITION if they are newer.

@@ -6,11 +6,9 @@
 namespace dim {
 namespace {
 
-// A spread is at least the number of seeds, and each other person reached takes an edge.
-double WithinCertainty(const Pool& pool, uint64_t seeds, double spread) {
-  const uint64_t least = std::min(seeds, pool.node_count());
-  const uint64_t most = seeds == 0 ? 0 : std::min(seeds + pool.edge_count(), pool.node_count());
-  return std::clamp(spread, static_cast<double>(least), static_cast<double>(most));
+// Each id of a present root either holds a covered set or does not.
+double Trials(const Pool& pool) {
+  return static_cast<double>(pool.node_count()) * pool.keys().replicas();
 }
 
 // With few seeds the errors do not average out, which kSpareSeeds allows for. kSpareGain allows for
@@ -29,14 +27,40 @@ SpreadBounds BoundCoverage(double count, double rate, double confidence) {
   const double a = confidence;
   const double lower = Square(std::sqrt(count + 2 * a / 9) - std::sqrt(a / 2)) - a / 18;
   const double upper = Square(std::sqrt(count + a / 2) + std::sqrt(a / 2));
-  return {count / rate, std::clamp(lower, 0.0, count) / rate, upper / rate};
+  return {count / rate, std::clamp(lower, 0.0, count) / rate, upper / rate,
+          std::sqrt(std::max(count, 1.0)) / rate};
+}
+
+SpreadBounds WithinCertainty(SpreadBounds bounds, uint64_t seeds, uint64_t nodes, uint64_t edges) {
+  const auto least = static_cast<double>(std::min(seeds, nodes));
+  const auto most = static_cast<double>(seeds == 0 ? 0 : std::min(seeds + edges, nodes));
+  for (double* spread : {&bounds.estimate, &bounds.lower, &bounds.upper})
+    *spread = std::clamp(*spread, least, most);
+  if (least == most) bounds.standard_error = 0;
+  return bounds;
+}
+
+double CoverageVariance(const Pool& pool, double coverage) {
+  return coverage * (1 - coverage / std::max({Trials(pool), coverage, 1.0}));
 }
 
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence) {
-  const SpreadBounds bounds =
-      BoundCoverage(static_cast<double>(coverage), pool.spec().rate, confidence);
-  return {WithinCertainty(pool, seeds, bounds.estimate), WithinCertainty(pool, seeds, bounds.lower),
-          WithinCertainty(pool, seeds, bounds.upper)};
+  const auto count = static_cast<double>(coverage);
+  const double rate = pool.spec().rate;
+  SpreadBounds bounds = BoundCoverage(count, rate, confidence);
+  if (const double trials = Trials(pool); count > 0 && count <= trials) {
+    // The t at which t^2 = 2a (t/3 + the variance at a mean of count + side * t).
+    const double variance = CoverageVariance(pool, count);
+    const auto distance = [&](double side) {
+      const double square = 1 + 2 * confidence / trials;
+      const double half = confidence * (1.0 / 3 + side * (1 - 2 * count / trials));
+      return (half + std::sqrt(Square(half) + 2 * confidence * square * variance)) / square;
+    };
+    bounds.lower = std::max(bounds.lower, (count - distance(-1)) / rate);
+    bounds.upper = std::min(bounds.upper, (count + distance(1)) / rate);
+    bounds.standard_error = std::sqrt(variance) / rate;
+  }
+  return WithinCertainty(bounds, seeds, pool.node_count(), pool.edge_count());
 }
 
 double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence) {

@@ -1,6 +1,7 @@
 // Confidence bounds from coverage counts, after Tang et al., "Online Processing Algorithms for
 // Influence Maximization" (SIGMOD 2018). A count is a sum of independent 0/1 variables with mean
-// rate * spread, so each bound fails with probability at most exp(-confidence).
+// rate * spread, so each bound fails with probability at most exp(-confidence). Where the count is
+// a large share of its trials, Bernstein's inequality narrows them.
 
 #ifndef SERVER_COVERAGE_CERTIFICATE_H_
 #define SERVER_COVERAGE_CERTIFICATE_H_
@@ -24,17 +25,29 @@ struct SpreadBounds {
   double estimate = 0;
   double lower = 0;
   double upper = 0;
+  double standard_error = 0;
 };
 
 // For a mean of `rate` times the spread, with nothing else known of it. The count's terms may lie
 // anywhere in [0, 1].
 SpreadBounds BoundCoverage(double count, double rate, double confidence);
 
+// A spread is at least the number of seeds, and each other person reached takes an edge.
+SpreadBounds WithinCertainty(SpreadBounds bounds, uint64_t seeds, uint64_t nodes, uint64_t edges);
+
+// The variance of the pool's count of covered sets, at most, if its mean is `coverage`.
+double CoverageVariance(const Pool& pool, double coverage);
+
 // For `seeds` distinct nodes that cover `coverage` sets of a pool that did not choose them.
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence);
 
 // For the best spread of k nodes, when no k nodes cover more than `coverage` sets of the pool.
 double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence);
+
+// The share of the optimum that the seeds are proven to reach.
+constexpr double Approximation(double spread_lower, double optimum_upper) {
+  return optimum_upper > 0 ? spread_lower / optimum_upper : 1;
+}
 
 // Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so its loss is in
 // proportion to k sqrt(last gain) / coverage. Returns the factor by which a pool would have to grow

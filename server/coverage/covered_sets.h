@@ -19,6 +19,9 @@ class CoveredSets {
       : pool_(&pool), words_(pool.set_bound() / 32 + 1, all ? ~0U : 0) {}
 
   const Pool& pool() const { return *pool_; }
+  // Bit `set % 32` of word `set / 32` is set if the set no longer counts.
+  std::span<const uint32_t> words() const { return words_; }
+  bool Has(SetId set) const { return ((words_[Index(set) / 32] >> (Index(set) % 32)) & 1) != 0; }
   bool is_empty() const {
     return std::ranges::all_of(words_, [](uint32_t word) { return word == 0; });
   }

@@ -50,6 +50,13 @@ class MaxCover {
   // k seeds in pick order, or all nodes if there are fewer.
   std::span<const NodeId> seeds() const { return answer_.seeds(); }
   uint64_t coverage() const { return lanes_.coverage(kAnswer); }
+  // The answer with its gains and its bound.
+  Selection selection() const {
+    return {{seeds().begin(), seeds().end()},
+            {answer_.gains().begin(), answer_.gains().end()},
+            coverage(),
+            upper_bound()};
+  }
   // The gain of the last seed of the latest greedy selection.
   uint64_t last_gain() const { return lanes_.levels()[kLastGain]; }
   // No k nodes cover more. The answer covers at least 1 - 1/e - epsilon / 2 of it.

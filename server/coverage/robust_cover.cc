@@ -92,7 +92,7 @@ class Selector {
       DIM_RETURN_IF_ERROR(own[i].status());
       optima_.push_back(
           std::max(1.0, static_cast<double>(own[i]->coverage) / pools_[i]->spec().rate));
-      result_.upper_bounds.push_back(own[i]->upper_bound);
+      result_.own.push_back(*own[i]);
     }
     DIM_RETURN_IF_ERROR(PlayRounds(rounds));
     for (const absl::StatusOr<Selection>& selection : own) Consider(selection->seeds);

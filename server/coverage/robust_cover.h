@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
 #include "server/base/worker_pool.h"
+#include "server/coverage/greedy.h"
 #include "server/sampling/pool.h"
 
 namespace dim {
@@ -21,8 +22,7 @@ struct RobustSeeds {
 };
 
 struct RobustSelection : RobustSeeds {
-  // By pool: no k nodes cover more of its sets.
-  std::vector<uint64_t> upper_bounds;
+  std::vector<Selection> own;  // By pool: greedy's on it alone.
 };
 
 // Maximises the least spread over pools of the same nodes, by multiplicative weights (Kalimeris,

@@ -1,6 +1,7 @@
 # One graph and its index in memory.
 dim_library(dim_index
-  SOURCES answers.cc engine.cc graph_index.cc indexer.cc shard_indexer.cc sizer.cc worlds.cc
+  SOURCES answers.cc engine.cc feedback.cc feedback_guard.cc graph_index.cc indexer.cc
+          shard_indexer.cc sizer.cc warnings.cc worlds.cc
   DEPS dim_coverage)
 
 # Durable graphs.

@@ -4,7 +4,8 @@
 #include <numeric>
 
 #include "server/base/status.h"
-#include "server/coverage/certificate.h"
+#include "server/coverage/set_prices.h"
+#include "server/engine/warnings.h"
 
 namespace dim {
 
@@ -12,10 +13,14 @@ Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_
   return {k, greedy.coverage, gains.empty() ? 0 : greedy.gains.back(), greedy.upper_bound, gains};
 }
 
+Estimate EstimateOf(uint64_t revision, const SpreadBounds& bounds) {
+  return {revision, bounds.estimate, bounds.lower, bounds.upper, bounds.standard_error};
+}
+
 Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence) {
   const SpreadBounds bounds = BoundSpread(pools[kEstimation], gains.size(),
                                           std::reduce(gains.begin(), gains.end()), confidence);
-  return {.spread = bounds.estimate, .spread_lower = bounds.lower, .spread_upper = bounds.upper};
+  return EstimateOf(0, bounds);
 }
 
 double ExpectedApproximation(const Pools& pools, const Evidence& evidence, double confidence) {
@@ -41,7 +46,8 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
   }
   answer.optimum_upper = std::max(
       answer.spread, BoundOptimum(pools[kSelection], evidence.k, evidence.upper_bound, confidence));
-  answer.approximation = answer.seeds.empty() ? 1 : answer.spread_lower / answer.optimum_upper;
+  answer.approximation =
+      answer.seeds.empty() ? 1 : Approximation(answer.spread_lower, answer.optimum_upper);
   return answer;
 }
 
@@ -57,11 +63,21 @@ Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evi
   return answer;
 }
 
-absl::StatusOr<Answer> GreedyAnswer(const IndexView& index, uint32_t k, double delta,
+absl::StatusOr<Answer> GreedyAnswer(const Reading& index, const GraphSettings& settings, uint32_t k,
                                     const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const Selection greedy, Greedy(index.pools[kSelection], k, {}, interrupt));
+  const Pool& pool = index.pools[kSelection];
+  DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(pool, k, {}, interrupt));
+  if (k == settings.k && index.coverage_bound) {
+    greedy.upper_bound = std::min(greedy.upper_bound, *index.coverage_bound);
+  } else {
+    greedy.upper_bound = DualBound(CoveredSets(pool), TopK(k), greedy, kQuickDual, interrupt);
+  }
+  if (k != settings.k) index.shown.Add(greedy.seeds);
   const std::vector<uint64_t> gains = OrderedGains(index.pools[kEstimation], greedy.seeds);
-  return Describe(index, greedy.seeds, EvidenceOf(k, greedy, gains), delta, SeedMode::kGreedy);
+  Answer answer = Describe(index, greedy.seeds, EvidenceOf(k, greedy, gains), settings.delta,
+                           SeedMode::kGreedy);
+  InheritWarnings(*index.maintained, answer);
+  return answer;
 }
 
 }  // namespace dim

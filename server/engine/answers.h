@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/coverage/certificate.h"
 #include "server/coverage/greedy.h"
 #include "server/engine/pools.h"
 #include "server/engine/reading.h"
@@ -27,6 +28,7 @@ struct Evidence {
 // Of a greedy selection. `gains` are its seeds' in H_est, and must outlive the result.
 Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains);
 
+Estimate EstimateOf(uint64_t revision, const SpreadBounds& bounds);
 // The spread of distinct nodes with these gains in H_est. The revision is left to the caller.
 Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence);
 
@@ -40,7 +42,7 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
 // The whole answer.
 Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
                 double delta, SeedMode mode);
-absl::StatusOr<Answer> GreedyAnswer(const IndexView& index, uint32_t k, double delta,
+absl::StatusOr<Answer> GreedyAnswer(const Reading& index, const GraphSettings& settings, uint32_t k,
                                     const Interrupt& interrupt);
 
 }  // namespace dim

@@ -8,6 +8,7 @@
 #include "server/base/status.h"
 #include "server/coverage/certificate.h"
 #include "server/engine/shard_indexer.h"
+#include "server/engine/warnings.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
 
@@ -61,15 +62,18 @@ absl::Status Engine::Resume(EngineState& state, const Interrupt& interrupt) {
 }
 
 absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
-  const bool repairable = is_indexed() && !batch.bulk && !in_bulk_load_;
+  const bool repairable = is_indexed() && !batch.bulk && !in_bulk_load_ && !batch.resample;
   in_bulk_load_ = batch.bulk;
   Journal journal;
   {
     const std::lock_guard lock(lock_);
     graph_.Apply(batch.updates, repairable ? &journal : nullptr);
+    if (batch.resample) graph_.CountResampling();
     ++revision_;
   }
   updates_ += batch.updates.size();
+  // The answer for an empty graph must not stand for a first load while that is indexed.
+  if (pools()[kSelection].node_count() == 0 && graph_.edges().node_count() > 0) PublishBehind();
   absl::Status status;
   if (batch.bulk) {
     // The index stays behind.
@@ -79,7 +83,7 @@ absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
     status = Follow(journal, interrupt);
   }
   if (!is_indexed()) {
-    Publish(Maintained());
+    PublishBehind();
     return status;
   }
   if (graph_.has_deleted()) {
@@ -106,12 +110,14 @@ absl::Status Engine::StartPhase(bool may_compact, const Interrupt& interrupt) {
   std::optional<Graph> compacted;
   if (may_compact && IsSparse(graph_.edges())) compacted_ = &compacted.emplace(graph_.Compacted());
   absl::Status status = index_->StartPhase(compacted ? *compacted : graph_, interrupt);
+  shown_.Take();
   compacted_ = nullptr;
   compacted.reset();
   return status.ok() ? NoteWorlds(worlds_.Build(graph_, interrupt)) : status;
 }
 
 absl::Status Engine::Follow(const Journal& journal, const Interrupt& interrupt) {
+  index_->NoteShown(shown_.Take());
   DIM_RETURN_IF_ERROR(index_->Follow(graph_, journal, interrupt));
   return NoteWorlds(worlds_.Follow(graph_, journal, interrupt));
 }
@@ -119,6 +125,10 @@ absl::Status Engine::Follow(const Journal& journal, const Interrupt& interrupt) 
 void Engine::ChangeIndex(absl::FunctionRef<void()> change) {
   const std::lock_guard lock(lock_);
   change();
+  {
+    const std::lock_guard published(published_mutex_);
+    coverage_bound_.reset();
+  }
   if (compacted_ != nullptr) std::swap(graph_, *compacted_);
   index_revision_ = revision_;
   if (worlds_.all().empty()) worlds_revision_ = revision_;
@@ -160,6 +170,17 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   const std::lock_guard lock(published_mutex_);
   answer_.swap(answer);
   stats_ = stats;
+  coverage_bound_ = index_->CoverageBound();
+}
+
+void Engine::PublishBehind() {
+  std::shared_ptr<const Answer> answer = Maintained();
+  if (!HasWarning(*answer, kIndexBehind)) {
+    Answer marked = *answer;
+    MarkBehind(marked);
+    answer = std::make_shared<const Answer>(std::move(marked));
+  }
+  Publish(std::move(answer));
 }
 
 EngineSnapshot Engine::Snapshot(bool with_holders) const {
@@ -191,8 +212,7 @@ GraphStats Engine::Stats() const {
 }
 
 absl::StatusOr<Answer> Engine::GreedySeeds(uint32_t k, const Interrupt& interrupt) const {
-  const std::shared_lock lock(lock_);
-  return GreedyAnswer(View(), k, settings_.delta, interrupt);
+  return GreedyAnswer(*ReadLocked(std::shared_lock(lock_)), settings_, k, interrupt);
 }
 
 absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) const {
@@ -208,13 +228,21 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
   Estimate estimate = EstimateOf(pools(), OrderedGains(pools()[kEstimation], ids),
                                  Confidence(settings_.delta, sizing().attempts));
   estimate.revision = index_revision_;
+  estimate.budget_limited = sizing().budget_limited;
+  InheritWarnings(*Maintained(), estimate);
+  shown_.Add(ids);
   return estimate;
 }
 
 std::unique_ptr<Reading> Engine::Read() const {
   std::shared_lock lock(lock_);
-  if (!is_indexed()) return nullptr;
-  return std::make_unique<Reading>(Reading{View(), std::move(lock), workers_, worlds_});
+  return is_indexed() ? ReadLocked(std::move(lock)) : nullptr;
+}
+
+std::unique_ptr<Reading> Engine::ReadLocked(std::shared_lock<FairLock> lock) const {
+  const std::lock_guard published(published_mutex_);
+  return std::make_unique<Reading>(
+      Reading{View(), std::move(lock), workers_, worlds_, shown_, answer_, coverage_bound_});
 }
 
 std::pair<GraphSnapshot, uint64_t> Engine::SnapshotGraph() const {

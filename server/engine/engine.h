@@ -76,7 +76,9 @@ class Engine {
   absl::Status NoteWorlds(absl::Status indexed);
   absl::Status Review(const Interrupt& interrupt);
   IndexView View() const;
+  std::unique_ptr<Reading> ReadLocked(std::shared_lock<FairLock> lock) const;
   void Publish(std::shared_ptr<const Answer> answer);
+  void PublishBehind();
 
   const GraphSettings settings_;
   WorkerPool& workers_;
@@ -100,6 +102,8 @@ class Engine {
   mutable std::mutex published_mutex_;
   std::shared_ptr<const Answer> answer_;
   GraphStats stats_;
+  std::optional<uint64_t> coverage_bound_;  // As in Reading.
+  mutable ShownNodes shown_;
 };
 
 }  // namespace dim

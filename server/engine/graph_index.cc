@@ -35,6 +35,7 @@ void GraphIndex::AddCounts(size_t bytes, GraphStats& stats) const {
   stats.samples_repaired += counters_.samples_repaired;
   stats.restarts += counters_.restarts;
   stats.rebuilds += counters_.rebuilds;
+  stats.renewals += counters_.renewals;
   stats.budget_limited = stats.budget_limited || sizing().budget_limited;
 }
 

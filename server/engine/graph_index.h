@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <optional>
+#include <span>
 
 #include "absl/functional/function_ref.h"
 #include "server/engine/engine_state.h"
@@ -34,14 +35,19 @@ class GraphIndex {
   // Repairs the pools, or samples the same ones again if that is cheaper.
   virtual absl::Status Follow(const GraphView& graph, const Journal& journal,
                               const Interrupt& interrupt) = 0;
-  // Resizes the pools if they no longer suit the graph, which they must describe.
+  // Resizes or renews the pools if they no longer suit the graph, which they must describe.
   virtual absl::Status Review(const GraphView& graph, const Interrupt& interrupt) = 0;
+
+  // Before a repair: reads have shown these nodes' figures in the pools.
+  virtual void NoteShown(std::span<const NodeId> /*nodes*/) {}
 
   virtual const Pools& pools() const = 0;
   virtual const SizingState& sizing() const = 0;
   virtual IndexRecipe recipe() const = 0;
   // `view` is of this index.
   virtual Answer Maintained(const IndexView& view) const = 0;
+  // No seeds of the graph's k cover more of H_cv. Nothing if it has only a part of H_cv.
+  virtual std::optional<uint64_t> CoverageBound() const { return std::nullopt; }
   // Adds its sizes, and its counts since the start.
   virtual void AddTo(GraphStats& stats) const = 0;
 
@@ -52,6 +58,7 @@ class GraphIndex {
  protected:
   using Deltas = std::array<CoverageDelta, 2>;
 
+  Resampling present() const { return {{pools()[0].spec(), pools()[1].spec()}, sizing()}; }
   // Nothing, with the pools untouched, if sampling them again is cheaper.
   static std::optional<Deltas> RepairPools(const GraphView& graph, const Journal& journal,
                                            Pools& pools, Repairers& repairers, WorkerPool& workers,

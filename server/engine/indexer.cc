@@ -1,22 +1,30 @@
 #include "server/engine/indexer.h"
 
+#include <cmath>
 #include <utility>
 
 #include "server/base/status.h"
 #include "server/coverage/certificate.h"
+#include "server/engine/warnings.h"
 
 namespace dim {
 namespace {
 
 // H_est may give a certificate this much below the one that H_cv expects.
 constexpr double kCertificateSlack = 1.05;
+// The dual's prices are chosen again once updates have loosened the bound by this share.
+constexpr double kMaxLoosening = 0.015;
+// The weights are looked at again once H_cv's members or coverage have changed by this share.
+constexpr double kReweighShare = 0.02;
 
 }  // namespace
 
 Indexer::SampleIndex::SampleIndex(Sizer::Sized sized, const GraphSettings& settings)
     : pools(std::move(sized.pools)),
-      sizing(sized.state),
-      cover(pools[kSelection], settings.k, settings.epsilon, sized.greedy) {
+      sizing(std::move(sized.state)),
+      cover(pools[kSelection], settings.k, settings.epsilon, sized.greedy),
+      bound(pools[kSelection], settings.k, sized.greedy),
+      guard(std::exchange(sizing.exposure, {})) {
   reach.SetSeeds(pools[kEstimation], cover.seeds());
 }
 
@@ -39,7 +47,10 @@ absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
     Install({*std::move(pools), std::move(greedy), recipe.sizing});
   } else {
     pools.reset();
-    DIM_RETURN_IF_ERROR(Rebuild(graph, recipe.specs, recipe.sizing, interrupt));
+    Resampling step{recipe.specs, recipe.sizing};
+    if (step.sizing.exposure.biased) step = Renewed(step);
+    DIM_RETURN_IF_ERROR(Rebuild(graph, step, interrupt));
+    ++counters_.rebuilds;
   }
   index_->cover.Resume(index_->pools[kSelection], recipe.threads);
   index_->reach.SetSeeds(index_->pools[kEstimation], index_->cover.seeds());
@@ -52,18 +63,50 @@ absl::Status Indexer::StartPhase(const GraphView& graph, const Interrupt& interr
 
 absl::Status Indexer::Follow(const GraphView& graph, const Journal& journal,
                              const Interrupt& interrupt) {
+  index_->guard.ShowSeeds(pools(), cover().seeds());
   if (Repair(graph, journal)) return absl::OkStatus();
-  return Rebuild(graph, {pools()[0].spec(), pools()[1].spec()}, sizing(), interrupt);
+  // New salts cost nothing here. But a fixed count keeps its own, as shards do, unless it is
+  // biased.
+  const Resampling old = present();
+  ++counters_.rebuilds;
+  if (settings_.sizing != Sizing::kFixed) return Rebuild(graph, Renewed(old), interrupt);
+  FeedbackGuard guard = index_->guard;
+  DIM_RETURN_IF_ERROR(Rebuild(graph, old, interrupt));
+  if (present().specs == old.specs) {
+    // The repair that gave way would have changed about this many members.
+    guard.Update(pools(), pools()[kSelection].member_count() / 8);
+    index_->guard = std::move(guard);
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt) {
   memory_.Set(Bytes());
+  if (index_->guard.is_due() && !IsUnsuited(graph)) DIM_RETURN_IF_ERROR(Renew(graph, interrupt));
+  if (IsUnsuited(graph)) DIM_RETURN_IF_ERROR(Resize(graph, sizing(), interrupt));
+  CheckWeights();
+  return absl::OkStatus();
+}
+
+bool Indexer::IsUnsuited(const GraphView& graph) const {
   // A store that was a shard's may have stopped in the middle of a search.
-  const bool unsuited =
-      sizing().searching || HasWrongBudget() ||
-      sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
-                         AnswerOf(pools(), evidence(), confidence()).approximation);
-  return unsuited ? Resize(graph, sizing(), interrupt) : absl::OkStatus();
+  return sizing().searching || HasWrongBudget() ||
+         sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
+                            AnswerOf(pools(), evidence(), confidence()).approximation);
+}
+
+void Indexer::CheckWeights() {
+  const std::array<uint64_t, 2> now = {pools()[kSelection].member_count(), cover().coverage()};
+  const auto is_near = [](double a, double b) { return std::abs(a - b) <= kReweighShare * b; };
+  if (std::ranges::equal(now, index_->weighed_at, is_near)) return;
+  index_->weighed_at = now;
+  index_->high_weights = WarnOfHighWeights(pools()[kSelection], settings_.k, cover().coverage());
+}
+
+absl::Status Indexer::Renew(const GraphView& graph, const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(Rebuild(graph, Renewed(present()), interrupt));
+  ++counters_.renewals;
+  return absl::OkStatus();
 }
 
 absl::Status Indexer::Resize(const GraphView& graph, const SizingState& state,
@@ -77,18 +120,17 @@ absl::Status Indexer::Resize(const GraphView& graph, const SizingState& state,
   return absl::OkStatus();
 }
 
-absl::Status Indexer::Rebuild(const GraphView& graph, const PoolSpecs& specs,
-                              const SizingState& state, const Interrupt& interrupt) {
+absl::Status Indexer::Rebuild(const GraphView& graph, const Resampling& step,
+                              const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(auto grant, resources_.memory.Acquire(max_bytes_, interrupt));
-  absl::StatusOr<Pools> built = sizer_.Build(graph.edges(), specs, grant->bytes(), interrupt);
+  absl::StatusOr<Pools> built = sizer_.Build(graph.edges(), step.specs, grant->bytes(), interrupt);
   if (absl::IsResourceExhausted(built.status())) {
     grant.reset();
-    return Resize(graph, state, interrupt);
+    return Resize(graph, step.sizing, interrupt);
   }
   DIM_RETURN_IF_ERROR(built.status());
   DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*built)[kSelection], settings_.k, {}, interrupt));
-  Install({*std::move(built), std::move(greedy), state});
-  ++counters_.rebuilds;
+  Install({*std::move(built), std::move(greedy), step.sizing});
   return absl::OkStatus();
 }
 
@@ -105,8 +147,14 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
       return;
     }
     index_->reach.Update(pools[i], deltas[i]);
+    index_->bound.Update(pools[kSelection], deltas[kSelection]);
+    index_->guard.Update(pools, deltas[kSelection].memberships);
     if (!watched().seeds().empty()) index_->watched.Update(pools[kSelection], deltas[kSelection]);
   });
+  if (BoundRatio() < (1 - kMaxLoosening) * index_->priced_ratio) {
+    index_->bound.Reprice(pools[kSelection], cover().selection());
+    index_->priced_ratio = BoundRatio();
+  }
   // A new selection is far cheaper than the resize that a failing certificate would cause.
   if (ExpectedApproximation(pools, evidence(), confidence()) <
       kCertificateSlack * (kGreedyRatio - settings_.epsilon)) {
@@ -121,7 +169,13 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
 void Indexer::Install(Sizer::Sized sized) {
   auto index = std::make_unique<SampleIndex>(std::move(sized), settings_);
   exclusively_([&] { index_.swap(index); });
+  index_->priced_ratio = BoundRatio();
   memory_.Set(Bytes());
+}
+
+double Indexer::BoundRatio() const {
+  return static_cast<double>(cover().coverage()) /
+         std::max(static_cast<double>(upper_bound()), 1.0);
 }
 
 // Whether the pools have grown on a full server, or were held down and could now be far larger.
@@ -136,22 +190,28 @@ bool Indexer::HasWrongBudget() const {
 
 size_t Indexer::Bytes() const {
   return pools()[0].bytes() + pools()[1].bytes() + cover().bytes() + index_->reach.bytes() +
-         watched().bytes();
+         watched().bytes() + index_->bound.bytes();
 }
 
 Evidence Indexer::evidence() const {
-  return {settings_.k, cover().coverage(), cover().last_gain(), cover().upper_bound(),
+  return {settings_.k, cover().coverage(), cover().last_gain(), upper_bound(),
           index_->reach.gains()};
 }
 
 double Indexer::confidence() const { return Confidence(settings_.delta, sizing().attempts); }
 
 IndexRecipe Indexer::recipe() const {
-  return {{pools()[0].spec(), pools()[1].spec()}, sizing(), cover().state()};
+  IndexRecipe recipe{present().specs, sizing(), cover().state()};
+  recipe.sizing.exposure = index_->guard.seeds();
+  return recipe;
 }
 
 Answer Indexer::Maintained(const IndexView& view) const {
-  return Describe(view, cover().seeds(), evidence(), settings_.delta, SeedMode::kMaintained);
+  Answer answer =
+      Describe(view, cover().seeds(), evidence(), settings_.delta, SeedMode::kMaintained);
+  if (const std::optional<Warning>& warning = index_->high_weights)
+    answer.notes.warnings.push_back(*warning);
+  return answer;
 }
 
 void Indexer::AddTo(GraphStats& stats) const {

@@ -1,7 +1,6 @@
 #include "server/engine/live_graph.h"
 
 #include <algorithm>
-#include <future>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -42,12 +41,8 @@ MemoryBudget& LiveGraph::memory() const { return resources_->memory; }
 void LiveGraph::Submit(Write write) { writer_->Submit(std::move(write)); }
 
 absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
-  const auto promise = std::make_shared<std::promise<absl::StatusOr<WriteResult>>>();
-  std::future<absl::StatusOr<WriteResult>> future = promise->get_future();
-  Submit({.batch = std::move(batch), .done = [promise](absl::StatusOr<WriteResult> result) {
-            promise->set_value(std::move(result));
-          }});
-  return future.get();
+  return SubmitAndWait([this](Write write) { Submit(std::move(write)); }, std::move(batch),
+                       nullptr);
 }
 
 absl::Status LiveGraph::CheckWhole() const {

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "server/engine/feedback.h"
 #include "server/sampling/pool.h"
 
 namespace dim {
@@ -14,6 +15,13 @@ inline constexpr size_t kSelection = 0;
 inline constexpr size_t kEstimation = 1;
 using Pools = std::array<Pool, 2>;
 using PoolSpecs = std::array<PoolSpec, 2>;
+
+// 0 for an id that the pools have not got to.
+inline SetCounts CountsIn(const Pools& pools, NodeId node) {
+  if (Index(node) >= pools[0].node_bound()) return {};
+  return {static_cast<uint32_t>(pools[0].Holders(node).size()),
+          static_cast<uint32_t>(pools[1].Holders(node).size())};
+}
 
 // What the sizing policy remembers between restarts.
 struct SizingState {
@@ -31,13 +39,25 @@ struct SizingState {
   // too large for the budget. Only shards keep such pools, as they cannot judge them alone.
   bool searching = false;
   bool overflowed = false;
+  // Of the present pools. On shards it was last updated when the graph had seen `exposed_at`
+  // changes.
+  Exposure exposure;
+  uint64_t exposed_at = 0;
 };
 
-// The pools that every shard is to hold a part of.
+// The pools to sample, of which every shard holds a part.
 struct Resampling {
   PoolSpecs specs;
   SizingState sizing;
 };
+
+// Pools of the same size that are independent of these.
+inline Resampling Renewed(Resampling pools) {
+  constexpr uint64_t kRenewalSalt = 3;
+  for (PoolSpec& spec : pools.specs) spec.salt = Combine(spec.salt, kRenewalSalt);
+  pools.sizing.exposure = {};
+  return pools;
+}
 
 }  // namespace dim
 

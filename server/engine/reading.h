@@ -2,10 +2,14 @@
 #define SERVER_ENGINE_READING_H_
 
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <shared_mutex>
 
 #include "server/base/fair_lock.h"
+#include "server/engine/feedback_guard.h"
 #include "server/engine/pools.h"
+#include "server/engine/results.h"
 #include "server/graph/graph.h"
 
 namespace dim {
@@ -26,6 +30,12 @@ struct Reading : IndexView {
   std::shared_lock<FairLock> lock;
   WorkerPool& workers;
   const Worlds& worlds;
+  // For the nodes whose figures in these pools an answer shows.
+  ShownNodes& shown;
+  // The last that was published, which may be of the revision before.
+  std::shared_ptr<const Answer> maintained;
+  // No seeds of the graph's k cover more of H_cv. Unset until these pools' answer is published.
+  std::optional<uint64_t> coverage_bound;
 };
 
 }  // namespace dim

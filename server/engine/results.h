@@ -19,12 +19,37 @@ struct Seed {
   double gain = 0;
 };
 
+struct Warning {
+  bool operator==(const Warning&) const = default;
+
+  std::string code;
+  std::string message;
+};
+
+struct Match {
+  std::string field;
+  std::optional<std::string> tag;
+  std::optional<uint64_t> listed;
+  std::optional<uint64_t> unknown;
+  uint64_t people = 0;
+  uint64_t near_matches = 0;
+};
+
+// What a reply says beside its figures. warnings.h adds the warnings that follow from those.
+struct Notes {
+  std::vector<Warning> warnings;
+  std::vector<Match> matches;
+};
+
 struct Estimate {
   uint64_t revision = 0;
   double spread = 0;
   double spread_lower = 0;
   double spread_upper = 0;
+  double standard_error = 0;
   uint32_t missing_shards = 0;
+  bool budget_limited = false;
+  Notes notes;
 };
 
 struct Answer : Estimate {
@@ -32,7 +57,6 @@ struct Answer : Estimate {
   double optimum_upper = 0;
   double approximation = 1;
   SeedMode mode = SeedMode::kMaintained;
-  bool budget_limited = false;
   // Of a question with options.
   std::optional<double> cost;
   std::optional<double> guarantee;
@@ -58,6 +82,7 @@ struct GraphStats {
   uint64_t samples_repaired = 0;
   uint64_t restarts = 0;
   uint64_t rebuilds = 0;
+  uint64_t renewals = 0;
   double approximation = 1;
   bool budget_limited = false;
   uint64_t checkpoint_revision = 0;

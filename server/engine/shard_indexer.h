@@ -50,7 +50,6 @@ class ShardIndexer final : public GraphIndex {
   absl::Status Sample(const GraphView& graph, Resampling step, const Interrupt& interrupt);
   void HoldNothing(const GraphView& graph, Resampling step);
   void Install(Pools pools, const SizingState& sizing);
-  Resampling present() const { return {{pools_[0].spec(), pools_[1].spec()}, sizing_}; }
   size_t Bytes() const { return pools_[0].bytes() + pools_[1].bytes(); }
 
   const Sizing policy_;

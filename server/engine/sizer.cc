@@ -20,7 +20,8 @@ constexpr double kBudgetShare = 0.75;
 // As SelectionDemand takes it.
 constexpr double kQuality = 35;
 constexpr double kMinCoverage = 2000;
-constexpr double kMaxStandardError = 0.01;
+// Of the coverage in H_cv and in H_est. Together they keep the certificate near 0.9 or above.
+constexpr std::array<double, 2> kMaxStandardErrors = {0.0115, 0.01};
 // Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
 // kept until they have less than it, or kMaxSurplus times the surplus that they began with.
 constexpr double kHeadroom = 1.3;
@@ -73,6 +74,7 @@ void Advance(const std::array<double, 2>& rates, Sizer::Draft& draft) {
   const uint64_t attempt = Combine(draft.salt, ++draft.sizing.attempts);
   draft.specs = {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}};
   draft.sizing.searching = true;
+  draft.sizing.exposure = {};
 }
 
 }  // namespace
@@ -200,11 +202,11 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
   const double quality =
       SelectionDemand(kQuality, evidence.gains.size(), covered, evidence.last_gain);
-  // A count c of m independent trials has a variance of at most c (1 - c / m).
-  const double trials = static_cast<double>(estimation.node_count()) * estimation.keys().replicas();
-  const double error = (1 - checked / std::max(trials, checked)) / checked;
-  return {std::max(quality, kMinCoverage / covered),
-          std::max(error / Square(kMaxStandardError), kMinCoverage / checked)};
+  const auto precision = [&](size_t i, double coverage) {
+    return std::max(CoverageVariance(pools[i], coverage) / Square(kMaxStandardErrors[i] * coverage),
+                    kMinCoverage / coverage);
+  };
+  return {std::max(quality, precision(kSelection, covered)), precision(kEstimation, checked)};
 }
 
 // The factors for the next attempt, both 1 if this one will do.

@@ -1,5 +1,10 @@
 #include "server/engine/write.h"
 
+#include <future>
+#include <utility>
+
+#include "server/base/status.h"
+
 namespace dim {
 
 void Write::Charge(MemoryBudget& memory) {
@@ -12,6 +17,19 @@ void Write::Charge(MemoryBudget& memory) {
   } else {
     batch.updates = std::vector<Update>();
   }
+}
+
+absl::StatusOr<WriteResult> SubmitAndWait(const std::function<void(Write)>& submit, Batch batch,
+                                          const Interrupt& interrupt) {
+  const auto promise = std::make_shared<std::promise<absl::StatusOr<WriteResult>>>();
+  std::future<absl::StatusOr<WriteResult>> future = promise->get_future();
+  submit({.batch = std::move(batch), .done = [promise](absl::StatusOr<WriteResult> result) {
+            promise->set_value(std::move(result));
+          }});
+  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+  return future.get();
 }
 
 }  // namespace dim

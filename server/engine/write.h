@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
 #include "server/base/memory_budget.h"
 #include "server/graph/update.h"
 
@@ -49,6 +50,11 @@ struct Write {
   std::shared_ptr<MemoryBudget::Charge> charge;
   absl::Status refusal;
 };
+
+// Hands a batch to `submit`, and waits for its outcome. After an interruption it may still be
+// applied.
+absl::StatusOr<WriteResult> SubmitAndWait(const std::function<void(Write)>& submit, Batch batch,
+                                          const Interrupt& interrupt);
 
 }  // namespace dim
 

@@ -21,7 +21,8 @@ namespace dim {
 
 // What a graph has seen in its whole life.
 struct GraphCounters {
-  uint64_t changes = 0;  // Nodes and edges that came, went or were reweighted.
+  // Nodes and edges that came, went or were reweighted, and resamplings. Salts are made from it.
+  uint64_t changes = 0;
   uint64_t self_loops = 0;
   // With a window only.
   uint64_t expired_edges = 0;
@@ -69,6 +70,8 @@ class Graph {
   // The updates must have passed a Validator, and under a window AddExpiry. A null `journal`
   // records nothing.
   void Apply(std::span<const Update> updates, Journal* journal);
+
+  void CountResampling() { ++counters_.changes; }
 
   // Frees the names and ids of deleted nodes. They outlive the nodes so that an index of an earlier
   // revision can still answer.

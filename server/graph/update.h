@@ -90,6 +90,8 @@ struct Batch {
   std::string writer_id;
   uint64_t sequence = 0;
   bool bulk = false;
+  // Not of dim.v1.Batch: whether the index is then sized and drawn again under new salts.
+  bool resample = false;
 };
 
 }  // namespace dim

@@ -86,7 +86,7 @@ class Book {
       return absl::IsNotFound(begun) ? absl::OkStatus() : begun;
     const auto forget = [&](Value& value) {
       DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph_.Read(interrupt_));
-      Form::KeepKnown(reading->graph, value);
+      Form::KeepKnown(*reading, value);
       return absl::OkStatus();
     };
     // A graph or a document may go meanwhile, and is then scrubbed whole.

@@ -4,6 +4,11 @@
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 
 #include <algorithm>
+#include <iterator>
+#include <vector>
+
+#include "server/engine/warnings.h"
+#include "server/planning/targeting/spelling.h"
 
 namespace dim {
 
@@ -27,12 +32,18 @@ std::optional<v1::Campaign> CampaignForm::Decode(const std::string& bytes) {
   return std::nullopt;
 }
 
-void CampaignForm::KeepKnown(const Graph& graph, v1::Campaign& campaign) {
+void CampaignForm::KeepKnown(const Reading& reading, v1::Campaign& campaign) {
+  const Graph& graph = reading.graph;
   const auto is_gone = [&](const std::string& node) { return !graph.Find(node); };
   const auto clean = [&](google::protobuf::RepeatedPtrField<std::string>* nodes) {
     nodes->erase(std::remove_if(nodes->begin(), nodes->end(), is_gone), nodes->end());
   };
   v1::Rounds& rounds = *campaign.mutable_settings();
+  // Those who are excluded as near matches of an id that goes must stay excluded.
+  std::vector<std::string> gone;
+  std::ranges::copy_if(rounds.exclude(), std::back_inserter(gone), is_gone);
+  for (const NearMatch& match : FindNearMatches(graph, gone, reading.workers))
+    rounds.add_exclude(std::string(graph.names().Name(match.node)));
   clean(rounds.mutable_exclude());
   if (rounds.candidates().has_nodes())
     clean(rounds.mutable_candidates()->mutable_nodes()->mutable_values());
@@ -55,6 +66,12 @@ void CampaignForm::KeepKnown(const Graph& graph, v1::Campaign& campaign) {
     seeds.erase(std::remove_if(seeds.begin(), seeds.end(),
                                [&](const v1::Seed& seed) { return is_gone(seed.node()); }),
                 seeds.end());
+    // These may quote an id.
+    for (v1::Warning& warning : *round.mutable_answer()->mutable_warnings()) {
+      if (warning.code() == kNearMatch || warning.code() == kNoMatch ||
+          warning.code() == kUnknownIds)
+        warning.set_message("a purge has erased the text of this warning; see the matches");
+    }
   }
 }
 

@@ -20,7 +20,7 @@ struct CampaignForm {
 
   static std::string Encode(const v1::Campaign& campaign);
   static std::optional<v1::Campaign> Decode(const std::string& bytes);
-  static void KeepKnown(const Graph& graph, v1::Campaign& campaign);
+  static void KeepKnown(const Reading& reading, v1::Campaign& campaign);
 };
 using CampaignBook = Book<CampaignForm>;
 
@@ -31,8 +31,8 @@ struct SurveyForm {
 
   static std::string Encode(const Survey& survey) { return EncodeSurvey(survey); }
   static std::optional<Survey> Decode(const std::string& bytes) { return DecodeSurvey(bytes); }
-  static void KeepKnown(const Graph& graph, Survey& survey) {
-    survey.KeepKnown(graph, /*erase=*/true);
+  static void KeepKnown(const Reading& reading, Survey& survey) {
+    survey.KeepKnown(reading.graph, /*erase=*/true);
   }
 };
 using SurveyBook = Book<SurveyForm>;

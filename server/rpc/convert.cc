@@ -271,6 +271,27 @@ void ToProto(std::span<const Seed> seeds, google::protobuf::RepeatedPtrField<v1:
   }
 }
 
+void ToProto(std::span<const Warning> warnings,
+             google::protobuf::RepeatedPtrField<v1::Warning>& proto) {
+  for (const Warning& warning : warnings) {
+    v1::Warning& entry = *proto.Add();
+    entry.set_code(warning.code);
+    entry.set_message(warning.message);
+  }
+}
+
+void ToProto(std::span<const Match> matches, google::protobuf::RepeatedPtrField<v1::Match>& proto) {
+  for (const Match& match : matches) {
+    v1::Match& entry = *proto.Add();
+    entry.set_field(match.field);
+    if (match.tag) entry.set_tag(*match.tag);
+    if (match.listed) entry.set_listed(*match.listed);
+    if (match.unknown) entry.set_unknown(*match.unknown);
+    entry.set_people(match.people);
+    entry.set_near_matches(match.near_matches);
+  }
+}
+
 void ToProto(Share share, v1::Shard& proto) {
   proto.set_number(share.index + 1);
   proto.set_count(share.count);
@@ -288,6 +309,7 @@ void ToProto(const Answer& answer, v1::Answer& proto) {
   if (answer.guarantee) proto.set_guarantee(*answer.guarantee);
   if (answer.samples_drawn) proto.set_samples_drawn(*answer.samples_drawn);
   if (answer.missing_shards > 0) proto.set_missing_shards(answer.missing_shards);
+  SetNotes(answer, proto);
 }
 
 void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
@@ -311,6 +333,8 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_samples_repaired(stats.samples_repaired);
   proto.set_restarts(stats.restarts);
   proto.set_rebuilds(stats.rebuilds);
+  proto.set_renewals(stats.renewals);
+  ToProto(WarningsOf(*graph.Maintained()), *proto.mutable_warnings());
   proto.set_approximation(stats.approximation);
   proto.set_budget_limited(stats.budget_limited);
   proto.set_checkpoint_revision(stats.checkpoint_revision);

@@ -12,6 +12,7 @@
 #include "absl/strings/string_view.h"
 #include "dim/v1/influence.pb.h"
 #include "server/engine/live_graph.h"
+#include "server/engine/warnings.h"
 
 namespace dim {
 
@@ -40,6 +41,16 @@ void SetSpread(const Estimate& estimate, Message& proto) {
   proto.set_spread(estimate.spread);
   proto.set_spread_lower(estimate.spread_lower);
   proto.set_spread_upper(estimate.spread_upper);
+}
+
+void ToProto(std::span<const Warning> warnings,
+             google::protobuf::RepeatedPtrField<v1::Warning>& proto);
+void ToProto(std::span<const Match> matches, google::protobuf::RepeatedPtrField<v1::Match>& proto);
+
+template <class Message>
+void SetNotes(const Estimate& estimate, Message& proto) {
+  ToProto(WarningsOf(estimate), *proto.mutable_warnings());
+  ToProto(estimate.notes.matches, *proto.mutable_matches());
 }
 
 void ToProto(Share share, v1::Shard& proto);

@@ -37,7 +37,9 @@ bool HasOptions(const v1::GetSeedsRequest& request) {
 absl::Status HandleWithOptions(const CallContext& context, const v1::GetSeedsRequest& request,
                                v1::GetSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
-                       BeginIndexQuery(context, request.graph(), request.freshness()));
+                       BeginHeavyQuery(context, request.graph(), request.freshness()));
+  // A shard has the whole graph, so it can sample for a certificate by itself.
+  if (HasOptions(request)) DIM_RETURN_IF_ERROR(graph->CheckWhole());
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
   if (mode == SeedMode::kMaintained)
     return absl::InvalidArgumentError(
@@ -45,6 +47,7 @@ absl::Status HandleWithOptions(const CallContext& context, const v1::GetSeedsReq
   DIM_ASSIGN_OR_RETURN(const Scenario scenario, FromProto(request.scenario(), graph->limits()));
   DIM_ASSIGN_OR_RETURN(Constraints constraints, FromProto(request.constraints(), graph->limits()));
   if (request.has_k()) constraints.k = request.k();
+  if (request.has_certify()) constraints.certify = request.certify();
   DIM_ASSIGN_OR_RETURN(const Answer answer, TargetedSeeds(*graph, scenario, constraints,
                                                           {context.interrupt, context.deadline}));
   ToProto(answer, *response.mutable_answer());
@@ -122,7 +125,8 @@ absl::Status Handle(const CallContext& context, const v1::GetStatsRequest& reque
 
 absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& request,
                     v1::GetSeedsResponse& response) {
-  if (HasOptions(request)) return HandleWithOptions(context, request, response);
+  if (HasOptions(request) || request.has_certify())
+    return HandleWithOptions(context, request, response);
   DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
   const uint32_t k = request.has_k() ? request.k() : graph->settings().k;
@@ -151,9 +155,12 @@ absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest&
                        FromProto(request.nodes(), graph->limits()));
   DIM_ASSIGN_OR_RETURN(const Scenario scenario, FromProto(request.scenario(), graph->limits()));
   const auto ask = [&]() -> absl::StatusOr<Estimate> {
-    if (request.scenario().ByteSizeLong() > 0) {
-      DIM_RETURN_IF_ERROR(graph->CheckWhole());
-      return TargetedSpread(*graph, scenario, nodes, {context.interrupt, context.deadline});
+    const bool has_options = request.scenario().ByteSizeLong() > 0;
+    if (has_options) DIM_RETURN_IF_ERROR(graph->CheckWhole());
+    if (has_options || request.has_relative_error()) {
+      return TargetedSpread(
+          *graph, scenario, nodes, {context.interrupt, context.deadline},
+          request.has_relative_error() ? std::optional(request.relative_error()) : std::nullopt);
     }
     return graph->CheckWhole().ok() ? graph->Spread(nodes, {.allow_stale = true})
                                     : AskShards(context, *graph, nodes, request);
@@ -161,7 +168,9 @@ absl::Status Handle(const CallContext& context, const v1::EstimateSpreadRequest&
   DIM_ASSIGN_OR_RETURN(const Estimate estimate, ask());
   if (estimate.missing_shards > 0) response.set_missing_shards(estimate.missing_shards);
   response.set_revision(estimate.revision);
+  response.set_standard_error(estimate.standard_error);
   SetSpread(estimate, response);
+  SetNotes(estimate, response);
   return absl::OkStatus();
 }
 
@@ -213,6 +222,16 @@ absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& re
   response.set_revision(verification.revision);
   response.set_samples_checked(verification.samples_checked);
   response.set_differences(verification.differences);
+  return absl::OkStatus();
+}
+
+absl::Status Handle(const CallContext& context, const v1::ResampleIndexRequest& request,
+                    v1::ResampleIndexResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto submit, context.call.OpenWrites(request.graph()));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_ASSIGN_OR_RETURN(const WriteResult result,
+                       SubmitAndWait(submit, {.resample = true}, context.interrupt));
+  response.set_revision(result.revision);
   return absl::OkStatus();
 }
 

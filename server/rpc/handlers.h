@@ -1,4 +1,4 @@
-// The RPCs that apply no batch: a request in, an engine call, a response out. They know nothing of
+// The RPCs that take no batch: a request in, an engine call, a response out. They know nothing of
 // gRPC, and may block.
 
 #ifndef SERVER_RPC_HANDLERS_H_
@@ -100,6 +100,8 @@ absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& re
                     const Sender<v1::ExportGraphResponse>& send);
 absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& request,
                     v1::VerifyIndexResponse& response);
+absl::Status Handle(const CallContext& context, const v1::ResampleIndexRequest& request,
+                    v1::ResampleIndexResponse& response);
 absl::Status Handle(const CallContext& context, const v1::GetDigestRequest& request,
                     v1::GetDigestResponse& response);
 absl::Status Handle(const CallContext& context, const v1::GetClusterRequest& request,

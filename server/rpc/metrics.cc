@@ -45,6 +45,8 @@ const std::vector<GraphMetric>& GraphMetrics() {
        [](const S& s) { return s.selection_samples + s.estimation_samples; }},
       {"dimd_samples_repaired_total", "RR sets repaired in place", kCounter, &S::samples_repaired},
       {"dimd_index_restarts_total", "Times the pools were sized anew", kCounter, &S::restarts},
+      {"dimd_index_renewals_total", "Times the pools were drawn again against feedback", kCounter,
+       &S::renewals},
       {"dimd_index_rebuilds_total", "Batches that were cheaper to resample than to repair",
        kCounter, &S::rebuilds},
       {"dimd_index_bytes", "Memory of the index", kGauge, &S::index_bytes},

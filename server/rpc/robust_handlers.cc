@@ -25,6 +25,7 @@ void SetAnswer(const RobustAnswer& answer, v1::RobustAnswer& proto) {
   ToProto(worst.seeds, *proto.mutable_seeds());
   SetSpread(worst, proto);
   proto.set_budget_limited(worst.budget_limited);
+  ToProto(WarningsOf(worst), *proto.mutable_warnings());
   proto.set_worst_case(static_cast<uint32_t>(answer.worst_case));
   if (answer.certified) {
     proto.set_optimum_upper(worst.optimum_upper);

@@ -27,6 +27,7 @@ absl::StatusOr<Rounds> RoundsOf(const v1::Rounds& proto, const Limits& limits) {
 void SetPlan(const Plan& plan, v1::Plan& proto) {
   proto.set_revision(plan.whole.revision);
   SetSpread(plan.whole, proto);
+  SetNotes(plan.whole, proto);
   proto.set_budget_limited(plan.whole.budget_limited);
   proto.set_samples_drawn(plan.whole.samples_drawn.value_or(0));
   if (plan.whole.guarantee) {
@@ -71,7 +72,7 @@ absl::StatusOr<bool> HasSettings(LiveGraph& graph, v1::Campaign campaign,
   v1::Campaign asked;
   *asked.mutable_settings() = settings;
   DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  for (v1::Campaign* each : {&campaign, &asked}) CampaignForm::KeepKnown(reading->graph, *each);
+  for (v1::Campaign* each : {&campaign, &asked}) CampaignForm::KeepKnown(*reading, *each);
   return google::protobuf::util::MessageDifferencer::Equals(campaign.settings(), asked.settings());
 }
 
@@ -160,13 +161,15 @@ absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest&
     }
     if (!absl::IsNotFound(existing.status())) return existing.status();
     DIM_ASSIGN_OR_RETURN(const Rounds rounds, RoundsOf(request.settings(), graph->limits()));
-    DIM_RETURN_IF_ERROR(CheckRounds(*graph, rounds, context.interrupt));
+    DIM_ASSIGN_OR_RETURN(const Notes notes, CheckRounds(*graph, rounds, context.interrupt));
     v1::Campaign& campaign = *response.mutable_campaign();
     campaign.set_name(request.campaign());
     *campaign.mutable_settings() = request.settings();
     DIM_ASSIGN_OR_RETURN(const bool added, book.Add(campaign.name(), campaign));
-    response.set_created(added);
-    if (added) return absl::OkStatus();
+    if (!added) continue;
+    response.set_created(true);
+    SetNotes({.notes = notes}, response);
+    return absl::OkStatus();
   }
 }
 

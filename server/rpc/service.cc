@@ -61,6 +61,7 @@ using ServiceBase =
           Api::WithStreamedUnaryMethod_GetSurvey, Api::WithStreamedUnaryMethod_ListSurveys,
           Api::WithStreamedUnaryMethod_CloseSurvey, Api::WithStreamedUnaryMethod_GetCascadeSeeds,
           Api::WithStreamedUnaryMethod_GetDigest, Api::WithStreamedUnaryMethod_GetCluster,
+          Api::WithStreamedUnaryMethod_ResampleIndex,
           Api::WithStreamedUnaryMethod_PurgeDeleted>::Type;
 
 class Service final : public ServiceBase {
@@ -114,6 +115,7 @@ class Service final : public ServiceBase {
   DIM_METHOD(WatchSeeds, ServerSplitStreamer)
   DIM_METHOD(ExportGraph, ServerSplitStreamer)
   DIM_METHOD(VerifyIndex, ServerUnaryStreamer)
+  DIM_METHOD(ResampleIndex, ServerUnaryStreamer)
   DIM_METHOD(GetDigest, ServerUnaryStreamer)
   DIM_METHOD(GetCluster, ServerUnaryStreamer)
   DIM_METHOD(CreateBackup, ServerUnaryStreamer)

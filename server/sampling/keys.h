@@ -15,7 +15,7 @@
 namespace dim {
 
 // Raised by any change that would make a stored set differ from a fresh sample.
-inline constexpr uint32_t kSamplerVersion = 1;
+inline constexpr uint32_t kSamplerVersion = 2;
 
 // root * replicas + replica number. Not every id holds a set.
 enum class SetId : uint32_t {};

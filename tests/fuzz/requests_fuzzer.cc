@@ -106,6 +106,7 @@ const std::vector<Method>& Methods() {
       Call<v1::WatchSeedsRequest, v1::WatchSeedsResponse, true>,
       Call<v1::ExportGraphRequest, v1::ExportGraphResponse, true>,
       Call<v1::VerifyIndexRequest, v1::VerifyIndexResponse>,
+      Call<v1::ResampleIndexRequest, v1::ResampleIndexResponse>,
       Call<v1::DropGraphRequest, v1::DropGraphResponse>,
       Call<v1::CreateBackupRequest, v1::CreateBackupResponse>,
       Call<v1::PurgeDeletedRequest, v1::PurgeDeletedResponse>,

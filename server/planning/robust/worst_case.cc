@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/coverage/certificate.h"
+#include "server/coverage/set_prices.h"
 #include "server/engine/worlds.h"
 #include "server/planning/nodes.h"
 #include "server/planning/robust/extremes.h"
@@ -58,7 +59,8 @@ struct Panel {
       worst.budget_limited = worst.budget_limited || witnesses[i].budget_limited;
       result.cases.push_back({static_cast<const Estimate&>(answers[i]), witnesses[i].theta});
     }
-    worst.approximation = seeds.empty() ? 1 : worst.spread_lower / worst.optimum_upper;
+    worst.approximation =
+        seeds.empty() ? 1 : Approximation(worst.spread_lower, worst.optimum_upper);
     worst.mode = SeedMode::kGreedy;
     for (size_t i = 0; i < seeds.size(); ++i)
       worst.seeds[i].node = std::string(NameIn(names, seeds[i]));
@@ -101,7 +103,7 @@ absl::StatusOr<Panel> PanelOfWorlds(const Reading& reading, uint32_t k) {
   for (const Worlds::World& world : reading.worlds.all()) {
     const Indexer& index = world.index;
     panel.witnesses.push_back({&index.pools(), index.confidence(), index.sizing().budget_limited,
-                               index.cover().upper_bound(), world.theta.Coordinates()});
+                               index.upper_bound(), world.theta.Coordinates()});
   }
   return panel;
 }
@@ -122,8 +124,10 @@ absl::StatusOr<RobustAnswer> SelectAfresh(std::unique_ptr<Reading> reading, uint
   reading.reset();
   DIM_ASSIGN_OR_RETURN(const RobustSelection selection,
                        SelectRobust(pools, k, rounds, panel.workers, interrupt));
-  for (size_t i = 0; i < pools.size(); ++i)
-    panel.witnesses[i].upper_bound = selection.upper_bounds[i];
+  for (size_t i = 0; i < pools.size(); ++i) {
+    panel.witnesses[i].upper_bound =
+        DualBound(CoveredSets(*pools[i]), TopK(k), selection.own[i], kQuickDual, interrupt);
+  }
   return panel.Describe(selection);
 }
 
@@ -144,7 +148,9 @@ absl::StatusOr<RobustAnswer> JudgeExtremes(LiveGraph& graph, std::unique_ptr<Rea
                        SampleExtremes(graph, snapshot, settings, uncertainty, interrupt));
   for (const Sizer::Sized& end : extremes.ends) {
     panel.witnesses.push_back({&end.pools, Confidence(settings.delta, end.state.attempts),
-                               end.state.budget_limited, end.greedy.upper_bound});
+                               end.state.budget_limited,
+                               DualBound(CoveredSets(end.pools[kSelection]), TopK(k), end.greedy,
+                                         kIndexDual, interrupt)});
   }
   if (given != nullptr) return panel.Score(*given);
   const std::vector<NodeId>& seeds =

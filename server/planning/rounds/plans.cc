@@ -31,8 +31,9 @@ absl::Status CheckShape(size_t rounds, const Scenario& scenario) {
 struct Setting {
   std::unique_ptr<Reading> reading;
   std::unique_ptr<MemoryBudget::Charge> charge;
+  std::unique_ptr<Lookup> lookup;
   Objective objective;
-  std::vector<bool> allowed;  // By node.
+  Choice choice;
 };
 
 absl::StatusOr<Setting> Prepare(LiveGraph& graph, const Rounds& rounds,
@@ -55,13 +56,13 @@ absl::StatusOr<Setting> Prepare(LiveGraph& graph, const Rounds& rounds,
         absl::StrCat("the nodes times the rounds are ", seats, ", and the limit is ", kMaxSetIds));
   }
   DIM_ASSIGN_OR_RETURN(setting.charge, ReserveQuestion(graph, reading));
+  setting.lookup = std::make_unique<Lookup>(reading, rounds.scenario.ignore_unknown);
   DIM_ASSIGN_OR_RETURN(setting.objective,
-                       FindObjective(reading, graph.settings(), rounds.scenario));
+                       FindObjective(*setting.lookup, graph.settings(), rounds.scenario));
   DIM_RETURN_IF_ERROR(CheckAudience(setting.objective));
   setting.objective.rounds = static_cast<uint32_t>(sizes.size());
-  DIM_ASSIGN_OR_RETURN(setting.allowed,
-                       FindAllowed(reading, setting.objective, rounds.candidates, rounds.exclude,
-                                   rounds.scenario.ignore_unknown));
+  DIM_ASSIGN_OR_RETURN(setting.choice, FindChoice(*setting.lookup, setting.objective,
+                                                  rounds.candidates, rounds.exclude));
   return setting;
 }
 
@@ -118,6 +119,9 @@ class Planner {
                                                   : RoundByRound(trial));
     const double most = std::ceil(static_cast<double>(selection.coverage) / Guarantee(strategy));
     selection.upper_bound = std::min(selection.upper_bound, static_cast<uint64_t>(most));
+    // The bound lets a person be seeded in several rounds, so it holds for distinct seeds too.
+    const std::vector<bool> seats = Seats(allowed_, 0, count_);
+    trial.Tighten({{sizes_.begin(), sizes_.end()}, {}, &seats}, selection);
     return selection;
   }
 
@@ -179,7 +183,8 @@ class Planner {
   const std::vector<bool>& allowed_;
 };
 
-Plan Finished(Plan plan, const Refinement& refinement) {
+Plan Finished(Plan plan, const Setting& setting, const Refinement& refinement) {
+  setting.lookup->AddNotesTo(plan.whole);
   plan.whole.samples_drawn = refinement.samples_drawn;
   plan.whole.budget_limited = refinement.limited;
   return plan;
@@ -187,27 +192,29 @@ Plan Finished(Plan plan, const Refinement& refinement) {
 
 }  // namespace
 
-absl::Status CheckRounds(LiveGraph& graph, const Rounds& rounds, const Interrupt& interrupt) {
-  return Prepare(graph, rounds, interrupt).status();
+absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
+                                  const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const Setting setting, Prepare(graph, rounds, interrupt));
+  return Finished({}, setting, {}).whole.notes;
 }
 
 absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
                               const Patience& patience) {
   DIM_ASSIGN_OR_RETURN(Setting setting, Prepare(graph, rounds, patience.interrupt));
   Plan plan = EmptyPlan(setting);
-  if (std::find(setting.allowed.begin(), setting.allowed.end(), true) == setting.allowed.end())
-    return plan;
-  const Planner planner(rounds, setting.allowed);
+  if (setting.choice.is_empty()) return Finished(std::move(plan), setting, {});
+  const Planner planner(rounds, setting.choice.allowed);
   const auto solve = [&](const Trial& trial) -> absl::StatusOr<Demand> {
     DIM_ASSIGN_OR_RETURN(const Selection selection, planner.Choose(trial, strategy));
     plan = Describe(trial, selection.seeds, setting.objective.rounds, selection.upper_bound);
     plan.whole.guarantee = planner.Guarantee(strategy);
+    trial.Show(selection.seeds);
     return trial.DemandOf(selection, plan.whole, planner.Guarantee(strategy));
   };
-  DIM_ASSIGN_OR_RETURN(
-      const Refinement refinement,
-      Refine(graph, std::move(setting.reading), setting.objective, true, patience, solve));
-  return Finished(std::move(plan), refinement);
+  DIM_ASSIGN_OR_RETURN(const Refinement refinement,
+                       Refine(graph, std::move(setting.reading), setting.objective,
+                              {.choice = &setting.choice}, patience, solve));
+  return Finished(std::move(plan), setting, refinement);
 }
 
 absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds,
@@ -219,6 +226,9 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
               {.seeds_per_round = std::vector<uint32_t>(seeds.size(), 1), .scenario = scenario},
               patience.interrupt));
   const uint32_t rounds = setting.objective.rounds;
+  Names everyone;
+  for (const Names& names : seeds) everyone.insert(everyone.end(), names.begin(), names.end());
+  DIM_RETURN_IF_ERROR(setting.lookup->Find("rounds", everyone).status());
   std::vector<NodeId> seats;
   for (uint32_t round = 0; round < rounds; ++round) {
     DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes,
@@ -226,17 +236,17 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
     for (const NodeId node : nodes) seats.push_back(SeatOf(node, round, rounds));
   }
   Plan plan = EmptyPlan(setting);
-  if (seats.empty()) return plan;
+  if (seats.empty()) return Finished(std::move(plan), setting, {});
   const auto solve = [&](const Trial& trial) -> absl::StatusOr<Demand> {
     const std::vector<uint64_t> gains =
         CoveredSets(trial.samples[kEstimation].covered).Cover(seats);
     plan = Describe(trial, seats, rounds, 0);
     return trial.DemandOf(std::reduce(gains.begin(), gains.end()));
   };
-  DIM_ASSIGN_OR_RETURN(
-      const Refinement refinement,
-      Refine(graph, std::move(setting.reading), setting.objective, false, patience, solve));
-  return Finished(std::move(plan), refinement);
+  DIM_ASSIGN_OR_RETURN(const Refinement refinement,
+                       Refine(graph, std::move(setting.reading), setting.objective,
+                              {.selects = false, .nodes = seats}, patience, solve));
+  return Finished(std::move(plan), setting, refinement);
 }
 
 absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
@@ -244,11 +254,11 @@ absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
   rounds.scenario.ignore_unknown = true;
   rounds.scenario.audience.reached = std::move(activated);
   rounds.scenario.audience.may_be_empty = true;
-  if (rounds.distinct) rounds.exclude.insert(rounds.exclude.end(), seeded.begin(), seeded.end());
   return TargetedSeeds(graph, rounds.scenario,
                        {.k = rounds.seeds_per_round.at(round),
                         .candidates = std::move(rounds.candidates),
-                        .exclude = std::move(rounds.exclude)},
+                        .exclude = std::move(rounds.exclude),
+                        .seeded = rounds.distinct ? seeded : Names()},
                        patience);
 }
 

@@ -34,8 +34,9 @@ struct Plan {
   Answer whole;  // Without its seeds. A plan that was only scored has no certificate.
 };
 
-// Also finds every id, so that it checks all that a later question would.
-absl::Status CheckRounds(LiveGraph& graph, const Rounds& rounds, const Interrupt& interrupt);
+// Also finds every id, so that it checks all that a later question would, and notes the same.
+absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
+                                  const Interrupt& interrupt);
 
 absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
                               const Patience& patience = {});

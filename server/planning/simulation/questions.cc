@@ -64,8 +64,7 @@ absl::StatusOr<std::vector<NodeId>> OurSeeds(LiveGraph& graph, const Reading& re
   const double confidence = Confidence(graph.settings().delta, reading.sizing.attempts);
   comparison.answer = *graph.Maintained();
   if (k != graph.settings().k || comparison.answer.revision != reading.revision) {
-    DIM_ASSIGN_OR_RETURN(comparison.answer,
-                         GreedyAnswer(reading, k, graph.settings().delta, interrupt));
+    DIM_ASSIGN_OR_RETURN(comparison.answer, GreedyAnswer(reading, graph.settings(), k, interrupt));
   }
   std::vector<NodeId> seeds;
   for (const Seed& seed : comparison.answer.seeds) {

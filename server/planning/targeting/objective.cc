@@ -7,8 +7,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "server/base/status.h"
+#include "server/engine/warnings.h"
 #include "server/graph/validator.h"
-#include "server/planning/nodes.h"
 #include "server/planning/targeting/people.h"
 
 namespace dim {
@@ -17,7 +17,7 @@ namespace {
 // An audience that is worth less in all counts as empty, which keeps sampling rates finite.
 constexpr double kLeastWorth = 1e-100;
 
-absl::StatusOr<Horizon> FindHorizon(const Reading& reading, Model model, const Scenario& scenario) {
+absl::StatusOr<Horizon> FindHorizon(Lookup& lookup, Model model, const Scenario& scenario) {
   if ((scenario.deadline || scenario.rival) && model != Model::kIndependentCascade) {
     return absl::InvalidArgumentError(absl::StrCat(scenario.rival ? "a rival" : "a deadline",
                                                    " needs a graph under Independent Cascade"));
@@ -39,8 +39,8 @@ absl::StatusOr<Horizon> FindHorizon(const Reading& reading, Model model, const S
   if (!scenario.rival) return horizon;
   if (scenario.rival->nodes.empty()) return absl::InvalidArgumentError("the rival has no seeds");
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> rivals,
-                       FindNodes(reading, scenario.rival->nodes, scenario.ignore_unknown));
-  horizon.rivals.resize(reading.graph.edges().id_bound());
+                       lookup.Find("rival.nodes", scenario.rival->nodes));
+  horizon.rivals.resize(lookup.reading().graph.edges().id_bound());
   for (const NodeId rival : rivals) horizon.rivals[Index(rival)] = true;
   horizon.blocking = scenario.rival->block;
   return horizon;
@@ -64,15 +64,16 @@ absl::StatusOr<std::vector<double>> FindMix(const Names& topics, const TopicValu
 
 }  // namespace
 
-absl::StatusOr<Objective> FindObjective(const Reading& reading, const GraphSettings& settings,
+absl::StatusOr<Objective> FindObjective(Lookup& lookup, const GraphSettings& settings,
                                         const Scenario& scenario) {
-  Objective objective{.total_worth = static_cast<double>(reading.graph.edges().node_count())};
-  DIM_ASSIGN_OR_RETURN(objective.horizon, FindHorizon(reading, settings.diffusion.model, scenario));
+  Objective objective{.total_worth =
+                          static_cast<double>(lookup.reading().graph.edges().node_count())};
+  DIM_ASSIGN_OR_RETURN(objective.horizon, FindHorizon(lookup, settings.diffusion.model, scenario));
   DIM_ASSIGN_OR_RETURN(objective.topic_mix, FindMix(settings.topic_names, scenario.topic_mix));
-  DIM_ASSIGN_OR_RETURN(objective.given,
-                       FindNodes(reading, scenario.given, scenario.ignore_unknown));
-  DIM_ASSIGN_OR_RETURN(objective.worth,
-                       FindWorth(reading, scenario.audience, scenario.ignore_unknown));
+  if (!scenario.given.empty()) {
+    DIM_ASSIGN_OR_RETURN(objective.given, lookup.Find("given", scenario.given));
+  }
+  DIM_ASSIGN_OR_RETURN(objective.worth, FindWorth(lookup, scenario.audience));
   if (!objective.worth.empty()) {
     objective.total_worth = std::reduce(objective.worth.begin(), objective.worth.end());
     objective.max_worth = std::ranges::max(objective.worth);
@@ -87,21 +88,25 @@ absl::Status CheckAudience(const Objective& objective) {
       "the audience is empty: nobody in the graph has all that it asks for, and a worth above 0");
 }
 
-absl::StatusOr<std::vector<bool>> FindAllowed(const Reading& reading, const Objective& objective,
-                                              const Filter& candidates, const Names& exclude,
-                                              bool ignore_unknown) {
-  DIM_ASSIGN_OR_RETURN(std::vector<bool> allowed, FindPeople(reading, candidates, ignore_unknown));
-  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> excluded,
-                       FindNodes(reading, exclude, ignore_unknown));
-  for (const NodeId node : excluded) allowed[Index(node)] = false;
+absl::StatusOr<Choice> FindChoice(Lookup& lookup, const Objective& objective,
+                                  const Filter& candidates, const Names& exclude) {
+  Choice choice;
+  std::vector<bool>& allowed = choice.allowed;
+  DIM_ASSIGN_OR_RETURN(allowed, FindPeople(lookup, "candidates.", candidates, choice.excluded));
+  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> listed, lookup.FindExcluded(exclude));
+  choice.excluded.insert(choice.excluded.end(), listed.begin(), listed.end());
+  for (const NodeId node : listed) allowed[Index(node)] = false;
   for (const NodeId node : objective.given) allowed[Index(node)] = false;
   const std::vector<bool>& rivals = objective.horizon.rivals;
-  const Pool& pool = reading.pools[kSelection];
-  if (rivals.empty() && pool.node_count() == allowed.size()) return allowed;
-  for (uint32_t id = 0; id < allowed.size(); ++id) {
-    if (!pool.HasNode(NodeId{id}) || (!rivals.empty() && rivals[id])) allowed[id] = false;
+  const InEdges& edges = lookup.reading().graph.edges();
+  if (!rivals.empty() || edges.node_count() < allowed.size()) {
+    for (uint32_t id = 0; id < allowed.size(); ++id) {
+      if (!edges.Has(NodeId{id}) || (!rivals.empty() && rivals[id])) allowed[id] = false;
+    }
   }
-  return allowed;
+  if (edges.node_count() > 0 && choice.is_empty())
+    lookup.Warn(kNoMatch, "nobody is left who may be seeded");
+  return choice;
 }
 
 }  // namespace dim

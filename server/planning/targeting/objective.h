@@ -1,11 +1,12 @@
 #ifndef SERVER_PLANNING_TARGETING_OBJECTIVE_H_
 #define SERVER_PLANNING_TARGETING_OBJECTIVE_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/reading.h"
+#include "server/planning/targeting/lookup.h"
 #include "server/planning/targeting/question.h"
 #include "server/sampling/race.h"
 
@@ -24,16 +25,22 @@ struct Objective {
 };
 
 // The audience may be empty.
-absl::StatusOr<Objective> FindObjective(const Reading& reading, const GraphSettings& settings,
+absl::StatusOr<Objective> FindObjective(Lookup& lookup, const GraphSettings& settings,
                                         const Scenario& scenario);
 
 // FAILED_PRECONDITION if the question has an audience, and nobody is in it.
 absl::Status CheckAudience(const Objective& objective);
 
-// By node, whether it may be a seed: present, a candidate, and not excluded, given or a rival's.
-absl::StatusOr<std::vector<bool>> FindAllowed(const Reading& reading, const Objective& objective,
-                                              const Filter& candidates, const Names& exclude,
-                                              bool ignore_unknown);
+struct Choice {
+  bool is_empty() const { return std::find(allowed.begin(), allowed.end(), true) == allowed.end(); }
+
+  // By node, whether it may be a seed: present, a candidate, and not excluded, given or a rival's.
+  std::vector<bool> allowed;
+  // Those that a list or a tag excludes, who may repeat.
+  std::vector<NodeId> excluded;
+};
+absl::StatusOr<Choice> FindChoice(Lookup& lookup, const Objective& objective,
+                                  const Filter& candidates, const Names& exclude);
 
 }  // namespace dim
 

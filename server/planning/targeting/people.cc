@@ -1,6 +1,7 @@
 #include "server/planning/targeting/people.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <numbers>
 #include <string_view>
@@ -11,6 +12,7 @@
 #include "server/coverage/certificate.h"
 #include "server/graph/validator.h"
 #include "server/planning/nodes.h"
+#include "server/planning/targeting/tag_filter.h"
 
 namespace dim {
 namespace {
@@ -48,82 +50,66 @@ absl::Status CheckFilter(const Filter& filter) {
   return CheckCircle(filter.circle);
 }
 
-bool IsInRegion(const Filter& filter, const std::optional<Location>& location) {
-  if (!location) return false;
-  if (filter.circle && DistanceKm(*location, filter.circle->center) > filter.circle->radius_km)
-    return false;
-  if (!filter.box) return true;
-  const auto& [low, high] = *filter.box;
-  const bool east = location->longitude >= low.longitude;
-  const bool west = location->longitude <= high.longitude;
-  return location->latitude >= low.latitude && location->latitude <= high.latitude &&
+bool IsInside(const Circle& circle, const Location& location) {
+  return DistanceKm(location, circle.center) <= circle.radius_km;
+}
+
+bool IsInside(const Box& box, const Location& location) {
+  const auto& [low, high] = box;
+  const bool east = location.longitude >= low.longitude;
+  const bool west = location.longitude <= high.longitude;
+  return location.latitude >= low.latitude && location.latitude <= high.latitude &&
          (low.longitude <= high.longitude ? east && west : east || west);
 }
 
-class TagTest {
- public:
-  explicit TagTest(const Filter& filter) : needs_any_(!filter.any_tags.empty()) {
-    for (const std::string& tag : filter.any_tags) roles_[tag].any = true;
-    for (const std::string& tag : filter.all_tags)
-      needed_ += std::exchange(roles_[tag].all, true) ? 0 : 1;
-    for (const std::string& tag : filter.without_tags) roles_[tag].banned = true;
-  }
-
-  bool is_idle() const { return roles_.empty(); }
-
-  bool Passes(const AttributeTable& attributes, NodeId node) const {
-    bool any = !needs_any_;
-    bool banned = false;
-    size_t found = 0;
-    attributes.ForEachWord(
-        node, [](std::string_view, double) {},
-        [&](std::string_view tag) {
-          const Role role = RoleOf({tag.data(), tag.size()});
-          any |= role.any;
-          banned |= role.banned;
-          found += role.all ? 1 : 0;
-        });
-    return any && !banned && found == needed_;
-  }
-
- private:
-  struct Role {
-    bool any = false;
-    bool all = false;
-    bool banned = false;
+// Clears the people who are outside the region, if it is set.
+template <class Region>
+void ApplyRegion(Lookup& lookup, const std::string& field, const std::optional<Region>& region,
+                 std::vector<bool>& people) {
+  if (!region) return;
+  const Reading& reading = lookup.reading();
+  std::atomic<uint64_t> inside = 0;
+  const auto test = [&, &area = *region](size_t task, size_t /*worker*/) {
+    uint64_t count = 0;
+    for (auto id = static_cast<uint32_t>(task * kTaskNodes);
+         id < std::min((task + 1) * kTaskNodes, people.size()); ++id) {
+      const std::optional<Location> location = reading.graph.attributes().location(NodeId{id});
+      if (location && IsInside(area, *location)) {
+        ++count;
+      } else {
+        people[id] = false;
+      }
+    }
+    inside += count;
   };
-
-  Role RoleOf(absl::string_view tag) const {
-    // Most filters name one tag, and comparing with it is quicker than hashing.
-    if (roles_.size() == 1) return roles_.begin()->first == tag ? roles_.begin()->second : Role();
-    const auto found = roles_.find(tag);
-    return found == roles_.end() ? Role() : found->second;
-  }
-
-  absl::flat_hash_map<std::string, Role> roles_;
-  bool needs_any_;
-  size_t needed_ = 0;
-};
+  reading.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
+  lookup.Note({.field = field, .people = inside}, "the region " + field);
+}
 
 bool IsIdle(const Filter& filter) {
-  return !filter.nodes && !filter.circle && !filter.box && TagTest(filter).is_idle();
+  return !filter.nodes && !filter.circle && !filter.box && !HasTags(filter);
 }
 
 // Overwrites the numbers of the listed nodes.
-absl::Status Assign(const Reading& reading, const NodeValues& values, const char* what,
-                    bool ignore_unknown, std::vector<double>& numbers) {
+absl::Status Assign(Lookup& lookup, const std::string& field, const NodeValues& values,
+                    const char* what, std::vector<double>& numbers) {
+  uint64_t known = 0;
+  Names unknown;
   for (const auto& [name, value] : values) {
     if (!IsAmount(value)) {
       return absl::InvalidArgumentError(
           absl::StrCat("the ", what, " ", value, " of ", Printable(name), " is outside [0, 1e15]"));
     }
-    if (const std::optional<NodeId> node = reading.graph.Find(name)) {
+    if (const std::optional<NodeId> node = lookup.reading().graph.Find(name)) {
       numbers[Index(*node)] = value;
-    } else if (!ignore_unknown) {
-      return UnknownNode(name, reading.revision);
+      ++known;
+    } else {
+      unknown.push_back(name);
     }
   }
-  return absl::OkStatus();
+  // The values come in no fixed order.
+  std::ranges::sort(unknown);
+  return lookup.NoteList(field, known, unknown);
 }
 
 // The parts of a node's worth that come from its attributes.
@@ -164,32 +150,23 @@ absl::StatusOr<TopicValues> Normalized(TopicValues shares, const char* what) {
   return shares;
 }
 
-absl::StatusOr<std::vector<bool>> FindPeople(const Reading& reading, const Filter& filter,
-                                             bool ignore_unknown) {
+absl::StatusOr<std::vector<bool>> FindPeople(Lookup& lookup, const std::string& prefix,
+                                             const Filter& filter, std::vector<NodeId>& banned) {
   DIM_RETURN_IF_ERROR(CheckFilter(filter));
-  std::vector<bool> people(reading.graph.edges().id_bound(), !filter.nodes);
+  std::vector<bool> people(lookup.reading().graph.edges().id_bound(), !filter.nodes);
   if (filter.nodes) {
     DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes,
-                         FindNodes(reading, *filter.nodes, ignore_unknown));
+                         lookup.Find(prefix + "nodes", *filter.nodes));
     for (const NodeId node : nodes) people[Index(node)] = true;
   }
-  const AttributeTable& attributes = reading.graph.attributes();
-  const TagTest tags(filter);
-  const bool regional = filter.circle || filter.box;
-  if (!regional && tags.is_idle()) return people;
-  const auto test = [&](size_t task, size_t /*worker*/) {
-    for (auto id = static_cast<uint32_t>(task * kTaskNodes);
-         id < std::min((task + 1) * kTaskNodes, people.size()); ++id) {
-      people[id] = people[id] && (tags.is_idle() || tags.Passes(attributes, NodeId{id})) &&
-                   (!regional || IsInRegion(filter, attributes.location(NodeId{id})));
-    }
-  };
-  reading.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
+  ApplyTags(lookup, prefix, filter, people, banned);
+  ApplyRegion(lookup, prefix + "circle", filter.circle, people);
+  ApplyRegion(lookup, prefix + "box", filter.box, people);
   return people;
 }
 
-absl::StatusOr<std::vector<double>> FindWorth(const Reading& reading, const Audience& audience,
-                                              bool ignore_unknown) {
+absl::StatusOr<std::vector<double>> FindWorth(Lookup& lookup, const Audience& audience) {
+  const Reading& reading = lookup.reading();
   const bool stored = audience.stored_values || audience.decay || !audience.interests.empty();
   if (!stored && !audience.values && audience.reached.empty() && IsIdle(audience.filter))
     return std::vector<double>();
@@ -197,11 +174,12 @@ absl::StatusOr<std::vector<double>> FindWorth(const Reading& reading, const Audi
   DIM_ASSIGN_OR_RETURN(const TopicValues interests,
                        Normalized(audience.interests, "audience's interests"));
   const absl::flat_hash_map<std::string, double> shares(interests.begin(), interests.end());
+  std::vector<NodeId> banned;
   DIM_ASSIGN_OR_RETURN(const std::vector<bool> inside,
-                       FindPeople(reading, audience.filter, ignore_unknown));
+                       FindPeople(lookup, "audience.", audience.filter, banned));
   std::vector<double> worth(inside.size(), audience.values ? 0 : 1);
   if (audience.values)
-    DIM_RETURN_IF_ERROR(Assign(reading, *audience.values, "value", ignore_unknown, worth));
+    DIM_RETURN_IF_ERROR(Assign(lookup, "audience.values", *audience.values, "value", worth));
   const Pool& pool = reading.pools[kSelection];
   auto is_inside = inside.begin();
   for (uint32_t id = 0; id < worth.size(); ++id)
@@ -216,8 +194,8 @@ absl::StatusOr<std::vector<double>> FindWorth(const Reading& reading, const Audi
   return worth;
 }
 
-absl::StatusOr<std::vector<double>> FindCosts(const Reading& reading, const Costs& costs,
-                                              bool ignore_unknown) {
+absl::StatusOr<std::vector<double>> FindCosts(Lookup& lookup, const Costs& costs) {
+  const Reading& reading = lookup.reading();
   if (!IsAmount(costs.default_cost)) {
     return absl::InvalidArgumentError(
         absl::StrCat("the default cost ", costs.default_cost, " is outside [0, 1e15]"));
@@ -225,7 +203,8 @@ absl::StatusOr<std::vector<double>> FindCosts(const Reading& reading, const Cost
   std::vector<double> found(reading.graph.edges().id_bound());
   for (uint32_t id = 0; id < found.size(); ++id)
     found[id] = reading.graph.attributes().cost(NodeId{id}).value_or(costs.default_cost);
-  DIM_RETURN_IF_ERROR(Assign(reading, costs.values, "cost", ignore_unknown, found));
+  if (!costs.values.empty())
+    DIM_RETURN_IF_ERROR(Assign(lookup, "costs.values", costs.values, "cost", found));
   return found;
 }
 

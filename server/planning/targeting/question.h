@@ -81,10 +81,19 @@ struct Constraints {
   std::optional<Costs> costs;
   std::optional<double> budget;
   std::optional<double> target_spread;
+  std::optional<double> certify;
+  // Excluded too, but not by the caller: those that are unknown are passed over, and none is noted.
+  Names seeded;
 };
 
 // How long a question may take.
 struct Patience {
+  // When sampling must end, to leave a fifth of the time for the answer.
+  std::chrono::steady_clock::time_point SoftDeadline() const {
+    if (deadline == std::chrono::steady_clock::time_point::max()) return deadline;
+    return deadline - (deadline - std::chrono::steady_clock::now()) / 5;
+  }
+
   Interrupt interrupt;
   // Sampling ends early enough to answer by then, with what it has.
   std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();

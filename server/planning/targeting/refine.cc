@@ -1,13 +1,16 @@
 #include "server/planning/targeting/refine.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <optional>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
+#include "server/coverage/set_prices.h"
 #include "server/graph/reweigh.h"
 #include "server/planning/targeting/topics.h"
 #include "server/sampling/query_pool.h"
@@ -27,6 +30,8 @@ constexpr double kOwnQuality = 35;
 constexpr double kOwnCoverage = 10'000;
 // The maintained sets are not tried if fewer than this share of them would count.
 constexpr double kLeastShare = 0.02;
+// Nor if exclusions would widen their bounds by more than this, added to the confidence.
+constexpr double kMaxAllowance = 35;
 
 constexpr size_t kParallelNodes = 10'000;
 
@@ -66,42 +71,69 @@ void Thin(std::span<const double> worth, Sample& sample) {
   }
 }
 
+// A caller who excludes j seeds of earlier answers may have picked the unlucky ones. The bounds
+// then have to hold for each of the C(k + j, j) ways to do so, and this is the logarithm of that
+// number. Those who took the places of excluded seeds may be excluded in the same proportion.
+double ExclusionAllowance(const Reading& reading, const Choice* choice) {
+  if (choice == nullptr || choice->excluded.empty()) return 0;
+  absl::flat_hash_set<NodeId> kept;
+  for (const Seed& seed : reading.maintained->seeds) {
+    if (const std::optional<NodeId> node = reading.graph.Find(seed.node)) kept.insert(*node);
+  }
+  const auto k = static_cast<double>(kept.size());
+  for (const NodeId node : choice->excluded) kept.erase(node);
+  const auto left = static_cast<double>(kept.size());
+  auto picked = static_cast<double>(choice->excluded.size());
+  if (left > 0) picked = std::min(picked, std::ceil(k * (k - left) / left));
+  double allowance = 0;
+  for (int i = 1; i <= std::min(k, picked); ++i) allowance += std::log((k + picked + 1 - i) / i);
+  return allowance;
+}
+
+uint64_t Fingerprint(const Objective& objective, const Sampling& sampling) {
+  uint64_t hash = 0;
+  for (const NodeId node : objective.given) hash += Combine(0, Index(node));
+  for (const NodeId node : sampling.nodes) hash += Combine(1, Index(node));
+  for (const double cost : sampling.costs) hash = Combine(hash, std::bit_cast<uint64_t>(cost));
+  for (size_t id = 0; sampling.choice != nullptr && id < sampling.choice->allowed.size(); ++id) {
+    if (!sampling.choice->allowed[id]) hash += Combine(2, id);
+  }
+  return hash;
+}
+
 class Refiner {
  public:
-  Refiner(LiveGraph& graph, const Objective& objective, bool selects, const Patience& patience,
-          Solver solve)
+  Refiner(LiveGraph& graph, const Objective& objective, const Sampling& sampling,
+          const Patience& patience, Solver solve)
       : graph_(graph),
         objective_(objective),
-        selects_(selects),
+        sampling_(sampling),
         solve_(solve),
         ended_(graph.UntilEnded(patience.interrupt)),
-        soft_deadline_(patience.deadline) {
-    if (patience.deadline == Clock::time_point::max()) return;
-    const Clock::time_point now = Clock::now();
-    soft_deadline_ =
-        now + std::chrono::duration_cast<Clock::duration>(kUsableShare * (patience.deadline - now));
-  }
+        soft_deadline_(patience.SoftDeadline()) {}
 
   absl::StatusOr<Refinement> Run(std::unique_ptr<Reading> reading) {
     revision_ = reading->revision;
-    salt_ = Combine(~graph_.settings().rng_seed, reading->graph.counters().changes);
     const double share = objective_.total_worth / objective_.max_worth /
                          static_cast<double>(reading->graph.edges().node_count());
+    const double allowance = ExclusionAllowance(*reading, sampling_.choice);
     if (objective_.horizon.is_open() && objective_.topic_mix.empty() && objective_.rounds == 1 &&
-        share >= kLeastShare) {
+        share >= kLeastShare && !sampling_.fresh && allowance <= kMaxAllowance) {
       const Pools& pools = reading->pools;
       std::array<Sample, 2> samples = {BeforeThinning(pools[0], objective_),
                                        BeforeThinning(pools[1], objective_)};
       reading->workers.For(2, objective_.worth.size() > kParallelNodes,
                            [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
-      DIM_RETURN_IF_ERROR(
-          Try(std::move(samples), reading->graph.names().lists(), reading->sizing.attempts, true));
+      DIM_RETURN_IF_ERROR(Try(std::move(samples), reading->graph.names().lists(),
+                              ConfidenceAt(reading->sizing.attempts) + allowance, &reading->shown));
       if (is_content()) return Refinement();
       members_per_set_ = static_cast<double>(pools[0].member_count()) /
                          std::max(static_cast<double>(pools[0].set_count()), 1.0);
     }
     const GraphSnapshot snapshot = reading->graph.Snapshot();
     reading.reset();
+    salt_ = Combine(Combine(~graph_.settings().rng_seed, snapshot.counters.changes),
+                    Fingerprint(objective_, sampling_));
     if (objective_.topic_mix.empty()) return Grow(snapshot.edges, snapshot.names);
     DIM_ASSIGN_OR_RETURN(const auto charge,
                          graph_.memory().Reserve(ReweighedBytes(snapshot.edges)));
@@ -114,30 +146,35 @@ class Refiner {
 
   bool has_answer() const { return rates_[kEstimation] > 0; }
   double SetsAt(const Pair& rates) const { return (rates[0] + rates[1]) * objective_.total_worth; }
+  bool is_capped() const { return !sampling_.selects && !sampling_.exacting; }
   bool is_content() const {
     const bool fruitless =
-        (!selects_ || std::isinf(demand_[kSelection])) && SetsAt(rates_) >= kFruitlessSets;
+        (is_capped() || std::isinf(demand_[kSelection])) && SetsAt(rates_) >= kFruitlessSets;
     return has_answer() && (std::ranges::max(demand_) <= 1 || fruitless);
   }
 
   // Half of delta goes to the maintained sets, and half to the question's own.
-  absl::Status Try(std::array<Sample, 2> samples, const PagedLists<char>& names, uint32_t attempt,
-                   bool maintained) {
+  double ConfidenceAt(uint32_t attempt) const {
+    return Confidence(graph_.settings().delta / 2, attempt);
+  }
+
+  absl::Status Try(std::array<Sample, 2> samples, const PagedLists<char>& names, double confidence,
+                   ShownNodes* maintained) {
     for (Sample& sample : samples) sample.covered.Cover(objective_.given);
-    const Pair rates = {selects_ ? samples[0].rate : 0, samples[1].rate};
-    const GraphSettings& settings = graph_.settings();
+    const Pair rates = {sampling_.selects ? samples[0].rate : 0, samples[1].rate};
     DIM_ASSIGN_OR_RETURN(
         demand_, solve_({std::move(samples), names, interrupt_, revision_, objective_.total_worth,
-                         Confidence(settings.delta / 2, attempt), settings.epsilon, maintained}));
+                         confidence, graph_.settings().epsilon, maintained}));
     rates_ = rates;
     return absl::OkStatus();
   }
 
   Pair WantedRates() const {
     const double pilot = kPilotSets / objective_.total_worth;
-    if (!has_answer()) return {selects_ ? pilot : 0, pilot};
+    if (!has_answer()) return {sampling_.selects ? pilot : 0, pilot};
     // The maintained sets were held to less.
-    const double raise = result_.samples_drawn == 0 ? kOwnCoverage / kMaintainedCoverage : 1;
+    const double raise =
+        result_.samples_drawn == 0 && !sampling_.exacting ? kOwnCoverage / kMaintainedCoverage : 1;
     Pair rates = rates_;
     // The last step should be a long one, as every trial before it is wasted.
     const double most = std::ranges::max(demand_) * raise * kHeadroom;
@@ -145,7 +182,7 @@ class Refiner {
         most <= kMaxGrowth ? kMaxGrowth : std::clamp(most / kLastGrowth, 2.0, kShortGrowth);
     for (size_t i = 0; i < rates.size(); ++i)
       rates[i] *= std::clamp(demand_[i] * raise * kHeadroom, 1.0, limit);
-    if (!selects_)
+    if (is_capped())
       rates[kEstimation] =
           std::min(rates[kEstimation], 1.01 * kFruitlessSets / objective_.total_worth);
     return rates;
@@ -173,8 +210,8 @@ class Refiner {
     };
     DIM_ASSIGN_OR_RETURN(Sample selection, build(kSelection));
     DIM_ASSIGN_OR_RETURN(Sample estimation, build(kEstimation));
-    DIM_RETURN_IF_ERROR(
-        Try({std::move(selection), std::move(estimation)}, names, attempts_, false));
+    DIM_RETURN_IF_ERROR(Try({std::move(selection), std::move(estimation)}, names,
+                            ConfidenceAt(attempts_), nullptr));
     result_.samples_drawn = static_cast<uint64_t>(std::ceil(SetsAt(rates)));
     members_per_set_ = members / SetsAt(rates);
     seconds_per_set_ = Seconds(Clock::now() - start) / SetsAt(rates);
@@ -225,10 +262,10 @@ class Refiner {
 
   LiveGraph& graph_;
   const Objective& objective_;
-  const bool selects_;
+  const Sampling& sampling_;
   const Solver solve_;
   const Interrupt ended_;
-  Clock::time_point soft_deadline_;
+  const Clock::time_point soft_deadline_;
   // Once there is an answer, the work for a better one ends in time to send it.
   const Interrupt interrupt_ = [this] {
     return has_answer() && Clock::now() > soft_deadline_ ? absl::DeadlineExceededError("time is up")
@@ -251,7 +288,7 @@ Estimate Trial::Bound(uint64_t coverage) const {
   const SpreadBounds bounds =
       BoundCoverage(static_cast<double>(coverage), samples[kEstimation].rate, confidence);
   return {revision, std::min(bounds.estimate, total_worth), std::min(bounds.lower, total_worth),
-          std::min(bounds.upper, total_worth)};
+          std::min(bounds.upper, total_worth), bounds.standard_error};
 }
 
 Answer Trial::Certify(std::span<const uint64_t> gains, uint64_t upper_bound) const {
@@ -266,12 +303,12 @@ Answer Trial::Certify(std::span<const uint64_t> gains, uint64_t upper_bound) con
   answer.optimum_upper = std::clamp(
       BoundCoverage(static_cast<double>(upper_bound), samples[kSelection].rate, confidence).upper,
       answer.spread, total_worth);
-  answer.approximation = answer.spread_lower / answer.optimum_upper;
+  answer.approximation = Approximation(answer.spread_lower, answer.optimum_upper);
   return answer;
 }
 
 Demand Trial::DemandOf(uint64_t coverage) const {
-  return {0, (maintained ? kMaintainedCoverage : kOwnCoverage) /
+  return {0, (maintained != nullptr ? kMaintainedCoverage : kOwnCoverage) /
                  std::max(static_cast<double>(coverage), 1.0)};
 }
 
@@ -284,13 +321,23 @@ Demand Trial::DemandOf(const Selection& selection, const Answer& answer, double 
                                     static_cast<double>(selection.coverage));
   const size_t useful = selection.gains.size() - std::ranges::count(selection.gains, 0);
   const uint64_t last_gain = selection.gains[useful - 1];
-  demand[kSelection] = std::max(
-      SelectionDemand(maintained ? kMaintainedQuality : kOwnQuality, useful, covered, last_gain),
-      kMaintainedCoverage / covered);
+  demand[kSelection] =
+      std::max(SelectionDemand(maintained != nullptr ? kMaintainedQuality : kOwnQuality, useful,
+                               covered, last_gain),
+               kMaintainedCoverage / covered);
   if (std::ranges::max(demand) <= 1 &&
       answer.approximation < guarantee * (1 - epsilon / kGreedyRatio))
     return {2, 2};
   return demand;
+}
+
+void Trial::Tighten(const SeedLimits& limits, Selection& selection) const {
+  selection.upper_bound = DualBound(samples[kSelection].covered, limits, selection,
+                                    maintained != nullptr ? kQuickDual : kThoroughDual, interrupt);
+}
+
+void Trial::Show(std::span<const NodeId> nodes) const {
+  if (maintained != nullptr) maintained->Add(nodes);
 }
 
 absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const LiveGraph& graph,
@@ -299,9 +346,9 @@ absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const Live
 }
 
 absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<Reading> reading,
-                                  const Objective& objective, bool selects,
+                                  const Objective& objective, const Sampling& sampling,
                                   const Patience& patience, Solver solve) {
-  return Refiner(graph, objective, selects, patience, solve).Run(std::move(reading));
+  return Refiner(graph, objective, sampling, patience, solve).Run(std::move(reading));
 }
 
 }  // namespace dim

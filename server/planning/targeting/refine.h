@@ -13,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "server/coverage/certificate.h"
 #include "server/coverage/covered_sets.h"
+#include "server/coverage/dual_bound.h"
 #include "server/coverage/greedy.h"
 #include "server/engine/live_graph.h"
 #include "server/planning/targeting/objective.h"
@@ -39,6 +40,10 @@ struct Trial {
   Demand DemandOf(uint64_t coverage) const;
   // For seeds that are good, and whose certificate is near `guarantee`.
   Demand DemandOf(const Selection& selection, const Answer& answer, double guarantee) const;
+  // Lowers the selection's bound to the dual's, for seeds within these limits.
+  void Tighten(const SeedLimits& limits, Selection& selection) const;
+  // Follows an answer that shows these nodes' figures.
+  void Show(std::span<const NodeId> nodes) const;
 
   std::array<Sample, 2> samples;
   const PagedLists<char>& names;
@@ -47,7 +52,7 @@ struct Trial {
   double total_worth;
   double confidence;
   double epsilon;
-  bool maintained;
+  ShownNodes* maintained;  // Null for the question's own sets.
 };
 
 // Counts the memory of what a question holds for each node.
@@ -59,11 +64,23 @@ struct Refinement {
   bool limited = false;        // Whether memory or time ran out first.
 };
 
+// How a question is sampled for.
+struct Sampling {
+  bool selects = true;  // Otherwise the sample for selection is empty.
+  // Whether the caller has asked for an accuracy, which only memory and time then limit.
+  bool exacting = false;
+  bool fresh = false;  // Whether the maintained sets are passed over.
+  // The caller may have chosen these by the figures of earlier answers, so the question's own sets
+  // get salts that depend on them: the seeds to score, or the choice and the costs.
+  std::span<const NodeId> nodes;
+  const Choice* choice = nullptr;
+  std::span<const double> costs;
+};
+
 // Calls `solve` until it is content, or memory or time runs out; its last success is the answer. It
-// lets go of the reading before it samples. With `selects` unset, the sample for selection is
-// empty.
+// lets go of the reading before it samples.
 absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<Reading> reading,
-                                  const Objective& objective, bool selects,
+                                  const Objective& objective, const Sampling& sampling,
                                   const Patience& patience,
                                   absl::FunctionRef<absl::StatusOr<Demand>(const Trial&)> solve);
 

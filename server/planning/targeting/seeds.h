@@ -4,6 +4,8 @@
 #ifndef SERVER_PLANNING_TARGETING_SEEDS_H_
 #define SERVER_PLANNING_TARGETING_SEEDS_H_
 
+#include <optional>
+
 #include "absl/status/statusor.h"
 #include "server/engine/live_graph.h"
 #include "server/planning/targeting/question.h"
@@ -13,8 +15,10 @@ namespace dim {
 absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
                                      const Constraints& constraints, const Patience& patience = {});
 
+// With `relative_error`, it is from samples of its own.
 absl::StatusOr<Estimate> TargetedSpread(LiveGraph& graph, const Scenario& scenario,
-                                        const Names& nodes, const Patience& patience = {});
+                                        const Names& nodes, const Patience& patience = {},
+                                        std::optional<double> relative_error = std::nullopt);
 
 }  // namespace dim
 

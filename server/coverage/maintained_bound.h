@@ -1,0 +1,46 @@
+#ifndef SERVER_COVERAGE_MAINTAINED_BOUND_H_
+#define SERVER_COVERAGE_MAINTAINED_BOUND_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/coverage/greedy.h"
+#include "server/sampling/pool.h"
+#include "server/sampling/set_changes.h"
+
+namespace dim {
+
+// Keeps the bound of dual_bound.h for k nodes valid as the pool is repaired. A set keeps its price,
+// and the scores follow its members, so the bound only loosens until the prices are chosen again.
+// Every call must get the same pool. Not thread-safe.
+class MaintainedBound {
+ public:
+  MaintainedBound(const Pool& pool, uint32_t k, const Selection& selection) : k_(k) {
+    Reprice(pool, selection);
+  }
+
+  // Searches for prices, from a selection of k seeds.
+  void Reprice(const Pool& pool, const Selection& selection);
+  // Follows each repair of the pool.
+  void Update(const Pool& pool, const CoverageDelta& delta);
+
+  // No k nodes cover more.
+  uint64_t upper_bound() const;
+  size_t bytes() const { return prices_.capacity() + scores_.capacity() * sizeof(int64_t); }
+
+ private:
+  void AddScores(std::span<const NodeId> nodes, int64_t change);
+
+  uint32_t k_;
+  std::vector<uint8_t> prices_;  // By set.
+  std::vector<int64_t> scores_;  // By node.
+  int64_t slack_ = 0;
+  // The k best scores sum to at most k times any level, plus what all scores have above it.
+  int64_t level_ = 0;
+  int64_t excess_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_COVERAGE_MAINTAINED_BOUND_H_

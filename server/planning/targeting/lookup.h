@@ -1,0 +1,55 @@
+#ifndef SERVER_PLANNING_TARGETING_LOOKUP_H_
+#define SERVER_PLANNING_TARGETING_LOOKUP_H_
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/engine/reading.h"
+#include "server/engine/results.h"
+#include "server/planning/targeting/question.h"
+
+namespace dim {
+
+// Finds the people of one question's lists, and notes for its reply how many each matched. `field`
+// is as in dim.v1.Match. An unknown id is NOT_FOUND unless such are to be ignored.
+class Lookup {
+ public:
+  // Only AddNotesTo may be called once the reading has gone.
+  Lookup(const Reading& reading, bool ignore_unknown);
+
+  const Reading& reading() const { return reading_; }
+  // Adds the matches and their warnings, and any warning about the graph itself.
+  void AddNotesTo(Estimate& estimate) const;
+
+  // The distinct nodes, in the order of their first mention.
+  absl::StatusOr<std::vector<NodeId>> Find(const std::string& field, const Names& names);
+  // The same, and then the near matches of the ids that are unknown.
+  absl::StatusOr<std::vector<NodeId>> FindExcluded(const Names& names);
+  // For a list that the caller has looked up: its distinct ids that are known, and the others.
+  absl::Status NoteList(const std::string& field, uint64_t known, const Names& unknown);
+
+  // Adds a match, with a warning if it is of nobody. `what` is its name in that warning.
+  void Note(Match match, const std::string& what);
+  void Warn(const char* code, std::string message) {
+    notes_.warnings.push_back({code, std::move(message)});
+  }
+
+ private:
+  struct Found {
+    std::vector<NodeId> nodes;
+    Names unknown;  // Distinct.
+  };
+
+  Found Split(const Names& names) const;
+  absl::Status CheckKnown(const Names& unknown) const;
+
+  const Reading& reading_;
+  const bool ignore_unknown_;
+  Notes notes_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_PLANNING_TARGETING_LOOKUP_H_
