@@ -54,6 +54,7 @@ struct AttributeOptions {
 
 // The parts of a question that are in files. An empty path means none.
 struct QuestionFiles {
+  std::string seeds;  // Those to estimate.
   std::string audience;
   std::string values;
   std::string given;
@@ -63,6 +64,7 @@ struct QuestionFiles {
   std::string costs;
   std::string node_column;
   std::string value_column;
+  std::string cost_column;
 };
 
 struct RoundOptions {
@@ -148,6 +150,7 @@ absl::Status Drop(const Context& context);
 absl::Status List(const Context& context);
 absl::Status Stats(const Context& context);
 absl::Status Verify(const Context& context);
+absl::Status Resample(const Context& context);
 absl::Status Digest(const Context& context);
 absl::Status Cluster(const Context& context);
 

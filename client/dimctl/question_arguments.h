@@ -108,7 +108,7 @@ inline void AddAudience(CLI::App& command, const std::function<v1::Audience*()>&
 
 inline void AddQuestionFileOptions(CLI::App& command, QuestionFiles& files,
                                    files::FileOptions& options) {
-  AddColumn(command, "--value-column", files.value_column, "The column of the values or costs");
+  AddColumn(command, "--value-column", files.value_column, "The column of the values");
   AddNodeFileOptions(command, files.node_column, options);
 }
 
@@ -211,7 +211,7 @@ inline void AddMoney(CLI::App& command, v1::Constraints* constraints, QuestionFi
             "The most that the seeds may cost"),
         AddReal(
             command, "--target", [=](double spread) { constraints->set_target_spread(spread); },
-            "The fewest seeds, or with costs the cheapest, for this spread"),
+            "Few seeds, or with costs cheap ones, for this spread; by a heuristic"),
         AddFile(command, "--costs", files.costs,
                 "Rows of node,cost, which go before the cost attributes"),
         command.add_flag_callback(
@@ -223,6 +223,7 @@ inline void AddMoney(CLI::App& command, v1::Constraints* constraints, QuestionFi
             "Of a person without one (default 1)")}) {
     option->group("Money");
   }
+  AddColumn(command, "--cost-column", files.cost_column, "The column of the costs");
 }
 
 }  // namespace dim::dimctl

@@ -27,9 +27,10 @@ absl::Status UserFile::About(const absl::Status& status) const {
   return WithContext(status, name_);
 }
 
+void UserFile::Note(absl::string_view text) const { Tell(absl::StrCat(name_, ": ", text)); }
+
 void UserFile::TellNotes() {
-  for (; told_ < source_->notes().size(); ++told_)
-    Tell(absl::StrCat(name_, ": ", source_->notes()[told_]));
+  for (; told_ < source_->notes().size(); ++told_) Note(source_->notes()[told_]);
 }
 
 absl::Status UserFile::Check(absl::FunctionRef<absl::Status()> passes) {

@@ -35,6 +35,8 @@ class UserFile {
   // Gives the uploader the rows that `read` yields, with a line of progress, and finishes it.
   absl::Status Upload(absl::FunctionRef<absl::Status(files::RowSink)> read, Uploader& uploader);
 
+  // Tells the user something about the file.
+  void Note(absl::string_view text) const;
   absl::Status About(const absl::Status& status) const;
 
  private:

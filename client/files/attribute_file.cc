@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "client/files/fields.h"
+#include "client/files/list_items.h"
 #include "proto/utf8.h"
 #include "server/base/rules.h"
 #include "server/base/status.h"
@@ -23,6 +24,24 @@ constexpr auto kLongitudeNames =
 constexpr auto kTagNames = std::to_array<std::string_view>({"tags", "tag"});
 constexpr auto kTrue = std::to_array<std::string_view>({"true", "yes"});
 constexpr auto kFalse = std::to_array<std::string_view>({"false", "no"});
+// Each may also be one of a column's many values, as 1 is of a tier, so it gives both tags.
+constexpr auto kPerhapsTrue = std::to_array<std::string_view>(
+    {"t", "y", "1", "1.0", "x", "on", "ja", "oui", "wahr", "vrai", "verdadero"});
+constexpr std::string_view kDatabaseNull = "\\N";
+constexpr auto kNoNumber =
+    std::to_array<std::string_view>({"\\n", "null", "na", "n/a", "#n/a", "none"});
+
+// `words` are in lower case.
+bool IsOneOf(std::string_view text, std::span<const std::string_view> words) {
+  return std::ranges::any_of(words, [text](std::string_view word) {
+    return absl::EqualsIgnoreCase({text.data(), text.size()}, {word.data(), word.size()});
+  });
+}
+
+// The text of a cell that should hold a number. Empty if it says that there is none.
+std::string_view NumberText(const Cell& cell) {
+  return IsOneOf(cell.text, kNoNumber) ? "" : cell.text;
+}
 
 std::vector<std::string> Items(std::string_view cell) {
   std::vector<std::string> items;
@@ -98,6 +117,8 @@ absl::Status AttributeFile::Open() {
   const std::vector<std::string>& names = nodes_.table().names();
   if (names.empty())
     return absl::InvalidArgumentError("it has no header that names the attributes");
+  DIM_ASSIGN_OR_RETURN(const Format format, source_.DetectFormat());
+  is_json_ = format == Format::kJsonLines;
   used_.assign(names.size(), false);
   if (nodes_.id_column() < used_.size()) used_[nodes_.id_column()] = true;
   DIM_ASSIGN_OR_RETURN(value_, Find({"--value-column", kValueNames, chosen_.value}));
@@ -121,20 +142,33 @@ absl::Status AttributeFile::Open() {
       "no column is an attribute; pass --value-column, --tag-columns or the like");
 }
 
-absl::Status AttributeFile::ParseLists(const Record& record, Person& person) const {
-  const Table& table = nodes_.table();
-  std::vector<std::string> tags =
-      tag_list_ ? Items(record[*tag_list_].text) : std::vector<std::string>();
+std::vector<std::string> AttributeFile::ParseTags(const Record& record) const {
+  std::vector<std::string> tags;
+  const std::string_view list = tag_list_ ? record[*tag_list_].text : "";
+  if (is_json_) {
+    // JSON has arrays of its own, so that an export's tags come back as they were.
+    tags = Items(list);
+  } else if (list != kDatabaseNull) {
+    for (const Cell& item : SplitItems(WithoutBrackets(list), ";,|")) tags.emplace_back(item.text);
+  }
   for (const size_t column : tags_) {
     const std::string text(record[column].text);
-    if (column == tag_list_ || text.empty() || IsNamed(text, kFalse)) continue;
-    tags.push_back(IsNamed(text, kTrue) ? table.names()[column]
-                                        : absl::StrCat(table.names()[column], "=", text));
+    if (column == tag_list_ || text.empty() || text == kDatabaseNull || IsNamed(text, kFalse))
+      continue;
+    const std::string& name = nodes_.table().names()[column];
+    if (IsNamed(text, kTrue) || IsOneOf(text, kPerhapsTrue)) tags.push_back(name);
+    if (!IsNamed(text, kTrue)) tags.push_back(absl::StrCat(name, "=", text));
   }
+  return tags;
+}
+
+absl::Status AttributeFile::ParseLists(const Record& record, Person& person) const {
+  const Table& table = nodes_.table();
+  std::vector<std::string> tags = ParseTags(record);
   for (const std::string& tag : tags) DIM_RETURN_IF_ERROR(CheckWord("tag", tag));
   std::map<std::string, double> interests;
   for (const auto& [column, topic] : interests_) {
-    if (record[column].text.empty()) continue;
+    if (NumberText(record[column]).empty()) continue;
     DIM_ASSIGN_OR_RETURN(interests[topic],
                          Within(record[column].text, table.number_style(), "interest", 0, 1));
   }
@@ -162,18 +196,20 @@ absl::Status AttributeFile::ParseLists(const Record& record, Person& person) con
   return absl::OkStatus();
 }
 
-absl::Status AttributeFile::ParseNumbers(const Record& record, Person& person) const {
+absl::Status AttributeFile::ParseNumbers(const Record& record, Person& person) {
   constexpr double kMaxAmount = 1e15;
   static_assert(IsAmount(kMaxAmount));
   const NumberStyle& style = nodes_.table().number_style();
   const auto text = [&](const std::optional<size_t>& column) {
-    return column ? record[*column].text : "";
+    return column ? NumberText(record[*column]) : "";
   };
   if (!text(value_).empty()) {
-    DIM_ASSIGN_OR_RETURN(person.value, Within(text(value_), style, "value", 0, kMaxAmount));
+    DIM_ASSIGN_OR_RETURN(const std::string_view number, value_currency_.Strip(text(value_)));
+    DIM_ASSIGN_OR_RETURN(person.value, Within(number, style, "value", 0, kMaxAmount));
   }
   if (!text(cost_).empty()) {
-    DIM_ASSIGN_OR_RETURN(person.cost, Within(text(cost_), style, "cost", 0, kMaxAmount));
+    DIM_ASSIGN_OR_RETURN(const std::string_view number, cost_currency_.Strip(text(cost_)));
+    DIM_ASSIGN_OR_RETURN(person.cost, Within(number, style, "cost", 0, kMaxAmount));
   }
   if (text(latitude_).empty() && text(longitude_).empty()) return absl::OkStatus();
   DIM_ASSIGN_OR_RETURN(const double latitude, Within(text(latitude_), style, "latitude", -90, 90));

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "client/files/currency.h"
 #include "client/files/node_table.h"
 
 namespace dim::files {
@@ -52,15 +53,19 @@ class AttributeFile {
   absl::StatusOr<std::optional<size_t>> Find(const Column& column);
   absl::StatusOr<Positions> FindAll(const char* flag, const std::vector<std::string>& columns);
   void FindByPrefix();
+  std::vector<std::string> ParseTags(const Record& record) const;
   absl::Status ParseLists(const Record& record, Person& person) const;
-  absl::Status ParseNumbers(const Record& record, Person& person) const;
+  absl::Status ParseNumbers(const Record& record, Person& person);
 
   Source& source_;
   const AttributeColumns& chosen_;
   NodeTable nodes_;
+  bool is_json_ = false;
   std::vector<bool> used_;
   std::optional<size_t> value_;
   std::optional<size_t> cost_;
+  ColumnCurrency value_currency_;
+  ColumnCurrency cost_currency_;
   std::optional<size_t> latitude_;
   std::optional<size_t> longitude_;
   std::optional<size_t> tag_list_;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/currency.h"
 #include "client/files/row_reader.h"
 #include "server/base/status.h"
 
@@ -72,6 +73,11 @@ class HeaderFinder {
  private:
   bool blanks() const { return separator_.character == kBlanks; }
 
+  // Only a table of people may hold money.
+  bool IsNumber(std::string_view cell) const {
+    return shape_.ids.size() == 1 ? LooksLikeAmount(cell) : LooksNumeric(cell);
+  }
+
   absl::Status Sample() {
     DIM_RETURN_IF_ERROR(source_.Restart());
     RowReader reader(source_, separator_.character, separator_.first_line);
@@ -111,8 +117,8 @@ class HeaderFinder {
     });
   }
 
-  bool NamesAnId(const SampleRow& row) const {
-    return std::ranges::any_of(shape_.ids, [&](const Column& column) {
+  static bool NamesAny(const SampleRow& row, const std::vector<Column>& columns) {
+    return std::ranges::any_of(columns, [&](const Column& column) {
       return std::ranges::any_of(row.cells,
                                  [&](const std::string& cell) { return column.Matches(cell); });
     });
@@ -212,7 +218,7 @@ class HeaderFinder {
     const std::span<const SampleRow> below = std::span(rows_).subspan(index + 1);
     for (size_t column = shape_.ids.size(); column < rows_[index].cells.size() && !below.empty();
          ++column) {
-      const auto is_number = [&](const SampleRow& row) { return LooksNumeric(row[column]); };
+      const auto is_number = [&](const SampleRow& row) { return IsNumber(row[column]); };
       if (!rows_[index][column].empty() && std::ranges::all_of(below, is_number)) return true;
     }
     return false;
@@ -231,15 +237,16 @@ class HeaderFinder {
     const std::optional<uint64_t> first = ParseCount(row[0]);
     const std::optional<uint64_t> second = ParseCount(row[1]);
     if (edges && row.cells.size() == 2 && first && second) return GuessCounts(row, *first, *second);
-    if (std::ranges::any_of(row.cells, LooksNumeric)) return HeaderRow();
+    if (std::ranges::any_of(row.cells, [&](const std::string& cell) { return IsNumber(cell); }))
+      return HeaderRow();
 
-    bool header = NamesNumbers(index);
+    bool header = NamesNumbers(index) || (!edges && NamesAny(row, shape_.others));
     if (edges) {
       DIM_ASSIGN_OR_RETURN(const Survey survey,
                            SurveyAfter(row, [](const Survey& so_far) { return so_far.recurs; }));
       if (survey.recurs || survey.rows == 0) return HeaderRow();
-      header =
-          header || survey.numeric || NamesAnId(row) || (IsRoleName(row[0]) && IsRoleName(row[1]));
+      header = header || survey.numeric || NamesAny(row, shape_.ids) ||
+               (IsRoleName(row[0]) && IsRoleName(row[1]));
     }
     if (header) {
       Note(row, "is taken as a header; pass --header no if it is a row");

@@ -120,13 +120,14 @@ class RowParser final : public nlohmann::json_sax<nlohmann::json> {
 
 class JsonTable final : public Table {
  public:
-  explicit JsonTable(Source& source) : source_(source) {
+  JsonTable(Source& source, std::optional<std::vector<JsonItem>> items)
+      : source_(source), items_(std::move(items)) {
     number_style_.decimal_mark = source.options().decimal_mark;
   }
 
   // Learns the keys from the first rows, or from all.
   absl::Status Survey(bool whole) {
-    DIM_RETURN_IF_ERROR(source_.Restart());
+    DIM_RETURN_IF_ERROR(Restart());
     for (uint64_t rows = 0; whole || rows < kSampleRows; ++rows) {
       DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
       if (!found) break;
@@ -135,15 +136,14 @@ class JsonTable final : public Table {
         if (columns_.try_emplace(key, names_.size()).second) names_.push_back(key);
       }
       if (names_.size() > kMaxColumns) {
-        return BadLine(source_.line_number(),
-                       absl::StrCat("the rows have more than ", kMaxColumns, " keys"));
+        return BadLine(line_, absl::StrCat("the rows have more than ", kMaxColumns, " keys"));
       }
     }
     return absl::OkStatus();
   }
 
   absl::Status Read(RecordSink sink) override {
-    DIM_RETURN_IF_ERROR(source_.Restart());
+    DIM_RETURN_IF_ERROR(Restart());
     std::vector<Cell> cells;
     while (true) {
       DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
@@ -156,33 +156,57 @@ class JsonTable final : public Table {
           cells[column->second] = {value, true};
         }
       }
-      DIM_RETURN_IF_ERROR(sink({source_.line_number(), cells}));
+      DIM_RETURN_IF_ERROR(sink({line_, cells}));
     }
   }
 
  private:
+  absl::Status Restart() {
+    next_item_ = 0;
+    return source_.Restart();
+  }
+
+  absl::StatusOr<bool> NextText() {
+    if (items_) {
+      if (next_item_ == items_->size()) return false;
+      const JsonItem& item = (*items_)[next_item_++];
+      line_ = item.line;
+      text_ = item.row;
+      return true;
+    }
+    DIM_ASSIGN_OR_RETURN(const bool found, source_.NextLine());
+    if (!found) return false;
+    line_ = source_.line_number();
+    text_ = Trimmed(source_.line());
+    return true;
+  }
+
   absl::StatusOr<bool> NextRow() {
     while (true) {
-      DIM_ASSIGN_OR_RETURN(const bool found, source_.NextLine());
+      DIM_ASSIGN_OR_RETURN(const bool found, NextText());
       if (!found) return false;
-      const std::string_view line = Trimmed(source_.line());
-      if (IsComment(line) || line.starts_with("//")) continue;
-      const absl::Status status = parser_.Parse(line);
+      if (IsComment(text_) || text_.starts_with("//")) continue;
+      const absl::Status status = parser_.Parse(text_);
       if (status.ok()) return true;
-      DIM_RETURN_IF_ERROR(source_.Refuse(BadLine(source_.line_number(), status.message())));
+      DIM_RETURN_IF_ERROR(source_.Refuse(BadLine(line_, status.message())));
     }
   }
 
   Source& source_;
+  const std::optional<std::vector<JsonItem>> items_;
+  size_t next_item_ = 0;
+  uint64_t line_ = 0;
+  std::string_view text_;
   RowParser parser_;
   absl::flat_hash_map<std::string, size_t> columns_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const Shape& shape) {
-  auto table = std::make_unique<JsonTable>(source);
-  DIM_RETURN_IF_ERROR(table->Survey(shape.needs_header));
+absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const Shape& shape,
+                                                     std::optional<std::vector<JsonItem>> items) {
+  auto table = std::make_unique<JsonTable>(source, std::move(items));
+  DIM_RETURN_IF_ERROR(table->Survey(shape.needs_header || shape.is_list));
   // The keys of an object have no order that could stand in for their names.
   for (const Column& column : shape.ids) {
     DIM_ASSIGN_OR_RETURN(const std::optional<size_t> position, table->Find(column));

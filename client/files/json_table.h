@@ -2,15 +2,19 @@
 #define CLIENT_FILES_JSON_TABLE_H_
 
 #include <memory>
+#include <optional>
+#include <vector>
 
+#include "client/files/json_array.h"
 #include "client/files/table.h"
 
 namespace dim::files {
 
 // JSON Lines. A row is an object, whose keys are the columns, or an array. A nested key is named
 // "outer.inner", an array within an object is its items joined by semicolons, null is an empty
-// cell, and a number is the text that the file has for it.
-absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const Shape& shape);
+// cell, and a number is the text that the file has for it. `items` stand in for the lines.
+absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(
+    Source& source, const Shape& shape, std::optional<std::vector<JsonItem>> items = std::nullopt);
 
 }  // namespace dim::files
 

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <memory>
+#include <set>
 #include <string_view>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/currency.h"
 #include "client/files/fields.h"
 #include "client/files/node_table.h"
 #include "server/base/status.h"
@@ -13,72 +14,84 @@
 namespace dim::files {
 namespace {
 
-constexpr auto kValueNames =
-    std::to_array<std::string_view>({"value", "cost", "worth", "price", "weight"});
+constexpr auto kValueNames = std::to_array<std::string_view>({"value", "worth", "weight"});
+constexpr auto kCostNames = std::to_array<std::string_view>({"cost", "price"});
+// These may also mean no more than "the number".
+constexpr auto kVagueNames = std::to_array<std::string_view>({"value", "weight"});
 
 bool EndsWithValue(std::string_view line) {
   const size_t separator = line.find_first_of(",;\t");
   return separator != std::string_view::npos && LooksNumeric(Trimmed(line.substr(separator + 1)));
 }
 
-// Whether an id may be a whole row. A comma with a space after it may also stand in a name.
-bool HasSeparator(std::string_view id, bool spaced_commas) {
-  for (size_t at = id.find_first_of(",;\t"); at != std::string_view::npos;
-       at = id.find_first_of(",;\t", at + 1)) {
-    if (spaced_commas || !id.substr(at).starts_with(", ")) return true;
+// The columns beside the ids that have a number in some row. It takes a pass.
+absl::StatusOr<std::set<size_t>> NumericColumns(NodeTable& nodes) {
+  std::set<size_t> columns;
+  DIM_RETURN_IF_ERROR(nodes.table().Read([&](const Record& record) {
+    for (size_t i = 0; i < record.cells.size(); ++i) {
+      if (i != nodes.id_column() && LooksLikeAmount(record[i].text)) columns.insert(i);
+    }
+    return absl::OkStatus();
+  }));
+  return columns;
+}
+
+absl::StatusOr<size_t> FindNumbers(Source& source, NodeTable& nodes, const ValueOptions& options) {
+  const char* what = options.costs ? "cost" : "value";
+  const char* flag = options.costs ? "--cost-column" : "--value-column";
+  const Table& table = nodes.table();
+  const std::vector<std::string>& names = table.names();
+  const auto usual = options.costs ? std::span<const std::string_view>(kCostNames) : kValueNames;
+  for (const std::string& chosen : {options.column, options.fallback_column}) {
+    DIM_ASSIGN_OR_RETURN(const std::optional<size_t> found, table.Find({flag, usual, chosen}));
+    if (found) return *found;
   }
-  return false;
+  size_t column = nodes.id_column() == 0 ? 1 : 0;
+  DIM_ASSIGN_OR_RETURN(const std::set<size_t> numeric, NumericColumns(nodes));
+  if (names.empty() && numeric.size() > 1) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the rows have several numbers, and no header says which is the ", what,
+                     "; pass ", flag, " with a number, or put a number such as 2,500 in quotes"));
+  }
+  if (names.size() > 2) {
+    column = numeric.size() == 1 ? *numeric.begin() : names.size();
+    if (column >= names.size() || !IsNamed(names[column], kVagueNames)) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("no column is named ", options.costs ? "cost or price" : "value or worth",
+                       "; pass ", flag));
+    }
+  }
+  if (column < names.size() &&
+      (IsNamed(names[column], kValueNames) || IsNamed(names[column], kCostNames))) {
+    source.Note("numbers", absl::StrCat("the column ", Excerpt(names[column]), " is taken as the ",
+                                        what, ", as no other has numbers"));
+  }
+  return column;
 }
 
 }  // namespace
 
-absl::StatusOr<std::vector<std::string>> ReadNodes(Source& source, const std::string& column) {
-  NodeTable table;
-  DIM_RETURN_IF_ERROR(table.Open(source, column, {.has_values = ParseCount(column).has_value()}));
-  std::vector<std::string> nodes;
-  const bool whole_lines =
-      column.empty() && table.table().names().empty() && !source.options().delimiter;
-  size_t rows = 0;
-  size_t perhaps_rows = 0;
-  DIM_RETURN_IF_ERROR(table.Read([&](std::string_view node, const Record& record) {
-    nodes.emplace_back(node);
-    if (whole_lines && !record[0].quoted) {
-      rows += HasSeparator(node, false) ? 1 : 0;
-      perhaps_rows += HasSeparator(node, true) ? 1 : 0;
-    }
-    return absl::OkStatus();
-  }));
-  constexpr auto kRemedy =
-      "; for a table pass --node-column with a number, and put ids that hold a separator in quotes";
-  if (rows > 0 && 2 * rows >= nodes.size())
-    return absl::InvalidArgumentError(
-        absl::StrCat("the lines seem to have several columns", kRemedy));
-  if (perhaps_rows > 0)
-    source.Note("columns", absl::StrCat("each whole line is taken as an id", kRemedy));
-  return nodes;
-}
-
-absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_column,
-                                      const std::string& value_column) {
+absl::StatusOr<NodeValues> ReadValues(Source& source, const ValueOptions& options) {
   NodeTable nodes;
-  DIM_RETURN_IF_ERROR(nodes.Open(source, node_column, {.others = {{"", kValueNames}}}));
-  const Table& table = nodes.table();
-  DIM_ASSIGN_OR_RETURN(const std::optional<size_t> found,
-                       table.Find({"--value-column", kValueNames, value_column}));
-  if (!found && table.names().size() > 2)
-    return absl::InvalidArgumentError("no column is named value or cost; pass --value-column");
-  const size_t column = found.value_or(nodes.id_column() == 0 ? 1 : 0);
+  DIM_RETURN_IF_ERROR(
+      nodes.Open(source, options.node_column, {.others = {{"", kValueNames}, {"", kCostNames}}}));
+  DIM_ASSIGN_OR_RETURN(const size_t column, FindNumbers(source, nodes, options));
+  const char* what = options.costs ? "cost" : "value";
+  ColumnCurrency currency;
   NodeValues values;
-  const auto take = [&](std::string_view node, const Record& record) {
-    absl::StatusOr<double> value = ParseAmount(record[column].text, table.number_style(), "value");
-    if (value.ok() && values.try_emplace(std::string(node), *value).first->second != *value) {
-      value = absl::InvalidArgumentError(
-          absl::StrCat(Excerpt(node), " has another value in an earlier row"));
-    }
-    return value.ok() ? absl::OkStatus()
-                      : source.Refuse(BadLine(record.line, value.status().message()));
+  const auto add = [&](std::string_view node, std::string_view amount) -> absl::Status {
+    DIM_ASSIGN_OR_RETURN(const std::string_view number, currency.Strip(amount));
+    DIM_ASSIGN_OR_RETURN(const double value,
+                         ParseAmount(number, nodes.table().number_style(), what));
+    if (values.try_emplace(std::string(node), value).first->second == value)
+      return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        absl::StrCat(Excerpt(node), " has another ", what, " in an earlier row"));
   };
-  DIM_RETURN_IF_ERROR(nodes.Read(take));
+  DIM_RETURN_IF_ERROR(nodes.Read([&](std::string_view node, const Record& record) {
+    const absl::Status status = add(node, record[column].text);
+    return status.ok() ? status : source.Refuse(BadLine(record.line, status.message()));
+  }));
   if (values.empty()) source.Note("empty", "the file has no rows");
   return values;
 }
@@ -105,6 +118,7 @@ absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
     return absl::OkStatus();
   };
   DIM_RETURN_IF_ERROR(nodes.Read(take));
+  if (rounds.empty()) source.Note("empty", "the file has no rows");
   return rounds;
 }
 

@@ -10,15 +10,18 @@
 
 namespace dim::files {
 
-// One id on each line, or a table with a column of them. `column` is a name, a number from 1, or
-// empty.
-absl::StatusOr<std::vector<std::string>> ReadNodes(Source& source, const std::string& column = "");
-
 using NodeValues = std::map<std::string, double>;
 
-// Rows of `node,value`, where no value is negative.
-absl::StatusOr<NodeValues> ReadValues(Source& source, const std::string& node_column = "",
-                                      const std::string& value_column = "");
+// What a file's numbers are, and where they are. A column is a name, a number from 1, or empty.
+struct ValueOptions {
+  bool costs = false;  // Otherwise they say what people are worth.
+  std::string node_column;
+  std::string column;
+  std::string fallback_column;  // Is taken if no column has a usual name.
+};
+
+// Rows of `node,value` or `node,cost`, where no number is negative.
+absl::StatusOr<NodeValues> ReadValues(Source& source, const ValueOptions& options = {});
 
 // Rows of `node,round`, where rounds count from 1. Returns the seeds of each.
 absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,

@@ -1,22 +1,16 @@
 #include "client/files/node_table.h"
 
-#include <array>
 #include <vector>
 
 #include "client/files/spreadsheet.h"
 #include "server/base/status.h"
 
 namespace dim::files {
-namespace {
 
-constexpr auto kNodeNames = std::to_array<std::string_view>(
-    {"node", "nodeid", "id", "userid", "user", "person", "customerid", "seed", "name"});
-
-}  // namespace
-
-absl::Status NodeTable::Open(Source& source, const std::string& column, Shape shape) {
+absl::Status NodeTable::Open(Source& source, const std::string& column, Shape shape,
+                             std::span<const std::string_view> names) {
   source_ = &source;
-  shape.ids = {{"--node-column", kNodeNames, column}};
+  shape.ids = {{"--node-column", names, column}};
   DIM_ASSIGN_OR_RETURN(table_, Table::Open(source, shape));
   DIM_ASSIGN_OR_RETURN(const std::vector<size_t> ids, table_->FindIds(shape, source));
   id_ = ids[0];

@@ -1,13 +1,19 @@
 #ifndef CLIENT_FILES_NODE_TABLE_H_
 #define CLIENT_FILES_NODE_TABLE_H_
 
+#include <array>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
 #include "client/files/table.h"
 
 namespace dim::files {
+
+// The usual names of a column of ids, the likeliest first.
+inline constexpr auto kNodeNames = std::to_array<std::string_view>(
+    {"node", "nodeid", "id", "userid", "user", "person", "customerid", "seed", "name"});
 
 // As ParseCount, and also 3.0, which a table library writes in a column with gaps.
 inline std::optional<uint64_t> ParseWhole(std::string_view text) {
@@ -17,8 +23,10 @@ inline std::optional<uint64_t> ParseWhole(std::string_view text) {
 // A table with a person in each row.
 class NodeTable {
  public:
-  // `column` is the user's choice for the ids, and `shape` lacks them.
-  absl::Status Open(Source& source, const std::string& column, Shape shape);
+  // `column` is the user's choice for the ids, `names` are their usual ones, and `shape` lacks
+  // them.
+  absl::Status Open(Source& source, const std::string& column, Shape shape,
+                    std::span<const std::string_view> names = kNodeNames);
 
   Table& table() const { return *table_; }
   size_t id_column() const { return id_; }

@@ -106,6 +106,11 @@ absl::StatusOr<Separator> FindSeparator(Source& source, const Shape& shape) {
   if (given) return Separator{*given};
 
   Fields fields;
+  // pandas writes its index as a first column without a name.
+  if (shape.ids.size() == 1 && lines.size() > 1 && lines[0].starts_with('\t') &&
+      absl::ascii_isdigit(lines[1][0]) && EvenLines(lines, '\t') == lines.size()) {
+    return Separator{'\t'};
+  }
   // One usual name, such as "id", turns up in many a title and row. Only a first line counts then.
   const size_t rows = shape.has_values ? kHeaderSearchRows : 1;
   for (size_t row = 0;

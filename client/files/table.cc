@@ -1,9 +1,12 @@
 #include "client/files/table.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "client/files/drawn_table.h"
+#include "client/files/json_array.h"
 #include "client/files/json_table.h"
 #include "client/files/text_table.h"
 #include "server/base/status.h"
@@ -27,6 +30,16 @@ bool Column::Matches(std::string_view name) const {
 
 absl::StatusOr<std::unique_ptr<Table>> Table::Open(Source& source, const Shape& shape) {
   DIM_ASSIGN_OR_RETURN(const Format format, source.DetectFormat());
+  const FileOptions& options = source.options();
+  const bool of_people = shape.ids.size() == 1 && !options.delimiter;
+  if (of_people && !shape.needs_header && options.format != Format::kText) {
+    DIM_ASSIGN_OR_RETURN(std::optional<std::vector<JsonItem>> items, ReadJsonArray(source, shape));
+    if (items) return OpenJsonTable(source, shape, std::move(items));
+  }
+  if (of_people && format == Format::kText) {
+    DIM_ASSIGN_OR_RETURN(std::unique_ptr<Table> drawn, OpenDrawnTable(source, shape));
+    if (drawn != nullptr) return drawn;
+  }
   if (format == Format::kJsonLines) return OpenJsonTable(source, shape);
   if (format == Format::kText) return OpenTextTable(source, shape);
   return absl::InvalidArgumentError(

@@ -1,5 +1,5 @@
-// A file of rows and columns: delimited text or JSON Lines. Edge, node and value files are all read
-// through this.
+// A file of rows and columns: delimited text, JSON or a drawn table. Edge, node and value files are
+// all read through this.
 
 #ifndef CLIENT_FILES_TABLE_H_
 #define CLIENT_FILES_TABLE_H_
@@ -36,6 +36,7 @@ struct Shape {
   std::vector<Column> others;  // A column that has one of their names is not taken for an id.
   bool has_values = true;      // If not, a file without a header has one field on each line.
   bool needs_header = false;
+  bool is_list = false;  // A JSON array of strings or numbers is then a column, and not one row.
 };
 
 // Valid during a call only.
@@ -62,6 +63,8 @@ class Table {
   // Of the columns. None without a header.
   const std::vector<std::string>& names() const { return names_; }
   const NumberStyle& number_style() const { return number_style_; }
+  // Whether it is text without a separator, so that each line is one cell.
+  bool has_whole_lines() const { return whole_lines_; }
 
   // The column's position: the chosen one, which must exist, or else one with a usual name.
   absl::StatusOr<std::optional<size_t>> Find(const Column& column) const;
@@ -71,6 +74,7 @@ class Table {
  protected:
   std::vector<std::string> names_;
   NumberStyle number_style_;
+  bool whole_lines_ = false;
 };
 
 }  // namespace dim::files

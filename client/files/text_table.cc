@@ -6,6 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/drawn_table.h"
 #include "client/files/header.h"
 #include "client/files/row_reader.h"
 #include "client/files/separator.h"
@@ -129,6 +130,7 @@ class TextTable final : public Table {
         ids_(ids) {
     names_ = std::move(header.names);
     number_style_ = {source.options().decimal_mark, separator_ == ';'};
+    whole_lines_ = separator_ == kNoSeparator;
   }
 
   absl::Status Read(RecordSink sink) override {
@@ -139,6 +141,7 @@ class TextTable final : public Table {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
       if (!found) return absl::OkStatus();
       if (reader.line() == header_line_ || RepeatsHeader(reader)) continue;
+      if (ids_ == 1 && separator_ == '|' && IsRowCount(reader.text())) continue;
       if (!reader.fault().ok()) {
         DIM_RETURN_IF_ERROR(source_.Refuse(BadLine(reader.line(), reader.fault().message())));
         continue;

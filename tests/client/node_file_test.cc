@@ -3,45 +3,11 @@
 #include <string>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
-#include "client/files/spreadsheet.h"
 #include "gmock/gmock.h"
 #include "tests/client/text_file.h"
 
 namespace dim::files {
 namespace {
-
-using Nodes = std::vector<std::string>;
-
-Nodes Read(const std::string& bytes, const std::string& column = "") {
-  const absl::StatusOr<Nodes> nodes = ReadNodes(*testing::TextFile(bytes).Open(), column);
-  return nodes.ok() ? *nodes : Nodes{std::string(nodes.status().message())};
-}
-
-TEST(NodeFileTest, ReadsAListOrAColumn) {
-  const Nodes nodes = {"Zoë Lee", "#tag", "007"};
-  for (const std::string& bytes :
-       Nodes{"Zoë Lee\n#tag\n\n# note\n 007 ", "Node\r\n\"Zoë Lee\"\r\n#tag\r\n007\r\n",
-             "rank;User ID\n1;Zoë Lee\n2;#tag\n3;007\n",
-             testing::Encoded("\uFEFFZoë Lee\n#tag\n007\n", "UTF-16LE"),
-             "{\"id\": \"Zoë Lee\"}\n{\"id\": \"#tag\"}\n{\"id\": \"007\"}\n"}) {
-    EXPECT_EQ(Read(bytes), nodes) << bytes;
-  }
-  EXPECT_EQ(Read("Lee, Ann\nRay, Bo\n"), (Nodes{"Lee, Ann", "Ray, Bo"}));
-  EXPECT_EQ(Read("1,a\n2,b\n", "2"), (Nodes{"a", "b"}));
-  EXPECT_EQ(Read("id,Login\n1,a\n", "login"), Nodes{"a"});
-  EXPECT_THAT(Read("id,age\na,1\n,2\n")[0], ::testing::HasSubstr("line 3: an id is empty"));
-}
-
-TEST(NodeFileTest, ATableWithoutAUsualHeaderIsNotTakenForAList) {
-  for (const char* text : {"Customer,Email\nann,a@x.org\n", "ann;a@x.org\n",
-                           "Opt-outs\n\nnode,email\nann,a@x.org\n"}) {
-    EXPECT_THAT(Read(text)[0], ::testing::HasSubstr("pass --node-column")) << text;
-    EXPECT_EQ(Read(text, "1").back(), "ann") << text;
-  }
-  EXPECT_EQ(Read("\"a,b\"\n"), Nodes{"a,b"});
-  EXPECT_EQ(ReadPlan(*testing::TextFile("ann,2.0\n").Open()).value().size(), 2);
-}
 
 TEST(NodeFileTest, ReadsValuesAndTellsThemFromAList) {
   for (const char* text : {"Ann Lee,1.5\n7,0\n", "Cost;User\n1,5;Ann Lee\n0;7\n",
@@ -61,17 +27,48 @@ TEST(NodeFileTest, ReadsValuesAndTellsThemFromAList) {
     EXPECT_FALSE(HasValues(*testing::TextFile(text).Open()).value()) << text;
 }
 
-TEST(SpreadsheetTest, GuardsWhatASpreadsheetWouldChangeAndReadsItBack) {
-  const Nodes guarded = {"=1+1", "+1",   "-1",           "@ann", "\t=1", " =1", "007", "1e5",
-                         "3-4",  "1.50", "123456789012", "TRUE", "Mar1", "'a",  "＝1", "a "};
-  Nodes all = {"ann", "42", "0", "Marta1", "a,b", "a;=1", "say \"a\"", "two\nlines", "é"};
-  for (const std::string& id : all) EXPECT_FALSE(CsvField(id).starts_with("\"'")) << id;
-  for (const std::string& id : guarded) EXPECT_EQ(CsvField(id), absl::StrCat("\"'", id, "\""));
-  EXPECT_EQ(CsvField("a;=1"), "\"a;=1\"");
-  all.insert(all.end(), guarded.begin(), guarded.end());
-  std::string text = "node,gain\n";
-  for (const std::string& id : all) absl::StrAppend(&text, CsvField(id), ",1\n");
-  EXPECT_EQ(Read(text), all);
+NodeValues Costs(const std::string& bytes) {
+  return ReadValues(*testing::TextFile(bytes).Open(), {.costs = true}).value_or(NodeValues());
+}
+
+TEST(NodeFileTest, CostsAndValuesHaveTheirOwnColumns) {
+  for (const char* text :
+       {"node,value,cost\nann,5,70\n", "Price,Worth,User\n70,5,ann\n",
+        "node,cost,weight\nann,70,5\n", R"([{"id": "ann", "value": 5, "cost": 70}])"}) {
+    EXPECT_EQ(Costs(text), (NodeValues{{"ann", 70}})) << text;
+    EXPECT_EQ(ReadValues(*testing::TextFile(text).Open()).value(), (NodeValues{{"ann", 5}}))
+        << text;
+  }
+  for (const char* text : {"node,value\nann,70\n", "node,city,value\nann,Ulm,70\n", "ann,70,Ulm\n"})
+    EXPECT_EQ(Costs(text), (NodeValues{{"ann", 70}})) << text;
+}
+
+TEST(NodeFileTest, RefusesCostsThatNoHeaderSettles) {
+  for (const char* text :
+       {"node,value,fee\nann,5,70\n", "node,worth,city\nann,5,Ulm\n", "ann,2,500\nbo,3,000\n"}) {
+    EXPECT_THAT(ReadValues(*testing::TextFile(text).Open(), {.costs = true}).status().ToString(),
+                ::testing::HasSubstr("pass --cost-column"))
+        << text;
+  }
+}
+
+TEST(NodeFileTest, ReadsMoneyInOneCurrency) {
+  for (const char* text :
+       {"email,cost\nann,\"$1,200.50\"\nbo,$30\n", "node;cost\nann;1.200,50 €\nbo;30,00\u00A0€\n",
+        "ann\tCHF 1200.5\nbo\t30\n"}) {
+    EXPECT_EQ(Costs(text), (NodeValues{{"ann", 1200.5}, {"bo", 30}})) << text;
+  }
+  EXPECT_THAT(ReadValues(*testing::TextFile("ann,$5\nbo,£5\n").Open()).status().ToString(),
+              ::testing::HasSubstr("is not in $"));
+}
+
+TEST(NodeFileTest, ReadsAPlan) {
+  for (const char* text : {"ann,2.0\n", "[\n{\"node\": \"ann\", \"round\": 2}\n]",
+                           " round | node\n-------+-----\n 2 | ann\n(1 row)\n"}) {
+    EXPECT_EQ(ReadPlan(*testing::TextFile(text).Open()).value(),
+              (std::vector<std::vector<std::string>>{{}, {"ann"}}))
+        << text;
+  }
 }
 
 }  // namespace

@@ -12,6 +12,7 @@
 #include "client/files/edge_writer.h"
 #include "client/files/graph_file.h"
 #include "client/files/node_file.h"
+#include "client/files/node_list.h"
 #include "client/files/survey_file.h"
 #include "client/files/update_list.h"
 #include "client/files/weigher.h"
@@ -112,8 +113,10 @@ absl::Status Read(uint8_t choice, absl::string_view bytes) {
   if (has(kNodes) && has(kCounted))
     return files::ReadCascades(*source, {.times = has(kTimed)}).status();
   if (has(kNodes)) {
-    DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, files::ReadNodes(*source));
-    for (const std::string& node : nodes) CheckId(node);
+    DIM_ASSIGN_OR_RETURN(const files::NodeList list,
+                         files::ReadNodeList(*source, "", files::ListUse::kExclusion));
+    for (const std::string& node : list.ids) CheckId(node);
+    for (const std::string& node : list.alternatives) CheckId(node);
     return absl::OkStatus();
   }
   using files::Weights;

@@ -1,0 +1,27 @@
+#ifndef CLIENT_FILES_CURRENCY_H_
+#define CLIENT_FILES_CURRENCY_H_
+
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace dim::files {
+
+// The currency of one column of amounts.
+class ColumnCurrency {
+ public:
+  // The number in an amount such as "$1,200.50", "30,00 €" or "USD 5". Other text is returned
+  // whole. It refuses a currency that differs from an earlier amount's.
+  absl::StatusOr<std::string_view> Strip(std::string_view amount);
+
+ private:
+  std::string currency_;
+};
+
+// Whether `text` looks like a number, with a currency or without.
+bool LooksLikeAmount(std::string_view text);
+
+}  // namespace dim::files
+
+#endif  // CLIENT_FILES_CURRENCY_H_
