@@ -491,6 +491,10 @@ absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& g
   return Call(&Stub::VerifyIndex, call_settings(), About<v1::VerifyIndexRequest>(graph));
 }
 
+absl::StatusOr<v1::ResampleIndexResponse> Client::ResampleIndex(const std::string& graph) const {
+  return Call(&Stub::ResampleIndex, call_settings(), About<v1::ResampleIndexRequest>(graph));
+}
+
 absl::StatusOr<v1::GetDigestResponse> Client::GetDigest(const std::string& graph,
                                                         bool allow_stale) const {
   return Call(&Stub::GetDigest, call_settings(), About<v1::GetDigestRequest>(graph, allow_stale));

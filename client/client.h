@@ -142,6 +142,8 @@ class Client {
                            const Receiver<v1::ExportGraphResponse>& receiver,
                            bool allow_stale = false) const;
   absl::StatusOr<v1::VerifyIndexResponse> VerifyIndex(const std::string& graph) const;
+  // A retry may draw the sets once more, which does no harm.
+  absl::StatusOr<v1::ResampleIndexResponse> ResampleIndex(const std::string& graph) const;
   absl::StatusOr<v1::GetDigestResponse> GetDigest(const std::string& graph,
                                                   bool allow_stale = false) const;
   absl::StatusOr<v1::GetClusterResponse> GetCluster() const;

@@ -8,6 +8,7 @@
 #include "client/dimctl/show.h"
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
+#include "client/dimctl/warnings.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -40,6 +41,10 @@ absl::Status Verify(const Context& context) {
   if (reply->differences() == 0) return absl::OkStatus();
   return absl::DataLossError(
       absl::StrCat("the index differs from a fresh sample in ", reply->differences(), " places"));
+}
+
+absl::Status Resample(const Context& context) {
+  return Show(context, context.client.ResampleIndex(context.graph));
 }
 
 absl::Status Digest(const Context& context) {
@@ -79,6 +84,7 @@ absl::Status Simulate(const Context& context, SimulateOptions options) {
     ours.set_graph(context.graph);
     *ours.mutable_freshness() = request.freshness();
     DIM_ASSIGN_OR_RETURN(const v1::Answer answer, context.client.GetSeeds(ours));
+    TellWarningsOf(answer);
     for (const v1::Seed& seed : answer.seeds()) request.add_nodes(seed.node());
   }
   if (!request.has_max_people() && !context.json && !options.csv)
@@ -96,6 +102,10 @@ absl::Status Estimate(const Context& context, v1::EstimateSpreadRequest request,
   request.set_graph(context.graph);
   v1::Constraints none;
   DIM_RETURN_IF_ERROR(ReadQuestion(context, files, *request.mutable_scenario(), none));
+  if (!files.seeds.empty()) {
+    DIM_RETURN_IF_ERROR(
+        ReadNodeFile(context, files.seeds, files.node_column, *request.mutable_nodes()));
+  }
   return Show(context, context.client.EstimateSpread(request));
 }
 
@@ -104,11 +114,13 @@ absl::Status Watch(const Context& context, const WatchOptions& options) {
   request.set_graph(context.graph);
   request.set_heartbeat_ms(options.heartbeat_ms);
   v1::Answer previous;
+  WarningChanges warnings;
   uint64_t shown = 0;
   absl::Status printed;
   const auto show = [&](const v1::WatchSeedsResponse& message) {
     if (message.heartbeat() && options.heartbeat_ms == 0) return true;
     printed = Print(context.json ? JsonLine(message) : ChangeLine(previous, message.answer()));
+    if (!context.json) warnings.Tell(message.answer().warnings());
     previous = message.answer();
     ++shown;
     return printed.ok() && shown != options.count;

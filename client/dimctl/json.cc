@@ -100,6 +100,25 @@ std::string JsonLine(const v1::NextRoundResponse& message) {
   return object.dump() + '\n';
 }
 
+std::string JsonLine(const v1::CompareSeedsResponse& message) {
+  Json object = ObjectOf(message);
+  object["warnings"] = ObjectOf(message.answer())["warnings"];
+  return object.dump() + '\n';
+}
+
+std::string JsonLine(const v1::Findings& findings) {
+  Json object = ObjectOf(findings);
+  object.emplace("warnings", Json::array());
+  return object.dump() + '\n';
+}
+
+std::string ReportLine(const v1::CompareSeedsResponse& comparison, const std::string& path) {
+  const Json object = {{"revision", comparison.revision()},
+                       {"file", path},
+                       {"warnings", ObjectOf(comparison.answer())["warnings"]}};
+  return object.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
 std::string JsonLine(const Counts& counts) {
   Json object = Json::object();
   for (const auto& [name, count] : counts) object[name] = count;

@@ -25,6 +25,12 @@ std::string JsonLine(const google::protobuf::Message& message);
 std::string JsonLine(const v1::WatchSeedsResponse& message);
 // The fields of the answer, and `round`.
 std::string JsonLine(const v1::NextRoundResponse& message);
+// The reply's fields, and the `warnings` of its answer.
+std::string JsonLine(const v1::CompareSeedsResponse& message);
+// The reply's fields, and `warnings`, which every answer with seeds has.
+std::string JsonLine(const v1::Findings& findings);
+// What `report` prints: `revision`, `file`, and the `warnings` of the answer.
+std::string ReportLine(const v1::CompareSeedsResponse& comparison, const std::string& path);
 using Counts = std::vector<std::pair<const char*, uint64_t>>;
 std::string JsonLine(const Counts& counts);
 

@@ -155,6 +155,7 @@ class CommandLine {
     AddStale(AddGraphCommand("stats", "Describe a graph and its index", Stats));
     AddStale(AddGraphCommand("digest", "Sum up a graph, to compare servers", Digest));
     AddGraphCommand("verify", "Sample the index afresh and compare", Verify);
+    AddGraphCommand("resample", "Draw the index again, independently of earlier answers", Resample);
     AddExport();
     AddStale(AddCommand("list", "List the graphs", List));
     AddGraphCommand("drop", "Delete a graph", Drop);
@@ -312,6 +313,9 @@ class CommandLine {
     AddK(command, &seeds_);
     command.add_flag("--csv", csv_, "Print the seeds as CSV");
     AddMode(command, &seeds_);
+    AddReal(
+        command, "--certify", [this](double share) { seeds_.set_certify(share); },
+        "Sample until the seeds are proven to reach this share of the optimum, such as 0.95");
     AddFreshness(command, seeds_.mutable_freshness());
     AddPartial(command, &seeds_);
     AddSeedable(command, seeds_.mutable_constraints(), question_files_);
@@ -320,10 +324,19 @@ class CommandLine {
   }
 
   void AddEstimate() {
-    CLI::App& command = AddGraphCommand(
-        "estimate", "Estimate the spread of some nodes",
-        [this](const Context& context) { return Estimate(context, estimate_, question_files_); });
-    AddNodes(command, &estimate_, "Put -- first if an id starts with -")->required();
+    CLI::App& command = AddGraphCommand("estimate", "Estimate the spread of some nodes", nullptr);
+    CLI::Option* nodes = AddNodes(command, &estimate_, "Put -- first if an id starts with -");
+    CLI::Option* file =
+        AddFile(command, "--seeds", question_files_.seeds, "Or a file of nodes")->excludes(nodes);
+    command.callback([this, nodes, file] {
+      if (nodes->empty() && file->empty()) throw CLI::RequiredError("NODE or --seeds");
+      action_ = [this](const Context& context) {
+        return Estimate(context, estimate_, question_files_);
+      };
+    });
+    AddReal(
+        command, "--error", [this](double share) { estimate_.set_relative_error(share); },
+        "Sample until the standard error is at most this share of the spread, such as 0.01");
     AddFreshness(command, estimate_.mutable_freshness());
     AddPartial(command, &estimate_);
     AddScenario(command, estimate_.mutable_scenario(), question_files_, file_options_);

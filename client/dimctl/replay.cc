@@ -12,6 +12,7 @@
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/user_file.h"
+#include "client/dimctl/warnings.h"
 #include "client/dimctl/words.h"
 #include "client/files/graph_file.h"
 #include "client/files/sorter.h"
@@ -104,6 +105,7 @@ class Replayer {
         DIM_RETURN_IF_ERROR(Print(absl::StrFormat(
             "%s  %9s edges  %s", files::FormatTime(times_[shown_]), Grouped(stats.edges()),
             ChangeLine(points_.empty() ? v1::Answer() : points_.back().answer, answer))));
+        warnings_.Tell(answer.warnings());
         points_.clear();
       }
       points_.push_back({times_[shown_], stats.nodes(), stats.edges(), std::move(answer)});
@@ -116,6 +118,7 @@ class Replayer {
   const v1::GraphStats& graph_;
   files::Sorter events_;
   std::vector<double> times_;
+  WarningChanges warnings_;
   size_t shown_ = 0;
   uint64_t line_ = 0;
   std::vector<ReplayPoint> points_;  // For a table, only the last.

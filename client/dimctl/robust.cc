@@ -33,7 +33,7 @@ std::string ToText(const v1::RobustAnswer& answer) {
     cases.push_back({Amount(each.spread()), WeightsOf(each, cases.size() - 1)});
   Rows summary = {{"worst spread", Spread(answer)}};
   if (answer.has_approximation()) summary.push_back({"approximation", Approximation(answer)});
-  if (answer.has_robust_ratio()) {
+  if (answer.has_robust_ratio() && !answer.seeds().empty()) {
     summary.push_back({"robust ratio", absl::StrCat("at least ", Share(answer.robust_ratio()),
                                                     " of the optimum, whatever the weights")});
   }

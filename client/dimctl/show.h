@@ -6,8 +6,10 @@
 #include "client/dimctl/commands.h"
 #include "client/dimctl/csv.h"
 #include "client/dimctl/json.h"
+#include "client/dimctl/matches.h"
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
+#include "client/dimctl/warnings.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -15,14 +17,24 @@ namespace dim::dimctl {
 template <class Message>
 absl::Status Show(const Context& context, const absl::StatusOr<Message>& reply) {
   DIM_RETURN_IF_ERROR(reply.status());
-  return Print(context.json ? JsonLine(*reply) : ToText(*reply));
+  if (context.json) return Print(JsonLine(*reply));
+  DIM_RETURN_IF_ERROR(Print(ToText(*reply)));
+  TellWarningsOf(*reply);
+  return absl::OkStatus();
 }
 
 template <class Message>
 absl::Status Show(const Context& context, const absl::StatusOr<Message>& reply, bool csv) {
   if (!csv || !reply.ok()) return Show(context, reply);
   if (context.json) return absl::InvalidArgumentError("--csv and --json exclude each other");
-  return Print(ToCsv(*reply));
+  DIM_RETURN_IF_ERROR(Print(ToCsv(*reply)));
+  if constexpr (requires { reply->matches(); }) {
+    TellMatches(reply->matches());
+  } else if constexpr (requires { reply->answer().matches(); }) {
+    TellMatches(reply->answer().matches());
+  }
+  TellWarningsOf(*reply);
+  return absl::OkStatus();
 }
 
 }  // namespace dim::dimctl

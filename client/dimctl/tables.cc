@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/dimctl/layout.h"
+#include "client/dimctl/matches.h"
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/words.h"
 #include "client/files/times.h"
@@ -119,6 +120,7 @@ std::string ToText(const v1::ListGraphsResponse& reply) {
 }
 
 std::string ToText(const v1::GraphStats& stats) {
+  const bool has_seeds = stats.nodes() > 0 && stats.approximation() > 0;
   Rows rows = {{"graph", Escaped(stats.graph())},
                {"settings", Describe(stats.settings())},
                {"revision", absl::StrCat(stats.revision(), " (indexed ", stats.index_revision(),
@@ -137,7 +139,8 @@ std::string ToText(const v1::GraphStats& stats) {
                {"samples repaired", Grouped(stats.samples_repaired())},
                {"restarts", Grouped(stats.restarts())},
                {"rebuilds", Grouped(stats.rebuilds())},
-               {"approximation", Share(stats.approximation())}};
+               {"renewals", Grouped(stats.renewals())},
+               {"approximation", has_seeds ? Share(stats.approximation()) : kNoSeeds}};
   if (stats.has_shard())
     rows.back() = {"shard", ShardName(stats.shard()) + " (the samples are its own)"};
   if (stats.has_time()) {
@@ -162,13 +165,17 @@ std::string ToText(const v1::Answer& answer) {
     summary.push_back({"note", kLimited});
   }
   NoteMissingShards(answer, summary);
-  return absl::StrCat(SeedTable(answer.seeds()), "\n", Table("ll", summary));
+  return absl::StrCat(SeedTable(answer.seeds()), "\n", Table("ll", summary),
+                      MatchTable(answer.matches()));
 }
 
 std::string ToText(const v1::EstimateSpreadResponse& reply) {
-  Rows rows = {{"spread", Spread(reply)}, {"revision", absl::StrCat(reply.revision())}};
+  Rows rows = {{"spread", Spread(reply)},
+               {"standard error", absl::StrFormat("%.*f", reply.standard_error() < 0.1 ? 4 : 2,
+                                                  reply.standard_error())},
+               {"revision", absl::StrCat(reply.revision())}};
   NoteMissingShards(reply, rows);
-  return Table("ll", rows);
+  return Table("ll", rows) + MatchTable(reply.matches());
 }
 
 std::string ToText(const v1::SimulateSpreadResponse& reply) {
@@ -214,12 +221,13 @@ std::string ToText(const v1::Plan& plan) {
   if (plan.has_approximation()) summary.push_back({"approximation", Approximation(plan)});
   summary.push_back({"revision", absl::StrCat(plan.revision())});
   if (plan.budget_limited()) summary.push_back({"note", kLimited});
-  return absl::StrCat(Table("rrl", rounds), "\n", Table("ll", summary));
+  return absl::StrCat(Table("rrl", rounds), "\n", Table("ll", summary), MatchTable(plan.matches()));
 }
 
 std::string ToText(const v1::CreateCampaignResponse& reply) {
   return absl::StrCat(reply.created() ? "created" : "exists already", ": ",
-                      reply.campaign().settings().seeds_per_round_size(), " rounds\n");
+                      reply.campaign().settings().seeds_per_round_size(), " rounds\n",
+                      MatchTable(reply.matches()));
 }
 
 std::string ToText(const v1::NextRoundResponse& reply) {
@@ -247,6 +255,10 @@ std::string ToText(const v1::VerifyIndexResponse& reply) {
   return Table("ll", {{"samples checked", Grouped(reply.samples_checked())},
                       {"differences", Grouped(reply.differences())},
                       {"revision", absl::StrCat(reply.revision())}});
+}
+
+std::string ToText(const v1::ResampleIndexResponse& reply) {
+  return absl::StrCat("resampled at revision ", reply.revision(), "\n");
 }
 
 std::string ToText(const v1::GetDigestResponse& reply) {

@@ -33,6 +33,7 @@ inline std::string ToText(const v1::CloseSurveyResponse& reply) { return ToText(
 std::string ToText(const v1::ListSurveysResponse& reply);
 std::string ToText(const v1::Findings& findings);
 std::string ToText(const v1::VerifyIndexResponse& reply);
+std::string ToText(const v1::ResampleIndexResponse& reply);
 std::string ToText(const v1::GetDigestResponse& reply);
 std::string ToText(const v1::GetClusterResponse& reply);
 std::string ToText(const v1::CreateBackupResponse& reply);

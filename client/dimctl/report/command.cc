@@ -11,6 +11,7 @@
 #include "client/dimctl/report/page.h"
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/user_file.h"
+#include "client/dimctl/warnings.h"
 #include "server/base/status.h"
 
 namespace dim::dimctl {
@@ -41,6 +42,7 @@ absl::Status Report(const Context& context, ReportOptions options) {
   graph.set_nodes(comparison.nodes());
   graph.set_edges(comparison.edges());
   const std::string page = ReportPage(graph, comparison, replay);
+  if (!context.json) TellWarningsOf(comparison);
   if (options.output == "-") return Print(page);
 
   const std::string path = options.output.empty() ? context.graph + ".html" : options.output;
@@ -49,8 +51,7 @@ absl::Status Report(const Context& context, ReportOptions options) {
   out.close();
   if (!out) return absl::ErrnoToStatus(errno, absl::StrCat("cannot write ", path));
   if (!context.json) return Print(absl::StrCat("wrote ", Escaped(path), "\n"));
-  return Print(
-      absl::StrCat(R"({"revision":)", comparison.revision(), R"(,"file":)", ToJson(path), "}\n"));
+  return Print(ReportLine(comparison, path));
 }
 
 }  // namespace dim::dimctl

@@ -30,6 +30,7 @@ body { max-width: 1100px; margin: 28px auto; padding: 0 24px; font: 14px/1.45 sy
   color: var(--ink); background: var(--page); print-color-adjust: exact; }
 h1 { margin: 0; font-size: 24px; overflow-wrap: anywhere; } h2 { margin: 26px 0 0; font-size: 17px; }
 p { margin: 2px 0 10px; color: var(--soft); }
+.warning { margin: 12px 0 0; padding: 8px 12px; border-left: 4px solid #d08700; background: var(--tint); color: var(--ink); }
 .cards, .columns { display: grid; gap: 0 40px; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr)); }
 .cards { gap: 12px; margin-top: 16px; grid-template-columns: repeat(auto-fit, minmax(220px, 1fr)); }
 .cards div { padding: 12px 16px; border-radius: 8px; background: var(--tint); color: var(--soft); }
@@ -56,6 +57,12 @@ std::string Section(absl::string_view title, absl::string_view caption, absl::st
   return absl::StrCat("<section><h2>", title, "</h2><p>", caption, "</p>\n", body, "</section>\n");
 }
 
+std::string Certificate(const v1::Answer& answer) {
+  if (answer.seeds().empty()) return "<strong>No seeds</strong>to compare with the best possible";
+  return absl::StrFormat("<strong>At least %s</strong>of the best possible, which is at most %s",
+                         Share(answer.approximation()), Amount(answer.optimum_upper()));
+}
+
 std::string Summary(const v1::GraphStats& graph, const v1::Answer& answer) {
   std::string html = absl::StrFormat(
       "<h1>Whom to seed in %s</h1><p>%s people and %s edges at revision %d; %s.</p>\n",
@@ -66,12 +73,15 @@ std::string Summary(const v1::GraphStats& graph, const v1::Answer& answer) {
       "<div class=\"cards\"><div><strong>%s</strong>people are reached by %d seeds, on "
       "average</div>"
       "<div><strong>%s to %s</strong>is where that average lies, with %g%% confidence</div>"
-      "<div><strong>At least %s</strong>of the best possible, which is at most %s</div></div>\n",
+      "<div>%s</div></div>\n",
       Amount(answer.spread()), answer.seeds_size(), Amount(answer.spread_lower()),
-      Amount(answer.spread_upper()), 100 * (1 - graph.settings().delta()),
-      Share(answer.approximation()), Amount(answer.optimum_upper()));
+      Amount(answer.spread_upper()), 100 * (1 - graph.settings().delta()), Certificate(answer));
   if (answer.budget_limited())
     html += "<p>The server's memory budget makes these bounds wider than asked.</p>\n";
+  for (const v1::Warning& warning : answer.warnings()) {
+    absl::StrAppendFormat(&html, "<p class=\"warning\">Warning: %s (%s)</p>\n",
+                          Html(warning.message()), Html(warning.code()));
+  }
   return html;
 }
 
