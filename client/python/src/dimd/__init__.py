@@ -6,6 +6,7 @@ Replies are the messages of the gRPC API, which are in `dimd.proto`.
 from dimd import influence_pb2 as proto
 from dimd._connection import Error
 from dimd._updates import advance_time, delete_edge, delete_node, put_edge, put_node
+from dimd._warnings import AnswerWarning
 from dimd.campaign import Campaign
 from dimd.client import Client
 from dimd.graph import Graph
@@ -15,6 +16,7 @@ from dimd.uncertainty import FeatureModel
 from dimd.writer import Writer
 
 __all__ = [
+    "AnswerWarning",
     "Audience",
     "Campaign",
     "Client",

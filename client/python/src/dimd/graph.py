@@ -8,6 +8,7 @@ from dimd import _importing
 from dimd import influence_pb2 as proto
 from dimd._connection import Connection
 from dimd._updates import Node, node_ids
+from dimd._warnings import warn, warned
 from dimd.campaign import Campaign
 from dimd.questions import People, Scenario, costs_of, filter_of, rounds_of
 from dimd.survey import Survey
@@ -25,6 +26,8 @@ class Graph:
     A read reflects every write acknowledged before it. With `stale` it may answer at once from the
     last indexed revision, and with `min_revision` it waits for that revision. In a cluster only
     stale reads need no quorum, and `partial` answers even if shards are missing, with wider bounds.
+
+    A reply's `warnings` are also issued through the `warnings` module, as `AnswerWarning`.
     """
 
     def __init__(self, connection: Connection, name: str) -> None:
@@ -51,7 +54,7 @@ class Graph:
         are those named after its topics.
         `reverse` is for edges that say "u follows v". Every edge is checked before any is sent.
         """
-        stats = self.stats()
+        stats = self._stats()
         return self._load(lambda: _importing.from_networkx(graph, stats, weight, time, reverse))
 
     def import_frame(
@@ -66,7 +69,7 @@ class Graph:
         reverse: bool = False,
     ) -> int:
         """Adds the edges in these columns of a pandas frame, as `import_networkx` does."""
-        stats = self.stats()
+        stats = self._stats()
         columns = (source, target, weight, time)
         return self._load(lambda: _importing.from_frame(frame, stats, columns, undirected, reverse))
 
@@ -75,7 +78,7 @@ class Graph:
             pass
         writer = self.writer(_IMPORT_BATCH, bulk=True)
         writer.extend(updates())
-        return writer.flush() or self.stats().revision
+        return writer.flush() or self._stats().revision
 
     def seeds(
         self,
@@ -89,6 +92,7 @@ class Graph:
         costs: Mapping[Any, float] | None = None,
         default_cost: float | None = None,
         mode: Literal["maintained", "greedy"] | None = None,
+        certify: float | None = None,
         stale: bool = False,
         min_revision: int = 0,
         partial: bool = False,
@@ -96,7 +100,8 @@ class Graph:
         """Whom to seed, with bounds on their spread. By default `k` is the graph's own.
 
         With a `budget` or a `target_spread` there is no default limit. `costs` go before the cost
-        attributes; pass `{}` for the cheapest seeds that reach a target by those alone.
+        attributes; pass `{}` for cheap seeds that reach a target by those alone.
+        `certify` samples until `approximation` is at least that, or a warning says why it is not.
         """
         constraints = proto.Constraints(
             candidates=filter_of(candidates),
@@ -113,27 +118,34 @@ class Graph:
             mode=mode and f"SEED_MODE_{mode.upper()}",
             freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
             allow_partial=partial,
+            certify=certify,
         )
-        return self._connection.call("GetSeeds", request, proto.GetSeedsResponse).answer
+        return warned(self._connection.call("GetSeeds", request, proto.GetSeedsResponse).answer)
 
     def estimate(
         self,
         nodes: Iterable[Node],
         *,
         scenario: Scenario | None = None,
+        relative_error: float | None = None,
         stale: bool = False,
         min_revision: int = 0,
         partial: bool = False,
     ) -> proto.EstimateSpreadResponse:
-        """The spread of these nodes, with its bounds."""
+        """The spread of these nodes, with its bounds.
+
+        `relative_error` samples until `standard_error` is at most that share of `spread`.
+        """
         request = proto.EstimateSpreadRequest(
             graph=self.name,
             nodes=node_ids(nodes),
             scenario=scenario.to_proto() if scenario else None,
             freshness=proto.Freshness(allow_stale=stale, min_revision=min_revision),
             allow_partial=partial,
+            relative_error=relative_error,
         )
-        return self._connection.call("EstimateSpread", request, proto.EstimateSpreadResponse)
+        reply = self._connection.call("EstimateSpread", request, proto.EstimateSpreadResponse)
+        return warned(reply)
 
     def simulate(
         self,
@@ -169,7 +181,9 @@ class Graph:
             runs=runs,
             rng_seed=rng_seed,
         )
-        return self._connection.call("CompareSeeds", request, proto.CompareSeedsResponse)
+        reply = self._connection.call("CompareSeeds", request, proto.CompareSeedsResponse)
+        warn(reply.answer.warnings)
+        return reply
 
     def plan(
         self,
@@ -187,7 +201,7 @@ class Graph:
             rounds=rounds_of(seeds_per_round, distinct, scenario, candidates, exclude),
             strategy=f"STRATEGY_{strategy.upper()}",
         )
-        return self._connection.call("PlanRounds", request, proto.PlanRoundsResponse).plan
+        return warned(self._connection.call("PlanRounds", request, proto.PlanRoundsResponse).plan)
 
     def score(
         self, rounds: Iterable[Iterable[Node]], *, scenario: Scenario | None = None
@@ -198,7 +212,7 @@ class Graph:
             rounds=[proto.Words(values=node_ids(seeds)) for seeds in rounds],
             scenario=scenario.to_proto() if scenario else None,
         )
-        return self._connection.call("ScorePlan", request, proto.ScorePlanResponse).plan
+        return warned(self._connection.call("ScorePlan", request, proto.ScorePlanResponse).plan)
 
     def create_campaign(
         self,
@@ -213,8 +227,12 @@ class Graph:
         """Creates an adaptive campaign, or finds one with the same settings."""
         settings = rounds_of(seeds_per_round, distinct, scenario, candidates, exclude)
         request = proto.CreateCampaignRequest(graph=self.name, campaign=name, settings=settings)
-        self._connection.call("CreateCampaign", request, proto.CreateCampaignResponse)
-        return self.campaign(name)
+        reply = self._connection.call("CreateCampaign", request, proto.CreateCampaignResponse)
+        warn(reply.warnings)
+        campaign = self.campaign(name)
+        campaign.warnings.extend(reply.warnings)
+        campaign.matches.extend(reply.matches)
+        return campaign
 
     def campaign(self, name: str) -> Campaign:
         """A campaign that exists. This makes no call."""
@@ -245,7 +263,8 @@ class Graph:
             mode=mode and f"SEED_MODE_{mode.upper()}",
             uncertainty=uncertainty_of(relative_error, interval, whole_box),
         )
-        return self._connection.call("GetRobustSeeds", request, proto.GetRobustSeedsResponse).answer
+        reply = self._connection.call("GetRobustSeeds", request, proto.GetRobustSeedsResponse)
+        return warned(reply.answer)
 
     def worst_case(
         self,
@@ -262,7 +281,7 @@ class Graph:
             uncertainty=uncertainty_of(relative_error, interval, whole_box),
         )
         reply = self._connection.call("EstimateWorstCase", request, proto.EstimateWorstCaseResponse)
-        return reply.answer
+        return warned(reply.answer)
 
     def create_survey(
         self,
@@ -332,14 +351,18 @@ class Graph:
         """Yields the maintained answer, and then each that differs, until it is closed.
 
         It goes on across a restart of the server. A slow reader skips to the latest answer.
+        A warning is issued when its code appears, and not again while it lasts.
         """
         request = proto.WatchSeedsRequest(graph=self.name)
         messages = self._connection.stream(
             "WatchSeeds", request, proto.WatchSeedsResponse, timeout=None, resumes=True
         )
         last = None
+        codes: set[str] = set()
         with contextlib.closing(messages):
             for message in messages:
+                warn(each for each in message.answer.warnings if each.code not in codes)
+                codes = {each.code for each in message.answer.warnings}
                 seeds = [(seed.node, seed.gain) for seed in message.answer.seeds]
                 if seeds != last:
                     last = seeds
@@ -354,6 +377,9 @@ class Graph:
         )
 
     def stats(self, *, stale: bool = False) -> proto.GraphStats:
+        return warned(self._stats(stale))
+
+    def _stats(self, stale: bool = False) -> proto.GraphStats:
         request = proto.GetStatsRequest(graph=self.name, allow_stale=stale)
         return self._connection.call("GetStats", request, proto.GetStatsResponse).stats
 
@@ -366,6 +392,11 @@ class Graph:
         """Samples the index afresh. It is sound if the reply has no `differences`."""
         request = proto.VerifyIndexRequest(graph=self.name)
         return self._connection.call("VerifyIndex", request, proto.VerifyIndexResponse)
+
+    def resample(self) -> int:
+        """Draws the index again, independently of all earlier answers, and returns the revision."""
+        request = proto.ResampleIndexRequest(graph=self.name)
+        return self._connection.call("ResampleIndex", request, proto.ResampleIndexResponse).revision
 
     def drop(self) -> None:
         """Deletes the graph. It is not retried, as that could drop a new graph of the same name."""
