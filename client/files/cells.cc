@@ -73,6 +73,18 @@ bool HasInvisibleEnd(std::string_view text) {
   });
 }
 
+std::string_view WithoutAnySpaces(std::string_view text) {
+  constexpr std::array<std::string_view, 4> kSpaces = {" ", "\t", "\u00A0", "\u202F"};
+  for (size_t size = 0; size != text.size();) {
+    size = text.size();
+    for (const std::string_view space : kSpaces) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+  }
+  return text;
+}
+
 absl::Status CheckId(const Cell& cell, size_t max_bytes) {
   const std::string_view id = cell.text;
   if (id.empty()) return absl::InvalidArgumentError("an id is empty");

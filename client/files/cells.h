@@ -24,6 +24,8 @@ struct Cell {
 absl::Status CheckId(const Cell& cell, size_t max_bytes);
 // Spreadsheets and web pages leave these around text, where nobody can see them.
 bool HasInvisibleEnd(std::string_view text);
+// Without the spaces and tabs at its ends, no-break spaces included.
+std::string_view WithoutAnySpaces(std::string_view text);
 constexpr bool IsControl(char c) { return static_cast<uint8_t>(c) < 0x20 || c == 0x7F; }
 
 // How a file writes numbers. Without a mark either is taken, where the value leaves no doubt.

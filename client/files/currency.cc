@@ -11,15 +11,6 @@ namespace {
 constexpr auto kCurrencies = std::to_array<std::string_view>(
     {"US$", "CA$", "R$",  "A$",  "C$",  "$",   "€",   "£",   "¥",   "₹",   "₩",   "₽",   "₺",  "zł",
      "kr",  "USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "INR", "BRL", "SEK", "PLN"});
-constexpr auto kSpaces = std::to_array<std::string_view>({" ", "\u00A0", "\u202F"});
-
-std::string_view WithoutSpaces(std::string_view text) {
-  for (const std::string_view space : kSpaces) {
-    while (text.starts_with(space)) text.remove_prefix(space.size());
-    while (text.ends_with(space)) text.remove_suffix(space.size());
-  }
-  return text;
-}
 
 }  // namespace
 
@@ -27,8 +18,8 @@ absl::StatusOr<std::string_view> ColumnCurrency::Strip(std::string_view amount) 
   for (const std::string_view currency : kCurrencies) {
     const bool before = amount.starts_with(currency);
     if (!before && !amount.ends_with(currency)) continue;
-    const std::string_view number =
-        WithoutSpaces(amount.substr(before ? currency.size() : 0, amount.size() - currency.size()));
+    const std::string_view number = WithoutAnySpaces(
+        amount.substr(before ? currency.size() : 0, amount.size() - currency.size()));
     if (!LooksNumeric(number)) break;
     if (currency_.empty()) currency_ = currency;
     if (currency_ == currency) return number;

@@ -1,16 +1,14 @@
 #include "client/files/list_items.h"
 
-#include "client/files/fields.h"
-
 namespace dim::files {
 
 std::vector<Cell> SplitItems(std::string_view text, std::string_view separators) {
   constexpr size_t kNone = std::string_view::npos;
   std::vector<Cell> items;
-  while (!(text = Trimmed(text)).empty()) {
+  while (!(text = WithoutAnySpaces(text)).empty()) {
     const size_t close = text[0] == '"' || text[0] == '\'' ? text.find(text[0], 1) : kNone;
     const size_t end = text.find_first_of(separators, close == kNone ? 0 : close);
-    const std::string_view item = Trimmed(text.substr(0, end));
+    const std::string_view item = WithoutAnySpaces(text.substr(0, end));
     const bool quoted = close != kNone && close + 1 == item.size();
     const Cell cell{quoted ? item.substr(1, close - 1) : item, quoted};
     if (!cell.text.empty()) items.push_back(cell);

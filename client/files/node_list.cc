@@ -49,6 +49,14 @@ class ColumnReader {
       if (!chosen_) Survey(record);
       return absl::OkStatus();
     }));
+    if (list_.ids.empty() && names_.size() > 1)
+      source_.Note("empty", "the list is empty, as its only row is taken as a header");
+    if (HeaderMayBeARow()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(Excerpt(names_[table_.id_column()]),
+                       " may name the column of the ids, or be a cell of the first row; pass "
+                       "--node-column with a number, and --header yes or --header no"));
+    }
     std::vector<size_t> rivals;
     for (size_t column = 0; column < columns_.size(); ++column) {
       if (!CouldHoldIds(column)) continue;
@@ -87,6 +95,25 @@ class ColumnReader {
       columns_[i].whole_numbers = columns_[i].whole_numbers && ParseWhole(text);
       columns_[i].has_address = columns_[i].has_address || !AddressesIn(text).empty();
     }
+  }
+
+  // A file without a header may have a usual name in its first row, as `ann,email` has above
+  // `bo,phone`.
+  bool HeaderMayBeARow() const {
+    if (chosen_ || names_.size() < 2 || source_.options().header != Header::kDetect ||
+        source_.DetectFormat().value_or(Format::kText) != Format::kText) {
+      return false;
+    }
+    if (std::ranges::any_of(names_,
+                            [](const std::string& name) { return !AddressesIn(name).empty(); }))
+      return true;
+    const std::string name = PlainName(names_[table_.id_column()]);
+    if (IsNamed(name, kNodeNames) || list_.ids.empty()) return false;
+    if (name.find("mail") != std::string::npos)
+      return !columns_[table_.id_column()].has_address && !names_[0].empty();
+    return std::ranges::any_of(names_, LooksNumeric) ||
+           std::ranges::any_of(list_.ids,
+                               [](const std::string& id) { return IsNamed(id, kListNames); });
   }
 
   bool CouldHoldIds(size_t column) const {

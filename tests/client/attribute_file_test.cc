@@ -41,8 +41,8 @@ TEST(AttributeFileTest, AColumnOfTruthsGivesItsTag) {
 
 TEST(AttributeFileTest, ACellMayHoldSeveralTags) {
   for (const std::string cell :
-       {"vip;opt out", "\"vip, opt out\"", "vip|opt out", R"("{vip,""opt out""}")",
-        R"("[""vip"", ""opt out""]")", "\"['vip', 'opt out']\""}) {
+       {"vip;opt out", "\"vip, opt out\"", "vip|opt out", "\"vip,\u00A0opt out\"",
+        R"("{vip,""opt out""}")", R"("[""vip"", ""opt out""]")", "\"['vip', 'opt out']\""}) {
     EXPECT_EQ(Read("id,tags\nann," + cell).tags, (Tags{"vip", "opt out"})) << cell;
   }
   for (const std::string cell : {"{}", "[]", "\\N"})

@@ -161,6 +161,12 @@ TEST(NodeListTest, ATableWithoutAUsualHeaderIsNotTakenForAList) {
   }
 }
 
+TEST(NodeListTest, AUsualNameInARowDoesNotMakeItAHeader) {
+  for (const char* text : {"ann,email\nbo,sms\n", "ann@x.com,user\nbo@x.com,admin\n",
+                           "101,member\n102,guest\n", "ann,member\nbo,customer\n"})
+    EXPECT_THAT(Read(text)[0], HasSubstr("or be a cell of the first row")) << text;
+}
+
 TEST(NodeListTest, SaysThatAListIsEmpty) {
   for (const char* text : {"", "# nobody yet\n", "[]", "email\n", "id,email\n", R"({"ids": []})"})
     EXPECT_THAT(Notes(text), HasSubstr("the list is empty")) << text;
