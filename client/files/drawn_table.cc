@@ -68,8 +68,8 @@ class DrawnTable final : public Table {
     width_ = cells.size();
     first_line_ = head[top].number;
     const Header header = source_.options().header;
-    const bool ruled_off =
-        is_rule(top + 1) && top + 2 < head.size() && !IsRowCount(head[top + 2].text);
+    const bool ruled_off = is_rule(top + 1) && top + 2 < head.size() &&
+                           !IsRowCount(head[top + 2].text) && head[top].text.find('@') == kNone;
     if (header == Header::kAbsent || (header == Header::kDetect && !named && !ruled_off))
       return true;
     if (!named && header == Header::kDetect) {

@@ -18,7 +18,7 @@ namespace {
 
 constexpr size_t kNone = std::string_view::npos;
 constexpr std::string_view kSeparators = ",;\t";
-constexpr std::string_view kWordEnds = ",;\t |<>()[]\"";
+constexpr std::string_view kWordEnds = ",;\t |<>()[]{}\"";
 
 bool IsAddress(std::string_view word) {
   const size_t at = word.find('@');
@@ -80,13 +80,18 @@ class LineParser {
 
  private:
   std::vector<Cell> IdsOf(const Line& line) {
-    if (line.quoted) return {WithoutGuard({line.text, true})};
+    if (line.quoted) {
+      AddAddresses(line.text);
+      return {WithoutGuard({line.text, true})};
+    }
     std::string_view text = WithoutComment(line.text);
     const bool commented = text.size() < line.text.size();
     if (commented) Note("remark", line, "ends with a comment; put it in quotes if it is one id");
     text = Trimmed(text.substr(0, text.find_last_not_of(",; \t") + 1));
     if (text.size() < line.text.size() && text.find('@') == kNone)
       list_.alternatives.push_back(line.text);
+    if (only_line_ && text.starts_with('{') && text.find(',') != kNone)
+      text = WithoutBrackets(text);
 
     std::vector<Cell> items = SplitItems(text, kSeparators);
     if (items.size() == 1 && !items[0].quoted) {
@@ -119,14 +124,19 @@ class LineParser {
            (use_ == ListUse::kExclusion && HasTightSeparator(text));
   }
 
-  // Adds the ids that `text` holds if it is not one itself.
-  void AddParts(std::string_view text) {
-    if (IsNamedAddress(text)) return;
+  // Returns whether `text` has any.
+  bool AddAddresses(std::string_view text) {
     const std::vector<std::string> addresses = AddressesIn(text);
     for (const std::string& address : addresses) {
       if (address != text) list_.alternatives.push_back(address);
     }
-    if (!addresses.empty() && text.find_first_of(kSeparators) == kNone) return;
+    return !addresses.empty();
+  }
+
+  // Adds the ids that `text` holds if it is not one itself.
+  void AddParts(std::string_view text) {
+    if (IsNamedAddress(text)) return;
+    if (AddAddresses(text) && text.find_first_of(kSeparators) == kNone) return;
     const std::vector<Cell> items = SplitItems(text, ",;\t|");
     for (const Cell& item : items) {
       if (item.text != text) list_.alternatives.emplace_back(item.text);
@@ -178,7 +188,10 @@ std::vector<std::string> AddressesIn(std::string_view text) {
   std::vector<std::string> addresses;
   while (text.find('@') != kNone) {
     const size_t end = std::min(text.find_first_of(kWordEnds), text.size());
-    if (IsAddress(text.substr(0, end))) addresses.emplace_back(text.substr(0, end));
+    std::string_view word = text.substr(0, end);
+    while (word.starts_with('\'')) word.remove_prefix(1);
+    word = word.substr(0, word.find_last_not_of("'.:") + 1);
+    if (IsAddress(word)) addresses.emplace_back(word);
     text.remove_prefix(std::min(end + 1, text.size()));
   }
   return addresses;

@@ -97,8 +97,10 @@ class ArrayScanner {
       if (one_line && !nested_ && !shape_.is_list) return std::nullopt;
       return std::move(items_);
     }
-    if (!names_id_ && !arrays_.empty()) return OnlyArray();
-    // The object is one row.
+    // A list that is wrapped in an object may have an id or a name of its own.
+    const bool is_row =
+        arrays_.empty() || (names_id_ && !(shape_.is_list && (nested_ || !one_line)));
+    if (!is_row) return OnlyArray();
     if (one_line) return std::nullopt;
     return Items{{first_line, absl::StrCat(members_, "}")}};
   }

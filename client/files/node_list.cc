@@ -57,6 +57,10 @@ class ColumnReader {
                        " may name the column of the ids, or be a cell of the first row; pass "
                        "--node-column with a number, and --header yes or --header no"));
     }
+    // The keys of a JSON object may be the people.
+    for (const std::string& name : names_) {
+      if (name.find('@') != std::string::npos) AddAlternatives(name);
+    }
     std::vector<size_t> rivals;
     for (size_t column = 0; column < columns_.size(); ++column) {
       if (!CouldHoldIds(column)) continue;

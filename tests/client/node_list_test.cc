@@ -71,6 +71,7 @@ TEST(NodeListTest, ReadsEveryItemOfJson) {
         "7}\n]",
         R"({"count": 3, "optout": ["ann", "b,o", 7], "errors": []})",
         R"({"user": ["ann", "b,o", 7]})",
+        R"({"name": "March", "members": [{"id": "ann"}, {"id": "b,o"}, {"id": 7}]})",
         "{\n \"data\": [{\"id\": \"ann\"}, {\"id\": \"b,o\"}, {\"id\": 7}]\n}"}) {
     EXPECT_EQ(Read(text), (Nodes{"ann", "b,o", "7"})) << text;
   }
@@ -98,7 +99,8 @@ TEST(NodeListTest, RefusesJsonThatItCannotReadWhole) {
 TEST(NodeListTest, ReadsWhatPeopleTypeAndPaste) {
   for (const char* text :
        {"ann@x.com, bo@x.com\n", "ann@x.com;bo@x.com;", "ann@x.com bo@x.com\n",
-        "ann@x.com,\nbo@x.com,\n", "\"ann@x.com\",\n\"bo@x.com\"\n", "'ann@x.com', 'bo@x.com'\n",
+        "{ann@x.com,bo@x.com}", "| ann@x.com |\n|---|\n| bo@x.com |\n", "ann@x.com,\nbo@x.com,\n",
+        "\"ann@x.com\",\n\"bo@x.com\"\n", "'ann@x.com', 'bo@x.com'\n",
         "ann@x.com  # asked by phone, twice\nbo@x.com // moved\n", "E-mail\nann@x.com\nbo@x.com\n",
         ",email\n0,ann@x.com\n1,bo@x.com\n", "\temail\n0\tann@x.com\n1\tbo@x.com\n",
         "First Name,Email Address\nAnn,ann@x.com\nBo,bo@x.com\n",
@@ -130,10 +132,10 @@ TEST(NodeListTest, ReadsDrawnTables) {
 }
 
 TEST(NodeListTest, AnExclusionHasTheIdsOfEveryReading) {
-  for (const char* text :
-       {"id,email,at\n1,ann@x.com,2024-03-01\n", "id,Kontakt\n1,ann@x.com\n",
-        R"([{"name": "Ann", "email": "ann@x.com"}])", "ann@x.com (by phone)\n", "- ann@x.com\n",
-        "email,at\nann@x.com #phone,1\n", "id,contact\n1,Ann <ann@x.com>\n"}) {
+  for (const char* text : {"id,email,at\n1,ann@x.com,2024-03-01\n", "id,Kontakt\n1,ann@x.com\n",
+                           R"([{"name": "Ann", "email": "ann@x.com"}])", "ann@x.com (by phone)\n",
+                           "- ann@x.com\n", R"({"ann@x.com": true})", "\"Ann, ann@x.com.\"\n",
+                           "email,at\nann@x.com #phone,1\n", "id,contact\n1,Ann <ann@x.com>\n"}) {
     EXPECT_EQ(Exclusion(text).alternatives, Nodes{"ann@x.com"}) << text;
   }
   for (const char* text : {"ann bo\n", "cy, ann\n", "cy\ndee\nbo,ann\n", "0    ann\n1    bo\n",
