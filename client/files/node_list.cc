@@ -161,7 +161,7 @@ absl::StatusOr<NodeList> ReadAnyLayout(Source& source, const std::string& column
                          : kListNames;
   Shape shape{.has_values = ParseCount(column).has_value(), .is_list = true};
   NodeTable table;
-  const absl::Status opened = table.Open(source, column, shape, names);
+  absl::Status opened = table.Open(source, column, shape, names);
   if (opened.ok() && !table.table().has_whole_lines())
     return ColumnReader(source, table, !column.empty(), use).Read();
   if (opened.ok()) {
