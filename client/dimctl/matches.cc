@@ -15,6 +15,7 @@ constexpr auto kOptionOfField = std::to_array<std::pair<std::string_view, const 
     {{"exclude", "--exclude"},
      {"given", "--given"},
      {"nodes", "seeds"},
+     {"rounds", "plan"},
      {"rival.nodes", "--rival"},
      {"costs.values", "--costs"},
      {"candidates.nodes", "--candidates"},

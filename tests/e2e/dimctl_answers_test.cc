@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "client/batch.h"
 #include "tests/e2e/dimctl_fixture.h"
 
 namespace dim::testing {
@@ -110,7 +111,11 @@ TEST_F(DimctlAnswersTest, EveryAnswerInJsonHasWarnings) {
 
 TEST_F(DimctlAnswersTest, AStandingWarningIsShownOnceAndInTheReport) {
   Create("dense", "k: 2 weighting: WEIGHTING_CONSTANT constant_weight: 0.9");
-  Apply("dense", RandomEdges(300, 3000, 1));
+  constexpr int kPeople = 30;
+  v1::Batch clique;
+  for (int pair = 0; pair < kPeople * kPeople; ++pair)
+    client::PutEdge(clique, std::to_string(pair / kPeople), std::to_string(pair % kPeople));
+  Apply("dense", clique);
   const std::string told = Run({"watch", "dense", "--count", "3", "--heartbeat-ms", "10"}).err;
   EXPECT_THAT(told, HasSubstr("(high_weights)"));
   EXPECT_EQ(told.find("(high_weights)"), told.rfind("(high_weights)"));
@@ -135,7 +140,7 @@ TEST_F(DimctlAnswersTest, GivesTheAccuracyThatIsAskedFor) {
   EXPECT_NEAR(estimate["spread"], 2.5, 4 * 0.002 * 2.5);
   EXPECT_THAT(Text({"estimate", "g", "cy"}), HasSubstr("standard error"));
   EXPECT_EQ(Run({"estimate", "g"}).code, 2);
-  EXPECT_THAT(Error({"seeds", "g", "--certify", "97"}), HasSubstr("certify"));
+  EXPECT_THAT(Error({"seeds", "g", "--certify", "97"}), HasSubstr("below 1"));
 }
 
 TEST_F(DimctlAnswersTest, ResamplingTakesARevision) {
