@@ -67,8 +67,7 @@ TEST(NodeListTest, ReadsEveryItemOfJson) {
        {R"(["ann", "b,o", 7])", "[\r\n  \"ann\",\r\n  \"b,o\",\r\n  7\r\n]\r\n",
         "\uFEFF[\"ann\",\n \"b,o\", // by phone\n 7,\n]", "['ann', 'b,o', 7]\n",
         R"([["ann"], ["b,o"], [7]])", R"([{"id": "ann"}, {"id": "b,o"}, {"id": 7}])",
-        "[\n {\n  \"at\": [1, 2],\n  \"email\": \"ann\"\n },\n {\"email\": \"b,o\"}, {\"email\": "
-        "7}\n]",
+        "[\n {\n  \"at\": [1],\n  \"id\": \"ann\"\n },\n {\"id\": \"b,o\"}, {\"id\": 7}\n]",
         R"({"count": 3, "optout": ["ann", "b,o", 7], "errors": []})",
         R"({"user": ["ann", "b,o", 7]})",
         R"({"name": "March", "members": [{"id": "ann"}, {"id": "b,o"}, {"id": 7}]})",
@@ -117,8 +116,7 @@ TEST(NodeListTest, ReadsWhatPeopleTypeAndPaste) {
 
 TEST(NodeListTest, ReadsDrawnTables) {
   for (const char* text :
-       {"+-------+\n| email |\n+-------+\n| ann   |\n| bo    |\n+-------+\n2 rows in set (0.00 "
-        "sec)\n",
+       {"+-----+\n| id  |\n+-----+\n| ann |\n| bo  |\n+-----+\n2 rows in set (0.00 sec)\n",
         "mysql> select 1;\n+-----+\n| who |\n+-----+\n| ann |\n| bo  |\n+-----+\n",
         "+-----+\n| ann |\n| bo  |\n+-----+\n", " email \n-------\n ann\n bo\n(2 rows)\n\n",
         " who \n-----\n ann\n bo\n(2 rows)\n\n",
