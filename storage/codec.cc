@@ -209,10 +209,9 @@ void EncodeExposure(const Exposure& exposure, records::Exposure& record) {
   record.set_biased(exposure.biased);
 }
 
-// Pools of which nothing sound is recorded may have shown anything, and are due to be renewed.
-Exposure DecodeExposure(const records::Index& index) {
-  const records::Exposure& record = index.exposure();
-  if (!index.has_exposure() || record.selection_sets_size() != record.nodes_size() ||
+// Pools whose record is unsound may have shown anything, and are due to be renewed.
+Exposure DecodeExposure(const records::Exposure& record) {
+  if (record.selection_sets_size() != record.nodes_size() ||
       record.estimation_sets_size() != record.nodes_size() ||
       !std::ranges::is_sorted(record.nodes()) || !(record.churn() >= 0) ||
       !std::isfinite(record.luck() + record.relative_luck() + record.share())) {
@@ -243,7 +242,7 @@ void EncodePools(const PoolSpecs& specs, const SizingState& sizing, records::Ind
   index.set_settled_bytes(sizing.settled_bytes);
   index.set_searching(sizing.searching);
   index.set_overflowed(sizing.overflowed);
-  EncodeExposure(sizing.exposure, *index.mutable_exposure());
+  if (sizing.exposure != Exposure()) EncodeExposure(sizing.exposure, *index.mutable_exposure());
   index.set_exposed_at(sizing.exposed_at);
 }
 
@@ -256,7 +255,7 @@ std::optional<Resampling> DecodePools(const records::Index& index) {
                               .settled_bytes = index.settled_bytes(),
                               .searching = index.searching(),
                               .overflowed = index.overflowed(),
-                              .exposure = DecodeExposure(index),
+                              .exposure = DecodeExposure(index.exposure()),
                               .exposed_at = index.exposed_at()}};
   if (index.attempts() == 0 || std::cmp_not_equal(index.pools_size(), pools.specs.size()))
     return std::nullopt;
@@ -288,6 +287,8 @@ std::optional<IndexRecipe> DecodeIndex(const records::Index& index,
   const std::optional<Resampling> pools = DecodePools(index);
   if (!pools) return std::nullopt;
   IndexRecipe recipe{pools->specs, pools->sizing};
+  // Another version may not have watched for feedback, and its sets are drawn again anyway.
+  if (index.sampler_version() != kSamplerVersion) recipe.sizing.exposure = {.biased = true};
   if (std::cmp_not_equal(index.seeds_size(), recipe.threads.seeds.size())) return std::nullopt;
   for (int i = 0; i < index.pools_size(); ++i) pages[i] = DecodeTable(index.pools(i).pages());
   recipe.threads.last_gain = index.last_gain();

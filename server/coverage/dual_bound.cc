@@ -8,9 +8,9 @@ namespace dim {
 namespace {
 
 // A node is scored if its sets, over its cost, are this share of the weakest seed's gain or more.
-constexpr double kCandidateShare = 0.8;
+constexpr double kCandidateShare = 0.9;
 // Large sets are looked for if the candidates' lists are this many times the coverage.
-constexpr double kCrowded = 12;
+constexpr double kCrowded = 50;
 // Steps shrink by this factor after each that did not lower the bound.
 constexpr double kDamping = 0.7;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();

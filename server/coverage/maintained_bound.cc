@@ -44,32 +44,52 @@ void MaintainedBound::Reprice(const Pool& pool, const Selection& selection) {
   for (const int64_t score : scores_) excess_ += std::max<int64_t>(score - level_, 0);
 }
 
-void MaintainedBound::AddScores(std::span<const NodeId> nodes, int64_t change) {
+// Returns the highest of the new scores.
+int64_t MaintainedBound::AddScores(std::span<const NodeId> nodes, int64_t change) {
   const int64_t level = level_;
   int64_t excess = 0;
+  int64_t highest = 0;
   for (const NodeId node : nodes) {
     int64_t& score = scores_[Index(node)];
     excess += std::max(score + change, level) - std::max(score, level);
     score += change;
+    highest = std::max(highest, score);
   }
   excess_ += excess;
+  return highest;
+}
+
+// A set adds least to the bound while exactly one of its members is above the level.
+int64_t MaintainedBound::BestPrice(std::span<const NodeId> members, int64_t price) const {
+  int64_t first = -int64_t{kFullPrice};
+  int64_t second = first;
+  for (const NodeId node : members) {
+    second = std::max(second, std::min(first, scores_[Index(node)]));
+    first = std::max(first, scores_[Index(node)]);
+  }
+  return std::clamp<int64_t>(price + std::clamp<int64_t>(0, level_ - first, level_ - second), 0,
+                             kFullPrice);
 }
 
 void MaintainedBound::Update(const Pool& pool, const CoverageDelta& delta) {
   prices_.resize(pool.set_bound(), kFullPrice);
   scores_.resize(pool.node_bound());
   delta.ForEach([&](const SetChanges::View& change) {
-    uint8_t& price = prices_[Index(change.set)];
+    const int64_t price = prices_[Index(change.set)];
+    int64_t highest = 0;
     if (price != 0) {
       AddScores(change.removed, -price);
-      AddScores(change.added, price);
+      highest = AddScores(change.added, price);
     }
-    if (change.kept == 0 && change.later_members.empty()) {
-      slack_ -= kFullPrice - std::exchange(price, kFullPrice);
-    } else if (price != 0 && change.added.size() > kLargeSet) {
-      AddScores(pool.Members(change.set), -price);
-      slack_ += std::exchange(price, 0);
-    }
+    if (highest <= level_ && (price == kFullPrice || change.removed.empty())) return;
+    const std::span<const NodeId> members = pool.Members(change.set);
+    // A large set is only read whole after a large change.
+    if (members.size() > kLargeSet + 4 * (change.added.size() + change.removed.size())) return;
+    const int64_t best = BestPrice(members, price);
+    if (best == price) return;
+    AddScores(members, best - price);
+    slack_ += price - best;
+    prices_[Index(change.set)] = static_cast<uint8_t>(best);
   });
 }
 

@@ -11,8 +11,9 @@
 
 namespace dim {
 
-// Keeps the bound of dual_bound.h for k nodes valid as the pool is repaired. A set keeps its price,
-// and the scores follow its members, so the bound only loosens until the prices are chosen again.
+// Keeps the bound of dual_bound.h for k nodes valid as the pool is repaired. The scores follow each
+// set's members, and a set that changes gets the price that is best while the others stay. The bound
+// still loosens slowly, until all prices are chosen again.
 // Every call must get the same pool. Not thread-safe.
 class MaintainedBound {
  public:
@@ -30,7 +31,8 @@ class MaintainedBound {
   size_t bytes() const { return prices_.capacity() + scores_.capacity() * sizeof(int64_t); }
 
  private:
-  void AddScores(std::span<const NodeId> nodes, int64_t change);
+  int64_t AddScores(std::span<const NodeId> nodes, int64_t change);
+  int64_t BestPrice(std::span<const NodeId> members, int64_t price) const;
 
   uint32_t k_;
   std::vector<uint8_t> prices_;  // By set.

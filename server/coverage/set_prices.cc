@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <numeric>
 
 namespace dim {
 namespace {
@@ -12,7 +11,7 @@ namespace {
 constexpr std::array<uint8_t, 3> kFirstPrices = {kFullPrice, 153, 0};
 // Keeps a step times a subgradient within 16 bits.
 constexpr uint8_t kMostHolds = 100;
-// The loops over all shared sets run in blocks of this many, which the compiler makes vectors of.
+// The loops over all priced sets run in blocks of this many, which the compiler makes vectors of.
 constexpr size_t kBlock = 64;
 
 // std::popcount is a library call unless the build requires the instruction.
@@ -38,19 +37,16 @@ PricedSets::Scores SetPrices::Start(std::span<const NodeId> seeds,
                                     std::span<const NodeId> candidates, bool drop_large) {
   words_.resize(left_out_.words().size());
   std::ranges::transform(left_out_.words(), words_.begin(),
-                         [](uint32_t word) { return Word{.skipped = word}; });
-  large_.clear();
-  if (drop_large) SkipLargeSets(seeds);
+                         [](uint32_t word) { return Word{.spent = word}; });
+  MarkCovered(seeds, drop_large);
+  uint32_t count = 0;
+  for (Word& word : words_) word.first = std::exchange(count, count + CountBits(word.priced));
   // The padding holds nobody, so it stays at the full price.
-  holds_.assign((NumberSharedSets(candidates) + kBlock - 1) / kBlock * kBlock, 0);
-  lists_.Clear();
-  lists_.Room(std::reduce(own_sets_.begin(), own_sets_.end(), size_t{0}) / 2);
+  holds_.assign((count + kBlock - 1) / kBlock * kBlock, 0);
+  other_sets_.clear();
   ends_.assign(1, 0);
-  for (size_t i = 0; i < candidates.size(); ++i) {
-    if (own_sets_[i] > 0) AppendSharedSets(candidates[i]);
-    own_sets_[i] -= static_cast<uint32_t>(lists_.size() - ends_.back());
-    ends_.push_back(lists_.size());
-  }
+  lists_.Clear();
+  for (const NodeId node : candidates) AddCandidate(node);
   for (const NodeId seed : seeds) {
     const auto found = std::ranges::lower_bound(candidates, seed);
     if (found != candidates.end() && *found == seed) CountHolds(found - candidates.begin());
@@ -61,53 +57,43 @@ PricedSets::Scores SetPrices::Start(std::span<const NodeId> seeds,
   return Score();
 }
 
-void SetPrices::SkipLargeSets(std::span<const NodeId> seeds) {
+void SetPrices::MarkCovered(std::span<const NodeId> seeds, bool drop_large) {
   const Pool& pool = left_out_.pool();
+  large_.clear();
   for (const NodeId seed : seeds) {
     for (const SetId set : pool.Holders(seed)) {
-      uint32_t& skipped = words_[Index(set) / 32].skipped;
-      if ((skipped & BitOf(set)) != 0 || pool.Members(set).size() <= kLargeSet) continue;
-      skipped |= BitOf(set);
-      large_.push_back(set);
+      Word& word = words_[Index(set) / 32];
+      const uint32_t bit = BitOf(set) & ~word.spent;
+      word.spent |= bit;
+      if (drop_large && bit != 0 && pool.Members(set).size() > kLargeSet) {
+        large_.push_back(set);
+      } else {
+        word.priced |= bit;
+      }
     }
   }
 }
 
-// Returns their count, and leaves in own_sets_ all the sets of each candidate that count.
-size_t SetPrices::NumberSharedSets(std::span<const NodeId> candidates) {
-  own_sets_.clear();
-  Word* words = words_.data();
-  for (const NodeId node : candidates) {
-    uint32_t count = 0;
-    for (const SetId set : left_out_.pool().Holders(node)) {
-      Word& word = words[Index(set) / 32];
-      const uint32_t bit = BitOf(set) & ~word.skipped;
-      word.shared |= word.held & bit;
-      word.held |= bit;
-      count += bit != 0 ? 1 : 0;
-    }
-    own_sets_.push_back(count);
-  }
-  uint32_t shared = 0;
-  for (Word& word : words_) word.first = std::exchange(shared, shared + CountBits(word.shared));
-  return shared;
-}
-
-// Appends the numbers of the shared sets that hold the node to lists_.
-void SetPrices::AppendSharedSets(NodeId node) {
+void SetPrices::AddCandidate(NodeId node) {
   const std::span<const SetId> sets = left_out_.pool().Holders(node);
   uint32_t* numbers = lists_.Room(sets.size());
   const Word* words = words_.data();
   size_t count = 0;
+  uint32_t others = 0;
   for (const SetId set : sets) {
+    const Word& word = words[Index(set) / 32];
+    others += (~word.spent >> (Index(set) % 32)) & 1;
+    const uint32_t priced = (word.priced >> (Index(set) % 32)) & 1;
     numbers[count] = Index(set);
-    count += (words[Index(set) / 32].shared >> (Index(set) % 32)) & 1;
+    count += priced;
   }
   for (uint32_t& number : std::span(numbers, count)) {
     const Word& word = words[number / 32];
-    number = word.first + CountBits(word.shared & (BitOf(SetId{number}) - 1));
+    number = word.first + CountBits(word.priced & (BitOf(SetId{number}) - 1));
   }
   lists_.Advance(count);
+  ends_.push_back(lists_.size());
+  other_sets_.push_back(others);
 }
 
 void SetPrices::CountHolds(size_t candidate) {
@@ -125,9 +111,9 @@ PricedSets::Scores SetPrices::Score() const {
     for (size_t i = 0; i < kBlock; ++i) sum += prices[first + i];
     scores.slack -= sum;
   }
-  scores.by_candidate.resize(own_sets_.size());
-  for (size_t i = 0; i < own_sets_.size(); ++i) {
-    uint64_t score = uint64_t{kFullPrice} * own_sets_[i];
+  scores.by_candidate.resize(other_sets_.size());
+  for (size_t i = 0; i < other_sets_.size(); ++i) {
+    uint64_t score = uint64_t{kFullPrice} * other_sets_[i];
 #pragma GCC unroll 4
     for (size_t entry = ends_[i]; entry < ends_[i + 1]; ++entry) score += prices[lists_[entry]];
     scores.by_candidate[i] = score;
@@ -170,7 +156,7 @@ void SetPrices::ForEachKept(absl::FunctionRef<void(SetId, uint32_t)> visit) cons
   for (const SetId set : large_) visit(set, 0);
   const uint8_t* price = kept_.data();
   for (uint32_t word = 0; word < words_.size(); ++word) {
-    for (uint32_t bits = words_[word].shared; bits != 0; bits &= bits - 1, ++price) {
+    for (uint32_t bits = words_[word].priced; bits != 0; bits &= bits - 1, ++price) {
       if (*price != kFullPrice) visit(SetId{32 * word + std::countr_zero(bits)}, *price);
     }
   }

@@ -12,9 +12,9 @@
 
 namespace dim {
 
-// The prices of one pool's sets, during a search for a dual bound. Only a set that holds two
-// candidates can gain by a price below the full one, so the steps work on a dense copy of those.
-// Not thread-safe.
+// The prices of one pool's sets, during a search for a dual bound. A set that no seed covers keeps
+// the full price, which was measured to cost the bound nothing. The steps work on a dense copy of
+// the others. Not thread-safe.
 class SetPrices final : public PricedSets {
  public:
   // The sets of `left_out` do not count. It must outlive this, unchanged.
@@ -26,7 +26,7 @@ class SetPrices final : public PricedSets {
   uint64_t Aim(std::span<const uint32_t> chosen) override;
   Scores Move(uint32_t step) override;
 
-  size_t candidate_count() const { return own_sets_.size(); }
+  size_t candidate_count() const { return other_sets_.size(); }
 
   // Remembers the present prices.
   void Keep() { kept_ = prices_; }
@@ -36,26 +36,24 @@ class SetPrices final : public PricedSets {
  private:
   // Of 32 consecutive sets, a bit each.
   struct Word {
-    uint32_t skipped;  // Left out, or large.
-    uint32_t held;     // By a candidate.
-    uint32_t shared;   // By two or more.
-    uint32_t first;    // The number of the shared sets before these.
+    uint32_t spent;   // Left out, or covered.
+    uint32_t priced;  // Covered, and not dropped as large.
+    uint32_t first;   // The number of the priced sets before these.
   };
 
-  void SkipLargeSets(std::span<const NodeId> seeds);
-  size_t NumberSharedSets(std::span<const NodeId> candidates);
-  void AppendSharedSets(NodeId node);
+  void MarkCovered(std::span<const NodeId> seeds, bool drop_large);
+  void AddCandidate(NodeId node);
   void CountHolds(size_t candidate);
   Scores Score() const;
 
   const CoveredSets& left_out_;
   std::vector<Word> words_;
   std::vector<SetId> large_;
-  // By candidate: the number of the sets that no other holds, and where its part of lists_ ends.
-  std::vector<uint32_t> own_sets_;
+  // By candidate: its sets that are not spent, and where the numbers of its priced sets end in lists_.
+  std::vector<uint32_t> other_sets_;
   std::vector<size_t> ends_;
   Buffer<uint32_t> lists_;
-  // By shared set.
+  // By priced set.
   std::vector<uint8_t> prices_;
   std::vector<uint8_t> kept_;
   std::vector<uint8_t> holds_;

@@ -12,8 +12,11 @@ namespace {
 
 // H_est may give a certificate this much below the one that H_cv expects.
 constexpr double kCertificateSlack = 1.05;
-// The dual's prices are chosen again once updates have loosened the bound by this share.
-constexpr double kMaxLoosening = 0.015;
+// The dual's prices are chosen again once updates have loosened the bound by the first share, or by
+// the second while the certificate is below the one that the default sizes aim at.
+constexpr double kMaxLoosening = 0.03;
+constexpr double kMaxLooseningBelowAim = 0.01;
+constexpr double kAimedCertificate = 0.91;  // As H_cv expects it, which is a little high.
 // The weights are looked at again once H_cv's members or coverage have changed by this share.
 constexpr double kReweighShare = 0.02;
 
@@ -151,13 +154,14 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
     index_->guard.Update(pools, deltas[kSelection].memberships);
     if (!watched().seeds().empty()) index_->watched.Update(pools[kSelection], deltas[kSelection]);
   });
-  if (BoundRatio() < (1 - kMaxLoosening) * index_->priced_ratio) {
+  const double expected = ExpectedApproximation(pools, evidence(), confidence());
+  const bool below_aim = settings_.sizing == Sizing::kCertified && expected < kAimedCertificate;
+  if (BoundRatio() < (1 - (below_aim ? kMaxLooseningBelowAim : kMaxLoosening)) * index_->priced_ratio) {
     index_->bound.Reprice(pools[kSelection], cover().selection());
     index_->priced_ratio = BoundRatio();
   }
   // A new selection is far cheaper than the resize that a failing certificate would cause.
-  if (ExpectedApproximation(pools, evidence(), confidence()) <
-      kCertificateSlack * (kGreedyRatio - settings_.epsilon)) {
+  if (expected < kCertificateSlack * (kGreedyRatio - settings_.epsilon)) {
     index_->cover.Sharpen(pools[kSelection]);
   }
   index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());

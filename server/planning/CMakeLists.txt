@@ -6,4 +6,4 @@ dim_library(dim_planning
           simulation/outcomes.cc simulation/questions.cc targeting/cheapen.cc targeting/chooser.cc
           targeting/lookup.cc targeting/objective.cc targeting/people.cc targeting/refine.cc
           targeting/seeds.cc targeting/spelling.cc targeting/tag_filter.cc targeting/topics.cc
-  DEPS dim_engine)
+  DEPS dim_engine ${UNISTRING})

@@ -32,6 +32,12 @@ Json MeasureQuality(const Options& options, const Workload& workload) {
     result["quality"] = Round(spread / workload.reference_spread);
     result["within_bounds"] = answer.spread_lower <= spread && spread <= answer.spread_upper;
   }
+  for (const uint32_t k : {workload.k, workload.k / 2}) {
+    Answer greedy;
+    const double query = MedianSeconds(9, [&] { greedy = Checked(engine->GreedySeeds(k, nullptr)); });
+    result["greedy"].push_back(
+        {{"k", k}, {"ms", Round(1e3 * query)}, {"approximation", Round(greedy.approximation)}});
+  }
   std::mt19937_64 rng(1);
   const std::vector<Update> updates = DeleteAndRestore(edges, workload.diffusion, 2, rng);
   std::vector<Update> singles(updates.begin(), updates.begin() + 500);
@@ -39,6 +45,7 @@ Json MeasureQuality(const Options& options, const Workload& workload) {
   result["single_us"] = Round(engine.Apply(InBatches(singles, 1)));
   result["batched_us"] = Round(engine.Apply(InBatches(updates, 1000)));
   result["rebuilds"] = engine->Stats().rebuilds;
+  result["renewals"] = engine->Stats().renewals;
   result["restarts"] = engine->Stats().restarts - stats.restarts;
   engine.Verify();
   return result;

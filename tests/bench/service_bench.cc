@@ -47,6 +47,7 @@ Json CompareAnswers(const Options& options, const Service& service, const Diffus
                 {"repaired", stats.samples_repaired()},
                 {"restarts", stats.restarts()},
                 {"rebuilds", stats.rebuilds()},
+                {"renewals", stats.renewals()},
                 {"approximation", Round(maintained.approximation())},
                 {"reported", Round(maintained.spread() / greedy.spread())}};
   if (options.yardstick.empty()) return point;

@@ -131,6 +131,17 @@ TEST_F(CampaignTest, CallersWhoAskAtOnceGetTheSameRoundWhileTheGraphChanges) {
   for (size_t i = 1; i < answers.size(); ++i) EXPECT_EQ(answers[i].get(), first);
 }
 
+TEST_F(CampaignTest, ANearMatchStaysExcludedAfterAPurgeErasesTheIdThatMatched) {
+  const json created =
+      Call("create", {"--rounds", "2", "--exclude", "-", "--ignore-unknown"}, "BIG\n");
+  EXPECT_EQ(created["warnings"][0]["code"], "near_match");
+  EXPECT_EQ(Call("next")["seeds"][0]["node"], "middle");
+  Call("report", {"-", "--round", "1"}, "middle\n");
+  Text({"purge"});
+  EXPECT_THAT(Call("show").dump(), ::testing::Not(HasSubstr("BIG")));
+  EXPECT_NE(Call("next")["seeds"][0]["node"], "big");
+}
+
 TEST_F(CampaignTest, APurgeTakesDeletedPeopleOutOfIt) {
   const std::string gone = "Qz7xWv3KpL9mRt5";
   Text({"apply", "g", "-"}, "+ " + gone + " big\n");

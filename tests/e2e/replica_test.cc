@@ -37,6 +37,22 @@ bool HasText(const std::string& folder, const std::string& text) {
   return false;
 }
 
+TEST_F(ReplicaTest, AResamplingReachesAllAndSurvivesAKill) {
+  JoinThree();
+  members_[0].Create("g");
+  members_[0].Apply("g", RandomEdges(200, 600, 1));
+  const v1::Answer before = members_[1].Greedy("g", 5);
+  EXPECT_EQ(At(1).ResampleIndex("g").value().revision(), 2);
+  const v1::Answer after = members_[0].Greedy("g", 5);
+  EXPECT_NE(after.optimum_upper(), before.optimum_upper());
+  members_[2].Revision("g");
+  members_[2].Stop(SIGKILL);
+  Join(2);
+  for (size_t member = 1; member < 3; ++member)
+    EXPECT_EQ(members_.at(member).Greedy("g", 5).DebugString(), after.DebugString());
+  EXPECT_TRUE(Fails(At(0).ResampleIndex("absent"), StatusCode::kNotFound));
+}
+
 TEST_F(ReplicaTest, EachReadsWhatAnyHasAcknowledged) {
   JoinThree();
   for (size_t turn = 0; turn < 30; ++turn) {

@@ -14,6 +14,16 @@ namespace {
 using absl::StatusCode;
 using ::testing::HasSubstr;
 
+// At the graph's k one server has a bound on the optimum that it maintains, which is a little looser.
+void ExpectSame(v1::Answer sharded, const v1::Answer& single, bool own_k) {
+  if (own_k) {
+    EXPECT_NEAR(sharded.optimum_upper(), single.optimum_upper(), 0.05 * single.optimum_upper());
+    sharded.set_optimum_upper(single.optimum_upper());
+    sharded.set_approximation(single.approximation());
+  }
+  EXPECT_EQ(sharded.DebugString(), single.DebugString());
+}
+
 class ShardTest : public ClusterTest {
  protected:
   void StartAll(size_t nats_servers = 1) {
@@ -41,7 +51,8 @@ class ShardTest : public ClusterTest {
   // The seeds, their gains, the bounds and the revision, and the estimate for those seeds.
   void ExpectSameAnswers(const std::string& graph, uint32_t k, size_t member) {
     const v1::Answer answer = single_.Greedy(graph, k);
-    EXPECT_EQ(members_.at(member).Greedy(graph, k).DebugString(), answer.DebugString());
+    ExpectSame(members_.at(member).Greedy(graph, k), answer,
+               k == single_.client().GetStats(graph).value().settings().k());
     v1::EstimateSpreadRequest request;
     request.set_graph(graph);
     for (const v1::Seed& seed : answer.seeds()) request.add_nodes(seed.node());
@@ -153,11 +164,11 @@ TEST_F(ShardTest, EachAnswerIsOfOneRevisionUnderWrites) {
   Create("g", "k: 5 samples: 20000");
   UpdateGenerator updates({}, 1000, 3);
   std::vector<v1::Batch> batches;
-  std::vector<std::string> answers = {single_.Greedy("g", 5).DebugString()};
+  std::vector<v1::Answer> answers = {single_.Greedy("g", 5)};
   for (int i = 0; i < 150; ++i) {
     batches.push_back(ToProto({i == 0 ? updates.Grow(3000) : updates.Mix(10)}));
     single_.Apply("g", batches.back());
-    answers.push_back(single_.Greedy("g", 5).DebugString());
+    answers.push_back(single_.Greedy("g", 5));
   }
   const std::jthread writer([&] {
     for (const v1::Batch& batch : batches) members_[0].Apply("g", batch);
@@ -167,7 +178,7 @@ TEST_F(ShardTest, EachAnswerIsOfOneRevisionUnderWrites) {
     request.mutable_freshness()->set_allow_stale(turn % 2 == 0);
     const v1::Answer answer = members_.at(turn % 3).client().GetSeeds(request).value();
     revision = answer.revision();
-    ASSERT_EQ(answer.DebugString(), answers.at(revision));
+    ExpectSame(answer, answers.at(revision), true);
   }
 }
 
@@ -213,6 +224,41 @@ TEST_F(ShardTest, AMissingShardIsAnErrorOrWidensTheBounds) {
     }
   }
   EXPECT_EQ(members_[0].Apply("g", {}), 2);
+}
+
+// Each question goes to another member, so none of them sees the whole of the feedback.
+TEST_F(ShardTest, TheirBoundsSurviveFeedbackAndTheySampleOnRequest) {
+  StartAll();
+  Create("g", "k: 50 weighting: WEIGHTING_GIVEN");
+  std::map<std::string, double> weights;
+  Batch batch;
+  const auto weigh = [&](const std::string& hub, double weight) {
+    weights[hub] = weight;
+    for (int i = 0; i < 10; ++i)
+      batch.updates.push_back(Update::PutEdge(hub, absl::StrCat(hub, ".", i), weight));
+  };
+  for (int hub = 0; hub < 1000; ++hub) weigh(absl::StrCat(hub), 0.5);
+  for (size_t round = 0; round < 12; ++round) {
+    members_[0].Apply("g", ToProto(std::exchange(batch, {})));
+    v1::Answer answer = members_.at(round % 3).Greedy("g", 50);
+    double truth = 0;
+    for (const v1::Seed& seed : answer.seeds()) truth += 1 + 10 * weights.at(seed.node());
+    EXPECT_LE(answer.spread_lower(), truth) << round;
+    EXPECT_GE(answer.optimum_upper(), 300) << round;
+    // The bounds alone are too wide to show a bias every time.
+    EXPECT_NEAR(answer.spread(), truth, 0.03 * truth) << round;
+    std::ranges::sort(*answer.mutable_seeds(), {}, &v1::Seed::gain);
+    for (int i = 0; i < 10; ++i) weigh(answer.seeds(i).node(), 0.25);
+  }
+
+  const client::Client& client = members_[1].client();
+  const v1::Answer before = members_[2].Greedy("g", 50);
+  EXPECT_EQ(client.ResampleIndex("g").value().revision(), before.revision() + 1);
+  EXPECT_NE(NodesOf(members_[2].Greedy("g", 50)), NodesOf(before));
+  EXPECT_GE(client.GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' certify: 0.93")).value().approximation(),
+            0.93);
+  const auto weak = Proto<v1::EstimateSpreadRequest>("graph: 'g' nodes: '7' relative_error: 0.01");
+  EXPECT_NEAR(client.EstimateSpread(weak).value().spread(), 1 + 10 * weights.at("7"), 0.25);
 }
 
 TEST_F(ShardTest, StaleAnswersNeedNoNats) {

@@ -1,12 +1,17 @@
 #include "server/planning/targeting/spelling.h"
 
+#include <unicase.h>
+#include <unictype.h>
+#include <unistr.h>
+
 #include <algorithm>
-#include <clocale>
 #include <cmath>
-#include <cwctype>
+#include <cstdlib>
+#include <memory>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
@@ -17,34 +22,35 @@ namespace {
 
 constexpr size_t kTaskNodes = 8192;
 
-bool IsInvisible(char32_t c) {
-  return c <= ' ' || c == 0xA0 || c == 0xAD || (c >= 0x2000 && c <= 0x200F) ||
-         (c >= 0x2028 && c <= 0x202F) || c == 0x2060 || c == 0x3000 || c == 0xFEFF;
+// Without case and in Unicode's form NFKC, which also makes most kinds of space a plain one.
+std::string CaseFolded(absl::string_view text) {
+  size_t size = 0;
+  const std::unique_ptr<uint8_t, decltype(&std::free)> folded(
+      u8_casefold(reinterpret_cast<const uint8_t*>(text.data()), text.size(), nullptr, UNINORM_NFKC,
+                  nullptr, &size),
+      &std::free);
+  return folded != nullptr ? std::string(folded.get(), folded.get() + size) : std::string(text);
 }
 
-char32_t LowerCase(char32_t c) {
-  if (c < 0x80) return absl::ascii_tolower(static_cast<unsigned char>(c));
-  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  return unicode != nullptr ? towlower_l(c, unicode) : c;
-}
-
-// The visible characters of UTF-8 text in lower case, with every dash as '-'. The result is only
-// compared, so the characters beyond ASCII are written as three bytes that have their top bits set.
+// The visible characters of UTF-8 text, without case, and with every dash as '-'.
 std::string Folded(absl::string_view text) {
   std::string folded;
-  for (size_t i = 0; i < text.size();) {
-    char32_t c = static_cast<unsigned char>(text[i++]);
-    if (c >= 0xC0) {
-      int rest = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : 1;
-      for (c &= 0x3FU >> rest; rest > 0 && i < text.size(); --rest) c = c << 6 | (text[i++] & 0x3F);
+  if (std::ranges::all_of(text, absl::ascii_isascii)) {
+    for (const char c : text) {
+      if (c > ' ') folded.push_back(absl::ascii_tolower(c));
     }
-    if (IsInvisible(c)) continue;
-    c = c >= 0x2010 && c <= 0x2015 ? U'-' : LowerCase(c);
-    if (c < 0x80) {
-      folded.push_back(static_cast<char>(c));
-      continue;
+    return folded;
+  }
+  const std::string caseless = CaseFolded(text);
+  for (size_t at = 0, size = 0; at < caseless.size(); at += size) {
+    ucs4_t c = 0;
+    size = u8_mbtouc(&c, reinterpret_cast<const uint8_t*>(&caseless[at]), caseless.size() - at);
+    if (uc_is_property_dash(c)) {
+      folded.push_back('-');
+    } else if (c > ' ' && !uc_is_property_white_space(c) &&
+               !uc_is_property_default_ignorable_code_point(c)) {
+      folded.append(caseless, at, size);
     }
-    for (const int shift : {14, 7, 0}) folded.push_back(static_cast<char>(0x80 | (c >> shift)));
   }
   return folded;
 }
@@ -104,6 +110,9 @@ std::vector<std::string> PlainTags(absl::string_view tag) {
     return WithoutJoiners(absl::StripPrefix(Trimmed(text, "\"'{}[]"), "#"));
   };
   std::vector<std::string> tags = {plain(folded)};
+  for (absl::string_view truth : {"=t", "=true", "=y", "=yes", "=1"}) {
+    if (absl::EndsWith(folded, truth)) tags.push_back(plain(absl::StripSuffix(folded, truth)));
+  }
   if (folded.find_first_of(",|") == std::string::npos) return tags;
   for (const absl::string_view part : absl::StrSplit(folded, absl::ByAnyChar(",|")))
     tags.push_back(plain(part));

@@ -14,13 +14,13 @@
 
 namespace dim {
 
-// In lower case, and without spaces, invisible characters, quotes, a display name around an
+// In one Unicode form, and without case, spaces, invisible characters, quotes, a display name around an
 // address, "mailto:" or a leading "@". A whole number has only its digits: 101.0, 0101 and 1.01e+02
 // are 101.
 std::string PlainId(absl::string_view id);
 
-// In lower case, and without spaces, invisible characters, or the '-', '_' and '.' between words. A
-// tag that is a list, such as "{vip,opt-out}", has one for the whole and one for each part.
+// The same, and without the '-', '_' and '.' between words. A tag that is a list, such as
+// "{vip,opt-out}", has one more for each part, and "optout=yes" has "optout" too.
 std::vector<std::string> PlainTags(absl::string_view tag);
 
 struct NearMatch {

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "gmock/gmock.h"
+#include "server/coverage/set_prices.h"
 #include "server/engine/engine.h"
 #include "tests/support/checks.h"
 #include "tests/support/update_generator.h"
@@ -64,6 +65,8 @@ void ExpectExact(const GraphSettings& settings, const std::vector<Batch>& batche
   const Selection selection = panel.Select(settings.k, nullptr).value();
   EXPECT_EQ(selection.seeds, PlainGreedy(pools[kSelection], settings.k));
   EXPECT_EQ(selection.upper_bound, Greedy(pools[kSelection], settings.k, {}, nullptr)->upper_bound);
+  EXPECT_EQ(panel.Bound(settings.k, selection, kIndexDual, nullptr).value(),
+            DualBound(CoveredSets(pools[kSelection]), TopK(settings.k), selection, kIndexDual, nullptr));
   EXPECT_EQ(panel.Estimate(selection.seeds).value(),
             OrderedGains(pools[kEstimation], selection.seeds));
 }

@@ -40,8 +40,15 @@ TEST(WireTest, VersionOneIsReadAndWrittenAsItWas) {
   }
 }
 
+// An older member would pass over the flag, and then have other salts for good.
+TEST(WireTest, OnlyABatchThatResamplesNeedsVersionTwo) {
+  const std::string bytes = EncodeChange({"g", 5, Change::Batches{{{Batch{.resample = true}}}}});
+  EXPECT_EQ(bytes.substr(0, 2), "\x08\x02");
+  EXPECT_TRUE(std::get<Change::Batches>(DecodeChange(bytes)->what).parts.at(0).batch.resample);
+}
+
 TEST(WireTest, WhatIsNewerOrDamagedIsRefused) {
-  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x02").status()));
+  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x03").status()));
   EXPECT_TRUE(absl::IsDataLoss(DecodeChange("\x08\x01").status()));
   EXPECT_TRUE(absl::IsDataLoss(ParseFrame("hello", 1).status()));
   for (const auto& [change, hex] : Samples()) {

@@ -85,14 +85,42 @@ TEST(CertificateTest, MatchesTheFormulasAndWhatIsCertain) {
   }
   const Pool pool = BuildPool(graph, {1, 0.5}, workers);
   // With a = 18: (sqrt(140 + 4) - 3)^2 - 1 = 80, and (sqrt(135 + 9) + 3)^2 = 225.
-  EXPECT_DOUBLE_EQ(BoundSpread(pool, 2, 140, 18).estimate, 280);
-  EXPECT_DOUBLE_EQ(BoundSpread(pool, 2, 140, 18).lower, 160);
-  EXPECT_DOUBLE_EQ(BoundSpread(pool, 2, 135, 18).upper, 450);
-  EXPECT_DOUBLE_EQ(BoundOptimum(pool, 2, 135, 18), 450);
+  EXPECT_DOUBLE_EQ(BoundCoverage(140, 0.5, 18).estimate, 280);
+  EXPECT_DOUBLE_EQ(BoundCoverage(140, 0.5, 18).lower, 160);
+  EXPECT_DOUBLE_EQ(BoundCoverage(135, 0.5, 18).upper, 450);
+  EXPECT_DOUBLE_EQ(BoundOptimum(pool, 2, 135, 18), BoundSpread(pool, 2, 135, 18).upper);
   EXPECT_DOUBLE_EQ(BoundSpread(pool, 2, 0, 18).lower, 2);
   EXPECT_DOUBLE_EQ(BoundSpread(pool, 2, 499, 18).upper, 1000);
   EXPECT_DOUBLE_EQ(BoundSpread(pool, 0, 0, 18).upper, 0);
   EXPECT_DOUBLE_EQ(Confidence(0.01, 2), std::log(1800));
+}
+
+// Equal chances give a count its largest tails, so the binomial distribution is the worst case.
+TEST(CertificateTest, EachBoundFailsNoMoreOftenThanItsConfidenceSays) {
+  WorkerPool workers(1);
+  constexpr int kTrials = 1000;
+  constexpr double kConfidence = 6;
+  Graph graph({});
+  for (int i = 1; i < kTrials; ++i)
+    graph.Apply(std::vector{Update::PutEdge("0", std::to_string(i))}, nullptr);
+  const Pool pool = BuildPool(graph, {1, 1}, workers);
+  for (const double mean : {1.5, 7.0, 60.0, 300.0, 500.0, 900.0, 995.0}) {
+    double too_high = 0;
+    double too_low = 0;
+    double log_ways = 0;
+    for (int count = 0; count <= kTrials; ++count) {
+      const double chance = std::exp(log_ways + count * std::log(mean / kTrials) +
+                                     (kTrials - count) * std::log1p(-mean / kTrials));
+      log_ways += std::log((kTrials - count) / (count + 1.0));
+      const SpreadBounds bounds = BoundSpread(pool, 1, count, kConfidence);
+      too_high += bounds.lower > mean ? chance : 0;
+      too_low += bounds.upper < mean ? chance : 0;
+    }
+    EXPECT_LT(too_high, std::exp(-kConfidence)) << mean;
+    EXPECT_LT(too_low, std::exp(-kConfidence)) << mean;
+  }
+  // Nine in ten of the trials leave a tenth of the variance.
+  EXPECT_GT(BoundSpread(pool, 1, 900, kConfidence).lower, 860);
 }
 
 }  // namespace

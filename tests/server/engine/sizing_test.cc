@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "gtest/gtest.h"
+#include "server/engine/warnings.h"
 #include "tests/server/engine/memory_engine.h"
 #include "tests/support/update_generator.h"
 
@@ -182,6 +183,30 @@ TEST(BulkLoadTest, TheOldIndexAnswersForItsOwnRevisionMeanwhile) {
   EXPECT_TRUE(absl::IsNotFound(engine->Spread(std::vector<std::string>{"new"}).status()));
   engine.Apply({});
   EXPECT_EQ(engine->Maintained()->seeds.at(0).node, "new");
+}
+
+TEST(BulkLoadTest, NoSeedsAreNotCalledOptimalWhileAFirstLoadGoesOn) {
+  MemoryEngine engine({.diffusion = kCertain, .k = 1});
+  engine.Apply({Update::PutEdge("a", "b")}, true);
+  EXPECT_EQ(engine->Stats().approximation, 0);
+  for (const Answer& answer : {*engine->Maintained(), engine->GreedySeeds(2, nullptr).value()}) {
+    EXPECT_EQ(answer.approximation, 0);
+    EXPECT_TRUE(HasWarning(answer, kIndexBehind));
+  }
+  ASSERT_OK(engine->CatchUp(nullptr));
+  EXPECT_FALSE(HasWarning(*engine->Maintained(), kIndexBehind));
+  engine.Apply({Update::PutEdge("b", "c")}, true);
+  EXPECT_TRUE(HasWarning(*engine->Maintained(), kIndexBehind));
+  EXPECT_GT(engine->Maintained()->approximation, 0.9);
+
+  // The same holds while a first batch that is not of a bulk load is being indexed.
+  MemoryEngine single({.diffusion = kCertain, .k = 1});
+  std::atomic<double> claimed = -1;
+  ASSERT_OK(single->Apply({{Update::PutEdge("a", "b")}}, [&] {
+    claimed = single->Stats().approximation;
+    return absl::OkStatus();
+  }));
+  EXPECT_EQ(claimed, 0);
 }
 
 TEST(RestartTest, AGraphThatShrinksGivesUpItsIds) {
