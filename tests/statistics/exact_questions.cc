@@ -220,6 +220,18 @@ void Mixed(Question& question) {
   question.edges = question.test.model.EdgesUnderMix(high);
 }
 
+// One edge's source is the only seed, and its target the only one who counts. No certain part of
+// the spread then hides an error in that edge's rate.
+void AlongAnEdge(Question& question) {
+  if (question.edges.empty()) return;
+  const WeightedEdge edge = question.edges[question.random.Below(question.edges.size())];
+  question.scenario.audience.filter.nodes = Names{NameOf(edge.target)};
+  question.worth = {};
+  question.worth[edge.target] = 1;
+  question.allowed = 1U << edge.source;
+  question.constraints.candidates.nodes = NamesOf(question.allowed);
+}
+
 // Some of the options that go with every question that has any.
 void AnyScenario(Question& question) {
   for (const Option option : {Listed, Valued, HopLimit}) {
@@ -459,6 +471,7 @@ std::vector<QuestionKind> AllQuestionKinds() {
       {"greedy at another k", Steps({AnotherK, AskGreedy})},
       {"estimate", Steps({AskIndexedSpread})},
       {"estimate with options", Steps({AnyScenario, Given, AskSpread})},
+      {"estimate along an edge", Steps({AlongAnEdge, AskSpread})},
       {"audience", Steps({Listed, AskSeeds})},
       {"values", Steps({Valued, AskSeeds})},
       {"candidates", Steps({Candidates, AskSeeds})},
