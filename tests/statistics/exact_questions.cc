@@ -7,8 +7,10 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "server/planning/nodes.h"
 #include "server/planning/robust/worst_case.h"
 #include "server/planning/rounds/plans.h"
+#include "server/planning/simulation/forward_estimate.h"
 #include "server/planning/targeting/seeds.h"
 #include "tests/support/status.h"
 
@@ -111,6 +113,7 @@ struct Question {
   Scenario scenario;
   Constraints constraints;
   Patience patience;
+  std::optional<double> relative_error;
 
   std::vector<WeightedEdge> edges;
   CascadeRules rules;
@@ -220,6 +223,14 @@ void Mixed(Question& question) {
   question.edges = question.test.model.EdgesUnderMix(high);
 }
 
+void Certified(Question& question) {
+  question.constraints.certify = question.random.Between(0.8, 0.98);
+}
+
+void Precise(Question& question) {
+  question.relative_error = std::exp(question.random.Between(std::log(0.004), std::log(0.3)));
+}
+
 // One edge's source is the only seed, and its target the only one who counts. No certain part of
 // the spread then hides an error in that edge's rate.
 void AlongAnEdge(Question& question) {
@@ -265,9 +276,26 @@ void AskIndexedSpread(Question& question) {
 
 void AskSpread(Question& question) {
   const NodeSet seeds = question.random.SubsetOf(question.allowed, 3);
-  const auto estimate =
-      TargetedSpread(question.test.graph, question.scenario, NamesOf(seeds), question.patience);
+  const auto estimate = TargetedSpread(question.test.graph, question.scenario, NamesOf(seeds),
+                                       question.patience, question.relative_error);
   ASSERT_OK(estimate);
+  NoteSpread(question.test, *estimate, question.Spreads()[seeds]);
+}
+
+// TargetedSpread runs cascades forwards only on larger graphs than these.
+void AskForwardSpread(Question& question) {
+  LiveGraph& graph = question.test.graph;
+  const NodeSet seeds = question.random.SubsetOf(question.nodes, 3);
+  const std::unique_ptr<Reading> reading = graph.Read(nullptr).value();
+  const ForwardGoal goal{.relative_error = question.relative_error.value_or(0.01),
+                         .delta = graph.settings().delta,
+                         .salt = static_cast<uint64_t>(question.random.Below(1 << 30)),
+                         .deadline = question.patience.deadline};
+  auto estimate =
+      EstimateForward(reading->graph.edges(), FindNodes(*reading, NamesOf(seeds)).value(), goal,
+                      graph.workers(), nullptr);
+  ASSERT_OK(estimate);
+  estimate->revision = reading->revision;
   NoteSpread(question.test, *estimate, question.Spreads()[seeds]);
 }
 
@@ -472,6 +500,10 @@ std::vector<QuestionKind> AllQuestionKinds() {
       {"estimate", Steps({AskIndexedSpread})},
       {"estimate with options", Steps({AnyScenario, Given, AskSpread})},
       {"estimate along an edge", Steps({AlongAnEdge, AskSpread})},
+      {"estimate to an error", Steps({AnyScenario, Precise, AskSpread})},
+      {"estimate forwards", Steps({Precise, AskForwardSpread})},
+      {"certify", Steps({AnyScenario, AnyFilter, Certified, AskSeeds})},
+      {"certify with a budget", Steps({Budget, Certified, AskSeeds})},
       {"audience", Steps({Listed, AskSeeds})},
       {"values", Steps({Valued, AskSeeds})},
       {"candidates", Steps({Candidates, AskSeeds})},
