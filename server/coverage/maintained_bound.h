@@ -12,9 +12,9 @@
 namespace dim {
 
 // Keeps the bound of dual_bound.h for k nodes valid as the pool is repaired. The scores follow each
-// set's members, and a set that changes gets the price that is best while the others stay. The bound
-// still loosens slowly, until all prices are chosen again.
-// Every call must get the same pool. Not thread-safe.
+// set's members, and a set that changes gets the price that is best while the others stay. The
+// bound still loosens slowly, until all prices are chosen again. Every call must get the same pool.
+// Not thread-safe.
 class MaintainedBound {
  public:
   MaintainedBound(const Pool& pool, uint32_t k, const Selection& selection) : k_(k) {

@@ -49,7 +49,8 @@ class SetPrices final : public PricedSets {
   const CoveredSets& left_out_;
   std::vector<Word> words_;
   std::vector<SetId> large_;
-  // By candidate: its sets that are not spent, and where the numbers of its priced sets end in lists_.
+  // By candidate: its sets that are not spent, and where the numbers of its priced sets end in
+  // lists_.
   std::vector<uint32_t> other_sets_;
   std::vector<size_t> ends_;
   Buffer<uint32_t> lists_;

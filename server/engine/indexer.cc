@@ -156,7 +156,8 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
   });
   const double expected = ExpectedApproximation(pools, evidence(), confidence());
   const bool below_aim = settings_.sizing == Sizing::kCertified && expected < kAimedCertificate;
-  if (BoundRatio() < (1 - (below_aim ? kMaxLooseningBelowAim : kMaxLoosening)) * index_->priced_ratio) {
+  if (BoundRatio() <
+      (1 - (below_aim ? kMaxLooseningBelowAim : kMaxLoosening)) * index_->priced_ratio) {
     index_->bound.Reprice(pools[kSelection], cover().selection());
     index_->priced_ratio = BoundRatio();
   }

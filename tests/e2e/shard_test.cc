@@ -14,7 +14,8 @@ namespace {
 using absl::StatusCode;
 using ::testing::HasSubstr;
 
-// At the graph's k one server has a bound on the optimum that it maintains, which is a little looser.
+// At the graph's k one server has a bound on the optimum that it maintains, which is a little
+// looser.
 void ExpectSame(v1::Answer sharded, const v1::Answer& single, bool own_k) {
   if (own_k) {
     EXPECT_NEAR(sharded.optimum_upper(), single.optimum_upper(), 0.05 * single.optimum_upper());
@@ -255,7 +256,9 @@ TEST_F(ShardTest, TheirBoundsSurviveFeedbackAndTheySampleOnRequest) {
   const v1::Answer before = members_[2].Greedy("g", 50);
   EXPECT_EQ(client.ResampleIndex("g").value().revision(), before.revision() + 1);
   EXPECT_NE(NodesOf(members_[2].Greedy("g", 50)), NodesOf(before));
-  EXPECT_GE(client.GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' certify: 0.93")).value().approximation(),
+  EXPECT_GE(client.GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' certify: 0.93"))
+                .value()
+                .approximation(),
             0.93);
   const auto weak = Proto<v1::EstimateSpreadRequest>("graph: 'g' nodes: '7' relative_error: 0.01");
   EXPECT_NEAR(client.EstimateSpread(weak).value().spread(), 1 + 10 * weights.at("7"), 0.25);

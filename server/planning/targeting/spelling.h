@@ -14,9 +14,9 @@
 
 namespace dim {
 
-// In one Unicode form, and without case, spaces, invisible characters, quotes, a display name around an
-// address, "mailto:" or a leading "@". A whole number has only its digits: 101.0, 0101 and 1.01e+02
-// are 101.
+// In one Unicode form, and without case, spaces, invisible characters, quotes, a display name
+// around an address, "mailto:" or a leading "@". A whole number has only its digits: 101.0, 0101
+// and 1.01e+02 are 101.
 std::string PlainId(absl::string_view id);
 
 // The same, and without the '-', '_' and '.' between words. A tag that is a list, such as

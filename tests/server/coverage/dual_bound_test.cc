@@ -67,7 +67,8 @@ TEST(DualBoundTest, IsNeverBelowTheBestOfAllAllowedSeedSets) {
       if (given != 0) left_out.Cover(NodeId{0});
 
       // Any selection may start the search, however poor it is.
-      Selection start = Greedy(left_out, {.k = 1U + turn % 4, .allowed = &allowed}, nullptr).value();
+      Selection start =
+          Greedy(left_out, {.k = 1U + turn % 4, .allowed = &allowed}, nullptr).value();
       start.upper_bound = pool.set_count();
       const uint64_t best = BestCoverage(pool, limits, given);
       for (const DualEffort effort : {DualEffort{0, 0}, kQuickDual, kThoroughDual}) {
@@ -92,7 +93,9 @@ TEST(DualBoundTest, FollowsRepairsAndStaysAboveTheBest) {
     MaintainedBound bound(pool, kSeeds, {});
     for (int step = 0; step < 200; ++step) {
       Journal journal;
-      graph.Apply(step == 150 ? updates.Empty() : step % 50 < 15 ? updates.Grow(1) : updates.Mix(1),
+      graph.Apply(step == 150      ? updates.Empty()
+                  : step % 50 < 15 ? updates.Grow(1)
+                                   : updates.Mix(1),
                   &journal);
       ASSERT_TRUE(repairer.Plan(graph, journal, pool, HUGE_VAL));
       bound.Update(pool, repairer.Commit(graph, journal, pool));

@@ -26,7 +26,8 @@ auto SeedIs(const std::string& node) { return Field(&Seed::node, node); }
 class QuestionTest : public CatalogFixture {
  protected:
   void AddStar(const std::string& hub, int leaves) {
-    for (int i = 0; i < leaves; ++i) batch_.updates.push_back(Update::PutEdge(hub, absl::StrCat(hub, ".", i)));
+    for (int i = 0; i < leaves; ++i)
+      batch_.updates.push_back(Update::PutEdge(hub, absl::StrCat(hub, ".", i)));
   }
 
   LiveGraph& Load(const GraphSettings& settings) {
@@ -102,7 +103,8 @@ TEST_F(QuestionTest, AnEstimateReachesItsErrorForWeakAndStrongSeeds) {
   expect("strong", {.max_hops = 1}, 2001);
   expect("weak", {.audience = {.filter = {.nodes = Names{"weak.0"}}}}, 0.1);
   EXPECT_TRUE(HasWarning(
-      TargetedSpread(graph, {.audience = {.filter = {.nodes = Names{"a"}}}}, {"weak"}, {}, 0.02).value(),
+      TargetedSpread(graph, {.audience = {.filter = {.nodes = Names{"a"}}}}, {"weak"}, {}, 0.02)
+          .value(),
       kAccuracyNotReached));
 }
 
@@ -134,15 +136,17 @@ TEST_F(QuestionTest, WeightsThatMakeAnySeedsGoodGetAWarningWhileTheyLast) {
   std::mt19937_64 rng(1);
   Batch lowered;
   for (int i = 0; i < 4000; ++i) {
-    batch_.updates.push_back(Update::PutEdge(absl::StrCat(rng() % 400), absl::StrCat(rng() % 400), 0.3));
+    batch_.updates.push_back(
+        Update::PutEdge(absl::StrCat(rng() % 400), absl::StrCat(rng() % 400), 0.3));
     lowered.updates.push_back(batch_.updates.back());
     lowered.updates.back().weight = 0.06;
   }
   LiveGraph& graph = Load({.diffusion = {.weighting = Weighting::kGiven}, .k = 5});
   const auto warnings = [&] {
-    return std::array{HasWarning(Seeds(graph, SeedMode::kMaintained), kHighWeights),
-                      HasWarning(Seeds(graph, SeedMode::kGreedy), kHighWeights),
-                      HasWarning(TargetedSeeds(graph, {}, {.exclude = {"1"}}).value(), kHighWeights)};
+    return std::array{
+        HasWarning(Seeds(graph, SeedMode::kMaintained), kHighWeights),
+        HasWarning(Seeds(graph, SeedMode::kGreedy), kHighWeights),
+        HasWarning(TargetedSeeds(graph, {}, {.exclude = {"1"}}).value(), kHighWeights)};
   };
   EXPECT_THAT(warnings(), ::testing::Each(true));
   ASSERT_OK(graph.Apply(lowered));

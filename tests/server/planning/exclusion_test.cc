@@ -38,7 +38,8 @@ TEST(SpellingTest, IdsThatSystemsWriteDifferentlyAreNearMatches) {
   const Names others = {"ann@x.com", "ann@x.co", "an.n@x.com", "101", "101.5", "1010", "1e2",
                         "100",       "0",        "é",          "e",   "ж",     "<",    ">"};
   for (const std::string& a : others) {
-    for (const std::string& b : others) EXPECT_EQ(PlainId(a) == PlainId(b), a == b) << a << " " << b;
+    for (const std::string& b : others)
+      EXPECT_EQ(PlainId(a) == PlainId(b), a == b) << a << " " << b;
   }
 }
 
@@ -74,8 +75,9 @@ class ExclusionTest : public CatalogFixture {
 TEST_F(ExclusionTest, ANearMatchOfAnIdIsExcludedOrNamed) {
   const Answer answer = Ask({.exclude = {"Ann@X.com", "2", "zed", "zed", "ANN@x.com"}});
   EXPECT_EQ(answer.seeds.at(0).node, "bo");
-  EXPECT_THAT(answer.notes.matches, ElementsAre(AllOf(Matched("exclude", 2, 1), Field(&Match::listed, 4),
-                                                      Field(&Match::unknown, 1))));
+  EXPECT_THAT(answer.notes.matches,
+              ElementsAre(AllOf(Matched("exclude", 2, 1), Field(&Match::listed, 4),
+                                Field(&Match::unknown, 1))));
   EXPECT_THAT(answer.notes.warnings, WarnsOf(kNearMatch, "ann@x.com for Ann@X.com"));
 
   const absl::Status refusal = TargetedSeeds(*graph_, {}, {.exclude = {"Ann@X.com"}}).status();

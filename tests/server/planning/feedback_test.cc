@@ -123,8 +123,8 @@ std::vector<Policy> Policies() {
        20},
       {"HalveTheLowestAtAnotherK", HalveTheLowest, 60, 2000, 5},
       {"HalveTheLowestWithAFixedCount", HalveTheLowest, 60, 2000, kSeeds, false, Sizing::kFixed},
-      {"HalveTwoBetweenRestarts", [](const Turn& turn) { turn.Scale(turn.Lowest(2), 0.5); }, 40, 2000,
-       kSeeds, true}};
+      {"HalveTwoBetweenRestarts", [](const Turn& turn) { turn.Scale(turn.Lowest(2), 0.5); }, 40,
+       2000, kSeeds, true}};
 }
 
 class FeedbackTest : public CatalogFixture, public ::testing::WithParamInterface<Policy> {
@@ -148,8 +148,9 @@ class FeedbackTest : public CatalogFixture, public ::testing::WithParamInterface
         Reopen();
         graph = Create(settings);
       }
-      const Answer answer = excluded.empty() ? *graph->Seeds(kSeeds, SeedMode::kAuto, {}).value()
-                                             : TargetedSeeds(*graph, {}, {.exclude = excluded}).value();
+      const Answer answer = excluded.empty()
+                                ? *graph->Seeds(kSeeds, SeedMode::kAuto, {}).value()
+                                : TargetedSeeds(*graph, {}, {.exclude = excluded}).value();
       failures += stars.Bear(answer, excluded) ? 0 : 1;
       policy.react({answer, stars, excluded, rng});
     }
@@ -169,8 +170,8 @@ TEST_P(FeedbackTest, TheBoundsFailNoMoreOftenThanDeltaAllows) {
   for (int run = 0; run < runs; ++run) failures += Play(GetParam(), rounds, run);
   EXPECT_LE(failures, GraphSettings().delta * runs * rounds);
   if (asked == nullptr) return;
-  std::cout << GetParam() << ": " << failures << " failures in " << runs * rounds << " answers, with "
-            << renewals_ << " renewals\n";
+  std::cout << GetParam() << ": " << failures << " failures in " << runs * rounds
+            << " answers, with " << renewals_ << " renewals\n";
 }
 
 INSTANTIATE_TEST_SUITE_P(All, FeedbackTest, ::testing::ValuesIn(Policies()),
