@@ -158,12 +158,6 @@ class Question {
       return std::nullopt;
     }
     const Pools pools = panel.Outline(present_.specs);
-    DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(panel));
-    if (exposure.biased && may_propose() && !present_.sizing.searching) {
-      ++steps_;
-      DIM_RETURN_IF_ERROR(Propose(Renewed(present_)));
-      return std::nullopt;
-    }
     const uint32_t own_k = graph_.settings().k;
     Selection selection;
     const bool reviews = NeedsReview();
@@ -180,6 +174,12 @@ class Question {
       DIM_ASSIGN_OR_RETURN(selection, panel.Select(*k_, interrupt_));
     }
     if (missing_ > 0) return StandIn(selection.seeds);
+    DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(panel, selection.seeds));
+    if (exposure.biased && may_propose()) {
+      ++steps_;
+      DIM_RETURN_IF_ERROR(Propose(Renewed(present_)));
+      return std::nullopt;
+    }
     DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
     if (!k_) return Conclude(pools, selection.seeds, 0, gains);
     DIM_ASSIGN_OR_RETURN(
@@ -196,17 +196,16 @@ class Question {
 
   // What earlier answers have shown, brought up to this revision. Shards do not count the members
   // that they repair, so the share of the edges that changed stands for the churn.
-  absl::StatusOr<Exposure> CheckExposure(Panel& panel) const {
+  absl::StatusOr<Exposure> CheckExposure(Panel& panel, std::span<const NodeId> seeds) const {
     Exposure exposure = present_.sizing.exposure;
-    if (missing_ > 0 || exposure.shown.empty() || present_.sizing.exposed_at >= changes())
-      return exposure;
+    if (exposure.shown.empty() || present_.sizing.exposed_at >= changes()) return exposure;
     std::vector<NodeId> nodes(exposure.shown.size());
     std::ranges::transform(exposure.shown, nodes.begin(), &Exposure::Shown::node);
     DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(panel, nodes));
     const double changed = static_cast<double>(changes() - present_.sizing.exposed_at) /
                            static_cast<double>(edges().edge_count() + 1);
     const bool ended =
-        exposure.Update([&](NodeId node) { return counts.at(node); }, changed,
+        exposure.Update([&](NodeId node) { return counts.at(node); }, seeds, changed,
                         present_.specs[kEstimation].rate / present_.specs[kSelection].rate);
     if (ended) exposure.shown.clear();
     return exposure;

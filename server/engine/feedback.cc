@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/container/flat_hash_set.h"
+
 namespace dim {
 namespace {
 
@@ -34,10 +36,12 @@ double Exposure::Weight() const {
   return static_cast<double>(sets);
 }
 
-bool Exposure::Update(CountSets count, double changed, double rate_ratio, double least_weight) {
+bool Exposure::Update(CountSets count, std::span<const NodeId> seeds, double changed,
+                      double rate_ratio, double least_weight) {
   churn += changed;
   const double tolerance = std::clamp(kMoveFactor * std::sqrt(churn), kLeastMove, kMostMove);
   const bool ends = churn >= kPeriodChurn;
+  absl::flat_hash_set<NodeId> kept;
   // All in sets of H_est.
   double weight = 0;
   double all_luck = 0;
@@ -54,10 +58,12 @@ bool Exposure::Update(CountSets count, double changed, double rate_ratio, double
     const double before = entry.sets[0] + entry.sets[1];
     const double after = now[0] + now[1];
     if (std::abs(after - before) > tolerance * std::max(after, before)) {
-      const double direction = after > before ? 1 : -1;
-      moved_luck += direction * luck;
-      signed_weight += direction * own_weight;
-      moved_weight += own_weight;
+      if (kept.empty()) kept.insert(seeds.begin(), seeds.end());
+      const double change = (after - before) / std::max(after, before);
+      const double move = kept.contains(entry.node) ? change : std::copysign(1, change);
+      moved_luck += move * luck;
+      signed_weight += move * own_weight;
+      moved_weight += std::abs(move) * own_weight;
     }
     if (ends) entry.sets = now;
   }

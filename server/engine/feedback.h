@@ -6,9 +6,10 @@
 //
 // The two pools are independent, so the difference of a node's spreads in them estimates its luck.
 // A shown node has moved if the number of its sets has changed by more than the changes to the rest
-// of the pool explain. Its luck is then added to a sum if it rose, and subtracted if it fell.
-// Updates that ignore the answers leave that sum near 0. The pools are due to be drawn again once
-// it nears one standard error of the answer, which is the room that the bounds have to spare.
+// of the pool explain. Its luck is then added to a sum if it rose, and subtracted if it fell: in
+// proportion while it is still a seed, and otherwise whole. Updates that ignore the answers leave
+// that sum near 0. The pools are due to be drawn again once it nears one standard error of the
+// answer, which is the room that the bounds have to spare.
 
 #ifndef SERVER_ENGINE_FEEDBACK_H_
 #define SERVER_ENGINE_FEEDBACK_H_
@@ -51,10 +52,11 @@ struct Exposure {
   void Show(std::span<const NodeId> nodes, CountSets count);
   // The sets of H_est that hold the shown nodes, which is the variance of their luck.
   double Weight() const;
-  // Follows a change to the share `changed` of the pools. `rate_ratio` is H_est's rate over H_cv's,
-  // and luck is measured against an answer of at least `least_weight`. Returns whether that ended a
-  // period; the next then begins with the same nodes.
-  bool Update(CountSets count, double changed, double rate_ratio, double least_weight = 0);
+  // Follows a change to the share `changed` of the pools. `seeds` are those of now,
+  // `rate_ratio` is H_est's rate over H_cv's, and luck is measured against an answer of at least
+  // `least_weight`. Returns whether that ended a period; the next then begins with the same nodes.
+  bool Update(CountSets count, std::span<const NodeId> seeds, double changed, double rate_ratio,
+              double least_weight = 0);
 
   std::vector<Shown> shown;  // In order of id.
   double churn = 0;          // The share of the pools that has changed in this period.

@@ -46,12 +46,14 @@ void FeedbackGuard::ShowOthers(const Pools& pools, std::span<const NodeId> nodes
   others_.Show(nodes, CounterOf(pools));
 }
 
-void FeedbackGuard::Update(const Pools& pools, uint64_t memberships) {
+void FeedbackGuard::Update(const Pools& pools, std::span<const NodeId> seeds,
+                           uint64_t memberships) {
   const double share = static_cast<double>(memberships) /
                        std::max(static_cast<double>(pools[kSelection].member_count()), 1.0);
   const double ratio = pools[kEstimation].spec().rate / pools[kSelection].spec().rate;
-  if (!others_.shown.empty()) others_.Update(CounterOf(pools), share, ratio, seeds_.Weight());
-  if (seeds_.Update(CounterOf(pools), share, ratio)) {
+  if (!others_.shown.empty())
+    others_.Update(CounterOf(pools), seeds, share, ratio, seeds_.Weight());
+  if (seeds_.Update(CounterOf(pools), seeds, share, ratio)) {
     // Former seeds are no longer watched, and the next ShowSeeds adds the present ones.
     seeds_.shown.clear();
     last_seeds_.clear();

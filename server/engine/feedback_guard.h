@@ -37,8 +37,8 @@ class FeedbackGuard {
   // These two come before the repair that follows the answer.
   void ShowSeeds(const Pools& pools, std::span<const NodeId> seeds);
   void ShowOthers(const Pools& pools, std::span<const NodeId> nodes);
-  // Follows each repair, which added or removed this many members of H_cv.
-  void Update(const Pools& pools, uint64_t memberships);
+  // Follows each repair, which added or removed this many members of H_cv and led to `seeds`.
+  void Update(const Pools& pools, std::span<const NodeId> seeds, uint64_t memberships);
 
   bool is_due() const { return seeds_.biased; }
   const Exposure& seeds() const { return seeds_; }

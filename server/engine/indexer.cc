@@ -68,16 +68,13 @@ absl::Status Indexer::Follow(const GraphView& graph, const Journal& journal,
                              const Interrupt& interrupt) {
   index_->guard.ShowSeeds(pools(), cover().seeds());
   if (Repair(graph, journal)) return absl::OkStatus();
-  // New salts cost nothing here. But a fixed count keeps its own, as shards do, unless it is
-  // biased.
   const Resampling old = present();
   ++counters_.rebuilds;
-  if (settings_.sizing != Sizing::kFixed) return Rebuild(graph, Renewed(old), interrupt);
   FeedbackGuard guard = index_->guard;
   DIM_RETURN_IF_ERROR(Rebuild(graph, old, interrupt));
   if (present().specs == old.specs) {
     // The repair that gave way would have changed about this many members.
-    guard.Update(pools(), pools()[kSelection].member_count() / 8);
+    guard.Update(pools(), cover().seeds(), pools()[kSelection].member_count() / 8);
     index_->guard = std::move(guard);
   }
   return absl::OkStatus();
@@ -151,7 +148,6 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
     }
     index_->reach.Update(pools[i], deltas[i]);
     index_->bound.Update(pools[kSelection], deltas[kSelection]);
-    index_->guard.Update(pools, deltas[kSelection].memberships);
     if (!watched().seeds().empty()) index_->watched.Update(pools[kSelection], deltas[kSelection]);
   });
   const double expected = ExpectedApproximation(pools, evidence(), confidence());
@@ -166,6 +162,7 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
     index_->cover.Sharpen(pools[kSelection]);
   }
   index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());
+  index_->guard.Update(pools, cover().seeds(), deltas[kSelection].memberships);
   counters_.samples_repaired += deltas[0].sets + deltas[1].sets;
   churn_ += deltas[kSelection].memberships;
   return true;

@@ -73,7 +73,8 @@ absl::Status ShardIndexer::Adopt(const GraphView& graph, const Resampling& step,
     exclusively_([&] { sizing_ = step.sizing; });
     return absl::OkStatus();
   }
-  ++counters_.restarts;
+  const bool renews = step.specs[kSelection].salt == Renewed(present()).specs[kSelection].salt;
+  ++(renews ? counters_.renewals : counters_.restarts);
   return Sample(graph, step, interrupt);
 }
 

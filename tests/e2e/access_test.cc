@@ -73,7 +73,7 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
       {"ApplyUpdates", 1}, {"StreamUpdates", 1}, {"CreateGraph", 2},   {"DropGraph", 2},
       {"ListGraphs", 3},   {"CreateBackup", 3},  {"PurgeDeleted", 3},  {"CreateCampaign", 1},
       {"NextRound", 1},    {"ReportRound", 1},   {"CloseCampaign", 1}, {"CreateSurvey", 1},
-      {"AnswerSurvey", 1}, {"CloseSurvey", 1},   {"GetCluster", 3}};
+      {"AnswerSurvey", 1}, {"CloseSurvey", 1},   {"GetCluster", 3},    {"ResampleIndex", 1}};
   const google::protobuf::FileDescriptor& file = *v1::Batch::descriptor()->file();
   ASSERT_EQ(file.service_count(), 1);
   ASSERT_GE(file.service(0)->method_count(), 13);

@@ -106,7 +106,6 @@ const std::vector<Method>& Methods() {
       Call<v1::WatchSeedsRequest, v1::WatchSeedsResponse, true>,
       Call<v1::ExportGraphRequest, v1::ExportGraphResponse, true>,
       Call<v1::VerifyIndexRequest, v1::VerifyIndexResponse>,
-      Call<v1::ResampleIndexRequest, v1::ResampleIndexResponse>,
       Call<v1::DropGraphRequest, v1::DropGraphResponse>,
       Call<v1::CreateBackupRequest, v1::CreateBackupResponse>,
       Call<v1::PurgeDeletedRequest, v1::PurgeDeletedResponse>,
@@ -128,7 +127,8 @@ const std::vector<Method>& Methods() {
       Call<v1::GetSurveyRequest, v1::GetSurveyResponse>,
       Call<v1::ListSurveysRequest, v1::ListSurveysResponse>,
       Call<v1::CloseSurveyRequest, v1::CloseSurveyResponse>,
-      Call<v1::GetCascadeSeedsRequest, v1::GetCascadeSeedsResponse>};
+      Call<v1::GetCascadeSeedsRequest, v1::GetCascadeSeedsResponse>,
+      Call<v1::ResampleIndexRequest, v1::ResampleIndexResponse>};
   return methods;
 }
 
@@ -169,6 +169,7 @@ std::vector<std::string> Seeds() {
         Frame<v1::SimulateSpreadRequest>(12, "graph: 'g' nodes: 'e' runs: 5 max_people: 1") +
         Frame<v1::CompareSeedsRequest>(13, "graph: 'g' k: 2 runs: 5 methods: [2, 3, 4, 5]") +
         Frame<v1::WatchSeedsRequest>(6, "graph: 'g' heartbeat_ms: 10") +
+        Frame<v1::ResampleIndexRequest>(31, "graph: 'g'") +
         Frame<v1::ExportGraphRequest>(7, "graph: 'g'"));
   }
   const std::string topical =
@@ -187,6 +188,8 @@ std::vector<std::string> Seeds() {
         "value: 1 } } }",
         "scenario { deadline { time: 9 } rival { nodes: 'a' block: true } } constraints { "
         "candidates { any_tags: 'x' } }",
+        "certify: 0.6 scenario { ignore_unknown: true } constraints { exclude: 'A' candidates { "
+        "without_tags: 'X-' } }",
         "scenario { given: 'b' } constraints { target_spread: 0.5 exclude: 'b' }"}) {
     seeds.push_back(topical + Frame<v1::GetSeedsRequest>(2, absl::StrCat("graph: 'g' ", options)));
   }

@@ -78,7 +78,10 @@ TEST(PanelTest, AnyNumberOfShardsPicksWhatOnePoolWould) {
     SCOPED_TRACE(name);
     UpdateGenerator updates(diffusion, 120, ++turn);
     std::vector<Batch> batches = {{updates.Grow(300)}};
+    // One server may renew its pools meanwhile, which shards leave to a question's coordinator.
     for (int i = 0; i < 20; ++i) batches.push_back({updates.Mix(3)});
+    batches.push_back({.resample = true});
+    batches.push_back({updates.Mix(1)});
     ExpectExact({.diffusion = diffusion,
                  .k = turn % 2 == 0 ? 7U : 200U,
                  .sizing = Sizing::kFixed,

@@ -120,7 +120,8 @@ TEST(CertificateTest, EachBoundFailsNoMoreOftenThanItsConfidenceSays) {
     EXPECT_LT(too_low, std::exp(-kConfidence)) << mean;
   }
   // Nine in ten of the trials leave a tenth of the variance.
-  EXPECT_GT(BoundSpread(pool, 1, 900, kConfidence).lower, 860);
+  EXPECT_GT(BoundSpread(pool, 1, 900, kConfidence).lower,
+            BoundCoverage(900, 1, kConfidence).lower + 50);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 // Callers who react to their answers, on stars, whose spreads are known exactly.
 //
-// DIM_TEST_FEEDBACK_RUNS sets how many runs each policy gets, and prints their failures.
+// DIM_TEST_FEEDBACK_RUNS gives each policy that many runs at full size, and prints their failures.
 
 #include <algorithm>
 #include <cstdlib>
@@ -109,7 +109,7 @@ std::vector<Policy> Policies() {
        [](const Turn& turn) {
          for (int i = 0; i < 10; ++i) turn.stars.Set(std::stoi(turn.answer.seeds[i].node), 0.1);
        },
-       10, 150},
+       8, 130},
       {"HalveTheLowestAmidOtherUpdates",
        [](const Turn& turn) {
          HalveTheLowest(turn);
@@ -130,18 +130,19 @@ std::vector<Policy> Policies() {
 class FeedbackTest : public CatalogFixture, public ::testing::WithParamInterface<Policy> {
  protected:
   // Returns the number of answers whose bounds failed.
-  int Play(const Policy& policy, int rounds, uint64_t rng_seed) {
-    const GraphSettings settings{.diffusion = kGiven,
-                                 .k = policy.graph_k,
-                                 .rng_seed = rng_seed,
-                                 .sizing = policy.sizing,
-                                 .samples = policy.sizing == Sizing::kFixed ? 600'000U : 0};
+  int Play(const Policy& policy, uint64_t rng_seed) {
+    const GraphSettings settings{
+        .diffusion = kGiven,
+        .k = policy.graph_k,
+        .rng_seed = rng_seed,
+        .sizing = policy.sizing,
+        .samples = policy.sizing == Sizing::kFixed ? 300U * policy.stars : 0};
     std::shared_ptr<LiveGraph> graph = Create(settings);
     Stars stars(policy.stars);
     Names excluded;
     std::mt19937_64 rng(rng_seed);
     int failures = 0;
-    for (int round = 0; round < rounds; ++round) {
+    for (int round = 0; round < policy.rounds; ++round) {
       EXPECT_OK(graph->Apply(stars.TakeBatch()));
       if (policy.restarts) {
         graph.reset();
@@ -165,9 +166,14 @@ class FeedbackTest : public CatalogFixture, public ::testing::WithParamInterface
 TEST_P(FeedbackTest, TheBoundsFailNoMoreOftenThanDeltaAllows) {
   const char* asked = std::getenv("DIM_TEST_FEEDBACK_RUNS");  // NOLINT(concurrency-mt-unsafe)
   const int runs = asked != nullptr ? std::stoi(asked) : 1;
-  const int rounds = asked != nullptr ? GetParam().rounds : std::min(GetParam().rounds, 20);
+  Policy policy = GetParam();
+  if (asked == nullptr) {
+    policy.rounds = std::max(policy.rounds / 4, 8);
+    policy.stars = std::min(policy.stars, 400);
+  }
+  const int rounds = policy.rounds;
   int failures = 0;
-  for (int run = 0; run < runs; ++run) failures += Play(GetParam(), rounds, run);
+  for (int run = 0; run < runs; ++run) failures += Play(policy, run);
   EXPECT_LE(failures, GraphSettings().delta * runs * rounds);
   if (asked == nullptr) return;
   std::cout << GetParam() << ": " << failures << " failures in " << runs * rounds
