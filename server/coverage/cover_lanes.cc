@@ -63,16 +63,10 @@ void CoverLanes::SetCover(SetId set, std::span<const NodeId> members, uint32_t l
 // Follows a change of the node's seed_lanes_.
 void CoverLanes::SetLanes(const Pool& pool, NodeId node, uint32_t old_lanes) {
   const uint32_t lanes = seed_lanes_[Index(node)];
-  const std::span<const SetId> sets = pool.Holders(node);
-  for (size_t i = 0; i < sets.size(); ++i) {
-    if (i + 8 < sets.size()) {
-      pool.sets().Prefetch(Index(sets[i + 8]));
-      PrefetchLine(pool.Members(sets[i + 4]).data());
-    }
-    const std::span<const NodeId> members = pool.Members(sets[i]);
-    SetCover(sets[i], members,
-             (old_lanes & ~lanes) != 0 ? LanesOf(members) : covers_[Index(sets[i])] | lanes);
-  }
+  pool.ForEachSet(pool.Holders(node), [&](SetId set, std::span<const NodeId> members) {
+    SetCover(set, members,
+             (old_lanes & ~lanes) != 0 ? LanesOf(members) : covers_[Index(set)] | lanes);
+  });
 }
 
 void CoverLanes::SetSeeds(const Pool& pool, const Seeds& seeds) {

@@ -9,6 +9,9 @@
 namespace dim {
 namespace {
 
+// A set may be worth a higher price once it loses a member within this fraction of the level.
+constexpr int64_t kNearLevel = 16;
+
 // 0 if there are fewer than k.
 int64_t KthLargest(std::span<const int64_t> scores, uint32_t k) {
   if (scores.size() < k) return 0;
@@ -33,11 +36,15 @@ void MaintainedBound::Reprice(const Pool& pool, const Selection& selection) {
   for (uint32_t id = 0; id < scores_.size(); ++id)
     scores_[id] = kFullPrice * static_cast<int64_t>(pool.Holders(NodeId{id}).size());
   slack_ = 0;
+  std::vector<SetId> cheap;
   search.ForEachKept([&](SetId set, uint32_t price) {
     prices_[Index(set)] = static_cast<uint8_t>(price);
-    const int64_t discount = kFullPrice - price;
+    cheap.push_back(set);
+  });
+  pool.ForEachSet(cheap, [&](SetId set, std::span<const NodeId> members) {
+    const int64_t discount = kFullPrice - prices_[Index(set)];
     slack_ += discount;
-    for (const NodeId node : pool.Members(set)) scores_[Index(node)] -= discount;
+    for (const NodeId node : members) scores_[Index(node)] -= discount;
   });
   level_ = KthLargest(scores_, k_);
   excess_ = 0;
@@ -74,22 +81,27 @@ int64_t MaintainedBound::BestPrice(std::span<const NodeId> members, int64_t pric
 void MaintainedBound::Update(const Pool& pool, const CoverageDelta& delta) {
   prices_.resize(pool.set_bound(), kFullPrice);
   scores_.resize(pool.node_bound());
+  unsettled_.clear();
   delta.ForEach([&](const SetChanges::View& change) {
     const int64_t price = prices_[Index(change.set)];
-    int64_t highest = 0;
-    if (price != 0) {
-      AddScores(change.removed, -price);
-      highest = AddScores(change.added, price);
-    }
-    if (highest <= level_ && (price == kFullPrice || change.removed.empty())) return;
-    const std::span<const NodeId> members = pool.Members(change.set);
+    if (price == 0 && change.removed.empty()) return;
+    const int64_t left = AddScores(change.removed, -price);
+    const int64_t joined = AddScores(change.added, price);
+    const size_t size = change.kept + change.later_members.size();
     // A large set is only read whole after a large change.
-    if (members.size() > kLargeSet + 4 * (change.added.size() + change.removed.size())) return;
-    const int64_t best = BestPrice(members, price);
-    if (best == price) return;
-    AddScores(members, best - price);
-    slack_ += price - best;
-    prices_[Index(change.set)] = static_cast<uint8_t>(best);
+    if (size > kLargeSet + 4 * (change.added.size() + change.removed.size())) return;
+    if ((price > 0 && joined > level_) ||
+        (price < kFullPrice && (size == 0 || left > level_ - level_ / kNearLevel))) {
+      unsettled_.push_back(change.set);
+    }
+  });
+  pool.ForEachSet(unsettled_, [&](SetId set, std::span<const NodeId> members) {
+    uint8_t& price = prices_[Index(set)];
+    const int64_t change = BestPrice(members, price) - price;
+    if (change == 0) return;
+    AddScores(members, change);
+    slack_ -= change;
+    price = static_cast<uint8_t>(price + change);
   });
 }
 

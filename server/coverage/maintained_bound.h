@@ -35,8 +35,9 @@ class MaintainedBound {
   int64_t BestPrice(std::span<const NodeId> members, int64_t price) const;
 
   uint32_t k_;
-  std::vector<uint8_t> prices_;  // By set.
-  std::vector<int64_t> scores_;  // By node.
+  std::vector<uint8_t> prices_;   // By set.
+  std::vector<int64_t> scores_;   // By node.
+  std::vector<SetId> unsettled_;  // Scratch: the changed sets whose price may no longer be best.
   int64_t slack_ = 0;
   // The k best scores sum to at most k times any level, plus what all scores have above it.
   int64_t level_ = 0;

@@ -9,7 +9,7 @@ namespace {
 
 // Repairs that have changed the pool this often over have cost tens of rebuilds. One more then ends
 // any bias that went unnoticed.
-constexpr double kMaxChurn = 4;
+constexpr double kMaxChurn = 8;
 
 auto CounterOf(const Pools& pools) {
   return [&pools](NodeId node) { return CountsIn(pools, node); };

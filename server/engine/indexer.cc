@@ -14,9 +14,10 @@ namespace {
 constexpr double kCertificateSlack = 1.05;
 // The dual's prices are chosen again once updates have loosened the bound by the first share, or by
 // the second while the certificate is below the one that the default sizes aim at.
-constexpr double kMaxLoosening = 0.03;
-constexpr double kMaxLooseningBelowAim = 0.01;
-constexpr double kAimedCertificate = 0.91;  // As H_cv expects it, which is a little high.
+constexpr double kMaxLoosening = 0.04;
+constexpr double kMaxLooseningBelowAim = 0.02;
+// H_cv flatters the seeds, so the certificate that it expects is high by about this share.
+constexpr double kFlattery = 0.01;
 // The weights are looked at again once H_cv's members or coverage have changed by this share.
 constexpr double kReweighShare = 0.02;
 
@@ -141,17 +142,19 @@ bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
       RepairPools(graph, journal, pools, repairers_, workers, exclusively_);
   if (!repaired) return false;
   const Deltas& deltas = *repaired;
-  workers.For(2, true, [&](size_t i, size_t) {
-    if (i == kSelection) {
-      index_->cover.Update(pools[i], deltas[i]);
-      return;
+  workers.For(3, true, [&](size_t task, size_t) {
+    if (task == 0) {
+      index_->cover.Update(pools[kSelection], deltas[kSelection]);
+    } else if (task == 1) {
+      index_->bound.Update(pools[kSelection], deltas[kSelection]);
+    } else {
+      index_->reach.Update(pools[kEstimation], deltas[kEstimation]);
+      if (!watched().seeds().empty()) index_->watched.Update(pools[kSelection], deltas[kSelection]);
     }
-    index_->reach.Update(pools[i], deltas[i]);
-    index_->bound.Update(pools[kSelection], deltas[kSelection]);
-    if (!watched().seeds().empty()) index_->watched.Update(pools[kSelection], deltas[kSelection]);
   });
   const double expected = ExpectedApproximation(pools, evidence(), confidence());
-  const bool below_aim = settings_.sizing == Sizing::kCertified && expected < kAimedCertificate;
+  const bool below_aim =
+      settings_.sizing == Sizing::kCertified && expected < kAimedCertificate + kFlattery;
   if (BoundRatio() <
       (1 - (below_aim ? kMaxLooseningBelowAim : kMaxLoosening)) * index_->priced_ratio) {
     index_->bound.Reprice(pools[kSelection], cover().selection());

@@ -28,6 +28,11 @@ constexpr double kHeadroom = 1.3;
 constexpr double kMargin = 1.1;
 constexpr double kMaxSurplus = 4;
 constexpr double kCertificateMargin = 0.025;
+// Pools whose certificate is short of the aim by less than kAimReach are drawn again, a little
+// larger, unless they are well above their demand already.
+constexpr double kAimReach = 0.03;
+constexpr double kLeastDemandToRetry = 0.72;
+constexpr double kUsualDualRatio = 0.985;
 // The search for a size starts with this many sets, and trusts a sample only so far.
 constexpr double kPilotSets = 256;
 constexpr double kMaxGrowth = 24;
@@ -222,10 +227,17 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
     const double ratio =
         static_cast<double>(evidence.coverage) / static_cast<double>(evidence.upper_bound);
     const double margin = std::min(kCertificateMargin, (ratio - target) / 2);
-    const double approximation =
-        AnswerOf(pools, evidence, Confidence(settings_.delta, state.attempts)).approximation;
-    const double factor = approximation >= target + margin ? 1 : 2;
-    return {factor, factor};
+    const double confidence = Confidence(settings_.delta, state.attempts);
+    const double approximation = AnswerOf(pools, evidence, confidence).approximation;
+    if (approximation < target + margin) return {2, 2};
+    // The dual bound comes later, so this takes it to be as tight as it usually is.
+    Evidence tightened = evidence;
+    tightened.upper_bound =
+        std::min(evidence.upper_bound,
+                 static_cast<uint64_t>(static_cast<double>(evidence.coverage) / kUsualDualRatio));
+    const double hoped = AnswerOf(pools, tightened, confidence).approximation;
+    const bool just_short = hoped < kAimedCertificate && hoped > kAimedCertificate - kAimReach;
+    return just_short && most > kLeastDemandToRetry ? Pair{kMargin, kMargin} : Pair{1, 1};
   }
   // The last step should be a long one, as every attempt before it is wasted.
   const double limit = evidence.last_gain >= kTellingGain ? kMaxGrowth : kMaxBlindGrowth;

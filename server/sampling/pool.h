@@ -64,6 +64,16 @@ class Pool {
   // The sets that contain the node, in no fixed order.
   std::span<const SetId> Holders(NodeId node) const { return holders_[Index(node)]; }
 
+  // Calls visit(set, members) for each of the sets, and loads the later ones meanwhile.
+  template <class Visit>
+  void ForEachSet(std::span<const SetId> sets, Visit visit) const {
+    for (size_t i = 0; i < sets.size(); ++i) {
+      if (i + 16 < sets.size()) sets_.Prefetch(Index(sets[i + 16]));
+      if (i + 8 < sets.size()) PrefetchLine(Members(sets[i + 8]).data());
+      visit(sets[i], Members(sets[i]));
+    }
+  }
+
   const PagedLists<NodeId>& sets() const { return sets_; }
   const PagedLists<SetId>& holders() const { return holders_; }
 
