@@ -204,6 +204,7 @@ void EncodeExposure(const Exposure& exposure, records::Exposure& record) {
   }
   record.set_luck(exposure.earlier.luck);
   record.set_relative_luck(exposure.earlier.relative_luck);
+  record.set_correlation(exposure.earlier.correlation);
   record.set_share(exposure.earlier.share);
   record.set_churn(exposure.churn);
   record.set_biased(exposure.biased);
@@ -214,12 +215,14 @@ Exposure DecodeExposure(const records::Exposure& record) {
   if (record.selection_sets_size() != record.nodes_size() ||
       record.estimation_sets_size() != record.nodes_size() ||
       !std::ranges::is_sorted(record.nodes()) || !(record.churn() >= 0) ||
-      !std::isfinite(record.luck() + record.relative_luck() + record.share())) {
+      !std::isfinite(record.luck() + record.relative_luck() + record.correlation() +
+                     record.share())) {
     return {.biased = true};
   }
-  Exposure exposure{.churn = record.churn(),
-                    .earlier = {record.luck(), record.relative_luck(), record.share()},
-                    .biased = record.biased()};
+  Exposure exposure{
+      .churn = record.churn(),
+      .earlier = {record.luck(), record.relative_luck(), record.correlation(), record.share()},
+      .biased = record.biased()};
   for (int i = 0; i < record.nodes_size(); ++i) {
     exposure.shown.push_back(
         {NodeId{record.nodes(i)}, {record.selection_sets(i), record.estimation_sets(i)}});

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <unordered_map>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
@@ -205,11 +206,13 @@ absl::Status AttributeFile::ParseNumbers(const Record& record, Person& person) {
   };
   if (!text(value_).empty()) {
     DIM_ASSIGN_OR_RETURN(const std::string_view number, value_currency_.Strip(text(value_)));
-    DIM_ASSIGN_OR_RETURN(person.value, Within(number, style, "value", 0, kMaxAmount));
+    DIM_ASSIGN_OR_RETURN(person.value, Within(number, value_currency_.StyleOf(number, style),
+                                              "value", 0, kMaxAmount));
   }
   if (!text(cost_).empty()) {
     DIM_ASSIGN_OR_RETURN(const std::string_view number, cost_currency_.Strip(text(cost_)));
-    DIM_ASSIGN_OR_RETURN(person.cost, Within(number, style, "cost", 0, kMaxAmount));
+    DIM_ASSIGN_OR_RETURN(
+        person.cost, Within(number, cost_currency_.StyleOf(number, style), "cost", 0, kMaxAmount));
   }
   if (text(latitude_).empty() && text(longitude_).empty()) return absl::OkStatus();
   DIM_ASSIGN_OR_RETURN(const double latitude, Within(text(latitude_), style, "latitude", -90, 90));
@@ -221,9 +224,27 @@ absl::Status AttributeFile::ParseNumbers(const Record& record, Person& person) {
 
 absl::Status AttributeFile::Read(
     absl::FunctionRef<absl::Status(uint64_t line, const Person&)> sink) {
+  // Exports often have a row for each of a person's tags, and the last must not erase an opt-out.
+  std::unordered_map<std::string, std::vector<std::string>> tags_so_far;
+  const auto join_tags = [&](const std::string& node, std::vector<std::string>& tags) {
+    if (const auto earlier = tags_so_far.find(node); earlier != tags_so_far.end()) {
+      source_.Note("repeated",
+                   absl::StrCat(Excerpt(node), " has several rows, and gets the tags of all"));
+      std::erase_if(tags, [&](const std::string& tag) {
+        return std::ranges::count(earlier->second, tag) > 0;
+      });
+      tags.insert(tags.begin(), earlier->second.begin(), earlier->second.end());
+    }
+    if (!tags.empty()) tags_so_far[node] = tags;
+    return tags.size() <= kMaxAttributeItems
+               ? absl::OkStatus()
+               : absl::InvalidArgumentError(absl::StrCat("with its earlier rows it has more than ",
+                                                         kMaxAttributeItems, " tags"));
+  };
   return nodes_.Read([&](std::string_view node, const Record& record) {
     Person person{std::string(node)};
     absl::Status status = ParseLists(record, person);
+    if (status.ok() && person.tags) status = join_tags(person.node, *person.tags);
     if (status.ok()) status = ParseNumbers(record, person);
     return status.ok() ? sink(record.line, person)
                        : source_.Refuse(BadLine(record.line, status.message()));

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "client/files/cells.h"
 
 namespace dim::files {
 
@@ -14,6 +15,12 @@ class ColumnCurrency {
   // The number in an amount such as "$1,200.50", "30,00 €" or "USD 5". Other text is returned
   // whole. It refuses a currency that differs from an earlier amount's.
   absl::StatusOr<std::string_view> Strip(std::string_view amount);
+  // The file's style, for a number that Strip gave. Money seldom has three decimals, so "1.200 €"
+  // is in doubt whatever stands between the fields.
+  NumberStyle StyleOf(std::string_view number, NumberStyle style) const {
+    if (!currency_.empty() && number.find(',') == std::string_view::npos) style.semicolons = true;
+    return style;
+  }
 
  private:
   std::string currency_;

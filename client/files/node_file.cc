@@ -81,8 +81,9 @@ absl::StatusOr<NodeValues> ReadValues(Source& source, const ValueOptions& option
   NodeValues values;
   const auto add = [&](std::string_view node, std::string_view amount) -> absl::Status {
     DIM_ASSIGN_OR_RETURN(const std::string_view number, currency.Strip(amount));
-    DIM_ASSIGN_OR_RETURN(const double value,
-                         ParseAmount(number, nodes.table().number_style(), what));
+    DIM_ASSIGN_OR_RETURN(
+        const double value,
+        ParseAmount(number, currency.StyleOf(number, nodes.table().number_style()), what));
     if (values.try_emplace(std::string(node), value).first->second == value)
       return absl::OkStatus();
     return absl::InvalidArgumentError(

@@ -1,6 +1,7 @@
 #include "server/cluster/coordinator.h"
 
 #include <algorithm>
+#include <chrono>
 #include <map>
 #include <utility>
 
@@ -23,6 +24,7 @@ constexpr int kMaxSizingSteps = 20;
 // The sample that stands in for missing shards has this share of one shard's sets.
 constexpr double kStandInShare = 0.5;
 constexpr uint64_t kStandInSalt = 2;
+constexpr std::chrono::milliseconds kStaleRecordWait{100};
 
 // Distinct, and in order of id.
 absl::StatusOr<std::vector<NodeId>> FindNodes(const EngineSnapshot& snapshot,
@@ -154,7 +156,7 @@ class Question {
       Sizer::Shrink(draft);
       if (++steps_ > 2 * kMaxSizingSteps)
         return absl::ResourceExhaustedError("a shard has no memory for its part of the index");
-      DIM_RETURN_IF_ERROR(Propose(draft));
+      DIM_RETURN_IF_ERROR(Propose(draft, interrupt_));
       return std::nullopt;
     }
     const Pools pools = panel.Outline(present_.specs);
@@ -177,7 +179,7 @@ class Question {
     DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(panel, selection.seeds));
     if (exposure.biased && may_propose()) {
       ++steps_;
-      DIM_RETURN_IF_ERROR(Propose(Renewed(present_)));
+      DIM_RETURN_IF_ERROR(Propose(Renewed(present_), interrupt_));
       return std::nullopt;
     }
     DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
@@ -224,7 +226,13 @@ class Question {
     Resampling step = present_;
     step.sizing.exposure = std::move(exposure);
     step.sizing.exposed_at = changes();
-    return Propose(step);
+    if (!read_.allow_stale) return Propose(step, interrupt_);
+    // A stale answer needs no stream, so it is given whether or not this gets through.
+    const auto until = std::chrono::steady_clock::now() + kStaleRecordWait;
+    Propose(step, [&] {
+      return std::chrono::steady_clock::now() < until ? Poll(interrupt_) : absl::CancelledError();
+    }).IgnoreError();
+    return absl::OkStatus();
   }
 
   // Whether this question may change what the shards hold.
@@ -261,15 +269,15 @@ class Question {
       return false;
     }
     ++steps_;
-    DIM_RETURN_IF_ERROR(Propose(draft));
+    DIM_RETURN_IF_ERROR(Propose(draft, interrupt_));
     present_.sizing = draft.sizing;
     return draft.sizing.searching;
   }
 
-  absl::Status Propose(const Resampling& step) {
+  absl::Status Propose(const Resampling& step, const Interrupt& interrupt) {
     pinned_ = true;
     const Change::Resample resample{step, present_.specs[kSelection].salt};
-    return coordinator_.log.Propose({graph_.name(), graph_.born(), resample}, interrupt_).status();
+    return coordinator_.log.Propose({graph_.name(), graph_.born(), resample}, interrupt).status();
   }
 
   // The sets that are left have only some of the roots, so they can choose seeds but bound nothing.

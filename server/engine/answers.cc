@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "absl/container/flat_hash_set.h"
 #include "server/base/status.h"
 #include "server/coverage/set_prices.h"
 #include "server/engine/warnings.h"
@@ -72,11 +73,16 @@ absl::StatusOr<Answer> GreedyAnswer(const Reading& index, const GraphSettings& s
   } else {
     greedy.upper_bound = DualBound(CoveredSets(pool), TopK(k), greedy, kQuickDual, interrupt);
   }
-  if (k != settings.k) index.shown.Add(greedy.seeds);
   const std::vector<uint64_t> gains = OrderedGains(index.pools[kEstimation], greedy.seeds);
   Answer answer = Describe(index, greedy.seeds, EvidenceOf(k, greedy, gains), settings.delta,
                            SeedMode::kGreedy);
   InheritWarnings(*index.maintained, answer);
+  // The maintained seeds are watched anyway.
+  absl::flat_hash_set<absl::string_view> watched;
+  for (const Seed& seed : index.maintained->seeds) watched.insert(seed.node);
+  std::erase_if(greedy.seeds,
+                [&](NodeId node) { return watched.contains(index.graph.names().Name(node)); });
+  index.shown.Add(greedy.seeds);
   return answer;
 }
 

@@ -16,6 +16,39 @@ constexpr double kLeastMove = 0.02;
 constexpr double kMostMove = 0.3;
 // In standard errors.
 constexpr double kMaxLuck = 0.8;
+// In standard deviations: for one period, and for all, of which each counts kFading times the next.
+constexpr double kMaxCorrelation = 4;
+constexpr double kMaxFadedCorrelation = 3.5;
+constexpr double kFading = 0.7;
+// A node in fewer sets of H_est changes in steps, which would pass for a correlation.
+constexpr double kLeastWeight = 8;
+
+// Pearson's coefficient, times the root of the count. If the pairs are independent, it has a mean
+// of 0 and a variance of 1.
+class Correlation {
+ public:
+  void Add(double x, double y) {
+    count_ += 1;
+    x_ += x;
+    y_ += y;
+    xx_ += x * x;
+    yy_ += y * y;
+    xy_ += x * y;
+  }
+
+  double Score() const {
+    const double spread = (count_ * xx_ - x_ * x_) * (count_ * yy_ - y_ * y_);
+    return spread > 1e-9 ? (count_ * xy_ - x_ * y_) * std::sqrt((count_ - 1) / spread) : 0;
+  }
+
+ private:
+  double count_ = 0;
+  double x_ = 0;
+  double y_ = 0;
+  double xx_ = 0;
+  double yy_ = 0;
+  double xy_ = 0;
+};
 
 }  // namespace
 
@@ -42,6 +75,7 @@ bool Exposure::Update(CountSets count, std::span<const NodeId> seeds, double cha
   const double tolerance = std::clamp(kMoveFactor * std::sqrt(churn), kLeastMove, kMostMove);
   const bool ends = churn >= kPeriodChurn;
   absl::flat_hash_set<NodeId> kept;
+  Correlation correlation;
   // All in sets of H_est.
   double weight = 0;
   double all_luck = 0;
@@ -57,9 +91,10 @@ bool Exposure::Update(CountSets count, std::span<const NodeId> seeds, double cha
     all_luck += luck;
     const double before = entry.sets[0] + entry.sets[1];
     const double after = now[0] + now[1];
-    if (std::abs(after - before) > tolerance * std::max(after, before)) {
+    const double change = (after - before) / std::max({after, before, 1.0});
+    if (own_weight >= kLeastWeight) correlation.Add(change, luck / std::sqrt(own_weight));
+    if (std::abs(change) > tolerance) {
       if (kept.empty()) kept.insert(seeds.begin(), seeds.end());
-      const double change = (after - before) / std::max(after, before);
       const double move = kept.contains(entry.node) ? change : std::copysign(1, change);
       moved_luck += move * luck;
       signed_weight += move * own_weight;
@@ -68,6 +103,9 @@ bool Exposure::Update(CountSets count, std::span<const NodeId> seeds, double cha
     if (ends) entry.sets = now;
   }
   Sums sums = earlier;
+  sums.correlation = kFading * earlier.correlation + correlation.Score();
+  biased = biased || std::abs(correlation.Score()) >= kMaxCorrelation ||
+           std::abs(sums.correlation) * std::sqrt(1 - kFading * kFading) >= kMaxFadedCorrelation;
   if (moved_weight > 0) {
     const double scale = std::max(weight, least_weight);
     sums.luck += moved_luck / std::sqrt(scale);

@@ -10,6 +10,9 @@
 // proportion while it is still a seed, and otherwise whole. Updates that ignore the answers leave
 // that sum near 0. The pools are due to be drawn again once it nears one standard error of the
 // answer, which is the room that the bounds have to spare.
+//
+// Moves that are small beside the other changes escape that sum. So the pools are also due when the
+// shown nodes' changes, of any size, are correlated with their luck beyond chance.
 
 #ifndef SERVER_ENGINE_FEEDBACK_H_
 #define SERVER_ENGINE_FEEDBACK_H_
@@ -43,7 +46,9 @@ struct Exposure {
 
     double luck = 0;
     double relative_luck = 0;  // Beside that of all shown nodes, which H_cv flatters alike.
-    double share = 0;          // Of the sets of the shown nodes.
+    double correlation =
+        0;             // Each period's in standard deviations of chance, the older ones fading.
+    double share = 0;  // Of the sets of the shown nodes.
   };
 
   bool operator==(const Exposure&) const = default;

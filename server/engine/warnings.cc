@@ -84,8 +84,9 @@ std::optional<Warning> WarnOfHighWeights(const Pool& pool, uint32_t k, uint64_t 
   if (covered < needed) return std::nullopt;
   return Warning{
       kHighWeights,
-      absl::StrFormat("the weights are so high that the choice of seeds hardly matters: at k = %d, "
-                      "random seeds reach about %.0f%% of what the best do; check the weights",
+      absl::StrFormat("the weights are so high that the choice of seeds hardly matters: at k = %d "
+                      "and without options, random seeds reach about %.0f%% of what the best do; "
+                      "check the weights",
                       k, std::min(100 * covered / static_cast<double>(coverage), 100.0))};
 }
 

@@ -14,6 +14,7 @@ namespace dim {
 
 inline constexpr const char* kAccuracyNotReached = "accuracy_not_reached";
 inline constexpr const char* kBudgetLimited = "budget_limited";
+inline constexpr const char* kExclusionsPurged = "exclusions_purged";
 inline constexpr const char* kHighWeights = "high_weights";
 inline constexpr const char* kIndexBehind = "index_behind";
 inline constexpr const char* kMissingShards = "missing_shards";

@@ -290,8 +290,11 @@ absl::Status Writer::Apply(const Batch& batch, const Interrupt& interrupt) {
                                                        kCatchUpPeriodPerCost * catch_up_cost_);
   }
   writers_.Record(batch.writer_id, batch.sequence, engine_->revision() + 1);
+  const uint64_t renewals = engine_->Stats().renewals;
   absl::Status status = engine_->Apply(batch, interrupt);
   checkpointer_.NoteWork(Clock::now() - start);
+  // The log does not hold the reads that may have led to a renewal, so a replay could miss it.
+  if (engine_->Stats().renewals != renewals) checkpointer_.NoteWork(options_.checkpoint_work);
   return status;
 }
 

@@ -44,6 +44,7 @@ void CampaignForm::KeepKnown(const Reading& reading, v1::Campaign& campaign) {
   std::ranges::copy_if(rounds.exclude(), std::back_inserter(gone), is_gone);
   for (const NearMatch& match : FindNearMatches(graph, gone, reading.workers))
     rounds.add_exclude(std::string(graph.names().Name(match.node)));
+  campaign.set_purged_exclusions(campaign.purged_exclusions() + gone.size());
   clean(rounds.mutable_exclude());
   if (rounds.candidates().has_nodes())
     clean(rounds.mutable_candidates()->mutable_nodes()->mutable_values());

@@ -59,9 +59,17 @@ absl::Status ChooseRound(const CallContext& context, LiveGraph& graph, v1::Campa
     for (const v1::Seed& seed : round.answer().seeds()) seeded.push_back(seed.node());
     activated.insert(activated.end(), round.activated().begin(), round.activated().end());
   }
-  DIM_ASSIGN_OR_RETURN(const Answer answer,
+  DIM_ASSIGN_OR_RETURN(Answer answer,
                        AdaptRound(graph, std::move(rounds), campaign.rounds_size(), seeded,
                                   std::move(activated), {context.interrupt, context.deadline}));
+  if (campaign.purged_exclusions() > 0) {
+    answer.notes.warnings.push_back(
+        {kExclusionsPurged,
+         absl::StrCat("a purge took ids that the graph lacked off the exclusions (",
+                      campaign.purged_exclusions(),
+                      "), so any of them who has joined since may be a seed; check the seeds "
+                      "against the list")});
+  }
   ToProto(answer, *campaign.add_rounds()->mutable_answer());
   return absl::OkStatus();
 }
@@ -72,7 +80,13 @@ absl::StatusOr<bool> HasSettings(LiveGraph& graph, v1::Campaign campaign,
   v1::Campaign asked;
   *asked.mutable_settings() = settings;
   DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  for (v1::Campaign* each : {&campaign, &asked}) CampaignForm::KeepKnown(*reading, *each);
+  for (v1::Campaign* each : {&campaign, &asked}) {
+    CampaignForm::KeepKnown(*reading, *each);
+    // Near matches join the exclusions in the order of the purges.
+    auto& exclude = *each->mutable_settings()->mutable_exclude();
+    std::sort(exclude.begin(), exclude.end());
+    exclude.erase(std::unique(exclude.begin(), exclude.end()), exclude.end());
+  }
   return google::protobuf::util::MessageDifferencer::Equals(campaign.settings(), asked.settings());
 }
 

@@ -60,6 +60,8 @@ TEST(NodeFileTest, ReadsMoneyInOneCurrency) {
   }
   EXPECT_THAT(ReadValues(*testing::TextFile("ann,$5\nbo,£5\n").Open()).status().ToString(),
               ::testing::HasSubstr("is not in $"));
+  EXPECT_THAT(ReadValues(*testing::TextFile("ann,1.200 €\n").Open()).status().ToString(),
+              ::testing::HasSubstr("--decimal"));
 }
 
 TEST(NodeFileTest, ReadsAPlan) {

@@ -139,7 +139,9 @@ TEST_F(CampaignTest, ANearMatchStaysExcludedAfterAPurgeErasesTheIdThatMatched) {
   Call("report", {"-", "--round", "1"}, "middle\n");
   Text({"purge"});
   EXPECT_THAT(Call("show").dump(), ::testing::Not(HasSubstr("BIG")));
-  EXPECT_NE(Call("next")["seeds"][0]["node"], "big");
+  const json second = Call("next");
+  EXPECT_NE(second["seeds"][0]["node"], "big");
+  EXPECT_THAT(second["warnings"].dump(), HasSubstr("exclusions_purged"));
 }
 
 TEST_F(CampaignTest, APurgeTakesDeletedPeopleOutOfIt) {

@@ -57,6 +57,8 @@ TEST_F(DimctlAnswersTest, NobodyWithAnOptOutTagIsSeeded) {
   EXPECT_EQ(FirstSeed({"--exclude-tags", "optout=t"}), "bo@x.com");
   Text({"attributes", "g", "-"}, "id,tags\nann@x.com,\"{star,optout}\"\n");
   EXPECT_EQ(FirstSeed({"--exclude-tags", "opt-out"}), "bo@x.com");
+  Text({"attributes", "g", "-"}, "id,tags\nann@x.com,optout\nann@x.com,star\n");
+  EXPECT_EQ(FirstSeed({"--exclude-tags", "optout"}), "bo@x.com");
 }
 
 TEST_F(DimctlAnswersTest, CostsAndValuesComeFromTheirOwnColumns) {

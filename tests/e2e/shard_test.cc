@@ -271,6 +271,9 @@ TEST_F(ShardTest, StaleAnswersNeedNoNats) {
   const v1::Answer answer = members_[0].Greedy("g", 2);
   for (size_t member = 0; member < 3; ++member) members_.at(member).Revision("g");
   nats_->Stop(0, SIGKILL);
+  // These seeds are new, and the member has yet to find that it cannot note them in the stream.
+  EXPECT_OK(members_[2].client().GetSeeds(
+      Proto<v1::GetSeedsRequest>("graph: 'g' k: 9 freshness { allow_stale: true }")));
   const client::Client& client = members_[1].client();
   EXPECT_TRUE(Fails(client.GetSeeds("g"), StatusCode::kUnavailable, "no quorum"));
   EXPECT_EQ(

@@ -44,6 +44,8 @@ def test_mistakes_are_explained(client):
             dimd.put_node(node)
     with pytest.raises(TypeError, match="list of ids"):
         graph.estimate("ann")
+    with pytest.raises(TypeError, match="column names"):
+        graph.seeds(exclude=pd.DataFrame({"email": ["ann"]}))
     with pytest.raises(ValueError, match="'wc', 'given' or a number"):
         client.create("h", weights="heavy")
     assert graph.stats().revision == 0

@@ -184,6 +184,7 @@ class Planner {
 };
 
 Plan Finished(Plan plan, const Setting& setting, const Refinement& refinement) {
+  for (const Plan::Round& round : plan.rounds) setting.lookup->CheckSeeds(round.seeds);
   setting.lookup->AddNotesTo(plan.whole);
   plan.whole.samples_drawn = refinement.samples_drawn;
   plan.whole.budget_limited = refinement.limited;
@@ -204,8 +205,9 @@ absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy s
   Plan plan = EmptyPlan(setting);
   if (setting.choice.is_empty()) return Finished(std::move(plan), setting, {});
   const Planner planner(rounds, setting.choice.allowed);
-  const auto solve = [&](const Trial& trial) -> absl::StatusOr<Demand> {
+  const auto solve = [&](Trial trial) -> absl::StatusOr<Demand> {
     DIM_ASSIGN_OR_RETURN(const Selection selection, planner.Choose(trial, strategy));
+    trial.AllowForExclusions(setting.choice, {}, selection);
     plan = Describe(trial, selection.seeds, setting.objective.rounds, selection.upper_bound);
     plan.whole.guarantee = planner.Guarantee(strategy);
     trial.Show(selection.seeds);

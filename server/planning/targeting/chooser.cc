@@ -62,6 +62,7 @@ absl::StatusOr<Demand> Chooser::Solve(Trial trial) {
   } else {
     DIM_ASSIGN_OR_RETURN(selection, SelectTop(trial, k_, /*fill=*/true));
   }
+  trial.AllowForExclusions(choice_, costs_, selection);
   answer_ = trial.Certify(trial.samples[kEstimation].covered.Cover(selection.seeds),
                           selection.upper_bound);
   trial.Show(selection.seeds);

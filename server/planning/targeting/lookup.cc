@@ -1,5 +1,6 @@
 #include "server/planning/targeting/lookup.h"
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
@@ -25,6 +26,20 @@ Lookup::Lookup(const Reading& reading, bool ignore_unknown)
   Estimate of_graph{.revision = reading.revision};
   InheritWarnings(*reading.maintained, of_graph);
   notes_ = std::move(of_graph.notes);
+}
+
+void Lookup::CheckSeeds(std::span<const Seed> seeds) {
+  if (excluded_.empty()) return;
+  absl::flat_hash_map<std::string, const Seed*> by_spelling;
+  for (const Seed& seed : seeds) by_spelling.try_emplace(PlainId(seed.node), &seed);
+  for (const std::string& id : excluded_) {
+    const auto found = by_spelling.find(PlainId(id));
+    if (found == by_spelling.end()) continue;
+    Warn(kNearMatch, absl::StrCat("the seed ", Printable(found->second->node),
+                                  " is a near match of the excluded ", Printable(id),
+                                  "; the graph has both, so exclude both if they are one person"));
+    by_spelling.erase(found);
+  }
 }
 
 void Lookup::AddNotesTo(Estimate& estimate) const {
@@ -85,6 +100,7 @@ absl::StatusOr<std::vector<NodeId>> Lookup::Find(const std::string& field, const
 // A list of people who opted out usually has many that the graph lacks, so those get no warning.
 absl::StatusOr<std::vector<NodeId>> Lookup::FindExcluded(const Names& names) {
   if (names.empty()) return std::vector<NodeId>();
+  excluded_ = names;
   const Found found = Split(names);
   DIM_RETURN_IF_ERROR(CheckKnown(found.unknown));
   std::vector<NodeId> nodes = found.nodes;

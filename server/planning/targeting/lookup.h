@@ -1,6 +1,7 @@
 #ifndef SERVER_PLANNING_TARGETING_LOOKUP_H_
 #define SERVER_PLANNING_TARGETING_LOOKUP_H_
 
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,16 +17,20 @@ namespace dim {
 // is as in dim.v1.Match. An unknown id is NOT_FOUND unless such are to be ignored.
 class Lookup {
  public:
-  // Only AddNotesTo may be called once the reading has gone.
+  // Only the next two may be called once the reading has gone.
   Lookup(const Reading& reading, bool ignore_unknown);
 
-  const Reading& reading() const { return reading_; }
+  // Warns of a seed that is a near match of an excluded id. The graph has that id too, so the two
+  // may well be different people.
+  void CheckSeeds(std::span<const Seed> seeds);
   // Adds the matches and their warnings, and any warning about the graph itself.
   void AddNotesTo(Estimate& estimate) const;
 
+  const Reading& reading() const { return reading_; }
+
   // The distinct nodes, in the order of their first mention.
   absl::StatusOr<std::vector<NodeId>> Find(const std::string& field, const Names& names);
-  // The same, and then the near matches of the ids that are unknown.
+  // The same, and then the near matches of the ids that are unknown. `names` must outlive this.
   absl::StatusOr<std::vector<NodeId>> FindExcluded(const Names& names);
   // For a list that the caller has looked up: its distinct ids that are known, and the others.
   absl::Status NoteList(const std::string& field, uint64_t known, const Names& unknown);
@@ -47,6 +52,7 @@ class Lookup {
 
   const Reading& reading_;
   const bool ignore_unknown_;
+  std::span<const std::string> excluded_;
   Notes notes_;
 };
 

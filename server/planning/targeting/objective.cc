@@ -94,8 +94,10 @@ absl::StatusOr<Choice> FindChoice(Lookup& lookup, const Objective& objective,
   std::vector<bool>& allowed = choice.allowed;
   DIM_ASSIGN_OR_RETURN(allowed, FindPeople(lookup, "candidates.", candidates, choice.excluded));
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> listed, lookup.FindExcluded(exclude));
-  choice.excluded.insert(choice.excluded.end(), listed.begin(), listed.end());
-  for (const NodeId node : listed) allowed[Index(node)] = false;
+  for (const NodeId node : listed) {
+    if (allowed[Index(node)]) choice.excluded.push_back(node);
+    allowed[Index(node)] = false;
+  }
   for (const NodeId node : objective.given) allowed[Index(node)] = false;
   const std::vector<bool>& rivals = objective.horizon.rivals;
   const InEdges& edges = lookup.reading().graph.edges();

@@ -36,7 +36,7 @@ struct Choice {
 
   // By node, whether it may be a seed: present, a candidate, and not excluded, given or a rival's.
   std::vector<bool> allowed;
-  // Those that a list or a tag excludes, who may repeat.
+  // Those that a list or a tag excludes.
   std::vector<NodeId> excluded;
 };
 absl::StatusOr<Choice> FindChoice(Lookup& lookup, const Objective& objective,

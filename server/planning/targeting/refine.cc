@@ -7,7 +7,6 @@
 #include <optional>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "server/base/status.h"
 #include "server/coverage/set_prices.h"
@@ -30,8 +29,9 @@ constexpr double kOwnQuality = 35;
 constexpr double kOwnCoverage = 10'000;
 // The maintained sets are not tried if fewer than this share of them would count.
 constexpr double kLeastShare = 0.02;
-// Nor if exclusions would widen their bounds by more than this, added to the confidence.
+// Nor do they answer if exclusions add more than this to the confidence, which widens the bounds.
 constexpr double kMaxAllowance = 35;
+constexpr double kWouldBeShare = 0.95;
 
 constexpr size_t kParallelNodes = 10'000;
 
@@ -71,25 +71,6 @@ void Thin(std::span<const double> worth, Sample& sample) {
   }
 }
 
-// A caller who excludes j seeds of earlier answers may have picked the unlucky ones. The bounds
-// then have to hold for each of the C(k + j, j) ways to do so, and this is the logarithm of that
-// number. Those who took the places of excluded seeds may be excluded in the same proportion.
-double ExclusionAllowance(const Reading& reading, const Choice* choice) {
-  if (choice == nullptr || choice->excluded.empty()) return 0;
-  absl::flat_hash_set<NodeId> kept;
-  for (const Seed& seed : reading.maintained->seeds) {
-    if (const std::optional<NodeId> node = reading.graph.Find(seed.node)) kept.insert(*node);
-  }
-  const auto k = static_cast<double>(kept.size());
-  for (const NodeId node : choice->excluded) kept.erase(node);
-  const auto left = static_cast<double>(kept.size());
-  auto picked = static_cast<double>(choice->excluded.size());
-  if (left > 0) picked = std::min(picked, std::ceil(k * (k - left) / left));
-  double allowance = 0;
-  for (int i = 1; i <= std::min(k, picked); ++i) allowance += std::log((k + picked + 1 - i) / i);
-  return allowance;
-}
-
 uint64_t Fingerprint(const Objective& objective, const Sampling& sampling) {
   uint64_t hash = 0;
   for (const NodeId node : objective.given) hash += Combine(0, Index(node));
@@ -116,16 +97,15 @@ class Refiner {
     revision_ = reading->revision;
     const double share = objective_.total_worth / objective_.max_worth /
                          static_cast<double>(reading->graph.edges().node_count());
-    const double allowance = ExclusionAllowance(*reading, sampling_.choice);
     if (objective_.horizon.is_open() && objective_.topic_mix.empty() && objective_.rounds == 1 &&
-        share >= kLeastShare && !sampling_.fresh && allowance <= kMaxAllowance) {
+        share >= kLeastShare && !sampling_.fresh) {
       const Pools& pools = reading->pools;
       std::array<Sample, 2> samples = {BeforeThinning(pools[0], objective_),
                                        BeforeThinning(pools[1], objective_)};
       reading->workers.For(2, objective_.worth.size() > kParallelNodes,
                            [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
       DIM_RETURN_IF_ERROR(Try(std::move(samples), reading->graph.names().lists(),
-                              ConfidenceAt(reading->sizing.attempts) + allowance, &reading->shown));
+                              ConfidenceAt(reading->sizing.attempts), &reading->shown));
       if (is_content()) return Refinement();
       members_per_set_ = static_cast<double>(pools[0].member_count()) /
                          std::max(static_cast<double>(pools[0].set_count()), 1.0);
@@ -150,7 +130,7 @@ class Refiner {
   bool is_content() const {
     const bool fruitless =
         (is_capped() || std::isinf(demand_[kSelection])) && SetsAt(rates_) >= kFruitlessSets;
-    return has_answer() && (std::ranges::max(demand_) <= 1 || fruitless);
+    return has_answer() && !too_wide_ && (std::ranges::max(demand_) <= 1 || fruitless);
   }
 
   // Half of delta goes to the maintained sets, and half to the question's own.
@@ -162,9 +142,10 @@ class Refiner {
                    ShownNodes* maintained) {
     for (Sample& sample : samples) sample.covered.Cover(objective_.given);
     const Pair rates = {sampling_.selects ? samples[0].rate : 0, samples[1].rate};
+    too_wide_ = false;
     DIM_ASSIGN_OR_RETURN(
         demand_, solve_({std::move(samples), names, interrupt_, revision_, objective_.total_worth,
-                         confidence, graph_.settings().epsilon, maintained}));
+                         confidence, graph_.settings().epsilon, maintained, too_wide_}));
     rates_ = rates;
     return absl::OkStatus();
   }
@@ -277,6 +258,7 @@ class Refiner {
   // Of the last trial.
   Pair rates_ = {};
   Demand demand_ = {};
+  bool too_wide_ = false;
   double members_per_set_ = 100;
   double seconds_per_set_ = 0;
   Refinement result_;
@@ -334,6 +316,33 @@ Demand Trial::DemandOf(const Selection& selection, const Answer& answer, double 
 void Trial::Tighten(const SeedLimits& limits, Selection& selection) const {
   selection.upper_bound = DualBound(samples[kSelection].covered, limits, selection,
                                     maintained != nullptr ? kQuickDual : kThoroughDual, interrupt);
+}
+
+// An excluded node is a would-be seed if it adds as much for its cost as the weakest seed did. One
+// whose sets the seeds cover anyway takes no luck with it.
+void Trial::AllowForExclusions(const Choice& choice, std::span<const double> costs,
+                               const Selection& selection) {
+  if (maintained == nullptr || choice.excluded.empty()) return;
+  const auto cost = [&](NodeId node) { return costs.empty() ? 1 : costs[Index(node)]; };
+  double weakest = INFINITY;
+  for (size_t i = 0; i < selection.seeds.size(); ++i) {
+    if (selection.gains[i] > 0 && cost(selection.seeds[i]) > 0)
+      weakest =
+          std::min(weakest, static_cast<double>(selection.gains[i]) / cost(selection.seeds[i]));
+  }
+  CoveredSets covered = samples[kSelection].covered;
+  covered.Cover(selection.seeds);
+  const auto seeds = static_cast<double>(selection.seeds.size());
+  double picked = 0;
+  double allowance = 0;
+  for (const NodeId node : choice.excluded) {
+    const double level = kWouldBeShare * weakest * cost(node);
+    if (!(covered.MostGain(node) > level && covered.Gain(node) > level)) continue;
+    ++picked;
+    allowance += std::log((seeds + picked) / picked);
+  }
+  confidence += allowance;
+  too_wide = allowance > kMaxAllowance;
 }
 
 void Trial::Show(std::span<const NodeId> nodes) const {

@@ -42,6 +42,10 @@ struct Trial {
   Demand DemandOf(const Selection& selection, const Answer& answer, double guarantee) const;
   // Lowers the selection's bound to the dual's, for seeds within these limits.
   void Tighten(const SeedLimits& limits, Selection& selection) const;
+  // A caller who excludes j would-be seeds may have picked those that earlier answers showed to be
+  // unlucky in the maintained sets. This makes the bounds hold for all C(k + j, j) ways to do so.
+  void AllowForExclusions(const Choice& choice, std::span<const double> costs,
+                          const Selection& selection);
   // Follows an answer that shows these nodes' figures.
   void Show(std::span<const NodeId> nodes) const;
 
@@ -53,6 +57,7 @@ struct Trial {
   double confidence;
   double epsilon;
   ShownNodes* maintained;  // Null for the question's own sets.
+  bool& too_wide;  // Set if that allowance is so large that the question should sample for itself.
 };
 
 // Counts the memory of what a question holds for each node.

@@ -153,6 +153,7 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
                        Refine(graph, std::move(reading), objective, sampling, patience,
                               [&](const Trial& trial) { return chooser.Solve(trial); }));
   DIM_ASSIGN_OR_RETURN(Answer answer, std::move(chooser).Finish(refinement));
+  lookup.CheckSeeds(answer.seeds);
   lookup.AddNotesTo(answer);
   return answer;
 }

@@ -5,15 +5,16 @@
 #include <unistr.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdlib>
 #include <memory>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 
@@ -21,6 +22,8 @@ namespace dim {
 namespace {
 
 constexpr size_t kTaskNodes = 8192;
+constexpr auto kUntrue = std::to_array<absl::string_view>(
+    {"", "0", "0.0", "f", "false", "n", "no", "off", "na", "n/a", "nan", "none", "null"});
 
 // Without case and in Unicode's form NFKC, which also makes most kinds of space a plain one.
 std::string CaseFolded(absl::string_view text) {
@@ -47,6 +50,8 @@ std::string Folded(absl::string_view text) {
     size = u8_mbtouc(&c, reinterpret_cast<const uint8_t*>(&caseless[at]), caseless.size() - at);
     if (uc_is_property_dash(c)) {
       folded.push_back('-');
+    } else if (c == U'\u2018' || c == U'\u2019') {
+      folded.push_back('\'');
     } else if (c > ' ' && !uc_is_property_white_space(c) &&
                !uc_is_property_default_ignorable_code_point(c)) {
       folded.append(caseless, at, size);
@@ -101,20 +106,27 @@ std::string PlainId(absl::string_view id) {
   absl::string_view plain = Trimmed(folded, "\"',;");
   if (const size_t open = plain.rfind('<'); open != absl::string_view::npos && plain.back() == '>')
     plain = plain.substr(open + 1, plain.size() - open - 2);
-  return PlainNumber(absl::StripPrefix(absl::StripPrefix(plain, "mailto:"), "@"));
+  for (const char* prefix : {"mailto:", "smtp:", "tel:", "@"}) absl::ConsumePrefix(&plain, prefix);
+  if (plain.find('%') != absl::string_view::npos) return absl::StrReplaceAll(plain, {{"%40", "@"}});
+  const bool is_phone = plain.size() > 8 && plain[0] == '+' &&
+                        plain.find_first_not_of("0123456789-()", 1) == absl::string_view::npos;
+  return is_phone ? PlainNumber(absl::StrReplaceAll(plain, {{"-", ""}, {"(", ""}, {")", ""}}))
+                  : PlainNumber(plain);
 }
 
-std::vector<std::string> PlainTags(absl::string_view tag) {
+std::vector<std::string> PlainTags(absl::string_view tag, bool of_person) {
   const std::string folded = Folded(tag);
   const auto plain = [](absl::string_view text) {
     return WithoutJoiners(absl::StripPrefix(Trimmed(text, "\"'{}[]"), "#"));
   };
   std::vector<std::string> tags = {plain(folded)};
-  for (absl::string_view truth : {"=t", "=true", "=y", "=yes", "=1"}) {
-    if (absl::EndsWith(folded, truth)) tags.push_back(plain(absl::StripSuffix(folded, truth)));
+  if (const size_t sign = folded.find_first_of("=:"); of_person && sign != std::string::npos) {
+    const absl::string_view whole = folded;
+    if (std::ranges::count(kUntrue, whole.substr(sign + 1)) == 0)
+      tags.push_back(plain(whole.substr(0, sign)));
   }
-  if (folded.find_first_of(",|") == std::string::npos) return tags;
-  for (const absl::string_view part : absl::StrSplit(folded, absl::ByAnyChar(",|")))
+  if (!of_person || folded.find_first_of(",|/") == std::string::npos) return tags;
+  for (const absl::string_view part : absl::StrSplit(folded, absl::ByAnyChar(",|/")))
     tags.push_back(plain(part));
   return tags;
 }

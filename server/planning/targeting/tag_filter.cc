@@ -46,7 +46,7 @@ struct Terms {
     absl::flat_hash_set<absl::string_view> seen;
     for (const std::string& tag : tags) {
       if (!seen.insert(tag).second) continue;
-      for (const std::string& plain : PlainTags(tag)) {
+      for (const std::string& plain : PlainTags(tag, /*of_person=*/false)) {
         if (!plain.empty()) by_spelling[plain].push_back(static_cast<uint32_t>(list.size()));
       }
       by_tag[tag].push_back(static_cast<uint32_t>(list.size()));
@@ -59,7 +59,7 @@ struct Terms {
     if (const auto found = by_tag.find(tag); found != by_tag.end()) {
       for (const uint32_t term : found->second) hits.push_back({term, true});
     }
-    for (const std::string& plain : PlainTags(tag)) {
+    for (const std::string& plain : PlainTags(tag, /*of_person=*/true)) {
       const auto found = by_spelling.find(plain);
       if (found == by_spelling.end()) continue;
       for (const uint32_t term : found->second) {

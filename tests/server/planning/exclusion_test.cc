@@ -27,11 +27,14 @@ auto Matched(const std::string& field, uint64_t people, uint64_t near_matches = 
 }
 
 TEST(SpellingTest, IdsThatSystemsWriteDifferentlyAreNearMatches) {
-  for (const char* id : {"Ann@X.com", " ann@x.com\t", "Ann Lee <ann@x.com>", "mailto:ann@x.com",
-                         "\"ann@x.com\",", "ann@x.com\u00a0", "\ufeffann@x.com"})
+  for (const char* id :
+       {"Ann@X.com", " ann@x.com\t", "Ann Lee <ann@x.com>", "mailto:ann@x.com", "SMTP:ann%40x.com",
+        "\"ann@x.com\",", "ann@x.com\u00a0", "\ufeffann@x.com"})
     EXPECT_EQ(PlainId(id), PlainId("ann@x.com")) << id;
   for (const char* id : {"101.0", "0101", "+101", "1.01e+02", "101."})
     EXPECT_EQ(PlainId(id), PlainId("101")) << id;
+  EXPECT_EQ(PlainId("+49 (151) 123-456"), PlainId("+49151123456"));
+  EXPECT_EQ(PlainId("o\u2019neil"), PlainId("o'neil"));
   EXPECT_EQ(PlainId("@Ann"), PlainId("ann"));
   EXPECT_EQ(PlainId("ÉLODIE Ж"), PlainId("élodie ж"));
   EXPECT_EQ(PlainId("zoe\u0308"), PlainId("ZO\u00cb"));
@@ -44,12 +47,14 @@ TEST(SpellingTest, IdsThatSystemsWriteDifferentlyAreNearMatches) {
 }
 
 TEST(SpellingTest, SoAreTags) {
-  for (const char* tag : {"opt-out", "Opt Out", "OPT_OUT", "opt\u2011out", "#optout", "vip, optout",
-                          "{vip,opt-out}", "[\"optout\"]", "vip|optout", "optout=Y"})
-    EXPECT_THAT(PlainTags(tag), Contains(PlainTags("optout")[0])) << tag;
-  EXPECT_THAT(PlainTags("optout=f"), ElementsAre("optout=f"));
-  EXPECT_NE(PlainTags("1-5"), PlainTags("15"));
-  EXPECT_NE(PlainTags("c++"), PlainTags("c#"));
+  for (const char* tag :
+       {"opt-out", "Opt Out", "OPT_OUT", "opt\u2011out", "#optout", "vip, optout", "{vip,opt-out}",
+        "[\"optout\"]", "vip|optout", "optout=Y", "optout=2024-01-01", "optout:true"})
+    EXPECT_THAT(PlainTags(tag, true), Contains(PlainTags("optout", true)[0])) << tag;
+  EXPECT_THAT(PlainTags("optout=f", true), ElementsAre("optout=f"));
+  EXPECT_THAT(PlainTags("country=de", false), ElementsAre("country=de"));
+  EXPECT_NE(PlainTags("1-5", true), PlainTags("15", true));
+  EXPECT_NE(PlainTags("c++", true), PlainTags("c#", true));
 }
 
 // ann reaches three people, and bo one.
@@ -83,6 +88,13 @@ TEST_F(ExclusionTest, ANearMatchOfAnIdIsExcludedOrNamed) {
   const absl::Status refusal = TargetedSeeds(*graph_, {}, {.exclude = {"Ann@X.com"}}).status();
   EXPECT_TRUE(absl::IsNotFound(refusal));
   EXPECT_THAT(std::string(refusal.message()), HasSubstr("it has ann@x.com"));
+}
+
+TEST_F(ExclusionTest, ASeedThatIsANearMatchOfAnotherExcludedPersonIsNamed) {
+  ASSERT_OK(graph_->Apply({{Update::PutNode("Ann@X.com")}}));
+  const Answer answer = Ask({.exclude = {"Ann@X.com"}});
+  EXPECT_EQ(answer.seeds.at(0).node, "ann@x.com");
+  EXPECT_THAT(answer.notes.warnings, WarnsOf(kNearMatch, "the seed ann@x.com"));
 }
 
 TEST_F(ExclusionTest, ANearMatchOfATagIsExcludedThoughOthersMatchExactly) {

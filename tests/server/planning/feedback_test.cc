@@ -93,6 +93,10 @@ struct Policy {
   Sizing sizing = Sizing::kCertified;
 };
 
+void ExcludeTheLowest(const Turn& turn) {
+  for (const int hub : turn.Lowest(5)) turn.excluded.push_back(absl::StrCat(hub));
+}
+
 void HalveTheLowest(const Turn& turn) { turn.Scale(turn.Lowest(10), 0.5); }
 
 std::vector<Policy> Policies() {
@@ -116,11 +120,8 @@ std::vector<Policy> Policies() {
          for (int i = 0; i < 20; ++i)
            turn.stars.Set(static_cast<int>(turn.rng() % turn.stars.size()), i % 2 == 0 ? 0.5 : 0.3);
        }},
-      {"ExcludeTheLowest",
-       [](const Turn& turn) {
-         for (const int hub : turn.Lowest(3)) turn.excluded.push_back(absl::StrCat(hub));
-       },
-       20},
+      {"ExcludeTheLowest", ExcludeTheLowest, 30},
+      {"ExcludeTheLowestAtAnotherK", ExcludeTheLowest, 30, 2000, 5},
       {"HalveTheLowestAtAnotherK", HalveTheLowest, 60, 2000, 5},
       {"HalveTheLowestWithAFixedCount", HalveTheLowest, 60, 2000, kSeeds, false, Sizing::kFixed},
       {"HalveTwoBetweenRestarts", [](const Turn& turn) { turn.Scale(turn.Lowest(2), 0.5); }, 40,
@@ -149,9 +150,9 @@ class FeedbackTest : public CatalogFixture, public ::testing::WithParamInterface
         Reopen();
         graph = Create(settings);
       }
-      const Answer answer = excluded.empty()
-                                ? *graph->Seeds(kSeeds, SeedMode::kAuto, {}).value()
-                                : TargetedSeeds(*graph, {}, {.exclude = excluded}).value();
+      const Answer answer =
+          excluded.empty() ? *graph->Seeds(kSeeds, SeedMode::kAuto, {}).value()
+                           : TargetedSeeds(*graph, {}, {.k = kSeeds, .exclude = excluded}).value();
       failures += stars.Bear(answer, excluded) ? 0 : 1;
       policy.react({answer, stars, excluded, rng});
     }
@@ -184,6 +185,21 @@ INSTANTIATE_TEST_SUITE_P(All, FeedbackTest, ::testing::ValuesIn(Policies()),
                          ::testing::PrintToStringParamName());
 
 using RenewalTest = CatalogFixture;
+
+// Nearly everything changes here, and each star only a little.
+TEST_F(RenewalTest, ASmallCutToAllButTheLuckiestOfManyEstimatesCausesOne) {
+  const std::shared_ptr<LiveGraph> graph = Create({.diffusion = kGiven, .k = 20});
+  Stars stars(200);
+  ASSERT_OK(graph->Apply(stars.TakeBatch()));
+  std::vector<std::pair<double, int>> ranked(stars.size());
+  for (int hub = 0; hub < 200; ++hub)
+    ranked[hub] = {graph->Spread(Names{absl::StrCat(hub)}, {})->spread, hub};
+  std::ranges::sort(ranked);
+  for (int i = 0; i < 180; ++i) stars.Set(ranked[i].second, 0.45);
+  ASSERT_OK(graph->Apply(stars.TakeBatch()));
+  EXPECT_EQ(graph->Stats().renewals, 1);
+  EXPECT_TRUE(stars.Bear(Seeds(*graph, SeedMode::kMaintained), {}));
+}
 
 TEST_F(RenewalTest, UpdatesThatIgnoreTheAnswersSeldomCauseOne) {
   const std::shared_ptr<LiveGraph> graph = Create({.diffusion = kGiven});

@@ -24,6 +24,8 @@ def node_id(node: object) -> str:
 def node_ids(nodes: Iterable[Node]) -> list[str]:
     if isinstance(nodes, str):
         raise TypeError(f"nodes must be a list of ids, such as [{nodes!r}]")
+    if hasattr(nodes, "columns"):
+        raise TypeError("nodes must be a list of ids; a table would give its column names")
     return [node_id(node) for node in nodes]
 
 

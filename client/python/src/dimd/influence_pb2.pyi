@@ -175,16 +175,18 @@ class Box(_message.Message):
     def __init__(self, south_west: _Optional[_Union[Location, _Mapping]] = ..., north_east: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
 
 class Campaign(_message.Message):
-    __slots__ = ["name", "people_activated", "rounds", "settings"]
+    __slots__ = ["name", "people_activated", "purged_exclusions", "rounds", "settings"]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PEOPLE_ACTIVATED_FIELD_NUMBER: _ClassVar[int]
+    PURGED_EXCLUSIONS_FIELD_NUMBER: _ClassVar[int]
     ROUNDS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     name: str
     people_activated: int
+    purged_exclusions: int
     rounds: _containers.RepeatedCompositeFieldContainer[CampaignRound]
     settings: Rounds
-    def __init__(self, name: _Optional[str] = ..., settings: _Optional[_Union[Rounds, _Mapping]] = ..., rounds: _Optional[_Iterable[_Union[CampaignRound, _Mapping]]] = ..., people_activated: _Optional[int] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., settings: _Optional[_Union[Rounds, _Mapping]] = ..., rounds: _Optional[_Iterable[_Union[CampaignRound, _Mapping]]] = ..., people_activated: _Optional[int] = ..., purged_exclusions: _Optional[int] = ...) -> None: ...
 
 class CampaignRound(_message.Message):
     __slots__ = ["activated", "answer", "reported"]
