@@ -128,7 +128,8 @@ absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
 
 absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes, SizingState state,
                                          size_t budget_bytes, const Interrupt& interrupt) const {
-  DIM_ASSIGN_OR_RETURN(Draft draft, Begin(edges, changes, state, budget_bytes, interrupt));
+  DIM_ASSIGN_OR_RETURN(Draft draft,
+                       Begin(edges, changes, std::move(state), budget_bytes, interrupt));
   while (true) {
     absl::StatusOr<Pools> pools = Build(edges, draft.specs, budget_bytes, interrupt);
     if (absl::IsResourceExhausted(pools.status())) {
@@ -148,7 +149,7 @@ absl::StatusOr<Sizer::Draft> Sizer::Begin(const InEdges& edges, uint64_t changes
                                           size_t budget_bytes, const Interrupt& interrupt) const {
   state.budget_limited = false;
   state.overflowed = false;
-  Draft draft = Continue(edges, changes, {.sizing = state}, budget_bytes);
+  Draft draft = Continue(edges, changes, {.sizing = std::move(state)}, budget_bytes);
   if (settings_.sizing == Sizing::kPaper) {
     draft.sizing.base_nodes = edges.node_count();
     draft.sizing.base_edges = edges.edge_count();

@@ -86,6 +86,7 @@ struct Policy {
 
   const char* name;
   std::function<void(const Turn&)> react;
+  int quick_rounds = 15;  // Enough, on fewer stars, for bounds that are not guarded to fail.
   int rounds = 60;
   int stars = 2000;
   uint32_t graph_k = kSeeds;
@@ -94,38 +95,39 @@ struct Policy {
 };
 
 void ExcludeTheLowest(const Turn& turn) {
-  for (const int hub : turn.Lowest(5)) turn.excluded.push_back(absl::StrCat(hub));
+  for (const int hub : turn.Lowest(10)) turn.excluded.push_back(absl::StrCat(hub));
 }
 
 void HalveTheLowest(const Turn& turn) { turn.Scale(turn.Lowest(10), 0.5); }
 
 std::vector<Policy> Policies() {
-  return {
-      {"HalveTheLowest", HalveTheLowest},
-      {"DeleteTheLowest",
-       [](const Turn& turn) {
-         for (const int hub : turn.Lowest(10)) turn.stars.Delete(hub);
-       }},
-      {"NudgeTheLowest", [](const Turn& turn) { turn.Scale(turn.Lowest(10), 0.9); }},
-      {"HalveOneAtATime", [](const Turn& turn) { turn.Scale(turn.Lowest(1), 0.5); }},
-      {"HalveTheHighest", [](const Turn& turn) { turn.Scale(turn.Lowest(-10), 0.5); }},
-      {"RestTheFirstPicks",
-       [](const Turn& turn) {
-         for (int i = 0; i < 10; ++i) turn.stars.Set(std::stoi(turn.answer.seeds[i].node), 0.1);
-       },
-       8, 130},
-      {"HalveTheLowestAmidOtherUpdates",
-       [](const Turn& turn) {
-         HalveTheLowest(turn);
-         for (int i = 0; i < 20; ++i)
-           turn.stars.Set(static_cast<int>(turn.rng() % turn.stars.size()), i % 2 == 0 ? 0.5 : 0.3);
-       }},
-      {"ExcludeTheLowest", ExcludeTheLowest, 30},
-      {"ExcludeTheLowestAtAnotherK", ExcludeTheLowest, 30, 2000, 5},
-      {"HalveTheLowestAtAnotherK", HalveTheLowest, 60, 2000, 5},
-      {"HalveTheLowestWithAFixedCount", HalveTheLowest, 60, 2000, kSeeds, false, Sizing::kFixed},
-      {"HalveTwoBetweenRestarts", [](const Turn& turn) { turn.Scale(turn.Lowest(2), 0.5); }, 40,
-       2000, kSeeds, true}};
+  const auto remove = [](const Turn& turn) {
+    for (const int hub : turn.Lowest(10)) turn.stars.Delete(hub);
+  };
+  const auto rest = [](const Turn& turn) {
+    for (int i = 0; i < 10; ++i) turn.stars.Set(std::stoi(turn.answer.seeds[i].node), 0.1);
+  };
+  const auto amid_others = [](const Turn& turn) {
+    HalveTheLowest(turn);
+    for (int i = 0; i < 10; ++i)
+      turn.stars.Set(static_cast<int>(turn.rng() % turn.stars.size()), i % 2 == 0 ? 0.5 : 0.3);
+  };
+  const auto scale = [](int count, double factor) {
+    return [=](const Turn& turn) { turn.Scale(turn.Lowest(count), factor); };
+  };
+  return {{"HalveTheLowest", HalveTheLowest},
+          {"DeleteTheLowest", remove},
+          {"NudgeTheLowest", scale(10, 0.9)},
+          {"HalveOneAtATime", scale(1, 0.5), 120, 120},
+          {"HalveTheHighest", scale(-10, 0.5)},
+          {"RestTheFirstPicks", rest, 36, 36, 400, kSeeds, false, Sizing::kFixed},
+          {"HalveTheLowestAmidOtherUpdates", amid_others, 25},
+          {"ExcludeTheLowest", ExcludeTheLowest, 30, 30},
+          {"ExcludeTheLowestAtAnotherK", ExcludeTheLowest, 30, 30, 2000, 25},
+          {"HalveTheLowestAtAnotherK", HalveTheLowest, 20, 60, 2000, 25},
+          {"HalveTheLowestWithAFixedCount", HalveTheLowest, 15, 60, 2000, kSeeds, false,
+           Sizing::kFixed},
+          {"HalveAFewBetweenRestarts", scale(4, 0.5), 30, 40, 2000, kSeeds, true}};
 }
 
 class FeedbackTest : public CatalogFixture, public ::testing::WithParamInterface<Policy> {
@@ -169,7 +171,7 @@ TEST_P(FeedbackTest, TheBoundsFailNoMoreOftenThanDeltaAllows) {
   const int runs = asked != nullptr ? std::stoi(asked) : 1;
   Policy policy = GetParam();
   if (asked == nullptr) {
-    policy.rounds = std::max(policy.rounds / 4, 8);
+    policy.rounds = policy.quick_rounds;
     policy.stars = std::min(policy.stars, 400);
   }
   const int rounds = policy.rounds;
