@@ -54,10 +54,22 @@ target_compile_options(dim_options INTERFACE
   $<$<BOOL:${DIM_WERROR}>:-Werror>)
 target_compile_definitions(dim_options INTERFACE DIM_VERSION="${PROJECT_VERSION}")
 
-# dim_library(NAME SOURCES file... DEPS target...)
+# dim_sources(TARGET [PATTERN...]): gives the target the files that match, here or in any folder
+# below; by default every .cc file.
+function(dim_sources target)
+  set(patterns ${ARGN})
+  if(NOT patterns)
+    set(patterns *.cc)
+  endif()
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  target_sources(${target} PRIVATE ${sources})
+endfunction()
+
+# dim_library(NAME [SOURCES pattern...] DEPS target...)
 function(dim_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;DEPS" ${ARGN})
-  add_library(${name} STATIC ${ARG_SOURCES})
+  add_library(${name} STATIC)
+  dim_sources(${name} ${ARG_SOURCES})
   target_link_libraries(${name} PUBLIC ${ARG_DEPS} PRIVATE $<BUILD_INTERFACE:dim_options>)
   target_compile_options(${name} PRIVATE -Wconversion -Wno-sign-conversion)
 endfunction()

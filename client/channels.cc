@@ -6,8 +6,8 @@
 #include "absl/strings/str_split.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/security/credentials.h"
-#include "server/base/file.h"
-#include "server/base/status.h"
+#include "proto/shared/file.h"
+#include "proto/shared/status.h"
 
 namespace dim::client {
 namespace {

@@ -16,7 +16,7 @@
 #include "client/retry.h"
 #include "dim/v1/influence.grpc.pb.h"
 #include "grpc/health/v1/health.grpc.pb.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::client {
 

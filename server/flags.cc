@@ -12,7 +12,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "server/base/settings_text.h"
+#include "proto/shared/settings_text.h"
 
 namespace dim {
 namespace {

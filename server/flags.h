@@ -6,7 +6,7 @@
 #include <string>
 
 #include "server/base/log.h"
-#include "server/rpc/options.h"
+#include "server/service/options.h"
 
 namespace dim {
 

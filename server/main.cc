@@ -12,9 +12,9 @@
 #include <memory>
 #include <thread>
 
+#include "proto/shared/status.h"
 #include "server/base/allocator.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/flags.h"
 #include "server/rpc/server.h"
 

@@ -7,7 +7,4 @@ add_library(dim_records STATIC ${PROJECT_BINARY_DIR}/storage/records.pb.cc)
 target_include_directories(dim_records SYSTEM PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(dim_records PUBLIC protobuf::libprotobuf)
 
-dim_library(dim_storage
-  SOURCES backup.cc codec.cc data_folder.cc database.cc graph_store.cc membership.cc
-          page_file.cc sample_files.cc snapshot.cc store.cc writer_table.cc
-  DEPS dim_index dim_records RocksDB::rocksdb-shared)
+dim_library(dim_storage DEPS dim_index dim_records RocksDB::rocksdb-shared)

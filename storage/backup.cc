@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "rocksdb/utilities/backup_engine.h"
-#include "server/base/status.h"
 #include "storage/data_folder.h"
 #include "storage/rocks_status.h"
 

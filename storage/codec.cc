@@ -8,7 +8,7 @@
 #include <span>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "storage/records.pb.h"
 
 namespace dim {

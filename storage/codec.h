@@ -12,10 +12,10 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "server/engine/engine_state.h"
 #include "server/graph/graph.h"
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
+#include "server/index/engine_state.h"
 #include "storage/writer_table.h"
 
 namespace dim {

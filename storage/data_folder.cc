@@ -13,7 +13,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

@@ -7,13 +7,13 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "rocksdb/db.h"
 #include "rocksdb/env.h"
 #include "rocksdb/listener.h"
 #include "rocksdb/table.h"
 #include "rocksdb/write_batch.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "storage/keys.h"
 #include "storage/rocks_status.h"
 

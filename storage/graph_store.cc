@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/graph/validator.h"
 #include "storage/keys.h"
 

@@ -11,7 +11,7 @@
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
 #include "server/base/worker_pool.h"
-#include "server/engine/engine_state.h"
+#include "server/index/engine_state.h"
 #include "storage/codec.h"
 #include "storage/database.h"
 #include "storage/documents.h"

@@ -1,6 +1,6 @@
 #include "storage/membership.h"
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "storage/codec.h"
 #include "storage/records.pb.h"
 

@@ -10,7 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "server/engine/pools.h"
+#include "server/index/pools.h"
 
 namespace dim {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

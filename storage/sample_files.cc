@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

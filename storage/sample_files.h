@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/engine_state.h"
+#include "server/index/engine_state.h"
 #include "storage/codec.h"
 #include "storage/page_file.h"
 

@@ -4,7 +4,7 @@
 #include <system_error>
 #include <utility>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

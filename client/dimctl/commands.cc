@@ -9,7 +9,7 @@
 #include "client/dimctl/tables.h"
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/warnings.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

@@ -11,7 +11,7 @@
 #include "client/dimctl/json.h"
 #include "client/dimctl/terminal.h"
 #include "client/files/edge_writer.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

@@ -12,7 +12,7 @@
 #include "client/files/attribute_file.h"
 #include "client/files/graph_file.h"
 #include "client/files/update_list.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

@@ -23,8 +23,8 @@
 #include "client/dimctl/survey_arguments.h"
 #include "client/dimctl/terminal.h"
 #include "google/protobuf/stubs/logging.h"
-#include "server/base/secret.h"
-#include "server/base/status.h"
+#include "proto/shared/secret.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

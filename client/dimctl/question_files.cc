@@ -10,7 +10,7 @@
 #include "client/files/cells.h"
 #include "client/files/node_file.h"
 #include "client/files/node_list.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

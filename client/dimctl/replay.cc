@@ -17,7 +17,7 @@
 #include "client/files/graph_file.h"
 #include "client/files/sorter.h"
 #include "client/files/times.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

@@ -9,7 +9,7 @@
 #include "client/dimctl/show.h"
 #include "client/dimctl/user_file.h"
 #include "client/files/node_file.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

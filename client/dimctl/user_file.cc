@@ -3,7 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/dimctl/progress.h"
 #include "client/dimctl/terminal.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

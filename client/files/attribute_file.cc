@@ -10,9 +10,9 @@
 #include "absl/strings/str_split.h"
 #include "client/files/fields.h"
 #include "client/files/list_items.h"
-#include "proto/utf8.h"
-#include "server/base/rules.h"
-#include "server/base/status.h"
+#include "proto/shared/rules.h"
+#include "proto/shared/status.h"
+#include "proto/shared/utf8.h"
 
 namespace dim::files {
 namespace {

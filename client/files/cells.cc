@@ -9,7 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
-#include "proto/utf8.h"
+#include "proto/shared/utf8.h"
 
 namespace dim::files {
 namespace {

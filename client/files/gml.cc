@@ -10,7 +10,7 @@
 #include "absl/strings/strip.h"
 #include "client/files/elements.h"
 #include "client/files/fields.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -8,7 +8,7 @@
 #include "client/files/elements.h"
 #include "client/files/matrix_market.h"
 #include "client/files/sorter.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

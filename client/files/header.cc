@@ -9,7 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/currency.h"
 #include "client/files/row_reader.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -11,7 +11,7 @@
 #include "client/files/list_items.h"
 #include "client/files/row_reader.h"
 #include "client/files/spreadsheet.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -12,7 +12,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/files/temp_file.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

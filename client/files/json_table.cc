@@ -9,8 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/fields.h"
 #include "nlohmann/json.hpp"
-#include "proto/utf8.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
+#include "proto/shared/utf8.h"
 
 namespace dim::files {
 namespace {

@@ -9,7 +9,7 @@
 #include "absl/strings/str_split.h"
 #include "client/files/edge_table.h"
 #include "client/files/fields.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

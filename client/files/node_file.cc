@@ -9,7 +9,7 @@
 #include "client/files/currency.h"
 #include "client/files/fields.h"
 #include "client/files/node_table.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

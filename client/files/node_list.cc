@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/id_lines.h"
 #include "client/files/node_table.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

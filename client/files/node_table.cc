@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "client/files/spreadsheet.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "client/files/temp_file.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

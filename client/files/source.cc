@@ -9,7 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -12,7 +12,7 @@
 #include "client/files/node_table.h"
 #include "client/files/spreadsheet.h"
 #include "client/files/times.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -9,7 +9,7 @@
 #include "client/files/json_array.h"
 #include "client/files/json_table.h"
 #include "client/files/text_table.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

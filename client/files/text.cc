@@ -8,8 +8,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "proto/utf8.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
+#include "proto/shared/utf8.h"
 
 namespace dim::files {
 namespace {

@@ -10,7 +10,7 @@
 #include "client/files/header.h"
 #include "client/files/row_reader.h"
 #include "client/files/separator.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

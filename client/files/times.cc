@@ -8,8 +8,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/time.h"
-#include "server/base/rules.h"
-#include "server/base/status.h"
+#include "proto/shared/rules.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/fields.h"
 #include "client/files/times.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -11,8 +11,8 @@
 #include "absl/strings/str_format.h"
 #include "client/files/cells.h"
 #include "client/files/source.h"
-#include "server/base/rules.h"
-#include "server/base/status.h"
+#include "proto/shared/rules.h"
+#include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "server/engine/resources.h"
+#include "server/index/resources.h"
 
 namespace dim {
 namespace {

@@ -8,8 +8,8 @@
 #include <span>
 #include <string>
 
+#include "server/catalog/write_queue.h"
 #include "server/cluster/ordered_log.h"
-#include "server/engine/write_queue.h"
 
 namespace dim {
 

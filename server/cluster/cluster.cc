@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "storage/data_folder.h"
 
 namespace dim {

@@ -8,13 +8,13 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
-#include "server/cluster/panel.h"
+#include "proto/shared/status.h"
+#include "server/cluster/shard_group.h"
 #include "server/coverage/certificate.h"
 #include "server/coverage/set_prices.h"
-#include "server/engine/sizer.h"
-#include "server/engine/warnings.h"
 #include "server/graph/validator.h"
+#include "server/index/sizer.h"
+#include "server/index/warnings.h"
 
 namespace dim {
 namespace {

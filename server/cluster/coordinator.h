@@ -11,10 +11,10 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "server/catalog/live_graph.h"
+#include "server/cluster/member_list.h"
 #include "server/cluster/ordered_log.h"
 #include "server/cluster/peers.h"
-#include "server/cluster/roster.h"
-#include "server/engine/live_graph.h"
 
 namespace dim {
 

@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/cluster/frames.h"
-#include "server/engine/shard_indexer.h"
+#include "server/index/shard_indexer.h"
 #include "storage/snapshot.h"
 #include "storage/store.h"
 

@@ -2,10 +2,10 @@
 #define SERVER_CLUSTER_JOINING_H_
 
 #include "absl/status/statusor.h"
+#include "server/catalog/catalog.h"
+#include "server/cluster/member_list.h"
 #include "server/cluster/nats.h"
 #include "server/cluster/peers.h"
-#include "server/cluster/roster.h"
-#include "server/engine/catalog.h"
 
 namespace dim {
 

@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/secret.h"
+#include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/base/secret.h"
-#include "server/base/status.h"
 
 namespace dim {
 namespace {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/cluster/wire.h"
 
 namespace dim {

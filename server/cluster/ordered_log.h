@@ -14,8 +14,8 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/catalog/catalog.h"
 #include "server/cluster/stream_reader.h"
-#include "server/engine/catalog.h"
 
 namespace dim {
 

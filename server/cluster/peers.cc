@@ -9,8 +9,8 @@
 #include <utility>
 
 #include "dim/cluster/v1/cluster.grpc.pb.h"
-#include "server/base/secret.h"
-#include "server/base/status.h"
+#include "proto/shared/secret.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "server/base/status.h"
-#include "server/engine/shard_indexer.h"
+#include "proto/shared/status.h"
+#include "server/index/shard_indexer.h"
 
 namespace dim {
 

@@ -9,7 +9,7 @@
 #include "dim/cluster/v1/cluster.pb.h"
 #include "server/coverage/covered_sets.h"
 #include "server/coverage/set_prices.h"
-#include "server/engine/engine_state.h"
+#include "server/index/engine_state.h"
 
 namespace dim {
 

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 
 namespace dim {
 namespace {

@@ -14,8 +14,8 @@
 
 #include "absl/status/statusor.h"
 #include "server/cluster/frames.h"
+#include "server/cluster/majority_vote.h"
 #include "server/cluster/nats.h"
-#include "server/cluster/tally.h"
 
 namespace dim {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "dim/cluster/v1/cluster.pb.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "storage/codec.h"
 
 namespace dim {

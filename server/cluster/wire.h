@@ -7,7 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/engine/change.h"
+#include "server/catalog/change.h"
 
 namespace dim {
 

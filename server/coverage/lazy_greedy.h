@@ -11,7 +11,7 @@
 #include <optional>
 
 #include "absl/container/flat_hash_set.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/coverage/greedy.h"
 
 namespace dim {

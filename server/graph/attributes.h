@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "server/base/rules.h"
+#include "proto/shared/rules.h"
 
 namespace dim {
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

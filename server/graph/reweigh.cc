@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/base/rules.h"
+#include "proto/shared/rules.h"
 #include "server/graph/theta.h"
 
 namespace dim {

@@ -1,8 +1,8 @@
 // The RPCs about a cluster, and the questions that its shards answer together.
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
+#include "server/catalog/digest.h"
 #include "server/cluster/cluster.h"
-#include "server/engine/digest.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 

@@ -7,10 +7,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "proto/utf8.h"
-#include "server/base/status.h"
-#include "server/engine/resources.h"
+#include "proto/shared/status.h"
+#include "proto/shared/utf8.h"
 #include "server/graph/validator.h"
+#include "server/index/resources.h"
 
 namespace dim {
 namespace {

@@ -11,8 +11,8 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "dim/v1/influence.pb.h"
-#include "server/engine/live_graph.h"
-#include "server/engine/warnings.h"
+#include "server/catalog/live_graph.h"
+#include "server/index/warnings.h"
 
 namespace dim {
 

@@ -5,13 +5,13 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
+#include "server/planning/campaigns/campaign_codec.h"
+#include "server/planning/common/question_messages.h"
 #include "server/planning/targeting/seeds.h"
-#include "server/rpc/backup_folder.h"
-#include "server/rpc/books.h"
 #include "server/rpc/convert.h"
-#include "server/rpc/questions.h"
+#include "server/service/backup_folder.h"
 
 namespace dim {
 namespace {

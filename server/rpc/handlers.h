@@ -10,7 +10,7 @@
 #include "absl/status/status.h"
 #include "dim/v1/influence.pb.h"
 #include "server/base/interrupt.h"
-#include "server/rpc/gate.h"
+#include "server/service/call_admission.h"
 
 namespace dim {
 

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "dim/cluster/v1/cluster.grpc.pb.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
 #include "server/rpc/grpc_util.h"
 

@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "server/rpc/gate.h"
+#include "server/service/call_admission.h"
 
 namespace dim {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/planning/robust/worst_case.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"

@@ -11,11 +11,11 @@
 #include <mutex>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/file.h"
-#include "server/base/status.h"
+#include "proto/shared/file.h"
+#include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
+#include "server/rpc/grpc_service.h"
 #include "server/rpc/peer_service.h"
-#include "server/rpc/service.h"
 
 namespace dim {
 namespace {

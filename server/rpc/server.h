@@ -5,9 +5,9 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/engine/catalog.h"
-#include "server/rpc/gate.h"
-#include "server/rpc/options.h"
+#include "server/catalog/catalog.h"
+#include "server/service/call_admission.h"
+#include "server/service/options.h"
 
 namespace grpc {
 class Server;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/planning/simulation/questions.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"

@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
-#include "server/planning/probing/findings.h"
-#include "server/planning/probing/parameters.h"
-#include "server/rpc/books.h"
+#include "proto/shared/status.h"
+#include "server/planning/campaigns/campaign_codec.h"
+#include "server/planning/surveys/findings.h"
+#include "server/planning/surveys/parameters.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "proto/shared/status.h"
 #include "server/base/page_writer.h"
-#include "server/base/status.h"
 #include "server/sampling/sampler.h"
 
 namespace dim {

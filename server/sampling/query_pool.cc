@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "proto/shared/status.h"
 #include "server/base/page_writer.h"
-#include "server/base/status.h"
 
 namespace dim {
 namespace {

@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "server/engine/catalog.h"
+#include "server/catalog/catalog.h"
 #include "tests/bench/harness.h"
 #include "tests/support/temp_dir.h"
 

@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/engine.h"
-#include "server/engine/limits.h"
+#include "server/index/engine.h"
+#include "server/index/limits.h"
 #include "tests/bench/workloads.h"
 
 namespace dim::bench {

@@ -5,7 +5,7 @@
 #include <random>
 #include <set>
 
-#include "server/planning/probing/findings.h"
+#include "server/planning/surveys/findings.h"
 #include "tests/bench/harness.h"
 #include "tests/bench/service.h"
 

@@ -4,7 +4,7 @@
 #include <random>
 #include <set>
 
-#include "server/planning/rounds/plans.h"
+#include "server/planning/campaigns/plans.h"
 #include "tests/bench/durable_graph.h"
 #include "tests/bench/harness.h"
 #include "tests/bench/reference.h"

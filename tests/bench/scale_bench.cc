@@ -6,7 +6,7 @@
 #include <functional>
 #include <random>
 
-#include "server/engine/catalog.h"
+#include "server/catalog/catalog.h"
 #include "tests/bench/harness.h"
 #include "tests/support/temp_dir.h"
 

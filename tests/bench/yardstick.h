@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "server/engine/results.h"
+#include "server/index/results.h"
 #include "tests/bench/harness.h"
 #include "tests/support/temp_dir.h"
 

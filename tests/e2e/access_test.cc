@@ -1,6 +1,6 @@
 // Tokens, TLS, and where a server may listen and write.
 
-#include "server/rpc/access.h"
+#include "server/service/access.h"
 
 #include <csignal>
 #include <filesystem>

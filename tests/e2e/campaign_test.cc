@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "server/base/file.h"
+#include "proto/shared/file.h"
 #include "tests/e2e/dimctl_fixture.h"
 
 namespace dim::testing {

@@ -4,7 +4,7 @@
 #include <fstream>
 
 #include "absl/strings/str_cat.h"
-#include "server/rpc/access.h"
+#include "server/service/access.h"
 #include "tests/e2e/cluster_fixture.h"
 
 namespace dim::testing {

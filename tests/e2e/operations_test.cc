@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "client/batch.h"
-#include "server/base/file.h"
+#include "proto/shared/file.h"
 #include "server/rpc/server.h"
 #include "tests/e2e/fixture.h"
 

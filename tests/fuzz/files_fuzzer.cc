@@ -16,8 +16,8 @@
 #include "client/files/survey_file.h"
 #include "client/files/update_list.h"
 #include "client/files/weigher.h"
-#include "proto/utf8.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
+#include "proto/shared/utf8.h"
 #include "tests/fuzz/fuzzer.h"
 
 namespace dim::fuzz {

@@ -4,12 +4,12 @@
 #include <limits>
 #include <optional>
 
-#include "server/engine/engine.h"
 #include "server/graph/expiry.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
-#include "server/planning/probing/findings.h"
-#include "server/planning/probing/record.h"
+#include "server/index/engine.h"
+#include "server/planning/surveys/findings.h"
+#include "server/planning/surveys/survey_codec.h"
 #include "server/sampling/verify.h"
 #include "storage/codec.h"
 #include "tests/fuzz/fuzzer.h"

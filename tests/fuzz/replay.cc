@@ -2,7 +2,7 @@
 #include <random>
 
 #include "gtest/gtest.h"
-#include "server/base/file.h"
+#include "proto/shared/file.h"
 #include "tests/fuzz/fuzzer.h"
 
 namespace dim::fuzz {

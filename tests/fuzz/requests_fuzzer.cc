@@ -9,8 +9,8 @@
 #include <functional>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/base/status.h"
 #include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 #include "tests/fuzz/fuzzer.h"

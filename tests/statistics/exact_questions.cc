@@ -7,10 +7,10 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "server/planning/nodes.h"
+#include "server/planning/campaigns/plans.h"
+#include "server/planning/common/forward_estimate.h"
+#include "server/planning/common/nodes.h"
 #include "server/planning/robust/worst_case.h"
-#include "server/planning/rounds/plans.h"
-#include "server/planning/simulation/forward_estimate.h"
 #include "server/planning/targeting/seeds.h"
 #include "tests/support/status.h"
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "server/engine/live_graph.h"
+#include "server/catalog/live_graph.h"
 #include "tests/statistics/small_graph.h"
 
 namespace dim::testing {

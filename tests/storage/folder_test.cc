@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "gmock/gmock.h"
+#include "proto/shared/file.h"
 #include "rocksdb/sst_file_reader.h"
-#include "server/base/file.h"
 #include "tests/support/catalog_fixture.h"
 #include "tests/support/ledger.h"
 #include "tests/support/update_generator.h"

@@ -25,7 +25,7 @@
 #include "absl/strings/escaping.h"
 #include "dim/v1/influence.pb.h"
 #include "gmock/gmock.h"
-#include "server/planning/probing/record.h"
+#include "server/planning/surveys/survey_codec.h"
 #include "storage/membership.h"
 #include "tests/support/catalog_fixture.h"
 

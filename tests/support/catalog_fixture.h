@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "gtest/gtest.h"
-#include "server/engine/catalog.h"
+#include "server/catalog/catalog.h"
 #include "tests/support/checks.h"
 #include "tests/support/model_graph.h"
 #include "tests/support/temp_dir.h"

@@ -12,7 +12,7 @@
 #include "client/dimctl/terminal.h"
 #include "client/dimctl/user_file.h"
 #include "client/dimctl/warnings.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {

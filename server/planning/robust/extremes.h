@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/sizer.h"
+#include "server/index/sizer.h"
 #include "server/planning/robust/worst_case.h"
 
 namespace dim {

@@ -7,11 +7,11 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
 #include "server/coverage/set_prices.h"
-#include "server/engine/worlds.h"
-#include "server/planning/nodes.h"
+#include "server/index/theta_indexes.h"
+#include "server/planning/common/nodes.h"
 #include "server/planning/robust/extremes.h"
 
 namespace dim {

@@ -5,7 +5,7 @@
 #include <limits>
 #include <queue>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/sampling/keys.h"
 
 namespace dim {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
 #include "server/sampling/keys.h"
 

@@ -5,11 +5,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
 #include "server/coverage/greedy.h"
-#include "server/engine/answers.h"
-#include "server/planning/nodes.h"
+#include "server/index/answers.h"
+#include "server/planning/common/nodes.h"
 #include "server/planning/simulation/baselines.h"
 
 namespace dim {

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/live_graph.h"
+#include "server/catalog/live_graph.h"
 #include "server/planning/simulation/outcomes.h"
 
 namespace dim {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "server/base/status.h"
-#include "server/engine/warnings.h"
+#include "proto/shared/status.h"
+#include "server/index/warnings.h"
 #include "server/planning/targeting/cheapen.h"
 
 namespace dim {

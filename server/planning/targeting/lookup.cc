@@ -3,9 +3,9 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
-#include "server/engine/warnings.h"
+#include "proto/shared/status.h"
 #include "server/graph/validator.h"
+#include "server/index/warnings.h"
 #include "server/planning/targeting/spelling.h"
 
 namespace dim {

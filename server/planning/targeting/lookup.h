@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/engine/reading.h"
-#include "server/engine/results.h"
-#include "server/planning/targeting/question.h"
+#include "server/index/locked_index_view.h"
+#include "server/index/results.h"
+#include "server/planning/common/question.h"
 
 namespace dim {
 

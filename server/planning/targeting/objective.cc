@@ -6,9 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "server/base/status.h"
-#include "server/engine/warnings.h"
+#include "proto/shared/status.h"
 #include "server/graph/validator.h"
+#include "server/index/warnings.h"
 #include "server/planning/targeting/people.h"
 
 namespace dim {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/planning/common/question.h"
 #include "server/planning/targeting/lookup.h"
-#include "server/planning/targeting/question.h"
 #include "server/sampling/race.h"
 
 namespace dim {

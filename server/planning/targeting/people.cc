@@ -8,10 +8,10 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
 #include "server/graph/validator.h"
-#include "server/planning/nodes.h"
+#include "server/planning/common/nodes.h"
 #include "server/planning/targeting/tag_filter.h"
 
 namespace dim {

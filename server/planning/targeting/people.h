@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/planning/common/question.h"
 #include "server/planning/targeting/lookup.h"
-#include "server/planning/targeting/question.h"
 
 namespace dim {
 

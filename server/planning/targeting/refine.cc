@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/coverage/set_prices.h"
 #include "server/graph/reweigh.h"
 #include "server/planning/targeting/topics.h"

@@ -11,11 +11,11 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "server/catalog/live_graph.h"
 #include "server/coverage/certificate.h"
 #include "server/coverage/covered_sets.h"
 #include "server/coverage/dual_bound.h"
 #include "server/coverage/greedy.h"
-#include "server/engine/live_graph.h"
 #include "server/planning/targeting/objective.h"
 
 namespace dim {

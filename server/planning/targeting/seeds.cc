@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "server/base/status.h"
-#include "server/engine/warnings.h"
-#include "server/planning/nodes.h"
-#include "server/planning/simulation/forward_estimate.h"
+#include "proto/shared/status.h"
+#include "server/index/warnings.h"
+#include "server/planning/common/forward_estimate.h"
+#include "server/planning/common/nodes.h"
 #include "server/planning/targeting/chooser.h"
 #include "server/planning/targeting/people.h"
 #include "server/planning/targeting/refine.h"

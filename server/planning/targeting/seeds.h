@@ -7,8 +7,8 @@
 #include <optional>
 
 #include "absl/status/statusor.h"
-#include "server/engine/live_graph.h"
-#include "server/planning/targeting/question.h"
+#include "server/catalog/live_graph.h"
+#include "server/planning/common/question.h"
 
 namespace dim {
 

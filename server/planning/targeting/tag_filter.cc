@@ -7,8 +7,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
-#include "server/engine/warnings.h"
 #include "server/graph/validator.h"
+#include "server/index/warnings.h"
 #include "server/planning/targeting/spelling.h"
 
 namespace dim {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "server/planning/common/question.h"
 #include "server/planning/targeting/lookup.h"
-#include "server/planning/targeting/question.h"
 
 namespace dim {
 

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "absl/strings/str_format.h"
-#include "server/base/status.h"
+#include "proto/shared/status.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
 

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
-#include "server/engine/warnings.h"
+#include "server/index/warnings.h"
 #include "server/planning/targeting/seeds.h"
 #include "tests/support/catalog_fixture.h"
 

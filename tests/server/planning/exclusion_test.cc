@@ -1,8 +1,8 @@
 // People who opted out are never seeded without a word, and every list says what it matched.
 
 #include "gmock/gmock.h"
-#include "server/engine/warnings.h"
-#include "server/planning/rounds/plans.h"
+#include "server/index/warnings.h"
+#include "server/planning/campaigns/plans.h"
 #include "server/planning/targeting/seeds.h"
 #include "server/planning/targeting/spelling.h"
 #include "tests/support/catalog_fixture.h"

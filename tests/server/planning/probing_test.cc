@@ -6,10 +6,10 @@
 #include <set>
 
 #include "gmock/gmock.h"
-#include "server/planning/probing/findings.h"
-#include "server/planning/probing/parameters.h"
-#include "server/planning/probing/prober.h"
-#include "server/planning/probing/record.h"
+#include "server/planning/surveys/findings.h"
+#include "server/planning/surveys/parameters.h"
+#include "server/planning/surveys/prober.h"
+#include "server/planning/surveys/survey_codec.h"
 #include "tests/support/model_graph.h"
 #include "tests/support/status.h"
 

@@ -8,9 +8,9 @@
 #include <set>
 
 #include "gmock/gmock.h"
-#include "server/engine/worlds.h"
+#include "server/index/theta_indexes.h"
 #include "server/planning/robust/worst_case.h"
-#include "tests/server/engine/memory_engine.h"
+#include "tests/server/index/memory_engine.h"
 #include "tests/support/catalog_fixture.h"
 #include "tests/support/forward_oracle.h"
 #include "tests/support/update_generator.h"

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "gmock/gmock.h"
-#include "server/planning/rounds/plans.h"
+#include "server/planning/campaigns/plans.h"
 #include "tests/support/catalog_fixture.h"
 #include "tests/support/forward_oracle.h"
 

@@ -1,0 +1,1 @@
+dim_library(dim_catalog DEPS dim_storage OpenSSL::Crypto)

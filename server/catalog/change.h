@@ -1,0 +1,86 @@
+// In a cluster every change of state is ordered by a stream, and then applied by each member. Its
+// verdict depends on the changes before it and on nothing else: whatever a member's own limits or
+// memory have to say is settled before the change is proposed, and travels with it.
+
+#ifndef SERVER_CATALOG_CHANGE_H_
+#define SERVER_CATALOG_CHANGE_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/catalog/write.h"
+#include "server/graph/settings.h"
+#include "server/index/pools.h"
+#include "storage/documents.h"
+#include "storage/membership.h"
+
+namespace dim {
+
+struct EngineSnapshot;
+
+struct Change {
+  struct Create {
+    GraphSettings settings;
+    uint64_t max_graphs = 0;
+    absl::Status refusal;  // The verdict, unless the graph exists.
+  };
+  struct Drop {};
+  struct Part {
+    Batch batch;
+    absl::Status refusal;  // The verdict, unless the batch is a duplicate.
+    // Whether it is of the same stream of updates as the part before it, and so fails with it.
+    bool follows = false;
+    std::optional<uint64_t> born;  // As below.
+  };
+  struct Batches {
+    std::vector<Part> parts;
+    uint64_t max_id_bytes = 0;
+  };
+  struct Swap {
+    DocumentSwap swap;
+    uint64_t purges = 0;
+  };
+  struct BeginPurge {};
+  // For shards. It is passed over unless H_cv still has the salt `basis`.
+  struct Resample {
+    Resampling resampling;
+    uint64_t basis = 0;
+  };
+  // Changes nothing, but gives these members a snapshot of the same revision.
+  struct Pin {
+    std::vector<uint64_t> members;
+  };
+
+  std::string graph;
+  // If set, the change is for the graph with this GraphPlace::born only.
+  std::optional<uint64_t> born;
+  std::variant<Create, Drop, Batches, Swap, BeginPurge, Resample, Pin> what;
+};
+
+struct Verdict {
+  absl::Status status;
+  uint64_t sequence = 0;  // Of the change in the stream.
+  uint64_t born = 0;
+  uint64_t revision = 0;
+  bool made = false;                                // Of a creation or a swap.
+  std::vector<absl::StatusOr<WriteResult>> writes;  // For each part.
+  std::shared_ptr<const EngineSnapshot> pinned;
+};
+
+// Gets an error instead of a verdict if this member is stopping, and has not applied the change.
+using VerdictSink = std::function<void(absl::StatusOr<Verdict>)>;
+
+// Has a change ordered, and waits until this member has applied it. A verdict that is not OK comes
+// as an error. After UNAVAILABLE or an interruption, the change may still be made.
+using Proposer = std::function<absl::StatusOr<Verdict>(const Change&, const Interrupt&)>;
+
+}  // namespace dim
+
+#endif  // SERVER_CATALOG_CHANGE_H_

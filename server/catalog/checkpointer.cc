@@ -1,0 +1,77 @@
+#include "server/catalog/checkpointer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "server/base/log.h"
+
+namespace dim {
+namespace {
+
+constexpr int kWorkPerCost = 8;
+// The while after which any change is stored, in units of the work that would be.
+constexpr int kAgePerWork = 10;
+
+}  // namespace
+
+void Checkpointer::NoteWork(Clock::duration work) {
+  if (!std::exchange(unsaved_, true)) unsaved_since_ = Clock::now();
+  work_ += work;
+}
+
+void Checkpointer::Tick(const Engine& engine, const WriterTable& writers) {
+  if (running_.valid()) {
+    if (running_.wait_for(Clock::duration::zero()) != std::future_status::ready) return;
+    Collect(nullptr).IgnoreError();
+  }
+  const Clock::duration due = std::max(min_work_, kWorkPerCost * last_cost_);
+  if (unsaved_ && (work_ >= due || Clock::now() - unsaved_since_ >= kAgePerWork * due)) {
+    Start(engine, writers);
+  }
+}
+
+void Checkpointer::Start(const Engine& engine, const WriterTable& writers) {
+  unsaved_ = false;
+  work_ = {};
+  abandoned_ = false;
+  running_ = std::async(std::launch::async, [this, taken = engine.Snapshot(), writers]() mutable {
+    const Clock::time_point start = Clock::now();
+    // Moved here so that this thread, and not the writer, frees the pages that only it holds.
+    const EngineSnapshot snapshot = std::move(taken);
+    absl::Status status = store_.Checkpoint(snapshot, writers, [this] {
+      return abandoned_ ? absl::CancelledError("the checkpoint was abandoned") : absl::OkStatus();
+    });
+    if (status.ok()) revision_ = snapshot.revision;
+    last_cost_ = Clock::now() - start;
+    return status;
+  });
+}
+
+absl::Status Checkpointer::Collect(const Interrupt& interrupt) {
+  if (!running_.valid()) return absl::OkStatus();
+  while (running_.wait_for(kInterruptPeriod) != std::future_status::ready) {
+    if (!Poll(interrupt).ok()) abandoned_ = true;
+  }
+  absl::Status status = running_.get();
+  if (status.ok()) return status;
+  NoteWork({});
+  if (!absl::IsCancelled(status)) {
+    Log(Severity::kWarning, "a checkpoint failed; the log keeps every write",
+        {{"graph", store_.name()}, {"error", status.message()}});
+  }
+  return status;
+}
+
+absl::Status Checkpointer::Finish(const Engine& engine, const WriterTable& writers,
+                                  const Interrupt& interrupt) {
+  Collect(interrupt).IgnoreError();
+  if (unsaved_) Start(engine, writers);
+  return Collect(interrupt);
+}
+
+void Checkpointer::Abandon() {
+  abandoned_ = true;
+  Collect(nullptr).IgnoreError();
+}
+
+}  // namespace dim

@@ -1,0 +1,61 @@
+#ifndef SERVER_CATALOG_CHECKPOINTER_H_
+#define SERVER_CATALOG_CHECKPOINTER_H_
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <future>
+
+#include "server/base/interrupt.h"
+#include "server/index/engine.h"
+#include "storage/graph_store.h"
+#include "storage/writer_table.h"
+
+namespace dim {
+
+// Decides when a graph is checkpointed, and writes the snapshot on a thread of its own.
+//
+// A restart redoes the work done since the last checkpoint, so one is due after `min_work` of it,
+// or after a while with any. Both stretch when checkpoints are slow, so that these take a bounded
+// share of the time. Only the writer calls it, except for revision().
+class Checkpointer {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  // `revision` is that of the stored checkpoint.
+  Checkpointer(GraphStore& store, uint64_t revision, Clock::duration min_work)
+      : store_(store), min_work_(min_work), revision_(revision) {}
+  ~Checkpointer() { Abandon(); }
+  Checkpointer(const Checkpointer&) = delete;
+  Checkpointer& operator=(const Checkpointer&) = delete;
+
+  // Of the last checkpoint that was completed.
+  uint64_t revision() const { return revision_; }
+
+  // The engine has changed, which took this long.
+  void NoteWork(Clock::duration work);
+  // Starts a checkpoint if one is due and none is running.
+  void Tick(const Engine& engine, const WriterTable& writers);
+  // Stores the engine's present state, unless it is stored, and waits for that.
+  absl::Status Finish(const Engine& engine, const WriterTable& writers, const Interrupt& interrupt);
+  // Stops a running checkpoint.
+  void Abandon();
+
+ private:
+  void Start(const Engine& engine, const WriterTable& writers);
+  absl::Status Collect(const Interrupt& interrupt);
+
+  GraphStore& store_;
+  const Clock::duration min_work_;
+  std::atomic<uint64_t> revision_;
+  std::atomic<bool> abandoned_ = false;
+  std::future<absl::Status> running_;
+  Clock::duration last_cost_{};  // The running checkpoint's, until it is collected.
+  bool unsaved_ = false;
+  Clock::time_point unsaved_since_;
+  Clock::duration work_{};
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CATALOG_CHECKPOINTER_H_

@@ -1,0 +1,261 @@
+#include "server/catalog/live_graph.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
+#include "server/catalog/writer.h"
+#include "server/graph/listing.h"
+#include "server/graph/reweigh.h"
+#include "server/index/shard_indexer.h"
+#include "server/sampling/verify.h"
+
+namespace dim {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// An export's parts stay well below gRPC's default limit of 4 MiB for a message.
+constexpr size_t kExportPartBytes = 1 << 20;
+constexpr size_t kExportUpdateBytes = 32;
+
+}  // namespace
+
+LiveGraph::LiveGraph(std::string name, GraphSettings settings, uint64_t born,
+                     std::shared_ptr<Resources> resources, Proposer propose)
+    : name_(std::move(name)),
+      settings_(std::move(settings)),
+      born_(born),
+      resources_(std::move(resources)),
+      propose_(std::move(propose)) {}
+
+LiveGraph::~LiveGraph() = default;
+
+const Limits& LiveGraph::limits() const { return resources_->limits; }
+
+WorkerPool& LiveGraph::workers() const { return resources_->workers; }
+
+MemoryBudget& LiveGraph::memory() const { return resources_->memory; }
+
+void LiveGraph::Submit(Write write) { writer_->Submit(std::move(write)); }
+
+absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
+  return SubmitAndWait([this](Write write) { Submit(std::move(write)); }, std::move(batch),
+                       nullptr);
+}
+
+absl::Status LiveGraph::CheckWhole() const {
+  if (!resources_->shard) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      "this server is a shard, and this call needs the whole index; shards give greedy seeds and "
+      "estimates, without options");
+}
+
+absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uint32_t> k,
+                                                               SeedMode mode,
+                                                               const ReadOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckWhole());
+  const uint32_t size = k.value_or(settings_.k);
+  if (size == 0) return CheckK(size);
+  if (mode == SeedMode::kMaintained && size != settings_.k) {
+    return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
+                                                   ", not ", size, "; use the greedy mode"));
+  }
+  DIM_RETURN_IF_ERROR(Await(options));
+  const Engine& engine = writer_->engine();
+  if (mode != SeedMode::kGreedy && size == settings_.k) return engine.Maintained();
+  DIM_RETURN_IF_ERROR(CheckK(size));
+  DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
+  return std::make_shared<const Answer>(std::move(answer));
+}
+
+std::shared_ptr<const Answer> LiveGraph::Maintained() const {
+  return writer_->engine().Maintained();
+}
+
+absl::Status LiveGraph::CheckK(uint32_t k) const {
+  if (k == 0) return absl::InvalidArgumentError("k is 0; it must be at least 1");
+  // Any k above the number of nodes asks for just that many.
+  if (std::min<uint64_t>(k, Stats().nodes) <= limits().max_k) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat("k is ", k, ", and the limit is ", limits().max_k, " (--max-k)"));
+}
+
+absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
+                                           const ReadOptions& options) {
+  DIM_RETURN_IF_ERROR(CheckWhole());
+  DIM_RETURN_IF_ERROR(Await(options));
+  return writer_->engine().Spread(nodes);
+}
+
+absl::StatusOr<std::unique_ptr<Reading>> LiveGraph::Read(const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(Ended());
+  return writer_->Read(interrupt);
+}
+
+absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::NextAnswer(uint64_t revision,
+                                                                    Clock::time_point until,
+                                                                    const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(WaitForIndex(revision + 1, until, false, interrupt));
+  return Maintained();
+}
+
+GraphStats LiveGraph::Stats() const {
+  GraphStats stats = writer_->engine().Stats();
+  stats.checkpoint_revision = writer_->checkpoint_revision();
+  return stats;
+}
+
+absl::StatusOr<std::string> LiveGraph::ReadDocument(DocumentKind kind, const std::string& name,
+                                                    const Interrupt& interrupt) {
+  return writer_->UseStore<std::string>(
+      [=](GraphStore& store) { return store.ReadDocument(kind, name); }, interrupt);
+}
+
+absl::StatusOr<std::vector<std::string>> LiveGraph::ListDocuments(DocumentKind kind,
+                                                                  const Interrupt& interrupt) {
+  return writer_->UseStore<std::vector<std::string>>(
+      [=](GraphStore& store) { return store.ListDocuments(kind); }, interrupt);
+}
+
+absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, uint64_t purges,
+                                             const Interrupt& interrupt) {
+  if (propose_) {
+    DIM_ASSIGN_OR_RETURN(
+        const Verdict verdict,
+        propose_({name_, born_, Change::Swap{std::move(swap), purges}}, interrupt));
+    return verdict.made;
+  }
+  const auto make = [this, purges,
+                     swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
+    if (purges != writer_->purges()) return false;
+    absl::StatusOr<bool> made = store.SwapDocument(swap);
+    return made.ok() ? made : NotStored("the change", made.status());
+  };
+  return writer_->UseStore<bool>(make, interrupt);
+}
+
+uint64_t LiveGraph::purges() const { return writer_->purges(); }
+
+absl::Status LiveGraph::BeginPurge(const Interrupt& interrupt) {
+  if (propose_) return propose_({name_, born_, Change::BeginPurge()}, interrupt).status();
+  ++writer_->purges();
+  return absl::OkStatus();
+}
+
+absl::Status LiveGraph::ForgetDeleted(const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const bool kept, writer_->KeepsDeleted(interrupt));
+  if (!kept) return absl::OkStatus();
+  if (!propose_) return Apply({}).status();
+  return propose_({name_, born_, Change::Batches{std::vector<Change::Part>(1)}}, interrupt)
+      .status();
+}
+
+absl::StatusOr<std::shared_ptr<const EngineSnapshot>> LiveGraph::Snapshot(
+    const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(EngineSnapshot snapshot, writer_->Snapshot(interrupt));
+  return std::make_shared<const EngineSnapshot>(std::move(snapshot));
+}
+
+absl::Status LiveGraph::Export(const ExportSink& sink) {
+  DIM_RETURN_IF_ERROR(Ended());
+  const std::pair<GraphSnapshot, uint64_t> snapshot = writer_->engine().SnapshotGraph();
+  const GraphSnapshot& graph = snapshot.first;
+  std::vector<Update> part;
+  size_t bytes = 0;
+  absl::Status status;
+  const auto add = [&](Update update) {
+    if (bytes >= kExportPartBytes) {
+      status = Ended();
+      if (status.ok()) status = sink(snapshot.second, part);
+      if (!status.ok()) return false;
+      part.clear();
+      bytes = 0;
+    }
+    bytes +=
+        update.source.size() + update.target.size() + update.details.bytes() + kExportUpdateBytes;
+    part.push_back(std::move(update));
+    return true;
+  };
+  ListUpdates(graph, add);
+  return status.ok() ? sink(snapshot.second, part) : status;
+}
+
+absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const EngineSnapshot snapshot, writer_->Snapshot(interrupt));
+  DIM_ASSIGN_OR_RETURN(const auto grant,
+                       resources_->memory.Acquire(Stats().index_bytes, interrupt));
+  Verification verification{.revision = snapshot.revision};
+  const auto verify = [&](const InEdges& edges, const Theta& theta, const Pools& pools) {
+    if (settings_.diffusion.weighting == Weighting::kFeatures) {
+      verification.differences += CountMisweighed(
+          snapshot.graph.edges, ByFeatures(theta, snapshot.graph.attributes), edges);
+    }
+    if (HasOverflowed(pools)) return absl::OkStatus();
+    for (const Pool& pool : pools) {
+      DIM_ASSIGN_OR_RETURN(
+          const uint64_t differences,
+          CountDifferences(edges, pool, resources_->workers, UntilEnded(interrupt)));
+      verification.samples_checked += pool.set_count();
+      verification.differences += differences;
+    }
+    return absl::OkStatus();
+  };
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the writer's snapshot has its index.
+  DIM_RETURN_IF_ERROR(verify(snapshot.graph.edges, settings_.diffusion.center, *snapshot.pools));
+  const std::vector<Theta> thetas = SampleThetas(settings_);
+  for (size_t i = 0; i < thetas.size(); ++i)
+    DIM_RETURN_IF_ERROR(verify(snapshot.worlds[i].edges, thetas[i], snapshot.worlds[i].pools));
+  return verification;
+}
+
+uint64_t LiveGraph::RequiredRevision(const ReadOptions& options) const {
+  // Each acknowledged write was applied first, so it is at or below this revision.
+  const uint64_t written = options.allow_stale ? 0 : writer_->engine().Stats().revision;
+  return std::max(written, options.min_revision);
+}
+
+absl::Status LiveGraph::Await(const ReadOptions& options) {
+  return WaitForIndex(RequiredRevision(options), Clock::time_point::max(), true, options.interrupt);
+}
+
+bool LiveGraph::IsReady(const ReadOptions& options) const {
+  const uint64_t revision = RequiredRevision(options);
+  return revision == 0 || writer_->engine().Stats().index_revision >= revision;
+}
+
+absl::Status LiveGraph::WaitForIndex(uint64_t revision, Clock::time_point until, bool hurry,
+                                     const Interrupt& interrupt) {
+  if (revision == 0) return Ended();
+  while (true) {
+    DIM_RETURN_IF_ERROR(Ended());
+    std::unique_lock lock(mutex_);
+    const GraphStats stats = writer_->engine().Stats();
+    if (stats.index_revision >= revision || Clock::now() >= until) return absl::OkStatus();
+    if (hurry && stats.revision >= revision) writer_->RequestIndex();
+    changed_.wait_until(lock, std::min(until, Clock::now() + kInterruptPeriod));
+    lock.unlock();
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+}
+
+absl::Status LiveGraph::Ended() const { return ended_ ? end_reason_ : absl::OkStatus(); }
+
+Interrupt LiveGraph::UntilEnded(const Interrupt& interrupt) const {
+  return [this, &interrupt] { return ended_ ? end_reason_ : Poll(interrupt); };
+}
+
+void LiveGraph::End(const absl::Status& reason, Clock::time_point deadline) {
+  end_reason_ = reason;
+  ended_ = true;
+  writer_->RequestStop(reason, deadline);
+  NotifyChange();
+}
+
+void LiveGraph::NotifyChange() {
+  const std::lock_guard lock(mutex_);
+  changed_.notify_all();
+}
+
+}  // namespace dim

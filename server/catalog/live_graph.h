@@ -1,0 +1,147 @@
+#ifndef SERVER_CATALOG_LIVE_GRAPH_H_
+#define SERVER_CATALOG_LIVE_GRAPH_H_
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/catalog/change.h"
+#include "server/catalog/write.h"
+#include "server/graph/settings.h"
+#include "server/graph/update.h"
+#include "server/index/limits.h"
+#include "server/index/locked_index_view.h"
+#include "server/index/results.h"
+#include "storage/documents.h"
+
+namespace dim {
+
+class Writer;
+struct Resources;
+
+struct ReadOptions {
+  bool allow_stale = false;
+  uint64_t min_revision = 0;
+  Interrupt interrupt;
+};
+
+// One part of an export: updates that together rebuild the graph.
+using ExportSink = std::function<absl::Status(uint64_t revision, std::span<const Update> part)>;
+
+// One durable graph with its index and its writer thread. Thread-safe. Once the graph is dropped
+// every call fails with NOT_FOUND, and once its catalog is closed with UNAVAILABLE; calls that are
+// waiting end the same way.
+class LiveGraph {
+ public:
+  ~LiveGraph();
+  LiveGraph(const LiveGraph&) = delete;
+  LiveGraph& operator=(const LiveGraph&) = delete;
+
+  const std::string& name() const { return name_; }
+  const GraphSettings& settings() const { return settings_; }
+
+  // As in GraphPlace.
+  uint64_t born() const { return born_; }
+
+  Resources& resources() const { return *resources_; }
+  const Limits& limits() const;
+  WorkerPool& workers() const;
+  MemoryBudget& memory() const;
+
+  // Queues a write, and never blocks. Writes apply in the order of these calls. In a cluster they
+  // go through its stream instead.
+  void Submit(Write write);
+  // Submits a batch and waits for its outcome.
+  absl::StatusOr<WriteResult> Apply(Batch batch);
+
+  // FAILED_PRECONDITION on a shard, which lacks the sets to answer by itself.
+  absl::Status CheckWhole() const;
+
+  // Waits until the index has the revision that the options ask for. The reads begin with it.
+  absl::Status Await(const ReadOptions& options);
+  // Whether Await would return at once.
+  bool IsReady(const ReadOptions& options) const;
+
+  // `k` unset means the graph's own. The maintained answer is shared, not copied: the pointer
+  // changes only when a new revision is indexed.
+  absl::StatusOr<std::shared_ptr<const Answer>> Seeds(std::optional<uint32_t> k, SeedMode mode,
+                                                      const ReadOptions& options);
+  // That of the last indexed revision, at once.
+  std::shared_ptr<const Answer> Maintained() const;
+  // Whether a selection may have this many seeds.
+  absl::Status CheckK(uint32_t k) const;
+  absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes, const ReadOptions& options);
+
+  // Holds the graph and its index still at the latest revision, for a question to read. It does not
+  // wait for a revision. The result must not outlive this object.
+  absl::StatusOr<std::unique_ptr<Reading>> Read(const Interrupt& interrupt);
+  // Ends `interrupt`'s work when the graph ends, too. `interrupt` must outlive the result.
+  Interrupt UntilEnded(const Interrupt& interrupt) const;
+
+  // Waits until the maintained answer is of a later revision than `revision`, or until `until`,
+  // and returns the answer of that moment.
+  absl::StatusOr<std::shared_ptr<const Answer>> NextAnswer(
+      uint64_t revision, std::chrono::steady_clock::time_point until, const Interrupt& interrupt);
+
+  GraphStats Stats() const;
+
+  // As in GraphStore. They wait for the writer, and an interrupted swap may still be made.
+  absl::StatusOr<std::string> ReadDocument(DocumentKind kind, const std::string& name,
+                                           const Interrupt& interrupt);
+  absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind,
+                                                         const Interrupt& interrupt);
+  // `purges` is as it was before the graph was read for the new document. If a purge has begun
+  // since, the document may hold an id that the purge has erased, so the swap is not made.
+  absl::StatusOr<bool> SwapDocument(DocumentSwap swap, uint64_t purges, const Interrupt& interrupt);
+  uint64_t purges() const;
+  absl::Status BeginPurge(const Interrupt& interrupt);
+  // Frees the names of deleted nodes that a bulk load keeps, by ending it with an empty batch.
+  absl::Status ForgetDeleted(const Interrupt& interrupt);
+
+  // Of the latest revision, with its index.
+  absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Snapshot(const Interrupt& interrupt);
+  // These two work on a snapshot, so they do not hold up writes. `sink` is called at least once,
+  // on the caller's thread, and its error ends the export.
+  absl::Status Export(const ExportSink& sink);
+  absl::StatusOr<Verification> Verify(const Interrupt& interrupt);
+
+ private:
+  friend class Catalog;
+
+  LiveGraph(std::string name, GraphSettings settings, uint64_t born,
+            std::shared_ptr<Resources> resources, Proposer propose);
+
+  uint64_t RequiredRevision(const ReadOptions& options) const;
+  absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
+                            bool hurry, const Interrupt& interrupt);
+  absl::Status Ended() const;
+  void End(const absl::Status& reason, std::chrono::steady_clock::time_point deadline);
+  void NotifyChange();
+
+  const std::string name_;
+  const GraphSettings settings_;
+  const uint64_t born_;
+  const std::shared_ptr<Resources> resources_;
+  const Proposer propose_;  // Empty on a single server.
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  absl::Status end_reason_;  // Written once, before ended_ is set.
+  std::atomic<bool> ended_ = false;
+  std::unique_ptr<Writer> writer_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CATALOG_LIVE_GRAPH_H_

@@ -1,0 +1,35 @@
+#include "server/catalog/write.h"
+
+#include <future>
+#include <utility>
+
+#include "proto/shared/status.h"
+
+namespace dim {
+
+void Write::Charge(MemoryBudget& memory) {
+  size_t bytes = batch.updates.size() * sizeof(Update);
+  for (const Update& update : batch.updates)
+    bytes += update.source.size() + update.target.size() + update.details.bytes();
+  if (bytes > kSmallBytes) refusal = memory.CheckRoom(bytes);
+  if (refusal.ok()) {
+    charge = std::make_shared<MemoryBudget::Charge>(memory, bytes);
+  } else {
+    batch.updates = std::vector<Update>();
+  }
+}
+
+absl::StatusOr<WriteResult> SubmitAndWait(const std::function<void(Write)>& submit, Batch batch,
+                                          const Interrupt& interrupt) {
+  const auto promise = std::make_shared<std::promise<absl::StatusOr<WriteResult>>>();
+  std::future<absl::StatusOr<WriteResult>> future = promise->get_future();
+  submit({.batch = std::move(batch), .done = [promise](absl::StatusOr<WriteResult> result) {
+            promise->set_value(std::move(result));
+          }});
+  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+  }
+  return future.get();
+}
+
+}  // namespace dim

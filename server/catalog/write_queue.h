@@ -1,0 +1,60 @@
+#ifndef SERVER_CATALOG_WRITE_QUEUE_H_
+#define SERVER_CATALOG_WRITE_QUEUE_H_
+
+#include <chrono>
+#include <condition_variable>
+#include <cstddef>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "server/catalog/write.h"
+
+namespace dim {
+
+// What a graph's writer has to do: writes in order, and tasks to run between them. Only a bounded
+// front of the writes is admitted, which is how back-pressure reaches the streams. Thread-safe.
+class WriteQueue {
+ public:
+  // The admitted writes hold at most this many updates, or are a single write. A write counts as
+  // at least kMinWeight updates.
+  static constexpr size_t kCapacity = 65536;
+  static constexpr size_t kMinWeight = 64;
+
+  // Gets OK on the writer's thread, or the reason why the queue was closed.
+  using Task = std::function<void(const absl::Status&)>;
+
+  struct Work {
+    std::vector<Write> writes;
+    std::vector<Task> tasks;
+    absl::Status closed;  // If not OK, the writes and tasks are to fail with it.
+  };
+
+  void Push(Write write);
+  void Push(Task task);
+
+  // Takes the admitted writes and the tasks, and waits until `until` if there are none.
+  Work Take(std::chrono::steady_clock::time_point until);
+
+  // Fails all that is not yet admitted, now and later, with `reason`. The next Take is the last.
+  // Only the first call counts.
+  void Close(const absl::Status& reason);
+
+ private:
+  void Admit(std::unique_lock<std::mutex>& lock);
+
+  std::mutex mutex_;
+  std::condition_variable ready_;
+  std::deque<Write> waiting_;
+  std::vector<Write> admitted_;
+  size_t admitted_weight_ = 0;
+  bool admitting_ = false;  // One thread at a time moves writes, which keeps their order.
+  std::vector<Task> tasks_;
+  absl::Status closed_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CATALOG_WRITE_QUEUE_H_

@@ -1,0 +1,36 @@
+#ifndef SERVER_CLUSTER_MAJORITY_VOTE_H_
+#define SERVER_CLUSTER_MAJORITY_VOTE_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "server/cluster/nats.h"
+
+namespace dim {
+
+// What each server of NATS has at each sequence number, until enough of them agree. Two messages
+// are the same if their bytes and their times are. Not thread-safe.
+class Tally {
+ public:
+  // False if another message has been added under its number.
+  bool Add(const std::string& server, Nats::Message message);
+  bool Has(const std::string& server, uint64_t sequence) const;
+  // The message that `majority` servers have under this number. All up to it are then forgotten.
+  std::optional<Nats::Message> Take(uint64_t sequence, size_t majority);
+
+ private:
+  struct Version {
+    Nats::Message message;
+    std::set<std::string> servers;
+  };
+
+  std::map<uint64_t, std::vector<Version>> versions_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_MAJORITY_VOTE_H_

@@ -1,0 +1,92 @@
+#include "server/cluster/member_list.h"
+
+#include <utility>
+
+namespace dim {
+namespace {
+
+constexpr std::chrono::milliseconds kPeriod{500};
+constexpr std::chrono::milliseconds kPause{50};
+constexpr std::chrono::hours kMemory{1};
+
+}  // namespace
+
+Roster::Roster(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
+               std::chrono::milliseconds timeout)
+    : nats_(nats),
+      broadcasts_(std::move(broadcasts)),
+      timeout_(timeout),
+      thread_(&Roster::Run, this) {}
+
+void Roster::Enter(std::function<Announcement()> self) {
+  {
+    const std::lock_guard lock(mutex_);
+    self_ = std::move(self);
+  }
+  Announce(false);
+}
+
+void Roster::Leave() {
+  if (leaving_.exchange(true)) return;
+  thread_.join();
+  Announce(true);
+}
+
+std::vector<Roster::Entry> Roster::List(uint64_t cluster) const {
+  const std::lock_guard lock(mutex_);
+  std::vector<Entry> entries;
+  for (const auto& [address, heard] : heard_) {
+    if (cluster == 0 || heard.last.cluster() == cluster)
+      entries.push_back({heard.last, IsAlive(heard)});
+  }
+  return entries;
+}
+
+bool Roster::IsAlive(const Announcement& member) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = heard_.find(member.address());
+  return found != heard_.end() && found->second.last.member() == member.member() &&
+         IsAlive(found->second);
+}
+
+bool Roster::IsAlive(const Heard& heard) const {
+  return !heard.last.leaving() && last_heard_ - heard.at < timeout_ + kPeriod;
+}
+
+void Roster::Run() {
+  for (Clock::time_point due; !leaving_;) {
+    const absl::StatusOr<std::optional<Nats::Message>> message = broadcasts_->Next(kPause);
+    if (!message.ok()) std::this_thread::sleep_for(kPause);
+    const std::optional<Nats::Message> heard = message.value_or(std::nullopt);
+    // A newcomer is told at once who is there.
+    if ((heard && Note(heard->bytes)) || Clock::now() >= due) {
+      Announce(false);
+      due = Clock::now() + kPeriod;
+    }
+  }
+}
+
+// Returns whether the member is new.
+bool Roster::Note(const std::string& bytes) {
+  Announcement announcement;
+  if (!announcement.ParseFromString(bytes) || announcement.cluster() == 0) return false;
+  const std::lock_guard lock(mutex_);
+  last_heard_ = Clock::now();
+  std::erase_if(heard_, [&](const auto& entry) { return last_heard_ - entry.second.at > kMemory; });
+  Heard& heard = heard_[announcement.address()];
+  const bool is_new = heard.last.member() != announcement.member();
+  heard = {std::move(announcement), last_heard_};
+  return is_new;
+}
+
+void Roster::Announce(bool leaving) {
+  std::unique_lock lock(mutex_);
+  const std::function<Announcement()> self = self_;
+  lock.unlock();
+  if (!self) return;
+  Announcement announcement = self();
+  announcement.set_leaving(leaving);
+  nats_.Broadcast(announcement.SerializeAsString());
+}
+
+}  // namespace dim

@@ -1,0 +1,74 @@
+#ifndef SERVER_CLUSTER_MEMBER_LIST_H_
+#define SERVER_CLUSTER_MEMBER_LIST_H_
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "dim/cluster/v1/cluster.pb.h"
+#include "server/cluster/nats.h"
+
+namespace dim {
+
+using cluster::v1::Announcement;
+
+// Who else is there, by what each member broadcasts. It is a hint for finding peers: nothing that
+// is stored or answered rests on it. Thread-safe.
+class Roster {
+ public:
+  struct Entry {
+    Announcement last;
+    // Silence counts only while someone is heard, so an outage of NATS leaves all alive.
+    bool alive = false;
+  };
+
+  // It listens from now on.
+  Roster(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
+         std::chrono::milliseconds timeout);
+  ~Roster() { Leave(); }
+  Roster(const Roster&) = delete;
+  Roster& operator=(const Roster&) = delete;
+
+  // Starts to announce what `self` returns, which is called until Leave returns.
+  void Enter(std::function<Announcement()> self);
+  void Leave();
+
+  // Those of this cluster, or of any if it is 0, in order of address.
+  std::vector<Entry> List(uint64_t cluster) const;
+  bool IsAlive(const Announcement& member) const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  struct Heard {
+    Announcement last;
+    Clock::time_point at;
+  };
+
+  void Run();
+  bool Note(const std::string& bytes);
+  void Announce(bool leaving);
+  bool IsAlive(const Heard& heard) const;
+
+  Nats& nats_;
+  const std::unique_ptr<Nats::Subscription> broadcasts_;
+  const std::chrono::milliseconds timeout_;
+  std::atomic<bool> leaving_ = false;
+
+  mutable std::mutex mutex_;
+  std::function<Announcement()> self_;
+  std::map<std::string, Heard> heard_;  // By address.
+  Clock::time_point last_heard_;        // Anyone.
+  std::thread thread_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_MEMBER_LIST_H_

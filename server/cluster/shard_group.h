@@ -1,0 +1,69 @@
+#ifndef SERVER_CLUSTER_SHARD_GROUP_H_
+#define SERVER_CLUSTER_SHARD_GROUP_H_
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/cluster/peers.h"
+#include "server/coverage/dual_bound.h"
+#include "server/coverage/greedy.h"
+#include "server/index/engine_state.h"
+
+namespace dim {
+
+// A link to a shard in this process. The snapshot is as for ShardCounter.
+std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot, uint32_t shard);
+
+// The shards that answer one question together. A node's gain is the sum of its gains in their
+// sets, so greedy picks exactly what it would on one pool of them all. Not thread-safe.
+class Panel {
+ public:
+  struct Seat {
+    uint32_t shard = 0;
+    std::unique_ptr<ShardLink> link;
+  };
+
+  // `edges` is the graph of the first seat, and must outlive the panel.
+  Panel(const InEdges& edges, std::vector<Seat> seats) : edges_(edges), seats_(std::move(seats)) {}
+
+  // The first call. ABORTED if the shards are not on one revision and one pair of pools.
+  absl::Status Open(const CountRequest& request);
+  // These two follow Open.
+  bool has_overflowed() const { return overflowed_; }
+  Pools Outline(const PoolSpecs& specs) const;
+
+  // As Greedy and OrderedGains in greedy.h, on H_cv and on H_est.
+  absl::StatusOr<Selection> Select(uint32_t k, const Interrupt& interrupt);
+  absl::StatusOr<std::vector<uint64_t>> Estimate(std::span<const NodeId> seeds);
+  // As DualBound, for the selection of k seeds that Select has just made.
+  absl::StatusOr<uint64_t> Bound(uint32_t k, const Selection& selection, DualEffort effort,
+                                 const Interrupt& interrupt);
+  absl::StatusOr<std::vector<SetCounts>> CountHolders(std::span<const NodeId> nodes);
+
+  // The seat whose error spent the panel, if one did.
+  std::optional<size_t> failed_seat() const { return failed_seat_; }
+
+ private:
+  class Coverage;
+  class Prices;
+
+  absl::StatusOr<std::vector<CountResponse>> Ask(const CountRequest& request);
+  absl::StatusOr<std::vector<uint32_t>> Sum(const CountRequest& request, size_t nodes);
+  absl::Status Fail(size_t seat, absl::Status status);
+
+  const InEdges& edges_;
+  std::vector<Seat> seats_;
+  std::array<uint64_t, 2> sets_ = {};
+  std::array<uint64_t, 2> members_ = {};
+  std::vector<uint32_t> most_;  // By node, after Select: at least the sets of H_cv that hold it.
+  bool overflowed_ = false;
+  absl::Status failure_;
+  std::optional<size_t> failed_seat_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_CLUSTER_SHARD_GROUP_H_

@@ -1,0 +1,1 @@
+dim_library(dim_index DEPS dim_coverage)

@@ -1,0 +1,50 @@
+#ifndef SERVER_INDEX_ANSWERS_H_
+#define SERVER_INDEX_ANSWERS_H_
+
+#include <cstdint>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/coverage/certificate.h"
+#include "server/coverage/greedy.h"
+#include "server/index/locked_index_view.h"
+#include "server/index/pools.h"
+#include "server/index/results.h"
+
+namespace dim {
+
+// What the pools say of a seed set.
+struct Evidence {
+  uint32_t k = 0;
+  // In H_cv: the seeds' coverage, the last one's gain, and a bound on what any k nodes cover.
+  uint64_t coverage = 0;
+  uint64_t last_gain = 0;
+  uint64_t upper_bound = 0;
+  // In H_est: each seed's gain.
+  std::span<const uint64_t> gains;
+};
+
+// Of a greedy selection. `gains` are its seeds' in H_est, and must outlive the result.
+Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains);
+
+Estimate EstimateOf(uint64_t revision, const SpreadBounds& bounds);
+// The spread of distinct nodes with these gains in H_est. The revision is left to the caller.
+Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence);
+
+// The certificate to expect, from H_cv alone: a choice of seeds may depend on it.
+double ExpectedApproximation(const Pools& pools, const Evidence& evidence, double confidence);
+
+// The gains, the spread and the certificate. The seeds' names, the revision and the mode are left
+// to the caller.
+Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence);
+
+// The whole answer.
+Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
+                double delta, SeedMode mode);
+absl::StatusOr<Answer> GreedyAnswer(const Reading& index, const GraphSettings& settings, uint32_t k,
+                                    const Interrupt& interrupt);
+
+}  // namespace dim
+
+#endif  // SERVER_INDEX_ANSWERS_H_

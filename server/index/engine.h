@@ -1,0 +1,111 @@
+#ifndef SERVER_INDEX_ENGINE_H_
+#define SERVER_INDEX_ENGINE_H_
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/base/fair_lock.h"
+#include "server/base/interrupt.h"
+#include "server/graph/graph.h"
+#include "server/graph/settings.h"
+#include "server/graph/update.h"
+#include "server/index/engine_state.h"
+#include "server/index/indexer.h"
+#include "server/index/locked_index_view.h"
+#include "server/index/resources.h"
+#include "server/index/results.h"
+#include "server/index/theta_indexes.h"
+
+namespace dim {
+
+// One graph and its index, in memory.
+//
+// One thread, the writer, makes the calls of the first group. Any thread may make the others at any
+// time. They wait only while the writer changes something in place: it plans repairs and samples
+// new pools beside the old ones, which go on answering for their own revision.
+class Engine {
+ public:
+  // Goes on from a stored state, or from an empty graph. Pools that are missing or do not fit the
+  // budget are sampled. `resources` must outlive the engine.
+  static absl::StatusOr<std::unique_ptr<Engine>> Create(const GraphSettings& settings,
+                                                        EngineState state, Resources& resources,
+                                                        const Interrupt& interrupt);
+
+  // Applies a valid batch as the next revision, and unless it is marked as bulk brings the index
+  // and the maintained answer up to date. If `interrupt` ends that, the index stays behind.
+  absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
+  // Indexes the latest revision in the middle of a bulk load. No later answer depends on it.
+  absl::Status CatchUp(const Interrupt& interrupt);
+  // For a shard: takes a step of the search for the pools' size, and so indexes the latest
+  // revision.
+  absl::Status Resample(const Resampling& step, const Interrupt& interrupt);
+  // A checkpoint does not need the pools' lists of holders.
+  EngineSnapshot Snapshot(bool with_holders = false) const;
+  uint64_t revision() const { return revision_; }
+  bool is_indexed() const { return index_revision_ == revision_ && worlds_revision_ == revision_; }
+  const Graph& graph() const { return graph_; }
+  const Pools& pools() const { return index_->pools(); }
+  const SizingState& sizing() const { return index_->sizing(); }
+  // Not for a shard.
+  const MaxCover& cover() const { return dynamic_cast<const Indexer&>(*index_).cover(); }
+  const Worlds& worlds() const { return worlds_; }
+
+  std::shared_ptr<const Answer> Maintained() const;
+  GraphStats Stats() const;
+  absl::StatusOr<Answer> GreedySeeds(uint32_t k, const Interrupt& interrupt) const;
+  // NOT_FOUND if a node is unknown.
+  absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes) const;
+  // Null while the index is behind the graph.
+  std::unique_ptr<Reading> Read() const;
+  // The graph and its revision.
+  std::pair<GraphSnapshot, uint64_t> SnapshotGraph() const;
+
+ private:
+  Engine(const GraphSettings& settings, EngineState& state, Resources& resources);
+
+  absl::Status Resume(EngineState& state, const Interrupt& interrupt);
+  absl::Status StartPhase(bool may_compact, const Interrupt& interrupt);
+  absl::Status Follow(const Journal& journal, const Interrupt& interrupt);
+  std::unique_ptr<GraphIndex> MakeIndex(Resources& resources);
+  void ChangeIndex(absl::FunctionRef<void()> change);
+  absl::Status NoteWorlds(absl::Status indexed);
+  absl::Status Review(const Interrupt& interrupt);
+  IndexView View() const;
+  std::unique_ptr<Reading> ReadLocked(std::shared_lock<FairLock> lock) const;
+  void Publish(std::shared_ptr<const Answer> answer);
+  void PublishBehind();
+
+  const GraphSettings settings_;
+  WorkerPool& workers_;
+  MemoryBudget::Charge memory_;  // Of the graph, and of the worlds' copies of it.
+  Repairers repairers_;
+  bool in_bulk_load_ = false;
+  uint64_t updates_ = 0;
+  Graph* compacted_ = nullptr;  // It takes the graph's place together with its index.
+
+  // The writer holds this to change the next five, and others share it to read them.
+  mutable FairLock lock_;
+  Graph graph_;
+  uint64_t revision_;
+  std::unique_ptr<GraphIndex> index_;
+  uint64_t index_revision_ = 0;
+  uint64_t worlds_revision_ = 0;
+  // Others read them only while they are of the latest revision, and the writer changes them only
+  // while they are not.
+  Worlds worlds_;
+
+  mutable std::mutex published_mutex_;
+  std::shared_ptr<const Answer> answer_;
+  GraphStats stats_;
+  std::optional<uint64_t> coverage_bound_;  // As in Reading.
+  mutable ShownNodes shown_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_INDEX_ENGINE_H_

@@ -1,0 +1,42 @@
+#include "server/index/graph_index.h"
+
+namespace dim {
+namespace {
+
+// A repair that has cost this share of a rebuild gives way to one.
+constexpr double kMaxRepairShare = 0.5;
+
+}  // namespace
+
+std::optional<GraphIndex::Deltas> GraphIndex::RepairPools(const GraphView& graph,
+                                                          const Journal& journal, Pools& pools,
+                                                          Repairers& repairers, WorkerPool& workers,
+                                                          const Exclusively& exclusively) {
+  std::array<bool, 2> planned = {};
+  workers.For(2, true, [&](size_t i, size_t) {
+    planned[i] = repairers[i].Plan(graph, journal, pools[i], kMaxRepairShare);
+  });
+  if (!planned[0] || !planned[1]) return std::nullopt;
+  Deltas deltas;
+  exclusively([&] {
+    workers.For(2, true, [&](size_t i, size_t) {
+      deltas[i] = repairers[i].Commit(graph, journal, pools[i]);
+    });
+  });
+  return deltas;
+}
+
+void GraphIndex::AddCounts(size_t bytes, GraphStats& stats) const {
+  stats.selection_samples += pools()[kSelection].set_count();
+  stats.estimation_samples += pools()[kEstimation].set_count();
+  stats.sample_members += pools()[0].member_count() + pools()[1].member_count();
+  stats.index_bytes += bytes;
+  stats.samples_loaded += counters_.samples_loaded;
+  stats.samples_repaired += counters_.samples_repaired;
+  stats.restarts += counters_.restarts;
+  stats.rebuilds += counters_.rebuilds;
+  stats.renewals += counters_.renewals;
+  stats.budget_limited = stats.budget_limited || sizing().budget_limited;
+}
+
+}  // namespace dim

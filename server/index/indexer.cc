@@ -1,0 +1,226 @@
+#include "server/index/indexer.h"
+
+#include <cmath>
+#include <utility>
+
+#include "proto/shared/status.h"
+#include "server/coverage/certificate.h"
+#include "server/index/warnings.h"
+
+namespace dim {
+namespace {
+
+// H_est may give a certificate this much below the one that H_cv expects.
+constexpr double kCertificateSlack = 1.05;
+// The dual's prices are chosen again once updates have loosened the bound by the first share, or by
+// the second while the certificate is below the one that the default sizes aim at.
+constexpr double kMaxLoosening = 0.04;
+constexpr double kMaxLooseningBelowAim = 0.02;
+// H_cv flatters the seeds, so the certificate that it expects is high by about this share.
+constexpr double kFlattery = 0.01;
+// The weights are looked at again once H_cv's members or coverage have changed by this share.
+constexpr double kReweighShare = 0.02;
+
+}  // namespace
+
+Indexer::SampleIndex::SampleIndex(Sizer::Sized sized, const GraphSettings& settings)
+    : pools(std::move(sized.pools)),
+      sizing(std::move(sized.state)),
+      cover(pools[kSelection], settings.k, settings.epsilon, sized.greedy),
+      bound(pools[kSelection], settings.k, sized.greedy),
+      guard(std::exchange(sizing.exposure, {})) {
+  reach.SetSeeds(pools[kEstimation], cover.seeds());
+}
+
+Indexer::Indexer(const GraphSettings& settings, Resources& resources, Repairers& repairers,
+                 Exclusively exclusively)
+    : settings_(settings),
+      max_bytes_(resources.limits.index_bytes / (1 + settings.box.thetas)),
+      resources_(resources),
+      repairers_(repairers),
+      exclusively_(std::move(exclusively)),
+      sizer_(settings, resources.workers),
+      memory_(resources.memory) {}
+
+absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
+                             std::optional<Pools> pools, const Interrupt& interrupt) {
+  if (pools && recipe.sizing.settled_bytes <= max_bytes_) {
+    for (const Pool& pool : *pools) counters_.samples_loaded += pool.set_count();
+    DIM_ASSIGN_OR_RETURN(Selection greedy,
+                         Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    Install({*std::move(pools), std::move(greedy), recipe.sizing});
+  } else {
+    pools.reset();
+    Resampling step{recipe.specs, recipe.sizing};
+    if (step.sizing.exposure.biased) step = Renewed(step);
+    DIM_RETURN_IF_ERROR(Rebuild(graph, step, interrupt));
+    ++counters_.rebuilds;
+  }
+  index_->cover.Resume(index_->pools[kSelection], recipe.threads);
+  index_->reach.SetSeeds(index_->pools[kEstimation], index_->cover.seeds());
+  return absl::OkStatus();
+}
+
+absl::Status Indexer::StartPhase(const GraphView& graph, const Interrupt& interrupt) {
+  return Resize(graph, Sizer::NewPhase(graph.edges()), interrupt);
+}
+
+absl::Status Indexer::Follow(const GraphView& graph, const Journal& journal,
+                             const Interrupt& interrupt) {
+  index_->guard.ShowSeeds(pools(), cover().seeds());
+  if (Repair(graph, journal)) return absl::OkStatus();
+  const Resampling old = present();
+  ++counters_.rebuilds;
+  FeedbackGuard guard = index_->guard;
+  DIM_RETURN_IF_ERROR(Rebuild(graph, old, interrupt));
+  if (present().specs == old.specs) {
+    // The repair that gave way would have changed about this many members.
+    guard.Update(pools(), cover().seeds(), pools()[kSelection].member_count() / 8);
+    index_->guard = std::move(guard);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt) {
+  memory_.Set(Bytes());
+  if (index_->guard.is_due() && !IsUnsuited(graph)) DIM_RETURN_IF_ERROR(Renew(graph, interrupt));
+  if (IsUnsuited(graph)) DIM_RETURN_IF_ERROR(Resize(graph, sizing(), interrupt));
+  CheckWeights();
+  return absl::OkStatus();
+}
+
+bool Indexer::IsUnsuited(const GraphView& graph) const {
+  // A store that was a shard's may have stopped in the middle of a search.
+  return sizing().searching || HasWrongBudget() ||
+         sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
+                            AnswerOf(pools(), evidence(), confidence()).approximation);
+}
+
+void Indexer::CheckWeights() {
+  const std::array<uint64_t, 2> now = {pools()[kSelection].member_count(), cover().coverage()};
+  const auto is_near = [](double a, double b) { return std::abs(a - b) <= kReweighShare * b; };
+  if (std::ranges::equal(now, index_->weighed_at, is_near)) return;
+  index_->weighed_at = now;
+  index_->high_weights = WarnOfHighWeights(pools()[kSelection], settings_.k, cover().coverage());
+}
+
+absl::Status Indexer::Renew(const GraphView& graph, const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(Rebuild(graph, Renewed(present()), interrupt));
+  ++counters_.renewals;
+  return absl::OkStatus();
+}
+
+absl::Status Indexer::Resize(const GraphView& graph, const SizingState& state,
+                             const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const auto grant, resources_.memory.Acquire(max_bytes_, interrupt));
+  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(graph.edges(), graph.counters().changes,
+                                                       state, grant->bytes(), interrupt));
+  // The first index is no restart.
+  if (index_ != nullptr) ++counters_.restarts;
+  Install(std::move(sized));
+  return absl::OkStatus();
+}
+
+absl::Status Indexer::Rebuild(const GraphView& graph, const Resampling& step,
+                              const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(auto grant, resources_.memory.Acquire(max_bytes_, interrupt));
+  absl::StatusOr<Pools> built = sizer_.Build(graph.edges(), step.specs, grant->bytes(), interrupt);
+  if (absl::IsResourceExhausted(built.status())) {
+    grant.reset();
+    return Resize(graph, step.sizing, interrupt);
+  }
+  DIM_RETURN_IF_ERROR(built.status());
+  DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*built)[kSelection], settings_.k, {}, interrupt));
+  Install({*std::move(built), std::move(greedy), step.sizing});
+  return absl::OkStatus();
+}
+
+bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
+  WorkerPool& workers = resources_.workers;
+  Pools& pools = index_->pools;
+  const std::optional<Deltas> repaired =
+      RepairPools(graph, journal, pools, repairers_, workers, exclusively_);
+  if (!repaired) return false;
+  const Deltas& deltas = *repaired;
+  workers.For(3, true, [&](size_t task, size_t) {
+    if (task == 0) {
+      index_->cover.Update(pools[kSelection], deltas[kSelection]);
+    } else if (task == 1) {
+      index_->bound.Update(pools[kSelection], deltas[kSelection]);
+    } else {
+      index_->reach.Update(pools[kEstimation], deltas[kEstimation]);
+      if (!watched().seeds().empty()) index_->watched.Update(pools[kSelection], deltas[kSelection]);
+    }
+  });
+  const double expected = ExpectedApproximation(pools, evidence(), confidence());
+  const bool below_aim =
+      settings_.sizing == Sizing::kCertified && expected < kAimedCertificate + kFlattery;
+  if (BoundRatio() <
+      (1 - (below_aim ? kMaxLooseningBelowAim : kMaxLoosening)) * index_->priced_ratio) {
+    index_->bound.Reprice(pools[kSelection], cover().selection());
+    index_->priced_ratio = BoundRatio();
+  }
+  // A new selection is far cheaper than the resize that a failing certificate would cause.
+  if (expected < kCertificateSlack * (kGreedyRatio - settings_.epsilon)) {
+    index_->cover.Sharpen(pools[kSelection]);
+  }
+  index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());
+  index_->guard.Update(pools, cover().seeds(), deltas[kSelection].memberships);
+  counters_.samples_repaired += deltas[0].sets + deltas[1].sets;
+  churn_ += deltas[kSelection].memberships;
+  return true;
+}
+
+void Indexer::Install(Sizer::Sized sized) {
+  auto index = std::make_unique<SampleIndex>(std::move(sized), settings_);
+  exclusively_([&] { index_.swap(index); });
+  index_->priced_ratio = BoundRatio();
+  memory_.Set(Bytes());
+}
+
+double Indexer::BoundRatio() const {
+  return static_cast<double>(cover().coverage()) /
+         std::max(static_cast<double>(upper_bound()), 1.0);
+}
+
+// Whether the pools have grown on a full server, or were held down and could now be far larger.
+bool Indexer::HasWrongBudget() const {
+  const MemoryBudget& memory = resources_.memory;
+  if (sizing().budget_limited && memory.Available(max_bytes_) > 2 * sizing().budget_bytes)
+    return true;
+  const size_t bytes = ModelBytes(pools());
+  return bytes > sizing().settled_bytes * 5 / 4 &&
+         (bytes > max_bytes_ || memory.used() > memory.limit());
+}
+
+size_t Indexer::Bytes() const {
+  return pools()[0].bytes() + pools()[1].bytes() + cover().bytes() + index_->reach.bytes() +
+         watched().bytes() + index_->bound.bytes();
+}
+
+Evidence Indexer::evidence() const {
+  return {settings_.k, cover().coverage(), cover().last_gain(), upper_bound(),
+          index_->reach.gains()};
+}
+
+double Indexer::confidence() const { return Confidence(settings_.delta, sizing().attempts); }
+
+IndexRecipe Indexer::recipe() const {
+  IndexRecipe recipe{present().specs, sizing(), cover().state()};
+  recipe.sizing.exposure = index_->guard.seeds();
+  return recipe;
+}
+
+Answer Indexer::Maintained(const IndexView& view) const {
+  Answer answer =
+      Describe(view, cover().seeds(), evidence(), settings_.delta, SeedMode::kMaintained);
+  if (const std::optional<Warning>& warning = index_->high_weights)
+    answer.notes.warnings.push_back(*warning);
+  return answer;
+}
+
+void Indexer::AddTo(GraphStats& stats) const {
+  if (index_ != nullptr) AddCounts(Bytes(), stats);
+}
+
+}  // namespace dim

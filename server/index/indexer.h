@@ -1,0 +1,107 @@
+#ifndef SERVER_INDEX_INDEXER_H_
+#define SERVER_INDEX_INDEXER_H_
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "server/coverage/maintained_bound.h"
+#include "server/coverage/max_cover.h"
+#include "server/coverage/ranked_cover.h"
+#include "server/index/feedback_guard.h"
+#include "server/index/graph_index.h"
+#include "server/index/resources.h"
+#include "server/index/results.h"
+#include "server/index/sizer.h"
+
+namespace dim {
+
+// A whole pair of pools, and the answer on them.
+class Indexer final : public GraphIndex {
+ public:
+  // It takes an equal part of the graph's limit on memory, with one for each of the settings'
+  // thetas. The references must outlive it.
+  Indexer(const GraphSettings& settings, Resources& resources, Repairers& repairers,
+          Exclusively exclusively);
+
+  absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe, std::optional<Pools> pools,
+                      const Interrupt& interrupt) override;
+  absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) override;
+  absl::Status Follow(const GraphView& graph, const Journal& journal,
+                      const Interrupt& interrupt) override;
+  absl::Status Review(const GraphView& graph, const Interrupt& interrupt) override;
+  void NoteShown(std::span<const NodeId> nodes) override {
+    index_->guard.ShowOthers(pools(), nodes);
+  }
+
+  const Pools& pools() const override { return index_->pools; }
+  const SizingState& sizing() const override { return index_->sizing; }
+  IndexRecipe recipe() const override;
+  Answer Maintained(const IndexView& view) const override;
+  std::optional<uint64_t> CoverageBound() const override { return upper_bound(); }
+  void AddTo(GraphStats& stats) const override;
+
+  const MaxCover& cover() const { return index_->cover; }
+  uint64_t upper_bound() const {
+    return std::min(cover().upper_bound(), index_->bound.upper_bound());
+  }
+  Evidence evidence() const;
+  double confidence() const;
+
+  // Tracks the coverage of some other published seeds in H_cv, until the pools are next sampled.
+  void Watch(std::span<const NodeId> seeds) {
+    index_->watched.SetSeeds(pools()[kSelection], seeds);
+    NoteShown(seeds);
+  }
+  const RankedCover& watched() const { return index_->watched; }
+  // The members that repairs have added to H_cv or removed from it.
+  uint64_t churn() const { return churn_; }
+
+ private:
+  struct SampleIndex {
+    SampleIndex(Sizer::Sized sized, const GraphSettings& settings);
+
+    Pools pools;
+    SizingState sizing;
+    // The answer in H_cv, and its gains in H_est.
+    MaxCover cover;
+    RankedCover reach;
+    RankedCover watched;
+    MaintainedBound bound;
+    FeedbackGuard guard;
+    // As of the last search for the bound's prices.
+    double priced_ratio = 0;
+    // As of the last look, and H_cv's members and coverage then.
+    std::optional<Warning> high_weights;
+    std::array<uint64_t, 2> weighed_at = {};
+  };
+
+  absl::Status Resize(const GraphView& graph, const SizingState& state, const Interrupt& interrupt);
+  absl::Status Rebuild(const GraphView& graph, const Resampling& step, const Interrupt& interrupt);
+  absl::Status Renew(const GraphView& graph, const Interrupt& interrupt);
+  bool Repair(const GraphView& graph, const Journal& journal);
+  void Install(Sizer::Sized sized);
+  bool IsUnsuited(const GraphView& graph) const;
+  void CheckWeights();
+  // The answer's coverage over the bound.
+  double BoundRatio() const;
+  bool HasWrongBudget() const;
+  size_t Bytes() const;
+
+  const GraphSettings settings_;
+  const size_t max_bytes_;
+  Resources& resources_;
+  Repairers& repairers_;
+  const Exclusively exclusively_;
+  const Sizer sizer_;
+  MemoryBudget::Charge memory_;
+  std::unique_ptr<SampleIndex> index_;
+  uint64_t churn_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_INDEX_INDEXER_H_

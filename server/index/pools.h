@@ -1,0 +1,64 @@
+#ifndef SERVER_INDEX_POOLS_H_
+#define SERVER_INDEX_POOLS_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "server/index/feedback.h"
+#include "server/sampling/pool.h"
+
+namespace dim {
+
+// H_cv, on which seeds are chosen, and H_est, which is independent of it and gives every spread.
+inline constexpr size_t kSelection = 0;
+inline constexpr size_t kEstimation = 1;
+using Pools = std::array<Pool, 2>;
+using PoolSpecs = std::array<PoolSpec, 2>;
+
+// 0 for an id that the pools have not got to.
+inline SetCounts CountsIn(const Pools& pools, NodeId node) {
+  if (Index(node) >= pools[0].node_bound()) return {};
+  return {static_cast<uint32_t>(pools[0].Holders(node).size()),
+          static_cast<uint32_t>(pools[1].Holders(node).size())};
+}
+
+// What the sizing policy remembers between restarts.
+struct SizingState {
+  // The paper's n0 and m0: the graph's size when the phase began.
+  uint64_t base_nodes = 0;
+  uint64_t base_edges = 0;
+  // The pairs of pools sampled in this phase, the current one included.
+  uint32_t attempts = 0;
+  uint64_t budget_bytes = 0;
+  bool budget_limited = false;
+  // The pools' memory and each one's demand when they were sized.
+  uint64_t settled_bytes = 0;
+  std::array<double, 2> settled_demand = {};
+  // Whether the pools are a step of a search for the right size, and whether an earlier step was
+  // too large for the budget. Only shards keep such pools, as they cannot judge them alone.
+  bool searching = false;
+  bool overflowed = false;
+  // Of the present pools. On shards it was last updated when the graph had seen `exposed_at`
+  // changes.
+  Exposure exposure;
+  uint64_t exposed_at = 0;
+};
+
+// The pools to sample, of which every shard holds a part.
+struct Resampling {
+  PoolSpecs specs;
+  SizingState sizing;
+};
+
+// Pools of the same size that are independent of these.
+inline Resampling Renewed(Resampling pools) {
+  constexpr uint64_t kRenewalSalt = 3;
+  for (PoolSpec& spec : pools.specs) spec.salt = Combine(spec.salt, kRenewalSalt);
+  pools.sizing.exposure = {};
+  return pools;
+}
+
+}  // namespace dim
+
+#endif  // SERVER_INDEX_POOLS_H_

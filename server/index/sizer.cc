@@ -1,0 +1,324 @@
+#include "server/index/sizer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "proto/shared/status.h"
+#include "server/coverage/certificate.h"
+#include "server/sampling/sampler.h"
+
+namespace dim {
+namespace {
+
+constexpr double kNodeBytes = 100;
+// Pools that the budget limits are sized to this share of it, which leaves room to grow.
+constexpr double kBudgetShare = 0.75;
+
+// As SelectionDemand takes it.
+constexpr double kQuality = 35;
+constexpr double kMinCoverage = 2000;
+// Of the coverage in H_cv and in H_est. Together they keep the certificate near 0.9 or above.
+constexpr std::array<double, 2> kMaxStandardErrors = {0.0115, 0.01};
+// Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
+// kept until they have less than it, or kMaxSurplus times the surplus that they began with.
+constexpr double kHeadroom = 1.3;
+constexpr double kMargin = 1.1;
+constexpr double kMaxSurplus = 4;
+constexpr double kCertificateMargin = 0.025;
+// Pools whose certificate is short of the aim by less than kAimReach are drawn again, a little
+// larger, unless they are well above their demand already.
+constexpr double kAimReach = 0.03;
+constexpr double kLeastDemandToRetry = 0.72;
+constexpr double kUsualDualRatio = 0.985;
+// The search for a size starts with this many sets, and trusts a sample only so far.
+constexpr double kPilotSets = 256;
+constexpr double kMaxGrowth = 24;
+constexpr double kMaxBlindGrowth = 4;
+constexpr uint64_t kTellingGain = 8;
+
+constexpr double kMaxFixedDrift = 0.1;
+constexpr double kPaperStepLimit = 16;
+
+double Bytes(const Pool& pool) {
+  return kMemberBytes * static_cast<double>(pool.member_count()) +
+         kSetBytes * static_cast<double>(pool.set_count());
+}
+
+double Bytes(const Pools& pools) { return Bytes(pools[0]) + Bytes(pools[1]); }
+
+double Nodes(const InEdges& edges) {
+  return static_cast<double>(std::max<uint64_t>(edges.node_count(), 1));
+}
+
+bool DoubledOrHalved(uint64_t now, uint64_t base) {
+  return now != base && (now >= 2 * base || 2 * now <= base);
+}
+
+double FixedRate(const GraphSettings& settings, const InEdges& edges) {
+  return static_cast<double>(settings.samples) / 2 / Nodes(edges);
+}
+
+// What is left for sets after the memory that each node takes whatever the rate.
+double Budget(const InEdges& edges, size_t budget_bytes) {
+  const auto budget = static_cast<double>(budget_bytes);
+  return std::max(budget - kNodeBytes * edges.id_bound(), budget / 4);
+}
+
+// Leaves room for the ids to double.
+double MaxRate(const InEdges& edges, size_t budget_bytes) {
+  const double ids = std::max(edges.id_bound(), 1U);
+  return std::min(std::floor(kMaxSetIds / 2.0 / ids),
+                  kBudgetShare * Budget(edges, budget_bytes) / (kSetBytes + kMemberBytes) / ids);
+}
+
+// Makes the draft the next attempt, which has salts of its own.
+void Advance(const std::array<double, 2>& rates, Sizer::Draft& draft) {
+  const uint64_t attempt = Combine(draft.salt, ++draft.sizing.attempts);
+  draft.specs = {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}};
+  draft.sizing.searching = true;
+  draft.sizing.exposure = {};
+}
+
+}  // namespace
+
+size_t BudgetOfShards(const InEdges& edges, size_t bytes, uint32_t shards) {
+  return bytes + static_cast<size_t>((shards - 1) * Budget(edges, bytes));
+}
+
+size_t ModelBytes(const Pools& pools) { return static_cast<size_t>(Bytes(pools)); }
+
+uint64_t CountSteps(const InEdges& edges, const Pool& pool) {
+  uint64_t steps = 0;
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    const NodeId node{id};
+    if (edges.Has(node)) steps += pool.Holders(node).size() * edges[node].degree();
+  }
+  return steps;
+}
+
+SizingState Sizer::NewPhase(const InEdges& edges) {
+  return {.base_nodes = edges.node_count(), .base_edges = edges.edge_count()};
+}
+
+bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
+  return DoubledOrHalved(edges.node_count(), state.base_nodes) ||
+         DoubledOrHalved(edges.edge_count(), state.base_edges);
+}
+
+absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
+                                   size_t budget_bytes, const Interrupt& interrupt) const {
+  double left = Budget(edges, budget_bytes);
+  const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
+    const double ids = std::ceil(spec.rate) * edges.id_bound();
+    left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count()) / spec.share.count;
+    if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
+    DIM_ASSIGN_OR_RETURN(
+        Pool pool,
+        Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes), workers_, interrupt));
+    left -= kMemberBytes * static_cast<double>(pool.member_count());
+    return pool;
+  };
+  DIM_ASSIGN_OR_RETURN(Pool selection, build(specs[kSelection]));
+  DIM_ASSIGN_OR_RETURN(Pool estimation, build(specs[kEstimation]));
+  return Pools{std::move(selection), std::move(estimation)};
+}
+
+absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes, SizingState state,
+                                         size_t budget_bytes, const Interrupt& interrupt) const {
+  DIM_ASSIGN_OR_RETURN(Draft draft,
+                       Begin(edges, changes, std::move(state), budget_bytes, interrupt));
+  while (true) {
+    absl::StatusOr<Pools> pools = Build(edges, draft.specs, budget_bytes, interrupt);
+    if (absl::IsResourceExhausted(pools.status())) {
+      Shrink(draft);
+      continue;
+    }
+    DIM_RETURN_IF_ERROR(pools.status());
+    DIM_ASSIGN_OR_RETURN(Selection greedy,
+                         Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    const std::vector<uint64_t> gains = OrderedGains((*pools)[kEstimation], greedy.seeds);
+    Judge(edges, *pools, EvidenceOf(settings_.k, greedy, gains), draft);
+    if (!draft.sizing.searching) return Sized{*std::move(pools), std::move(greedy), draft.sizing};
+  }
+}
+
+absl::StatusOr<Sizer::Draft> Sizer::Begin(const InEdges& edges, uint64_t changes, SizingState state,
+                                          size_t budget_bytes, const Interrupt& interrupt) const {
+  state.budget_limited = false;
+  state.overflowed = false;
+  Draft draft = Continue(edges, changes, {.sizing = std::move(state)}, budget_bytes);
+  if (settings_.sizing == Sizing::kPaper) {
+    draft.sizing.base_nodes = edges.node_count();
+    draft.sizing.base_edges = edges.edge_count();
+    DIM_ASSIGN_OR_RETURN(draft.wanted, PaperRate(edges, draft.sizing, draft.salt, interrupt));
+  }
+  const double rate = std::min(draft.wanted, MaxRate(edges, budget_bytes) / 2);
+  Advance({rate, rate}, draft);
+  return draft;
+}
+
+Sizer::Draft Sizer::Continue(const InEdges& edges, uint64_t changes, const Resampling& present,
+                             size_t budget_bytes) const {
+  const bool certified = settings_.sizing == Sizing::kCertified;
+  Draft draft{present, Combine(settings_.rng_seed, changes),
+              certified ? kPilotSets / Nodes(edges) : FixedRate(settings_, edges)};
+  draft.sizing.budget_bytes = budget_bytes;
+  return draft;
+}
+
+// A small sample first shows what fits. After that, the rates only fall.
+void Sizer::Shrink(Draft& draft) {
+  const double factor = draft.sizing.overflowed ? 2 : 16;
+  draft.sizing.budget_limited = std::exchange(draft.sizing.overflowed, true);
+  Advance({draft.specs[0].rate / factor, draft.specs[1].rate / factor}, draft);
+}
+
+void Sizer::Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
+                  Draft& draft) const {
+  SizingState& state = draft.sizing;
+  Pair rates = {draft.specs[0].rate, draft.specs[1].rate};
+  Pair growth = {draft.wanted / rates[0], draft.wanted / rates[1]};
+  if (settings_.sizing == Sizing::kCertified) growth = CertifiedGrowth(pools, evidence, state);
+  if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
+    state.settled_bytes = ModelBytes(pools);
+    state.searching = false;
+    state.overflowed = false;
+    return;
+  }
+  const double bytes = growth[0] * Bytes(pools[0]) + growth[1] * Bytes(pools[1]);
+  const double scale = std::min(
+      {1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
+       MaxRate(edges, state.budget_bytes) / std::max(growth[0] * rates[0], growth[1] * rates[1])});
+  state.budget_limited = scale < 1;
+  for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
+  Advance(rates, draft);
+}
+
+// The factor by which each pool would have to grow to be just large enough.
+Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
+  const Pool& estimation = pools[kEstimation];
+  const double checked =
+      std::max(1.0, static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end())));
+  // H_cv flatters the seeds that it chose.
+  const double covered =
+      std::max(1.0, std::min(static_cast<double>(evidence.coverage),
+                             checked * pools[kSelection].spec().rate / estimation.spec().rate));
+  const double quality =
+      SelectionDemand(kQuality, evidence.gains.size(), covered, evidence.last_gain);
+  const auto precision = [&](size_t i, double coverage) {
+    return std::max(CoverageVariance(pools[i], coverage) / Square(kMaxStandardErrors[i] * coverage),
+                    kMinCoverage / coverage);
+  };
+  return {std::max(quality, precision(kSelection, covered)), precision(kEstimation, checked)};
+}
+
+// The factors for the next attempt, both 1 if this one will do.
+Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
+                                   SizingState& state) const {
+  state.settled_demand = Demand(pools, evidence);
+  Pair growth = state.settled_demand;
+  const double most = std::max(growth[0], growth[1]);
+  if (most * kMargin <= 1) {
+    // The margin is for the maintained answer, whose bound loosens with updates. No sample takes
+    // the certificate above greedy's own ratio.
+    const double target = kGreedyRatio - settings_.epsilon;
+    const double ratio =
+        static_cast<double>(evidence.coverage) / static_cast<double>(evidence.upper_bound);
+    const double margin = std::min(kCertificateMargin, (ratio - target) / 2);
+    const double confidence = Confidence(settings_.delta, state.attempts);
+    const double approximation = AnswerOf(pools, evidence, confidence).approximation;
+    if (approximation < target + margin) return {2, 2};
+    // The dual bound comes later, so this takes it to be as tight as it usually is.
+    Evidence tightened = evidence;
+    tightened.upper_bound =
+        std::min(evidence.upper_bound,
+                 static_cast<uint64_t>(static_cast<double>(evidence.coverage) / kUsualDualRatio));
+    const double hoped = AnswerOf(pools, tightened, confidence).approximation;
+    const bool just_short = hoped < kAimedCertificate && hoped > kAimedCertificate - kAimReach;
+    return just_short && most > kLeastDemandToRetry ? Pair{kMargin, kMargin} : Pair{1, 1};
+  }
+  // The last step should be a long one, as every attempt before it is wasted.
+  const double limit = evidence.last_gain >= kTellingGain ? kMaxGrowth : kMaxBlindGrowth;
+  const double step = most * kHeadroom <= limit
+                          ? most * kHeadroom
+                          : std::clamp(most * kHeadroom / (limit / 2), 2.0, 16.0);
+  for (double& factor : growth) factor = std::max(1.0, factor / most * step);
+  return growth;
+}
+
+double Sizer::PaperSteps(const SizingState& state) const {
+  const double nodes = static_cast<double>(std::max<uint64_t>(state.base_nodes, 1));
+  const double r = settings_.paper_constant * settings_.k *
+                   (std::log(nodes) - std::log(settings_.delta)) / Square(settings_.epsilon);
+  return r * static_cast<double>(state.base_edges);
+}
+
+// Algorithm 2, ESTIMATE: p = K / n0, where K sets with uniform roots take R m0 steps. It stops
+// early, and extrapolates, once the sets would fill a sixteenth of the budget.
+absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState& state,
+                                        uint64_t salt, const Interrupt& interrupt) const {
+  if (edges.edge_count() == 0) return 1.0;
+  std::vector<NodeId> nodes;
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    if (edges.Has(NodeId{id})) nodes.push_back(NodeId{id});
+  }
+  const Keys keys({salt, std::floor(static_cast<double>(kMaxSetIds) / edges.id_bound())});
+  std::vector<uint32_t> replicas(edges.id_bound());
+  Sampler sampler;
+  sampler.Bind(edges, keys);
+  const double goal = PaperSteps(state);
+  double steps = 0;
+  double bytes = 0;
+  uint64_t sets = 0;
+  for (std::vector<SetId> wave(1024);
+       steps < goal && bytes < Budget(edges, state.budget_bytes) / 16;) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+    for (size_t i = 0; i < wave.size(); ++i) {
+      const NodeId root = nodes[Combine(salt, sets + i) % nodes.size()];
+      wave[i] = SetId{Index(keys.FirstSet(root)) + replicas[Index(root)]++ % keys.replicas()};
+    }
+    sampler.Sample(wave, [&](SetId, SampledSet set) {
+      for (const NodeId member : set.members) steps += edges[member].degree();
+      bytes += kSetBytes + kMemberBytes * static_cast<double>(set.members.size());
+      ++sets;
+      return steps < goal;
+    });
+  }
+  const double rate = static_cast<double>(std::max<uint64_t>(sets, 1)) / Nodes(edges);
+  return std::min(rate * std::max(1.0, goal / std::max(steps, 1.0)), 0x1p62);
+}
+
+bool Sizer::HasDrifted(const InEdges& edges, const PoolSpec& spec) const {
+  return settings_.sizing == Sizing::kFixed && edges.node_count() > 0 &&
+         std::abs(spec.rate / FixedRate(settings_, edges) - 1) > kMaxFixedDrift;
+}
+
+bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
+                        const Evidence& evidence, double approximation) const {
+  if (edges.node_count() == 0) return false;
+  // Building counts the expected number of sets, so a pool may begin slightly over the budget.
+  if (Bytes(pools) >
+      std::max(Budget(edges, state.budget_bytes), 1.1 * static_cast<double>(state.settled_bytes))) {
+    return true;
+  }
+  if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;
+  switch (settings_.sizing) {
+    case Sizing::kFixed:
+      return HasDrifted(edges, pools[kSelection].spec());
+    case Sizing::kPaper:
+      return static_cast<double>(CountSteps(edges, pools[kEstimation])) >
+             kPaperStepLimit * PaperSteps(state);
+    case Sizing::kCertified:
+      break;
+  }
+  const Pair demand = Demand(pools, evidence);
+  for (size_t i = 0; i < demand.size(); ++i) {
+    if (demand[i] > 1 || demand[i] * kMaxSurplus < state.settled_demand[i]) return true;
+  }
+  return approximation < kGreedyRatio - settings_.epsilon;
+}
+
+}  // namespace dim

@@ -1,0 +1,100 @@
+#ifndef SERVER_INDEX_SIZER_H_
+#define SERVER_INDEX_SIZER_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "server/base/interrupt.h"
+#include "server/base/worker_pool.h"
+#include "server/coverage/greedy.h"
+#include "server/graph/graph.h"
+#include "server/graph/settings.h"
+#include "server/index/answers.h"
+#include "server/index/pools.h"
+
+namespace dim {
+
+// The certificate that the default policy aims at, above the one that it guarantees.
+inline constexpr double kAimedCertificate = 0.9;
+
+// Decides how many RR sets a graph needs, and when they must be sampled anew. Its decisions depend
+// on the graph, the settings and the budget only, never on time or on the number of threads.
+class Sizer {
+ public:
+  struct Sized {
+    Pools pools;
+    Selection greedy;  // For the graph's k.
+    SizingState state;
+  };
+
+  // The pools to sample next in a search for the right size.
+  struct Draft : Resampling {
+    uint64_t salt = 0;
+    double wanted = 0;  // The rate to start from; unless the policy is certified, the one to reach.
+  };
+
+  Sizer(GraphSettings settings, WorkerPool& workers)
+      : settings_(std::move(settings)), workers_(workers) {}
+
+  // The state in which a phase begins.
+  static SizingState NewPhase(const InEdges& edges);
+  // Whether the nodes or the edges have doubled or halved since the phase began.
+  static bool IsPhaseOver(const InEdges& edges, const SizingState& state);
+
+  // Samples pools of the right size, with salts that are new if `changes` or the attempts are.
+  absl::StatusOr<Sized> Size(const InEdges& edges, uint64_t changes, SizingState state,
+                             size_t budget_bytes, const Interrupt& interrupt) const;
+
+  // The steps of Size, for shards, which sample apart and judge together. Begin gives the first
+  // draft, and Continue takes one up again, which the paper's policy cannot.
+  absl::StatusOr<Draft> Begin(const InEdges& edges, uint64_t changes, SizingState state,
+                              size_t budget_bytes, const Interrupt& interrupt) const;
+  Draft Continue(const InEdges& edges, uint64_t changes, const Resampling& present,
+                 size_t budget_bytes) const;
+  // Moves on from a draft whose pools did not fit.
+  static void Shrink(Draft& draft);
+  // Ends the search if the draft's pools will do, and otherwise moves on. The evidence is greedy's.
+  void Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
+             Draft& draft) const;
+
+  // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget.
+  absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
+                              const Interrupt& interrupt) const;
+
+  // Whether repaired pools have become too small or too large.
+  bool NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
+                   const Evidence& evidence, double approximation) const;
+
+  // Whether the count of sets is off, under the fixed policy. It reads only the rate.
+  bool HasDrifted(const InEdges& edges, const PoolSpec& spec) const;
+
+  // The paper's R * m0, the steps that ESTIMATE takes.
+  double PaperSteps(const SizingState& state) const;
+
+ private:
+  using Pair = std::array<double, 2>;
+
+  Pair Demand(const Pools& pools, const Evidence& evidence) const;
+  Pair CertifiedGrowth(const Pools& pools, const Evidence& evidence, SizingState& state) const;
+  absl::StatusOr<double> PaperRate(const InEdges& edges, const SizingState& state, uint64_t salt,
+                                   const Interrupt& interrupt) const;
+
+  GraphSettings settings_;
+  WorkerPool& workers_;
+};
+
+// The budget under which each of these shards gets `bytes`.
+size_t BudgetOfShards(const InEdges& edges, size_t bytes, uint32_t shards);
+
+// A model of the pools' memory. Unlike the allocator's count, it does not depend on history.
+size_t ModelBytes(const Pools& pools);
+
+// The paper's steps in a pool: the in-edges of the members of all sets.
+uint64_t CountSteps(const InEdges& edges, const Pool& pool);
+
+}  // namespace dim
+
+#endif  // SERVER_INDEX_SIZER_H_

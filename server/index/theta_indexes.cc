@@ -1,0 +1,190 @@
+#include "server/index/theta_indexes.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "proto/shared/status.h"
+#include "server/graph/reweigh.h"
+
+namespace dim {
+namespace {
+
+// A selection costs as much as `rounds` greedy ones in every world, so the seeds are kept until a
+// world near the worst shows that others may do better: they lose kMaxLoss against that world's own
+// seeds, or those move by kMaxShift. They also go once kMaxChurn of any pool has changed.
+constexpr double kNearWorst = 1.25;
+constexpr double kMaxLoss = 0.01;
+constexpr double kMaxShift = 0.03;
+constexpr double kMaxChurn = 0.5;
+
+constexpr uint64_t kThetaSalt = 0x7468657461;
+
+// Makes the copy's edges those of the graph again, and records how they changed.
+Journal CopyChanges(const Graph& graph, const Journal& journal, const Theta& theta,
+                    InEdgeEditor& copy) {
+  const InEdges& edges = graph.edges();
+  const auto weigh = ByFeatures(theta, graph.attributes());
+  Journal changes;
+  copy.RaiseIdBound(edges.id_bound());
+  for (const TouchedNode& touched : journal.nodes()) {
+    if (!touched.was_present && edges.Has(touched.node)) copy.AddNode(touched.node, &changes);
+    if (touched.was_present && !edges.Has(touched.node)) copy.RemoveNode(touched.node, &changes);
+  }
+  for (const auto& [source, target] : journal.edges()) {
+    if (!edges.Has(target)) continue;
+    if (edges.Has(source) && graph.Weight(source, target)) {
+      copy.PutEdge(source, target, weigh(source, target, 0), &changes);
+    } else {
+      copy.RemoveEdge(source, target, &changes);
+    }
+  }
+  return changes;
+}
+
+}  // namespace
+
+std::vector<Theta> SampleThetas(const GraphSettings& settings) {
+  std::vector<Theta> thetas(settings.box.thetas, settings.diffusion.center);
+  uint64_t draws = 0;
+  const auto offset = [&] {
+    const uint64_t hash = Combine(Combine(settings.rng_seed, kThetaSalt), draws++);
+    return settings.box.radius * (static_cast<double>(hash >> 11) * 0x1p-52 - 1);
+  };
+  for (Theta& theta : thetas) {
+    for (double& coefficient : theta.coefficients) coefficient += offset();
+    if (theta.intercept) *theta.intercept += offset();
+  }
+  return thetas;
+}
+
+Worlds::World::World(Theta sampled, const GraphSettings& settings, Resources& resources,
+                     Repairers& repairers)
+    : theta(std::move(sampled)),
+      editor({.weighting = Weighting::kGiven}),
+      index(settings, resources, repairers, [](absl::FunctionRef<void()> change) { change(); }) {}
+
+Worlds::Worlds(const GraphSettings& settings, Resources& resources, Repairers& repairers)
+    : settings_(settings), workers_(resources.workers) {
+  for (Theta& theta : SampleThetas(settings)) {
+    GraphSettings own = settings;
+    own.rng_seed = Combine(settings.rng_seed, worlds_.size());
+    // The bounds of all worlds hold together.
+    own.delta /= settings.box.thetas;
+    worlds_.emplace_back(std::move(theta), own, resources, repairers);
+  }
+}
+
+absl::Status Worlds::Build(const Graph& graph, const Interrupt& interrupt) {
+  if (worlds_.empty()) return absl::OkStatus();
+  for (World& world : worlds_) {
+    DIM_ASSIGN_OR_RETURN(
+        world.editor,
+        Reweigh(graph.edges(), ByFeatures(world.theta, graph.attributes()), interrupt));
+    DIM_RETURN_IF_ERROR(world.index.StartPhase({graph, world.editor.edges()}, interrupt));
+  }
+  return Select(interrupt);
+}
+
+absl::Status Worlds::Resume(const Graph& graph, std::vector<WorldState<InEdgeEditor>> stored,
+                            RobustSeeds seeds, const Interrupt& interrupt) {
+  for (WorldState<InEdgeEditor>& state : stored) state.edges.RaiseIdBound(graph.edges().id_bound());
+  const auto fits = [&](const World& world, const WorldState<InEdgeEditor>& state) {
+    return CountMisweighed(graph.edges(), ByFeatures(world.theta, graph.attributes()),
+                           state.edges.edges()) == 0;
+  };
+  if (worlds_.empty() || !std::ranges::equal(worlds_, stored, fits)) {
+    stored.clear();
+    return Build(graph, interrupt);
+  }
+  for (size_t i = 0; i < worlds_.size(); ++i) {
+    World& world = worlds_[i];
+    world.editor = std::move(stored[i].edges);
+    const GraphView view(graph, world.editor.edges());
+    DIM_RETURN_IF_ERROR(
+        world.index.Resume(view, stored[i].recipe, std::move(stored[i].pools), interrupt));
+    DIM_RETURN_IF_ERROR(world.index.Review(view, interrupt));
+  }
+  seeds_ = std::move(seeds);
+  if (!SeedsFit(graph.edges())) return Select(interrupt);
+  Watch();
+  return absl::OkStatus();
+}
+
+absl::Status Worlds::Follow(const Graph& graph, const Journal& journal,
+                            const Interrupt& interrupt) {
+  if (worlds_.empty()) return absl::OkStatus();
+  for (World& world : worlds_) {
+    const Journal changes = CopyChanges(graph, journal, world.theta, world.editor);
+    const GraphView view(graph, world.editor.edges());
+    DIM_RETURN_IF_ERROR(world.index.Follow(view, changes, interrupt));
+    DIM_RETURN_IF_ERROR(world.index.Review(view, interrupt));
+  }
+  const bool may_misfit = graph.has_deleted() || seeds_.best.size() < settings_.k;
+  return (may_misfit && !SeedsFit(graph.edges())) || HasDrifted() ? Select(interrupt)
+                                                                  : absl::OkStatus();
+}
+
+Worlds::Standing Worlds::StandingOf(const World& world) {
+  const Indexer& index = world.index;
+  const double rate = index.pools()[kSelection].spec().rate;
+  return {static_cast<double>(index.watched().coverage()) / rate,
+          static_cast<double>(index.cover().coverage()) / rate, index.churn()};
+}
+
+// Whether each list has as many distinct, present nodes as it should.
+bool Worlds::SeedsFit(const InEdges& edges) const {
+  absl::flat_hash_set<NodeId> seen;
+  const auto fit = [&](const std::vector<NodeId>& seeds) {
+    seen.clear();
+    return seeds.size() == std::min<uint64_t>(settings_.k, edges.node_count()) &&
+           std::ranges::all_of(
+               seeds, [&](NodeId node) { return edges.Has(node) && seen.insert(node).second; });
+  };
+  return seeds_.mix.size() == settings_.box.rounds && fit(seeds_.best) &&
+         std::ranges::all_of(seeds_.mix, fit);
+}
+
+bool Worlds::HasDrifted() const {
+  std::vector<Standing> standings(worlds_.size());
+  std::ranges::transform(worlds_, standings.begin(), StandingOf);
+  const double worst = std::ranges::min(standings, {}, &Standing::robust).robust;
+  const double worst_then = std::ranges::min(when_chosen_, {}, &Standing::robust).robust;
+  for (size_t i = 0; i < worlds_.size(); ++i) {
+    const Indexer& index = worlds_[i].index;
+    const Standing& now = standings[i];
+    const Standing& then = when_chosen_[i];
+    const bool resampled = index.watched().seeds().size() != seeds_.best.size();
+    if (resampled || static_cast<double>(now.churn - then.churn) >
+                         kMaxChurn * static_cast<double>(index.pools()[kSelection].member_count()))
+      return true;
+    if (now.robust > kNearWorst * worst && then.robust > kNearWorst * worst_then) continue;
+    if (now.robust * then.own < (1 - kMaxLoss) * then.robust * now.own ||
+        std::abs(now.own - then.own) > kMaxShift * then.own)
+      return true;
+  }
+  return false;
+}
+
+absl::Status Worlds::Select(const Interrupt& interrupt) {
+  std::vector<const Pool*> pools(worlds_.size());
+  std::ranges::transform(worlds_, pools.begin(),
+                         [](const World& world) { return &world.index.pools()[kSelection]; });
+  DIM_ASSIGN_OR_RETURN(RobustSelection selection,
+                       SelectRobust(pools, settings_.k, settings_.box.rounds, workers_, interrupt));
+  seeds_ = {std::move(selection.best), std::move(selection.mix)};
+  ++selections_;
+  Watch();
+  return absl::OkStatus();
+}
+
+void Worlds::Watch() {
+  when_chosen_.clear();
+  for (World& world : worlds_) {
+    world.index.Watch(seeds_.best);
+    when_chosen_.push_back(StandingOf(world));
+  }
+}
+
+}  // namespace dim

@@ -1,0 +1,78 @@
+#ifndef SERVER_INDEX_THETA_INDEXES_H_
+#define SERVER_INDEX_THETA_INDEXES_H_
+
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "server/coverage/robust_cover.h"
+#include "server/index/engine_state.h"
+#include "server/index/indexer.h"
+
+namespace dim {
+
+// The settings' values of theta, uniform in their box. Stored worlds depend on them.
+std::vector<Theta> SampleThetas(const GraphSettings& settings);
+
+// Weighs an edge by its nodes' features, for Reweigh.
+inline auto ByFeatures(const Theta& theta, const AttributeTable& attributes) {
+  return [&](NodeId source, NodeId target, double /*weight*/) {
+    return theta.Weight(attributes.features(source), attributes.features(target));
+  };
+}
+
+// A graph whose weights come from features, under each sampled value of theta, and the seeds with
+// the best worst case among those (RIME). Each world has a copy of the edges and an index of its
+// own, under the graph's ids. For any other graph there are none, and every call does nothing.
+//
+// Not thread-safe. After an error only Build may follow.
+class Worlds {
+ public:
+  struct World {
+    World(Theta sampled, const GraphSettings& settings, Resources& resources, Repairers& repairers);
+
+    const Theta theta;
+    InEdgeEditor editor;
+    Indexer index;
+  };
+
+  // The references must outlive it.
+  Worlds(const GraphSettings& settings, Resources& resources, Repairers& repairers);
+
+  absl::Status Build(const Graph& graph, const Interrupt& interrupt);
+  // Builds instead if the stored worlds do not fit the graph.
+  absl::Status Resume(const Graph& graph, std::vector<WorldState<InEdgeEditor>> stored,
+                      RobustSeeds seeds, const Interrupt& interrupt);
+  // The graph must still have the names of the nodes that the batch deleted.
+  absl::Status Follow(const Graph& graph, const Journal& journal, const Interrupt& interrupt);
+
+  const std::deque<World>& all() const { return worlds_; }
+  const RobustSeeds& seeds() const { return seeds_; }
+  // How often the seeds were chosen since the start.
+  uint64_t selections() const { return selections_; }
+
+ private:
+  // Of a world in H_cv: the spread of the robust seeds and that of its own, and its churn.
+  struct Standing {
+    double robust = 0;
+    double own = 0;
+    uint64_t churn = 0;
+  };
+
+  static Standing StandingOf(const World& world);
+  bool SeedsFit(const InEdges& edges) const;
+  bool HasDrifted() const;
+  absl::Status Select(const Interrupt& interrupt);
+  void Watch();
+
+  const GraphSettings& settings_;
+  WorkerPool& workers_;
+  std::deque<World> worlds_;
+  RobustSeeds seeds_;
+  std::vector<Standing> when_chosen_;
+  uint64_t selections_ = 0;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_INDEX_THETA_INDEXES_H_

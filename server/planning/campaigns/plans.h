@@ -1,0 +1,55 @@
+// Campaigns of several rounds that are planned ahead, after Sun, Huang, Yu and Chen, "Multi-Round
+// Influence Maximization" (KDD 2018). Each round is an independent cascade, and a person counts
+// once. The messages of the same names in dim.v1 explain each field.
+
+#ifndef SERVER_PLANNING_CAMPAIGNS_PLANS_H_
+#define SERVER_PLANNING_CAMPAIGNS_PLANS_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/catalog/live_graph.h"
+#include "server/planning/common/question.h"
+
+namespace dim {
+
+struct Rounds {
+  std::vector<uint32_t> seeds_per_round;
+  bool distinct = false;
+  Scenario scenario;
+  Filter candidates;
+  Names exclude;
+};
+
+enum class Strategy : uint8_t { kCrossRound, kWithinRound };
+
+struct Plan {
+  // The spread is that of all the rounds so far.
+  struct Round : Estimate {
+    std::vector<Seed> seeds;
+  };
+
+  std::vector<Round> rounds;
+  Answer whole;  // Without its seeds. A plan that was only scored has no certificate.
+};
+
+// Also finds every id, so that it checks all that a later question would, and notes the same.
+absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
+                                  const Interrupt& interrupt);
+
+absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
+                              const Patience& patience = {});
+
+absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds,
+                               const Scenario& scenario, const Patience& patience = {});
+
+// AdaIMM: the seeds of a round, counted from 0, once these people are activated. The question's ids
+// that the graph has lost are passed over. If nobody is left to win, it has no seeds.
+absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
+                                  const Names& seeded, Names activated,
+                                  const Patience& patience = {});
+
+}  // namespace dim
+
+#endif  // SERVER_PLANNING_CAMPAIGNS_PLANS_H_

@@ -1,0 +1,24 @@
+#include "server/planning/common/nodes.h"
+
+#include <optional>
+
+#include "server/graph/validator.h"
+
+namespace dim {
+
+absl::StatusOr<std::vector<NodeId>> FindNodes(const Reading& reading,
+                                              std::span<const std::string> names,
+                                              bool ignore_unknown) {
+  std::vector<NodeId> nodes;
+  std::vector<bool> seen(names.empty() ? 0 : reading.graph.edges().id_bound());
+  for (const std::string& name : names) {
+    const std::optional<NodeId> node = reading.graph.Find(name);
+    if (!node && ignore_unknown) continue;
+    if (!node) return UnknownNode(name, reading.revision);
+    if (!seen[Index(*node)]) nodes.push_back(*node);
+    seen[Index(*node)] = true;
+  }
+  return nodes;
+}
+
+}  // namespace dim

@@ -1,0 +1,17 @@
+#ifndef SERVER_RPC_GRPC_SERVICE_H_
+#define SERVER_RPC_GRPC_SERVICE_H_
+
+#include <grpcpp/impl/service_type.h>
+
+#include <memory>
+
+#include "server/service/call_admission.h"
+
+namespace dim {
+
+// dim.v1.InfluenceService, which binds each RPC to its handler.
+std::unique_ptr<grpc::Service> MakeService(Gate& gate);
+
+}  // namespace dim
+
+#endif  // SERVER_RPC_GRPC_SERVICE_H_

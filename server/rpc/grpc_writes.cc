@@ -1,0 +1,222 @@
+#include "server/rpc/grpc_writes.h"
+
+#include <atomic>
+#include <chrono>
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
+#include "server/rpc/convert.h"
+#include "server/rpc/grpc_util.h"
+
+namespace dim {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// A stream is not read while this many of its batches are unacknowledged, which bounds what a
+// client that reads no acknowledgements can cost.
+constexpr size_t kMaxUnacknowledged = 1024;
+
+absl::StatusOr<WriteRequest> Parse(const Gate& gate, const grpc::ByteBuffer& buffer) {
+  grpc::Slice bytes;
+  if (!buffer.DumpToSingleSlice(&bytes).ok()) return absl::InvalidArgumentError("no request came");
+  return ParseWrite({reinterpret_cast<const char*>(bytes.begin()), bytes.size()},
+                    gate.options().catalog.limits.max_batch_updates);
+}
+
+template <class Response>
+grpc::ByteBuffer Acknowledgement(const WriteResult& result) {
+  Response response;
+  response.set_revision(result.revision);
+  response.set_duplicate(result.duplicate);
+  const grpc::Slice bytes(response.SerializeAsString());
+  return {&bytes, 1};
+}
+
+class UnaryWrite : public grpc::ServerUnaryReactor {
+ public:
+  UnaryWrite(Gate& gate, grpc::CallbackServerContext& context, const grpc::ByteBuffer& request,
+             grpc::ByteBuffer& response)
+      : call_(gate, "ApplyUpdates", AuthorizationOf(context)), response_(response) {
+    if (const absl::Status status = Submit(gate, request); !status.ok()) End(status);
+  }
+
+  void OnCancel() override { *abandoned_ = true; }
+  void OnDone() override { delete this; }
+
+ private:
+  absl::Status Submit(const Gate& gate, const grpc::ByteBuffer& buffer) {
+    DIM_RETURN_IF_ERROR(call_.Authenticate());
+    DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(gate, buffer));
+    DIM_ASSIGN_OR_RETURN(const auto submit, call_.OpenWrites(request.graph));
+    DIM_RETURN_IF_ERROR(call_.Occupy(Gate::Slot::kStream));
+    submit({.batch = std::move(request.batch),
+            .abandoned = abandoned_,
+            .done = [this](const absl::StatusOr<WriteResult>& result) {
+              if (result.ok()) response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
+              End(result.status());
+            }});
+    return absl::OkStatus();
+  }
+
+  void End(const absl::Status& status) {
+    call_.ObserveLatency(start_);
+    call_.End(status);
+    Finish(ToGrpc(status));
+  }
+
+  const Clock::time_point start_ = Clock::now();
+  Gate::Call call_;
+  grpc::ByteBuffer& response_;
+  const std::shared_ptr<std::atomic<bool>> abandoned_ = std::make_shared<std::atomic<bool>>();
+};
+
+// Reads a batch, hands it to the writer, and reads the next once the writer's queue has admitted
+// it. It ends when the input has, and every batch handed over has been answered.
+class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
+ public:
+  UpdateStream(Gate& gate, grpc::CallbackServerContext& context)
+      : gate_(gate), call_(gate, "StreamUpdates", AuthorizationOf(context)) {
+    const std::lock_guard lock(mutex_);
+    input_failure_ = call_.Authenticate();
+    if (input_failure_.ok()) input_failure_ = call_.Occupy(Gate::Slot::kStream);
+    input_ended_ = !input_failure_.ok();
+    Advance();
+  }
+
+  void OnReadDone(bool ok) override {
+    const absl::Status status = ok ? Submit() : absl::OkStatus();
+    if (ok && status.ok()) return;
+    const std::lock_guard lock(mutex_);
+    input_ended_ = true;
+    input_failure_ = status;
+    Advance();
+  }
+
+  void OnWriteDone(bool ok) override {
+    const std::lock_guard lock(mutex_);
+    writing_ = false;
+    acknowledgements_.pop_front();
+    if (!ok) Fail(absl::CancelledError("the client has gone"));
+    Advance();
+  }
+
+  void OnCancel() override { *abandoned_ = true; }
+
+  void OnDone() override {
+    // The thread that called Finish may still hold the mutex.
+    mutex_.lock();
+    mutex_.unlock();
+    delete this;
+  }
+
+ private:
+  // Only one read is under way at a time, so this needs the mutex only for the counts.
+  absl::Status Submit() {
+    const Clock::time_point start = Clock::now();
+    DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(gate_, request_));
+    request_.Clear();
+    if (!submit_) {
+      DIM_ASSIGN_OR_RETURN(submit_, call_.OpenWrites(request.graph));
+      graph_ = request.graph;
+    } else if (!request.graph.empty() && request.graph != graph_) {
+      return absl::InvalidArgumentError(absl::StrCat("this stream writes to ", graph_, " only"));
+    }
+    DIM_RETURN_IF_ERROR(call_.Enter(Right::kWrite, graph_).status());
+    {
+      const std::lock_guard lock(mutex_);
+      if (!write_failure_.ok()) return write_failure_;
+      ++unanswered_;
+    }
+    // A copy, as this reactor may be gone before Submit returns.
+    const std::function<void(Write)> submit = submit_;
+    submit({.batch = std::move(request.batch),
+            .abandoned = abandoned_,
+            .admitted = [this] { OnAdmitted(); },
+            .done =
+                [this, start](const absl::StatusOr<WriteResult>& result) {
+                  call_.ObserveLatency(start);
+                  OnAnswered(result);
+                }});
+    return absl::OkStatus();
+  }
+
+  void OnAdmitted() {
+    const std::lock_guard lock(mutex_);
+    may_read_ = true;
+    Advance();
+  }
+
+  void OnAnswered(const absl::StatusOr<WriteResult>& result) {
+    const std::lock_guard lock(mutex_);
+    --unanswered_;
+    if (!result.ok()) {
+      Fail(result.status());
+    } else if (write_failure_.ok()) {
+      acknowledgements_.push_back(Acknowledgement<v1::StreamUpdatesResponse>(*result));
+    }
+    Advance();
+  }
+
+  void Fail(const absl::Status& status) {
+    *abandoned_ = true;
+    write_failure_.Update(status);
+  }
+
+  // Starts whatever can start. The mutex is held.
+  void Advance() {
+    if (finished_) return;
+    if (!writing_ && !acknowledgements_.empty()) {
+      writing_ = true;
+      StartWrite(&acknowledgements_.front());
+    }
+    if (!input_ended_ && write_failure_.ok()) {
+      if (may_read_ && unanswered_ + acknowledgements_.size() < kMaxUnacknowledged) {
+        may_read_ = false;
+        StartRead(&request_);
+      }
+    } else if (unanswered_ == 0 && !writing_) {
+      finished_ = true;
+      // A batch that the writer rejected came before one that could not be read.
+      const absl::Status& status = write_failure_.ok() ? input_failure_ : write_failure_;
+      call_.End(status);
+      Finish(ToGrpc(status));
+    }
+  }
+
+  Gate& gate_;
+  Gate::Call call_;
+  grpc::ByteBuffer request_;
+  std::string graph_;
+  std::function<void(Write)> submit_;
+  const std::shared_ptr<std::atomic<bool>> abandoned_ = std::make_shared<std::atomic<bool>>();
+
+  std::mutex mutex_;
+  bool may_read_ = true;
+  bool input_ended_ = false;
+  size_t unanswered_ = 0;
+  std::deque<grpc::ByteBuffer> acknowledgements_;
+  bool writing_ = false;
+  bool finished_ = false;
+  absl::Status input_failure_;
+  absl::Status write_failure_;
+};
+
+}  // namespace
+
+grpc::ServerUnaryReactor* StartApplyUpdates(Gate& gate, grpc::CallbackServerContext& context,
+                                            const grpc::ByteBuffer& request,
+                                            grpc::ByteBuffer& response) {
+  return new UnaryWrite(gate, context, request, response);
+}
+
+grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartUpdateStream(
+    Gate& gate, grpc::CallbackServerContext& context) {
+  return new UpdateStream(gate, context);
+}
+
+}  // namespace dim

@@ -1,0 +1,128 @@
+#include "server/service/call_admission.h"
+
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "proto/shared/file.h"
+#include "proto/shared/status.h"
+#include "server/cluster/cluster.h"
+
+namespace dim {
+
+Gate::Gate(ServerOptions options)
+    : options_(std::move(options)),
+      metrics_([this] { return Metrics::Load{catalog_, cluster_, occupied_[0], occupied_[1]}; }) {}
+
+absl::Status Gate::LoadTokens() {
+  if (options_.token_file.empty()) return absl::OkStatus();
+  DIM_ASSIGN_OR_RETURN(const std::string text, ReadFile(options_.token_file));
+  DIM_ASSIGN_OR_RETURN(Tokens tokens, Tokens::Parse(text));
+  const std::lock_guard lock(tokens_mutex_);
+  tokens_ = std::make_shared<const Tokens>(std::move(tokens));
+  return absl::OkStatus();
+}
+
+void Gate::Open(Catalog& catalog, Cluster* cluster) {
+  cluster_ = cluster;
+  catalog_ = &catalog;
+}
+
+void Gate::Close() {
+  closed_ = true;
+  catalog_ = nullptr;
+}
+
+Gate::Call::Call(Gate& gate, const char* method, absl::string_view authorization)
+    : gate_(gate), method_(method) {
+  constexpr absl::string_view kScheme = "Bearer ";
+  if (absl::StartsWithIgnoreCase(authorization, kScheme)) {
+    token_ = std::string(authorization.substr(kScheme.size()));
+  }
+}
+
+void Gate::Call::Release() {
+  for (size_t slot = 0; slot < occupied_.size(); ++slot) {
+    if (std::exchange(occupied_[slot], false)) --gate_.occupied_[slot];
+  }
+}
+
+absl::Status Gate::Call::Authenticate() {
+  if (gate_.options_.token_file.empty()) return absl::OkStatus();
+  std::unique_lock lock(gate_.tokens_mutex_);
+  if (tokens_ != gate_.tokens_) {
+    tokens_ = gate_.tokens_;
+    lock.unlock();
+    rights_ = tokens_->Find(token_);
+  }
+  if (rights_ != nullptr) return absl::OkStatus();
+  return absl::UnauthenticatedError(token_.empty() ? "the call has no bearer token"
+                                                   : "the bearer token is unknown");
+}
+
+void Gate::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
+  interrupt_ = &interrupt;
+  sync_ = sync;
+}
+
+absl::Status Gate::Call::Sync(absl::string_view graph) {
+  const Interrupt* interrupt = std::exchange(interrupt_, nullptr);
+  if (cluster() == nullptr || interrupt == nullptr) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
+  return cluster()->log().Sync(graph == kAllGraphs ? "" : std::string(graph), *interrupt).status();
+}
+
+absl::StatusOr<Catalog*> Gate::Call::Enter(Right right, absl::string_view graph) {
+  DIM_RETURN_IF_ERROR(Authenticate());
+  if (rights_ != nullptr) DIM_RETURN_IF_ERROR(rights_->Check(right, graph));
+  if (Catalog* catalog = gate_.catalog_) {
+    if (sync_) DIM_RETURN_IF_ERROR(Sync(graph));
+    return catalog;
+  }
+  return absl::UnavailableError(gate_.closed_ ? "the server is shutting down"
+                                              : "the server is recovering");
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> Gate::Call::Graph(Right right, const std::string& name) {
+  DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(right, name));
+  absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog->Find(name);
+  if (graph.ok() || cluster() == nullptr || !cluster()->log().progress().has_quorum) return graph;
+  // Even a stale read should find a graph that has only just been created elsewhere.
+  Sync(name).IgnoreError();
+  return catalog->Find(name);
+}
+
+absl::StatusOr<std::function<void(Write)>> Gate::Call::OpenWrites(const std::string& name) {
+  DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(Right::kWrite, name));
+  if (cluster() != nullptr) {
+    DIM_RETURN_IF_ERROR(CheckName("graph", name));
+    return cluster()->OpenWrites(name);
+  }
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, catalog->Find(name));
+  return [graph = std::move(graph)](Write write) { graph->Submit(std::move(write)); };
+}
+
+absl::Status Gate::Call::Occupy(Slot slot) {
+  const auto index = static_cast<size_t>(slot);
+  const bool stream = slot == Slot::kStream;
+  const size_t limit = stream ? gate_.options_.max_streams : gate_.options_.max_heavy_queries;
+  if (std::exchange(occupied_[index], true) || ++gate_.occupied_[index] <= limit) {
+    return absl::OkStatus();
+  }
+  --gate_.occupied_[index];
+  occupied_[index] = false;
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "this would make ", limit + 1, stream ? " streams and waiting calls" : " heavy queries",
+      ", and the limit is ", limit, stream ? " (--max-streams)" : " (--max-heavy-queries)"));
+}
+
+void Gate::Call::ObserveLatency(std::chrono::steady_clock::time_point start) {
+  gate_.metrics_.ObserveLatency(method_, start);
+}
+
+void Gate::Call::End(const absl::Status& outcome) {
+  Release();
+  gate_.metrics_.CountCall(method_, outcome.code());
+}
+
+}  // namespace dim

@@ -1,0 +1,47 @@
+#ifndef SERVER_SERVICE_METRICS_H_
+#define SERVER_SERVICE_METRICS_H_
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/catalog/catalog.h"
+
+namespace dim {
+
+class Cluster;
+
+// The server's Prometheus metrics, which docs/operations.md lists. Thread-safe.
+class Metrics {
+ public:
+  // What is read at each scrape.
+  struct Load {
+    const Catalog* catalog = nullptr;  // Null unless the server is ready.
+    const Cluster* cluster = nullptr;
+    size_t streams = 0;
+    size_t heavy_queries = 0;
+  };
+
+  explicit Metrics(std::function<Load()> load);
+  ~Metrics();
+  Metrics(const Metrics&) = delete;
+  Metrics& operator=(const Metrics&) = delete;
+
+  // Serves /metrics on HOST:PORT, and returns the port.
+  absl::StatusOr<int> Listen(const std::string& address);
+
+  // Without Listen, these do nothing.
+  void CountCall(const char* method, absl::StatusCode code);
+  void ObserveLatency(const char* method, std::chrono::steady_clock::time_point start);
+
+ private:
+  struct State;
+
+  const std::unique_ptr<State> state_;
+};
+
+}  // namespace dim
+
+#endif  // SERVER_SERVICE_METRICS_H_
