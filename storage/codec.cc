@@ -305,15 +305,16 @@ bool HasTooManyPages(const records::PageTable& table) {
 }
 
 // Likewise.
-void DecodeWorlds(const records::Manifest& record, Manifest& manifest) {
-  std::vector<StoredWorld> worlds(record.worlds_size());
+void DecodeThetaIndexes(const records::Manifest& record, Manifest& manifest) {
+  std::vector<StoredThetaIndex> theta_indexes(record.worlds_size());
   for (int i = 0; i < record.worlds_size(); ++i) {
-    std::optional<IndexRecipe> recipe = DecodeIndex(record.worlds(i).index(), worlds[i].set_pages);
+    std::optional<IndexRecipe> recipe =
+        DecodeIndex(record.worlds(i).index(), theta_indexes[i].set_pages);
     if (!recipe || HasTooManyPages(record.worlds(i).node_pages())) return;
-    worlds[i].recipe = *std::move(recipe);
-    worlds[i].node_pages = DecodeTable(record.worlds(i).node_pages());
+    theta_indexes[i].recipe = *std::move(recipe);
+    theta_indexes[i].node_pages = DecodeTable(record.worlds(i).node_pages());
   }
-  manifest.worlds = std::move(worlds);
+  manifest.theta_indexes = std::move(theta_indexes);
   for (int i = 0; i < record.robust_seeds_size(); ++i)
     (i == 0 ? manifest.robust.best : manifest.robust.mix.emplace_back()) =
         DecodeSeeds(record.robust_seeds(i));
@@ -506,7 +507,7 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) 
   return names.finished() && groups.finished() ? absl::OkStatus() : Malformed("a page of nodes");
 }
 
-std::string EncodeWorldPage(const InEdges& edges, size_t page) {
+std::string EncodeThetaPage(const InEdges& edges, size_t page) {
   if (edges.records().PageElements(page) == 0) return "";
   records::NodePage record;
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id)
@@ -514,7 +515,7 @@ std::string EncodeWorldPage(const InEdges& edges, size_t page) {
   return record.SerializeAsString();
 }
 
-absl::Status DecodeWorldPage(absl::string_view bytes, size_t page, InEdgeEditor& edges) {
+absl::Status DecodeThetaPage(absl::string_view bytes, size_t page, InEdgeEditor& edges) {
   records::NodePage record;
   if (!Parse(bytes, record)) return Malformed("a world's page");
   GroupColumns groups(record, true);
@@ -572,12 +573,12 @@ std::string EncodeManifest(const Manifest& manifest) {
     writer.set_revision(entry.revision);
   }
   if (manifest.recipe) EncodeIndex(*manifest.recipe, manifest.set_pages, *record.mutable_index());
-  for (const StoredWorld& world : manifest.worlds) {
+  for (const StoredThetaIndex& theta_index : manifest.theta_indexes) {
     records::World& entry = *record.add_worlds();
-    EncodeIndex(world.recipe, world.set_pages, *entry.mutable_index());
-    EncodeTable(world.node_pages, *entry.mutable_node_pages());
+    EncodeIndex(theta_index.recipe, theta_index.set_pages, *entry.mutable_index());
+    EncodeTable(theta_index.node_pages, *entry.mutable_node_pages());
   }
-  if (!manifest.worlds.empty()) {
+  if (!manifest.theta_indexes.empty()) {
     EncodeSeeds(manifest.robust.best, *record.add_robust_seeds());
     for (const std::vector<NodeId>& seeds : manifest.robust.mix)
       EncodeSeeds(seeds, *record.add_robust_seeds());
@@ -611,7 +612,7 @@ absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
   if (manifest.recipe && record.index().has_sets() &&
       record.index().sampler_version() == kSamplerVersion) {
     manifest.set_pages = std::move(set_pages);
-    DecodeWorlds(record, manifest);
+    DecodeThetaIndexes(record, manifest);
   }
   return manifest;
 }

@@ -38,8 +38,8 @@ absl::StatusOr<Resampling> DecodeResampling(absl::string_view bytes);
 std::string EncodeNodePage(const GraphSnapshot& graph, size_t page);
 absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph);
 
-std::string EncodeWorldPage(const InEdges& edges, size_t page);
-absl::Status DecodeWorldPage(absl::string_view bytes, size_t page, InEdgeEditor& edges);
+std::string EncodeThetaPage(const InEdges& edges, size_t page);
+absl::Status DecodeThetaPage(absl::string_view bytes, size_t page, InEdgeEditor& edges);
 
 std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page);
 absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<NodeId>& sets);
@@ -47,7 +47,7 @@ absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<Node
 // For each page, the number of the checkpoint that wrote it, or 0 if it is empty.
 using PageTable = std::vector<uint64_t>;
 
-struct StoredWorld {
+struct StoredThetaIndex {
   IndexRecipe recipe;
   PageTable node_pages;
   std::array<PageTable, 2> set_pages;
@@ -66,7 +66,7 @@ struct Manifest {
   std::optional<IndexRecipe> recipe;
   // Decoding leaves the rest unset if another version of the sampler wrote them.
   std::optional<std::array<PageTable, 2>> set_pages;
-  std::vector<StoredWorld> worlds;
+  std::vector<StoredThetaIndex> theta_indexes;
   RobustSeeds robust;
 };
 std::string EncodeManifest(const Manifest& manifest);

@@ -141,10 +141,11 @@ Mutation GraphStore::MutationOf(const DocumentSwap& swap) const {
                             : Mutation{.puts = {{key, swap.after}, {listed, ""}}};
 }
 
-absl::Status GraphStore::Unlink(std::optional<Mark> mark) {
+absl::Status GraphStore::Unlink(std::optional<LogPosition> position) {
   const std::lock_guard lock(mutex_);
   Mutation mutation{.deletes = {GraphKey(name_)}};
-  if (mark) mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.mark = *mark})});
+  if (position)
+    mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.position = *position})});
   absl::Status status = graphs_.Commit(mutation);
   unlinked_ = status.ok();
   uncertain_ = !status.ok();

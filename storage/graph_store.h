@@ -71,7 +71,7 @@ class GraphStore {
   // Makes the graph cease to exist, after which Append fails. Store::Sweep frees its space. After
   // an error a restart may find it gone, unless a later Append has succeeded. In a cluster, `mark`
   // is that of the drop.
-  absl::Status Unlink(std::optional<Mark> mark = std::nullopt);
+  absl::Status Unlink(std::optional<LogPosition> position = std::nullopt);
 
  private:
   absl::StatusOr<Manifest> ReadManifest();

@@ -27,8 +27,8 @@ absl::StatusOr<Membership> DecodeMembership(absl::string_view bytes) {
 std::string EncodePlace(const GraphPlace& place) {
   records::Place record;
   record.set_born(place.born);
-  record.set_sequence(place.mark.sequence);
-  record.set_id(place.mark.id);
+  record.set_sequence(place.position.sequence);
+  record.set_id(place.position.id);
   record.set_batches(place.batches);
   record.set_purges(place.purges);
   if (place.resampling) record.set_resampling(EncodeResampling(*place.resampling));
@@ -41,7 +41,7 @@ absl::StatusOr<GraphPlace> DecodePlace(absl::string_view bytes) {
   if (!record.ParseFromString(std::string(bytes)))
     return absl::DataLossError("a place in the stream is malformed");
   GraphPlace place{.born = record.born(),
-                   .mark = {record.sequence(), record.id()},
+                   .position = {record.sequence(), record.id()},
                    .batches = record.batches(),
                    .purges = record.purges(),
                    .resampled_at = record.resampled_at()};

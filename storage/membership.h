@@ -15,8 +15,8 @@
 namespace dim {
 
 // A message of the stream. Its random id shows whether a stream still has the same history.
-struct Mark {
-  bool operator==(const Mark&) const = default;
+struct LogPosition {
+  bool operator==(const LogPosition&) const = default;
 
   uint64_t sequence = 0;
   uint64_t id = 0;
@@ -28,7 +28,7 @@ struct Membership {
   bool founding = false;
   bool sharded = false;
   // Every change up to here is applied. Later ones may be, as the places say.
-  Mark floor;
+  LogPosition floor;
 };
 
 // Where one graph is in the stream.
@@ -37,7 +37,7 @@ struct GraphPlace {
   // older than the cluster.
   uint64_t born = 0;
   // Its last change that was stored, and of a list of batches, how many were dealt with by then.
-  Mark mark;
+  LogPosition position;
   uint32_t batches = 0;
   uint64_t purges = 0;
   // A shard's latest, which was made at this revision. It replaces all earlier ones.

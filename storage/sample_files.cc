@@ -40,41 +40,42 @@ absl::StatusOr<Pools> ReadSets(std::array<PageFile, 2>& files, const SetTables& 
 
 }  // namespace
 
-SampleFiles::SampleFiles(Database& samples, uint64_t graph, uint32_t worlds)
+SampleFiles::SampleFiles(Database& samples, uint64_t graph, uint32_t theta_indexes)
     : samples_(samples), sets_(SetFilesOf(samples, graph, 0)) {
-  worlds_.reserve(worlds);
-  for (uint64_t part = 1; part <= worlds; ++part)
-    worlds_.push_back(
-        {PageFile(samples, KeyKind::kWorldPage, graph, part), SetFilesOf(samples, graph, part)});
+  theta_indexes_.reserve(theta_indexes);
+  for (uint64_t part = 1; part <= theta_indexes; ++part)
+    theta_indexes_.push_back(
+        {PageFile(samples, KeyKind::kThetaPage, graph, part), SetFilesOf(samples, graph, part)});
 }
 
 absl::Status SampleFiles::Read(const Manifest& manifest, EngineState& state, WorkerPool& workers) {
-  if (!manifest.recipe || !manifest.set_pages || manifest.worlds.size() != worlds_.size()) {
+  if (!manifest.recipe || !manifest.set_pages ||
+      manifest.theta_indexes.size() != theta_indexes_.size()) {
     absl::Status status;
     for (PageFile& file : sets_) status.Update(FindStrays(file));
-    for (WorldFiles& world : worlds_) {
-      for (PageFile* file : {&world.edges, &world.sets[0], &world.sets[1]})
+    for (ThetaIndexFiles& theta_index : theta_indexes_) {
+      for (PageFile* file : {&theta_index.edges, &theta_index.sets[0], &theta_index.sets[1]})
         status.Update(FindStrays(*file));
     }
     return status;
   }
   DIM_ASSIGN_OR_RETURN(Pools pools, ReadSets(sets_, *manifest.set_pages, manifest.recipe->specs,
                                              state.graph.edges(), workers));
-  std::vector<WorldState<InEdgeEditor>> worlds;
-  for (size_t i = 0; i < worlds_.size(); ++i) {
-    const StoredWorld& stored = manifest.worlds[i];
+  std::vector<ThetaIndexState<InEdgeEditor>> theta_indexes;
+  for (size_t i = 0; i < theta_indexes_.size(); ++i) {
+    const StoredThetaIndex& stored = manifest.theta_indexes[i];
     InEdgeEditor editor({.weighting = Weighting::kGiven});
     DIM_RETURN_IF_ERROR(
-        worlds_[i].edges.Read(stored.node_pages, [&](absl::string_view bytes, size_t page) {
-          return DecodeWorldPage(bytes, page, editor);
+        theta_indexes_[i].edges.Read(stored.node_pages, [&](absl::string_view bytes, size_t page) {
+          return DecodeThetaPage(bytes, page, editor);
         }));
     editor.edges().Snapshot();
-    DIM_ASSIGN_OR_RETURN(Pools own, ReadSets(worlds_[i].sets, stored.set_pages, stored.recipe.specs,
-                                             editor.edges(), workers));
-    worlds.push_back({std::move(editor), stored.recipe, std::move(own)});
+    DIM_ASSIGN_OR_RETURN(Pools own, ReadSets(theta_indexes_[i].sets, stored.set_pages,
+                                             stored.recipe.specs, editor.edges(), workers));
+    theta_indexes.push_back({std::move(editor), stored.recipe, std::move(own)});
   }
   state.pools = std::move(pools);
-  state.worlds = std::move(worlds);
+  state.theta_indexes = std::move(theta_indexes);
   state.robust = manifest.robust;
   Adopt(manifest, NextEpoch());
   return absl::OkStatus();
@@ -99,17 +100,18 @@ absl::Status SampleFiles::Write(const EngineSnapshot& snapshot, Manifest& manife
   };
   SetTables tables;
   DIM_RETURN_IF_ERROR(write_sets(sets_, *snapshot.pools, tables));
-  std::vector<StoredWorld> worlds(snapshot.worlds.size());
-  for (size_t i = 0; i < worlds.size(); ++i) {
-    const WorldState<InEdges>& world = snapshot.worlds[i];
-    const auto encode = [&](size_t page) { return EncodeWorldPage(world.edges, page); };
-    worlds[i].recipe = world.recipe;
-    DIM_ASSIGN_OR_RETURN(worlds[i].node_pages,
-                         write(worlds_[i].edges, world.edges.records(), encode));
-    DIM_RETURN_IF_ERROR(write_sets(worlds_[i].sets, world.pools, worlds[i].set_pages));
+  std::vector<StoredThetaIndex> theta_indexes(snapshot.theta_indexes.size());
+  for (size_t i = 0; i < theta_indexes.size(); ++i) {
+    const ThetaIndexState<InEdges>& theta_index = snapshot.theta_indexes[i];
+    const auto encode = [&](size_t page) { return EncodeThetaPage(theta_index.edges, page); };
+    theta_indexes[i].recipe = theta_index.recipe;
+    DIM_ASSIGN_OR_RETURN(theta_indexes[i].node_pages,
+                         write(theta_indexes_[i].edges, theta_index.edges.records(), encode));
+    DIM_RETURN_IF_ERROR(
+        write_sets(theta_indexes_[i].sets, theta_index.pools, theta_indexes[i].set_pages));
   }
   manifest.set_pages = std::move(tables);
-  manifest.worlds = std::move(worlds);
+  manifest.theta_indexes = std::move(theta_indexes);
   manifest.robust = snapshot.robust;
   return absl::OkStatus();
 }
@@ -119,11 +121,12 @@ void SampleFiles::Adopt(const Manifest& manifest, uint64_t epoch) {
     for (size_t i = 0; i < files.size(); ++i) files[i].Adopt(tables[i], epoch).IgnoreError();
   };
   adopt(sets_, manifest.set_pages.value_or(SetTables()));
-  const StoredWorld none;
-  for (size_t i = 0; i < worlds_.size(); ++i) {
-    const StoredWorld& world = i < manifest.worlds.size() ? manifest.worlds[i] : none;
-    worlds_[i].edges.Adopt(world.node_pages, epoch).IgnoreError();
-    adopt(worlds_[i].sets, world.set_pages);
+  const StoredThetaIndex none;
+  for (size_t i = 0; i < theta_indexes_.size(); ++i) {
+    const StoredThetaIndex& theta_index =
+        i < manifest.theta_indexes.size() ? manifest.theta_indexes[i] : none;
+    theta_indexes_[i].edges.Adopt(theta_index.node_pages, epoch).IgnoreError();
+    adopt(theta_indexes_[i].sets, theta_index.set_pages);
   }
 }
 

@@ -16,7 +16,7 @@ namespace dim {
 // world's edges and sets. They are stored all together or not at all. Not thread-safe.
 class SampleFiles {
  public:
-  SampleFiles(Database& samples, uint64_t graph, uint32_t worlds);
+  SampleFiles(Database& samples, uint64_t graph, uint32_t theta_indexes);
 
   // Adds what the manifest names, if anything, to a state that has its graph. After an error the
   // state is as it was.
@@ -29,14 +29,14 @@ class SampleFiles {
 
  private:
   using SetFiles = std::array<PageFile, 2>;
-  struct WorldFiles {
+  struct ThetaIndexFiles {
     PageFile edges;
     SetFiles sets;
   };
 
   Database& samples_;
   SetFiles sets_;
-  std::vector<WorldFiles> worlds_;
+  std::vector<ThetaIndexFiles> theta_indexes_;
 };
 
 }  // namespace dim

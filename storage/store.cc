@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::array kGraphKinds = {KeyKind::kManifest,     KeyKind::kLog,      KeyKind::kDocument,
                                     KeyKind::kDocumentName, KeyKind::kNodePage, KeyKind::kPlace};
-constexpr std::array kSampleKinds = {KeyKind::kWorldPage, KeyKind::kSelectionPage,
+constexpr std::array kSampleKinds = {KeyKind::kThetaPage, KeyKind::kSelectionPage,
                                      KeyKind::kEstimationPage};
 
 // The least key after all those of a kind.
@@ -103,14 +103,14 @@ absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> Store::List() {
 
 absl::StatusOr<std::unique_ptr<GraphStore>> Store::Create(const std::string& name,
                                                           const GraphSettings& settings,
-                                                          std::optional<Mark> mark) {
+                                                          std::optional<LogPosition> position) {
   const GraphRecord record{++last_id_, settings};
   Mutation mutation{.puts = {{GraphKey(name), EncodeGraph(record)},
                              {Key(KeyKind::kManifest, record.id), EncodeManifest({})}}};
-  if (mark) {
+  if (position) {
     mutation.puts.push_back(
-        {Key(KeyKind::kPlace, record.id), EncodePlace({mark->sequence, *mark})});
-    mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.mark = *mark})});
+        {Key(KeyKind::kPlace, record.id), EncodePlace({position->sequence, *position})});
+    mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.position = *position})});
   }
   DIM_RETURN_IF_ERROR(graphs_->Commit(mutation));
   return std::make_unique<GraphStore>(*graphs_, *samples_, name, record);
@@ -143,18 +143,18 @@ absl::StatusOr<std::optional<Membership>> Store::ReadMembership() {
   return std::optional(membership);
 }
 
-absl::StatusOr<Mark> Store::ReadListMark() {
+absl::StatusOr<LogPosition> Store::ReadListPosition() {
   DIM_ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
                        graphs_->Get(Key(KeyKind::kListPlace)));
   DIM_ASSIGN_OR_RETURN(const GraphPlace place, DecodePlace(bytes.value_or("")));
-  return place.mark;
+  return place.position;
 }
 
-absl::StatusOr<Mark> Store::ReadLastMark() {
-  DIM_ASSIGN_OR_RETURN(Mark last, ReadListMark());
+absl::StatusOr<LogPosition> Store::ReadLastPosition() {
+  DIM_ASSIGN_OR_RETURN(LogPosition last, ReadListPosition());
   const auto compare = [&](absl::string_view, absl::string_view bytes) -> absl::Status {
     DIM_ASSIGN_OR_RETURN(const GraphPlace place, DecodePlace(bytes));
-    if (place.mark.sequence > last.sequence) last = place.mark;
+    if (place.position.sequence > last.sequence) last = place.position;
     return absl::OkStatus();
   };
   DIM_RETURN_IF_ERROR(graphs_->Scan(Key(KeyKind::kPlace), EndOf(KeyKind::kPlace), compare));

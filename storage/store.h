@@ -29,9 +29,9 @@ class Store {
   // The stored graphs, not yet loaded.
   absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> List();
   // Stores an empty graph under a name that is not in use. In a cluster, `mark` is the creation's.
-  absl::StatusOr<std::unique_ptr<GraphStore>> Create(const std::string& name,
-                                                     const GraphSettings& settings,
-                                                     std::optional<Mark> mark = std::nullopt);
+  absl::StatusOr<std::unique_ptr<GraphStore>> Create(
+      const std::string& name, const GraphSettings& settings,
+      std::optional<LogPosition> position = std::nullopt);
   // Deletes what an unlinked graph left. Its GraphStore must be idle. What a failure leaves is
   // deleted by FinishSweeps or the next Open.
   void Sweep(const GraphStore& graph);
@@ -45,8 +45,8 @@ class Store {
   // Nothing for a single server's store.
   absl::StatusOr<std::optional<Membership>> ReadMembership();
   // Of the last creation or drop, and of the last change of any kind that is stored.
-  absl::StatusOr<Mark> ReadListMark();
-  absl::StatusOr<Mark> ReadLastMark();
+  absl::StatusOr<LogPosition> ReadListPosition();
+  absl::StatusOr<LogPosition> ReadLastPosition();
   // These two may run beside any other call. Dump visits a snapshot, as snapshot.h has it.
   absl::Status Join(const Membership& membership);
   absl::Status Dump(Database::Visitor visit) { return graphs_->ScanAll(visit); }

@@ -63,7 +63,7 @@ absl::Status Catalog::Recover() {
     DIM_RETURN_IF_ERROR(store_->Detach());
     Log(Severity::kInfo, "the store has left its cluster");
   }
-  DIM_ASSIGN_OR_RETURN(const Mark last_change, store_->ReadListMark());
+  DIM_ASSIGN_OR_RETURN(const LogPosition last_change, store_->ReadListPosition());
   last_change_ = last_change.sequence;
   DIM_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores, store_->List());
   std::vector<LoadedGraph> loaded;
@@ -153,9 +153,9 @@ absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
         absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k, " (--max-k)"));
   }
   if (options_.propose) {
-    DIM_ASSIGN_OR_RETURN(const Verdict verdict,
+    DIM_ASSIGN_OR_RETURN(const ChangeOutcome outcome,
                          options_.propose({name, std::nullopt, create}, nullptr));
-    return Created{verdict.revision, verdict.made};
+    return Created{outcome.revision, outcome.made};
   }
   const std::lock_guard change_lock(change_mutex_);
   DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> existing, FindOrAdmit(name, create));
@@ -177,9 +177,9 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name
 absl::StatusOr<uint64_t> Catalog::Drop(const std::string& name) {
   DIM_RETURN_IF_ERROR(CheckName("graph", name));
   if (options_.propose) {
-    DIM_ASSIGN_OR_RETURN(const Verdict verdict,
+    DIM_ASSIGN_OR_RETURN(const ChangeOutcome outcome,
                          ProposeByName({name, std::nullopt, Change::Drop()}));
-    return verdict.revision;
+    return outcome.revision;
   }
   const std::lock_guard change_lock(change_mutex_);
   DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> graph, Find(name));

@@ -92,10 +92,11 @@ class Catalog {
 
   // The rest is for a cluster. One thread calls Follow, with the changes in the stream's order. It
   // waits for a creation or a drop, and queues the others.
-  void Follow(Mark mark, Change change, const Interrupt& interrupt, VerdictSink done);
+  void ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
+                      OutcomeSink done);
   // Proposes a change for the graph that has its name now. If it reaches the stream late, after
   // the sender has given up, it cannot touch another that has taken the name.
-  absl::StatusOr<Verdict> ProposeByName(Change change) const;
+  absl::StatusOr<ChangeOutcome> ProposeByName(Change change) const;
   // Whether there is memory for what a batch may add, before it is proposed. `growth` is that of
   // the batches that go with it, and is raised if there is.
   absl::Status Screen(const std::string& name, const Batch& batch, size_t& growth) const;
@@ -124,9 +125,11 @@ class Catalog {
   absl::StatusOr<std::shared_ptr<LiveGraph>> FindOrAdmit(const std::string& name,
                                                          const Change::Create& create) const;
   uint64_t Remove(LiveGraph& graph);
-  absl::StatusOr<Verdict> FollowCreate(Mark mark, const std::string& name,
-                                       const Change::Create& create, const Interrupt& interrupt);
-  absl::StatusOr<Verdict> FollowDrop(Mark mark, LiveGraph& graph, const Interrupt& interrupt);
+  absl::StatusOr<ChangeOutcome> ApplyCreate(LogPosition position, const std::string& name,
+                                            const Change::Create& create,
+                                            const Interrupt& interrupt);
+  absl::StatusOr<ChangeOutcome> ApplyDrop(LogPosition position, LiveGraph& graph,
+                                          const Interrupt& interrupt);
 
   const CatalogOptions options_;
   const std::shared_ptr<Resources> resources_;

@@ -10,66 +10,68 @@
 
 namespace dim {
 
-void Catalog::Follow(Mark mark, Change change, const Interrupt& interrupt, VerdictSink done) {
+void Catalog::ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
+                             OutcomeSink done) {
   const auto* create = std::get_if<Change::Create>(&change.what);
   if (create == nullptr && !std::holds_alternative<Change::Drop>(change.what)) {
     const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = Find(change.graph);
-    if (graph.ok()) return (*graph)->writer_->Follow(mark, std::move(change), std::move(done));
+    if (graph.ok())
+      return (*graph)->writer_->ApplyCommitted(position, std::move(change), std::move(done));
     if (absl::IsUnavailable(graph.status())) return done(graph.status());
-    return done(Verdict{graph.status()});
+    return done(ChangeOutcome{graph.status()});
   }
-  if (mark.sequence <= last_change_) return done(Verdict{});
+  if (position.sequence <= last_change_) return done(ChangeOutcome{});
   const std::lock_guard change_lock(change_mutex_);
   const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = Find(change.graph);
   if (absl::IsUnavailable(graph.status())) return done(graph.status());
-  if (create != nullptr) return done(FollowCreate(mark, change.graph, *create, interrupt));
-  if (!graph.ok()) return done(Verdict{graph.status()});
+  if (create != nullptr) return done(ApplyCreate(position, change.graph, *create, interrupt));
+  if (!graph.ok()) return done(ChangeOutcome{graph.status()});
   if (change.born.value_or((*graph)->born()) != (*graph)->born())
-    return done(Verdict{Dropped(change.graph)});
-  done(FollowDrop(mark, **graph, interrupt));
+    return done(ChangeOutcome{Dropped(change.graph)});
+  done(ApplyDrop(position, **graph, interrupt));
 }
 
 // A verdict of NOT_FOUND changes nothing, and by then this member has seen every earlier creation.
-absl::StatusOr<Verdict> Catalog::ProposeByName(Change change) const {
+absl::StatusOr<ChangeOutcome> Catalog::ProposeByName(Change change) const {
   constexpr uint64_t kUnborn = ~uint64_t{0};
   const auto find_born = [&] {
     const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = Find(change.graph);
     return graph.ok() ? (*graph)->born() : kUnborn;
   };
   for (change.born = find_born();;) {
-    absl::StatusOr<Verdict> verdict = options_.propose(change, nullptr);
-    if (!absl::IsNotFound(verdict.status())) return verdict;
+    absl::StatusOr<ChangeOutcome> outcome = options_.propose(change, nullptr);
+    if (!absl::IsNotFound(outcome.status())) return outcome;
     const uint64_t born = find_born();
-    if (born == kUnborn || std::exchange(change.born, born) == born) return verdict;
+    if (born == kUnborn || std::exchange(change.born, born) == born) return outcome;
   }
 }
 
-absl::StatusOr<Verdict> Catalog::FollowCreate(Mark mark, const std::string& name,
-                                              const Change::Create& create,
-                                              const Interrupt& interrupt) {
+absl::StatusOr<ChangeOutcome> Catalog::ApplyCreate(LogPosition position, const std::string& name,
+                                                   const Change::Create& create,
+                                                   const Interrupt& interrupt) {
   const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = FindOrAdmit(name, create);
-  if (!existing.ok()) return Verdict{existing.status()};
+  if (!existing.ok()) return ChangeOutcome{existing.status()};
   if (*existing != nullptr) {
     // Its revision is that of this place in the stream only once its writer has got here.
     DIM_RETURN_IF_ERROR((*existing)->writer_->Drain(interrupt));
-    return Verdict{.born = (*existing)->born(), .revision = (*existing)->Stats().revision};
+    return ChangeOutcome{.born = (*existing)->born(), .revision = (*existing)->Stats().revision};
   }
   std::unique_ptr<GraphStore> store;
   const auto write = [&]() -> absl::Status {
-    DIM_ASSIGN_OR_RETURN(store, store_->Create(name, create.settings, mark));
+    DIM_ASSIGN_OR_RETURN(store, store_->Create(name, create.settings, position));
     return absl::OkStatus();
   };
   DIM_RETURN_IF_ERROR(Persist(write, interrupt));
-  DIM_RETURN_IF_ERROR(ServeNew(std::move(store), {mark.sequence, mark}).status());
-  return Verdict{.born = mark.sequence, .made = true};
+  DIM_RETURN_IF_ERROR(ServeNew(std::move(store), {position.sequence, position}).status());
+  return ChangeOutcome{.born = position.sequence, .made = true};
 }
 
-absl::StatusOr<Verdict> Catalog::FollowDrop(Mark mark, LiveGraph& graph,
-                                            const Interrupt& interrupt) {
+absl::StatusOr<ChangeOutcome> Catalog::ApplyDrop(LogPosition position, LiveGraph& graph,
+                                                 const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(graph.writer_->Drain(interrupt));
   GraphStore& store = *graphs_.at(graph.name())->store;
-  DIM_RETURN_IF_ERROR(Persist([&] { return store.Unlink(mark); }, interrupt));
-  return Verdict{.revision = Remove(graph)};
+  DIM_RETURN_IF_ERROR(Persist([&] { return store.Unlink(position); }, interrupt));
+  return ChangeOutcome{.revision = Remove(graph)};
 }
 
 absl::Status Catalog::Screen(const std::string& name, const Batch& batch, size_t& growth) const {

@@ -64,7 +64,7 @@ struct Change {
   std::variant<Create, Drop, Batches, Swap, BeginPurge, Resample, Pin> what;
 };
 
-struct Verdict {
+struct ChangeOutcome {
   absl::Status status;
   uint64_t sequence = 0;  // Of the change in the stream.
   uint64_t born = 0;
@@ -75,11 +75,11 @@ struct Verdict {
 };
 
 // Gets an error instead of a verdict if this member is stopping, and has not applied the change.
-using VerdictSink = std::function<void(absl::StatusOr<Verdict>)>;
+using OutcomeSink = std::function<void(absl::StatusOr<ChangeOutcome>)>;
 
 // Has a change ordered, and waits until this member has applied it. A verdict that is not OK comes
 // as an error. After UNAVAILABLE or an interruption, the change may still be made.
-using Proposer = std::function<absl::StatusOr<Verdict>(const Change&, const Interrupt&)>;
+using Proposer = std::function<absl::StatusOr<ChangeOutcome>(const Change&, const Interrupt&)>;
 
 }  // namespace dim
 

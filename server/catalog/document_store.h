@@ -21,13 +21,14 @@ namespace dim {
 //
 // `Form` has a Value, its kKind and kNoun, and Encode, Decode and KeepKnown. Equal values must give
 // equal bytes.
-template <class Form>
-class Book {
+template <class Codec>
+class DocumentStore {
  public:
-  using Value = typename Form::Value;
+  using Value = typename Codec::Value;
 
   // The arguments must outlive the book.
-  Book(LiveGraph& graph, const Interrupt& interrupt) : graph_(graph), interrupt_(interrupt) {}
+  DocumentStore(LiveGraph& graph, const Interrupt& interrupt)
+      : graph_(graph), interrupt_(interrupt) {}
 
   absl::StatusOr<Value> Get(const std::string& name) {
     std::string bytes;
@@ -35,20 +36,21 @@ class Book {
   }
 
   absl::StatusOr<std::vector<std::string>> List() const {
-    return graph_.ListDocuments(Form::kKind, interrupt_);
+    return graph_.ListDocuments(Codec::kKind, interrupt_);
   }
 
   // It must follow a call that found no such document. False if that no longer holds, or a purge
   // has begun since.
   absl::StatusOr<bool> Add(const std::string& name, const Value& value) const {
-    DIM_RETURN_IF_ERROR(CheckName(Form::kNoun, name));
+    DIM_RETURN_IF_ERROR(CheckName(Codec::kNoun, name));
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> names, List());
     if (names.size() >= kMaxDocuments && std::ranges::count(names, name) == 0) {
-      return absl::ResourceExhaustedError(absl::StrCat(
-          "the graph has ", names.size(), " ", Form::kNoun, "s, and the limit is ", kMaxDocuments));
+      return absl::ResourceExhaustedError(absl::StrCat("the graph has ", names.size(), " ",
+                                                       Codec::kNoun, "s, and the limit is ",
+                                                       kMaxDocuments));
     }
     DIM_ASSIGN_OR_RETURN(std::string bytes, Encode(value));
-    return graph_.SwapDocument({Form::kKind, name, "", std::move(bytes)}, purges_, interrupt_);
+    return graph_.SwapDocument({Codec::kKind, name, "", std::move(bytes)}, purges_, interrupt_);
   }
 
   // Stores what `change` makes of the document, and returns it. If another call changes it
@@ -56,7 +58,7 @@ class Book {
   absl::StatusOr<Value> Change(const std::string& name,
                                absl::FunctionRef<absl::Status(Value&)> change) {
     while (true) {
-      DocumentSwap swap{Form::kKind, name};
+      DocumentSwap swap{Codec::kKind, name};
       DIM_ASSIGN_OR_RETURN(Value value, Load(name, swap.before));
       DIM_RETURN_IF_ERROR(change(value));
       DIM_ASSIGN_OR_RETURN(swap.after, Encode(value));
@@ -71,7 +73,7 @@ class Book {
   absl::StatusOr<Value> Remove(const std::string& name) {
     deleting_ = true;
     while (true) {
-      DocumentSwap swap{Form::kKind, name};
+      DocumentSwap swap{Codec::kKind, name};
       DIM_ASSIGN_OR_RETURN(Value value, Load(name, swap.before));
       DIM_ASSIGN_OR_RETURN(const bool swapped,
                            graph_.SwapDocument(std::move(swap), purges_, interrupt_));
@@ -85,8 +87,8 @@ class Book {
     if (absl::Status begun = graph_.BeginPurge(interrupt_); !begun.ok())
       return absl::IsNotFound(begun) ? absl::OkStatus() : begun;
     const auto forget = [&](Value& value) {
-      DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph_.Read(interrupt_));
-      Form::KeepKnown(*reading, value);
+      DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph_.Read(interrupt_));
+      Codec::KeepKnown(*view, value);
       return absl::OkStatus();
     };
     // A graph or a document may go meanwhile, and is then scrubbed whole.
@@ -106,27 +108,28 @@ class Book {
   static constexpr size_t kExpansion = 16;
 
   static absl::StatusOr<std::string> Encode(const Value& value) {
-    std::string bytes = Form::Encode(value);
+    std::string bytes = Codec::Encode(value);
     if (bytes.size() <= kMaxBytes) return bytes;
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "the ", Form::kNoun, " would have ", bytes.size(), " bytes, and the limit is ", kMaxBytes));
+    return absl::ResourceExhaustedError(absl::StrCat("the ", Codec::kNoun, " would have ",
+                                                     bytes.size(), " bytes, and the limit is ",
+                                                     kMaxBytes));
   }
 
   absl::StatusOr<Value> Load(const std::string& name, std::string& bytes) {
-    DIM_RETURN_IF_ERROR(CheckName(Form::kNoun, name));
+    DIM_RETURN_IF_ERROR(CheckName(Codec::kNoun, name));
     purges_ = graph_.purges();
-    DIM_ASSIGN_OR_RETURN(bytes, graph_.ReadDocument(Form::kKind, name, interrupt_));
+    DIM_ASSIGN_OR_RETURN(bytes, graph_.ReadDocument(Codec::kKind, name, interrupt_));
     if (bytes.empty())
       return absl::NotFoundError(
-          absl::StrCat("graph ", graph_.name(), " has no ", Form::kNoun, " named ", name));
+          absl::StrCat("graph ", graph_.name(), " has no ", Codec::kNoun, " named ", name));
     charge_.reset();
     if (!deleting_) {
       DIM_ASSIGN_OR_RETURN(charge_, graph_.memory().Reserve(kExpansion * bytes.size()));
     }
-    std::optional<Value> value = Form::Decode(bytes);
+    std::optional<Value> value = Codec::Decode(bytes);
     if (value) return *std::move(value);
     return absl::DataLossError(
-        absl::StrCat("the stored ", Form::kNoun, " ", name, " is malformed"));
+        absl::StrCat("the stored ", Codec::kNoun, " ", name, " is malformed"));
   }
 
   LiveGraph& graph_;

@@ -89,7 +89,7 @@ absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
   return writer_->engine().Spread(nodes);
 }
 
-absl::StatusOr<std::unique_ptr<Reading>> LiveGraph::Read(const Interrupt& interrupt) {
+absl::StatusOr<std::unique_ptr<LockedIndexView>> LiveGraph::Read(const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(Ended());
   return writer_->Read(interrupt);
 }
@@ -123,9 +123,9 @@ absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, uint64_t purges,
                                              const Interrupt& interrupt) {
   if (propose_) {
     DIM_ASSIGN_OR_RETURN(
-        const Verdict verdict,
+        const ChangeOutcome outcome,
         propose_({name_, born_, Change::Swap{std::move(swap), purges}}, interrupt));
-    return verdict.made;
+    return outcome.made;
   }
   const auto make = [this, purges,
                      swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
@@ -206,7 +206,8 @@ absl::StatusOr<Verification> LiveGraph::Verify(const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(verify(snapshot.graph.edges, settings_.diffusion.center, *snapshot.pools));
   const std::vector<Theta> thetas = SampleThetas(settings_);
   for (size_t i = 0; i < thetas.size(); ++i)
-    DIM_RETURN_IF_ERROR(verify(snapshot.worlds[i].edges, thetas[i], snapshot.worlds[i].pools));
+    DIM_RETURN_IF_ERROR(
+        verify(snapshot.theta_indexes[i].edges, thetas[i], snapshot.theta_indexes[i].pools));
   return verification;
 }
 

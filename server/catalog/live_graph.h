@@ -85,7 +85,7 @@ class LiveGraph {
 
   // Holds the graph and its index still at the latest revision, for a question to read. It does not
   // wait for a revision. The result must not outlive this object.
-  absl::StatusOr<std::unique_ptr<Reading>> Read(const Interrupt& interrupt);
+  absl::StatusOr<std::unique_ptr<LockedIndexView>> Read(const Interrupt& interrupt);
   // Ends `interrupt`'s work when the graph ends, too. `interrupt` must outlive the result.
   Interrupt UntilEnded(const Interrupt& interrupt) const;
 

@@ -23,7 +23,7 @@ constexpr int kCatchUpPeriodPerCost = 10;
 constexpr size_t kPutBytes = 400;
 constexpr size_t kTimeBytes = 250;
 // And to each world.
-constexpr size_t kWorldPutBytes = 128;
+constexpr size_t kThetaPutBytes = 128;
 // Of the deletions that one batch causes by expiry. It keeps a log entry within protobuf's limit.
 constexpr size_t kMaxExpiryBytes = size_t{2} << 30;
 
@@ -50,7 +50,7 @@ size_t GrowthBytes(const Batch& batch, const GraphSettings& settings) {
   size_t bytes = 0;
   for (const Update& update : batch.updates) {
     if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge) continue;
-    bytes += kPutBytes + kWorldPutBytes * settings.box.thetas + (update.time ? kTimeBytes : 0) +
+    bytes += kPutBytes + kThetaPutBytes * settings.box.thetas + (update.time ? kTimeBytes : 0) +
              update.details.bytes() + 2 * (update.source.size() + update.target.size());
   }
   return bytes;
@@ -136,9 +136,9 @@ absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
   return Call<absl::StatusOr<EngineSnapshot>>(take, interrupt);
 }
 
-absl::StatusOr<std::unique_ptr<Reading>> Writer::Read(const Interrupt& interrupt) {
-  using Result = absl::StatusOr<std::unique_ptr<Reading>>;
-  if (std::unique_ptr<Reading> reading = engine_->Read()) return reading;
+absl::StatusOr<std::unique_ptr<LockedIndexView>> Writer::Read(const Interrupt& interrupt) {
+  using Result = absl::StatusOr<std::unique_ptr<LockedIndexView>>;
+  if (std::unique_ptr<LockedIndexView> view = engine_->Read()) return view;
   // Under a stream of writes the graph may be ahead of the index at every try from outside.
   const auto between_batches = [this]() -> Result {
     CatchUp();
@@ -206,7 +206,7 @@ absl::Status Writer::LogGroup(std::span<const Batch* const> accepted, const Orde
                               size_t through) {
   if (accepted.empty()) return absl::OkStatus();
   if (order != nullptr) {
-    place_.mark = order->mark;
+    place_.position = order->position;
     place_.batches = order->first + static_cast<uint32_t>(through);
     return PersistOrHalt([&] { return store_.Append(engine_->revision(), accepted, &place_); });
   }

@@ -61,7 +61,7 @@ class Writer {
   void Submit(Write write);
   // In a cluster: queues a change to this graph, and never blocks. One that was applied before a
   // restart is passed over. `done` runs on any thread.
-  void Follow(Mark mark, Change change, VerdictSink done);
+  void ApplyCommitted(LogPosition position, Change change, OutcomeSink done);
   // Waits for the changes that are queued.
   absl::Status Drain(const Interrupt& interrupt) {
     return Call<absl::Status>([this] { return halted_; }, interrupt);
@@ -73,7 +73,7 @@ class Writer {
   // A snapshot between two batches, with its index.
   absl::StatusOr<EngineSnapshot> Snapshot(const Interrupt& interrupt);
   // Waits for a moment at which the index describes the graph.
-  absl::StatusOr<std::unique_ptr<Reading>> Read(const Interrupt& interrupt);
+  absl::StatusOr<std::unique_ptr<LockedIndexView>> Read(const Interrupt& interrupt);
 
   // Runs `task` on the writer's thread, where the store is known to be open.
   template <class Value>
@@ -102,7 +102,7 @@ class Writer {
 
   // Where a group of writes stands in a cluster's stream, and the limit that it was proposed under.
   struct Order {
-    Mark mark;
+    LogPosition position;
     uint32_t first;  // Of the change's parts.
     size_t max_id_bytes;
   };
@@ -120,16 +120,17 @@ class Writer {
   void CatchUp();
 
   // In writer_changes.cc. The catalog takes creations and drops.
-  void Take(Mark /*mark*/, const Change::Create& /*change*/, Verdict& /*verdict*/) {}
-  void Take(Mark /*mark*/, Change::Drop /*change*/, Verdict& /*verdict*/) {}
-  void Take(Mark mark, Change::Batches& batches, Verdict& verdict);
-  void Take(Mark mark, const Change::Swap& change, Verdict& verdict);
-  void Take(Mark mark, Change::BeginPurge change, Verdict& verdict);
-  void Take(Mark mark, const Change::Resample& change, Verdict& verdict);
-  void Take(Mark mark, const Change::Pin& change, Verdict& verdict);
+  void Take(LogPosition /*position*/, const Change::Create& /*change*/,
+            ChangeOutcome& /*outcome*/) {}
+  void Take(LogPosition /*position*/, Change::Drop /*change*/, ChangeOutcome& /*outcome*/) {}
+  void Take(LogPosition position, Change::Batches& batches, ChangeOutcome& outcome);
+  void Take(LogPosition position, const Change::Swap& change, ChangeOutcome& outcome);
+  void Take(LogPosition position, Change::BeginPurge change, ChangeOutcome& outcome);
+  void Take(LogPosition position, const Change::Resample& change, ChangeOutcome& outcome);
+  void Take(LogPosition position, const Change::Pin& change, ChangeOutcome& outcome);
   absl::Status PersistOrHalt(absl::FunctionRef<absl::Status()> write);
   bool CatchUpOrHalt();
-  absl::Status Move(Mark mark, const DocumentSwap* swap);
+  absl::Status Move(LogPosition position, const DocumentSwap* swap);
   // Takes the stored resampling, if it belongs to the present revision.
   absl::Status Resample(const Interrupt& interrupt);
 

@@ -40,26 +40,26 @@ absl::Status Writer::PersistOrHalt(absl::FunctionRef<absl::Status()> write) {
   return halted_;
 }
 
-void Writer::Follow(Mark mark, Change change, VerdictSink done) {
-  queue_.Push([this, mark, owned = std::make_shared<Change>(std::move(change)),
+void Writer::ApplyCommitted(LogPosition position, Change change, OutcomeSink done) {
+  queue_.Push([this, position, owned = std::make_shared<Change>(std::move(change)),
                done = std::move(done)](const absl::Status& closed) {
     if (!closed.ok()) return done(closed);
-    Verdict verdict{.born = place_.born};
+    ChangeOutcome outcome{.born = place_.born};
     if (owned->born.value_or(place_.born) != place_.born) {
-      verdict.status = Dropped(store_.name());
-    } else if (halted_.ok() && mark.sequence >= place_.mark.sequence &&
-               mark.sequence > place_.born) {
-      std::visit([&](auto& what) { Take(mark, what, verdict); }, owned->what);
+      outcome.status = Dropped(store_.name());
+    } else if (halted_.ok() && position.sequence >= place_.position.sequence &&
+               position.sequence > place_.born) {
+      std::visit([&](auto& what) { Take(position, what, outcome); }, owned->what);
     }
-    verdict.revision = engine_->revision();
-    done(halted_.ok() ? absl::StatusOr<Verdict>(std::move(verdict)) : halted_);
+    outcome.revision = engine_->revision();
+    done(halted_.ok() ? absl::StatusOr<ChangeOutcome>(std::move(outcome)) : halted_);
   });
 }
 
 // A restart may have cut in after any batch that was accepted. The parts of one stream of updates
 // stand together, so no verdict on an earlier part matters to those that are left.
-void Writer::Take(Mark mark, Change::Batches& batches, Verdict& verdict) {
-  Order order{mark, mark == place_.mark ? place_.batches : 0, batches.max_id_bytes};
+void Writer::Take(LogPosition position, Change::Batches& batches, ChangeOutcome& outcome) {
+  Order order{position, position == place_.position ? place_.batches : 0, batches.max_id_bytes};
   std::vector<Write> writes;
   for (size_t i = order.first; i < batches.parts.size(); ++i) {
     Change::Part& part = batches.parts[i];
@@ -69,7 +69,7 @@ void Writer::Take(Mark mark, Change::Batches& batches, Verdict& verdict) {
                                  : std::make_shared<std::atomic<bool>>(),
                 .done =
                     [&](absl::StatusOr<WriteResult> result) {
-                      verdict.writes.push_back(std::move(result));
+                      outcome.writes.push_back(std::move(result));
                     },
                 .refusal = part.refusal};
     if (part.born.value_or(place_.born) != place_.born) {
@@ -85,37 +85,37 @@ void Writer::Take(Mark mark, Change::Batches& batches, Verdict& verdict) {
   }
 }
 
-void Writer::Take(Mark mark, const Change::Swap& change, Verdict& verdict) {
-  if (mark == place_.mark || change.purges != place_.purges) return;
+void Writer::Take(LogPosition position, const Change::Swap& change, ChangeOutcome& outcome) {
+  if (position == place_.position || change.purges != place_.purges) return;
   const DocumentSwap& swap = change.swap;
   const auto compare = [&]() -> absl::Status {
-    DIM_ASSIGN_OR_RETURN(verdict.made, store_.IsUnchanged(swap));
+    DIM_ASSIGN_OR_RETURN(outcome.made, store_.IsUnchanged(swap));
     return absl::OkStatus();
   };
-  if (PersistOrHalt(compare).ok() && verdict.made) Move(mark, &swap).IgnoreError();
+  if (PersistOrHalt(compare).ok() && outcome.made) Move(position, &swap).IgnoreError();
 }
 
-void Writer::Take(Mark mark, Change::BeginPurge /*change*/, Verdict& /*verdict*/) {
-  if (mark == place_.mark) return;
+void Writer::Take(LogPosition position, Change::BeginPurge /*change*/, ChangeOutcome& /*outcome*/) {
+  if (position == place_.position) return;
   purges_ = ++place_.purges;
-  Move(mark, nullptr).IgnoreError();
+  Move(position, nullptr).IgnoreError();
 }
 
-void Writer::Take(Mark mark, const Change::Resample& change, Verdict& verdict) {
-  if (mark == place_.mark || !resources_.shard || !CatchUpOrHalt()) return;
-  verdict.made = engine_->pools()[kSelection].spec().salt == change.basis;
-  if (!verdict.made) return;
+void Writer::Take(LogPosition position, const Change::Resample& change, ChangeOutcome& outcome) {
+  if (position == place_.position || !resources_.shard || !CatchUpOrHalt()) return;
+  outcome.made = engine_->pools()[kSelection].spec().salt == change.basis;
+  if (!outcome.made) return;
   place_.resampling = change.resampling;
   place_.resampled_at = engine_->revision();
-  if (!Move(mark, nullptr).ok()) return;
+  if (!Move(position, nullptr).ok()) return;
   const Clock::time_point start = Clock::now();
   halted_.Update(Resample(past_deadline_));
   checkpointer_.NoteWork(Clock::now() - start);
 }
 
-void Writer::Take(Mark /*mark*/, const Change::Pin& /*change*/, Verdict& verdict) {
+void Writer::Take(LogPosition /*position*/, const Change::Pin& /*change*/, ChangeOutcome& outcome) {
   if (CatchUpOrHalt())
-    verdict.pinned = std::make_shared<EngineSnapshot>(engine_->Snapshot(/*with_holders=*/true));
+    outcome.pinned = std::make_shared<EngineSnapshot>(engine_->Snapshot(/*with_holders=*/true));
 }
 
 bool Writer::CatchUpOrHalt() {
@@ -124,8 +124,8 @@ bool Writer::CatchUpOrHalt() {
   return halted_.ok();
 }
 
-absl::Status Writer::Move(Mark mark, const DocumentSwap* swap) {
-  place_.mark = mark;
+absl::Status Writer::Move(LogPosition position, const DocumentSwap* swap) {
+  place_.position = position;
   place_.batches = 0;
   return PersistOrHalt([&] { return store_.Move(place_, swap); });
 }

@@ -95,13 +95,13 @@ size_t Batcher::ProposeSome(const std::string& graph, std::span<Write> writes) {
                              write.born ? *write.born : std::nullopt});
   }
   const size_t count = batches.parts.size();
-  absl::StatusOr<Verdict> verdict =
+  absl::StatusOr<ChangeOutcome> outcome =
       catalog_.ProposeByName({graph, std::nullopt, std::move(batches)});
   for (size_t i = 0; i < count; ++i) {
     Write& write = writes[i];
-    absl::StatusOr<WriteResult> result = verdict.ok() ? verdict->writes.at(i) : verdict.status();
+    absl::StatusOr<WriteResult> result = outcome.ok() ? outcome->writes.at(i) : outcome.status();
     if (!result.ok() && write.abandoned) *write.abandoned = true;
-    if (result.ok() && write.born) *write.born = verdict->born;
+    if (result.ok() && write.born) *write.born = outcome->born;
     write.done(std::move(result));
   }
   return count;

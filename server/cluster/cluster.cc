@@ -24,11 +24,13 @@ absl::StatusOr<std::unique_ptr<Cluster>> Cluster::Join(const ClusterOptions& opt
   DIM_ASSIGN_OR_RETURN(cluster->nats_, Nats::Connect(options));
   Nats& nats = *cluster->nats_;
   DIM_ASSIGN_OR_RETURN(std::unique_ptr<Nats::Subscription> broadcasts, nats.Listen());
-  cluster->roster_ = std::make_unique<Roster>(nats, std::move(broadcasts), options.timeout);
-  DIM_ASSIGN_OR_RETURN(cluster->standing_,
-                       PrepareStore(options, catalog, nats, *cluster->roster_, *cluster->peers_));
+  cluster->member_list_ =
+      std::make_unique<MemberList>(nats, std::move(broadcasts), options.timeout);
+  DIM_ASSIGN_OR_RETURN(
+      cluster->store_progress_,
+      PrepareStore(options, catalog, nats, *cluster->member_list_, *cluster->peers_));
   Announcement& self = cluster->self_;
-  self.set_cluster(cluster->standing_.membership.cluster);
+  self.set_cluster(cluster->store_progress_.membership.cluster);
   self.set_member(RandomId());
   self.set_address(address);
   if (catalog.shard) {
@@ -43,11 +45,12 @@ absl::StatusOr<std::unique_ptr<Cluster>> Cluster::Join(const ClusterOptions& opt
 
 absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
   catalog_ = &catalog;
-  log_ = std::make_unique<OrderedLog>(*nats_, catalog, standing_.membership, standing_.last,
-                                      self_.member(), options_.timeout);
+  log_ = std::make_unique<OrderedLog>(*nats_, catalog, store_progress_.membership,
+                                      store_progress_.last, self_.member(), options_.timeout);
   batcher_ = std::make_unique<Batcher>(*log_, catalog);
-  absl::Status synced = standing_.online ? log_->Sync("", interrupt).status()
-                                         : absl::UnavailableError("the stream is out of reach");
+  absl::Status synced = store_progress_.online
+                            ? log_->Sync("", interrupt).status()
+                            : absl::UnavailableError("the stream is out of reach");
   DIM_RETURN_IF_ERROR(log_->failure());
   if (!absl::IsUnavailable(synced)) return synced;
   Log(Severity::kWarning, "starting without a quorum, for stale reads only until there is one",
@@ -56,7 +59,7 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
 }
 
 void Cluster::Announce() {
-  roster_->Enter([this] {
+  member_list_->Enter([this] {
     Announcement announcement = self_;
     announcement.set_position(log_->progress().position);
     return announcement;
@@ -66,7 +69,7 @@ void Cluster::Announce() {
 }
 
 void Cluster::Stop() {
-  if (roster_ != nullptr) roster_->Leave();
+  if (member_list_ != nullptr) member_list_->Leave();
   if (log_ != nullptr) log_->Stop();
 }
 

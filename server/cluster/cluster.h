@@ -36,9 +36,9 @@ class Cluster {
 
   const std::string& name() const { return options_.name; }
   const Announcement& self() const { return self_; }
-  std::vector<Roster::Entry> members() const { return roster_->List(self_.cluster()); }
+  std::vector<MemberList::Entry> members() const { return member_list_->List(self_.cluster()); }
   OrderedLog& log() const { return *log_; }
-  Coordinator coordinator() const { return {*log_, *roster_, *peers_, self_}; }
+  Coordinator coordinator() const { return {*log_, *member_list_, *peers_, self_}; }
 
   // For the batches of one call. Once one is applied, the rest go to that graph only, and not to
   // another that takes its name.
@@ -61,11 +61,11 @@ class Cluster {
 
   const ClusterOptions options_;
   Announcement self_;
-  Standing standing_;
+  StoreProgress store_progress_;
   Catalog* catalog_ = nullptr;
   std::unique_ptr<Nats> nats_;
   std::unique_ptr<Peers> peers_;
-  std::unique_ptr<Roster> roster_;
+  std::unique_ptr<MemberList> member_list_;
   std::unique_ptr<OrderedLog> log_;
   std::unique_ptr<Batcher> batcher_;
 };

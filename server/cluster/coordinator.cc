@@ -44,8 +44,8 @@ absl::StatusOr<std::vector<NodeId>> FindNodes(const EngineSnapshot& snapshot,
 
 using HolderCounts = absl::flat_hash_map<NodeId, SetCounts>;
 
-absl::StatusOr<HolderCounts> CountHolders(Panel& panel, std::span<const NodeId> nodes) {
-  DIM_ASSIGN_OR_RETURN(const std::vector<SetCounts> counts, panel.CountHolders(nodes));
+absl::StatusOr<HolderCounts> CountHolders(ShardGroup& group, std::span<const NodeId> nodes) {
+  DIM_ASSIGN_OR_RETURN(const std::vector<SetCounts> counts, group.CountHolders(nodes));
   HolderCounts by_node;
   for (size_t i = 0; i < nodes.size(); ++i) by_node[nodes[i]] = counts[i];
   return by_node;
@@ -69,19 +69,19 @@ class Question {
     while (true) {
       DIM_RETURN_IF_ERROR(Poll(interrupt_));
       DIM_ASSIGN_OR_RETURN(const std::vector<Announcement> members, ChooseMembers());
-      DIM_ASSIGN_OR_RETURN(Panel panel, Convene(members));
-      absl::StatusOr<std::optional<Answer>> answer = Consult(panel);
-      const std::optional<size_t> seat = panel.failed_seat();
-      if (!seat) {
+      DIM_ASSIGN_OR_RETURN(ShardGroup group, Connect(members));
+      absl::StatusOr<std::optional<Answer>> answer = AskGroup(group);
+      const std::optional<size_t> failed = group.failed_connection();
+      if (!failed) {
         DIM_ASSIGN_OR_RETURN(std::optional<Answer> given, std::move(answer));
         if (given) return *std::move(given);
       } else if (absl::IsAborted(answer.status()) && !pinned_ && has_quorum()) {
         pinned_ = true;
-      } else if (*seat == 0) {
+      } else if (*failed == 0) {
         return answer.status();
       } else {
-        failures_[members[*seat].member()] =
-            absl::StrCat(members[*seat].address(), ": ", answer.status().message());
+        failures_[members[*failed].member()] =
+            absl::StrCat(members[*failed].address(), ": ", answer.status().message());
       }
     }
   }
@@ -94,13 +94,14 @@ class Question {
   // This member first, and then any one of each other shard.
   absl::StatusOr<std::vector<Announcement>> ChooseMembers() {
     const Announcement& self = coordinator_.self;
-    const std::vector<Roster::Entry> roster = coordinator_.roster.List(self.cluster());
+    const std::vector<MemberList::Entry> member_list =
+        coordinator_.member_list.List(self.cluster());
     std::vector<Announcement> members = {self};
     for (uint32_t shard = 0; shard < shards(); ++shard) {
       if (shard == self.shard()) continue;
       std::vector<const Announcement*> able;
       std::string cause = "no member holds it";
-      for (const auto& [member, alive] : roster) {
+      for (const auto& [member, alive] : member_list) {
         if (member.shard() != shard || member.shards() != shards()) continue;
         const auto failure = failures_.find(member.member());
         if (alive && failure == failures_.end()) able.push_back(&member);
@@ -118,7 +119,7 @@ class Question {
     return members;
   }
 
-  absl::StatusOr<Panel> Convene(const std::vector<Announcement>& members) {
+  absl::StatusOr<ShardGroup> Connect(const std::vector<Announcement>& members) {
     open_.mutable_open()->set_cluster(coordinator_.self.cluster());
     open_.mutable_open()->set_graph(graph_.name());
     open_.mutable_open()->set_born(graph_.born());
@@ -126,32 +127,34 @@ class Question {
       Change::Pin pin;
       for (const Announcement& member : members) pin.members.push_back(member.member());
       DIM_ASSIGN_OR_RETURN(
-          const Verdict verdict,
+          const ChangeOutcome outcome,
           coordinator_.log.Propose({graph_.name(), graph_.born(), pin}, interrupt_));
-      open_.mutable_open()->set_pin(verdict.sequence);
-      snapshot_ = verdict.pinned;
+      open_.mutable_open()->set_pin(outcome.sequence);
+      snapshot_ = outcome.pinned;
     } else {
       DIM_ASSIGN_OR_RETURN(snapshot_, graph_.Snapshot(interrupt_));
     }
     const auto recipe = snapshot_ != nullptr ? snapshot_->recipe : std::nullopt;
     if (!recipe) return absl::InternalError("there is no index");
     present_ = {recipe->specs, recipe->sizing};
-    std::vector<Panel::Seat> seats;
-    seats.push_back({members[0].shard(), LinkTo(snapshot_, members[0].shard())});
+    std::vector<ShardGroup::Connection> connections;
+    connections.push_back({members[0].shard(), LinkTo(snapshot_, members[0].shard())});
     for (const Announcement& member : std::span(members).subspan(1)) {
       const auto until_gone = [this, member] {
-        return coordinator_.roster.IsAlive(member) ? Poll(interrupt_)
-                                                   : absl::UnavailableError("it has gone silent");
+        return coordinator_.member_list.IsAlive(member)
+                   ? Poll(interrupt_)
+                   : absl::UnavailableError("it has gone silent");
       };
-      seats.push_back({member.shard(), coordinator_.peers.Count(member.address(), until_gone)});
+      connections.push_back(
+          {member.shard(), coordinator_.peers.Count(member.address(), until_gone)});
     }
-    return Panel(edges(), std::move(seats));
+    return ShardGroup(edges(), std::move(connections));
   }
 
   // Nothing if the pools were changed, so that the shards must be asked again.
-  absl::StatusOr<std::optional<Answer>> Consult(Panel& panel) {
-    DIM_RETURN_IF_ERROR(panel.Open(open_));
-    if (panel.has_overflowed()) {
+  absl::StatusOr<std::optional<Answer>> AskGroup(ShardGroup& group) {
+    DIM_RETURN_IF_ERROR(group.Open(open_));
+    if (group.has_overflowed()) {
       Sizer::Draft draft = sizer_.Continue(edges(), changes(), present_, Budget());
       Sizer::Shrink(draft);
       if (++steps_ > 2 * kMaxSizingSteps)
@@ -159,13 +162,13 @@ class Question {
       DIM_RETURN_IF_ERROR(Propose(draft, interrupt_));
       return std::nullopt;
     }
-    const Pools pools = panel.Outline(present_.specs);
+    const Pools pools = group.Outline(present_.specs);
     const uint32_t own_k = graph_.settings().k;
     Selection selection;
     const bool reviews = NeedsReview();
     if (reviews) {
-      DIM_ASSIGN_OR_RETURN(selection, panel.Select(own_k, interrupt_));
-      DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
+      DIM_ASSIGN_OR_RETURN(selection, group.Select(own_k, interrupt_));
+      DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, group.Estimate(selection.seeds));
       DIM_ASSIGN_OR_RETURN(const bool resampled,
                            Review(pools, EvidenceOf(own_k, selection, gains)));
       if (resampled) return std::nullopt;
@@ -173,23 +176,23 @@ class Question {
     if (!k_) {
       DIM_ASSIGN_OR_RETURN(selection.seeds, FindNodes(*snapshot_, nodes_));
     } else if (!reviews || *k_ != own_k) {
-      DIM_ASSIGN_OR_RETURN(selection, panel.Select(*k_, interrupt_));
+      DIM_ASSIGN_OR_RETURN(selection, group.Select(*k_, interrupt_));
     }
     if (missing_ > 0) return StandIn(selection.seeds);
-    DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(panel, selection.seeds));
+    DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(group, selection.seeds));
     if (exposure.biased && may_propose()) {
       ++steps_;
       DIM_RETURN_IF_ERROR(Propose(Renewed(present_), interrupt_));
       return std::nullopt;
     }
-    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, panel.Estimate(selection.seeds));
+    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, group.Estimate(selection.seeds));
     if (!k_) return Conclude(pools, selection.seeds, 0, gains);
     DIM_ASSIGN_OR_RETURN(
         const uint64_t bound,
-        panel.Bound(*k_, selection, *k_ == own_k ? kIndexDual : kQuickDual, interrupt_));
-    DIM_RETURN_IF_ERROR(RecordExposure(panel, std::move(exposure), selection.seeds));
+        group.Bound(*k_, selection, *k_ == own_k ? kIndexDual : kQuickDual, interrupt_));
+    DIM_RETURN_IF_ERROR(RecordExposure(group, std::move(exposure), selection.seeds));
     Answer answer = Conclude(pools, selection.seeds, bound, gains);
-    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Convene has found the index.
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Connect has found the index.
     const Pool& own_part = (*snapshot_->pools)[kSelection];
     if (const std::optional<Warning> warning = WarnOfHighWeights(own_part, *k_, selection.coverage))
       answer.notes.warnings.push_back(*warning);
@@ -198,12 +201,12 @@ class Question {
 
   // What earlier answers have shown, brought up to this revision. Shards do not count the members
   // that they repair, so the share of the edges that changed stands for the churn.
-  absl::StatusOr<Exposure> CheckExposure(Panel& panel, std::span<const NodeId> seeds) const {
+  absl::StatusOr<Exposure> CheckExposure(ShardGroup& group, std::span<const NodeId> seeds) const {
     Exposure exposure = present_.sizing.exposure;
     if (exposure.shown.empty() || present_.sizing.exposed_at >= changes()) return exposure;
     std::vector<NodeId> nodes(exposure.shown.size());
     std::ranges::transform(exposure.shown, nodes.begin(), &Exposure::Shown::node);
-    DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(panel, nodes));
+    DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(group, nodes));
     const double changed = static_cast<double>(changes() - present_.sizing.exposed_at) /
                            static_cast<double>(edges().edge_count() + 1);
     const bool ended =
@@ -214,11 +217,11 @@ class Question {
   }
 
   // Tells all shards of the seeds that are new, as any of them may coordinate the next question.
-  absl::Status RecordExposure(Panel& panel, Exposure exposure, std::span<const NodeId> seeds) {
+  absl::Status RecordExposure(ShardGroup& group, Exposure exposure, std::span<const NodeId> seeds) {
     if (!may_propose()) return absl::OkStatus();
     seeds = seeds.first(std::min(seeds.size(), kMaxShownNodes));
     if (exposure.shown.size() > 2 * kMaxShownNodes) exposure.shown.clear();
-    DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(panel, seeds));
+    DIM_ASSIGN_OR_RETURN(const HolderCounts counts, CountHolders(group, seeds));
     exposure.Show(seeds, [&](NodeId node) { return counts.at(node); });
     const Exposure& stored = present_.sizing.exposure;
     if (exposure.shown == stored.shown && exposure.earlier == stored.earlier)

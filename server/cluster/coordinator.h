@@ -21,7 +21,7 @@ namespace dim {
 // The parts of the member that coordinates.
 struct Coordinator {
   OrderedLog& log;
-  const Roster& roster;
+  const MemberList& member_list;
   Peers& peers;
   const Announcement& self;
 };

@@ -19,9 +19,10 @@ absl::StatusOr<Frame> ParseFrame(const std::string& bytes, uint64_t sequence) {
       absl::StrCat("message ", sequence, " of the stream was not written by dimd"));
 }
 
-std::optional<Assembler::Whole> Assembler::Add(const Frame& frame, Mark before,
+std::optional<Assembler::Whole> Assembler::Add(const Frame& frame, LogPosition before,
                                                std::chrono::nanoseconds time) {
-  std::erase_if(partials_, [&](const auto& entry) { return time - entry.second.time > kPatience; });
+  std::erase_if(partials_,
+                [&](const auto& entry) { return time - entry.second.time > kMaxPartGap; });
   if (frame.parts() == 0) return std::nullopt;
   if (frame.part() == 0) partials_[frame.id()] = {{.before = before}};
   const auto found = partials_.find(frame.id());
@@ -33,8 +34,8 @@ std::optional<Assembler::Whole> Assembler::Add(const Frame& frame, Mark before,
   return std::move(partials_.extract(found).mapped());
 }
 
-std::optional<Mark> Assembler::oldest() const {
-  std::optional<Mark> oldest;
+std::optional<LogPosition> Assembler::oldest() const {
+  std::optional<LogPosition> oldest;
   for (const auto& [id, partial] : partials_) {
     if (!oldest || partial.before.sequence < oldest->sequence) oldest = partial.before;
   }

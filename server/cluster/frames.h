@@ -24,7 +24,7 @@ uint64_t RandomId();
 // DATA_LOSS unless the stream's message `sequence` is a frame.
 absl::StatusOr<Frame> ParseFrame(const std::string& bytes, uint64_t sequence);
 
-inline Mark MarkOf(const Frame& frame, uint64_t sequence) {
+inline LogPosition PositionOf(const Frame& frame, uint64_t sequence) {
   return {sequence, frame.id() + frame.part()};
 }
 
@@ -33,18 +33,18 @@ inline Mark MarkOf(const Frame& frame, uint64_t sequence) {
 class Assembler {
  public:
   // A change is dropped once the stream's own clock is this far past its latest part.
-  static constexpr std::chrono::seconds kPatience{30};
+  static constexpr std::chrono::seconds kMaxPartGap{30};
 
   struct Whole {
     std::string bytes;
-    Mark before;  // The message before its first part.
+    LogPosition before;  // The message before its first part.
   };
 
   // Takes each message in order, with the mark of the one before it. Parts whose first was not seen
   // are passed over: their change was dealt with before a restart.
-  std::optional<Whole> Add(const Frame& frame, Mark before, std::chrono::nanoseconds time);
+  std::optional<Whole> Add(const Frame& frame, LogPosition before, std::chrono::nanoseconds time);
   // The message before the first part that is waiting, from which a restart would have to read.
-  std::optional<Mark> oldest() const;
+  std::optional<LogPosition> oldest() const;
 
  private:
   struct Partial : Whole {

@@ -25,20 +25,24 @@ constexpr int kTimeoutsForPeer = 5;
 class Joiner {
  public:
   Joiner(const ClusterOptions& options, const CatalogOptions& catalog, Nats& nats,
-         const Roster& roster, Peers& peers)
-      : options_(options), catalog_(catalog), nats_(nats), roster_(roster), peers_(peers) {}
+         const MemberList& member_list, Peers& peers)
+      : options_(options),
+        catalog_(catalog),
+        nats_(nats),
+        member_list_(member_list),
+        peers_(peers) {}
 
-  absl::StatusOr<Standing> Run() {
+  absl::StatusOr<StoreProgress> Run() {
     DIM_RETURN_IF_ERROR(Inspect());
     const Clock::time_point start = Clock::now();
     for (std::string told;; std::this_thread::sleep_for(kPause)) {
       DIM_RETURN_IF_ERROR(Poll(catalog_.interrupt));
       DIM_RETURN_IF_ERROR(nats_.CheckOpen());
       absl::Status status = Step();
-      if (status.ok()) return Standing{membership_, last_, true};
+      if (status.ok()) return StoreProgress{membership_, last_, true};
       if (!absl::IsUnavailable(status)) return status;
       if (is_member() && Clock::now() - start > kTimeoutsForStream * options_.timeout)
-        return Standing{membership_, last_, false};
+        return StoreProgress{membership_, last_, false};
       if (std::exchange(told, std::string(status.message())) != status.message())
         Log(Severity::kInfo, "waiting for the stream", {{"detail", told}});
     }
@@ -51,7 +55,7 @@ class Joiner {
     DIM_ASSIGN_OR_RETURN(store_, Store::Open(catalog_.data_dir, catalog_.env));
     DIM_ASSIGN_OR_RETURN(const std::optional<Membership> stored, store_->ReadMembership());
     membership_ = stored.value_or(Membership());
-    DIM_ASSIGN_OR_RETURN(last_, store_->ReadLastMark());
+    DIM_ASSIGN_OR_RETURN(last_, store_->ReadLastPosition());
     DIM_ASSIGN_OR_RETURN(const std::vector<std::unique_ptr<GraphStore>> graphs, store_->List());
     has_graphs_ = !graphs.empty();
     if (is_member()) return CheckKind(membership_.sharded);
@@ -86,8 +90,8 @@ class Joiner {
                                                          : TakeSnapshot(membership_.cluster);
     }
     if (extent->last == 0) return ProposeCharter();
-    if (extent->first > 1) return has_graphs_ ? Stranger() : TakeSnapshot(0);
-    return FollowCharter();
+    if (extent->first > 1) return has_graphs_ ? ForeignStore() : TakeSnapshot(0);
+    return AcceptCharter();
   }
 
   // Several may do so at once. The stream's order says whose counts.
@@ -100,10 +104,10 @@ class Joiner {
     frame.mutable_charter()->set_sharded(catalog_.shard.has_value());
     frame.mutable_charter()->set_seeded(has_graphs_);
     DIM_RETURN_IF_ERROR(nats_.Append(frame.SerializeAsString()).status());
-    return FollowCharter();
+    return AcceptCharter();
   }
 
-  absl::Status FollowCharter() {
+  absl::Status AcceptCharter() {
     const absl::StatusOr<std::string> bytes = nats_.Get(1);
     if (!bytes.ok()) return absl::UnavailableError(bytes.status().message());
     DIM_ASSIGN_OR_RETURN(const Frame frame, ParseFrame(*bytes, 1));
@@ -113,14 +117,14 @@ class Joiner {
     }
     DIM_RETURN_IF_ERROR(CheckKind(frame.charter().sharded()));
     if (frame.cluster() != membership_.cluster || frame.charter().seeded() != has_graphs_) {
-      if (has_graphs_) return Stranger();
+      if (has_graphs_) return ForeignStore();
       if (frame.charter().seeded()) return TakeSnapshot(frame.cluster());
     }
-    membership_ = {frame.cluster(), false, frame.charter().sharded(), MarkOf(frame, 1)};
+    membership_ = {frame.cluster(), false, frame.charter().sharded(), PositionOf(frame, 1)};
     return store_->Join(membership_);
   }
 
-  absl::Status Stranger() const {
+  absl::Status ForeignStore() const {
     return absl::FailedPreconditionError(
         absl::StrCat("cluster ", options_.name, " exists, and the graphs in ", catalog_.data_dir,
                      " are not of it; join with an empty folder, or found a cluster with another "
@@ -134,10 +138,10 @@ class Joiner {
     const Clock::time_point until = Clock::now() + kTimeoutsForPeer * options_.timeout;
     for (; Clock::now() < until; std::this_thread::sleep_for(kPause)) {
       DIM_RETURN_IF_ERROR(Poll(catalog_.interrupt));
-      std::vector<Roster::Entry> members = roster_.List(cluster);
+      std::vector<MemberList::Entry> members = member_list_.List(cluster);
       std::ranges::sort(members, std::greater<>(),
-                        [](const Roster::Entry& entry) { return entry.last.position(); });
-      for (const Roster::Entry& peer : members) {
+                        [](const MemberList::Entry& entry) { return entry.last.position(); });
+      for (const MemberList::Entry& peer : members) {
         if (!peer.alive) continue;
         DIM_RETURN_IF_ERROR(CheckKind(peer.last.shards() > 0));
         const absl::Status status = Download(peer.last);
@@ -174,19 +178,20 @@ class Joiner {
   const ClusterOptions& options_;
   const CatalogOptions& catalog_;
   Nats& nats_;
-  const Roster& roster_;
+  const MemberList& member_list_;
   Peers& peers_;
   std::unique_ptr<Store> store_;
   Membership membership_;
-  Mark last_;
+  LogPosition last_;
   bool has_graphs_ = false;
 };
 
 }  // namespace
 
-absl::StatusOr<Standing> PrepareStore(const ClusterOptions& options, const CatalogOptions& catalog,
-                                      Nats& nats, const Roster& roster, Peers& peers) {
-  return Joiner(options, catalog, nats, roster, peers).Run();
+absl::StatusOr<StoreProgress> PrepareStore(const ClusterOptions& options,
+                                           const CatalogOptions& catalog, Nats& nats,
+                                           const MemberList& member_list, Peers& peers) {
+  return Joiner(options, catalog, nats, member_list, peers).Run();
 }
 
 }  // namespace dim

@@ -10,9 +10,9 @@
 namespace dim {
 
 // Where a store stands in its cluster's stream.
-struct Standing {
+struct StoreProgress {
   Membership membership;
-  Mark last;            // The latest message of which it holds anything.
+  LogPosition last;     // The latest message of which it holds anything.
   bool online = false;  // Whether the stream could be reached.
 };
 
@@ -21,8 +21,9 @@ struct Standing {
 // The first to write to the stream founds the cluster, with whatever graphs it has. Any other store
 // must be empty or a member's. One that the stream cannot bring up to date takes a peer's snapshot.
 // A newcomer waits for NATS, while a member starts without it, to serve stale reads.
-absl::StatusOr<Standing> PrepareStore(const ClusterOptions& options, const CatalogOptions& catalog,
-                                      Nats& nats, const Roster& roster, Peers& peers);
+absl::StatusOr<StoreProgress> PrepareStore(const ClusterOptions& options,
+                                           const CatalogOptions& catalog, Nats& nats,
+                                           const MemberList& member_list, Peers& peers);
 
 }  // namespace dim
 

@@ -5,7 +5,7 @@
 
 namespace dim {
 
-bool Tally::Add(const std::string& server, Nats::Message message) {
+bool MajorityVote::Add(const std::string& server, Nats::Message message) {
   std::vector<Version>& versions = versions_[message.sequence];
   const auto same = std::ranges::find_if(versions, [&](const Version& version) {
     return version.message.time == message.time && version.message.bytes == message.bytes;
@@ -18,7 +18,7 @@ bool Tally::Add(const std::string& server, Nats::Message message) {
   return versions.size() == 1;
 }
 
-bool Tally::Has(const std::string& server, uint64_t sequence) const {
+bool MajorityVote::Has(const std::string& server, uint64_t sequence) const {
   const auto found = versions_.find(sequence);
   return found != versions_.end() &&
          std::ranges::any_of(found->second, [&](const Version& version) {
@@ -26,7 +26,7 @@ bool Tally::Has(const std::string& server, uint64_t sequence) const {
          });
 }
 
-std::optional<Nats::Message> Tally::Take(uint64_t sequence, size_t majority) {
+std::optional<Nats::Message> MajorityVote::Take(uint64_t sequence, size_t majority) {
   const auto found = versions_.find(sequence);
   if (found == versions_.end()) return std::nullopt;
   for (Version& version : found->second) {

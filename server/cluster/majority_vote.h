@@ -14,7 +14,7 @@ namespace dim {
 
 // What each server of NATS has at each sequence number, until enough of them agree. Two messages
 // are the same if their bytes and their times are. Not thread-safe.
-class Tally {
+class MajorityVote {
  public:
   // False if another message has been added under its number.
   bool Add(const std::string& server, Nats::Message message);

@@ -11,14 +11,14 @@ constexpr std::chrono::hours kMemory{1};
 
 }  // namespace
 
-Roster::Roster(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
-               std::chrono::milliseconds timeout)
+MemberList::MemberList(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
+                       std::chrono::milliseconds timeout)
     : nats_(nats),
       broadcasts_(std::move(broadcasts)),
       timeout_(timeout),
-      thread_(&Roster::Run, this) {}
+      thread_(&MemberList::Run, this) {}
 
-void Roster::Enter(std::function<Announcement()> self) {
+void MemberList::Enter(std::function<Announcement()> self) {
   {
     const std::lock_guard lock(mutex_);
     self_ = std::move(self);
@@ -26,13 +26,13 @@ void Roster::Enter(std::function<Announcement()> self) {
   Announce(false);
 }
 
-void Roster::Leave() {
+void MemberList::Leave() {
   if (leaving_.exchange(true)) return;
   thread_.join();
   Announce(true);
 }
 
-std::vector<Roster::Entry> Roster::List(uint64_t cluster) const {
+std::vector<MemberList::Entry> MemberList::List(uint64_t cluster) const {
   const std::lock_guard lock(mutex_);
   std::vector<Entry> entries;
   for (const auto& [address, heard] : heard_) {
@@ -42,18 +42,18 @@ std::vector<Roster::Entry> Roster::List(uint64_t cluster) const {
   return entries;
 }
 
-bool Roster::IsAlive(const Announcement& member) const {
+bool MemberList::IsAlive(const Announcement& member) const {
   const std::lock_guard lock(mutex_);
   const auto found = heard_.find(member.address());
   return found != heard_.end() && found->second.last.member() == member.member() &&
          IsAlive(found->second);
 }
 
-bool Roster::IsAlive(const Heard& heard) const {
+bool MemberList::IsAlive(const Heard& heard) const {
   return !heard.last.leaving() && last_heard_ - heard.at < timeout_ + kPeriod;
 }
 
-void Roster::Run() {
+void MemberList::Run() {
   for (Clock::time_point due; !leaving_;) {
     const absl::StatusOr<std::optional<Nats::Message>> message = broadcasts_->Next(kPause);
     if (!message.ok()) std::this_thread::sleep_for(kPause);
@@ -67,7 +67,7 @@ void Roster::Run() {
 }
 
 // Returns whether the member is new.
-bool Roster::Note(const std::string& bytes) {
+bool MemberList::Note(const std::string& bytes) {
   Announcement announcement;
   if (!announcement.ParseFromString(bytes) || announcement.cluster() == 0) return false;
   const std::lock_guard lock(mutex_);
@@ -79,7 +79,7 @@ bool Roster::Note(const std::string& bytes) {
   return is_new;
 }
 
-void Roster::Announce(bool leaving) {
+void MemberList::Announce(bool leaving) {
   std::unique_lock lock(mutex_);
   const std::function<Announcement()> self = self_;
   lock.unlock();

@@ -21,7 +21,7 @@ using cluster::v1::Announcement;
 
 // Who else is there, by what each member broadcasts. It is a hint for finding peers: nothing that
 // is stored or answered rests on it. Thread-safe.
-class Roster {
+class MemberList {
  public:
   struct Entry {
     Announcement last;
@@ -30,11 +30,11 @@ class Roster {
   };
 
   // It listens from now on.
-  Roster(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
-         std::chrono::milliseconds timeout);
-  ~Roster() { Leave(); }
-  Roster(const Roster&) = delete;
-  Roster& operator=(const Roster&) = delete;
+  MemberList(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
+             std::chrono::milliseconds timeout);
+  ~MemberList() { Leave(); }
+  MemberList(const MemberList&) = delete;
+  MemberList& operator=(const MemberList&) = delete;
 
   // Starts to announce what `self` returns, which is called until Leave returns.
   void Enter(std::function<Announcement()> self);

@@ -35,18 +35,18 @@ using OwnedMessage = Owned<natsMsg, natsMsg_Destroy>;
 // The library's reading thread, in 3.4, goes on using a subscription that is destroyed while a
 // message for it arrives. So one that has ended is kept until that thread has begun a later
 // message, or the connection is closed. Thread-safe.
-class Graveyard {
+class RetiredSubscriptions {
  public:
-  void Bury(natsConnection* connection, natsSubscription* subscription) {
+  void Retire(natsConnection* connection, natsSubscription* subscription) {
     natsSubscription_Unsubscribe(subscription);
     const std::lock_guard lock(mutex_);
-    graves_.emplace(MessagesBegun(connection), subscription);
+    retired_.emplace(MessagesBegun(connection), subscription);
   }
 
   void Clear(natsConnection* connection) {
     const std::lock_guard lock(mutex_);
-    if (!graves_.empty())
-      graves_.erase(graves_.begin(), graves_.lower_bound(MessagesBegun(connection)));
+    if (!retired_.empty())
+      retired_.erase(retired_.begin(), retired_.lower_bound(MessagesBegun(connection)));
   }
 
  private:
@@ -61,18 +61,18 @@ class Graveyard {
   }
 
   std::mutex mutex_;
-  std::multimap<uint64_t, Owned<natsSubscription, natsSubscription_Destroy>> graves_;
+  std::multimap<uint64_t, Owned<natsSubscription, natsSubscription_Destroy>> retired_;
 };
 
-struct Burier {
+struct SubscriptionRetirer {
   void operator()(natsSubscription* subscription) const {
-    graveyard->Bury(connection, subscription);
+    retired->Retire(connection, subscription);
   }
 
   natsConnection* connection;
-  Graveyard* graveyard;
+  RetiredSubscriptions* retired;
 };
-using OwnedSubscription = std::unique_ptr<natsSubscription, Burier>;
+using OwnedSubscription = std::unique_ptr<natsSubscription, SubscriptionRetirer>;
 
 // It must directly follow the call, as the library keeps the details for each thread.
 absl::Status FromNats(natsStatus status, absl::StatusCode code = absl::StatusCode::kUnavailable) {
@@ -218,13 +218,14 @@ void SetBehaviour(const ClusterOptions& options, natsOptions* settings) {
 
 struct Nats::Handles {
   absl::StatusOr<OwnedSubscription> Subscribe(const char* subject) {
-    graveyard.Clear(connection.get());
+    retired.Clear(connection.get());
     natsSubscription* made = nullptr;
     DIM_RETURN_IF_ERROR(FromNats(natsConnection_SubscribeSync(&made, connection.get(), subject)));
-    return OwnedSubscription(made, {connection.get(), &graveyard});
+    return OwnedSubscription(made, {connection.get(), &retired});
   }
 
-  Graveyard graveyard;  // It outlives the connection, whose end waits for the reading thread.
+  RetiredSubscriptions
+      retired;  // It outlives the connection, whose end waits for the reading thread.
   Owned<natsConnection, natsConnection_Destroy> connection;
   Owned<jsCtx, jsCtx_Destroy> jetstream;
 };
@@ -342,7 +343,7 @@ absl::StatusOr<Nats::Extent> Nats::Describe() {
 
 absl::StatusOr<uint64_t> Nats::Append(absl::string_view bytes) {
   DIM_RETURN_IF_ERROR(CheckConnected());
-  handles_->graveyard.Clear(handles_->connection.get());
+  handles_->retired.Clear(handles_->connection.get());
   jsPubAck* reply = nullptr;
   DIM_RETURN_IF_ERROR(
       FromNats(js_Publish(&reply, handles_->jetstream.get(), log_subject_.c_str(), bytes.data(),

@@ -19,7 +19,7 @@ constexpr uint64_t kChangesPerStream = 4;
 constexpr size_t kMaxUnappliedBytes = 8 << 20;
 constexpr size_t kLeastChangeBytes = 1 << 10;
 // How often an idle member tries the stream, and saves its floor.
-constexpr std::chrono::seconds kPulse{2};
+constexpr std::chrono::seconds kHeartbeatPeriod{2};
 // A snapshot that its coordinator has not claimed by then is dropped.
 constexpr std::chrono::seconds kPinLife{30};
 
@@ -30,7 +30,7 @@ absl::Status NoQuorum(const absl::Status& cause) {
 
 }  // namespace
 
-OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, Mark last,
+OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, LogPosition last,
                        uint64_t member, std::chrono::milliseconds timeout)
     : nats_(nats),
       catalog_(catalog),
@@ -40,8 +40,8 @@ OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, const Membership& membershi
       reader_(nats, membership.floor, last, timeout),
       read_(membership.floor),
       head_(std::max(membership.floor.sequence, last.sequence)),
-      follower_(&OrderedLog::Follow, this),
-      pulse_(&OrderedLog::Pulse, this) {}
+      reader_thread_(&OrderedLog::ReadStream, this),
+      heartbeat_thread_(&OrderedLog::Heartbeat, this) {}
 
 void OrderedLog::Stop() {
   {
@@ -49,8 +49,8 @@ void OrderedLog::Stop() {
     if (std::exchange(stopping_, true)) return;
     changed_.notify_all();
   }
-  follower_.join();
-  pulse_.join();
+  reader_thread_.join();
+  heartbeat_thread_.join();
   SaveFloor().IgnoreError();
 }
 
@@ -60,22 +60,24 @@ uint64_t OrderedLog::max_change_bytes() const {
                             std::numeric_limits<int>::max());
 }
 
-absl::StatusOr<Verdict> OrderedLog::Propose(const Change& change, const Interrupt& interrupt) {
+absl::StatusOr<ChangeOutcome> OrderedLog::Propose(const Change& change,
+                                                  const Interrupt& interrupt) {
   const std::string bytes = EncodeChange(change);
   if (bytes.size() > max_change_bytes()) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the change has ", bytes.size(), " bytes, and the limit is ",
                      max_change_bytes(), " (a quarter of the stream); nothing was applied"));
   }
-  absl::StatusOr<Verdict> verdict = Send(bytes, interrupt);
-  if (absl::IsUnavailable(verdict.status()) && !std::holds_alternative<Change::Pin>(change.what))
-    return WithSuffix(verdict.status(), "; the change may still be made, so retry it");
-  if (verdict.ok()) DIM_RETURN_IF_ERROR(verdict->status);
-  return verdict;
+  absl::StatusOr<ChangeOutcome> outcome = Send(bytes, interrupt);
+  if (absl::IsUnavailable(outcome.status()) && !std::holds_alternative<Change::Pin>(change.what))
+    return WithSuffix(outcome.status(), "; the change may still be made, so retry it");
+  if (outcome.ok()) DIM_RETURN_IF_ERROR(outcome->status);
+  return outcome;
 }
 
 // An empty change is a marker.
-absl::StatusOr<Verdict> OrderedLog::Send(absl::string_view change, const Interrupt& interrupt) {
+absl::StatusOr<ChangeOutcome> OrderedLog::Send(absl::string_view change,
+                                               const Interrupt& interrupt) {
   const uint64_t id = RandomId();
   Lock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckRunning());
@@ -84,7 +86,7 @@ absl::StatusOr<Verdict> OrderedLog::Send(absl::string_view change, const Interru
   lock.unlock();
   const absl::StatusOr<uint64_t> sequence = Append(id, change);
   lock.lock();
-  const auto conclude = [&]() -> absl::StatusOr<Verdict> {
+  const auto conclude = [&]() -> absl::StatusOr<ChangeOutcome> {
     // It may have come through though its acknowledgement has not.
     if (!sequence.ok() && sent.seen_at == 0) return NoQuorum(sequence.status());
     // The number may be a deposed leader's, so only reading the frame back shows that it counts.
@@ -95,13 +97,13 @@ absl::StatusOr<Verdict> OrderedLog::Send(absl::string_view change, const Interru
     DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return seen() || read_.sequence >= at; }, interrupt));
     if (!changed_.wait_for(lock, timeout_, [&] { return seen() || stopping_; }) || !seen())
       return NoQuorum(absl::UnavailableError("the stream lacks a message that it acknowledged"));
-    DIM_RETURN_IF_ERROR(Await(lock, 0, [&] { return sent.verdict.has_value(); }, interrupt));
-    return sent.verdict.value_or(Verdict());
+    DIM_RETURN_IF_ERROR(Await(lock, 0, [&] { return sent.outcome.has_value(); }, interrupt));
+    return sent.outcome.value_or(ChangeOutcome());
   };
-  absl::StatusOr<Verdict> verdict = conclude();
-  if (verdict.ok() || absl::IsUnavailable(verdict.status())) has_quorum_ = verdict.ok();
+  absl::StatusOr<ChangeOutcome> outcome = conclude();
+  if (outcome.ok() || absl::IsUnavailable(outcome.status())) has_quorum_ = outcome.ok();
   sent_.erase(id);
-  return verdict;
+  return outcome;
 }
 
 // Returns the sequence number of the last part.
@@ -138,9 +140,9 @@ absl::StatusOr<uint64_t> OrderedLog::PlaceMarker(const Interrupt& interrupt) {
   }
   ++markers_begun_;
   lock.unlock();
-  const absl::StatusOr<Verdict> verdict = Send("", interrupt);
+  const absl::StatusOr<ChangeOutcome> outcome = Send("", interrupt);
   lock.lock();
-  marker_ = verdict.ok() ? absl::StatusOr<uint64_t>(verdict->sequence) : verdict.status();
+  marker_ = outcome.ok() ? absl::StatusOr<uint64_t>(outcome->sequence) : outcome.status();
   ++markers_ended_;
   changed_.notify_all();
   return marker_;
@@ -219,8 +221,8 @@ absl::Status OrderedLog::failure() const {
   return failure_;
 }
 
-Mark OrderedLog::Floor() const {
-  Mark floor = unassembled_.value_or(read_);
+LogPosition OrderedLog::Floor() const {
+  LogPosition floor = unassembled_.value_or(read_);
   for (const auto& [sequence, change] : unapplied_) {
     if (change.before.sequence < floor.sequence) floor = change.before;
   }
@@ -236,7 +238,7 @@ absl::Status OrderedLog::SaveFloor() {
   return catalog_.SaveFloor(membership);
 }
 
-void OrderedLog::Follow() {
+void OrderedLog::ReadStream() {
   Clock::time_point saved = Clock::now();
   for (Lock lock(mutex_); !stopping_ && failure_.ok();) {
     std::erase_if(pinned_,
@@ -250,7 +252,7 @@ void OrderedLog::Follow() {
     const absl::StatusOr<std::optional<StreamReader::Delivery>> delivery = reader_.Next();
     absl::Status status = delivery.status();
     if (const auto& next = delivery.value_or(std::nullopt)) status = Take(*next);
-    if (Clock::now() - saved >= kPulse) {
+    if (Clock::now() - saved >= kHeartbeatPeriod) {
       SaveFloor().IgnoreError();
       saved = Clock::now();
     }
@@ -261,7 +263,7 @@ void OrderedLog::Follow() {
 
 absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
   const Frame& frame = delivery.frame;
-  const uint64_t sequence = delivery.mark.sequence;
+  const uint64_t sequence = delivery.position.sequence;
   std::optional<Assembler::Whole> whole;
   if (frame.cluster() == membership_.cluster)
     whole = assembler_.Add(frame, delivery.before, delivery.time);
@@ -278,7 +280,7 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
     const Lock lock(mutex_);
     if (!failure_.ok()) return failure_;
     starved_since_.reset();
-    read_ = delivery.mark;
+    read_ = delivery.position;
     head_ = std::max(head_, sequence);
     unassembled_ = assembler_.oldest();
     if (whole && change) {
@@ -289,9 +291,9 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
     if (const auto sent = sent_.find(frame.id());
         sent != sent_.end() && frame.part() + 1 >= frame.parts()) {
       sent->second.seen_at = sequence;
-      if (frame.parts() == 0) sent->second.verdict = Verdict{.sequence = sequence};
+      if (frame.parts() == 0) sent->second.outcome = ChangeOutcome{.sequence = sequence};
       if (frame.parts() > 0 && !change)
-        sent->second.verdict = absl::UnavailableError("the change took too long to send");
+        sent->second.outcome = absl::UnavailableError("the change took too long to send");
     }
     changed_.notify_all();
   }
@@ -300,33 +302,34 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
     const Lock lock(mutex_);
     return stopping_ ? absl::UnavailableError("the server is shutting down") : absl::OkStatus();
   };
-  catalog_.Follow(delivery.mark, *std::move(change), stopped,
-                  [this, sequence, id = frame.id()](absl::StatusOr<Verdict> verdict) {
-                    Finish(sequence, id, std::move(verdict));
-                  });
+  catalog_.ApplyCommitted(delivery.position, *std::move(change), stopped,
+                          [this, sequence, id = frame.id()](absl::StatusOr<ChangeOutcome> outcome) {
+                            Finish(sequence, id, std::move(outcome));
+                          });
   return absl::OkStatus();
 }
 
-void OrderedLog::Finish(uint64_t sequence, uint64_t id, absl::StatusOr<Verdict> verdict) {
+void OrderedLog::Finish(uint64_t sequence, uint64_t id, absl::StatusOr<ChangeOutcome> outcome) {
   const Lock lock(mutex_);
   // A change that was not applied keeps the floor where it is.
-  if (verdict.ok()) {
-    verdict->sequence = sequence;
+  if (outcome.ok()) {
+    outcome->sequence = sequence;
     unapplied_bytes_ -= unapplied_.extract(sequence).mapped().bytes;
   } else if (!stopping_) {
-    Halt(verdict.status());
+    Halt(outcome.status());
   }
   if (const auto sent = sent_.find(id); sent != sent_.end()) {
-    sent->second.verdict = std::move(verdict);
-  } else if (verdict.ok() && verdict->pinned != nullptr) {
-    pinned_[sequence] = {std::move(verdict->pinned), Clock::now()};
+    sent->second.outcome = std::move(outcome);
+  } else if (outcome.ok() && outcome->pinned != nullptr) {
+    pinned_[sequence] = {std::move(outcome->pinned), Clock::now()};
   }
   changed_.notify_all();
 }
 
 // Markers show an idle member whether it has a quorum, and whether the stream is still the same.
-void OrderedLog::Pulse() {
-  for (Lock lock(mutex_); !changed_.wait_for(lock, kPulse, [this] { return stopping_; });) {
+void OrderedLog::Heartbeat() {
+  for (Lock lock(mutex_);
+       !changed_.wait_for(lock, kHeartbeatPeriod, [this] { return stopping_; });) {
     lock.unlock();
     PlaceMarker(nullptr).IgnoreError();
     lock.lock();

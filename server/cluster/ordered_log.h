@@ -30,14 +30,14 @@ class OrderedLog {
   };
 
   // `last` is as for StreamReader, and `member` is what a Pin calls this one.
-  OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, Mark last, uint64_t member,
-             std::chrono::milliseconds timeout);
+  OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, LogPosition last,
+             uint64_t member, std::chrono::milliseconds timeout);
   ~OrderedLog() { Stop(); }
   OrderedLog(const OrderedLog&) = delete;
   OrderedLog& operator=(const OrderedLog&) = delete;
 
   // As Proposer. RESOURCE_EXHAUSTED, with nothing sent, above max_change_bytes.
-  absl::StatusOr<Verdict> Propose(const Change& change, const Interrupt& interrupt);
+  absl::StatusOr<ChangeOutcome> Propose(const Change& change, const Interrupt& interrupt);
   // The stream must hold several changes at once, or it would be trimmed in the middle of one.
   uint64_t max_change_bytes() const;
 
@@ -66,11 +66,11 @@ class OrderedLog {
   // What this member has sent, and waits for.
   struct Sent {
     uint64_t seen_at = 0;
-    std::optional<absl::StatusOr<Verdict>> verdict;
+    std::optional<absl::StatusOr<ChangeOutcome>> outcome;
   };
   struct Unapplied {
     std::string graph;
-    Mark before;
+    LogPosition before;
     size_t bytes;
   };
   struct Pinned {
@@ -78,7 +78,7 @@ class OrderedLog {
     Clock::time_point since;
   };
 
-  absl::StatusOr<Verdict> Send(absl::string_view change, const Interrupt& interrupt);
+  absl::StatusOr<ChangeOutcome> Send(absl::string_view change, const Interrupt& interrupt);
   absl::StatusOr<uint64_t> Append(uint64_t id, absl::string_view change);
   absl::StatusOr<uint64_t> PlaceMarker(const Interrupt& interrupt);
   absl::Status AwaitApplied(Lock& lock, uint64_t sequence, const std::string& graph,
@@ -87,13 +87,13 @@ class OrderedLog {
                      const Interrupt& interrupt);
   absl::Status CheckRunning() const;
   void Halt(const absl::Status& reason);
-  Mark Floor() const;
+  LogPosition Floor() const;
   absl::Status SaveFloor();
 
-  void Follow();
+  void ReadStream();
   absl::Status Take(const StreamReader::Delivery& delivery);
-  void Finish(uint64_t sequence, uint64_t id, absl::StatusOr<Verdict> verdict);
-  void Pulse();
+  void Finish(uint64_t sequence, uint64_t id, absl::StatusOr<ChangeOutcome> outcome);
+  void Heartbeat();
 
   Nats& nats_;
   Catalog& catalog_;
@@ -107,8 +107,8 @@ class OrderedLog {
   std::condition_variable changed_;
   bool stopping_ = false;
   absl::Status failure_;
-  Mark read_;
-  std::optional<Mark> unassembled_;
+  LogPosition read_;
+  std::optional<LogPosition> unassembled_;
   uint64_t head_;
   bool has_quorum_ = false;
   std::optional<Clock::time_point> starved_since_;  // While the reader has nothing to give.
@@ -121,8 +121,8 @@ class OrderedLog {
   uint64_t markers_ended_ = 0;
   absl::StatusOr<uint64_t> marker_;
 
-  std::thread follower_;
-  std::thread pulse_;
+  std::thread reader_thread_;
+  std::thread heartbeat_thread_;
 };
 
 }  // namespace dim

@@ -43,15 +43,15 @@ std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot
 }
 
 // What LazyGreedy needs. After a failure every gain is 0, which ends it.
-class Panel::Coverage {
+class ShardGroup::Coverage {
  public:
-  explicit Coverage(Panel& panel) : panel_(&panel) {}
+  explicit Coverage(ShardGroup& group) : group_(&group) {}
 
   static bool is_empty() { return true; }
-  size_t node_bound() const { return panel_->most_.size(); }
-  bool HasNode(NodeId node) const { return panel_->edges_.Has(node); }
-  uint64_t total() const { return panel_->sets_[kSelection]; }
-  uint32_t MostGain(NodeId node) const { return panel_->most_[Index(node)]; }
+  size_t node_bound() const { return group_->most_.size(); }
+  bool HasNode(NodeId node) const { return group_->edges_.Has(node); }
+  uint64_t total() const { return group_->sets_[kSelection]; }
+  uint32_t MostGain(NodeId node) const { return group_->most_[Index(node)]; }
 
   std::vector<uint32_t> Gains(std::span<const NodeId> nodes) const {
     std::vector<uint32_t> gains;
@@ -73,24 +73,24 @@ class Panel::Coverage {
 
  private:
   std::vector<uint32_t> SumOrZeros(const CountRequest& request, size_t nodes) const {
-    return panel_->Sum(request, nodes).value_or(std::vector<uint32_t>(nodes));
+    return group_->Sum(request, nodes).value_or(std::vector<uint32_t>(nodes));
   }
 
-  Panel* panel_;
+  ShardGroup* group_;
 };
 
 // What DualBound needs. After a failure, or with too many candidates for one message, its scores
 // bound nothing, which ends the search.
-class Panel::Prices final : public PricedSets {
+class ShardGroup::Prices final : public PricedSets {
  public:
-  explicit Prices(Panel& panel) : panel_(panel) {}
+  explicit Prices(ShardGroup& group) : group_(group) {}
 
   void List(uint32_t least, absl::FunctionRef<void(NodeId, uint32_t)> visit) override {
     std::vector<NodeId> nodes;
-    for (uint32_t id = 0; id < panel_.most_.size(); ++id) {
-      if (panel_.most_[id] > least) nodes.push_back(NodeId{id});
+    for (uint32_t id = 0; id < group_.most_.size(); ++id) {
+      if (group_.most_[id] > least) nodes.push_back(NodeId{id});
     }
-    const absl::StatusOr<std::vector<SetCounts>> counts = panel_.CountHolders(nodes);
+    const absl::StatusOr<std::vector<SetCounts>> counts = group_.CountHolders(nodes);
     for (size_t i = 0; counts.ok() && i < nodes.size(); ++i) {
       if ((*counts)[i][kSelection] > least) visit(nodes[i], (*counts)[i][kSelection]);
     }
@@ -125,36 +125,36 @@ class Panel::Prices final : public PricedSets {
     Scores sums{0, std::vector<uint64_t>(count)};
     const std::vector<CountResponse> replies =
         spent_ ? std::vector<CountResponse>()
-               : panel_.Ask(request).value_or(std::vector<CountResponse>());
-    for (size_t seat = 0; seat < replies.size(); ++seat) {
-      if (std::cmp_not_equal(replies[seat].scores_size(), count)) {
-        panel_.Fail(seat, Malformed()).IgnoreError();
+               : group_.Ask(request).value_or(std::vector<CountResponse>());
+    for (size_t at = 0; at < replies.size(); ++at) {
+      if (std::cmp_not_equal(replies[at].scores_size(), count)) {
+        group_.Fail(at, Malformed()).IgnoreError();
         break;
       }
-      sums.slack += replies[seat].total();
-      std::ranges::transform(sums.by_candidate, replies[seat].scores(), sums.by_candidate.begin(),
+      sums.slack += replies[at].total();
+      std::ranges::transform(sums.by_candidate, replies[at].scores(), sums.by_candidate.begin(),
                              std::plus<>());
     }
-    spent_ = spent_ || !panel_.failure_.ok();
+    spent_ = spent_ || !group_.failure_.ok();
     if (spent_) sums.slack = ~uint64_t{0};
     return sums;
   }
 
-  Panel& panel_;
+  ShardGroup& group_;
   size_t candidates_ = 0;
   bool spent_ = false;
 };
 
-absl::Status Panel::Open(const CountRequest& request) {
+absl::Status ShardGroup::Open(const CountRequest& request) {
   DIM_ASSIGN_OR_RETURN(const std::vector<CountResponse> replies, Ask(request));
   const std::string footing = replies[0].footing().SerializeAsString();
-  for (size_t seat = 0; seat < replies.size(); ++seat) {
-    const CountResponse& reply = replies[seat];
-    if (reply.sets_size() != 2 || reply.members_size() != 2) return Fail(seat, Malformed());
-    if (reply.shard() != seats_[seat].shard)
-      return Fail(seat, absl::UnavailableError("it has become another shard"));
+  for (size_t at = 0; at < replies.size(); ++at) {
+    const CountResponse& reply = replies[at];
+    if (reply.sets_size() != 2 || reply.members_size() != 2) return Fail(at, Malformed());
+    if (reply.shard() != connections_[at].shard)
+      return Fail(at, absl::UnavailableError("it has become another shard"));
     if (reply.footing().SerializeAsString() != footing)
-      return Fail(seat, absl::AbortedError("its sets are of another revision, or of other pools"));
+      return Fail(at, absl::AbortedError("its sets are of another revision, or of other pools"));
     overflowed_ = overflowed_ || reply.overflowed();
     for (int pool = 0; pool < 2; ++pool) {
       sets_[pool] += reply.sets(pool);
@@ -164,23 +164,23 @@ absl::Status Panel::Open(const CountRequest& request) {
   return absl::OkStatus();
 }
 
-Pools Panel::Outline(const PoolSpecs& specs) const {
+Pools ShardGroup::Outline(const PoolSpecs& specs) const {
   return {Pool::Outline(edges_, specs[0], sets_[0], members_[0]),
           Pool::Outline(edges_, specs[1], sets_[1], members_[1])};
 }
 
-absl::StatusOr<Selection> Panel::Select(uint32_t k, const Interrupt& interrupt) {
+absl::StatusOr<Selection> ShardGroup::Select(uint32_t k, const Interrupt& interrupt) {
   CountRequest request;
   request.set_start(static_cast<uint32_t>(std::min<uint64_t>(kListed + kListedPerSeed * k, kHole)));
   DIM_ASSIGN_OR_RETURN(const std::vector<CountResponse> replies, Ask(request));
   uint32_t rest = 0;
   for (const CountResponse& reply : replies) rest += reply.rest();
   most_.assign(edges_.id_bound(), rest);
-  for (size_t seat = 0; seat < replies.size(); ++seat) {
-    const CountResponse& reply = replies[seat];
-    if (reply.nodes_size() != reply.counts_size()) return Fail(seat, Malformed());
+  for (size_t at = 0; at < replies.size(); ++at) {
+    const CountResponse& reply = replies[at];
+    if (reply.nodes_size() != reply.counts_size()) return Fail(at, Malformed());
     for (int i = 0; i < reply.nodes_size(); ++i) {
-      if (reply.nodes(i) >= most_.size()) return Fail(seat, Malformed());
+      if (reply.nodes(i) >= most_.size()) return Fail(at, Malformed());
       most_[reply.nodes(i)] += reply.counts(i) - reply.rest();
     }
   }
@@ -189,22 +189,22 @@ absl::StatusOr<Selection> Panel::Select(uint32_t k, const Interrupt& interrupt) 
   return selection;
 }
 
-absl::StatusOr<std::vector<uint64_t>> Panel::Estimate(std::span<const NodeId> seeds) {
+absl::StatusOr<std::vector<uint64_t>> ShardGroup::Estimate(std::span<const NodeId> seeds) {
   CountRequest request;
   SetNodes(seeds, *request.mutable_estimate());
   DIM_ASSIGN_OR_RETURN(const std::vector<uint32_t> gains, Sum(request, seeds.size()));
   return std::vector<uint64_t>(gains.begin(), gains.end());
 }
 
-absl::StatusOr<uint64_t> Panel::Bound(uint32_t k, const Selection& selection, DualEffort effort,
-                                      const Interrupt& interrupt) {
+absl::StatusOr<uint64_t> ShardGroup::Bound(uint32_t k, const Selection& selection,
+                                           DualEffort effort, const Interrupt& interrupt) {
   Prices prices(*this);
   const uint64_t bound = DualBound(prices, TopK(k), selection, effort, interrupt);
   DIM_RETURN_IF_ERROR(failure_);
   return bound;
 }
 
-absl::StatusOr<std::vector<SetCounts>> Panel::CountHolders(std::span<const NodeId> nodes) {
+absl::StatusOr<std::vector<SetCounts>> ShardGroup::CountHolders(std::span<const NodeId> nodes) {
   std::vector<SetCounts> counts;
   while (counts.size() < nodes.size()) {
     const size_t count = std::min(kNodesPerRequest, nodes.size() - counts.size());
@@ -216,33 +216,33 @@ absl::StatusOr<std::vector<SetCounts>> Panel::CountHolders(std::span<const NodeI
   return counts;
 }
 
-absl::StatusOr<std::vector<CountResponse>> Panel::Ask(const CountRequest& request) {
+absl::StatusOr<std::vector<CountResponse>> ShardGroup::Ask(const CountRequest& request) {
   DIM_RETURN_IF_ERROR(failure_);
-  for (const Seat& seat : seats_) seat.link->Send(request);
+  for (const Connection& connection : connections_) connection.link->Send(request);
   std::vector<CountResponse> replies;
-  for (size_t seat = 0; seat < seats_.size(); ++seat) {
-    absl::StatusOr<CountResponse> reply = seats_[seat].link->Receive();
-    if (!reply.ok()) Fail(seat, reply.status()).IgnoreError();
+  for (size_t at = 0; at < connections_.size(); ++at) {
+    absl::StatusOr<CountResponse> reply = connections_[at].link->Receive();
+    if (!reply.ok()) Fail(at, reply.status()).IgnoreError();
     replies.push_back(std::move(reply).value_or(CountResponse()));
   }
   DIM_RETURN_IF_ERROR(failure_);
   return replies;
 }
 
-absl::StatusOr<std::vector<uint32_t>> Panel::Sum(const CountRequest& request, size_t nodes) {
+absl::StatusOr<std::vector<uint32_t>> ShardGroup::Sum(const CountRequest& request, size_t nodes) {
   DIM_ASSIGN_OR_RETURN(const std::vector<CountResponse> replies, Ask(request));
   std::vector<uint32_t> sums(nodes);
-  for (size_t seat = 0; seat < replies.size(); ++seat) {
-    if (std::cmp_not_equal(replies[seat].counts_size(), nodes)) return Fail(seat, Malformed());
-    std::ranges::transform(sums, replies[seat].counts(), sums.begin(), std::plus<>());
+  for (size_t at = 0; at < replies.size(); ++at) {
+    if (std::cmp_not_equal(replies[at].counts_size(), nodes)) return Fail(at, Malformed());
+    std::ranges::transform(sums, replies[at].counts(), sums.begin(), std::plus<>());
   }
   return sums;
 }
 
-absl::Status Panel::Fail(size_t seat, absl::Status status) {
+absl::Status ShardGroup::Fail(size_t at, absl::Status status) {
   if (failure_.ok()) {
     failure_ = std::move(status);
-    failed_seat_ = seat;
+    failed_connection_ = at;
   }
   return failure_;
 }

@@ -19,15 +19,16 @@ std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot
 
 // The shards that answer one question together. A node's gain is the sum of its gains in their
 // sets, so greedy picks exactly what it would on one pool of them all. Not thread-safe.
-class Panel {
+class ShardGroup {
  public:
-  struct Seat {
+  struct Connection {
     uint32_t shard = 0;
     std::unique_ptr<ShardLink> link;
   };
 
   // `edges` is the graph of the first seat, and must outlive the panel.
-  Panel(const InEdges& edges, std::vector<Seat> seats) : edges_(edges), seats_(std::move(seats)) {}
+  ShardGroup(const InEdges& edges, std::vector<Connection> connections)
+      : edges_(edges), connections_(std::move(connections)) {}
 
   // The first call. ABORTED if the shards are not on one revision and one pair of pools.
   absl::Status Open(const CountRequest& request);
@@ -44,7 +45,7 @@ class Panel {
   absl::StatusOr<std::vector<SetCounts>> CountHolders(std::span<const NodeId> nodes);
 
   // The seat whose error spent the panel, if one did.
-  std::optional<size_t> failed_seat() const { return failed_seat_; }
+  std::optional<size_t> failed_connection() const { return failed_connection_; }
 
  private:
   class Coverage;
@@ -52,16 +53,16 @@ class Panel {
 
   absl::StatusOr<std::vector<CountResponse>> Ask(const CountRequest& request);
   absl::StatusOr<std::vector<uint32_t>> Sum(const CountRequest& request, size_t nodes);
-  absl::Status Fail(size_t seat, absl::Status status);
+  absl::Status Fail(size_t at, absl::Status status);
 
   const InEdges& edges_;
-  std::vector<Seat> seats_;
+  std::vector<Connection> connections_;
   std::array<uint64_t, 2> sets_ = {};
   std::array<uint64_t, 2> members_ = {};
   std::vector<uint32_t> most_;  // By node, after Select: at least the sets of H_cv that hold it.
   bool overflowed_ = false;
   absl::Status failure_;
-  std::optional<size_t> failed_seat_;
+  std::optional<size_t> failed_connection_;
 };
 
 }  // namespace dim

@@ -33,9 +33,9 @@ absl::Status WentBackwards(absl::string_view evidence) {
                    "; the store is whole, and can found a new cluster after --detach"));
 }
 
-absl::Status Compare(Mark ours, const std::string& bytes) {
+absl::Status Compare(LogPosition ours, const std::string& bytes) {
   DIM_ASSIGN_OR_RETURN(const Frame frame, ParseFrame(bytes, ours.sequence));
-  if (MarkOf(frame, ours.sequence) == ours) return absl::OkStatus();
+  if (PositionOf(frame, ours.sequence) == ours) return absl::OkStatus();
   return WentBackwards(
       absl::StrCat("its message ", ours.sequence, " is not the one that this member has read"));
 }
@@ -50,7 +50,8 @@ auto Unlocked(std::unique_lock<std::mutex>& lock, Call call) {
 
 }  // namespace
 
-StreamReader::StreamReader(Nats& nats, Mark floor, Mark last, std::chrono::milliseconds timeout)
+StreamReader::StreamReader(Nats& nats, LogPosition floor, LogPosition last,
+                           std::chrono::milliseconds timeout)
     : nats_(nats), timeout_(timeout), position_(floor) {
   if (last.sequence > floor.sequence) unchecked_ = last;
 }
@@ -75,7 +76,7 @@ absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
   std::optional<Nats::Message> message;
   changed_.wait_for(lock, kPause, [&] {
     while (threads_.size() < copies_) threads_.emplace_back(&StreamReader::KeepTapping, this);
-    message = tally_.Take(position_.sequence + 1, majority());
+    message = votes_.Take(position_.sequence + 1, majority());
     return message || !failure_.ok();
   });
   DIM_RETURN_IF_ERROR(failure_);
@@ -88,7 +89,7 @@ absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
   faults_.clear();
   if (std::exchange(told_, false)) Log(Severity::kInfo, "the stream is being read again");
   DIM_ASSIGN_OR_RETURN(Frame frame, ParseFrame(message->bytes, message->sequence));
-  const Mark before = std::exchange(position_, MarkOf(frame, message->sequence));
+  const LogPosition before = std::exchange(position_, PositionOf(frame, message->sequence));
   changed_.notify_all();
   return std::optional(Delivery{std::move(frame), position_, before, message->time});
 }
@@ -96,7 +97,7 @@ absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
 void StreamReader::EndSilentTaps() {
   progress_ = Clock::now();
   for (auto& [server, tap] : taps_) {
-    if (!tally_.Has(server, position_.sequence + 1) && !(unchecked_ && tap.anchored))
+    if (!votes_.Has(server, position_.sequence + 1) && !(unchecked_ && tap.anchored))
       tap.end = absl::UnavailableError("a server that delivers the stream is behind");
   }
 }
@@ -105,7 +106,7 @@ void StreamReader::KeepTapping() {
   std::chrono::milliseconds pause = 1ms;
   for (Lock lock(mutex_); !stopping_ && failure_.ok();) {
     const Clock::time_point start = Clock::now();
-    const absl::Status status = OpenAndFollow(lock);
+    const absl::Status status = OpenAndReadCopy(lock);
     const bool lacking = taps_.size() < majority();
     if (!status.ok() && !absl::IsUnavailable(status)) {
       failure_.Update(status);
@@ -121,17 +122,17 @@ void StreamReader::KeepTapping() {
   }
 }
 
-absl::Status StreamReader::OpenAndFollow(Lock& lock) {
+absl::Status StreamReader::OpenAndReadCopy(Lock& lock) {
   DIM_ASSIGN_OR_RETURN(const bool wanted, WantsTap(lock));
   if (!wanted) return absl::OkStatus();
-  const Mark start = anchor();
+  const LogPosition start = anchor();
   DIM_ASSIGN_OR_RETURN(Nats::Copy copy, Unlocked(lock, [&] { return nats_.Read(start.sequence); }));
   if (start.sequence > anchor().sequence) return absl::OkStatus();
   if (copies_ > 1 && copy.server.empty())
     return absl::UnavailableError("NATS does not say which server delivers the stream");
   const auto [tap, is_new] = taps_.try_emplace(copy.server, Tap{start});
   if (!is_new) return absl::OkStatus();
-  absl::Status status = Follow(lock, copy, tap->second);
+  absl::Status status = ReadCopy(lock, copy, tap->second);
   taps_.erase(tap);
   changed_.notify_all();
   return status;
@@ -164,7 +165,7 @@ absl::StatusOr<bool> StreamReader::WantsTap(Lock& lock) {
   return true;
 }
 
-absl::Status StreamReader::Follow(Lock& lock, Nats::Copy& copy, Tap& tap) {
+absl::Status StreamReader::ReadCopy(Lock& lock, Nats::Copy& copy, Tap& tap) {
   bool told = false;
   for (uint64_t last = tap.start.sequence; !stopping_ && !tap.end;) {
     // Until the anchor has been checked, nothing after it is of use.
@@ -185,7 +186,7 @@ absl::Status StreamReader::Follow(Lock& lock, Nats::Copy& copy, Tap& tap) {
     if (!tap.anchored) {
       DIM_RETURN_IF_ERROR(Anchor(copy.server, tap, *message));
     } else if (last > position_.sequence) {
-      if (!tally_.Add(copy.server, *std::move(message)) && !std::exchange(told, true)) {
+      if (!votes_.Add(copy.server, *std::move(message)) && !std::exchange(told, true)) {
         Log(Severity::kWarning, "the servers of NATS differ on a message; a majority must agree",
             {{"sequence", last}});
       }
@@ -222,11 +223,11 @@ absl::Status StreamReader::Blame(const std::string& server, const absl::Status& 
 }
 
 // Gives the verdict only once it has held for a while, and until then an error that passes.
-absl::Status StreamReader::Doubt(const absl::Status& verdict) {
+absl::Status StreamReader::Doubt(const absl::Status& outcome) {
   const Clock::time_point since = doubted_since_.value_or(Clock::now());
   doubted_since_ = since;
-  if (Clock::now() - since >= kTimeoutsOfDoubt * timeout_) return verdict;
-  return absl::UnavailableError(verdict.message());
+  if (Clock::now() - since >= kTimeoutsOfDoubt * timeout_) return outcome;
+  return absl::UnavailableError(outcome.message());
 }
 
 }  // namespace dim

@@ -30,13 +30,13 @@ class StreamReader {
  public:
   struct Delivery {
     Frame frame;
-    Mark mark;
-    Mark before;
+    LogPosition position;
+    LogPosition before;
     std::chrono::nanoseconds time;
   };
 
   // It goes on after `floor`. `last` is the latest message of which the store holds anything.
-  StreamReader(Nats& nats, Mark floor, Mark last, std::chrono::milliseconds timeout);
+  StreamReader(Nats& nats, LogPosition floor, LogPosition last, std::chrono::milliseconds timeout);
   ~StreamReader();
   StreamReader(const StreamReader&) = delete;
   StreamReader& operator=(const StreamReader&) = delete;
@@ -54,23 +54,23 @@ class StreamReader {
   using Lock = std::unique_lock<std::mutex>;
 
   struct Tap {
-    Mark start;
+    LogPosition start;
     bool anchored = false;            // Whether it has shown the message at `start`.
     std::optional<absl::Status> end;  // Set to make its thread drop it.
   };
 
   size_t majority() const { return copies_ / 2 + 1; }
   // The message that a new tap must show first.
-  Mark anchor() const { return unchecked_.value_or(position_); }
+  LogPosition anchor() const { return unchecked_.value_or(position_); }
 
   void KeepTapping();
   // Until the tap ends. OK if there was none to open.
-  absl::Status OpenAndFollow(Lock& lock);
+  absl::Status OpenAndReadCopy(Lock& lock);
   absl::StatusOr<bool> WantsTap(Lock& lock);
-  absl::Status Follow(Lock& lock, Nats::Copy& copy, Tap& tap);
+  absl::Status ReadCopy(Lock& lock, Nats::Copy& copy, Tap& tap);
   absl::Status Anchor(const std::string& server, Tap& tap, const Nats::Message& message);
   absl::Status Blame(const std::string& server, const absl::Status& fault);
-  absl::Status Doubt(const absl::Status& verdict);
+  absl::Status Doubt(const absl::Status& outcome);
   void EndSilentTaps();
 
   Nats& nats_;
@@ -82,14 +82,14 @@ class StreamReader {
   bool stopping_ = false;
   absl::Status failure_;
   size_t copies_ = 1;
-  Mark position_;
+  LogPosition position_;
   // A later message that the store has, until a majority is seen to have it too.
-  std::optional<Mark> unchecked_;
+  std::optional<LogPosition> unchecked_;
   uint64_t expected_ = 0;
   std::map<std::string, Tap> taps_;  // By server, as the next.
   // The copies that cannot go on from the anchor, and why.
   std::map<std::string, absl::Status> faults_;
-  Tally tally_;
+  MajorityVote votes_;
   Clock::time_point progress_ = Clock::now();
   std::optional<Clock::time_point> doubted_since_;
   bool told_ = false;

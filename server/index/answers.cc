@@ -64,8 +64,8 @@ Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evi
   return answer;
 }
 
-absl::StatusOr<Answer> GreedyAnswer(const Reading& index, const GraphSettings& settings, uint32_t k,
-                                    const Interrupt& interrupt) {
+absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSettings& settings,
+                                    uint32_t k, const Interrupt& interrupt) {
   const Pool& pool = index.pools[kSelection];
   DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(pool, k, {}, interrupt));
   if (k == settings.k && index.coverage_bound) {

@@ -42,8 +42,8 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
 // The whole answer.
 Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
                 double delta, SeedMode mode);
-absl::StatusOr<Answer> GreedyAnswer(const Reading& index, const GraphSettings& settings, uint32_t k,
-                                    const Interrupt& interrupt);
+absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSettings& settings,
+                                    uint32_t k, const Interrupt& interrupt);
 
 }  // namespace dim
 

@@ -30,7 +30,7 @@ Engine::Engine(const GraphSettings& settings, EngineState& state, Resources& res
       graph_(std::move(state.graph)),
       revision_(state.revision),
       index_(MakeIndex(resources)),
-      worlds_(settings_, resources, repairers_) {}
+      theta_indexes_(settings_, resources, repairers_) {}
 
 std::unique_ptr<GraphIndex> Engine::MakeIndex(Resources& resources) {
   const auto exclusively = [this](absl::FunctionRef<void()> change) { ChangeIndex(change); };
@@ -57,8 +57,8 @@ absl::Status Engine::Resume(EngineState& state, const Interrupt& interrupt) {
   }
   in_bulk_load_ = state.in_bulk_load;
   DIM_RETURN_IF_ERROR(index_->Resume(graph_, *state.recipe, std::move(state.pools), interrupt));
-  return NoteWorlds(
-      worlds_.Resume(graph_, std::move(state.worlds), std::move(state.robust), interrupt));
+  return NoteThetaIndexes(theta_indexes_.Resume(graph_, std::move(state.theta_indexes),
+                                                std::move(state.robust), interrupt));
 }
 
 absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
@@ -80,7 +80,7 @@ absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
   } else if (!repairable || Sizer::IsPhaseOver(graph_.edges(), sizing())) {
     status = StartPhase(/*may_compact=*/true, interrupt);
   } else {
-    status = Follow(journal, interrupt);
+    status = Repair(journal, interrupt);
   }
   if (!is_indexed()) {
     PublishBehind();
@@ -113,13 +113,13 @@ absl::Status Engine::StartPhase(bool may_compact, const Interrupt& interrupt) {
   shown_.Take();
   compacted_ = nullptr;
   compacted.reset();
-  return status.ok() ? NoteWorlds(worlds_.Build(graph_, interrupt)) : status;
+  return status.ok() ? NoteThetaIndexes(theta_indexes_.Build(graph_, interrupt)) : status;
 }
 
-absl::Status Engine::Follow(const Journal& journal, const Interrupt& interrupt) {
+absl::Status Engine::Repair(const Journal& journal, const Interrupt& interrupt) {
   index_->NoteShown(shown_.Take());
-  DIM_RETURN_IF_ERROR(index_->Follow(graph_, journal, interrupt));
-  return NoteWorlds(worlds_.Follow(graph_, journal, interrupt));
+  DIM_RETURN_IF_ERROR(index_->Repair(graph_, journal, interrupt));
+  return NoteThetaIndexes(theta_indexes_.Repair(graph_, journal, interrupt));
 }
 
 void Engine::ChangeIndex(absl::FunctionRef<void()> change) {
@@ -131,13 +131,13 @@ void Engine::ChangeIndex(absl::FunctionRef<void()> change) {
   }
   if (compacted_ != nullptr) std::swap(graph_, *compacted_);
   index_revision_ = revision_;
-  if (worlds_.all().empty()) worlds_revision_ = revision_;
+  if (theta_indexes_.all().empty()) theta_revision_ = revision_;
 }
 
-absl::Status Engine::NoteWorlds(absl::Status indexed) {
-  if (indexed.ok() && worlds_revision_ != revision_) {
+absl::Status Engine::NoteThetaIndexes(absl::Status indexed) {
+  if (indexed.ok() && theta_revision_ != revision_) {
     const std::lock_guard lock(lock_);
-    worlds_revision_ = revision_;
+    theta_revision_ = revision_;
   }
   return indexed;
 }
@@ -162,9 +162,10 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   stats.time = graph_.counters().time;
   stats.index_revision = answer->revision;
   index_->AddTo(stats);
-  for (const Worlds::World& world : worlds_.all()) world.index.AddTo(stats);
+  for (const ThetaIndexes::ThetaIndex& theta_index : theta_indexes_.all())
+    theta_index.index.AddTo(stats);
   // A bulk load has not made the copies yet, but must leave room for them.
-  stats.graph_bytes = graph_.bytes() + worlds_.all().size() * ReweighedBytes(graph_.edges());
+  stats.graph_bytes = graph_.bytes() + theta_indexes_.all().size() * ReweighedBytes(graph_.edges());
   memory_.Set(stats.graph_bytes);
   stats.approximation = answer->approximation;
   const std::lock_guard lock(published_mutex_);
@@ -191,11 +192,12 @@ EngineSnapshot Engine::Snapshot(bool with_holders) const {
     // Stored, the pools of a shard that overflowed would pass for damaged ones.
     if (with_holders || !HasOverflowed(pools()))
       snapshot.pools = index_->SnapshotPools(with_holders);
-    for (const Worlds::World& world : worlds_.all()) {
-      snapshot.worlds.push_back({world.editor.edges().Snapshot(), world.index.recipe(),
-                                 world.index.SnapshotPools(with_holders)});
+    for (const ThetaIndexes::ThetaIndex& theta_index : theta_indexes_.all()) {
+      snapshot.theta_indexes.push_back({theta_index.editor.edges().Snapshot(),
+                                        theta_index.index.recipe(),
+                                        theta_index.index.SnapshotPools(with_holders)});
     }
-    snapshot.robust = worlds_.seeds();
+    snapshot.robust = theta_indexes_.seeds();
   }
   snapshot.epoch = NextEpoch();
   return snapshot;
@@ -234,15 +236,15 @@ absl::StatusOr<Estimate> Engine::Spread(std::span<const std::string> nodes) cons
   return estimate;
 }
 
-std::unique_ptr<Reading> Engine::Read() const {
+std::unique_ptr<LockedIndexView> Engine::Read() const {
   std::shared_lock lock(lock_);
   return is_indexed() ? ReadLocked(std::move(lock)) : nullptr;
 }
 
-std::unique_ptr<Reading> Engine::ReadLocked(std::shared_lock<FairLock> lock) const {
+std::unique_ptr<LockedIndexView> Engine::ReadLocked(std::shared_lock<FairLock> lock) const {
   const std::lock_guard published(published_mutex_);
-  return std::make_unique<Reading>(
-      Reading{View(), std::move(lock), workers_, worlds_, shown_, answer_, coverage_bound_});
+  return std::make_unique<LockedIndexView>(LockedIndexView{
+      View(), std::move(lock), workers_, theta_indexes_, shown_, answer_, coverage_bound_});
 }
 
 std::pair<GraphSnapshot, uint64_t> Engine::SnapshotGraph() const {

@@ -47,13 +47,13 @@ class Engine {
   // A checkpoint does not need the pools' lists of holders.
   EngineSnapshot Snapshot(bool with_holders = false) const;
   uint64_t revision() const { return revision_; }
-  bool is_indexed() const { return index_revision_ == revision_ && worlds_revision_ == revision_; }
+  bool is_indexed() const { return index_revision_ == revision_ && theta_revision_ == revision_; }
   const Graph& graph() const { return graph_; }
   const Pools& pools() const { return index_->pools(); }
   const SizingState& sizing() const { return index_->sizing(); }
   // Not for a shard.
   const MaxCover& cover() const { return dynamic_cast<const Indexer&>(*index_).cover(); }
-  const Worlds& worlds() const { return worlds_; }
+  const ThetaIndexes& theta_indexes() const { return theta_indexes_; }
 
   std::shared_ptr<const Answer> Maintained() const;
   GraphStats Stats() const;
@@ -61,7 +61,7 @@ class Engine {
   // NOT_FOUND if a node is unknown.
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes) const;
   // Null while the index is behind the graph.
-  std::unique_ptr<Reading> Read() const;
+  std::unique_ptr<LockedIndexView> Read() const;
   // The graph and its revision.
   std::pair<GraphSnapshot, uint64_t> SnapshotGraph() const;
 
@@ -70,13 +70,13 @@ class Engine {
 
   absl::Status Resume(EngineState& state, const Interrupt& interrupt);
   absl::Status StartPhase(bool may_compact, const Interrupt& interrupt);
-  absl::Status Follow(const Journal& journal, const Interrupt& interrupt);
+  absl::Status Repair(const Journal& journal, const Interrupt& interrupt);
   std::unique_ptr<GraphIndex> MakeIndex(Resources& resources);
   void ChangeIndex(absl::FunctionRef<void()> change);
-  absl::Status NoteWorlds(absl::Status indexed);
+  absl::Status NoteThetaIndexes(absl::Status indexed);
   absl::Status Review(const Interrupt& interrupt);
   IndexView View() const;
-  std::unique_ptr<Reading> ReadLocked(std::shared_lock<FairLock> lock) const;
+  std::unique_ptr<LockedIndexView> ReadLocked(std::shared_lock<FairLock> lock) const;
   void Publish(std::shared_ptr<const Answer> answer);
   void PublishBehind();
 
@@ -94,15 +94,15 @@ class Engine {
   uint64_t revision_;
   std::unique_ptr<GraphIndex> index_;
   uint64_t index_revision_ = 0;
-  uint64_t worlds_revision_ = 0;
+  uint64_t theta_revision_ = 0;
   // Others read them only while they are of the latest revision, and the writer changes them only
   // while they are not.
-  Worlds worlds_;
+  ThetaIndexes theta_indexes_;
 
   mutable std::mutex published_mutex_;
   std::shared_ptr<const Answer> answer_;
   GraphStats stats_;
-  std::optional<uint64_t> coverage_bound_;  // As in Reading.
+  std::optional<uint64_t> coverage_bound_;  // As in LockedIndexView.
   mutable ShownNodes shown_;
 };
 

@@ -23,7 +23,7 @@ struct IndexRecipe {
 
 // The graph under one sampled theta, with its index.
 template <class Edges>
-struct WorldState {
+struct ThetaIndexState {
   Edges edges;
   IndexRecipe recipe;
   Pools pools;
@@ -38,7 +38,7 @@ struct EngineSnapshot {
   std::optional<IndexRecipe> recipe;
   std::optional<Pools> pools;
   // Empty while the index is behind, too.
-  std::vector<WorldState<InEdges>> worlds;
+  std::vector<ThetaIndexState<InEdges>> theta_indexes;
   RobustSeeds robust;
   // For PagedLists::ChangedSince.
   uint64_t epoch = 0;
@@ -51,8 +51,8 @@ struct EngineState {
   bool in_bulk_load = false;
   Graph graph;
   std::optional<IndexRecipe> recipe;
-  std::optional<Pools> pools;                    // Only with their recipe.
-  std::vector<WorldState<InEdgeEditor>> worlds;  // All, or none.
+  std::optional<Pools> pools;                                // Only with their recipe.
+  std::vector<ThetaIndexState<InEdgeEditor>> theta_indexes;  // All, or none.
   RobustSeeds robust;
 };
 

@@ -33,7 +33,7 @@ class GraphIndex {
   // Sizes and samples the pools anew.
   virtual absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) = 0;
   // Repairs the pools, or samples the same ones again if that is cheaper.
-  virtual absl::Status Follow(const GraphView& graph, const Journal& journal,
+  virtual absl::Status Repair(const GraphView& graph, const Journal& journal,
                               const Interrupt& interrupt) = 0;
   // Resizes or renews the pools if they no longer suit the graph, which they must describe.
   virtual absl::Status Review(const GraphView& graph, const Interrupt& interrupt) = 0;

@@ -65,10 +65,10 @@ absl::Status Indexer::StartPhase(const GraphView& graph, const Interrupt& interr
   return Resize(graph, Sizer::NewPhase(graph.edges()), interrupt);
 }
 
-absl::Status Indexer::Follow(const GraphView& graph, const Journal& journal,
+absl::Status Indexer::Repair(const GraphView& graph, const Journal& journal,
                              const Interrupt& interrupt) {
   index_->guard.ShowSeeds(pools(), cover().seeds());
-  if (Repair(graph, journal)) return absl::OkStatus();
+  if (RepairInPlace(graph, journal)) return absl::OkStatus();
   const Resampling old = present();
   ++counters_.rebuilds;
   FeedbackGuard guard = index_->guard;
@@ -135,7 +135,7 @@ absl::Status Indexer::Rebuild(const GraphView& graph, const Resampling& step,
   return absl::OkStatus();
 }
 
-bool Indexer::Repair(const GraphView& graph, const Journal& journal) {
+bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal) {
   WorkerPool& workers = resources_.workers;
   Pools& pools = index_->pools;
   const std::optional<Deltas> repaired =

@@ -30,7 +30,7 @@ class Indexer final : public GraphIndex {
   absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe, std::optional<Pools> pools,
                       const Interrupt& interrupt) override;
   absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) override;
-  absl::Status Follow(const GraphView& graph, const Journal& journal,
+  absl::Status Repair(const GraphView& graph, const Journal& journal,
                       const Interrupt& interrupt) override;
   absl::Status Review(const GraphView& graph, const Interrupt& interrupt) override;
   void NoteShown(std::span<const NodeId> nodes) override {
@@ -82,7 +82,7 @@ class Indexer final : public GraphIndex {
   absl::Status Resize(const GraphView& graph, const SizingState& state, const Interrupt& interrupt);
   absl::Status Rebuild(const GraphView& graph, const Resampling& step, const Interrupt& interrupt);
   absl::Status Renew(const GraphView& graph, const Interrupt& interrupt);
-  bool Repair(const GraphView& graph, const Journal& journal);
+  bool RepairInPlace(const GraphView& graph, const Journal& journal);
   void Install(Sizer::Sized sized);
   bool IsUnsuited(const GraphView& graph) const;
   void CheckWeights();

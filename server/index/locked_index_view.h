@@ -14,7 +14,7 @@
 
 namespace dim {
 
-class Worlds;
+class ThetaIndexes;
 
 // A graph and the pools that describe one of its revisions.
 struct IndexView {
@@ -26,10 +26,10 @@ struct IndexView {
 
 // A graph and its index, held still at one revision. Writes wait while it lives, so it is for about
 // the length of a greedy selection: longer work takes a snapshot of the graph, and lets go.
-struct Reading : IndexView {
+struct LockedIndexView : IndexView {
   std::shared_lock<FairLock> lock;
   WorkerPool& workers;
-  const Worlds& worlds;
+  const ThetaIndexes& theta_indexes;
   // For the nodes whose figures in these pools an answer shows.
   ShownNodes& shown;
   // The last that was published, which may be of the revision before.

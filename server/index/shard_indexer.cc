@@ -42,7 +42,7 @@ absl::Status ShardIndexer::StartPhase(const GraphView& graph, const Interrupt& i
   return BeginSearch(graph, Sizer::NewPhase(graph.edges()), interrupt);
 }
 
-absl::Status ShardIndexer::Follow(const GraphView& graph, const Journal& journal,
+absl::Status ShardIndexer::Repair(const GraphView& graph, const Journal& journal,
                                   const Interrupt& interrupt) {
   if (HasOverflowed(pools_)) {
     HoldNothing(graph, present());

@@ -31,7 +31,7 @@ class ShardIndexer final : public GraphIndex {
   absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe, std::optional<Pools> pools,
                       const Interrupt& interrupt) override;
   absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) override;
-  absl::Status Follow(const GraphView& graph, const Journal& journal,
+  absl::Status Repair(const GraphView& graph, const Journal& journal,
                       const Interrupt& interrupt) override;
   absl::Status Review(const GraphView& graph, const Interrupt& interrupt) override;
   // Takes a step that the shards have agreed on. `indexed` says that the pools describe the graph.

@@ -59,52 +59,56 @@ std::vector<Theta> SampleThetas(const GraphSettings& settings) {
   return thetas;
 }
 
-Worlds::World::World(Theta sampled, const GraphSettings& settings, Resources& resources,
-                     Repairers& repairers)
+ThetaIndexes::ThetaIndex::ThetaIndex(Theta sampled, const GraphSettings& settings,
+                                     Resources& resources, Repairers& repairers)
     : theta(std::move(sampled)),
       editor({.weighting = Weighting::kGiven}),
       index(settings, resources, repairers, [](absl::FunctionRef<void()> change) { change(); }) {}
 
-Worlds::Worlds(const GraphSettings& settings, Resources& resources, Repairers& repairers)
+ThetaIndexes::ThetaIndexes(const GraphSettings& settings, Resources& resources,
+                           Repairers& repairers)
     : settings_(settings), workers_(resources.workers) {
   for (Theta& theta : SampleThetas(settings)) {
     GraphSettings own = settings;
-    own.rng_seed = Combine(settings.rng_seed, worlds_.size());
+    own.rng_seed = Combine(settings.rng_seed, theta_indexes_.size());
     // The bounds of all worlds hold together.
     own.delta /= settings.box.thetas;
-    worlds_.emplace_back(std::move(theta), own, resources, repairers);
+    theta_indexes_.emplace_back(std::move(theta), own, resources, repairers);
   }
 }
 
-absl::Status Worlds::Build(const Graph& graph, const Interrupt& interrupt) {
-  if (worlds_.empty()) return absl::OkStatus();
-  for (World& world : worlds_) {
+absl::Status ThetaIndexes::Build(const Graph& graph, const Interrupt& interrupt) {
+  if (theta_indexes_.empty()) return absl::OkStatus();
+  for (ThetaIndex& theta_index : theta_indexes_) {
     DIM_ASSIGN_OR_RETURN(
-        world.editor,
-        Reweigh(graph.edges(), ByFeatures(world.theta, graph.attributes()), interrupt));
-    DIM_RETURN_IF_ERROR(world.index.StartPhase({graph, world.editor.edges()}, interrupt));
+        theta_index.editor,
+        Reweigh(graph.edges(), ByFeatures(theta_index.theta, graph.attributes()), interrupt));
+    DIM_RETURN_IF_ERROR(
+        theta_index.index.StartPhase({graph, theta_index.editor.edges()}, interrupt));
   }
   return Select(interrupt);
 }
 
-absl::Status Worlds::Resume(const Graph& graph, std::vector<WorldState<InEdgeEditor>> stored,
-                            RobustSeeds seeds, const Interrupt& interrupt) {
-  for (WorldState<InEdgeEditor>& state : stored) state.edges.RaiseIdBound(graph.edges().id_bound());
-  const auto fits = [&](const World& world, const WorldState<InEdgeEditor>& state) {
-    return CountMisweighed(graph.edges(), ByFeatures(world.theta, graph.attributes()),
+absl::Status ThetaIndexes::Resume(const Graph& graph,
+                                  std::vector<ThetaIndexState<InEdgeEditor>> stored,
+                                  RobustSeeds seeds, const Interrupt& interrupt) {
+  for (ThetaIndexState<InEdgeEditor>& state : stored)
+    state.edges.RaiseIdBound(graph.edges().id_bound());
+  const auto fits = [&](const ThetaIndex& theta_index, const ThetaIndexState<InEdgeEditor>& state) {
+    return CountMisweighed(graph.edges(), ByFeatures(theta_index.theta, graph.attributes()),
                            state.edges.edges()) == 0;
   };
-  if (worlds_.empty() || !std::ranges::equal(worlds_, stored, fits)) {
+  if (theta_indexes_.empty() || !std::ranges::equal(theta_indexes_, stored, fits)) {
     stored.clear();
     return Build(graph, interrupt);
   }
-  for (size_t i = 0; i < worlds_.size(); ++i) {
-    World& world = worlds_[i];
-    world.editor = std::move(stored[i].edges);
-    const GraphView view(graph, world.editor.edges());
+  for (size_t i = 0; i < theta_indexes_.size(); ++i) {
+    ThetaIndex& theta_index = theta_indexes_[i];
+    theta_index.editor = std::move(stored[i].edges);
+    const GraphView view(graph, theta_index.editor.edges());
     DIM_RETURN_IF_ERROR(
-        world.index.Resume(view, stored[i].recipe, std::move(stored[i].pools), interrupt));
-    DIM_RETURN_IF_ERROR(world.index.Review(view, interrupt));
+        theta_index.index.Resume(view, stored[i].recipe, std::move(stored[i].pools), interrupt));
+    DIM_RETURN_IF_ERROR(theta_index.index.Review(view, interrupt));
   }
   seeds_ = std::move(seeds);
   if (!SeedsFit(graph.edges())) return Select(interrupt);
@@ -112,29 +116,29 @@ absl::Status Worlds::Resume(const Graph& graph, std::vector<WorldState<InEdgeEdi
   return absl::OkStatus();
 }
 
-absl::Status Worlds::Follow(const Graph& graph, const Journal& journal,
-                            const Interrupt& interrupt) {
-  if (worlds_.empty()) return absl::OkStatus();
-  for (World& world : worlds_) {
-    const Journal changes = CopyChanges(graph, journal, world.theta, world.editor);
-    const GraphView view(graph, world.editor.edges());
-    DIM_RETURN_IF_ERROR(world.index.Follow(view, changes, interrupt));
-    DIM_RETURN_IF_ERROR(world.index.Review(view, interrupt));
+absl::Status ThetaIndexes::Repair(const Graph& graph, const Journal& journal,
+                                  const Interrupt& interrupt) {
+  if (theta_indexes_.empty()) return absl::OkStatus();
+  for (ThetaIndex& theta_index : theta_indexes_) {
+    const Journal changes = CopyChanges(graph, journal, theta_index.theta, theta_index.editor);
+    const GraphView view(graph, theta_index.editor.edges());
+    DIM_RETURN_IF_ERROR(theta_index.index.Repair(view, changes, interrupt));
+    DIM_RETURN_IF_ERROR(theta_index.index.Review(view, interrupt));
   }
   const bool may_misfit = graph.has_deleted() || seeds_.best.size() < settings_.k;
   return (may_misfit && !SeedsFit(graph.edges())) || HasDrifted() ? Select(interrupt)
                                                                   : absl::OkStatus();
 }
 
-Worlds::Standing Worlds::StandingOf(const World& world) {
-  const Indexer& index = world.index;
+ThetaIndexes::Spreads ThetaIndexes::SpreadsOf(const ThetaIndex& theta_index) {
+  const Indexer& index = theta_index.index;
   const double rate = index.pools()[kSelection].spec().rate;
   return {static_cast<double>(index.watched().coverage()) / rate,
           static_cast<double>(index.cover().coverage()) / rate, index.churn()};
 }
 
 // Whether each list has as many distinct, present nodes as it should.
-bool Worlds::SeedsFit(const InEdges& edges) const {
+bool ThetaIndexes::SeedsFit(const InEdges& edges) const {
   absl::flat_hash_set<NodeId> seen;
   const auto fit = [&](const std::vector<NodeId>& seeds) {
     seen.clear();
@@ -146,15 +150,15 @@ bool Worlds::SeedsFit(const InEdges& edges) const {
          std::ranges::all_of(seeds_.mix, fit);
 }
 
-bool Worlds::HasDrifted() const {
-  std::vector<Standing> standings(worlds_.size());
-  std::ranges::transform(worlds_, standings.begin(), StandingOf);
-  const double worst = std::ranges::min(standings, {}, &Standing::robust).robust;
-  const double worst_then = std::ranges::min(when_chosen_, {}, &Standing::robust).robust;
-  for (size_t i = 0; i < worlds_.size(); ++i) {
-    const Indexer& index = worlds_[i].index;
-    const Standing& now = standings[i];
-    const Standing& then = when_chosen_[i];
+bool ThetaIndexes::HasDrifted() const {
+  std::vector<Spreads> spreads(theta_indexes_.size());
+  std::ranges::transform(theta_indexes_, spreads.begin(), SpreadsOf);
+  const double worst = std::ranges::min(spreads, {}, &Spreads::robust).robust;
+  const double worst_then = std::ranges::min(when_chosen_, {}, &Spreads::robust).robust;
+  for (size_t i = 0; i < theta_indexes_.size(); ++i) {
+    const Indexer& index = theta_indexes_[i].index;
+    const Spreads& now = spreads[i];
+    const Spreads& then = when_chosen_[i];
     const bool resampled = index.watched().seeds().size() != seeds_.best.size();
     if (resampled || static_cast<double>(now.churn - then.churn) >
                          kMaxChurn * static_cast<double>(index.pools()[kSelection].member_count()))
@@ -167,10 +171,11 @@ bool Worlds::HasDrifted() const {
   return false;
 }
 
-absl::Status Worlds::Select(const Interrupt& interrupt) {
-  std::vector<const Pool*> pools(worlds_.size());
-  std::ranges::transform(worlds_, pools.begin(),
-                         [](const World& world) { return &world.index.pools()[kSelection]; });
+absl::Status ThetaIndexes::Select(const Interrupt& interrupt) {
+  std::vector<const Pool*> pools(theta_indexes_.size());
+  std::ranges::transform(theta_indexes_, pools.begin(), [](const ThetaIndex& theta_index) {
+    return &theta_index.index.pools()[kSelection];
+  });
   DIM_ASSIGN_OR_RETURN(RobustSelection selection,
                        SelectRobust(pools, settings_.k, settings_.box.rounds, workers_, interrupt));
   seeds_ = {std::move(selection.best), std::move(selection.mix)};
@@ -179,11 +184,11 @@ absl::Status Worlds::Select(const Interrupt& interrupt) {
   return absl::OkStatus();
 }
 
-void Worlds::Watch() {
+void ThetaIndexes::Watch() {
   when_chosen_.clear();
-  for (World& world : worlds_) {
-    world.index.Watch(seeds_.best);
-    when_chosen_.push_back(StandingOf(world));
+  for (ThetaIndex& theta_index : theta_indexes_) {
+    theta_index.index.Watch(seeds_.best);
+    when_chosen_.push_back(SpreadsOf(theta_index));
   }
 }
 

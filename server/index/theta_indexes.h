@@ -26,10 +26,11 @@ inline auto ByFeatures(const Theta& theta, const AttributeTable& attributes) {
 // own, under the graph's ids. For any other graph there are none, and every call does nothing.
 //
 // Not thread-safe. After an error only Build may follow.
-class Worlds {
+class ThetaIndexes {
  public:
-  struct World {
-    World(Theta sampled, const GraphSettings& settings, Resources& resources, Repairers& repairers);
+  struct ThetaIndex {
+    ThetaIndex(Theta sampled, const GraphSettings& settings, Resources& resources,
+               Repairers& repairers);
 
     const Theta theta;
     InEdgeEditor editor;
@@ -37,29 +38,29 @@ class Worlds {
   };
 
   // The references must outlive it.
-  Worlds(const GraphSettings& settings, Resources& resources, Repairers& repairers);
+  ThetaIndexes(const GraphSettings& settings, Resources& resources, Repairers& repairers);
 
   absl::Status Build(const Graph& graph, const Interrupt& interrupt);
   // Builds instead if the stored worlds do not fit the graph.
-  absl::Status Resume(const Graph& graph, std::vector<WorldState<InEdgeEditor>> stored,
+  absl::Status Resume(const Graph& graph, std::vector<ThetaIndexState<InEdgeEditor>> stored,
                       RobustSeeds seeds, const Interrupt& interrupt);
   // The graph must still have the names of the nodes that the batch deleted.
-  absl::Status Follow(const Graph& graph, const Journal& journal, const Interrupt& interrupt);
+  absl::Status Repair(const Graph& graph, const Journal& journal, const Interrupt& interrupt);
 
-  const std::deque<World>& all() const { return worlds_; }
+  const std::deque<ThetaIndex>& all() const { return theta_indexes_; }
   const RobustSeeds& seeds() const { return seeds_; }
   // How often the seeds were chosen since the start.
   uint64_t selections() const { return selections_; }
 
  private:
   // Of a world in H_cv: the spread of the robust seeds and that of its own, and its churn.
-  struct Standing {
+  struct Spreads {
     double robust = 0;
     double own = 0;
     uint64_t churn = 0;
   };
 
-  static Standing StandingOf(const World& world);
+  static Spreads SpreadsOf(const ThetaIndex& theta_index);
   bool SeedsFit(const InEdges& edges) const;
   bool HasDrifted() const;
   absl::Status Select(const Interrupt& interrupt);
@@ -67,9 +68,9 @@ class Worlds {
 
   const GraphSettings& settings_;
   WorkerPool& workers_;
-  std::deque<World> worlds_;
+  std::deque<ThetaIndex> theta_indexes_;
   RobustSeeds seeds_;
-  std::vector<Standing> when_chosen_;
+  std::vector<Spreads> when_chosen_;
   uint64_t selections_ = 0;
 };
 

@@ -79,9 +79,9 @@ absl::StatusOr<bool> HasSettings(LiveGraph& graph, v1::Campaign campaign,
                                  const v1::Rounds& settings, const Interrupt& interrupt) {
   v1::Campaign asked;
   *asked.mutable_settings() = settings;
-  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
   for (v1::Campaign* each : {&campaign, &asked}) {
-    CampaignForm::KeepKnown(*reading, *each);
+    CampaignCodec::KeepKnown(*view, *each);
     // Near matches join the exclusions in the order of the purges.
     auto& exclude = *each->mutable_settings()->mutable_exclude();
     std::sort(exclude.begin(), exclude.end());
@@ -158,10 +158,10 @@ absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest&
                     v1::CreateCampaignResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
   DIM_RETURN_IF_ERROR(graph->CheckWhole());
-  CampaignBook book(*graph, context.interrupt);
+  CampaignStore documents(*graph, context.interrupt);
   response.set_revision(graph->Stats().revision);
   while (true) {
-    absl::StatusOr<v1::Campaign> existing = book.Get(request.campaign());
+    absl::StatusOr<v1::Campaign> existing = documents.Get(request.campaign());
     if (existing.ok()) {
       DIM_ASSIGN_OR_RETURN(const bool same,
                            HasSettings(*graph, *existing, request.settings(), context.interrupt));
@@ -179,7 +179,7 @@ absl::Status Handle(const CallContext& context, const v1::CreateCampaignRequest&
     v1::Campaign& campaign = *response.mutable_campaign();
     campaign.set_name(request.campaign());
     *campaign.mutable_settings() = request.settings();
-    DIM_ASSIGN_OR_RETURN(const bool added, book.Add(campaign.name(), campaign));
+    DIM_ASSIGN_OR_RETURN(const bool added, documents.Add(campaign.name(), campaign));
     if (!added) continue;
     response.set_created(true);
     SetNotes({.notes = notes}, response);
@@ -206,7 +206,7 @@ absl::Status Handle(const CallContext& context, const v1::NextRoundRequest& requ
     return ChooseRound(context, *graph, campaign);
   };
   DIM_ASSIGN_OR_RETURN(const v1::Campaign campaign,
-                       CampaignBook(*graph, context.interrupt).Change(request.campaign(), choose));
+                       CampaignStore(*graph, context.interrupt).Change(request.campaign(), choose));
   *response.mutable_answer() = campaign.rounds(static_cast<int>(response.round() - 1)).answer();
   return absl::OkStatus();
 }
@@ -219,16 +219,17 @@ absl::Status Handle(const CallContext& context, const v1::ReportRoundRequest& re
   activated.erase(std::unique(activated.begin(), activated.end()), activated.end());
   Names known = activated;
   {
-    DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph->Read(context.interrupt));
-    response.set_revision(reading->revision);
-    std::erase_if(known, [&](const std::string& node) { return !reading->graph.Find(node); });
+    DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view,
+                         graph->Read(context.interrupt));
+    response.set_revision(view->revision);
+    std::erase_if(known, [&](const std::string& node) { return !view->graph.Find(node); });
     response.set_unknown_people(activated.size() - known.size());
   }
   const auto record = [&](v1::Campaign& campaign) {
     return Record(request.round(), activated, known, campaign);
   };
   DIM_ASSIGN_OR_RETURN(const v1::Campaign campaign,
-                       CampaignBook(*graph, context.interrupt).Change(request.campaign(), record));
+                       CampaignStore(*graph, context.interrupt).Change(request.campaign(), record));
   response.set_people_activated(campaign.people_activated());
   return absl::OkStatus();
 }
@@ -237,7 +238,7 @@ absl::Status Handle(const CallContext& context, const v1::GetCampaignRequest& re
                     v1::GetCampaignResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
   DIM_ASSIGN_OR_RETURN(*response.mutable_campaign(),
-                       CampaignBook(*graph, context.interrupt).Get(request.campaign()));
+                       CampaignStore(*graph, context.interrupt).Get(request.campaign()));
   response.set_revision(graph->Stats().revision);
   return absl::OkStatus();
 }
@@ -245,7 +246,7 @@ absl::Status Handle(const CallContext& context, const v1::GetCampaignRequest& re
 absl::Status Handle(const CallContext& context, const v1::ListCampaignsRequest& request,
                     v1::ListCampaignsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
-  DIM_ASSIGN_OR_RETURN(const Names names, CampaignBook(*graph, context.interrupt).List());
+  DIM_ASSIGN_OR_RETURN(const Names names, CampaignStore(*graph, context.interrupt).List());
   response.mutable_campaigns()->Add(names.begin(), names.end());
   response.set_revision(graph->Stats().revision);
   return absl::OkStatus();
@@ -255,7 +256,7 @@ absl::Status Handle(const CallContext& context, const v1::CloseCampaignRequest& 
                     v1::CloseCampaignResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
   DIM_ASSIGN_OR_RETURN(*response.mutable_campaign(),
-                       CampaignBook(*graph, context.interrupt).Remove(request.campaign()));
+                       CampaignStore(*graph, context.interrupt).Remove(request.campaign()));
   response.set_revision(graph->Stats().revision);
   return absl::OkStatus();
 }

@@ -66,16 +66,16 @@ using ServiceBase =
 
 class Service final : public ServiceBase {
  public:
-  explicit Service(Gate& gate) : gate_(gate) {}
+  explicit Service(CallAdmission& admission) : admission_(admission) {}
 
   grpc::ServerUnaryReactor* ApplyUpdates(grpc::CallbackServerContext* context,
                                          const grpc::ByteBuffer* request,
                                          grpc::ByteBuffer* response) override {
-    return StartApplyUpdates(gate_, *context, *request, *response);
+    return StartApplyUpdates(admission_, *context, *request, *response);
   }
   grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StreamUpdates(
       grpc::CallbackServerContext* context) override {
-    return StartUpdateStream(gate_, *context);
+    return StartUpdateStream(admission_, *context);
   }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
@@ -127,10 +127,10 @@ class Service final : public ServiceBase {
     constexpr bool kUnary =
         std::is_same_v<Streamer<Request, Response>, grpc::ServerUnaryStreamer<Request, Response>>;
     const auto start = std::chrono::steady_clock::now();
-    Gate::Call call(gate_, method, AuthorizationOf(context));
+    CallAdmission::Call call(admission_, method, AuthorizationOf(context));
     // Workers poll from several threads, and asking gRPC means a look at the call's own queue.
     std::mutex polling;
-    const CallContext call_context{call, gate_.options(),
+    const CallContext call_context{call, admission_.options(),
                                    [&] {
                                      const std::lock_guard lock(polling);
                                      return Interruption(context);
@@ -163,11 +163,13 @@ class Service final : public ServiceBase {
     return ToGrpc(status);
   }
 
-  Gate& gate_;
+  CallAdmission& admission_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeService(Gate& gate) { return std::make_unique<Service>(gate); }
+std::unique_ptr<grpc::Service> MakeService(CallAdmission& admission) {
+  return std::make_unique<Service>(admission);
+}
 
 }  // namespace dim

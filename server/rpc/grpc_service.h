@@ -10,7 +10,7 @@
 namespace dim {
 
 // dim.v1.InfluenceService, which binds each RPC to its handler.
-std::unique_ptr<grpc::Service> MakeService(Gate& gate);
+std::unique_ptr<grpc::Service> MakeService(CallAdmission& admission);
 
 }  // namespace dim
 

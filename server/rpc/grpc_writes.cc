@@ -21,11 +21,11 @@ using Clock = std::chrono::steady_clock;
 // client that reads no acknowledgements can cost.
 constexpr size_t kMaxUnacknowledged = 1024;
 
-absl::StatusOr<WriteRequest> Parse(const Gate& gate, const grpc::ByteBuffer& buffer) {
+absl::StatusOr<WriteRequest> Parse(const CallAdmission& admission, const grpc::ByteBuffer& buffer) {
   grpc::Slice bytes;
   if (!buffer.DumpToSingleSlice(&bytes).ok()) return absl::InvalidArgumentError("no request came");
   return ParseWrite({reinterpret_cast<const char*>(bytes.begin()), bytes.size()},
-                    gate.options().catalog.limits.max_batch_updates);
+                    admission.options().catalog.limits.max_batch_updates);
 }
 
 template <class Response>
@@ -39,21 +39,21 @@ grpc::ByteBuffer Acknowledgement(const WriteResult& result) {
 
 class UnaryWrite : public grpc::ServerUnaryReactor {
  public:
-  UnaryWrite(Gate& gate, grpc::CallbackServerContext& context, const grpc::ByteBuffer& request,
-             grpc::ByteBuffer& response)
-      : call_(gate, "ApplyUpdates", AuthorizationOf(context)), response_(response) {
-    if (const absl::Status status = Submit(gate, request); !status.ok()) End(status);
+  UnaryWrite(CallAdmission& admission, grpc::CallbackServerContext& context,
+             const grpc::ByteBuffer& request, grpc::ByteBuffer& response)
+      : call_(admission, "ApplyUpdates", AuthorizationOf(context)), response_(response) {
+    if (const absl::Status status = Submit(admission, request); !status.ok()) End(status);
   }
 
   void OnCancel() override { *abandoned_ = true; }
   void OnDone() override { delete this; }
 
  private:
-  absl::Status Submit(const Gate& gate, const grpc::ByteBuffer& buffer) {
+  absl::Status Submit(const CallAdmission& admission, const grpc::ByteBuffer& buffer) {
     DIM_RETURN_IF_ERROR(call_.Authenticate());
-    DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(gate, buffer));
+    DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(admission, buffer));
     DIM_ASSIGN_OR_RETURN(const auto submit, call_.OpenWrites(request.graph));
-    DIM_RETURN_IF_ERROR(call_.Occupy(Gate::Slot::kStream));
+    DIM_RETURN_IF_ERROR(call_.Occupy(CallAdmission::Slot::kStream));
     submit({.batch = std::move(request.batch),
             .abandoned = abandoned_,
             .done = [this](const absl::StatusOr<WriteResult>& result) {
@@ -70,7 +70,7 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
   }
 
   const Clock::time_point start_ = Clock::now();
-  Gate::Call call_;
+  CallAdmission::Call call_;
   grpc::ByteBuffer& response_;
   const std::shared_ptr<std::atomic<bool>> abandoned_ = std::make_shared<std::atomic<bool>>();
 };
@@ -79,11 +79,11 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
 // it. It ends when the input has, and every batch handed over has been answered.
 class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
-  UpdateStream(Gate& gate, grpc::CallbackServerContext& context)
-      : gate_(gate), call_(gate, "StreamUpdates", AuthorizationOf(context)) {
+  UpdateStream(CallAdmission& admission, grpc::CallbackServerContext& context)
+      : admission_(admission), call_(admission, "StreamUpdates", AuthorizationOf(context)) {
     const std::lock_guard lock(mutex_);
     input_failure_ = call_.Authenticate();
-    if (input_failure_.ok()) input_failure_ = call_.Occupy(Gate::Slot::kStream);
+    if (input_failure_.ok()) input_failure_ = call_.Occupy(CallAdmission::Slot::kStream);
     input_ended_ = !input_failure_.ok();
     Advance();
   }
@@ -118,7 +118,7 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
   // Only one read is under way at a time, so this needs the mutex only for the counts.
   absl::Status Submit() {
     const Clock::time_point start = Clock::now();
-    DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(gate_, request_));
+    DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(admission_, request_));
     request_.Clear();
     if (!submit_) {
       DIM_ASSIGN_OR_RETURN(submit_, call_.OpenWrites(request.graph));
@@ -188,8 +188,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     }
   }
 
-  Gate& gate_;
-  Gate::Call call_;
+  CallAdmission& admission_;
+  CallAdmission::Call call_;
   grpc::ByteBuffer request_;
   std::string graph_;
   std::function<void(Write)> submit_;
@@ -208,15 +208,16 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
 
 }  // namespace
 
-grpc::ServerUnaryReactor* StartApplyUpdates(Gate& gate, grpc::CallbackServerContext& context,
+grpc::ServerUnaryReactor* StartApplyUpdates(CallAdmission& admission,
+                                            grpc::CallbackServerContext& context,
                                             const grpc::ByteBuffer& request,
                                             grpc::ByteBuffer& response) {
-  return new UnaryWrite(gate, context, request, response);
+  return new UnaryWrite(admission, context, request, response);
 }
 
 grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartUpdateStream(
-    Gate& gate, grpc::CallbackServerContext& context) {
-  return new UpdateStream(gate, context);
+    CallAdmission& admission, grpc::CallbackServerContext& context) {
+  return new UpdateStream(admission, context);
 }
 
 }  // namespace dim

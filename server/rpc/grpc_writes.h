@@ -12,12 +12,13 @@
 
 namespace dim {
 
-grpc::ServerUnaryReactor* StartApplyUpdates(Gate& gate, grpc::CallbackServerContext& context,
+grpc::ServerUnaryReactor* StartApplyUpdates(CallAdmission& admission,
+                                            grpc::CallbackServerContext& context,
                                             const grpc::ByteBuffer& request,
                                             grpc::ByteBuffer& response);
 
 grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* StartUpdateStream(
-    Gate& gate, grpc::CallbackServerContext& context);
+    CallAdmission& admission, grpc::CallbackServerContext& context);
 
 }  // namespace dim
 

@@ -25,7 +25,7 @@ constexpr uint32_t kMinHeartbeatMs = 10;
 absl::Status Await(const CallContext& context, LiveGraph& graph, const v1::Freshness& freshness) {
   const ReadOptions options{freshness.allow_stale(), freshness.min_revision(), context.interrupt};
   if (graph.IsReady(options)) return absl::OkStatus();
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kStream));
   return graph.Await(options);
 }
 
@@ -68,7 +68,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& co
                                                            const v1::Freshness& freshness) {
   DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, context.call.Graph(Right::kRead, graph));
   DIM_RETURN_IF_ERROR(Await(context, *found, freshness));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   return found;
 }
 
@@ -84,7 +84,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> BeginIndexQuery(const CallContext& co
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginStoreCall(const CallContext& context, Right right,
                                                           const std::string& name) {
   DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, context.call.Graph(right, name));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   return graph;
 }
 
@@ -133,7 +133,7 @@ absl::Status Handle(const CallContext& context, const v1::GetSeedsRequest& reque
   DIM_RETURN_IF_ERROR(Await(context, *graph, request.freshness()));
   const bool sharded = !graph->CheckWhole().ok() && mode != SeedMode::kMaintained;
   if (sharded || mode == SeedMode::kGreedy || k != graph->settings().k) {
-    DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+    DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   }
   if (sharded) {
     DIM_ASSIGN_OR_RETURN(const Answer answer, AskShards(context, *graph, k, request));
@@ -183,7 +183,7 @@ absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& req
     return absl::InvalidArgumentError(absl::StrCat("heartbeat_ms is ", period.count(),
                                                    "; it must be 0 or at least ", kMinHeartbeatMs));
   }
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kStream));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kStream));
   DIM_ASSIGN_OR_RETURN(
       std::shared_ptr<const Answer> answer,
       graph->Seeds(std::nullopt, SeedMode::kMaintained, {.interrupt = context.interrupt}));
@@ -205,7 +205,7 @@ absl::Status Handle(const CallContext& context, const v1::WatchSeedsRequest& req
 absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& request,
                     const Sender<v1::ExportGraphResponse>& send) {
   DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   return graph->Export([&](uint64_t revision, std::span<const Update> part) {
     v1::ExportGraphResponse response;
     response.set_revision(revision);
@@ -217,7 +217,7 @@ absl::Status Handle(const CallContext& context, const v1::ExportGraphRequest& re
 absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& request,
                     v1::VerifyIndexResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   DIM_ASSIGN_OR_RETURN(const Verification verification, graph->Verify(context.interrupt));
   response.set_revision(verification.revision);
   response.set_samples_checked(verification.samples_checked);
@@ -228,7 +228,7 @@ absl::Status Handle(const CallContext& context, const v1::VerifyIndexRequest& re
 absl::Status Handle(const CallContext& context, const v1::ResampleIndexRequest& request,
                     v1::ResampleIndexResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto submit, context.call.OpenWrites(request.graph()));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   DIM_ASSIGN_OR_RETURN(const WriteResult result,
                        SubmitAndWait(submit, {.resample = true}, context.interrupt));
   response.set_revision(result.revision);
@@ -238,7 +238,7 @@ absl::Status Handle(const CallContext& context, const v1::ResampleIndexRequest& 
 absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& request,
                     v1::CreateBackupResponse& response) {
   DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   DIM_ASSIGN_OR_RETURN(
       *response.mutable_folder(),
       ResolveBackupFolder(context.options, request.folder(), request.working_directory()));
@@ -251,11 +251,11 @@ absl::Status Handle(const CallContext& context, const v1::CreateBackupRequest& r
 absl::Status Handle(const CallContext& context, const v1::PurgeDeletedRequest& /*request*/,
                     v1::PurgeDeletedResponse& response) {
   DIM_ASSIGN_OR_RETURN(Catalog * catalog, context.call.Enter(Right::kAdmin, kAllGraphs));
-  DIM_RETURN_IF_ERROR(context.call.Occupy(Gate::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   ListRevisions(*catalog, *response.mutable_revisions());
   for (const std::shared_ptr<LiveGraph>& graph : catalog->List()) {
-    DIM_RETURN_IF_ERROR(CampaignBook(*graph, context.interrupt).ForgetDeleted());
-    DIM_RETURN_IF_ERROR(SurveyBook(*graph, context.interrupt).ForgetDeleted());
+    DIM_RETURN_IF_ERROR(CampaignStore(*graph, context.interrupt).ForgetDeleted());
+    DIM_RETURN_IF_ERROR(SurveyStore(*graph, context.interrupt).ForgetDeleted());
   }
   Cluster* cluster = context.call.cluster();
   return cluster != nullptr ? cluster->Purge(context.interrupt) : catalog->Purge(context.interrupt);

@@ -15,7 +15,7 @@
 namespace dim {
 
 struct CallContext {
-  Gate::Call& call;
+  CallAdmission::Call& call;
   const ServerOptions& options;
   Interrupt interrupt;
   std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();

@@ -16,7 +16,7 @@ namespace api = cluster::v1;
 using grpc::ServerContext;
 using Clock = std::chrono::steady_clock;
 
-constexpr std::chrono::minutes kPatienceWithReader{1};
+constexpr std::chrono::minutes kMaxReaderStall{1};
 
 absl::Status Sent(bool written) {
   return written ? absl::OkStatus() : absl::CancelledError("the peer has gone");
@@ -24,7 +24,7 @@ absl::Status Sent(bool written) {
 
 class PeerService final : public api::PeerService::Service {
  public:
-  explicit PeerService(Gate& gate) : gate_(gate) {}
+  explicit PeerService(CallAdmission& admission) : admission_(admission) {}
 
   grpc::Status SendSnapshot(ServerContext* context, const api::SendSnapshotRequest* request,
                             grpc::ServerWriter<api::SendSnapshotResponse>* stream) override {
@@ -32,12 +32,12 @@ class PeerService final : public api::PeerService::Service {
       // While a peer does not read, it holds up backups, purges and the shutdown.
       std::atomic<Clock::time_point> due = Clock::time_point::max();
       const std::jthread watchdog([&](const std::stop_token& done) {
-        while (!done.stop_requested() && !gate_.is_closed() && Clock::now() < due.load())
+        while (!done.stop_requested() && !admission_.is_closed() && Clock::now() < due.load())
           std::this_thread::sleep_for(kInterruptPeriod);
         if (!done.stop_requested()) context->TryCancel();
       });
       const auto send = [&](const api::SendSnapshotResponse& part) {
-        due = Clock::now() + kPatienceWithReader;
+        due = Clock::now() + kMaxReaderStall;
         const bool written = stream->Write(part);
         due = Clock::time_point::max();
         return Sent(written);
@@ -74,21 +74,21 @@ class PeerService final : public api::PeerService::Service {
  private:
   grpc::Status Run(const char* method, ServerContext& context,
                    absl::FunctionRef<absl::Status(Cluster&, const Interrupt&)> handle) {
-    Gate::Call call(gate_, method, AuthorizationOf(context));
+    CallAdmission::Call call(admission_, method, AuthorizationOf(context));
     absl::Status status = call.Enter(Right::kAdmin, kAllGraphs).status();
-    if (status.ok()) status = call.Occupy(Gate::Slot::kStream);
+    if (status.ok()) status = call.Occupy(CallAdmission::Slot::kStream);
     if (status.ok()) status = handle(*call.cluster(), [&] { return Interruption(context); });
     call.End(status);
     return ToGrpc(status);
   }
 
-  Gate& gate_;
+  CallAdmission& admission_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakePeerService(Gate& gate) {
-  return std::make_unique<PeerService>(gate);
+std::unique_ptr<grpc::Service> MakePeerService(CallAdmission& admission) {
+  return std::make_unique<PeerService>(admission);
 }
 
 }  // namespace dim

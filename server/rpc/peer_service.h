@@ -10,7 +10,7 @@
 namespace dim {
 
 // dim.cluster.v1.PeerService, which only a cluster's member has.
-std::unique_ptr<grpc::Service> MakePeerService(Gate& gate);
+std::unique_ptr<grpc::Service> MakePeerService(CallAdmission& admission);
 
 }  // namespace dim
 

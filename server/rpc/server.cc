@@ -54,14 +54,16 @@ ClusterOptions WithPeerAccess(const ServerOptions& options) {
 
 }  // namespace
 
-Server::Server(const ServerOptions& options) : gate_(options), service_(MakeService(gate_)) {}
+Server::Server(const ServerOptions& options)
+    : admission_(options), service_(MakeService(admission_)) {}
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Listen(const ServerOptions& options) {
   DIM_RETURN_IF_ERROR(CheckExposure(options));
   std::unique_ptr<Server> server(new Server(options));
-  DIM_RETURN_IF_ERROR(server->gate_.LoadTokens());
+  DIM_RETURN_IF_ERROR(server->admission_.LoadTokens());
   if (!options.metrics_listen.empty()) {
-    DIM_ASSIGN_OR_RETURN(const int port, server->gate_.metrics().Listen(options.metrics_listen));
+    DIM_ASSIGN_OR_RETURN(const int port,
+                         server->admission_.metrics().Listen(options.metrics_listen));
     server->metrics_address_ = WithPort(options.metrics_listen, port);
   }
   DIM_RETURN_IF_ERROR(server->StartGrpc());
@@ -69,7 +71,7 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Listen(const ServerOptions& opti
 }
 
 absl::Status Server::StartGrpc() {
-  const ServerOptions& options = gate_.options();
+  const ServerOptions& options = admission_.options();
   static std::once_flag plugins;
   std::call_once(plugins, [] {
     grpc::EnableDefaultHealthCheckService(true);
@@ -81,7 +83,7 @@ absl::Status Server::StartGrpc() {
   builder.AddListeningPort(options.listen, credentials, &port);
   builder.RegisterService(service_.get());
   if (!options.cluster.urls.empty()) {
-    peer_service_ = MakePeerService(gate_);
+    peer_service_ = MakePeerService(admission_);
     builder.RegisterService(peer_service_.get());
   }
   builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_message_bytes));
@@ -117,7 +119,7 @@ void Server::SetServing(bool serving) {
 }
 
 absl::Status Server::Recover() {
-  const ServerOptions& options = gate_.options();
+  const ServerOptions& options = admission_.options();
   CatalogOptions catalog = options.catalog;
   if (!options.cluster.urls.empty()) {
     const std::string& advertised = options.cluster.advertise;
@@ -127,7 +129,7 @@ absl::Status Server::Recover() {
   }
   DIM_ASSIGN_OR_RETURN(catalog_, Catalog::Open(catalog));
   if (cluster_ != nullptr) DIM_RETURN_IF_ERROR(cluster_->Start(*catalog_, catalog.interrupt));
-  gate_.Open(*catalog_, cluster_.get());
+  admission_.Open(*catalog_, cluster_.get());
   if (cluster_ != nullptr) cluster_->Announce();
   SetServing(true);
   return absl::OkStatus();
@@ -140,7 +142,7 @@ absl::Status Server::failure() const {
 Server::~Server() {
   if (server_ == nullptr) return;
   SetServing(false);
-  gate_.Close();
+  admission_.Close();
   if (cluster_ != nullptr) cluster_->Stop();
   if (catalog_ != nullptr) catalog_->Close();
   server_->Shutdown(std::chrono::system_clock::now() + kStreamGrace);

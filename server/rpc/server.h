@@ -29,7 +29,7 @@ class Server {
 
   // Joins any cluster, opens the store, and starts to serve.
   absl::Status Recover();
-  absl::Status ReloadTokens() { return gate_.LoadTokens(); }
+  absl::Status ReloadTokens() { return admission_.LoadTokens(); }
 
   // Why a cluster's member must stop, if it must.
   absl::Status failure() const;
@@ -46,7 +46,7 @@ class Server {
 
   std::unique_ptr<Catalog> catalog_;
   std::unique_ptr<Cluster> cluster_;
-  Gate gate_;
+  CallAdmission admission_;
   std::unique_ptr<grpc::Service> service_;
   std::unique_ptr<grpc::Service> peer_service_;
   std::unique_ptr<grpc::Server> server_;

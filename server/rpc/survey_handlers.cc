@@ -98,14 +98,14 @@ absl::StatusOr<std::vector<SurveyAnswer>> AnswersOf(const v1::AnswerSurveyReques
 // Returns the revision.
 absl::StatusOr<uint64_t> PassOverDeleted(LiveGraph& graph, Survey& survey,
                                          const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  survey.KeepKnown(reading->graph, /*erase=*/false);
-  return reading->revision;
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  survey.KeepKnown(view->graph, /*erase=*/false);
+  return view->revision;
 }
 
 absl::StatusOr<std::vector<std::string>> ListPeople(LiveGraph& graph, const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  const InEdges& edges = reading->graph.edges();
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  const InEdges& edges = view->graph.edges();
   if (edges.node_count() > kMaxPeople) {
     return absl::ResourceExhaustedError(absl::StrCat("the graph has ", edges.node_count(),
                                                      " nodes, and the limit for a survey is ",
@@ -114,25 +114,25 @@ absl::StatusOr<std::vector<std::string>> ListPeople(LiveGraph& graph, const Inte
   DIM_RETURN_IF_ERROR(graph.memory().CheckRoom(kPersonBytes * edges.node_count()));
   std::vector<std::string> names;
   for (uint32_t id = 0; id < edges.id_bound(); ++id) {
-    if (edges.Has(NodeId{id})) names.emplace_back(reading->graph.names().Name(NodeId{id}));
+    if (edges.Has(NodeId{id})) names.emplace_back(view->graph.names().Name(NodeId{id}));
   }
   return names;
 }
 
 template <class Request>
-absl::StatusOr<Inquiry> InquiryOf(const CallContext& context, const LiveGraph& graph,
-                                  const Request& request, uint32_t default_k) {
-  Inquiry inquiry{request.has_k() ? request.k() : default_k, graph.settings().delta, std::nullopt,
-                  graph.UntilEnded(context.interrupt)};
-  if (inquiry.k == 0) return graph.CheckK(0);
+absl::StatusOr<CascadeQuery> CascadeQueryOf(const CallContext& context, const LiveGraph& graph,
+                                            const Request& request, uint32_t default_k) {
+  CascadeQuery query{request.has_k() ? request.k() : default_k, graph.settings().delta,
+                     std::nullopt, graph.UntilEnded(context.interrupt)};
+  if (query.k == 0) return graph.CheckK(0);
   // The graph's nodes are no limit on who is seeded here.
-  if (inquiry.k > graph.limits().max_k) {
-    return absl::ResourceExhaustedError(absl::StrCat("k is ", inquiry.k, ", and the limit is ",
-                                                     graph.limits().max_k, " (--max-k)"));
+  if (query.k > graph.limits().max_k) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("k is ", query.k, ", and the limit is ", graph.limits().max_k, " (--max-k)"));
   }
   if (const v1::Prices& prices = request.prices(); request.has_prices())
-    inquiry.prices = {prices.seed(), prices.cascade(), prices.query(), prices.adopter()};
-  return inquiry;
+    query.prices = {prices.seed(), prices.cascade(), prices.query(), prices.adopter()};
+  return query;
 }
 
 void SetFindings(const Findings& findings, v1::Findings& proto) {
@@ -167,7 +167,7 @@ void SetFindings(const Findings& findings, v1::Findings& proto) {
 absl::Status Handle(const CallContext& context, const v1::CreateSurveyRequest& request,
                     v1::CreateSurveyResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
-  SurveyBook book(*graph, context.interrupt);
+  SurveyStore documents(*graph, context.interrupt);
   const std::string& name = request.survey();
   response.set_revision(graph->Stats().revision);
   const auto settle = [&](uint64_t people) -> absl::StatusOr<SurveySettings> {
@@ -190,14 +190,14 @@ absl::Status Handle(const CallContext& context, const v1::CreateSurveyRequest& r
     return absl::OkStatus();
   };
   while (!response.created()) {
-    absl::Status extended = book.Change(name, extend).status();
+    absl::Status extended = documents.Change(name, extend).status();
     if (!absl::IsNotFound(extended)) return extended;
     DIM_ASSIGN_OR_RETURN(std::vector<std::string> people, ListPeople(*graph, context.interrupt));
     DIM_ASSIGN_OR_RETURN(const SurveySettings settings, settle(people.size()));
     const Survey survey = Survey::Of(settings, std::move(people));
     SetSurvey(name, survey, *response.mutable_survey());
     if (request.dry_run()) break;
-    DIM_ASSIGN_OR_RETURN(const bool added, book.Add(name, survey));
+    DIM_ASSIGN_OR_RETURN(const bool added, documents.Add(name, survey));
     response.set_created(added);
   }
   return absl::OkStatus();
@@ -219,8 +219,8 @@ absl::Status Handle(const CallContext& context, const v1::AnswerSurveyRequest& r
     response.set_revision(revision);
     return survey.Ask(most, graph->UntilEnded(context.interrupt));
   };
-  SurveyBook book(*graph, context.interrupt);
-  DIM_ASSIGN_OR_RETURN(const Survey survey, book.Change(request.survey(), answer));
+  SurveyStore documents(*graph, context.interrupt);
+  DIM_ASSIGN_OR_RETURN(const Survey survey, documents.Change(request.survey(), answer));
   SetSurvey(request.survey(), survey, *response.mutable_survey());
   for (const SurveyQuestion& question :
        std::span(survey.open).first(std::min(most, survey.open.size()))) {
@@ -234,15 +234,15 @@ absl::Status Handle(const CallContext& context, const v1::AnswerSurveyRequest& r
 absl::Status Handle(const CallContext& context, const v1::GetSurveySeedsRequest& request,
                     v1::GetSurveySeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
-  SurveyBook book(*graph, context.interrupt);
-  DIM_ASSIGN_OR_RETURN(Survey survey, book.Get(request.survey()));
+  SurveyStore documents(*graph, context.interrupt);
+  DIM_ASSIGN_OR_RETURN(Survey survey, documents.Get(request.survey()));
   DIM_ASSIGN_OR_RETURN(const uint64_t revision, PassOverDeleted(*graph, survey, context.interrupt));
-  DIM_ASSIGN_OR_RETURN(const Inquiry inquiry,
-                       InquiryOf(context, *graph, request, survey.settings.k));
+  DIM_ASSIGN_OR_RETURN(const CascadeQuery query,
+                       CascadeQueryOf(context, *graph, request, survey.settings.k));
   const double probability =
       request.has_probability() ? request.probability() : survey.settings.probability;
   DIM_ASSIGN_OR_RETURN(const Findings findings,
-                       SeedSurvey(survey, probability, inquiry, graph->resources()));
+                       SeedSurvey(survey, probability, query, graph->resources()));
   v1::Findings& proto = *response.mutable_findings();
   SetFindings(findings, proto);
   proto.set_revision(revision);
@@ -255,8 +255,8 @@ absl::Status Handle(const CallContext& context, const v1::GetSurveySeedsRequest&
 absl::Status Handle(const CallContext& context, const v1::GetSurveyRequest& request,
                     v1::GetSurveyResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
-  SurveyBook book(*graph, context.interrupt);
-  DIM_ASSIGN_OR_RETURN(Survey survey, book.Get(request.survey()));
+  SurveyStore documents(*graph, context.interrupt);
+  DIM_ASSIGN_OR_RETURN(Survey survey, documents.Get(request.survey()));
   DIM_ASSIGN_OR_RETURN(const uint64_t revision, PassOverDeleted(*graph, survey, context.interrupt));
   SetSurvey(request.survey(), survey, *response.mutable_survey());
   response.set_revision(revision);
@@ -267,7 +267,7 @@ absl::Status Handle(const CallContext& context, const v1::ListSurveysRequest& re
                     v1::ListSurveysResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kRead, request.graph()));
   DIM_ASSIGN_OR_RETURN(const std::vector<std::string> names,
-                       SurveyBook(*graph, context.interrupt).List());
+                       SurveyStore(*graph, context.interrupt).List());
   response.mutable_surveys()->Add(names.begin(), names.end());
   response.set_revision(graph->Stats().revision);
   return absl::OkStatus();
@@ -277,7 +277,7 @@ absl::Status Handle(const CallContext& context, const v1::CloseSurveyRequest& re
                     v1::CloseSurveyResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginStoreCall(context, Right::kWrite, request.graph()));
   DIM_ASSIGN_OR_RETURN(const Survey survey,
-                       SurveyBook(*graph, context.interrupt).Remove(request.survey()));
+                       SurveyStore(*graph, context.interrupt).Remove(request.survey()));
   SetSurvey(request.survey(), survey, *response.mutable_survey());
   response.set_revision(graph->Stats().revision);
   return absl::OkStatus();
@@ -286,8 +286,8 @@ absl::Status Handle(const CallContext& context, const v1::CloseSurveyRequest& re
 absl::Status Handle(const CallContext& context, const v1::GetCascadeSeedsRequest& request,
                     v1::GetCascadeSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginHeavyQuery(context, request.graph(), {}));
-  DIM_ASSIGN_OR_RETURN(const Inquiry inquiry,
-                       InquiryOf(context, *graph, request, graph->settings().k));
+  DIM_ASSIGN_OR_RETURN(const CascadeQuery query,
+                       CascadeQueryOf(context, *graph, request, graph->settings().k));
   DIM_RETURN_IF_ERROR(CheckListSize(request.cascades_size(), graph->limits()));
   size_t adoptions = 0;
   for (const v1::Words& cascade : request.cascades()) adoptions += cascade.values_size();
@@ -303,7 +303,7 @@ absl::Status Handle(const CallContext& context, const v1::GetCascadeSeedsRequest
                          FromProto(cascade.values(), graph->limits()));
   }
   DIM_ASSIGN_OR_RETURN(const Findings findings,
-                       SeedObservations(observations, inquiry, graph->resources()));
+                       SeedObservations(observations, query, graph->resources()));
   SetFindings(findings, *response.mutable_findings());
   response.mutable_findings()->set_revision(stats.revision);
   return absl::OkStatus();

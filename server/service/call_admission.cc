@@ -10,11 +10,11 @@
 
 namespace dim {
 
-Gate::Gate(ServerOptions options)
+CallAdmission::CallAdmission(ServerOptions options)
     : options_(std::move(options)),
       metrics_([this] { return Metrics::Load{catalog_, cluster_, occupied_[0], occupied_[1]}; }) {}
 
-absl::Status Gate::LoadTokens() {
+absl::Status CallAdmission::LoadTokens() {
   if (options_.token_file.empty()) return absl::OkStatus();
   DIM_ASSIGN_OR_RETURN(const std::string text, ReadFile(options_.token_file));
   DIM_ASSIGN_OR_RETURN(Tokens tokens, Tokens::Parse(text));
@@ -23,35 +23,36 @@ absl::Status Gate::LoadTokens() {
   return absl::OkStatus();
 }
 
-void Gate::Open(Catalog& catalog, Cluster* cluster) {
+void CallAdmission::Open(Catalog& catalog, Cluster* cluster) {
   cluster_ = cluster;
   catalog_ = &catalog;
 }
 
-void Gate::Close() {
+void CallAdmission::Close() {
   closed_ = true;
   catalog_ = nullptr;
 }
 
-Gate::Call::Call(Gate& gate, const char* method, absl::string_view authorization)
-    : gate_(gate), method_(method) {
+CallAdmission::Call::Call(CallAdmission& admission, const char* method,
+                          absl::string_view authorization)
+    : admission_(admission), method_(method) {
   constexpr absl::string_view kScheme = "Bearer ";
   if (absl::StartsWithIgnoreCase(authorization, kScheme)) {
     token_ = std::string(authorization.substr(kScheme.size()));
   }
 }
 
-void Gate::Call::Release() {
+void CallAdmission::Call::Release() {
   for (size_t slot = 0; slot < occupied_.size(); ++slot) {
-    if (std::exchange(occupied_[slot], false)) --gate_.occupied_[slot];
+    if (std::exchange(occupied_[slot], false)) --admission_.occupied_[slot];
   }
 }
 
-absl::Status Gate::Call::Authenticate() {
-  if (gate_.options_.token_file.empty()) return absl::OkStatus();
-  std::unique_lock lock(gate_.tokens_mutex_);
-  if (tokens_ != gate_.tokens_) {
-    tokens_ = gate_.tokens_;
+absl::Status CallAdmission::Call::Authenticate() {
+  if (admission_.options_.token_file.empty()) return absl::OkStatus();
+  std::unique_lock lock(admission_.tokens_mutex_);
+  if (tokens_ != admission_.tokens_) {
+    tokens_ = admission_.tokens_;
     lock.unlock();
     rights_ = tokens_->Find(token_);
   }
@@ -60,30 +61,31 @@ absl::Status Gate::Call::Authenticate() {
                                                    : "the bearer token is unknown");
 }
 
-void Gate::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
+void CallAdmission::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
   interrupt_ = &interrupt;
   sync_ = sync;
 }
 
-absl::Status Gate::Call::Sync(absl::string_view graph) {
+absl::Status CallAdmission::Call::Sync(absl::string_view graph) {
   const Interrupt* interrupt = std::exchange(interrupt_, nullptr);
   if (cluster() == nullptr || interrupt == nullptr) return absl::OkStatus();
   DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
   return cluster()->log().Sync(graph == kAllGraphs ? "" : std::string(graph), *interrupt).status();
 }
 
-absl::StatusOr<Catalog*> Gate::Call::Enter(Right right, absl::string_view graph) {
+absl::StatusOr<Catalog*> CallAdmission::Call::Enter(Right right, absl::string_view graph) {
   DIM_RETURN_IF_ERROR(Authenticate());
   if (rights_ != nullptr) DIM_RETURN_IF_ERROR(rights_->Check(right, graph));
-  if (Catalog* catalog = gate_.catalog_) {
+  if (Catalog* catalog = admission_.catalog_) {
     if (sync_) DIM_RETURN_IF_ERROR(Sync(graph));
     return catalog;
   }
-  return absl::UnavailableError(gate_.closed_ ? "the server is shutting down"
-                                              : "the server is recovering");
+  return absl::UnavailableError(admission_.closed_ ? "the server is shutting down"
+                                                   : "the server is recovering");
 }
 
-absl::StatusOr<std::shared_ptr<LiveGraph>> Gate::Call::Graph(Right right, const std::string& name) {
+absl::StatusOr<std::shared_ptr<LiveGraph>> CallAdmission::Call::Graph(Right right,
+                                                                      const std::string& name) {
   DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(right, name));
   absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog->Find(name);
   if (graph.ok() || cluster() == nullptr || !cluster()->log().progress().has_quorum) return graph;
@@ -92,7 +94,8 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Gate::Call::Graph(Right right, const 
   return catalog->Find(name);
 }
 
-absl::StatusOr<std::function<void(Write)>> Gate::Call::OpenWrites(const std::string& name) {
+absl::StatusOr<std::function<void(Write)>> CallAdmission::Call::OpenWrites(
+    const std::string& name) {
   DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(Right::kWrite, name));
   if (cluster() != nullptr) {
     DIM_RETURN_IF_ERROR(CheckName("graph", name));
@@ -102,27 +105,28 @@ absl::StatusOr<std::function<void(Write)>> Gate::Call::OpenWrites(const std::str
   return [graph = std::move(graph)](Write write) { graph->Submit(std::move(write)); };
 }
 
-absl::Status Gate::Call::Occupy(Slot slot) {
+absl::Status CallAdmission::Call::Occupy(Slot slot) {
   const auto index = static_cast<size_t>(slot);
   const bool stream = slot == Slot::kStream;
-  const size_t limit = stream ? gate_.options_.max_streams : gate_.options_.max_heavy_queries;
-  if (std::exchange(occupied_[index], true) || ++gate_.occupied_[index] <= limit) {
+  const size_t limit =
+      stream ? admission_.options_.max_streams : admission_.options_.max_heavy_queries;
+  if (std::exchange(occupied_[index], true) || ++admission_.occupied_[index] <= limit) {
     return absl::OkStatus();
   }
-  --gate_.occupied_[index];
+  --admission_.occupied_[index];
   occupied_[index] = false;
   return absl::ResourceExhaustedError(absl::StrCat(
       "this would make ", limit + 1, stream ? " streams and waiting calls" : " heavy queries",
       ", and the limit is ", limit, stream ? " (--max-streams)" : " (--max-heavy-queries)"));
 }
 
-void Gate::Call::ObserveLatency(std::chrono::steady_clock::time_point start) {
-  gate_.metrics_.ObserveLatency(method_, start);
+void CallAdmission::Call::ObserveLatency(std::chrono::steady_clock::time_point start) {
+  admission_.metrics_.ObserveLatency(method_, start);
 }
 
-void Gate::Call::End(const absl::Status& outcome) {
+void CallAdmission::Call::End(const absl::Status& outcome) {
   Release();
-  gate_.metrics_.CountCall(method_, outcome.code());
+  admission_.metrics_.CountCall(method_, outcome.code());
 }
 
 }  // namespace dim

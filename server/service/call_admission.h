@@ -22,7 +22,7 @@ class Cluster;
 
 // Stands between the handlers and the catalog, which they can reach only through a Call. So every
 // call has its token checked, is counted against the limits, and shows in the metrics. Thread-safe.
-class Gate {
+class CallAdmission {
  public:
   // The calls whose number is limited.
   enum class Slot : uint8_t { kStream, kHeavyQuery };
@@ -31,7 +31,7 @@ class Gate {
   class Call {
    public:
     // `authorization` is the header's value.
-    Call(Gate& gate, const char* method, absl::string_view authorization);
+    Call(CallAdmission& admission, const char* method, absl::string_view authorization);
     ~Call() { Release(); }
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
@@ -47,7 +47,7 @@ class Gate {
     // Where the call's batches go. It never waits.
     absl::StatusOr<std::function<void(Write)>> OpenWrites(const std::string& name);
     // After Enter. Null on a single server.
-    Cluster* cluster() const { return gate_.cluster_; }
+    Cluster* cluster() const { return admission_.cluster_; }
     // Holds a slot until the call ends. RESOURCE_EXHAUSTED if none is free.
     absl::Status Occupy(Slot slot);
 
@@ -60,7 +60,7 @@ class Gate {
     void Release();
     absl::Status Sync(absl::string_view graph);
 
-    Gate& gate_;
+    CallAdmission& admission_;
     const char* method_;
     std::string token_;
     std::shared_ptr<const Tokens> tokens_;
@@ -70,7 +70,7 @@ class Gate {
     bool sync_ = false;
   };
 
-  explicit Gate(ServerOptions options);
+  explicit CallAdmission(ServerOptions options);
 
   const ServerOptions& options() const { return options_; }
   Metrics& metrics() { return metrics_; }

@@ -96,7 +96,7 @@ class LoadCollector : public prometheus::Collectable {
       gauge("dimd_cluster_lag_messages", "Messages that are known and not yet applied",
             progress.head - progress.position);
       gauge("dimd_cluster_members", "Members that are alive",
-            std::ranges::count_if(load.cluster->members(), &Roster::Entry::alive));
+            std::ranges::count_if(load.cluster->members(), &MemberList::Entry::alive));
     }
     const size_t first = families.size();
     for (const GraphMetric& metric : GraphMetrics()) {

@@ -76,8 +76,8 @@ void BareEngine::Verify() {
     }
   };
   verify(engine_->graph().edges(), engine_->pools());
-  for (const Worlds::World& world : engine_->worlds().all())
-    verify(world.editor.edges(), world.index.pools());
+  for (const ThetaIndexes::ThetaIndex& theta_index : engine_->theta_indexes().all())
+    verify(theta_index.editor.edges(), theta_index.index.pools());
 }
 
 }  // namespace dim::bench

@@ -199,7 +199,7 @@ Json Measure(const Options& options, Network network, const Theta& center, doubl
               {"scratch_over_update", Round(1e6 * scratch / us)},
               {"plain_update_us", Round(plain_us)},
               {"update_over_plain", Round(us / plain_us)},
-              {"selections", robust->worlds().selections()},
+              {"selections", robust->theta_indexes().selections()},
               {"restarts", robust->Stats().restarts},
               {"index_mb", Megabytes(robust->Stats().index_bytes)}};
   }

@@ -23,7 +23,7 @@ enum Record : uint8_t {
   kNodePage,
   kSetPage,
   kManifest,
-  kWorldPage,
+  kThetaPage,
   kSurvey,
   kRecords
 };
@@ -98,13 +98,14 @@ bool RunSetPage(const GraphSettings& settings, absl::string_view bytes) {
 }
 
 // A world is used only once it is found to equal the graph.
-bool RunWorldPage(absl::string_view bytes) {
-  InEdgeEditor world({.weighting = Weighting::kGiven});
+bool RunThetaPage(absl::string_view bytes) {
+  InEdgeEditor theta_index({.weighting = Weighting::kGiven});
   const auto same = [](NodeId, NodeId, double weight) { return weight; };
-  if (!DecodeWorldPage(bytes, 0, world).ok() ||
-      CountMisweighed(SomeState(SettingsOf(4).diffusion).graph.edges(), same, world.edges()) > 0)
+  if (!DecodeThetaPage(bytes, 0, theta_index).ok() ||
+      CountMisweighed(SomeState(SettingsOf(4).diffusion).graph.edges(), same, theta_index.edges()) >
+          0)
     return false;
-  return Pool::Build(world.edges(), {1, 3}, 1 << 20, Shared().workers, nullptr).ok();
+  return Pool::Build(theta_index.edges(), {1, 3}, 1 << 20, Shared().workers, nullptr).ok();
 }
 
 Survey SomeSurvey(int variant) {
@@ -139,7 +140,7 @@ std::vector<std::string> Seeds() {
     const Pool pool =
         Pool::Build(snapshot.graph.edges, {1, 3}, 1 << 20, Shared().workers, nullptr).value();
     Manifest manifest{.node_pages = {1}, .recipe = snapshot.recipe, .set_pages = {{{{1}, {1}}}}};
-    manifest.worlds = {{snapshot.recipe.value_or(IndexRecipe()), {1}}};
+    manifest.theta_indexes = {{snapshot.recipe.value_or(IndexRecipe()), {1}}};
     manifest.robust = {{NodeId{1}}, {{NodeId{2}}}};
     manifest.writers.Record("w", 1, 1);
     int record = 0;
@@ -147,7 +148,7 @@ std::vector<std::string> Seeds() {
          {EncodeGraph({1, settings}), EncodeBatch(SomeUpdates(settings.diffusion, 1)),
           EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool.sets(), 0),
           EncodeManifest(manifest),
-          EncodeWorldPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0),
+          EncodeThetaPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0),
           EncodeSurvey(SomeSurvey(variant))}) {
       seeds.push_back(static_cast<char>(variant * kRecords + record++) + bytes);
     }
@@ -161,7 +162,7 @@ bool Run(absl::string_view input) {
   const absl::string_view bytes = input.substr(1);
   GraphSettings settings = SettingsOf(choice / kRecords);
   if (choice % kRecords == kSetPage) return RunSetPage(settings, bytes);
-  if (choice % kRecords == kWorldPage) return RunWorldPage(bytes);
+  if (choice % kRecords == kThetaPage) return RunThetaPage(bytes);
   if (choice % kRecords == kSurvey) return RunSurvey(bytes);
   if (choice % kRecords == kGraph) {
     const absl::StatusOr<GraphRecord> record = DecodeGraph(bytes);

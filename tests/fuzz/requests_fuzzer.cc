@@ -22,27 +22,27 @@ namespace {
 // More than any seed needs.
 constexpr int kMaxPolls = 120;
 
-class World {
+class FuzzedServer {
  public:
-  World()
-      : gate_({.catalog = {.data_dir = dir_.path() + "/data",
-                           .threads = 1,
-                           .limits = {.max_batch_updates = 20,
-                                      .max_graphs = 3,
-                                      .index_bytes = 32 << 10}},
-               .backup_dir = dir_.path() + "/backups"}) {
+  FuzzedServer()
+      : admission_({.catalog = {.data_dir = dir_.path() + "/data",
+                                .threads = 1,
+                                .limits = {.max_batch_updates = 20,
+                                           .max_graphs = 3,
+                                           .index_bytes = 32 << 10}},
+                    .backup_dir = dir_.path() + "/backups"}) {
     SetLogThreshold(Severity::kError);
     google::protobuf::SetLogHandler(nullptr);
-    catalog_ = Catalog::Open(gate_.options().catalog).value();
-    gate_.Open(*catalog_, nullptr);
+    catalog_ = Catalog::Open(admission_.options().catalog).value();
+    admission_.Open(*catalog_, nullptr);
   }
 
-  Gate& gate() { return gate_; }
+  CallAdmission& admission() { return admission_; }
   Catalog& catalog() { return *catalog_; }
 
  private:
   testing::TempDir dir_;
-  Gate gate_;
+  CallAdmission admission_;
   std::unique_ptr<Catalog> catalog_;
 };
 
@@ -257,13 +257,13 @@ std::vector<std::string> Seeds() {
 }
 
 bool Run(absl::string_view input) {
-  static World world;
+  static FuzzedServer server;
   bool accepted = true;
   while (input.size() >= 2) {
     const Method& method = Methods()[static_cast<uint8_t>(input[0]) % Methods().size()];
     const absl::string_view bytes = input.substr(2, static_cast<uint8_t>(input[1]));
     input.remove_prefix(2 + bytes.size());
-    Gate::Call call(world.gate(), "fuzz", "");
+    CallAdmission::Call call(server.admission(), "fuzz", "");
     // It ends a long simulation.
     std::atomic<int> polls = 0;
     const bool maintenance = &method == &Methods()[10] || &method == &Methods()[11];
@@ -271,14 +271,14 @@ bool Run(absl::string_view input) {
       return !maintenance && ++polls > kMaxPolls ? absl::DeadlineExceededError("")
                                                  : absl::OkStatus();
     };
-    const absl::Status status = method({call, world.gate().options(), interrupt}, bytes);
+    const absl::Status status = method({call, server.admission().options(), interrupt}, bytes);
     Require(!absl::IsInternal(status) && !absl::IsUnknown(status) && !absl::IsDataLoss(status),
             "an error is the caller's");
     accepted = accepted && status.ok();
   }
-  for (const std::shared_ptr<LiveGraph>& graph : world.catalog().List()) {
+  for (const std::shared_ptr<LiveGraph>& graph : server.catalog().List()) {
     Require(graph->Verify(nullptr).value().differences == 0, "the index equals a rebuild");
-    Require(world.catalog().Drop(graph->name()).ok(), "a graph can be dropped");
+    Require(server.catalog().Drop(graph->name()).ok(), "a graph can be dropped");
   }
   return accepted;
 }

@@ -112,7 +112,7 @@ struct Question {
 
   Scenario scenario;
   Constraints constraints;
-  Patience patience;
+  QueryDeadline patience;
   std::optional<double> relative_error;
 
   std::vector<WeightedEdge> edges;
@@ -286,16 +286,15 @@ void AskSpread(Question& question) {
 void AskForwardSpread(Question& question) {
   LiveGraph& graph = question.test.graph;
   const NodeSet seeds = question.random.SubsetOf(question.nodes, 3);
-  const std::unique_ptr<Reading> reading = graph.Read(nullptr).value();
+  const std::unique_ptr<LockedIndexView> view = graph.Read(nullptr).value();
   const ForwardGoal goal{.relative_error = question.relative_error.value_or(0.01),
                          .delta = graph.settings().delta,
                          .salt = static_cast<uint64_t>(question.random.Below(1 << 30)),
                          .deadline = question.patience.deadline};
-  auto estimate =
-      EstimateForward(reading->graph.edges(), FindNodes(*reading, NamesOf(seeds)).value(), goal,
-                      graph.workers(), nullptr);
+  auto estimate = EstimateForward(view->graph.edges(), FindNodes(*view, NamesOf(seeds)).value(),
+                                  goal, graph.workers(), nullptr);
   ASSERT_OK(estimate);
-  estimate->revision = reading->revision;
+  estimate->revision = view->revision;
   NoteSpread(question.test, *estimate, question.Spreads()[seeds]);
 }
 

@@ -68,17 +68,19 @@ class Member {
   Catalog& catalog() { return *catalog_; }
 
   void Open() {
-    catalog_ = Catalog::Open({.data_dir = data_dir(),
-                              .checkpoint_work = std::chrono::milliseconds(1),
-                              .env = env_,
-                              .propose = [](const Change&, const Interrupt&) { return Verdict(); }})
-                   .value();
+    catalog_ =
+        Catalog::Open({.data_dir = data_dir(),
+                       .checkpoint_work = std::chrono::milliseconds(1),
+                       .env = env_,
+                       .propose = [](const Change&, const Interrupt&) { return ChangeOutcome(); }})
+            .value();
   }
   void Close() { catalog_.reset(); }
 
   // Follows the changes from `begin` up to `end`, or until the store fails if `patient` is not set.
   // Returns the first that is not known to be applied.
-  size_t Follow(const std::vector<Change>& changes, size_t begin, size_t end, bool patient = true) {
+  size_t ApplyCommitted(const std::vector<Change>& changes, size_t begin, size_t end,
+                        bool patient = true) {
     const Interrupt gave_up = [&] {
       return !patient && catalog_->is_store_failing() ? absl::UnavailableError("")
                                                       : absl::OkStatus();
@@ -86,9 +88,9 @@ class Member {
     for (; begin < end; ++begin) {
       const auto done = std::make_shared<std::promise<bool>>();
       std::future<bool> applied = done->get_future();
-      catalog_->Follow(
+      catalog_->ApplyCommitted(
           {begin + 1, 7}, changes[begin], gave_up,
-          [done](const absl::StatusOr<Verdict>& verdict) { done->set_value(verdict.ok()); });
+          [done](const absl::StatusOr<ChangeOutcome>& outcome) { done->set_value(outcome.ok()); });
       while (applied.wait_for(kInterruptPeriod) != std::future_status::ready) {
         if (!gave_up().ok()) return begin;
       }
@@ -114,7 +116,7 @@ class Member {
   std::unique_ptr<Catalog> catalog_;
 };
 
-TEST(FollowTest, PowerCutsAndReplaysFromAnyFloorChangeNoVerdict) {
+TEST(CommittedChangesTest, PowerCutsAndReplaysFromAnyFloorChangeNoVerdict) {
   const int cuts = Repeats("DIM_TEST_CUTS", 10);
   const std::vector<Change> changes = RandomChanges(size_t{40} * cuts, 1);
   Member steady;
@@ -125,18 +127,18 @@ TEST(FollowTest, PowerCutsAndReplaysFromAnyFloorChangeNoVerdict) {
   std::mt19937_64 rng(2);
   for (size_t done = 0; done < changes.size(); done += 40) {
     disk.Inject(Fault::kPowerCut, rng() % 80);
-    const size_t applied = shaken.Follow(changes, done, done + 40, /*patient=*/false);
+    const size_t applied = shaken.ApplyCommitted(changes, done, done + 40, /*patient=*/false);
     shaken.Close();
     disk.RestorePower(rng());
     shaken.Open();
-    shaken.Follow(changes, applied - std::min<size_t>(applied, rng() % 60), done + 40);
-    steady.Follow(changes, done, done + 40);
+    shaken.ApplyCommitted(changes, applied - std::min<size_t>(applied, rng() % 60), done + 40);
+    steady.ApplyCommitted(changes, done, done + 40);
     ASSERT_EQ(shaken.State(), steady.State()) << "after change " << done + 40;
   }
   EXPECT_THAT(steady.State(), ::testing::HasSubstr(" born "));
 }
 
-TEST(FollowTest, ADuplicateStaysOneInAReplayAfterItsWriterIsForgotten) {
+TEST(CommittedChangesTest, ADuplicateStaysOneInAReplayAfterItsWriterIsForgotten) {
   const auto part = [](size_t writer) {
     return Change::Part{{.writer_id = absl::StrCat(writer), .sequence = 1, .bulk = true}};
   };
@@ -150,13 +152,13 @@ TEST(FollowTest, ADuplicateStaysOneInAReplayAfterItsWriterIsForgotten) {
   Member member;
   for (const size_t floor : {0, 2}) {
     member.Open();
-    member.Follow(changes, floor, changes.size());
+    member.ApplyCommitted(changes, floor, changes.size());
     EXPECT_EQ(member.catalog().Find("g").value()->Stats().revision, full + 1);
     member.Close();
   }
 }
 
-TEST(FollowTest, AMemberWaitsOutAFailingDiskAndSkipsNothing) {
+TEST(CommittedChangesTest, AMemberWaitsOutAFailingDiskAndSkipsNothing) {
   const std::vector<Change> changes = RandomChanges(180, 3);
   Member steady;
   steady.Open();
@@ -165,28 +167,29 @@ TEST(FollowTest, AMemberWaitsOutAFailingDiskAndSkipsNothing) {
   shaken.Open();
   for (size_t done = 0; done < changes.size(); done += 30) {
     disk.Inject(done % 60 == 0 ? Fault::kFull : Fault::kFailedSync);
-    auto follower =
-        std::async(std::launch::async, [&] { return shaken.Follow(changes, done, done + 30); });
+    auto follower = std::async(std::launch::async,
+                               [&] { return shaken.ApplyCommitted(changes, done, done + 30); });
     while (!shaken.catalog().is_store_failing()) std::this_thread::yield();
     disk.Inject(Fault::kNone);
     ASSERT_EQ(follower.get(), done + 30);
-    steady.Follow(changes, done, done + 30);
+    steady.ApplyCommitted(changes, done, done + 30);
   }
   shaken.Close();
   shaken.Open();
   EXPECT_EQ(shaken.State(), steady.State());
 }
 
-TEST(FollowTest, ASnapshotFromAnyMomentReplacesAStoreOnlyOnceItIsWhole) {
+TEST(CommittedChangesTest, ASnapshotFromAnyMomentReplacesAStoreOnlyOnceItIsWhole) {
   const std::vector<Change> changes = RandomChanges(400, 4);
   Member peer;
   peer.Open();
-  peer.Follow(changes, 0, 200);
+  peer.ApplyCommitted(changes, 0, 200);
   Member behind;
   behind.Open();
-  behind.Follow(changes, 0, 100);
+  behind.ApplyCommitted(changes, 0, 100);
   const std::string old_state = behind.State();
-  auto writes = std::async(std::launch::async, [&] { return peer.Follow(changes, 200, 400); });
+  auto writes =
+      std::async(std::launch::async, [&] { return peer.ApplyCommitted(changes, 200, 400); });
   for (const bool whole : {false, true}) {
     behind.Close();
     auto receiver = SnapshotReceiver::Open(behind.data_dir()).value();
@@ -205,7 +208,7 @@ TEST(FollowTest, ASnapshotFromAnyMomentReplacesAStoreOnlyOnceItIsWhole) {
     behind.Open();
     EXPECT_EQ(behind.State() == old_state, !whole);
   }
-  behind.Follow(changes, 200, 400);
+  behind.ApplyCommitted(changes, 200, 400);
   writes.get();
   EXPECT_EQ(behind.State(), peer.State());
 }

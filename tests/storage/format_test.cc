@@ -259,11 +259,11 @@ TEST(MemberFormatTest, FormatOnesRecordsOfAClusterKeepTheirMeaning) {
           .value();
   EXPECT_EQ(membership.cluster, 7);
   EXPECT_TRUE(membership.founding && membership.sharded);
-  EXPECT_EQ(membership.floor, (Mark{3, 4}));
+  EXPECT_EQ(membership.floor, (LogPosition{3, 4}));
   const GraphPlace place =
       DecodePlace(absl::HexStringToBytes("0801100219030000000000000020042805")).value();
   EXPECT_EQ(place.born, 1);
-  EXPECT_EQ(place.mark, (Mark{2, 3}));
+  EXPECT_EQ(place.position, (LogPosition{2, 3}));
   EXPECT_EQ(place.batches, 4);
   EXPECT_EQ(place.purges, 5);
 }

@@ -13,7 +13,7 @@
 namespace dim {
 
 // With maps in order.
-std::string CampaignForm::Encode(const v1::Campaign& campaign) {
+std::string CampaignCodec::Encode(const v1::Campaign& campaign) {
   std::string bytes;
   {
     google::protobuf::io::StringOutputStream stream(&bytes);
@@ -24,7 +24,7 @@ std::string CampaignForm::Encode(const v1::Campaign& campaign) {
   return bytes;
 }
 
-std::optional<v1::Campaign> CampaignForm::Decode(const std::string& bytes) {
+std::optional<v1::Campaign> CampaignCodec::Decode(const std::string& bytes) {
   v1::Campaign campaign;
   if (campaign.ParseFromString(bytes) &&
       campaign.rounds_size() <= campaign.settings().seeds_per_round_size())
@@ -32,8 +32,8 @@ std::optional<v1::Campaign> CampaignForm::Decode(const std::string& bytes) {
   return std::nullopt;
 }
 
-void CampaignForm::KeepKnown(const Reading& reading, v1::Campaign& campaign) {
-  const Graph& graph = reading.graph;
+void CampaignCodec::KeepKnown(const LockedIndexView& view, v1::Campaign& campaign) {
+  const Graph& graph = view.graph;
   const auto is_gone = [&](const std::string& node) { return !graph.Find(node); };
   const auto clean = [&](google::protobuf::RepeatedPtrField<std::string>* nodes) {
     nodes->erase(std::remove_if(nodes->begin(), nodes->end(), is_gone), nodes->end());
@@ -42,7 +42,7 @@ void CampaignForm::KeepKnown(const Reading& reading, v1::Campaign& campaign) {
   // Those who are excluded as near matches of an id that goes must stay excluded.
   std::vector<std::string> gone;
   std::ranges::copy_if(rounds.exclude(), std::back_inserter(gone), is_gone);
-  for (const NearMatch& match : FindNearMatches(graph, gone, reading.workers))
+  for (const NearMatch& match : FindNearMatches(graph, gone, view.workers))
     rounds.add_exclude(std::string(graph.names().Name(match.node)));
   campaign.set_purged_exclusions(campaign.purged_exclusions() + gone.size());
   clean(rounds.mutable_exclude());

@@ -13,29 +13,29 @@
 namespace dim {
 
 // An adaptive campaign is stored as the message that the API shows.
-struct CampaignForm {
+struct CampaignCodec {
   using Value = v1::Campaign;
   static constexpr DocumentKind kKind = DocumentKind::kCampaign;
   static constexpr const char* kNoun = "campaign";
 
   static std::string Encode(const v1::Campaign& campaign);
   static std::optional<v1::Campaign> Decode(const std::string& bytes);
-  static void KeepKnown(const Reading& reading, v1::Campaign& campaign);
+  static void KeepKnown(const LockedIndexView& view, v1::Campaign& campaign);
 };
-using CampaignBook = Book<CampaignForm>;
+using CampaignStore = DocumentStore<CampaignCodec>;
 
-struct SurveyForm {
+struct SurveyCodec {
   using Value = Survey;
   static constexpr DocumentKind kKind = DocumentKind::kSurvey;
   static constexpr const char* kNoun = "survey";
 
   static std::string Encode(const Survey& survey) { return EncodeSurvey(survey); }
   static std::optional<Survey> Decode(const std::string& bytes) { return DecodeSurvey(bytes); }
-  static void KeepKnown(const Reading& reading, Survey& survey) {
-    survey.KeepKnown(reading.graph, /*erase=*/true);
+  static void KeepKnown(const LockedIndexView& view, Survey& survey) {
+    survey.KeepKnown(view.graph, /*erase=*/true);
   }
 };
-using SurveyBook = Book<SurveyForm>;
+using SurveyStore = DocumentStore<SurveyCodec>;
 
 }  // namespace dim
 

@@ -29,7 +29,7 @@ absl::Status CheckShape(size_t rounds, const Scenario& scenario) {
 
 // A graph at one revision, and a question about rounds in its ids.
 struct Setting {
-  std::unique_ptr<Reading> reading;
+  std::unique_ptr<LockedIndexView> view;
   std::unique_ptr<MemoryBudget::Charge> charge;
   std::unique_ptr<Lookup> lookup;
   Objective objective;
@@ -49,14 +49,14 @@ absl::StatusOr<Setting> Prepare(LiveGraph& graph, const Rounds& rounds,
                                                      graph.limits().max_k, " (--max-k)"));
   }
   Setting setting;
-  DIM_ASSIGN_OR_RETURN(setting.reading, graph.Read(interrupt));
-  const Reading& reading = *setting.reading;
-  if (const uint64_t seats = reading.graph.edges().id_bound() * sizes.size(); seats >= kMaxSetIds) {
+  DIM_ASSIGN_OR_RETURN(setting.view, graph.Read(interrupt));
+  const LockedIndexView& view = *setting.view;
+  if (const uint64_t seats = view.graph.edges().id_bound() * sizes.size(); seats >= kMaxSetIds) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the nodes times the rounds are ", seats, ", and the limit is ", kMaxSetIds));
   }
-  DIM_ASSIGN_OR_RETURN(setting.charge, ReserveQuestion(graph, reading));
-  setting.lookup = std::make_unique<Lookup>(reading, rounds.scenario.ignore_unknown);
+  DIM_ASSIGN_OR_RETURN(setting.charge, ReserveQuestion(graph, view));
+  setting.lookup = std::make_unique<Lookup>(view, rounds.scenario.ignore_unknown);
   DIM_ASSIGN_OR_RETURN(setting.objective,
                        FindObjective(*setting.lookup, graph.settings(), rounds.scenario));
   DIM_RETURN_IF_ERROR(CheckAudience(setting.objective));
@@ -67,7 +67,7 @@ absl::StatusOr<Setting> Prepare(LiveGraph& graph, const Rounds& rounds,
 }
 
 Plan EmptyPlan(const Setting& setting) {
-  const Estimate nothing{.revision = setting.reading->revision};
+  const Estimate nothing{.revision = setting.view->revision};
   return {std::vector<Plan::Round>(setting.objective.rounds, {nothing}), {nothing}};
 }
 
@@ -200,8 +200,8 @@ absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
 }
 
 absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
-                              const Patience& patience) {
-  DIM_ASSIGN_OR_RETURN(Setting setting, Prepare(graph, rounds, patience.interrupt));
+                              const QueryDeadline& deadline) {
+  DIM_ASSIGN_OR_RETURN(Setting setting, Prepare(graph, rounds, deadline.interrupt));
   Plan plan = EmptyPlan(setting);
   if (setting.choice.is_empty()) return Finished(std::move(plan), setting, {});
   const Planner planner(rounds, setting.choice.allowed);
@@ -214,19 +214,19 @@ absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy s
     return trial.DemandOf(selection, plan.whole, planner.Guarantee(strategy));
   };
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
-                       Refine(graph, std::move(setting.reading), setting.objective,
-                              {.choice = &setting.choice}, patience, solve));
+                       Refine(graph, std::move(setting.view), setting.objective,
+                              {.choice = &setting.choice}, deadline, solve));
   return Finished(std::move(plan), setting, refinement);
 }
 
 absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds,
-                               const Scenario& scenario, const Patience& patience) {
+                               const Scenario& scenario, const QueryDeadline& deadline) {
   DIM_RETURN_IF_ERROR(CheckShape(seeds.size(), scenario));
   DIM_ASSIGN_OR_RETURN(
       Setting setting,
       Prepare(graph,
               {.seeds_per_round = std::vector<uint32_t>(seeds.size(), 1), .scenario = scenario},
-              patience.interrupt));
+              deadline.interrupt));
   const uint32_t rounds = setting.objective.rounds;
   Names everyone;
   for (const Names& names : seeds) everyone.insert(everyone.end(), names.begin(), names.end());
@@ -234,7 +234,7 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
   std::vector<NodeId> seats;
   for (uint32_t round = 0; round < rounds; ++round) {
     DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes,
-                         FindNodes(*setting.reading, seeds[round], scenario.ignore_unknown));
+                         FindNodes(*setting.view, seeds[round], scenario.ignore_unknown));
     for (const NodeId node : nodes) seats.push_back(SeatOf(node, round, rounds));
   }
   Plan plan = EmptyPlan(setting);
@@ -246,13 +246,14 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
     return trial.DemandOf(std::reduce(gains.begin(), gains.end()));
   };
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
-                       Refine(graph, std::move(setting.reading), setting.objective,
-                              {.selects = false, .nodes = seats}, patience, solve));
+                       Refine(graph, std::move(setting.view), setting.objective,
+                              {.selects = false, .nodes = seats}, deadline, solve));
   return Finished(std::move(plan), setting, refinement);
 }
 
 absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
-                                  const Names& seeded, Names activated, const Patience& patience) {
+                                  const Names& seeded, Names activated,
+                                  const QueryDeadline& deadline) {
   rounds.scenario.ignore_unknown = true;
   rounds.scenario.audience.reached = std::move(activated);
   rounds.scenario.audience.may_be_empty = true;
@@ -261,7 +262,7 @@ absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
                         .candidates = std::move(rounds.candidates),
                         .exclude = std::move(rounds.exclude),
                         .seeded = rounds.distinct ? seeded : Names()},
-                       patience);
+                       deadline);
 }
 
 }  // namespace dim

@@ -39,16 +39,16 @@ absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
                                   const Interrupt& interrupt);
 
 absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
-                              const Patience& patience = {});
+                              const QueryDeadline& deadline = {});
 
 absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds,
-                               const Scenario& scenario, const Patience& patience = {});
+                               const Scenario& scenario, const QueryDeadline& deadline = {});
 
 // AdaIMM: the seeds of a round, counted from 0, once these people are activated. The question's ids
 // that the graph has lost are passed over. If nobody is left to win, it has no seeds.
 absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
                                   const Names& seeded, Names activated,
-                                  const Patience& patience = {});
+                                  const QueryDeadline& deadline = {});
 
 }  // namespace dim
 

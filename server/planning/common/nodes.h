@@ -14,7 +14,7 @@ namespace dim {
 
 // The distinct nodes, in the order of their first mention. NOT_FOUND if one is unknown, unless such
 // are to be ignored.
-absl::StatusOr<std::vector<NodeId>> FindNodes(const Reading& reading,
+absl::StatusOr<std::vector<NodeId>> FindNodes(const LockedIndexView& view,
                                               std::span<const std::string> names,
                                               bool ignore_unknown = false);
 

@@ -87,7 +87,7 @@ struct Constraints {
 };
 
 // How long a question may take.
-struct Patience {
+struct QueryDeadline {
   // When sampling must end, to leave a fifth of the time for the answer.
   std::chrono::steady_clock::time_point SoftDeadline() const {
     if (deadline == std::chrono::steady_clock::time_point::max()) return deadline;

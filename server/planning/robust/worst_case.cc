@@ -18,7 +18,7 @@ namespace dim {
 namespace {
 
 // The index of one case.
-struct Witness {
+struct CaseIndex {
   const Pools* pools;
   double confidence;
   bool budget_limited;
@@ -27,12 +27,11 @@ struct Witness {
 };
 
 // The cases of one revision.
-struct Panel {
-  Answer Judge(const Witness& witness, std::span<const NodeId> seeds) const {
-    const std::vector<uint64_t> gains = OrderedGains((*witness.pools)[kEstimation], seeds);
-    Answer answer =
-        AnswerOf(*witness.pools, {.k = k, .upper_bound = witness.upper_bound, .gains = gains},
-                 witness.confidence);
+struct WorstCaseScorer {
+  Answer ScoreCase(const CaseIndex& index, std::span<const NodeId> seeds) const {
+    const std::vector<uint64_t> gains = OrderedGains((*index.pools)[kEstimation], seeds);
+    Answer answer = AnswerOf(
+        *index.pools, {.k = k, .upper_bound = index.upper_bound, .gains = gains}, index.confidence);
     answer.revision = revision;
     return answer;
   }
@@ -46,9 +45,9 @@ struct Panel {
 
   // No seeds have a better worst case than the least of the cases' optima.
   RobustAnswer Score(std::span<const NodeId> seeds) const {
-    std::vector<Answer> answers(witnesses.size());
-    std::ranges::transform(witnesses, answers.begin(),
-                           [&](const Witness& witness) { return Judge(witness, seeds); });
+    std::vector<Answer> answers(indexes.size());
+    std::ranges::transform(indexes, answers.begin(),
+                           [&](const CaseIndex& index) { return ScoreCase(index, seeds); });
     RobustAnswer result;
     result.worst_case = std::ranges::min_element(answers, {}, &Answer::spread) - answers.begin();
     Answer& worst = result.worst = answers[result.worst_case];
@@ -56,8 +55,8 @@ struct Panel {
       worst.spread_lower = std::min(worst.spread_lower, answers[i].spread_lower);
       worst.spread_upper = std::min(worst.spread_upper, answers[i].spread_upper);
       worst.optimum_upper = std::min(worst.optimum_upper, answers[i].optimum_upper);
-      worst.budget_limited = worst.budget_limited || witnesses[i].budget_limited;
-      result.cases.push_back({static_cast<const Estimate&>(answers[i]), witnesses[i].theta});
+      worst.budget_limited = worst.budget_limited || indexes[i].budget_limited;
+      result.cases.push_back({static_cast<const Estimate&>(answers[i]), indexes[i].theta});
     }
     worst.approximation =
         seeds.empty() ? 1 : Approximation(worst.spread_lower, worst.optimum_upper);
@@ -78,11 +77,11 @@ struct Panel {
                            [&](NodeId node) { return seen.insert(node).second; });
     }
     result.all_seeds = NamesOf(all);
-    workers.For(witnesses.size(), true, [&](size_t i, size_t) {
+    workers.For(indexes.size(), true, [&](size_t i, size_t) {
       double sum = 0;
-      for (const std::vector<NodeId>& set : seeds.mix) sum += Judge(witnesses[i], set).spread;
+      for (const std::vector<NodeId>& set : seeds.mix) sum += ScoreCase(indexes[i], set).spread;
       result.cases[i].mix_spread = sum / static_cast<double>(seeds.mix.size());
-      result.cases[i].union_spread = Judge(witnesses[i], all).spread;
+      result.cases[i].union_spread = ScoreCase(indexes[i], all).spread;
     });
     return result;
   }
@@ -91,55 +90,55 @@ struct Panel {
   const PagedLists<char>& names;
   WorkerPool& workers;
   uint32_t k;
-  std::vector<Witness> witnesses;
+  std::vector<CaseIndex> indexes;
 };
 
-absl::StatusOr<Panel> PanelOfWorlds(const Reading& reading, uint32_t k) {
-  if (reading.worlds.all().empty()) {
+absl::StatusOr<WorstCaseScorer> ScorerOfThetas(const LockedIndexView& view, uint32_t k) {
+  if (view.theta_indexes.all().empty()) {
     return absl::FailedPreconditionError(
         "the graph's weights do not come from features; give a relative error, or intervals");
   }
-  Panel panel{reading.revision, reading.graph.names().lists(), reading.workers, k};
-  for (const Worlds::World& world : reading.worlds.all()) {
-    const Indexer& index = world.index;
-    panel.witnesses.push_back({&index.pools(), index.confidence(), index.sizing().budget_limited,
-                               index.upper_bound(), world.theta.Coordinates()});
+  WorstCaseScorer scorer{view.revision, view.graph.names().lists(), view.workers, k};
+  for (const ThetaIndexes::ThetaIndex& theta_index : view.theta_indexes.all()) {
+    const Indexer& index = theta_index.index;
+    scorer.indexes.push_back({&index.pools(), index.confidence(), index.sizing().budget_limited,
+                              index.upper_bound(), theta_index.theta.Coordinates()});
   }
-  return panel;
+  return scorer;
 }
 
 // A selection is too long for writers to wait, so it works on snapshots.
-absl::StatusOr<RobustAnswer> SelectAfresh(std::unique_ptr<Reading> reading, uint32_t k,
+absl::StatusOr<RobustAnswer> SelectAfresh(std::unique_ptr<LockedIndexView> view, uint32_t k,
                                           uint32_t rounds, const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(Panel live, PanelOfWorlds(*reading, k));
+  DIM_ASSIGN_OR_RETURN(WorstCaseScorer live, ScorerOfThetas(*view, k));
   const PagedLists<char> names = live.names.Snapshot();
-  Panel panel{live.revision, names, live.workers, k, std::move(live.witnesses)};
+  WorstCaseScorer scorer{live.revision, names, live.workers, k, std::move(live.indexes)};
   std::deque<Pools> snapshots;
-  std::vector<const Pool*> pools(panel.witnesses.size());
+  std::vector<const Pool*> pools(scorer.indexes.size());
   for (size_t i = 0; i < pools.size(); ++i) {
-    panel.witnesses[i].pools =
-        &snapshots.emplace_back(reading->worlds.all()[i].index.SnapshotPools(true));
+    scorer.indexes[i].pools =
+        &snapshots.emplace_back(view->theta_indexes.all()[i].index.SnapshotPools(true));
     pools[i] = &snapshots.back()[kSelection];
   }
-  reading.reset();
+  view.reset();
   DIM_ASSIGN_OR_RETURN(const RobustSelection selection,
-                       SelectRobust(pools, k, rounds, panel.workers, interrupt));
+                       SelectRobust(pools, k, rounds, scorer.workers, interrupt));
   for (size_t i = 0; i < pools.size(); ++i) {
-    panel.witnesses[i].upper_bound =
+    scorer.indexes[i].upper_bound =
         DualBound(CoveredSets(*pools[i]), TopK(k), selection.own[i], kQuickDual, interrupt);
   }
-  return panel.Describe(selection);
+  return scorer.Describe(selection);
 }
 
 // LUGreedy (Chen, Lin, Tan, Zhao and Zhou 2016), or with `given` its way of scoring. Spread rises
 // with every weight, so the lower ends are the worst case.
-absl::StatusOr<RobustAnswer> JudgeExtremes(LiveGraph& graph, std::unique_ptr<Reading> reading,
+absl::StatusOr<RobustAnswer> ScoreExtremes(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                            uint32_t k, const std::vector<NodeId>* given,
                                            const Uncertainty& uncertainty,
                                            const Interrupt& interrupt) {
-  const GraphSnapshot snapshot = reading->graph.Snapshot();
-  Panel panel{reading->revision, snapshot.names, graph.workers(), k};
-  reading.reset();
+  const GraphSnapshot snapshot = view->graph.Snapshot();
+  WorstCaseScorer scorer{view->revision, snapshot.names, graph.workers(), k};
+  view.reset();
   GraphSettings settings = graph.settings();
   settings.k = k;
   // For two sets of seeds at two ends.
@@ -147,21 +146,22 @@ absl::StatusOr<RobustAnswer> JudgeExtremes(LiveGraph& graph, std::unique_ptr<Rea
   DIM_ASSIGN_OR_RETURN(const Extremes extremes,
                        SampleExtremes(graph, snapshot, settings, uncertainty, interrupt));
   for (const Sizer::Sized& end : extremes.ends) {
-    panel.witnesses.push_back({&end.pools, Confidence(settings.delta, end.state.attempts),
-                               end.state.budget_limited,
-                               DualBound(CoveredSets(end.pools[kSelection]), TopK(k), end.greedy,
-                                         kIndexDual, interrupt)});
+    scorer.indexes.push_back({&end.pools, Confidence(settings.delta, end.state.attempts),
+                              end.state.budget_limited,
+                              DualBound(CoveredSets(end.pools[kSelection]), TopK(k), end.greedy,
+                                        kIndexDual, interrupt)});
   }
-  if (given != nullptr) return panel.Score(*given);
+  if (given != nullptr) return scorer.Score(*given);
   const std::vector<NodeId>& seeds =
       std::ranges::max_element(extremes.ends, {}, [&](const Sizer::Sized& end) {
-        return panel.Judge(panel.witnesses[0], end.greedy.seeds).spread;
+        return scorer.ScoreCase(scorer.indexes[0], end.greedy.seeds).spread;
       })->greedy.seeds;
-  RobustAnswer result = panel.Score(seeds);
+  RobustAnswer result = scorer.Score(seeds);
   result.certified = true;
-  result.robust_ratio = seeds.empty() ? 1
-                                      : result.worst.spread_lower /
-                                            panel.Judge(panel.witnesses[1], seeds).optimum_upper;
+  result.robust_ratio =
+      seeds.empty()
+          ? 1
+          : result.worst.spread_lower / scorer.ScoreCase(scorer.indexes[1], seeds).optimum_upper;
   return result;
 }
 
@@ -181,11 +181,11 @@ absl::StatusOr<RobustAnswer> ChooseRobustSeeds(LiveGraph& graph, std::optional<u
                      "; use the greedy mode"));
   }
   const Interrupt ended = graph.UntilEnded(interrupt);
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  if (!sampled) return JudgeExtremes(graph, std::move(reading), size, nullptr, uncertainty, ended);
-  if (!maintained) return SelectAfresh(std::move(reading), size, settings.box.rounds, ended);
-  DIM_ASSIGN_OR_RETURN(const Panel panel, PanelOfWorlds(*reading, size));
-  RobustAnswer answer = panel.Describe(reading->worlds.seeds());
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  if (!sampled) return ScoreExtremes(graph, std::move(view), size, nullptr, uncertainty, ended);
+  if (!maintained) return SelectAfresh(std::move(view), size, settings.box.rounds, ended);
+  DIM_ASSIGN_OR_RETURN(const WorstCaseScorer scorer, ScorerOfThetas(*view, size));
+  RobustAnswer answer = scorer.Describe(view->theta_indexes.seeds());
   answer.worst.mode = SeedMode::kMaintained;
   return answer;
 }
@@ -193,14 +193,14 @@ absl::StatusOr<RobustAnswer> ChooseRobustSeeds(LiveGraph& graph, std::optional<u
 absl::StatusOr<RobustAnswer> ScoreWorstCase(LiveGraph& graph, const Names& nodes,
                                             const Uncertainty& uncertainty,
                                             const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, FindNodes(*reading, nodes));
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, FindNodes(*view, nodes));
   const auto k = static_cast<uint32_t>(std::clamp<size_t>(seeds.size(), 1, graph.limits().max_k));
   if (!std::holds_alternative<SampledThetas>(uncertainty))
-    return JudgeExtremes(graph, std::move(reading), k, &seeds, uncertainty,
+    return ScoreExtremes(graph, std::move(view), k, &seeds, uncertainty,
                          graph.UntilEnded(interrupt));
-  DIM_ASSIGN_OR_RETURN(const Panel panel, PanelOfWorlds(*reading, k));
-  return panel.Score(seeds);
+  DIM_ASSIGN_OR_RETURN(const WorstCaseScorer scorer, ScorerOfThetas(*view, k));
+  return scorer.Score(seeds);
 }
 
 }  // namespace dim

@@ -58,24 +58,25 @@ absl::Status ResolveMethods(const InEdges& edges, std::vector<Method>& methods) 
 }
 
 // Fills in the answer that a request for k seeds would get, and its curve.
-absl::StatusOr<std::vector<NodeId>> OurSeeds(LiveGraph& graph, const Reading& reading, uint32_t k,
-                                             const Interrupt& interrupt, Comparison& comparison) {
-  const Pools& pools = reading.pools;
-  const double confidence = Confidence(graph.settings().delta, reading.sizing.attempts);
+absl::StatusOr<std::vector<NodeId>> OurSeeds(LiveGraph& graph, const LockedIndexView& view,
+                                             uint32_t k, const Interrupt& interrupt,
+                                             Comparison& comparison) {
+  const Pools& pools = view.pools;
+  const double confidence = Confidence(graph.settings().delta, view.sizing.attempts);
   comparison.answer = *graph.Maintained();
-  if (k != graph.settings().k || comparison.answer.revision != reading.revision) {
-    DIM_ASSIGN_OR_RETURN(comparison.answer, GreedyAnswer(reading, graph.settings(), k, interrupt));
+  if (k != graph.settings().k || comparison.answer.revision != view.revision) {
+    DIM_ASSIGN_OR_RETURN(comparison.answer, GreedyAnswer(view, graph.settings(), k, interrupt));
   }
   std::vector<NodeId> seeds;
   for (const Seed& seed : comparison.answer.seeds) {
-    if (const std::optional<NodeId> node = reading.graph.Find(seed.node)) seeds.push_back(*node);
+    if (const std::optional<NodeId> node = view.graph.Find(seed.node)) seeds.push_back(*node);
   }
   uint64_t coverage = 0;
   for (const uint64_t gain : OrderedGains(pools[kEstimation], seeds)) {
     coverage += gain;
     const SpreadBounds bounds =
         BoundSpread(pools[kEstimation], comparison.curve.size() + 1, coverage, confidence);
-    comparison.curve.push_back({reading.revision, bounds.estimate, bounds.lower, bounds.upper});
+    comparison.curve.push_back({view.revision, bounds.estimate, bounds.lower, bounds.upper});
   }
   return seeds;
 }
@@ -106,11 +107,11 @@ absl::StatusOr<Simulation> Simulate(LiveGraph& graph, std::span<const std::strin
                                     const Cascades& cascades, uint64_t max_people,
                                     const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(CheckRuns(cascades.runs));
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, FindNodes(*reading, nodes));
-  Simulation simulation{.revision = reading->revision};
-  const GraphSnapshot snapshot = reading->graph.Snapshot();
-  reading.reset();
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, FindNodes(*view, nodes));
+  Simulation simulation{.revision = view->revision};
+  const GraphSnapshot snapshot = view->graph.Snapshot();
+  view.reset();
 
   DIM_ASSIGN_OR_RETURN(const auto charge, ReserveFor(graph, snapshot.edges));
   const ForwardGraph forward(snapshot.edges);
@@ -146,12 +147,12 @@ absl::StatusOr<Comparison> Compare(LiveGraph& graph, std::optional<uint32_t> k,
   DIM_RETURN_IF_ERROR(CheckRuns(cascades.runs));
   DIM_RETURN_IF_ERROR(graph.CheckK(size));
   Comparison comparison;
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(interrupt));
-  DIM_RETURN_IF_ERROR(ResolveMethods(reading->graph.edges(), methods));
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  DIM_RETURN_IF_ERROR(ResolveMethods(view->graph.edges(), methods));
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> ours,
-                       OurSeeds(graph, *reading, size, until_ended, comparison));
-  const GraphSnapshot snapshot = reading->graph.Snapshot();
-  reading.reset();
+                       OurSeeds(graph, *view, size, until_ended, comparison));
+  const GraphSnapshot snapshot = view->graph.Snapshot();
+  view.reset();
 
   DIM_ASSIGN_OR_RETURN(const auto charge, ReserveFor(graph, snapshot.edges));
   const ForwardGraph forward(snapshot.edges);

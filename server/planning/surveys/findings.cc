@@ -25,15 +25,16 @@ constexpr double kNudge = 1e-8 / kMaxNeighbors;
 // Cascades of both kinds, each with `roots` starting points among `people`.
 class Study {
  public:
-  Study(std::array<CascadeSample, 2> samples, size_t people, uint32_t roots, const Inquiry& inquiry)
+  Study(std::array<CascadeSample, 2> samples, size_t people, uint32_t roots,
+        const CascadeQuery& query)
       : samples_(std::move(samples)),
         people_(static_cast<double>(people)),
         roots_(roots),
-        inquiry_(inquiry) {}
+        query_(query) {}
 
   absl::StatusOr<Selection> Choose(uint32_t first, uint32_t end, GreedyRules rules) const {
     rules.prices = samples_[kChoosing].tie_breakers;
-    return LazyGreedy(ValueLeft(samples_[kChoosing], first, end), rules, inquiry_.interrupt);
+    return LazyGreedy(ValueLeft(samples_[kChoosing], first, end), rules, query_.interrupt);
   }
 
   // The seeds' names are left to the caller. Random seeds are from `anyone`, or if that is null
@@ -57,13 +58,13 @@ class Study {
       bounds.upper = std::max(std::min(bounds.upper, people_), bounds.estimate);
       findings.standard_error = all.standard_error;
     }
-    if (inquiry_.prices) {
-      DIM_ASSIGN_OR_RETURN(findings.profit_curve, ProfitCurve(*inquiry_.prices, anyone));
+    if (query_.prices) {
+      DIM_ASSIGN_OR_RETURN(findings.profit_curve, ProfitCurve(*query_.prices, anyone));
     }
     return findings;
   }
 
-  double confidence() const { return Confidence(inquiry_.delta, 1); }
+  double confidence() const { return Confidence(query_.delta, 1); }
 
  private:
   // For each number of the seeds, from 0: their spread on the check cascades.
@@ -105,9 +106,8 @@ class Study {
     const CascadeSample& sample = samples_[kChoosing];
     std::vector<ProfitPoint> curve;
     for (uint32_t cascades = 0;;) {
-      DIM_ASSIGN_OR_RETURN(
-          const Selection selection,
-          Choose(0, cascades, {.k = inquiry_.k, .allowed = anyone, .bound = false}));
+      DIM_ASSIGN_OR_RETURN(const Selection selection,
+                           Choose(0, cascades, {.k = query_.k, .allowed = anyone, .bound = false}));
       std::vector<ProfitPoint> points = Check(selection.seeds);
       for (ProfitPoint& point : points) {
         point.cascades = cascades;
@@ -126,7 +126,7 @@ class Study {
   const std::array<CascadeSample, 2> samples_;
   const double people_;
   const double roots_;
-  const Inquiry& inquiry_;
+  const CascadeQuery& query_;
 };
 
 absl::StatusOr<CascadeSample> Replay(const Survey& survey, size_t kind, double probability,
@@ -208,7 +208,7 @@ absl::StatusOr<CascadeSample> Gather(std::span<const std::vector<NodeId>> cascad
 }  // namespace
 
 absl::StatusOr<Findings> SeedSurvey(const Survey& survey, double probability,
-                                    const Inquiry& inquiry, Resources& resources) {
+                                    const CascadeQuery& query, Resources& resources) {
   const SurveySettings& settings = survey.settings;
   if (!(probability >= 0 && probability <= 1))
     return absl::InvalidArgumentError(
@@ -225,15 +225,15 @@ absl::StatusOr<Findings> SeedSurvey(const Survey& survey, double probability,
   std::array<CascadeSample, 2> samples;
   uint32_t cut_cascades = 0;
   for (const size_t kind : {kChoosing, kChecking}) {
-    DIM_ASSIGN_OR_RETURN(samples[kind], Replay(survey, kind, probability, resources,
-                                               inquiry.interrupt, cut_cascades));
+    DIM_ASSIGN_OR_RETURN(
+        samples[kind], Replay(survey, kind, probability, resources, query.interrupt, cut_cascades));
   }
-  const Study study(std::move(samples), survey.people.size(), settings.initial_nodes, inquiry);
+  const Study study(std::move(samples), survey.people.size(), settings.initial_nodes, query);
   std::vector<bool> reachable(survey.people.size());
   for (size_t i = 0; i < reachable.size(); ++i) reachable[i] = !survey.people[i].unreachable;
   DIM_ASSIGN_OR_RETURN(const Selection selection,
                        study.Choose(0, survey.finished[kChoosing],
-                                    {.k = inquiry.k, .allowed = &reachable, .bound = false}));
+                                    {.k = query.k, .allowed = &reachable, .bound = false}));
   DIM_ASSIGN_OR_RETURN(Findings findings, study.Describe(selection.seeds, &reachable));
   for (size_t i = 0; i < findings.seeds.size(); ++i)
     findings.seeds[i].node = survey.people[Index(selection.seeds[i])].name;
@@ -241,23 +241,23 @@ absl::StatusOr<Findings> SeedSurvey(const Survey& survey, double probability,
   return findings;
 }
 
-absl::StatusOr<Findings> SeedObservations(const Observations& observations, const Inquiry& inquiry,
-                                          Resources& resources) {
+absl::StatusOr<Findings> SeedObservations(const Observations& observations,
+                                          const CascadeQuery& query, Resources& resources) {
   if (observations.cascades.empty()) return absl::InvalidArgumentError("there are no cascades");
   if (!(observations.check_share >= 0 && observations.check_share < 1)) {
     return absl::InvalidArgumentError(absl::StrCat(
         "the share for the check is ", observations.check_share, "; it must be in [0, 1)"));
   }
-  if (inquiry.prices && (observations.fresh_batches || inquiry.prices->query != 0))
+  if (query.prices && (observations.fresh_batches || query.prices->query != 0))
     return absl::InvalidArgumentError(
         "the profit of observed cascades takes neither fresh batches nor a price for queries");
   DIM_ASSIGN_OR_RETURN(const Numbered numbered, Number(observations, resources.memory));
   const std::span all(numbered.cascades);
   const auto kept = static_cast<size_t>(observations.check_share * static_cast<double>(all.size()));
   const auto count = static_cast<uint32_t>(all.size() - (kept < 2 ? 0 : kept));
-  if (observations.fresh_batches && count < inquiry.k)
+  if (observations.fresh_batches && count < query.k)
     return absl::InvalidArgumentError(
-        absl::StrCat(count, " cascades are too few for ", inquiry.k, " batches"));
+        absl::StrCat(count, " cascades are too few for ", query.k, " batches"));
   std::array<CascadeSample, 2> samples;
   DIM_ASSIGN_OR_RETURN(samples[kChoosing], Gather(all.first(count), numbered.people, resources));
   DIM_ASSIGN_OR_RETURN(samples[kChecking], Gather(all.subspan(count), numbered.people, resources));
@@ -265,16 +265,16 @@ absl::StatusOr<Findings> SeedObservations(const Observations& observations, cons
   std::vector<bool> seen(numbered.people);
   for (uint32_t id = 0; id < seen.size(); ++id)
     seen[id] = !samples[kChoosing].pool.Holders(NodeId{id}).empty();
-  const Study study(std::move(samples), numbered.people, 1, inquiry);
+  const Study study(std::move(samples), numbered.people, 1, query);
   DIM_ASSIGN_OR_RETURN(const Selection greedy,
-                       study.Choose(0, count, {.k = inquiry.k, .allowed = &seen}));
+                       study.Choose(0, count, {.k = query.k, .allowed = &seen}));
   std::vector<NodeId> seeds = observations.fresh_batches ? std::vector<NodeId>() : greedy.seeds;
-  for (uint32_t i = 0, batch = count / inquiry.k; seeds.size() < greedy.seeds.size(); ++i) {
+  for (uint32_t i = 0, batch = count / query.k; seeds.size() < greedy.seeds.size(); ++i) {
     DIM_ASSIGN_OR_RETURN(
         const Selection next,
         study.Choose(i * batch, (i + 1) * batch,
                      {.k = i + 1, .start = seeds, .allowed = &seen, .bound = false}));
-    DIM_RETURN_IF_ERROR(Poll(inquiry.interrupt));
+    DIM_RETURN_IF_ERROR(Poll(query.interrupt));
     seeds = next.seeds;
   }
   DIM_ASSIGN_OR_RETURN(Findings findings, study.Describe(seeds, nullptr));

@@ -47,7 +47,7 @@ struct Findings {
   uint32_t cut_cascades = 0;
 };
 
-struct Inquiry {
+struct CascadeQuery {
   uint32_t k = 1;  // At least 1.
   double delta = 0.001;
   std::optional<Prices> prices;
@@ -56,7 +56,7 @@ struct Inquiry {
 
 // SEED, on the finished cascades at a probability up to the survey's.
 absl::StatusOr<Findings> SeedSurvey(const Survey& survey, double probability,
-                                    const Inquiry& inquiry, Resources& resources);
+                                    const CascadeQuery& query, Resources& resources);
 
 struct Observations {
   std::vector<std::vector<std::string>> cascades;
@@ -68,8 +68,8 @@ struct Observations {
 };
 
 // INF-SAMPLE.
-absl::StatusOr<Findings> SeedObservations(const Observations& observations, const Inquiry& inquiry,
-                                          Resources& resources);
+absl::StatusOr<Findings> SeedObservations(const Observations& observations,
+                                          const CascadeQuery& query, Resources& resources);
 
 }  // namespace dim
 

@@ -21,10 +21,10 @@ std::string ListName(const std::string& field, const Names& unknown) {
 
 }  // namespace
 
-Lookup::Lookup(const Reading& reading, bool ignore_unknown)
-    : reading_(reading), ignore_unknown_(ignore_unknown) {
-  Estimate of_graph{.revision = reading.revision};
-  InheritWarnings(*reading.maintained, of_graph);
+Lookup::Lookup(const LockedIndexView& view, bool ignore_unknown)
+    : view_(view), ignore_unknown_(ignore_unknown) {
+  Estimate of_graph{.revision = view.revision};
+  InheritWarnings(*view.maintained, of_graph);
   notes_ = std::move(of_graph.notes);
 }
 
@@ -50,10 +50,10 @@ void Lookup::AddNotesTo(Estimate& estimate) const {
 
 Lookup::Found Lookup::Split(const Names& names) const {
   Found found;
-  std::vector<bool> seen(names.empty() ? 0 : reading_.graph.edges().id_bound());
+  std::vector<bool> seen(names.empty() ? 0 : view_.graph.edges().id_bound());
   absl::flat_hash_set<absl::string_view> unknown;
   for (const std::string& name : names) {
-    if (const std::optional<NodeId> node = reading_.graph.Find(name)) {
+    if (const std::optional<NodeId> node = view_.graph.Find(name)) {
       if (!seen[Index(*node)]) found.nodes.push_back(*node);
       seen[Index(*node)] = true;
     } else if (unknown.insert(name).second) {
@@ -65,10 +65,10 @@ Lookup::Found Lookup::Split(const Names& names) const {
 
 absl::Status Lookup::CheckKnown(const Names& unknown) const {
   if (unknown.empty() || ignore_unknown_) return absl::OkStatus();
-  const Graph& graph = reading_.graph;
+  const Graph& graph = view_.graph;
   const std::vector<NearMatch> near =
-      FindNearMatches(graph, std::span(unknown).first(1), reading_.workers);
-  return WithSuffix(UnknownNode(unknown[0], reading_.revision),
+      FindNearMatches(graph, std::span(unknown).first(1), view_.workers);
+  return WithSuffix(UnknownNode(unknown[0], view_.revision),
                     near.empty() ? "" : "; it has " + Printable(graph.names().Name(near[0].node)));
 }
 
@@ -104,8 +104,7 @@ absl::StatusOr<std::vector<NodeId>> Lookup::FindExcluded(const Names& names) {
   const Found found = Split(names);
   DIM_RETURN_IF_ERROR(CheckKnown(found.unknown));
   std::vector<NodeId> nodes = found.nodes;
-  const std::vector<NearMatch> near =
-      FindNearMatches(reading_.graph, found.unknown, reading_.workers);
+  const std::vector<NearMatch> near = FindNearMatches(view_.graph, found.unknown, view_.workers);
   absl::flat_hash_set<NodeId> exact;
   if (!near.empty()) exact.insert(nodes.begin(), nodes.end());
   absl::flat_hash_set<std::string> matched;
@@ -115,7 +114,7 @@ absl::StatusOr<std::vector<NodeId>> Lookup::FindExcluded(const Names& names) {
     if (exact.contains(node)) continue;
     nodes.push_back(node);
     if (!example.empty()) continue;
-    example = absl::StrCat(Printable(reading_.graph.names().Name(node)), " for ",
+    example = absl::StrCat(Printable(view_.graph.names().Name(node)), " for ",
                            Printable(found.unknown[id]));
   }
   uint64_t unknown = 0;

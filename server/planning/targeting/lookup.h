@@ -18,7 +18,7 @@ namespace dim {
 class Lookup {
  public:
   // Only the next two may be called once the reading has gone.
-  Lookup(const Reading& reading, bool ignore_unknown);
+  Lookup(const LockedIndexView& view, bool ignore_unknown);
 
   // Warns of a seed that is a near match of an excluded id. The graph has that id too, so the two
   // may well be different people.
@@ -26,7 +26,7 @@ class Lookup {
   // Adds the matches and their warnings, and any warning about the graph itself.
   void AddNotesTo(Estimate& estimate) const;
 
-  const Reading& reading() const { return reading_; }
+  const LockedIndexView& view() const { return view_; }
 
   // The distinct nodes, in the order of their first mention.
   absl::StatusOr<std::vector<NodeId>> Find(const std::string& field, const Names& names);
@@ -50,7 +50,7 @@ class Lookup {
   Found Split(const Names& names) const;
   absl::Status CheckKnown(const Names& unknown) const;
 
-  const Reading& reading_;
+  const LockedIndexView& view_;
   const bool ignore_unknown_;
   std::span<const std::string> excluded_;
   Notes notes_;

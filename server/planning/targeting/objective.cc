@@ -40,7 +40,7 @@ absl::StatusOr<Horizon> FindHorizon(Lookup& lookup, Model model, const Scenario&
   if (scenario.rival->nodes.empty()) return absl::InvalidArgumentError("the rival has no seeds");
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> rivals,
                        lookup.Find("rival.nodes", scenario.rival->nodes));
-  horizon.rivals.resize(lookup.reading().graph.edges().id_bound());
+  horizon.rivals.resize(lookup.view().graph.edges().id_bound());
   for (const NodeId rival : rivals) horizon.rivals[Index(rival)] = true;
   horizon.blocking = scenario.rival->block;
   return horizon;
@@ -66,8 +66,7 @@ absl::StatusOr<std::vector<double>> FindMix(const Names& topics, const TopicValu
 
 absl::StatusOr<Objective> FindObjective(Lookup& lookup, const GraphSettings& settings,
                                         const Scenario& scenario) {
-  Objective objective{.total_worth =
-                          static_cast<double>(lookup.reading().graph.edges().node_count())};
+  Objective objective{.total_worth = static_cast<double>(lookup.view().graph.edges().node_count())};
   DIM_ASSIGN_OR_RETURN(objective.horizon, FindHorizon(lookup, settings.diffusion.model, scenario));
   DIM_ASSIGN_OR_RETURN(objective.topic_mix, FindMix(settings.topic_names, scenario.topic_mix));
   if (!scenario.given.empty()) {
@@ -100,7 +99,7 @@ absl::StatusOr<Choice> FindChoice(Lookup& lookup, const Objective& objective,
   }
   for (const NodeId node : objective.given) allowed[Index(node)] = false;
   const std::vector<bool>& rivals = objective.horizon.rivals;
-  const InEdges& edges = lookup.reading().graph.edges();
+  const InEdges& edges = lookup.view().graph.edges();
   if (!rivals.empty() || edges.node_count() < allowed.size()) {
     for (uint32_t id = 0; id < allowed.size(); ++id) {
       if (!edges.Has(NodeId{id}) || (!rivals.empty() && rivals[id])) allowed[id] = false;

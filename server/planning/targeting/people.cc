@@ -67,13 +67,13 @@ template <class Region>
 void ApplyRegion(Lookup& lookup, const std::string& field, const std::optional<Region>& region,
                  std::vector<bool>& people) {
   if (!region) return;
-  const Reading& reading = lookup.reading();
+  const LockedIndexView& view = lookup.view();
   std::atomic<uint64_t> inside = 0;
   const auto test = [&, &area = *region](size_t task, size_t /*worker*/) {
     uint64_t count = 0;
     for (auto id = static_cast<uint32_t>(task * kTaskNodes);
          id < std::min((task + 1) * kTaskNodes, people.size()); ++id) {
-      const std::optional<Location> location = reading.graph.attributes().location(NodeId{id});
+      const std::optional<Location> location = view.graph.attributes().location(NodeId{id});
       if (location && IsInside(area, *location)) {
         ++count;
       } else {
@@ -82,7 +82,7 @@ void ApplyRegion(Lookup& lookup, const std::string& field, const std::optional<R
     }
     inside += count;
   };
-  reading.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
+  view.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
   lookup.Note({.field = field, .people = inside}, "the region " + field);
 }
 
@@ -100,7 +100,7 @@ absl::Status Assign(Lookup& lookup, const std::string& field, const NodeValues& 
       return absl::InvalidArgumentError(
           absl::StrCat("the ", what, " ", value, " of ", Printable(name), " is outside [0, 1e15]"));
     }
-    if (const std::optional<NodeId> node = lookup.reading().graph.Find(name)) {
+    if (const std::optional<NodeId> node = lookup.view().graph.Find(name)) {
       numbers[Index(*node)] = value;
       ++known;
     } else {
@@ -153,7 +153,7 @@ absl::StatusOr<TopicValues> Normalized(TopicValues shares, const char* what) {
 absl::StatusOr<std::vector<bool>> FindPeople(Lookup& lookup, const std::string& prefix,
                                              const Filter& filter, std::vector<NodeId>& banned) {
   DIM_RETURN_IF_ERROR(CheckFilter(filter));
-  std::vector<bool> people(lookup.reading().graph.edges().id_bound(), !filter.nodes);
+  std::vector<bool> people(lookup.view().graph.edges().id_bound(), !filter.nodes);
   if (filter.nodes) {
     DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes,
                          lookup.Find(prefix + "nodes", *filter.nodes));
@@ -166,7 +166,7 @@ absl::StatusOr<std::vector<bool>> FindPeople(Lookup& lookup, const std::string& 
 }
 
 absl::StatusOr<std::vector<double>> FindWorth(Lookup& lookup, const Audience& audience) {
-  const Reading& reading = lookup.reading();
+  const LockedIndexView& view = lookup.view();
   const bool stored = audience.stored_values || audience.decay || !audience.interests.empty();
   if (!stored && !audience.values && audience.reached.empty() && IsIdle(audience.filter))
     return std::vector<double>();
@@ -180,29 +180,28 @@ absl::StatusOr<std::vector<double>> FindWorth(Lookup& lookup, const Audience& au
   std::vector<double> worth(inside.size(), audience.values ? 0 : 1);
   if (audience.values)
     DIM_RETURN_IF_ERROR(Assign(lookup, "audience.values", *audience.values, "value", worth));
-  const Pool& pool = reading.pools[kSelection];
+  const Pool& pool = view.pools[kSelection];
   auto is_inside = inside.begin();
   for (uint32_t id = 0; id < worth.size(); ++id)
     worth[id] *= static_cast<int>(*is_inside++) & static_cast<int>(pool.HasNode(NodeId{id}));
   for (uint32_t id = 0; id < worth.size() && stored; ++id) {
     if (worth[id] > 0)
-      worth[id] *= StoredWorth(reading.graph.attributes(), NodeId{id}, audience, shares);
+      worth[id] *= StoredWorth(view.graph.attributes(), NodeId{id}, audience, shares);
   }
-  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> reached,
-                       FindNodes(reading, audience.reached, true));
+  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> reached, FindNodes(view, audience.reached, true));
   for (const NodeId node : reached) worth[Index(node)] = 0;
   return worth;
 }
 
 absl::StatusOr<std::vector<double>> FindCosts(Lookup& lookup, const Costs& costs) {
-  const Reading& reading = lookup.reading();
+  const LockedIndexView& view = lookup.view();
   if (!IsAmount(costs.default_cost)) {
     return absl::InvalidArgumentError(
         absl::StrCat("the default cost ", costs.default_cost, " is outside [0, 1e15]"));
   }
-  std::vector<double> found(reading.graph.edges().id_bound());
+  std::vector<double> found(view.graph.edges().id_bound());
   for (uint32_t id = 0; id < found.size(); ++id)
-    found[id] = reading.graph.attributes().cost(NodeId{id}).value_or(costs.default_cost);
+    found[id] = view.graph.attributes().cost(NodeId{id}).value_or(costs.default_cost);
   if (!costs.values.empty())
     DIM_RETURN_IF_ERROR(Assign(lookup, "costs.values", costs.values, "cost", found));
   return found;

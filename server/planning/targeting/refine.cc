@@ -85,33 +85,33 @@ uint64_t Fingerprint(const Objective& objective, const Sampling& sampling) {
 class Refiner {
  public:
   Refiner(LiveGraph& graph, const Objective& objective, const Sampling& sampling,
-          const Patience& patience, Solver solve)
+          const QueryDeadline& deadline, Solver solve)
       : graph_(graph),
         objective_(objective),
         sampling_(sampling),
         solve_(solve),
-        ended_(graph.UntilEnded(patience.interrupt)),
-        soft_deadline_(patience.SoftDeadline()) {}
+        ended_(graph.UntilEnded(deadline.interrupt)),
+        soft_deadline_(deadline.SoftDeadline()) {}
 
-  absl::StatusOr<Refinement> Run(std::unique_ptr<Reading> reading) {
-    revision_ = reading->revision;
+  absl::StatusOr<Refinement> Run(std::unique_ptr<LockedIndexView> view) {
+    revision_ = view->revision;
     const double share = objective_.total_worth / objective_.max_worth /
-                         static_cast<double>(reading->graph.edges().node_count());
+                         static_cast<double>(view->graph.edges().node_count());
     if (objective_.horizon.is_open() && objective_.topic_mix.empty() && objective_.rounds == 1 &&
         share >= kLeastShare && !sampling_.fresh) {
-      const Pools& pools = reading->pools;
+      const Pools& pools = view->pools;
       std::array<Sample, 2> samples = {BeforeThinning(pools[0], objective_),
                                        BeforeThinning(pools[1], objective_)};
-      reading->workers.For(2, objective_.worth.size() > kParallelNodes,
-                           [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
-      DIM_RETURN_IF_ERROR(Try(std::move(samples), reading->graph.names().lists(),
-                              ConfidenceAt(reading->sizing.attempts), &reading->shown));
+      view->workers.For(2, objective_.worth.size() > kParallelNodes,
+                        [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
+      DIM_RETURN_IF_ERROR(Try(std::move(samples), view->graph.names().lists(),
+                              ConfidenceAt(view->sizing.attempts), &view->shown));
       if (is_content()) return Refinement();
       members_per_set_ = static_cast<double>(pools[0].member_count()) /
                          std::max(static_cast<double>(pools[0].set_count()), 1.0);
     }
-    const GraphSnapshot snapshot = reading->graph.Snapshot();
-    reading.reset();
+    const GraphSnapshot snapshot = view->graph.Snapshot();
+    view.reset();
     salt_ = Combine(Combine(~graph_.settings().rng_seed, snapshot.counters.changes),
                     Fingerprint(objective_, sampling_));
     if (objective_.topic_mix.empty()) return Grow(snapshot.edges, snapshot.names);
@@ -350,14 +350,14 @@ void Trial::Show(std::span<const NodeId> nodes) const {
 }
 
 absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const LiveGraph& graph,
-                                                                      const Reading& reading) {
-  return graph.memory().Reserve(kQuestionNodeBytes * reading.graph.edges().id_bound());
+                                                                      const LockedIndexView& view) {
+  return graph.memory().Reserve(kQuestionNodeBytes * view.graph.edges().id_bound());
 }
 
-absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<Reading> reading,
+absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                   const Objective& objective, const Sampling& sampling,
-                                  const Patience& patience, Solver solve) {
-  return Refiner(graph, objective, sampling, patience, solve).Run(std::move(reading));
+                                  const QueryDeadline& deadline, Solver solve) {
+  return Refiner(graph, objective, sampling, deadline, solve).Run(std::move(view));
 }
 
 }  // namespace dim

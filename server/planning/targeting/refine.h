@@ -62,7 +62,7 @@ struct Trial {
 
 // Counts the memory of what a question holds for each node.
 absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const LiveGraph& graph,
-                                                                      const Reading& reading);
+                                                                      const LockedIndexView& view);
 
 struct Refinement {
   uint64_t samples_drawn = 0;  // For the last trial.
@@ -84,9 +84,9 @@ struct Sampling {
 
 // Calls `solve` until it is content, or memory or time runs out; its last success is the answer. It
 // lets go of the reading before it samples.
-absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<Reading> reading,
+absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                   const Objective& objective, const Sampling& sampling,
-                                  const Patience& patience,
+                                  const QueryDeadline& deadline,
                                   absl::FunctionRef<absl::StatusOr<Demand>(const Trial&)> solve);
 
 }  // namespace dim

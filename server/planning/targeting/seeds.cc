@@ -44,12 +44,12 @@ absl::Status Check(const Constraints& constraints) {
 
 // Whether the question is plain, and so small a share of the graph is reached that RR sets would
 // seldom meet the seeds.
-bool SuitsForward(const Reading& reading, const Objective& objective, std::span<const NodeId> seeds,
-                  double relative_error) {
+bool SuitsForward(const LockedIndexView& view, const Objective& objective,
+                  std::span<const NodeId> seeds, double relative_error) {
   if (!objective.worth.empty() || !objective.given.empty() || !objective.horizon.is_open() ||
       !objective.topic_mix.empty())
     return false;
-  const Pool& pool = reading.pools[kSelection];
+  const Pool& pool = view.pools[kSelection];
   if (pool.set_count() == 0) return true;
   const std::vector<uint64_t> gains = OrderedGains(pool, seeds);
   const auto covered = static_cast<double>(std::reduce(gains.begin(), gains.end()));
@@ -58,12 +58,12 @@ bool SuitsForward(const Reading& reading, const Objective& objective, std::span<
          kMaxReverseSets * covered;
 }
 
-absl::StatusOr<Estimate> SpreadForward(LiveGraph& graph, std::unique_ptr<Reading> reading,
+absl::StatusOr<Estimate> SpreadForward(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                        std::span<const NodeId> seeds, double relative_error,
-                                       const Patience& patience) {
-  const uint64_t revision = reading->revision;
-  const GraphSnapshot snapshot = reading->graph.Snapshot();
-  reading.reset();
+                                       const QueryDeadline& deadline) {
+  const uint64_t revision = view->revision;
+  const GraphSnapshot snapshot = view->graph.Snapshot();
+  view.reset();
   uint64_t salt = Combine(graph.settings().rng_seed, snapshot.counters.changes);
   for (const NodeId seed : seeds) salt += Combine(0, Index(seed));
   DIM_ASSIGN_OR_RETURN(const auto charge, graph.memory().Reserve(ForwardEstimateBytes(
@@ -71,16 +71,16 @@ absl::StatusOr<Estimate> SpreadForward(LiveGraph& graph, std::unique_ptr<Reading
   DIM_ASSIGN_OR_RETURN(
       Estimate estimate,
       EstimateForward(snapshot.edges, seeds,
-                      {relative_error, graph.settings().delta, salt, patience.SoftDeadline()},
-                      graph.workers(), graph.UntilEnded(patience.interrupt)));
+                      {relative_error, graph.settings().delta, salt, deadline.SoftDeadline()},
+                      graph.workers(), graph.UntilEnded(deadline.interrupt)));
   estimate.revision = revision;
   return estimate;
 }
 
-absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<Reading> reading,
+absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                        const Objective& objective, std::span<const NodeId> seeds,
                                        std::optional<double> relative_error,
-                                       const Patience& patience) {
+                                       const QueryDeadline& deadline) {
   Estimate estimate;
   const auto solve = [&](const Trial& trial) -> absl::StatusOr<Demand> {
     const std::vector<uint64_t> gains =
@@ -98,8 +98,8 @@ absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<Reading
   const bool exacting = relative_error.has_value();
   DIM_ASSIGN_OR_RETURN(
       const Refinement refinement,
-      Refine(graph, std::move(reading), objective,
-             {.selects = false, .exacting = exacting, .fresh = exacting, .nodes = seeds}, patience,
+      Refine(graph, std::move(view), objective,
+             {.selects = false, .exacting = exacting, .fresh = exacting, .nodes = seeds}, deadline,
              solve));
   estimate.budget_limited = refinement.limited;
   return estimate;
@@ -108,21 +108,22 @@ absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<Reading
 }  // namespace
 
 absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
-                                     const Constraints& constraints, const Patience& patience) {
+                                     const Constraints& constraints,
+                                     const QueryDeadline& deadline) {
   DIM_RETURN_IF_ERROR(Check(constraints));
   const bool open_ended = constraints.budget || constraints.target_spread;
   const uint32_t k = constraints.k.value_or(open_ended ? graph.limits().max_k : graph.settings().k);
   DIM_RETURN_IF_ERROR(graph.CheckK(k));
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(patience.interrupt));
-  DIM_ASSIGN_OR_RETURN(const auto charge, ReserveQuestion(graph, *reading));
-  Lookup lookup(*reading, scenario.ignore_unknown);
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(deadline.interrupt));
+  DIM_ASSIGN_OR_RETURN(const auto charge, ReserveQuestion(graph, *view));
+  Lookup lookup(*view, scenario.ignore_unknown);
   DIM_ASSIGN_OR_RETURN(const Objective objective,
                        FindObjective(lookup, graph.settings(), scenario));
   if (!scenario.audience.may_be_empty) DIM_RETURN_IF_ERROR(CheckAudience(objective));
   DIM_ASSIGN_OR_RETURN(Choice choice,
                        FindChoice(lookup, objective, constraints.candidates, constraints.exclude));
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeded,
-                       FindNodes(*reading, constraints.seeded, true));
+                       FindNodes(*view, constraints.seeded, true));
   for (const NodeId node : seeded) choice.allowed[Index(node)] = false;
   std::vector<double> costs;
   if (constraints.costs || constraints.budget) {
@@ -139,7 +140,7 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
                         *constraints.target_spread, most));
   }
   if (most == 0) {
-    Answer nobody{{.revision = reading->revision}};
+    Answer nobody{{.revision = view->revision}};
     nobody.mode = SeedMode::kGreedy;
     if (constraints.costs || constraints.budget) nobody.cost = 0;
     lookup.AddNotesTo(nobody);
@@ -150,7 +151,7 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
                           .choice = &chooser.choice(),
                           .costs = chooser.costs()};
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
-                       Refine(graph, std::move(reading), objective, sampling, patience,
+                       Refine(graph, std::move(view), objective, sampling, deadline,
                               [&](const Trial& trial) { return chooser.Solve(trial); }));
   DIM_ASSIGN_OR_RETURN(Answer answer, std::move(chooser).Finish(refinement));
   lookup.CheckSeeds(answer.seeds);
@@ -159,25 +160,25 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
 }
 
 absl::StatusOr<Estimate> TargetedSpread(LiveGraph& graph, const Scenario& scenario,
-                                        const Names& nodes, const Patience& patience,
+                                        const Names& nodes, const QueryDeadline& deadline,
                                         std::optional<double> relative_error) {
   DIM_RETURN_IF_ERROR(CheckShare("the relative error", relative_error));
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Reading> reading, graph.Read(patience.interrupt));
-  DIM_ASSIGN_OR_RETURN(const auto charge, ReserveQuestion(graph, *reading));
-  Lookup lookup(*reading, scenario.ignore_unknown);
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(deadline.interrupt));
+  DIM_ASSIGN_OR_RETURN(const auto charge, ReserveQuestion(graph, *view));
+  Lookup lookup(*view, scenario.ignore_unknown);
   DIM_ASSIGN_OR_RETURN(const Objective objective,
                        FindObjective(lookup, graph.settings(), scenario));
   DIM_RETURN_IF_ERROR(CheckAudience(objective));
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, lookup.Find("nodes", nodes));
-  Estimate estimate{.revision = reading->revision};
+  Estimate estimate{.revision = view->revision};
   if (seeds.empty()) {
     // The spread is 0.
-  } else if (relative_error && SuitsForward(*reading, objective, seeds, *relative_error)) {
-    DIM_ASSIGN_OR_RETURN(
-        estimate, SpreadForward(graph, std::move(reading), seeds, *relative_error, patience));
+  } else if (relative_error && SuitsForward(*view, objective, seeds, *relative_error)) {
+    DIM_ASSIGN_OR_RETURN(estimate,
+                         SpreadForward(graph, std::move(view), seeds, *relative_error, deadline));
   } else {
-    DIM_ASSIGN_OR_RETURN(estimate, SpreadReverse(graph, std::move(reading), objective, seeds,
-                                                 relative_error, patience));
+    DIM_ASSIGN_OR_RETURN(estimate, SpreadReverse(graph, std::move(view), objective, seeds,
+                                                 relative_error, deadline));
   }
   lookup.AddNotesTo(estimate);
   if (relative_error && estimate.standard_error > *relative_error * estimate.spread) {

@@ -13,11 +13,12 @@
 namespace dim {
 
 absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
-                                     const Constraints& constraints, const Patience& patience = {});
+                                     const Constraints& constraints,
+                                     const QueryDeadline& deadline = {});
 
 // With `relative_error`, it is from samples of its own.
 absl::StatusOr<Estimate> TargetedSpread(LiveGraph& graph, const Scenario& scenario,
-                                        const Names& nodes, const Patience& patience = {},
+                                        const Names& nodes, const QueryDeadline& deadline = {},
                                         std::optional<double> relative_error = std::nullopt);
 
 }  // namespace dim

@@ -158,16 +158,16 @@ void NoteTerm(Lookup& lookup, const std::string& prefix, const Term& term,
 void ApplyTags(Lookup& lookup, const std::string& prefix, const Filter& filter,
                std::vector<bool>& people, std::vector<NodeId>& banned) {
   if (!HasTags(filter)) return;
-  const Reading& reading = lookup.reading();
+  const LockedIndexView& view = lookup.view();
   const Terms terms(filter);
-  std::vector<Counter> counters(reading.workers.threads(), Counter(terms));
+  std::vector<Counter> counters(view.workers.threads(), Counter(terms));
   const auto test = [&](size_t task, size_t worker) {
     for (auto id = static_cast<uint32_t>(task * kTaskNodes);
          id < std::min((task + 1) * kTaskNodes, people.size()); ++id) {
-      if (!counters[worker].Passes(reading.graph.attributes(), NodeId{id})) people[id] = false;
+      if (!counters[worker].Passes(view.graph.attributes(), NodeId{id})) people[id] = false;
     }
   };
-  reading.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
+  view.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
   for (size_t term = 0; term < terms.list.size(); ++term) {
     Counter::Count sum;
     for (const Counter& counter : counters) {

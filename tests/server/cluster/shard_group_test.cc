@@ -55,24 +55,24 @@ void ExpectExact(const GraphSettings& settings, const std::vector<Batch>& batche
   const auto whole = SnapshotOf(settings, batches, whole_resources);
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the engine is indexed.
   const Pools& pools = *whole->pools;
-  std::vector<Panel::Seat> seats;
+  std::vector<ShardGroup::Connection> connections;
   for (uint32_t shard = 0; shard < shards; ++shard) {
     Resources resources(1, {}, Share{shard, shards});
-    seats.push_back({shard, LinkTo(SnapshotOf(settings, batches, resources), shard)});
+    connections.push_back({shard, LinkTo(SnapshotOf(settings, batches, resources), shard)});
   }
-  Panel panel(whole->graph.edges, std::move(seats));
-  ASSERT_OK(panel.Open(Opening()));
-  const Selection selection = panel.Select(settings.k, nullptr).value();
+  ShardGroup group(whole->graph.edges, std::move(connections));
+  ASSERT_OK(group.Open(Opening()));
+  const Selection selection = group.Select(settings.k, nullptr).value();
   EXPECT_EQ(selection.seeds, PlainGreedy(pools[kSelection], settings.k));
   EXPECT_EQ(selection.upper_bound, Greedy(pools[kSelection], settings.k, {}, nullptr)->upper_bound);
   EXPECT_EQ(
-      panel.Bound(settings.k, selection, kIndexDual, nullptr).value(),
+      group.Bound(settings.k, selection, kIndexDual, nullptr).value(),
       DualBound(CoveredSets(pools[kSelection]), TopK(settings.k), selection, kIndexDual, nullptr));
-  EXPECT_EQ(panel.Estimate(selection.seeds).value(),
+  EXPECT_EQ(group.Estimate(selection.seeds).value(),
             OrderedGains(pools[kEstimation], selection.seeds));
 }
 
-TEST(PanelTest, AnyNumberOfShardsPicksWhatOnePoolWould) {
+TEST(ShardGroupTest, AnyNumberOfShardsPicksWhatOnePoolWould) {
   uint32_t turn = 0;
   for (const auto& [name, diffusion] : AllDiffusions()) {
     SCOPED_TRACE(name);
@@ -91,7 +91,7 @@ TEST(PanelTest, AnyNumberOfShardsPicksWhatOnePoolWould) {
 }
 
 // All gains are alike here, so the best nodes need not be on any shard's list.
-TEST(PanelTest, NodesThatNoShardListsCanWin) {
+TEST(ShardGroupTest, NodesThatNoShardListsCanWin) {
   Batch ring;
   for (int i = 0; i < 20000; ++i)
     ring.updates.push_back(
@@ -103,21 +103,21 @@ TEST(PanelTest, NodesThatNoShardListsCanWin) {
               {ring}, 4);
 }
 
-TEST(PanelTest, ShardsOfDifferentRevisionsAreNotAddedUp) {
+TEST(ShardGroupTest, ShardsOfDifferentRevisionsAreNotAddedUp) {
   const GraphSettings settings{.sizing = Sizing::kFixed, .samples = 100};
   std::vector<Batch> batches;
-  std::vector<Panel::Seat> seats;
+  std::vector<ShardGroup::Connection> connections;
   std::shared_ptr<const EngineSnapshot> snapshot;
   for (uint32_t shard = 0; shard < 2; ++shard) {
     batches.push_back({{Update::PutEdge("a", "b")}});
     Resources resources(1, {}, Share{shard, 2});
     snapshot = SnapshotOf(settings, batches, resources);
-    seats.push_back({shard, LinkTo(snapshot, shard)});
+    connections.push_back({shard, LinkTo(snapshot, shard)});
   }
-  Panel panel(snapshot->graph.edges, std::move(seats));
-  EXPECT_TRUE(absl::IsAborted(panel.Open(Opening())));
-  EXPECT_EQ(panel.failed_seat(), 1);
-  EXPECT_FALSE(panel.Select(1, nullptr).ok());
+  ShardGroup group(snapshot->graph.edges, std::move(connections));
+  EXPECT_TRUE(absl::IsAborted(group.Open(Opening())));
+  EXPECT_EQ(group.failed_connection(), 1);
+  EXPECT_FALSE(group.Select(1, nullptr).ok());
 }
 
 }  // namespace

@@ -81,9 +81,9 @@ TEST_F(AssemblerTest, ChangesMayInterleave) {
   EXPECT_EQ(Add(1, 0, 2, "x"), "");
   EXPECT_EQ(Add(3, 0, 1, "alone"), "alone after 12");
   EXPECT_EQ(Add(2, 1, 3, "b"), "");
-  EXPECT_EQ(assembler_.oldest(), Mark{10});
+  EXPECT_EQ(assembler_.oldest(), LogPosition{10});
   EXPECT_EQ(Add(2, 2, 3, "c"), "abc after 10");
-  EXPECT_EQ(assembler_.oldest(), Mark{11});
+  EXPECT_EQ(assembler_.oldest(), LogPosition{11});
   EXPECT_EQ(Add(1, 1, 2, "y"), "xy after 11");
   EXPECT_EQ(assembler_.oldest(), std::nullopt);
 }
@@ -93,7 +93,7 @@ TEST_F(AssemblerTest, NoChangeComesOfPartsThatAreMissingOrLate) {
   EXPECT_EQ(Add(2, 0, 3, "a"), "");
   EXPECT_EQ(Add(2, 2, 3, "c"), "");
   EXPECT_EQ(Add(3, 0, 2, "a"), "");
-  now_ += Assembler::kPatience + seconds(1);
+  now_ += Assembler::kMaxPartGap + seconds(1);
   EXPECT_EQ(Add(3, 1, 2, "b"), "");
   EXPECT_EQ(assembler_.oldest(), std::nullopt);
 }

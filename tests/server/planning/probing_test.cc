@@ -99,8 +99,8 @@ Network Random(int people, int links, bool both_ways) {
 
 class ProbingTest : public ::testing::Test {
  protected:
-  Findings Choose(const Survey& survey, const Inquiry& inquiry = {.k = 3}) {
-    return SeedSurvey(survey, survey.settings.probability, inquiry, resources_).value();
+  Findings Choose(const Survey& survey, const CascadeQuery& query = {.k = 3}) {
+    return SeedSurvey(survey, survey.settings.probability, query, resources_).value();
   }
 
   static Names NodesOf(const Findings& findings) {

@@ -147,10 +147,10 @@ TEST_F(RobustTest, EveryWorldEqualsARebuildAfterMixedUpdatesAndRestarts) {
       const std::shared_ptr<LiveGraph> graph = Create(settings);
       ASSERT_OK(graph->Apply(batch));
       ASSERT_EQ(graph->Verify(nullptr).value().differences, 0);
-      const std::unique_ptr<Reading> reading = graph->Read(nullptr).value();
-      stream.ExpectWeights(reading->graph, reading->graph.edges(), settings.diffusion.center);
-      for (const Worlds::World& world : reading->worlds.all())
-        stream.ExpectWeights(reading->graph, world.editor.edges(), world.theta);
+      const std::unique_ptr<LockedIndexView> view = graph->Read(nullptr).value();
+      stream.ExpectWeights(view->graph, view->graph.edges(), settings.diffusion.center);
+      for (const ThetaIndexes::ThetaIndex& theta_index : view->theta_indexes.all())
+        stream.ExpectWeights(view->graph, theta_index.editor.edges(), theta_index.theta);
     };
     write(stream->Grow(800), true);
     write(stream->Grow(800));
@@ -247,14 +247,15 @@ TEST_F(RobustTest, SeedsAreKeptUntilAChangeMatters) {
   MemoryEngine engine(FeatureSettings({.coefficients = {1, 0}}, 0.5, 3));
   engine.Apply(planted_.updates);
   const auto is_seed = [&](const std::string& node) {
-    return std::ranges::count(engine->worlds().seeds().best, engine->graph().Find(node)) == 1;
+    return std::ranges::count(engine->theta_indexes().seeds().best, engine->graph().Find(node)) ==
+           1;
   };
-  const uint64_t selections = engine->worlds().selections();
+  const uint64_t selections = engine->theta_indexes().selections();
   for (int i = 0; i < 20; ++i) {
     engine.Apply({Update::DeleteEdge("hub3", "hub3/" + std::to_string(i))});
     engine.Apply({Person("hub4", {0.01 * i})});
   }
-  EXPECT_EQ(engine->worlds().selections(), selections);
+  EXPECT_EQ(engine->theta_indexes().selections(), selections);
   EXPECT_TRUE(is_seed("hub29") && is_seed("hub28"));
   engine.Apply({Update::DeleteNode("hub29")});
   engine.Apply({Person("hub28", {-20})});
@@ -265,7 +266,7 @@ TEST_F(RobustTest, SeedsAreKeptUntilAChangeMatters) {
     engine.Apply({Update::PutEdge(
         "new", "hub" + std::to_string(i % 20) + "/" + std::to_string(i / 20 + 4))});
   EXPECT_TRUE(is_seed("new"));
-  EXPECT_LT(engine->worlds().selections(), selections + 40);
+  EXPECT_LT(engine->theta_indexes().selections(), selections + 40);
 }
 
 TEST_F(RobustTest, ABatchReweighsANodeOnceHoweverOftenItsFeaturesChange) {
