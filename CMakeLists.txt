@@ -13,6 +13,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
@@ -51,11 +52,19 @@ add_library(dim_options INTERFACE)
 target_include_directories(dim_options INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(dim_options INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+  # A switch that lacks a case shows where a new model, or any new kind, needs code.
+  -Werror=switch
+  # GCC takes a source that is included into a unit for a header.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
   $<$<BOOL:${DIM_WERROR}>:-Werror>)
 target_compile_definitions(dim_options INTERFACE DIM_VERSION="${PROJECT_VERSION}")
 
 # dim_sources(TARGET [PATTERN...]): gives the target the files that match, here or in any folder
 # below; by default every .cc file.
+#
+# The files of one folder are compiled as one unit, because reading the libraries' headers is most
+# of the cost of a file. So a name in an anonymous namespace must be unique in its folder. Clang's
+# analyzer looks into included sources only if the unit's name has "UnifiedSource" in it.
 function(dim_sources target)
   set(patterns ${ARGN})
   if(NOT patterns)
@@ -63,6 +72,12 @@ function(dim_sources target)
   endif()
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
   target_sources(${target} PRIVATE ${sources})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP UnifiedSource_${folder})
+  endforeach()
 endfunction()
 
 # dim_library(NAME [SOURCES pattern...] DEPS target...)

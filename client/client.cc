@@ -1,38 +1,31 @@
 #include "client/client.h"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <condition_variable>
-#include <deque>
 #include <filesystem>
 #include <mutex>
 #include <thread>
-#include <tuple>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "client/channels.h"
 #include "client/retry.h"
-#include "dim/v1/influence.grpc.pb.h"
-#include "grpc/health/v1/health.grpc.pb.h"
+#include "google/protobuf/wrappers.pb.h"
+#include "grpcpp/client_context.h"
+#include "grpcpp/impl/client_unary_call.h"
+#include "grpcpp/impl/codegen/proto_utils.h"
+#include "grpcpp/support/sync_stream.h"
+#include "proto/shared/methods.h"
 #include "proto/shared/status.h"
 
 namespace dim::client {
 
-using Stub = v1::InfluenceService::Stub;
-using HealthStub = grpc::health::v1::Health::Stub;
-
 struct Connection {
-  struct Server {
-    explicit Server(const std::shared_ptr<grpc::Channel>& opened)
-        : channel(opened), stubs(opened, opened) {}
-
-    std::shared_ptr<grpc::Channel> channel;
-    std::tuple<Stub, HealthStub> stubs;
-  };
-
-  std::deque<Server> servers;
+  std::vector<std::shared_ptr<grpc::Channel>> servers;
   std::atomic<size_t> preferred = 0;  // Where the next call begins.
   std::string token;
   std::shared_ptr<WriterIds> writers = std::make_shared<WriterIds>();
@@ -40,7 +33,7 @@ struct Connection {
 
 // The server that one call is using.
 struct Route {
-  Connection::Server& server() const { return connection->servers[index]; }
+  grpc::Channel& channel() const { return *connection->servers[index]; }
   void MoveOn() { connection->preferred = index = (index + 1) % connection->servers.size(); }
 
   std::shared_ptr<Connection> connection;
@@ -49,11 +42,6 @@ struct Route {
 
 // Of one call, with all its attempts.
 struct CallSettings {
-  template <class AnyStub = Stub>
-  AnyStub& stub() const {
-    return std::get<AnyStub>(route->server().stubs);
-  }
-
   Backoff::Clock::time_point deadline;
   std::shared_ptr<Route> route;
   Backoff backoff;
@@ -64,6 +52,24 @@ namespace {
 // A century, which still fits a clock that counts nanoseconds.
 constexpr std::chrono::milliseconds kLongestRetry = std::chrono::hours(876'000);
 constexpr std::chrono::seconds kHealthTimeout{4};
+
+using google::protobuf::Message;
+using grpc::internal::RpcMethod;
+
+// gRPC's standard health check. Its two messages each have only a field number 1, so protobuf's
+// wrappers read and write the same bytes, and the build needs no copy of the health proto.
+constexpr const char* kHealthCheckPath = "/grpc.health.v1.Health/Check";
+using HealthRequest = google::protobuf::StringValue;  // The service's name.
+using HealthResponse = google::protobuf::Int32Value;  // An index into kHealthStates.
+constexpr std::array kHealthStates = {"UNKNOWN", "SERVING", "NOT_SERVING", "SERVICE_UNKNOWN"};
+constexpr int kServing = 1;
+
+// The path of the RPC that takes this request.
+template <class Request>
+const char* PathFor() {
+  static const std::string& path = *new std::string(PathOf(MethodOf(*Request::descriptor())));
+  return path.c_str();
+}
 
 // The one place where a status enters the client. The two libraries number their codes alike.
 absl::Status FromGrpc(const grpc::Status& status) {
@@ -77,12 +83,18 @@ void Prepare(grpc::ClientContext& context, const CallSettings& settings) {
   if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
 }
 
+absl::Status CallOnce(const char* path, const Route& route, grpc::ClientContext& context,
+                      const Message& request, Message& response) {
+  return FromGrpc(grpc::internal::BlockingUnaryCall(&route.channel(), {path, RpcMethod::NORMAL_RPC},
+                                                    &context, request, &response));
+}
+
 bool Serves(const CallSettings& settings) {
   grpc::ClientContext context;
   context.set_deadline(std::min(settings.deadline, Backoff::Clock::now() + kHealthTimeout));
-  grpc::health::v1::HealthCheckResponse response;
-  return settings.stub<HealthStub>().Check(&context, {}, &response).ok() &&
-         response.status() == grpc::health::v1::HealthCheckResponse::SERVING;
+  HealthResponse response;
+  return CallOnce(kHealthCheckPath, *settings.route, context, HealthRequest(), response).ok() &&
+         response.value() == kServing;
 }
 
 template <class Request>
@@ -118,31 +130,35 @@ class BatchRequest {
   Request request_;
 };
 
-template <class AnyStub, class Request, class Response>
-absl::StatusOr<Response> Call(grpc::Status (AnyStub::*method)(grpc::ClientContext*, const Request&,
-                                                              Response*),
-                              CallSettings settings, const Request& request) {
+absl::Status CallWithRetries(const char* path, CallSettings& settings, const Message& request,
+                             Message& response) {
   while (true) {
     grpc::ClientContext context;
     Prepare(context, settings);
-    Response response;
-    absl::Status status =
-        FromGrpc((settings.stub<AnyStub>().*method)(&context, request, &response));
-    if (status.ok()) return response;
-    if (!settings.backoff.Retry(status)) return status;
+    response.Clear();
+    absl::Status status = CallOnce(path, *settings.route, context, request, response);
+    if (status.ok() || !settings.backoff.Retry(status)) return status;
   }
+}
+
+template <class Response, class Request>
+absl::StatusOr<Response> Call(CallSettings settings, const Request& request) {
+  Response response;
+  DIM_RETURN_IF_ERROR(CallWithRetries(PathFor<Request>(), settings, request, response));
+  return response;
 }
 
 // `resumes` says that the stream may start again after some of its messages.
 template <class Request, class Response>
-absl::Status Receive(std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
-                         grpc::ClientContext*, const Request&),
-                     CallSettings settings, const Request& request,
+absl::Status Receive(CallSettings settings, const Request& request,
                      const Client::Receiver<Response>& receiver, bool resumes) {
   while (true) {
     grpc::ClientContext context;
     Prepare(context, settings);
-    const auto reader = (settings.stub().*method)(&context, request);
+    const std::unique_ptr<grpc::ClientReader<Message>> reader(
+        grpc::internal::ClientReaderFactory<Message>::Create<Message>(
+            &settings.route->channel(), {PathFor<Request>(), RpcMethod::SERVER_STREAMING}, &context,
+            request));
     Response response;
     bool wanted = true;
     bool begun = false;
@@ -168,7 +184,9 @@ class GrpcUpdateStream final : public UpdateStream {
         graph_(std::move(graph)),
         window_(std::max<size_t>(window, 1)) {
     Prepare(context_, settings);
-    stream_ = settings.stub().StreamUpdates(&context_);
+    stream_.reset(grpc::internal::ClientReaderWriterFactory<Message, Message>::Create(
+        &settings.route->channel(),
+        {PathFor<v1::StreamUpdatesRequest>(), RpcMethod::BIDI_STREAMING}, &context_));
     reader_ = std::thread([this] { ReadAcknowledgements(); });
   }
 
@@ -233,12 +251,11 @@ class GrpcUpdateStream final : public UpdateStream {
     changed_.notify_one();
   }
 
-  const std::shared_ptr<Connection> connection_;  // The call needs its stub.
+  const std::shared_ptr<Connection> connection_;  // The call needs its channel.
   const std::string graph_;
   const size_t window_;
   grpc::ClientContext context_;
-  std::unique_ptr<grpc::ClientReaderWriter<v1::StreamUpdatesRequest, v1::StreamUpdatesResponse>>
-      stream_;
+  std::unique_ptr<grpc::ClientReaderWriter<Message, Message>> stream_;
   std::thread reader_;  // Joinable until Finish.
   uint64_t sent_ = 0;
   absl::Status status_;
@@ -263,8 +280,7 @@ absl::StatusOr<Client> Client::Connect(const Options& options) {
   }
   DIM_ASSIGN_OR_RETURN(const auto channels, OpenChannels(options));
   auto connection = std::make_shared<Connection>();
-  for (const std::shared_ptr<grpc::Channel>& channel : channels)
-    connection->servers.emplace_back(channel);
+  connection->servers = channels;
   connection->token = options.token;
   return Client(std::move(connection), options.retry_for);
 }
@@ -276,7 +292,7 @@ CallSettings Client::call_settings() const {
   const auto move_on = [route](Clock::time_point until) {
     route->MoveOn();
     // gRPC connects promptly only while some thread waits on the channel.
-    route->server().channel->WaitForConnected(until);
+    route->channel().WaitForConnected(until);
     std::this_thread::sleep_until(until);
   };
   return {deadline, route,
@@ -314,23 +330,23 @@ absl::StatusOr<v1::CreateGraphResponse> Client::CreateGraph(
     const std::string& graph, const v1::GraphSettings& settings) const {
   auto request = About<v1::CreateGraphRequest>(graph);
   *request.mutable_settings() = settings;
-  return Call(&Stub::CreateGraph, call_settings(), request);
+  return Call<v1::CreateGraphResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::DropGraphResponse> Client::DropGraph(const std::string& graph) const {
   // A second attempt could drop a graph that someone has created since the first.
-  return Call(&Stub::DropGraph, one_attempt(), About<v1::DropGraphRequest>(graph));
+  return Call<v1::DropGraphResponse>(one_attempt(), About<v1::DropGraphRequest>(graph));
 }
 
 absl::StatusOr<v1::ListGraphsResponse> Client::ListGraphs(bool allow_stale) const {
   v1::ListGraphsRequest request;
   request.set_allow_stale(allow_stale);
-  return Call(&Stub::ListGraphs, call_settings(), request);
+  return Call<v1::ListGraphsResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph, bool allow_stale) const {
   auto response =
-      Call(&Stub::GetStats, call_settings(), About<v1::GetStatsRequest>(graph, allow_stale));
+      Call<v1::GetStatsResponse>(call_settings(), About<v1::GetStatsRequest>(graph, allow_stale));
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_stats());
 }
@@ -338,8 +354,8 @@ absl::StatusOr<v1::GraphStats> Client::GetStats(const std::string& graph, bool a
 absl::StatusOr<v1::ApplyUpdatesResponse> Client::ApplyUpdates(const std::string& graph,
                                                               const v1::Batch& batch) const {
   const auto apply = [&](const v1::Batch& sent) {
-    return Call(&Stub::ApplyUpdates, call_settings(),
-                BatchRequest<v1::ApplyUpdatesRequest>(graph, sent).get());
+    return Call<v1::ApplyUpdatesResponse>(call_settings(),
+                                          BatchRequest<v1::ApplyUpdatesRequest>(graph, sent).get());
   };
   if (!repeats()) return apply(batch);
   WriterIds::Lease writer(connection_->writers);
@@ -356,7 +372,7 @@ std::unique_ptr<UpdateStream> Client::StreamUpdates(const std::string& graph, si
 }
 
 absl::StatusOr<v1::Answer> Client::GetSeeds(const v1::GetSeedsRequest& request) const {
-  auto response = Call(&Stub::GetSeeds, call_settings(), request);
+  auto response = Call<v1::GetSeedsResponse>(call_settings(), request);
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_answer());
 }
@@ -367,98 +383,99 @@ absl::StatusOr<v1::Answer> Client::GetSeeds(const std::string& graph) const {
 
 absl::StatusOr<v1::EstimateSpreadResponse> Client::EstimateSpread(
     const v1::EstimateSpreadRequest& request) const {
-  return Call(&Stub::EstimateSpread, call_settings(), request);
+  return Call<v1::EstimateSpreadResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::SimulateSpreadResponse> Client::SimulateSpread(
     const v1::SimulateSpreadRequest& request) const {
-  return Call(&Stub::SimulateSpread, call_settings(), request);
+  return Call<v1::SimulateSpreadResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::CompareSeedsResponse> Client::CompareSeeds(
     const v1::CompareSeedsRequest& request) const {
-  return Call(&Stub::CompareSeeds, call_settings(), request);
+  return Call<v1::CompareSeedsResponse>(call_settings(), request);
 }
 
 absl::Status Client::WatchSeeds(const v1::WatchSeedsRequest& request,
                                 const Receiver<v1::WatchSeedsResponse>& receiver) const {
-  return Receive(&Stub::WatchSeeds, call_settings(), request, receiver,
+  return Receive(call_settings(), request, receiver,
                  /*resumes=*/true);
 }
 
 absl::StatusOr<v1::Plan> Client::PlanRounds(const v1::PlanRoundsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::PlanRounds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call<v1::PlanRoundsResponse>(call_settings(), request));
   return std::move(*response.mutable_plan());
 }
 
 absl::StatusOr<v1::Plan> Client::ScorePlan(const v1::ScorePlanRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::ScorePlan, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call<v1::ScorePlanResponse>(call_settings(), request));
   return std::move(*response.mutable_plan());
 }
 
 absl::StatusOr<v1::CreateCampaignResponse> Client::CreateCampaign(
     const v1::CreateCampaignRequest& request) const {
-  return Call(&Stub::CreateCampaign, call_settings(), request);
+  return Call<v1::CreateCampaignResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::NextRoundResponse> Client::NextRound(const v1::NextRoundRequest& request) const {
-  return Call(&Stub::NextRound, call_settings(), request);
+  return Call<v1::NextRoundResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::ReportRoundResponse> Client::ReportRound(
     const v1::ReportRoundRequest& request) const {
-  return Call(&Stub::ReportRound, call_settings(), request);
+  return Call<v1::ReportRoundResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::GetCampaignResponse> Client::GetCampaign(const std::string& graph,
                                                             const std::string& campaign) const {
   auto request = About<v1::GetCampaignRequest>(graph);
   request.set_campaign(campaign);
-  return Call(&Stub::GetCampaign, call_settings(), request);
+  return Call<v1::GetCampaignResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::CloseCampaignResponse> Client::CloseCampaign(const std::string& graph,
                                                                 const std::string& campaign) const {
   auto request = About<v1::CloseCampaignRequest>(graph);
   request.set_campaign(campaign);
-  return Call(&Stub::CloseCampaign, one_attempt(), request);
+  return Call<v1::CloseCampaignResponse>(one_attempt(), request);
 }
 
 absl::StatusOr<v1::ListCampaignsResponse> Client::ListCampaigns(const std::string& graph) const {
-  return Call(&Stub::ListCampaigns, call_settings(), About<v1::ListCampaignsRequest>(graph));
+  return Call<v1::ListCampaignsResponse>(call_settings(), About<v1::ListCampaignsRequest>(graph));
 }
 
 absl::StatusOr<v1::RobustAnswer> Client::GetRobustSeeds(
     const v1::GetRobustSeedsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::GetRobustSeeds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call<v1::GetRobustSeedsResponse>(call_settings(), request));
   return std::move(*response.mutable_answer());
 }
 
 absl::StatusOr<v1::RobustAnswer> Client::EstimateWorstCase(
     const v1::EstimateWorstCaseRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::EstimateWorstCase, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response,
+                       Call<v1::EstimateWorstCaseResponse>(call_settings(), request));
   return std::move(*response.mutable_answer());
 }
 
 absl::StatusOr<v1::CreateSurveyResponse> Client::CreateSurvey(
     const v1::CreateSurveyRequest& request) const {
-  return Call(&Stub::CreateSurvey, call_settings(), request);
+  return Call<v1::CreateSurveyResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::AnswerSurveyResponse> Client::AnswerSurvey(
     const v1::AnswerSurveyRequest& request) const {
-  return Call(&Stub::AnswerSurvey, call_settings(), request);
+  return Call<v1::AnswerSurveyResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::Findings> Client::GetSurveySeeds(
     const v1::GetSurveySeedsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::GetSurveySeeds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call<v1::GetSurveySeedsResponse>(call_settings(), request));
   return std::move(*response.mutable_findings());
 }
 
 absl::StatusOr<v1::Findings> Client::GetCascadeSeeds(
     const v1::GetCascadeSeedsRequest& request) const {
-  DIM_ASSIGN_OR_RETURN(auto response, Call(&Stub::GetCascadeSeeds, call_settings(), request));
+  DIM_ASSIGN_OR_RETURN(auto response, Call<v1::GetCascadeSeedsResponse>(call_settings(), request));
   return std::move(*response.mutable_findings());
 }
 
@@ -466,42 +483,43 @@ absl::StatusOr<v1::GetSurveyResponse> Client::GetSurvey(const std::string& graph
                                                         const std::string& survey) const {
   auto request = About<v1::GetSurveyRequest>(graph);
   request.set_survey(survey);
-  return Call(&Stub::GetSurvey, call_settings(), request);
+  return Call<v1::GetSurveyResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::CloseSurveyResponse> Client::CloseSurvey(const std::string& graph,
                                                             const std::string& survey) const {
   auto request = About<v1::CloseSurveyRequest>(graph);
   request.set_survey(survey);
-  return Call(&Stub::CloseSurvey, one_attempt(), request);
+  return Call<v1::CloseSurveyResponse>(one_attempt(), request);
 }
 
 absl::StatusOr<v1::ListSurveysResponse> Client::ListSurveys(const std::string& graph) const {
-  return Call(&Stub::ListSurveys, call_settings(), About<v1::ListSurveysRequest>(graph));
+  return Call<v1::ListSurveysResponse>(call_settings(), About<v1::ListSurveysRequest>(graph));
 }
 
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver,
                                  bool allow_stale) const {
-  return Receive(&Stub::ExportGraph, call_settings(),
-                 About<v1::ExportGraphRequest>(graph, allow_stale), receiver, /*resumes=*/false);
+  return Receive(call_settings(), About<v1::ExportGraphRequest>(graph, allow_stale), receiver,
+                 /*resumes=*/false);
 }
 
 absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& graph) const {
-  return Call(&Stub::VerifyIndex, call_settings(), About<v1::VerifyIndexRequest>(graph));
+  return Call<v1::VerifyIndexResponse>(call_settings(), About<v1::VerifyIndexRequest>(graph));
 }
 
 absl::StatusOr<v1::ResampleIndexResponse> Client::ResampleIndex(const std::string& graph) const {
-  return Call(&Stub::ResampleIndex, call_settings(), About<v1::ResampleIndexRequest>(graph));
+  return Call<v1::ResampleIndexResponse>(call_settings(), About<v1::ResampleIndexRequest>(graph));
 }
 
 absl::StatusOr<v1::GetDigestResponse> Client::GetDigest(const std::string& graph,
                                                         bool allow_stale) const {
-  return Call(&Stub::GetDigest, call_settings(), About<v1::GetDigestRequest>(graph, allow_stale));
+  return Call<v1::GetDigestResponse>(call_settings(),
+                                     About<v1::GetDigestRequest>(graph, allow_stale));
 }
 
 absl::StatusOr<v1::GetClusterResponse> Client::GetCluster() const {
-  return Call(&Stub::GetCluster, call_settings(), v1::GetClusterRequest());
+  return Call<v1::GetClusterResponse>(call_settings(), v1::GetClusterRequest());
 }
 
 absl::StatusOr<v1::CreateBackupResponse> Client::CreateBackup(const std::string& folder) const {
@@ -509,20 +527,23 @@ absl::StatusOr<v1::CreateBackupResponse> Client::CreateBackup(const std::string&
   request.set_folder(folder);
   std::error_code error;
   request.set_working_directory(std::filesystem::current_path(error).string());
-  return Call(&Stub::CreateBackup, call_settings(), request);
+  return Call<v1::CreateBackupResponse>(call_settings(), request);
 }
 
 absl::StatusOr<v1::PurgeDeletedResponse> Client::PurgeDeleted() const {
-  return Call(&Stub::PurgeDeleted, call_settings(), v1::PurgeDeletedRequest());
+  return Call<v1::PurgeDeletedResponse>(call_settings(), v1::PurgeDeletedRequest());
 }
 
 absl::Status Client::CheckHealth(const std::string& service) const {
-  using Response = grpc::health::v1::HealthCheckResponse;
-  grpc::health::v1::HealthCheckRequest request;
-  request.set_service(service);
-  DIM_ASSIGN_OR_RETURN(const Response response, Call(&HealthStub::Check, one_attempt(), request));
-  if (response.status() == Response::SERVING) return absl::OkStatus();
-  return absl::UnavailableError("the server is " + Response::ServingStatus_Name(response.status()));
+  HealthRequest request;
+  request.set_value(service);
+  HealthResponse response;
+  CallSettings settings = one_attempt();
+  DIM_RETURN_IF_ERROR(CallWithRetries(kHealthCheckPath, settings, request, response));
+  if (response.value() == kServing) return absl::OkStatus();
+  const auto state = static_cast<size_t>(response.value());
+  return absl::UnavailableError(
+      absl::StrCat("the server is ", kHealthStates.at(state < kHealthStates.size() ? state : 0)));
 }
 
 }  // namespace dim::client

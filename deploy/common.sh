@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the build, test and CI scripts share: the Debian 12 packages, and the build. Source it.
+# What the build, test and CI scripts share: the packages of Debian 12 and 13, and the build. Source it.
 
 DIM_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 DIM_BUILD_DIR=${DIM_BUILD_DIR:-$DIM_ROOT/build}
@@ -13,7 +13,7 @@ install_packages() {
       build)
         wanted+=(g++ cmake ninja-build ccache pkg-config libgrpc++-dev protobuf-compiler-grpc
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
-          nlohmann-json3-dev zlib1g-dev libexpat1-dev grpc-proto prometheus-cpp-dev libssl-dev
+          nlohmann-json3-dev zlib1g-dev libexpat1-dev prometheus-cpp-dev libssl-dev
           libnats-dev libunistring-dev)
         ;;
       test)

@@ -12,6 +12,7 @@
 #include "rocksdb/env.h"
 #include "rocksdb/listener.h"
 #include "rocksdb/table.h"
+#include "rocksdb/version.h"
 #include "rocksdb/write_batch.h"
 #include "server/base/log.h"
 #include "storage/keys.h"
@@ -69,7 +70,11 @@ bool HasFile(const std::string& folder, const char* extension) {
 // Allowing deletions again makes them before it returns.
 rocksdb::Status DeleteObsoleteFiles(rocksdb::DB& db) {
   const rocksdb::Status status = db.DisableFileDeletions();
-  return status.ok() ? db.EnableFileDeletions(false) : status;
+#if ROCKSDB_MAJOR >= 9
+  return status.ok() ? db.EnableFileDeletions() : status;
+#else
+  return status.ok() ? db.EnableFileDeletions(/*force=*/false) : status;
+#endif
 }
 
 absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }

@@ -58,7 +58,7 @@ std::vector<std::string> Arguments(int argc, char** argv) {
 
 // Undoes what Arguments did.
 template <class Request>
-CLI::Option* AddNodes(CLI::App& command, Request* request, const std::string& help) {
+CLI::Option* AddNodeArguments(CLI::App& command, Request* request, const std::string& help) {
   const auto add = [request](const std::vector<std::string>& nodes) {
     for (const std::string& node : nodes) request->add_nodes(node.substr(0, node.find('\0')));
   };
@@ -325,7 +325,8 @@ class CommandLine {
 
   void AddEstimate() {
     CLI::App& command = AddGraphCommand("estimate", "Estimate the spread of some nodes", nullptr);
-    CLI::Option* nodes = AddNodes(command, &estimate_, "Put -- first if an id starts with -");
+    CLI::Option* nodes =
+        AddNodeArguments(command, &estimate_, "Put -- first if an id starts with -");
     CLI::Option* file =
         AddFile(command, "--seeds", question_files_.seeds, "Or a file of nodes")->excludes(nodes);
     command.callback([this, nodes, file] {
@@ -345,7 +346,8 @@ class CommandLine {
   void AddSimulate() {
     CLI::App& command =
         AddGraphCommand("simulate", "Run cascades from some nodes", Simulate, simulate_);
-    CLI::Option* nodes = AddNodes(command, &simulate_.request, "By default the graph's own seeds");
+    CLI::Option* nodes =
+        AddNodeArguments(command, &simulate_.request, "By default the graph's own seeds");
     command.add_option("--seeds", simulate_.nodes_file, "Or a file of nodes")
         ->type_name("FILE")
         ->excludes(nodes);
@@ -413,7 +415,8 @@ class CommandLine {
   void AddRobust() {
     CLI::App& command =
         AddGraphCommand("robust", "Choose or score seeds by their worst case", Robust, robust_);
-    CLI::Option* nodes = AddNodes(command, &robust_.score, "Score these instead of choosing");
+    CLI::Option* nodes =
+        AddNodeArguments(command, &robust_.score, "Score these instead of choosing");
     command.add_option("--seeds", robust_.nodes_file, "Or a file of nodes")
         ->type_name("FILE")
         ->excludes(nodes);

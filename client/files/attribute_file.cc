@@ -17,8 +17,8 @@
 namespace dim::files {
 namespace {
 
-constexpr auto kValueNames = std::to_array<std::string_view>({"value", "worth"});
-constexpr auto kCostNames = std::to_array<std::string_view>({"cost", "price"});
+constexpr auto kValueColumns = std::to_array<std::string_view>({"value", "worth"});
+constexpr auto kCostColumns = std::to_array<std::string_view>({"cost", "price"});
 constexpr auto kLatitudeNames = std::to_array<std::string_view>({"latitude", "lat"});
 constexpr auto kLongitudeNames =
     std::to_array<std::string_view>({"longitude", "lon", "lng", "long"});
@@ -44,7 +44,7 @@ std::string_view NumberText(const Cell& cell) {
   return IsOneOf(cell.text, kNoNumber) ? "" : cell.text;
 }
 
-std::vector<std::string> Items(std::string_view cell) {
+std::vector<std::string> CellItems(std::string_view cell) {
   std::vector<std::string> items;
   for (const absl::string_view item :
        absl::StrSplit(absl::string_view(cell.data(), cell.size()), ';', absl::SkipWhitespace())) {
@@ -122,8 +122,8 @@ absl::Status AttributeFile::Open() {
   is_json_ = format == Format::kJsonLines;
   used_.assign(names.size(), false);
   if (nodes_.id_column() < used_.size()) used_[nodes_.id_column()] = true;
-  DIM_ASSIGN_OR_RETURN(value_, Find({"--value-column", kValueNames, chosen_.value}));
-  DIM_ASSIGN_OR_RETURN(cost_, Find({"--cost-column", kCostNames, chosen_.cost}));
+  DIM_ASSIGN_OR_RETURN(value_, Find({"--value-column", kValueColumns, chosen_.value}));
+  DIM_ASSIGN_OR_RETURN(cost_, Find({"--cost-column", kCostColumns, chosen_.cost}));
   DIM_ASSIGN_OR_RETURN(latitude_, Find({"--latitude-column", kLatitudeNames, chosen_.latitude}));
   DIM_ASSIGN_OR_RETURN(longitude_,
                        Find({"--longitude-column", kLongitudeNames, chosen_.longitude}));
@@ -148,7 +148,7 @@ std::vector<std::string> AttributeFile::ParseTags(const Record& record) const {
   const std::string_view list = tag_list_ ? record[*tag_list_].text : "";
   if (is_json_) {
     // JSON has arrays of its own, so that an export's tags come back as they were.
-    tags = Items(list);
+    tags = CellItems(list);
   } else if (list != kDatabaseNull) {
     for (const Cell& item : SplitItems(WithoutBrackets(list), ";,|")) tags.emplace_back(item.text);
   }
@@ -177,7 +177,7 @@ absl::Status AttributeFile::ParseLists(const Record& record, Person& person) con
   size_t empty = 0;
   for (const size_t column : features_) {
     empty += record[column].text.empty() ? 1 : 0;
-    for (const std::string& item : Items(record[column].text)) {
+    for (const std::string& item : CellItems(record[column].text)) {
       const bool truth = IsNamed(item, kTrue) || IsNamed(item, kFalse);
       DIM_ASSIGN_OR_RETURN(features.emplace_back(), ParseNumber(!truth                 ? item
                                                                 : IsNamed(item, kTrue) ? "1"

@@ -15,7 +15,6 @@ namespace dim::files {
 namespace {
 
 constexpr size_t kExcerptBytes = 60;
-constexpr size_t kNone = std::string_view::npos;
 constexpr std::string_view kDigits = "0123456789";
 
 constexpr bool IsPlain(char c) { return !IsControl(c) && static_cast<uint8_t>(c) < 0x80; }
@@ -45,13 +44,13 @@ bool IsGrouped(std::string_view text, char mark) {
 std::optional<double> WithMark(std::string_view text, char mark) {
   if (text.starts_with('+')) text.remove_prefix(1);
   std::string plain;
-  if (mark != '.' || text.find(',') != kNone) {
+  if (mark != '.' || text.find(',') != std::string_view::npos) {
     const char grouping = mark == '.' ? ',' : '.';
     const size_t point = text.find(mark);
     plain = text.substr(0, point);
     if (IsGrouped(plain, grouping)) std::erase(plain, grouping);
-    if (plain.find(grouping) != kNone) return std::nullopt;
-    if (point != kNone) plain.append(".").append(text.substr(point + 1));
+    if (plain.find(grouping) != std::string_view::npos) return std::nullopt;
+    if (point != std::string_view::npos) plain.append(".").append(text.substr(point + 1));
     text = plain;
   }
   const std::optional<double> value = Whole<double>(text);
@@ -112,7 +111,7 @@ absl::Status CheckId(const Cell& cell, size_t max_bytes) {
 absl::StatusOr<double> ParseNumber(std::string_view text, const NumberStyle& style,
                                    const char* what) {
   std::optional<double> value = WithMark(text, style.decimal_mark.value_or('.'));
-  if (!style.decimal_mark && text.find(style.semicolons ? '.' : ',') != kNone) {
+  if (!style.decimal_mark && text.find(style.semicolons ? '.' : ',') != std::string_view::npos) {
     const std::optional<double> other = WithMark(text, ',');
     if (value && other && *value != *other) {
       return Refuse(
@@ -120,7 +119,7 @@ absl::StatusOr<double> ParseNumber(std::string_view text, const NumberStyle& sty
           "has a decimal mark or a thousands mark; pass --decimal point or --decimal comma");
     }
     if (!value) value = other;
-  } else if (!style.decimal_mark && text.find(',') != kNone) {
+  } else if (!style.decimal_mark && text.find(',') != std::string_view::npos) {
     value = WithMark(text, ',');
   }
   if (value) return *value;
@@ -136,7 +135,8 @@ absl::StatusOr<double> ParseAmount(std::string_view text, const NumberStyle& sty
 
 absl::StatusOr<double> ParseProbability(std::string_view text, const NumberStyle& style) {
   // No probability has a thousands mark.
-  const char mark = style.decimal_mark.value_or(text.find(',') == kNone ? '.' : ',');
+  const char mark =
+      style.decimal_mark.value_or(text.find(',') == std::string_view::npos ? '.' : ',');
   absl::StatusOr<double> value = ParseNumber(text, {mark}, "weight");
   if (value.ok() && (*value < 0 || *value > 1)) return Refuse("weight", text, "is outside [0, 1]");
   return value;
@@ -147,8 +147,8 @@ std::optional<uint64_t> ParseCount(std::string_view text) { return Whole<uint64_
 bool LooksNumeric(std::string_view text) {
   if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
   if (text.empty() || absl::ascii_isalpha(text[0])) return false;
-  return text.find_first_not_of("0123456789.,eE+-") == kNone &&
-         text.find_first_of(kDigits) != kNone;
+  return text.find_first_not_of("0123456789.,eE+-") == std::string_view::npos &&
+         text.find_first_of(kDigits) != std::string_view::npos;
 }
 
 std::string PlainName(std::string_view name) {
@@ -156,7 +156,7 @@ std::string PlainName(std::string_view name) {
   for (size_t i = 0; i < name.size(); ++i) {
     if (name.substr(i, 2) == "\u00A0") {
       ++i;
-    } else if (std::string_view(" _-.\n").find(name[i]) == kNone) {
+    } else if (std::string_view(" _-.\n").find(name[i]) == std::string_view::npos) {
       plain += absl::ascii_tolower(name[i]);
     }
   }

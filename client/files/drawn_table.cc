@@ -11,7 +11,6 @@
 namespace dim::files {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
 // A title, a rule, the header, a rule and a row.
 constexpr size_t kHeadLines = 5;
 
@@ -31,8 +30,9 @@ std::string InAscii(std::string_view line) {
 }
 
 bool IsRule(std::string_view line) {
-  return line.find("---") != kNone &&
-         line.find_first_not_of(line.find('|') == kNone ? "+-" : "+-|: ") == kNone;
+  return line.find("---") != std::string_view::npos &&
+         line.find_first_not_of(line.find('|') == std::string_view::npos ? "+-" : "+-|: ") ==
+             std::string_view::npos;
 }
 
 class DrawnTable final : public Table {
@@ -62,14 +62,16 @@ class DrawnTable final : public Table {
     const std::vector<Cell> cells = Split(head[top].text);
     const bool named = NamesIds(cells, shape);
     // Dashes alone may as well divide a plain list. psql indents its header.
-    if (!named && !head[0].indented && rule.find_first_of("+|") == kNone) return false;
+    if (!named && !head[0].indented && rule.find_first_of("+|") == std::string_view::npos)
+      return false;
     if (titled)
       source_.Note("title", absl::StrCat("line ", head[0].number, " is taken as a title"));
     width_ = cells.size();
     first_line_ = head[top].number;
     const Header header = source_.options().header;
     const bool ruled_off = is_rule(top + 1) && top + 2 < head.size() &&
-                           !IsRowCount(head[top + 2].text) && head[top].text.find('@') == kNone;
+                           !IsRowCount(head[top + 2].text) &&
+                           head[top].text.find('@') == std::string_view::npos;
     if (header == Header::kAbsent || (header == Header::kDetect && !named && !ruled_off))
       return true;
     if (!named && header == Header::kDetect) {
@@ -113,7 +115,7 @@ class DrawnTable final : public Table {
     if (framed_ && line.ends_with('|')) line.remove_suffix(1);
     std::vector<Cell> cells;
     // In a single column a bar is part of the id.
-    for (size_t bar = 0; width_ != 1 && (bar = line.find('|')) != kNone;
+    for (size_t bar = 0; width_ != 1 && (bar = line.find('|')) != std::string_view::npos;
          line.remove_prefix(bar + 1))
       cells.push_back({Trimmed(line.substr(0, bar))});
     cells.push_back({Trimmed(line)});
@@ -139,7 +141,7 @@ bool IsRowCount(std::string_view line) {
   const bool parenthesis = line.starts_with('(');
   const size_t start = parenthesis ? 1 : 0;
   const size_t end = line.find_first_not_of("0123456789", start);
-  if (end == start || end == kNone) return false;
+  if (end == start || end == std::string_view::npos) return false;
   const std::string_view rest = line.substr(end);
   return parenthesis ? rest == " row)" || rest == " rows)"
                      : rest.starts_with(" row in set") || rest.starts_with(" rows in set");

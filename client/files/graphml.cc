@@ -15,7 +15,7 @@ namespace dim::files {
 namespace {
 
 constexpr size_t kMaxValueBytes = 4096;
-constexpr size_t kMaxDepth = 256;
+constexpr size_t kMaxXmlDepth = 256;
 constexpr size_t kMaxKeys = 10'000;
 
 // Without its namespace prefix.
@@ -81,7 +81,7 @@ class GraphMlReader {
 
   absl::Status Start(std::string_view name, const XML_Char** attributes) {
     const auto get = [&](std::string_view attribute) { return ValueOf(attributes, attribute); };
-    if (++depth_ > kMaxDepth || keys_.size() > kMaxKeys)
+    if (++depth_ > kMaxXmlDepth || keys_.size() > kMaxKeys)
       return BadLine(Line(), "the XML is nested too deeply, or has too many keys");
     if (depth_ == 1 && name != "graphml")
       return BadLine(Line(), absl::StrCat("the file is XML of the kind ", Excerpt(name),

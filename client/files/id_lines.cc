@@ -16,20 +16,20 @@
 namespace dim::files {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
 constexpr std::string_view kSeparators = ",;\t";
 constexpr std::string_view kWordEnds = ",;\t |<>()[]{}\"";
 
 bool IsAddress(std::string_view word) {
   const size_t at = word.find('@');
-  return at != kNone && at > 0 && at == word.rfind('@') && word.find('.', at) != kNone &&
-         word.find_first_of(kWordEnds) == kNone;
+  return at != std::string_view::npos && at > 0 && at == word.rfind('@') &&
+         word.find('.', at) != std::string_view::npos &&
+         word.find_first_of(kWordEnds) == std::string_view::npos;
 }
 
 // Such as `Ann Lee <ann@x.com>`. The server knows the address for a near match of it.
 bool IsNamedAddress(std::string_view text) {
   const size_t open = text.find('<');
-  return open != kNone && text.ends_with('>') && text.find('@') > open &&
+  return open != std::string_view::npos && text.ends_with('>') && text.find('@') > open &&
          IsAddress(text.substr(open + 1, text.size() - open - 2));
 }
 
@@ -40,7 +40,7 @@ bool AreAddresses(const std::vector<Cell>& items) {
 
 // Whether a line may be a table's row. A comma with a space after it may also stand in a name.
 bool HasTightSeparator(std::string_view line) {
-  for (size_t at = line.find_first_of(kSeparators); at != kNone;
+  for (size_t at = line.find_first_of(kSeparators); at != std::string_view::npos;
        at = line.find_first_of(kSeparators, at + 1)) {
     if (!line.substr(at).starts_with(", ")) return true;
   }
@@ -88,9 +88,9 @@ class LineParser {
     const bool commented = text.size() < line.text.size();
     if (commented) Note("remark", line, "ends with a comment; put it in quotes if it is one id");
     text = Trimmed(text.substr(0, text.find_last_not_of(",; \t") + 1));
-    if (text.size() < line.text.size() && text.find('@') == kNone)
+    if (text.size() < line.text.size() && text.find('@') == std::string_view::npos)
       list_.alternatives.push_back(line.text);
-    if (only_line_ && text.starts_with('{') && text.find(',') != kNone)
+    if (only_line_ && text.starts_with('{') && text.find(',') != std::string_view::npos)
       text = WithoutBrackets(text);
 
     std::vector<Cell> items = SplitItems(text, kSeparators);
@@ -136,7 +136,7 @@ class LineParser {
   // Adds the ids that `text` holds if it is not one itself.
   void AddParts(std::string_view text) {
     if (IsNamedAddress(text)) return;
-    if (AddAddresses(text) && text.find_first_of(kSeparators) == kNone) return;
+    if (AddAddresses(text) && text.find_first_of(kSeparators) == std::string_view::npos) return;
     const std::vector<Cell> items = SplitItems(text, ",;\t|");
     for (const Cell& item : items) {
       if (item.text != text) list_.alternatives.emplace_back(item.text);
@@ -186,7 +186,7 @@ absl::StatusOr<std::optional<NodeList>> ReadIdLines(Source& source, bool has_hea
 
 std::vector<std::string> AddressesIn(std::string_view text) {
   std::vector<std::string> addresses;
-  while (text.find('@') != kNone) {
+  while (text.find('@') != std::string_view::npos) {
     const size_t end = std::min(text.find_first_of(kWordEnds), text.size());
     std::string_view word = text.substr(0, end);
     while (word.starts_with('\'')) word.remove_prefix(1);

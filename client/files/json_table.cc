@@ -15,9 +15,9 @@
 namespace dim::files {
 namespace {
 
-constexpr uint64_t kSampleRows = 1000;
+constexpr uint64_t kJsonSampleRows = 1000;
 constexpr size_t kMaxColumns = 10'000;
-constexpr size_t kMaxDepth = 32;
+constexpr size_t kMaxJsonDepth = 32;
 constexpr size_t kMaxKeyBytes = 256;
 
 // Flattens one row into keys and values.
@@ -88,7 +88,7 @@ class RowParser final : public nlohmann::json_sax<nlohmann::json> {
       return false;
     }
     levels_.push_back({array, path_.size()});
-    return levels_.size() <= kMaxDepth;
+    return levels_.size() <= kMaxJsonDepth;
   }
 
   bool Close() {
@@ -128,7 +128,7 @@ class JsonTable final : public Table {
   // Learns the keys from the first rows, or from all.
   absl::Status Survey(bool whole) {
     DIM_RETURN_IF_ERROR(Restart());
-    for (uint64_t rows = 0; whole || rows < kSampleRows; ++rows) {
+    for (uint64_t rows = 0; whole || rows < kJsonSampleRows; ++rows) {
       DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
       if (!found) break;
       if (parser_.is_array()) continue;

@@ -3,16 +3,16 @@
 namespace dim::files {
 
 std::vector<Cell> SplitItems(std::string_view text, std::string_view separators) {
-  constexpr size_t kNone = std::string_view::npos;
   std::vector<Cell> items;
   while (!(text = WithoutAnySpaces(text)).empty()) {
-    const size_t close = text[0] == '"' || text[0] == '\'' ? text.find(text[0], 1) : kNone;
-    const size_t end = text.find_first_of(separators, close == kNone ? 0 : close);
+    const size_t close =
+        text[0] == '"' || text[0] == '\'' ? text.find(text[0], 1) : std::string_view::npos;
+    const size_t end = text.find_first_of(separators, close == std::string_view::npos ? 0 : close);
     const std::string_view item = WithoutAnySpaces(text.substr(0, end));
-    const bool quoted = close != kNone && close + 1 == item.size();
+    const bool quoted = close != std::string_view::npos && close + 1 == item.size();
     const Cell cell{quoted ? item.substr(1, close - 1) : item, quoted};
     if (!cell.text.empty()) items.push_back(cell);
-    text.remove_prefix(end == kNone ? text.size() : end + 1);
+    text.remove_prefix(end == std::string_view::npos ? text.size() : end + 1);
   }
   return items;
 }

@@ -17,7 +17,7 @@ namespace {
 using Lines = std::vector<std::string>;
 
 constexpr size_t kSampleLines = 200;
-constexpr size_t kSampleBytes = 4 << 20;
+constexpr size_t kSeparatorSampleBytes = 4 << 20;
 
 // The lines that the separator splits into the commonest number of fields, if that is 2 or more.
 size_t EvenLines(const Lines& lines, char separator) {
@@ -92,7 +92,7 @@ absl::StatusOr<Separator> FindSeparator(Source& source, const Shape& shape) {
   DIM_RETURN_IF_ERROR(source.Restart());
   const std::optional<char> given = source.options().delimiter;
   Lines lines;
-  for (size_t bytes = 0; lines.size() < kSampleLines && bytes < kSampleBytes;) {
+  for (size_t bytes = 0; lines.size() < kSampleLines && bytes < kSeparatorSampleBytes;) {
     DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());
     if (!found) break;
     const std::string_view line = source.line();

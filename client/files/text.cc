@@ -17,7 +17,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr size_t kPieceBytes = 64 << 10;
-constexpr size_t kHeadBytes = 200;
+constexpr size_t kEncodingSampleBytes = 200;
 // Western words have at most this many accented letters in a row. Other scripts have more.
 constexpr size_t kMaxWesternRun = 3;
 constexpr auto kWestern = "WINDOWS-1252";
@@ -84,14 +84,14 @@ absl::Status Text::Fill() {
 
 absl::Status Text::Start() {
   // A slow pipe must not be waited for beyond its first line.
-  while (!ended_ && raw_.size() < kHeadBytes && raw_.find('\n') == std::string::npos) {
+  while (!ended_ && raw_.size() < kEncodingSampleBytes && raw_.find('\n') == std::string::npos) {
     DIM_RETURN_IF_ERROR(Fill());
   }
   for (const auto& [signature, what] : kArchives) {
     if (raw_.starts_with(signature))
       return absl::InvalidArgumentError(absl::StrCat("the file is ", what));
   }
-  const std::string_view head = std::string_view(raw_).substr(0, kHeadBytes);
+  const std::string_view head = std::string_view(raw_).substr(0, kEncodingSampleBytes);
   if (encoding_.empty()) encoding_ = DeclaredEncoding(head);
   if (encoding_.empty() &&
       head.substr(0, head.find_first_of("\r\n")).find('\0') != std::string_view::npos) {

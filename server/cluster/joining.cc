@@ -17,7 +17,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr std::chrono::milliseconds kPause{100};
+constexpr std::chrono::milliseconds kJoinPause{100};
 // How long a member waits for the stream, and anyone for a peer with a snapshot.
 constexpr int kTimeoutsForStream = 2;
 constexpr int kTimeoutsForPeer = 5;
@@ -35,7 +35,7 @@ class Joiner {
   absl::StatusOr<StoreProgress> Run() {
     DIM_RETURN_IF_ERROR(Inspect());
     const Clock::time_point start = Clock::now();
-    for (std::string told;; std::this_thread::sleep_for(kPause)) {
+    for (std::string told;; std::this_thread::sleep_for(kJoinPause)) {
       DIM_RETURN_IF_ERROR(Poll(catalog_.interrupt));
       DIM_RETURN_IF_ERROR(nats_.CheckOpen());
       absl::Status status = Step();
@@ -136,7 +136,7 @@ class Joiner {
     store_.reset();
     std::string cause = "no member answers";
     const Clock::time_point until = Clock::now() + kTimeoutsForPeer * options_.timeout;
-    for (; Clock::now() < until; std::this_thread::sleep_for(kPause)) {
+    for (; Clock::now() < until; std::this_thread::sleep_for(kJoinPause)) {
       DIM_RETURN_IF_ERROR(Poll(catalog_.interrupt));
       std::vector<MemberList::Entry> members = member_list_.List(cluster);
       std::ranges::sort(members, std::greater<>(),

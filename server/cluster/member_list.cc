@@ -5,9 +5,9 @@
 namespace dim {
 namespace {
 
-constexpr std::chrono::milliseconds kPeriod{500};
-constexpr std::chrono::milliseconds kPause{50};
-constexpr std::chrono::hours kMemory{1};
+constexpr std::chrono::milliseconds kAnnouncePeriod{500};
+constexpr std::chrono::milliseconds kListenPause{50};
+constexpr std::chrono::hours kForgetAfter{1};
 
 }  // namespace
 
@@ -50,18 +50,18 @@ bool MemberList::IsAlive(const Announcement& member) const {
 }
 
 bool MemberList::IsAlive(const Heard& heard) const {
-  return !heard.last.leaving() && last_heard_ - heard.at < timeout_ + kPeriod;
+  return !heard.last.leaving() && last_heard_ - heard.at < timeout_ + kAnnouncePeriod;
 }
 
 void MemberList::Run() {
   for (Clock::time_point due; !leaving_;) {
-    const absl::StatusOr<std::optional<Nats::Message>> message = broadcasts_->Next(kPause);
-    if (!message.ok()) std::this_thread::sleep_for(kPause);
+    const absl::StatusOr<std::optional<Nats::Message>> message = broadcasts_->Next(kListenPause);
+    if (!message.ok()) std::this_thread::sleep_for(kListenPause);
     const std::optional<Nats::Message> heard = message.value_or(std::nullopt);
     // A newcomer is told at once who is there.
     if ((heard && Note(heard->bytes)) || Clock::now() >= due) {
       Announce(false);
-      due = Clock::now() + kPeriod;
+      due = Clock::now() + kAnnouncePeriod;
     }
   }
 }
@@ -72,7 +72,8 @@ bool MemberList::Note(const std::string& bytes) {
   if (!announcement.ParseFromString(bytes) || announcement.cluster() == 0) return false;
   const std::lock_guard lock(mutex_);
   last_heard_ = Clock::now();
-  std::erase_if(heard_, [&](const auto& entry) { return last_heard_ - entry.second.at > kMemory; });
+  std::erase_if(heard_,
+                [&](const auto& entry) { return last_heard_ - entry.second.at > kForgetAfter; });
   Heard& heard = heard_[announcement.address()];
   const bool is_new = heard.last.member() != announcement.member();
   heard = {std::move(announcement), last_heard_};

@@ -17,7 +17,7 @@ namespace {
 constexpr double kNearWorst = 1.25;
 constexpr double kMaxLoss = 0.01;
 constexpr double kMaxShift = 0.03;
-constexpr double kMaxChurn = 0.5;
+constexpr double kMaxChurnPerSelection = 0.5;
 
 constexpr uint64_t kThetaSalt = 0x7468657461;
 
@@ -160,8 +160,9 @@ bool ThetaIndexes::HasDrifted() const {
     const Spreads& now = spreads[i];
     const Spreads& then = when_chosen_[i];
     const bool resampled = index.watched().seeds().size() != seeds_.best.size();
-    if (resampled || static_cast<double>(now.churn - then.churn) >
-                         kMaxChurn * static_cast<double>(index.pools()[kSelection].member_count()))
+    if (resampled ||
+        static_cast<double>(now.churn - then.churn) >
+            kMaxChurnPerSelection * static_cast<double>(index.pools()[kSelection].member_count()))
       return true;
     if (now.robust > kNearWorst * worst && then.robust > kNearWorst * worst_then) continue;
     if (now.robust * then.own < (1 - kMaxLoss) * then.robust * now.own ||

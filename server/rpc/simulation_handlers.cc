@@ -22,7 +22,7 @@ Cascades CascadesOf(const Request& request) {
   return cascades;
 }
 
-void ToProto(const Outcomes& outcomes, v1::SimulateSpreadResponse& proto) {
+void SetOutcomes(const Outcomes& outcomes, v1::SimulateSpreadResponse& proto) {
   proto.set_runs(static_cast<uint32_t>(outcomes.sizes.size()));
   proto.set_spread(outcomes.Mean());
   proto.set_standard_error(outcomes.StandardError());
@@ -53,7 +53,7 @@ absl::Status Handle(const CallContext& context, const v1::SimulateSpreadRequest&
   DIM_ASSIGN_OR_RETURN(const Simulation simulation,
                        Simulate(*graph, nodes, CascadesOf(request), max_people, context.interrupt));
   response.set_revision(simulation.revision);
-  ToProto(simulation.outcomes, response);
+  SetOutcomes(simulation.outcomes, response);
   response.set_people_reached(simulation.people_reached);
   for (const Reach& person : simulation.people) {
     v1::Reach& reach = *response.add_people();

@@ -14,7 +14,7 @@ namespace {
 
 constexpr size_t kMembersPerPoll = 65536;
 
-struct alignas(64) Builder {
+struct alignas(64) QueryPoolBuilder {
   Sampler sampler;
   Race race;
   std::vector<SetId> ids;
@@ -44,7 +44,7 @@ absl::StatusOr<std::vector<NodeId>> ListRoots(const InEdges& edges, const QueryS
 
 // Gives `take` each set of builder.ids in order, until it returns false.
 template <class Take>
-void Sample(Builder& builder, const QuerySpec& spec, Take take) {
+void Sample(QueryPoolBuilder& builder, const QuerySpec& spec, Take take) {
   if (spec.horizon.is_open()) {
     builder.sampler.Sample(
         builder.ids, [&](SetId set, SampledSet sample) { return take(set, sample.members); },
@@ -69,12 +69,12 @@ absl::StatusOr<Pool> BuildQueryPool(const InEdges& edges, const QuerySpec& spec,
   const Keys keys({.salt = spec.salt});
   PagedLists<NodeId> sets;
   sets.Grow(roots.size());
-  std::vector<Builder> builders(workers.threads());
+  std::vector<QueryPoolBuilder> builders(workers.threads());
   std::atomic<size_t> members = 0;
   std::atomic<bool> stopped = false;
   workers.For(sets.page_count(), true, [&](size_t page, size_t worker) {
     if (stopped) return;
-    Builder& builder = builders[worker];
+    QueryPoolBuilder& builder = builders[worker];
     builder.sampler.Bind(edges, keys);
     builder.ids.clear();
     builder.roots.clear();

@@ -12,7 +12,7 @@ namespace {
 using Tags = std::vector<std::string>;
 
 // The person of the last row.
-Person Read(const std::string& bytes, const AttributeColumns& columns = {}) {
+Person ReadPerson(const std::string& bytes, const AttributeColumns& columns = {}) {
   const auto source = testing::TextFile(bytes).Open();
   AttributeFile file(*source, columns);
   Person last;
@@ -29,7 +29,7 @@ Person Read(const std::string& bytes, const AttributeColumns& columns = {}) {
 
 TEST(AttributeFileTest, AColumnOfTruthsGivesItsTag) {
   const auto tags = [](const std::string& cell) {
-    return Read("id,optout\nann," + cell, {.tags = {"optout"}}).tags.value_or(Tags{"unset"});
+    return ReadPerson("id,optout\nann," + cell, {.tags = {"optout"}}).tags.value_or(Tags{"unset"});
   };
   for (const char* cell : {"TRUE", "yes"}) EXPECT_EQ(tags(cell), Tags{"optout"});
   for (const std::string cell : {"t", "1", "Y", "1.0"})
@@ -43,20 +43,20 @@ TEST(AttributeFileTest, ACellMayHoldSeveralTags) {
   for (const std::string cell :
        {"vip;opt out", "\"vip, opt out\"", "vip|opt out", "\"vip,\u00A0opt out\"",
         R"("{vip,""opt out""}")", R"("[""vip"", ""opt out""]")", "\"['vip', 'opt out']\""}) {
-    EXPECT_EQ(Read("id,tags\nann," + cell).tags, (Tags{"vip", "opt out"})) << cell;
+    EXPECT_EQ(ReadPerson("id,tags\nann," + cell).tags, (Tags{"vip", "opt out"})) << cell;
   }
   for (const std::string cell : {"{}", "[]", "\\N"})
-    EXPECT_EQ(Read("id,tags\nann," + cell).tags, Tags()) << cell;
-  EXPECT_EQ(Read("id,tags\nann,[new]").tags, Tags{"[new]"});
-  EXPECT_EQ(Read(R"({"node": "ann", "tags": ["a,b", "{c}"]})").tags, (Tags{"a,b", "{c}"}));
+    EXPECT_EQ(ReadPerson("id,tags\nann," + cell).tags, Tags()) << cell;
+  EXPECT_EQ(ReadPerson("id,tags\nann,[new]").tags, Tags{"[new]"});
+  EXPECT_EQ(ReadPerson(R"({"node": "ann", "tags": ["a,b", "{c}"]})").tags, (Tags{"a,b", "{c}"}));
 }
 
 TEST(AttributeFileTest, ReadsMoneyAndNulls) {
-  const Person person = Read("id,cost,value\nann,\"$1,200.50\",3 €\n");
+  const Person person = ReadPerson("id,cost,value\nann,\"$1,200.50\",3 €\n");
   EXPECT_EQ(person.cost, 1200.5);
   EXPECT_EQ(person.value, 3);
   for (const std::string cell : {"\\N", "NULL", "NA"})
-    EXPECT_EQ(Read("id\tcost\nann\t10\nbo\t" + cell).cost, std::nullopt) << cell;
+    EXPECT_EQ(ReadPerson("id\tcost\nann\t10\nbo\t" + cell).cost, std::nullopt) << cell;
 }
 
 }  // namespace

@@ -18,8 +18,8 @@ using ::testing::IsEmpty;
 using Nodes = std::vector<std::string>;
 
 // The ids, or else the error.
-Nodes Read(const std::string& bytes, const std::string& column = "",
-           ListUse use = ListUse::kSelection) {
+Nodes ReadIds(const std::string& bytes, const std::string& column = "",
+              ListUse use = ListUse::kSelection) {
   const absl::StatusOr<NodeList> list = ReadNodeList(*testing::TextFile(bytes).Open(), column, use);
   return list.ok() ? list->ids : Nodes{std::string(list.status().message())};
 }
@@ -41,11 +41,11 @@ TEST(NodeListTest, ReadsAListOrAColumn) {
              "rank;User ID\n1;Zoë Lee\n2;#tag\n3;007\n",
              testing::Encoded("\uFEFFZoë Lee\n#tag\n007\n", "UTF-16LE"),
              "{\"id\": \"Zoë Lee\"}\n{\"id\": \"#tag\"}\n{\"id\": \"007\"}\n"}) {
-    EXPECT_EQ(Read(bytes), nodes) << bytes;
+    EXPECT_EQ(ReadIds(bytes), nodes) << bytes;
   }
-  EXPECT_EQ(Read("1,a\n2,b\n", "2"), (Nodes{"a", "b"}));
-  EXPECT_EQ(Read("id,Login\n1,a\n", "login"), Nodes{"a"});
-  EXPECT_THAT(Read("id,age\na,1\n,2\n")[0], HasSubstr("line 3: an id is empty"));
+  EXPECT_EQ(ReadIds("1,a\n2,b\n", "2"), (Nodes{"a", "b"}));
+  EXPECT_EQ(ReadIds("id,Login\n1,a\n", "login"), Nodes{"a"});
+  EXPECT_THAT(ReadIds("id,age\na,1\n,2\n")[0], HasSubstr("line 3: an id is empty"));
 }
 
 TEST(NodeListTest, OddIdsStayAsTheyAre) {
@@ -56,10 +56,10 @@ TEST(NodeListTest, OddIdsStayAsTheyAre) {
                                              {"auth0|12", "Agent #7", "'tis'", "101.0"},
                                              {"Ann Lee <ann@x.com>", "Lee, Bo <bo@x.com>"},
                                              {"ann", "---", "bo"}}) {
-    EXPECT_EQ(Read(absl::StrJoin(ids, "\n")), ids);
+    EXPECT_EQ(ReadIds(absl::StrJoin(ids, "\n")), ids);
     EXPECT_EQ(Exclusion(absl::StrJoin(ids, "\n")).ids, ids);
   }
-  EXPECT_EQ(Read("\"a,b\"\n\"c # d\"\n"), (Nodes{"a,b", "c # d"}));
+  EXPECT_EQ(ReadIds("\"a,b\"\n\"c # d\"\n"), (Nodes{"a,b", "c # d"}));
 }
 
 TEST(NodeListTest, ReadsEveryItemOfJson) {
@@ -72,26 +72,26 @@ TEST(NodeListTest, ReadsEveryItemOfJson) {
         R"({"user": ["ann", "b,o", 7]})",
         R"({"name": "March", "members": [{"id": "ann"}, {"id": "b,o"}, {"id": 7}]})",
         "{\n \"data\": [{\"id\": \"ann\"}, {\"id\": \"b,o\"}, {\"id\": 7}]\n}"}) {
-    EXPECT_EQ(Read(text), (Nodes{"ann", "b,o", "7"})) << text;
+    EXPECT_EQ(ReadIds(text), (Nodes{"ann", "b,o", "7"})) << text;
   }
-  EXPECT_EQ(Read(R"(["ann"])"), Nodes{"ann"});
-  EXPECT_EQ(Read("[101]"), Nodes{"101"});
-  EXPECT_EQ(Read(R"(["a\"]", "\u00e9\\"])"), (Nodes{"a\"]", "é\\"}));
-  EXPECT_EQ(Read(R"({"id": "ann", "tags": ["a", "b"]})"), Nodes{"ann"});
-  EXPECT_EQ(Read(R"(["ann", "bo"])", "1"), (Nodes{"ann", "bo"}));
-  EXPECT_EQ(Read("[\"ann\", 3]\n[\"bo\", 4]\n", "", ListUse::kExclusion), (Nodes{"ann", "bo"}));
+  EXPECT_EQ(ReadIds(R"(["ann"])"), Nodes{"ann"});
+  EXPECT_EQ(ReadIds("[101]"), Nodes{"101"});
+  EXPECT_EQ(ReadIds(R"(["a\"]", "\u00e9\\"])"), (Nodes{"a\"]", "é\\"}));
+  EXPECT_EQ(ReadIds(R"({"id": "ann", "tags": ["a", "b"]})"), Nodes{"ann"});
+  EXPECT_EQ(ReadIds(R"(["ann", "bo"])", "1"), (Nodes{"ann", "bo"}));
+  EXPECT_EQ(ReadIds("[\"ann\", 3]\n[\"bo\", 4]\n", "", ListUse::kExclusion), (Nodes{"ann", "bo"}));
 
   const Nodes many(kMaxLineBytes / 4, "\"ann\"");
-  EXPECT_EQ(Read(absl::StrCat("[", absl::StrJoin(many, ","), "]")).size(), many.size());
+  EXPECT_EQ(ReadIds(absl::StrCat("[", absl::StrJoin(many, ","), "]")).size(), many.size());
 }
 
 TEST(NodeListTest, RefusesJsonThatItCannotReadWhole) {
-  EXPECT_THAT(Read("[\"ann\",\n\"bo\"\n")[0], HasSubstr("cut short"));
-  EXPECT_THAT(Read("[\n\"ann\"\n]\n[\n\"bo\"\n]\n")[0], HasSubstr("line 4: more text follows"));
-  EXPECT_THAT(Read("[\n\"ann\",\nnull\n]")[0], HasSubstr("line 3: an id is empty"));
-  EXPECT_THAT(Read("[\n101\n102\n]")[0], HasSubstr("malformed"));
-  EXPECT_THAT(Read(R"({"in": ["ann"], "out": ["bo"]})")[0], HasSubstr(R"("in" and "out")"));
-  EXPECT_THAT(Read("[\"ann\", \"bo\"]\n[\"cy\", \"dee\"]\n", "", ListUse::kExclusion)[0],
+  EXPECT_THAT(ReadIds("[\"ann\",\n\"bo\"\n")[0], HasSubstr("cut short"));
+  EXPECT_THAT(ReadIds("[\n\"ann\"\n]\n[\n\"bo\"\n]\n")[0], HasSubstr("line 4: more text follows"));
+  EXPECT_THAT(ReadIds("[\n\"ann\",\nnull\n]")[0], HasSubstr("line 3: an id is empty"));
+  EXPECT_THAT(ReadIds("[\n101\n102\n]")[0], HasSubstr("malformed"));
+  EXPECT_THAT(ReadIds(R"({"in": ["ann"], "out": ["bo"]})")[0], HasSubstr(R"("in" and "out")"));
+  EXPECT_THAT(ReadIds("[\"ann\", \"bo\"]\n[\"cy\", \"dee\"]\n", "", ListUse::kExclusion)[0],
               HasSubstr("column 1 or in column 2"));
 }
 
@@ -104,12 +104,12 @@ TEST(NodeListTest, ReadsWhatPeopleTypeAndPaste) {
         ",email\n0,ann@x.com\n1,bo@x.com\n", "\temail\n0\tann@x.com\n1\tbo@x.com\n",
         "First Name,Email Address\nAnn,ann@x.com\nBo,bo@x.com\n",
         "Opt-outs, March\n\nemail,city\nann@x.com,Ulm\nbo@x.com,Pau\n"}) {
-    EXPECT_EQ(Read(text), (Nodes{"ann@x.com", "bo@x.com"})) << text;
+    EXPECT_EQ(ReadIds(text), (Nodes{"ann@x.com", "bo@x.com"})) << text;
     EXPECT_THAT(Exclusion(text).alternatives, IsEmpty()) << text;
   }
   for (const char* text : {"1,2,3", "1, 2, 3\n", "1 2 3\n", "1\t2\t3\n", "1,\n2,\n3\n"})
-    EXPECT_EQ(Read(text), (Nodes{"1", "2", "3"})) << text;
-  EXPECT_EQ(Read("\"Lee, Ann\" <ann@x.com>; Bo <bo@x.com>\n"),
+    EXPECT_EQ(ReadIds(text), (Nodes{"1", "2", "3"})) << text;
+  EXPECT_EQ(ReadIds("\"Lee, Ann\" <ann@x.com>; Bo <bo@x.com>\n"),
             (Nodes{"\"Lee, Ann\" <ann@x.com>", "Bo <bo@x.com>"}));
   EXPECT_THAT(Notes("ann,bo,cy\n"), HasSubstr("is taken as 3 ids"));
 }
@@ -123,10 +123,10 @@ TEST(NodeListTest, ReadsDrawnTables) {
         " at | user_id \n----+---------\n    | ann\n  3 | bo\n(2 rows)\n",
         "at|id\n1|ann\n2|bo\n(2 rows)\n", "| at | id |\n|---|:---|\n| 1 | ann |\n| 2 | bo |\n",
         "┌─────┬────┐\n│ id  │ at │\n├─────┼────┤\n│ ann │ 1  │\n│ bo  │ 2  │\n└─────┴────┘\n"}) {
-    EXPECT_EQ(Read(text), (Nodes{"ann", "bo"})) << text;
+    EXPECT_EQ(ReadIds(text), (Nodes{"ann", "bo"})) << text;
   }
-  EXPECT_EQ(Read("+-----+\n| ann |\n+-----+\n1 row in set\n"), Nodes{"ann"});
-  EXPECT_THAT(Read(" at | id\n----+---\n 1 | a|b\n")[0], HasSubstr("line 3: "));
+  EXPECT_EQ(ReadIds("+-----+\n| ann |\n+-----+\n1 row in set\n"), Nodes{"ann"});
+  EXPECT_THAT(ReadIds(" at | id\n----+---\n 1 | a|b\n")[0], HasSubstr("line 3: "));
 }
 
 TEST(NodeListTest, AnExclusionHasTheIdsOfEveryReading) {
@@ -147,7 +147,7 @@ TEST(NodeListTest, AnExclusionHasTheIdsOfEveryReading) {
 
 TEST(NodeListTest, AnExclusionWithTwoColumnsOfNumbersIsRefused) {
   const std::string text = "id,user_id\n1,101\n2,102\n";
-  EXPECT_THAT(Read(text, "", ListUse::kExclusion)[0],
+  EXPECT_THAT(ReadIds(text, "", ListUse::kExclusion)[0],
               HasSubstr(R"(the column "id" or in the column "user_id")"));
   EXPECT_EQ(Exclusion(text, "user_id").ids, (Nodes{"101", "102"}));
   EXPECT_THAT(Notes(text), HasSubstr(R"(if they are in the column "user_id")"));
@@ -156,15 +156,15 @@ TEST(NodeListTest, AnExclusionWithTwoColumnsOfNumbersIsRefused) {
 
 TEST(NodeListTest, ATableWithoutAUsualHeaderIsNotTakenForAList) {
   for (const char* text : {"Kunde,Ort\nann,Ulm\n", "ann;a@x.org\n", "bo,1\nann,2\n"}) {
-    EXPECT_THAT(Read(text)[0], HasSubstr("pass --node-column")) << text;
-    EXPECT_EQ(Read(text, "1").back(), "ann") << text;
+    EXPECT_THAT(ReadIds(text)[0], HasSubstr("pass --node-column")) << text;
+    EXPECT_EQ(ReadIds(text, "1").back(), "ann") << text;
   }
 }
 
 TEST(NodeListTest, AUsualNameInARowDoesNotMakeItAHeader) {
   for (const char* text : {"ann,email\nbo,sms\n", "ann@x.com,user\nbo@x.com,admin\n",
                            "101,member\n102,guest\n", "ann,member\nbo,customer\n"})
-    EXPECT_THAT(Read(text)[0], HasSubstr("or be a cell of the first row")) << text;
+    EXPECT_THAT(ReadIds(text)[0], HasSubstr("or be a cell of the first row")) << text;
 }
 
 TEST(NodeListTest, SaysThatAListIsEmpty) {
@@ -182,7 +182,7 @@ TEST(SpreadsheetTest, GuardsWhatASpreadsheetWouldChangeAndReadsItBack) {
   all.insert(all.end(), guarded.begin(), guarded.end());
   std::string text = "node,gain\n";
   for (const std::string& id : all) absl::StrAppend(&text, CsvField(id), ",1\n");
-  EXPECT_EQ(Read(text), all);
+  EXPECT_EQ(ReadIds(text), all);
 }
 
 }  // namespace

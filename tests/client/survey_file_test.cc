@@ -12,7 +12,8 @@ namespace {
 using Cascades = std::vector<std::vector<std::string>>;
 using ::testing::HasSubstr;
 
-absl::StatusOr<Cascades> Read(const std::string& bytes, const CascadeOptions& options = {}) {
+absl::StatusOr<Cascades> ReadCascadeText(const std::string& bytes,
+                                         const CascadeOptions& options = {}) {
   return ReadCascades(*testing::TextFile(bytes).Open(), options);
 }
 
@@ -26,16 +27,21 @@ TEST(SurveyFileTest, CascadesAreLinesOrRows) {
               {"cascade": 1, "node": "007"}
               {"cascade": 1, "node": "c"}
               {"cascade": 2, "node": "c"})"}) {
-    EXPECT_EQ(Read(bytes).value_or(Cascades()), cascades) << bytes;
+    EXPECT_EQ(ReadCascadeText(bytes).value_or(Cascades()), cascades) << bytes;
   }
-  EXPECT_EQ(Read("Zoë 007 5,c 6,\nc 9,\n", {.times = true}).value_or(Cascades()), cascades);
-  EXPECT_EQ(Read("x,Zoë\nx,007\ny,c\nx,c\n", {"1", "2"}).value_or(Cascades()), cascades);
-  EXPECT_EQ(Read("\"cascade\",\"node\"\n\"x\",\"a\"\n").value_or(Cascades()), Cascades{{"a"}});
-  EXPECT_THAT(Read("item,who\nx,a\nx,b\n").status().ToString(), HasSubstr("pass --cascade-column"));
+  EXPECT_EQ(ReadCascadeText("Zoë 007 5,c 6,\nc 9,\n", {.times = true}).value_or(Cascades()),
+            cascades);
+  EXPECT_EQ(ReadCascadeText("x,Zoë\nx,007\ny,c\nx,c\n", {"1", "2"}).value_or(Cascades()), cascades);
+  EXPECT_EQ(ReadCascadeText("\"cascade\",\"node\"\n\"x\",\"a\"\n").value_or(Cascades()),
+            Cascades{{"a"}});
+  EXPECT_THAT(ReadCascadeText("item,who\nx,a\nx,b\n").status().ToString(),
+              HasSubstr("pass --cascade-column"));
   for (const char* text : {"a 1 b 2\n", "a:1 b:2\n"})
-    EXPECT_THAT(Read(text, {.times = true}).status().ToString(), HasSubstr("not an id and a time"));
-  EXPECT_THAT(Read("1 5,2 6\n").status().ToString(), HasSubstr("pass --times"));
-  EXPECT_THAT(Read("a 5\nb\n", {.times = true}).status().ToString(), HasSubstr("line 2"));
+    EXPECT_THAT(ReadCascadeText(text, {.times = true}).status().ToString(),
+                HasSubstr("not an id and a time"));
+  EXPECT_THAT(ReadCascadeText("1 5,2 6\n").status().ToString(), HasSubstr("pass --times"));
+  EXPECT_THAT(ReadCascadeText("a 5\nb\n", {.times = true}).status().ToString(),
+              HasSubstr("line 2"));
 }
 
 TEST(SurveyFileTest, AnswersAreAFilledForm) {

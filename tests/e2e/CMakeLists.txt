@@ -1,4 +1,4 @@
-dim_generate(dim_reflection_proto ${GRPC_PROTO_DIR} grpc/reflection/v1alpha/reflection)
+dim_generate(dim_test_proto standard_services)
 
 # The benchmark starts NATS too.
 dim_library(dim_test_processes
@@ -8,9 +8,7 @@ target_compile_options(dim_test_processes PRIVATE -O1)
 
 dim_test(e2e_test
   SOURCES *_test.cc cluster_fixture.cc fixture.cc raw_call.cc
-  DEPS dim_client dim_files dim_rpc dim_test_processes dim_test_support)
+  DEPS dim_client dim_files dim_rpc dim_test_processes dim_test_proto dim_test_support)
 target_compile_definitions(e2e_test PRIVATE DIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   DIMD_PATH="$<TARGET_FILE:dimd>" DIMCTL_PATH="$<TARGET_FILE:dimctl>")
-# Only the headers: gRPC's reflection library, which the server links, has the same messages.
-target_include_directories(e2e_test SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-add_dependencies(e2e_test dimd dimctl dim_reflection_proto)
+add_dependencies(e2e_test dimd dimctl)

@@ -8,8 +8,7 @@
 #include <vector>
 
 #include "client/batch.h"
-#include "grpc/health/v1/health.pb.h"
-#include "grpc/reflection/v1alpha/reflection.pb.h"
+#include "standard_services.pb.h"
 #include "tests/e2e/fixture.h"
 
 namespace dim::testing {
@@ -241,9 +240,8 @@ TEST_F(RpcTest, OnlyAStaleReadMayMissABulkBatch) {
 }
 
 TEST_F(RpcTest, ReportsItsHealth) {
-  using grpc::health::v1::HealthCheckResponse;
   for (const char* service : {"", "dim.v1.InfluenceService"}) {
-    grpc::health::v1::HealthCheckRequest request;
+    HealthCheckRequest request;
     request.set_service(service);
     RawCall call(address(), "/grpc.health.v1.Health/Check");
     call.Write(request.SerializeAsString());
@@ -255,8 +253,8 @@ TEST_F(RpcTest, ReportsItsHealth) {
 }
 
 TEST_F(RpcTest, DescribesItselfByReflection) {
-  grpc::reflection::v1alpha::ServerReflectionRequest request;
-  grpc::reflection::v1alpha::ServerReflectionResponse response;
+  ServerReflectionRequest request;
+  ServerReflectionResponse response;
   RawCall call(address(), "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo");
   request.set_list_services("");
   call.Write(request.SerializeAsString());

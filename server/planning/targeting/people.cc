@@ -11,6 +11,7 @@
 #include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
 #include "server/graph/validator.h"
+#include "server/planning/common/node_ranges.h"
 #include "server/planning/common/nodes.h"
 #include "server/planning/targeting/tag_filter.h"
 
@@ -18,8 +19,6 @@ namespace dim {
 namespace {
 
 constexpr double kEarthRadiusKm = 6371.0088;
-// Whole words of a vector of bits, so that tasks share none.
-constexpr size_t kTaskNodes = 8192;
 
 // By the haversine formula.
 double DistanceKm(const Location& a, const Location& b) {
@@ -69,10 +68,9 @@ void ApplyRegion(Lookup& lookup, const std::string& field, const std::optional<R
   if (!region) return;
   const LockedIndexView& view = lookup.view();
   std::atomic<uint64_t> inside = 0;
-  const auto test = [&, &area = *region](size_t task, size_t /*worker*/) {
+  const auto test = [&, &area = *region](uint32_t first, uint32_t end, size_t /*worker*/) {
     uint64_t count = 0;
-    for (auto id = static_cast<uint32_t>(task * kTaskNodes);
-         id < std::min((task + 1) * kTaskNodes, people.size()); ++id) {
+    for (uint32_t id = first; id < end; ++id) {
       const std::optional<Location> location = view.graph.attributes().location(NodeId{id});
       if (location && IsInside(area, *location)) {
         ++count;
@@ -82,7 +80,7 @@ void ApplyRegion(Lookup& lookup, const std::string& field, const std::optional<R
     }
     inside += count;
   };
-  view.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
+  ForNodeRanges(view.workers, people.size(), test);
   lookup.Note({.field = field, .people = inside}, "the region " + field);
 }
 

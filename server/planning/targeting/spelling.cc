@@ -17,11 +17,11 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "server/planning/common/node_ranges.h"
 
 namespace dim {
 namespace {
 
-constexpr size_t kTaskNodes = 8192;
 constexpr auto kUntrue = std::to_array<absl::string_view>(
     {"", "0", "0.0", "f", "false", "n", "no", "off", "na", "n/a", "nan", "none", "null"});
 
@@ -137,19 +137,20 @@ std::vector<NearMatch> FindNearMatches(const Graph& graph, std::span<const std::
   for (size_t i = 0; i < ids.size(); ++i) positions.try_emplace(PlainId(ids[i]), i);
   positions.erase("");
   if (positions.empty()) return {};
-  const size_t bound = graph.edges().id_bound();
-  std::vector<std::vector<NearMatch>> parts(bound / kTaskNodes + 1);
-  workers.For(parts.size(), parts.size() > 1, [&](size_t task, size_t /*worker*/) {
-    for (size_t id = task * kTaskNodes; id < std::min((task + 1) * kTaskNodes, bound); ++id) {
-      const NodeId node{static_cast<uint32_t>(id)};
-      const auto found = positions.find(PlainId(graph.names().Name(node)));
-      if (found != positions.end() && graph.edges().Has(node))
-        parts[task].push_back({found->second, node});
-    }
-  });
+  std::vector<std::vector<NearMatch>> by_worker(workers.threads());
+  ForNodeRanges(workers, graph.edges().id_bound(),
+                [&](uint32_t first, uint32_t end, size_t worker) {
+                  for (uint32_t id = first; id < end; ++id) {
+                    const NodeId node{id};
+                    const auto found = positions.find(PlainId(graph.names().Name(node)));
+                    if (found != positions.end() && graph.edges().Has(node))
+                      by_worker[worker].push_back({found->second, node});
+                  }
+                });
   std::vector<NearMatch> matches;
-  for (const std::vector<NearMatch>& part : parts)
+  for (const std::vector<NearMatch>& part : by_worker)
     matches.insert(matches.end(), part.begin(), part.end());
+  std::ranges::sort(matches, {}, &NearMatch::node);
   return matches;
 }
 

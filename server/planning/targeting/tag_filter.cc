@@ -9,13 +9,11 @@
 #include "absl/strings/str_cat.h"
 #include "server/graph/validator.h"
 #include "server/index/warnings.h"
+#include "server/planning/common/node_ranges.h"
 #include "server/planning/targeting/spelling.h"
 
 namespace dim {
 namespace {
-
-// Whole words of a vector of bits, so that tasks share none.
-constexpr size_t kTaskNodes = 8192;
 
 enum class Rule : uint8_t { kAny, kAll, kWithout };
 
@@ -161,13 +159,12 @@ void ApplyTags(Lookup& lookup, const std::string& prefix, const Filter& filter,
   const LockedIndexView& view = lookup.view();
   const Terms terms(filter);
   std::vector<Counter> counters(view.workers.threads(), Counter(terms));
-  const auto test = [&](size_t task, size_t worker) {
-    for (auto id = static_cast<uint32_t>(task * kTaskNodes);
-         id < std::min((task + 1) * kTaskNodes, people.size()); ++id) {
+  const auto test = [&](uint32_t first, uint32_t end, size_t worker) {
+    for (uint32_t id = first; id < end; ++id) {
       if (!counters[worker].Passes(view.graph.attributes(), NodeId{id})) people[id] = false;
     }
   };
-  view.workers.For(people.size() / kTaskNodes + 1, people.size() > kTaskNodes, test);
+  ForNodeRanges(view.workers, people.size(), test);
   for (size_t term = 0; term < terms.list.size(); ++term) {
     Counter::Count sum;
     for (const Counter& counter : counters) {

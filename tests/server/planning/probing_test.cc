@@ -328,7 +328,7 @@ TEST_F(ProbingTest, TheCheckIsNotFlatteredAndProfitPeaksWhereDataStopsPaying) {
 
 // Cascades from random people among k stars of k leaves, where an edge is live with probability
 // 1/2.
-Observations Stars(int k, int cascades, bool directed) {
+Observations StarCascades(int k, int cascades, bool directed) {
   std::mt19937 rng(1);
   Observations observations{.people = k * (k + 1)};
   while (std::cmp_less(observations.cascades.size(), cascades)) {
@@ -348,7 +348,7 @@ Observations Stars(int k, int cascades, bool directed) {
 
 TEST_F(ProbingTest, ObservedCascadesFindTheCentersOfUndirectedStars) {
   for (const bool fresh_batches : {false, true}) {
-    Observations stars = Stars(6, 20'000, false);
+    Observations stars = StarCascades(6, 20'000, false);
     stars.fresh_batches = fresh_batches;
     const Findings findings = SeedObservations(stars, {.k = 6}, resources_).value();
     EXPECT_THAT(NodesOf(findings), ::testing::UnorderedElementsAre("0", "1", "2", "3", "4", "5"));
@@ -360,7 +360,7 @@ TEST_F(ProbingTest, ObservedCascadesFindTheCentersOfUndirectedStars) {
   }
   // As the paper warns, a center that only sends is seen less often than its leaves.
   for (const std::string& seed :
-       NodesOf(SeedObservations(Stars(6, 20'000, true), {.k = 6}, resources_).value()))
+       NodesOf(SeedObservations(StarCascades(6, 20'000, true), {.k = 6}, resources_).value()))
     EXPECT_THAT(seed, HasSubstr("/"));
   for (const auto& [bad, message] : std::vector<std::pair<Observations, const char*>>{
            {{}, "no cascades"},
