@@ -165,17 +165,19 @@ class Question {
     const Pools pools = group.Outline(present_.specs);
     const uint32_t own_k = graph_.settings().k;
     Selection selection;
+    std::vector<uint64_t> gains;
     const bool reviews = NeedsReview();
+    const bool reuses_review = reviews && k_ == own_k;
     if (reviews) {
       DIM_ASSIGN_OR_RETURN(selection, group.Select(own_k, interrupt_));
-      DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, group.Estimate(selection.seeds));
+      DIM_ASSIGN_OR_RETURN(gains, group.Estimate(selection.seeds));
       DIM_ASSIGN_OR_RETURN(const bool resampled,
                            Review(pools, EvidenceOf(own_k, selection, gains)));
       if (resampled) return std::nullopt;
     }
     if (!k_) {
       DIM_ASSIGN_OR_RETURN(selection.seeds, FindNodes(*snapshot_, nodes_));
-    } else if (!reviews || *k_ != own_k) {
+    } else if (!reuses_review) {
       DIM_ASSIGN_OR_RETURN(selection, group.Select(*k_, interrupt_));
     }
     if (missing_ > 0) return StandIn(selection.seeds);
@@ -185,7 +187,9 @@ class Question {
       DIM_RETURN_IF_ERROR(Propose(Renewed(present_), interrupt_));
       return std::nullopt;
     }
-    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains, group.Estimate(selection.seeds));
+    if (!reuses_review) {
+      DIM_ASSIGN_OR_RETURN(gains, group.Estimate(selection.seeds));
+    }
     if (!k_) return Conclude(pools, selection.seeds, 0, gains);
     DIM_ASSIGN_OR_RETURN(
         const uint64_t bound,

@@ -16,6 +16,16 @@ double Trials(const Pool& pool) {
 constexpr double kSpareSeeds = 3;
 constexpr double kSpareGain = 50;
 
+// A spread is at least the number of seeds, and each other person reached takes an edge.
+SpreadBounds WithinCertainty(SpreadBounds bounds, uint64_t seeds, uint64_t nodes, uint64_t edges) {
+  const auto least = static_cast<double>(std::min(seeds, nodes));
+  const auto most = static_cast<double>(seeds == 0 ? 0 : std::min(seeds + edges, nodes));
+  for (double* spread : {&bounds.estimate, &bounds.lower, &bounds.upper})
+    *spread = std::clamp(*spread, least, most);
+  if (least == most) bounds.standard_error = 0;
+  return bounds;
+}
+
 }  // namespace
 
 // Attempt g gets the share 1 / (g (g + 1)) of delta, and these sum to 1.
@@ -29,15 +39,6 @@ SpreadBounds BoundCoverage(double count, double rate, double confidence) {
   const double upper = Square(std::sqrt(count + a / 2) + std::sqrt(a / 2));
   return {count / rate, std::clamp(lower, 0.0, count) / rate, upper / rate,
           std::sqrt(std::max(count, 1.0)) / rate};
-}
-
-SpreadBounds WithinCertainty(SpreadBounds bounds, uint64_t seeds, uint64_t nodes, uint64_t edges) {
-  const auto least = static_cast<double>(std::min(seeds, nodes));
-  const auto most = static_cast<double>(seeds == 0 ? 0 : std::min(seeds + edges, nodes));
-  for (double* spread : {&bounds.estimate, &bounds.lower, &bounds.upper})
-    *spread = std::clamp(*spread, least, most);
-  if (least == most) bounds.standard_error = 0;
-  return bounds;
 }
 
 double CoverageVariance(const Pool& pool, double coverage) {

@@ -32,9 +32,6 @@ struct SpreadBounds {
 // anywhere in [0, 1].
 SpreadBounds BoundCoverage(double count, double rate, double confidence);
 
-// A spread is at least the number of seeds, and each other person reached takes an edge.
-SpreadBounds WithinCertainty(SpreadBounds bounds, uint64_t seeds, uint64_t nodes, uint64_t edges);
-
 // The variance of the pool's count of covered sets, at most, if its mean is `coverage`.
 double CoverageVariance(const Pool& pool, double coverage);
 
@@ -47,6 +44,10 @@ double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double conf
 // The share of the optimum that the seeds are proven to reach.
 constexpr double Approximation(double spread_lower, double optimum_upper) {
   return optimum_upper > 0 ? spread_lower / optimum_upper : 1;
+}
+// The same share within one pool, where no seeds cover more than `upper_bound` sets.
+constexpr double CoverageRatio(uint64_t coverage, uint64_t upper_bound) {
+  return Approximation(static_cast<double>(coverage), static_cast<double>(upper_bound));
 }
 
 // Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so its loss is in

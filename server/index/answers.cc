@@ -27,11 +27,11 @@ Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double 
 double ExpectedApproximation(const Pools& pools, const Evidence& evidence, double confidence) {
   const double coverage = static_cast<double>(evidence.coverage) * pools[kEstimation].spec().rate /
                           pools[kSelection].spec().rate;
-  return BoundSpread(pools[kEstimation], evidence.gains.size(), static_cast<uint64_t>(coverage),
-                     confidence)
-             .lower /
-         std::max(1.0,
-                  BoundOptimum(pools[kSelection], evidence.k, evidence.upper_bound, confidence));
+  const SpreadBounds spread = BoundSpread(pools[kEstimation], evidence.gains.size(),
+                                          static_cast<uint64_t>(coverage), confidence);
+  const double optimum =
+      BoundOptimum(pools[kSelection], evidence.k, evidence.upper_bound, confidence);
+  return Approximation(spread.lower, std::max(1.0, optimum));
 }
 
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence) {
@@ -52,9 +52,8 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
   return answer;
 }
 
-Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
-                double delta, SeedMode mode) {
-  Answer answer = AnswerOf(index.pools, evidence, Confidence(delta, index.sizing.attempts));
+Answer Describe(const IndexView& index, std::span<const NodeId> seeds, Answer answer,
+                SeedMode mode) {
   for (size_t i = 0; i < seeds.size(); ++i) {
     answer.seeds[i].node = std::string(index.graph.names().Name(seeds[i]));
   }
@@ -74,7 +73,9 @@ absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSet
     greedy.upper_bound = DualBound(CoveredSets(pool), TopK(k), greedy, kQuickDual, interrupt);
   }
   const std::vector<uint64_t> gains = OrderedGains(index.pools[kEstimation], greedy.seeds);
-  Answer answer = Describe(index, greedy.seeds, EvidenceOf(k, greedy, gains), settings.delta,
+  Answer answer = Describe(index, greedy.seeds,
+                           AnswerOf(index.pools, EvidenceOf(k, greedy, gains),
+                                    Confidence(settings.delta, index.sizing.attempts)),
                            SeedMode::kGreedy);
   InheritWarnings(*index.maintained, answer);
   // The maintained seeds are watched anyway.

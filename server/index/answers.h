@@ -39,9 +39,9 @@ double ExpectedApproximation(const Pools& pools, const Evidence& evidence, doubl
 // to the caller.
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence);
 
-// The whole answer.
-Answer Describe(const IndexView& index, std::span<const NodeId> seeds, const Evidence& evidence,
-                double delta, SeedMode mode);
+// Completes what AnswerOf gave for these seeds.
+Answer Describe(const IndexView& index, std::span<const NodeId> seeds, Answer answer,
+                SeedMode mode);
 absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSettings& settings,
                                     uint32_t k, const Interrupt& interrupt);
 

@@ -5,6 +5,7 @@
 
 #include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
+#include "server/index/sizing_targets.h"
 #include "server/index/warnings.h"
 
 namespace dim {
@@ -58,6 +59,7 @@ absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
   }
   index_->cover.Resume(index_->pools[kSelection], recipe.threads);
   index_->reach.SetSeeds(index_->pools[kEstimation], index_->cover.seeds());
+  UpdateAnswer();
   return absl::OkStatus();
 }
 
@@ -83,8 +85,12 @@ absl::Status Indexer::Repair(const GraphView& graph, const Journal& journal,
 
 absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt) {
   memory_.Set(Bytes());
-  if (index_->guard.is_due() && !IsUnsuited(graph)) DIM_RETURN_IF_ERROR(Renew(graph, interrupt));
-  if (IsUnsuited(graph)) DIM_RETURN_IF_ERROR(Resize(graph, sizing(), interrupt));
+  bool unsuited = IsUnsuited(graph);
+  if (!unsuited && index_->guard.is_due()) {
+    DIM_RETURN_IF_ERROR(Renew(graph, interrupt));
+    unsuited = IsUnsuited(graph);
+  }
+  if (unsuited) DIM_RETURN_IF_ERROR(Resize(graph, sizing(), interrupt));
   CheckWeights();
   return absl::OkStatus();
 }
@@ -93,7 +99,7 @@ bool Indexer::IsUnsuited(const GraphView& graph) const {
   // A store that was a shard's may have stopped in the middle of a search.
   return sizing().searching || HasWrongBudget() ||
          sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
-                            AnswerOf(pools(), evidence(), confidence()).approximation);
+                            index_->answer.approximation);
 }
 
 void Indexer::CheckWeights() {
@@ -161,11 +167,12 @@ bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal) {
     index_->priced_ratio = BoundRatio();
   }
   // A new selection is far cheaper than the resize that a failing certificate would cause.
-  if (expected < kCertificateSlack * (kGreedyRatio - settings_.epsilon)) {
+  if (expected < kCertificateSlack * GuaranteedCertificate(settings_.epsilon)) {
     index_->cover.Sharpen(pools[kSelection]);
   }
   index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());
   index_->guard.Update(pools, cover().seeds(), deltas[kSelection].memberships);
+  UpdateAnswer();
   counters_.samples_repaired += deltas[0].sets + deltas[1].sets;
   churn_ += deltas[kSelection].memberships;
   return true;
@@ -175,12 +182,12 @@ void Indexer::Install(Sizer::Sized sized) {
   auto index = std::make_unique<SampleIndex>(std::move(sized), settings_);
   exclusively_([&] { index_.swap(index); });
   index_->priced_ratio = BoundRatio();
+  UpdateAnswer();
   memory_.Set(Bytes());
 }
 
 double Indexer::BoundRatio() const {
-  return static_cast<double>(cover().coverage()) /
-         std::max(static_cast<double>(upper_bound()), 1.0);
+  return CoverageRatio(cover().coverage(), std::max<uint64_t>(upper_bound(), 1));
 }
 
 // Whether the pools have grown on a full server, or were held down and could now be far larger.
@@ -212,8 +219,7 @@ IndexRecipe Indexer::recipe() const {
 }
 
 Answer Indexer::Maintained(const IndexView& view) const {
-  Answer answer =
-      Describe(view, cover().seeds(), evidence(), settings_.delta, SeedMode::kMaintained);
+  Answer answer = Describe(view, cover().seeds(), index_->answer, SeedMode::kMaintained);
   if (const std::optional<Warning>& warning = index_->high_weights)
     answer.notes.warnings.push_back(*warning);
   return answer;

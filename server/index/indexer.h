@@ -72,6 +72,7 @@ class Indexer final : public GraphIndex {
     RankedCover watched;
     MaintainedBound bound;
     FeedbackGuard guard;
+    Answer answer;  // As AnswerOf gives it, without the seeds' names.
     // As of the last search for the bound's prices.
     double priced_ratio = 0;
     // As of the last look, and H_cv's members and coverage then.
@@ -85,6 +86,7 @@ class Indexer final : public GraphIndex {
   bool RepairInPlace(const GraphView& graph, const Journal& journal);
   void Install(Sizer::Sized sized);
   bool IsUnsuited(const GraphView& graph) const;
+  void UpdateAnswer() { index_->answer = AnswerOf(pools(), evidence(), confidence()); }
   void CheckWeights();
   // The answer's coverage over the bound.
   double BoundRatio() const;

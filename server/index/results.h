@@ -12,6 +12,14 @@ namespace dim {
 
 enum class SeedMode : uint8_t { kAuto, kMaintained, kGreedy };
 
+// How a question for seeds is answered. `is_maintained` says whether the index keeps the answer to
+// this very question. Nothing if the caller insists on a maintained answer that there is not.
+constexpr std::optional<SeedMode> ResolveMode(SeedMode asked, bool is_maintained) {
+  if (asked == SeedMode::kGreedy) return SeedMode::kGreedy;
+  if (is_maintained) return SeedMode::kMaintained;
+  return asked == SeedMode::kAuto ? std::optional(SeedMode::kGreedy) : std::nullopt;
+}
+
 struct Seed {
   bool operator==(const Seed&) const = default;
 

@@ -8,6 +8,7 @@
 
 #include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
+#include "server/index/sizing_targets.h"
 #include "server/sampling/sampler.h"
 
 namespace dim {
@@ -17,14 +18,11 @@ constexpr double kNodeBytes = 100;
 // Pools that the budget limits are sized to this share of it, which leaves room to grow.
 constexpr double kBudgetShare = 0.75;
 
-// As SelectionDemand takes it.
-constexpr double kQuality = 35;
 constexpr double kMinCoverage = 2000;
 // Of the coverage in H_cv and in H_est. Together they keep the certificate near 0.9 or above.
-constexpr std::array<double, 2> kMaxStandardErrors = {0.0115, 0.01};
+constexpr std::array<double, 2> kMaxStandardErrors = {0.0115, kEstimateError};
 // Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
 // kept until they have less than it, or kMaxSurplus times the surplus that they began with.
-constexpr double kHeadroom = 1.3;
 constexpr double kMargin = 1.1;
 constexpr double kMaxSurplus = 4;
 constexpr double kCertificateMargin = 0.025;
@@ -207,7 +205,7 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
   const double quality =
-      SelectionDemand(kQuality, evidence.gains.size(), covered, evidence.last_gain);
+      SelectionDemand(kSelectionQuality, evidence.gains.size(), covered, evidence.last_gain);
   const auto precision = [&](size_t i, double coverage) {
     return std::max(CoverageVariance(pools[i], coverage) / Square(kMaxStandardErrors[i] * coverage),
                     kMinCoverage / coverage);
@@ -224,9 +222,8 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
   if (most * kMargin <= 1) {
     // The margin is for the maintained answer, whose bound loosens with updates. No sample takes
     // the certificate above greedy's own ratio.
-    const double target = kGreedyRatio - settings_.epsilon;
-    const double ratio =
-        static_cast<double>(evidence.coverage) / static_cast<double>(evidence.upper_bound);
+    const double target = GuaranteedCertificate(settings_.epsilon);
+    const double ratio = CoverageRatio(evidence.coverage, evidence.upper_bound);
     const double margin = std::min(kCertificateMargin, (ratio - target) / 2);
     const double confidence = Confidence(settings_.delta, state.attempts);
     const double approximation = AnswerOf(pools, evidence, confidence).approximation;
@@ -318,7 +315,7 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
   for (size_t i = 0; i < demand.size(); ++i) {
     if (demand[i] > 1 || demand[i] * kMaxSurplus < state.settled_demand[i]) return true;
   }
-  return approximation < kGreedyRatio - settings_.epsilon;
+  return approximation < GuaranteedCertificate(settings_.epsilon);
 }
 
 }  // namespace dim

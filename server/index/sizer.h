@@ -17,9 +17,6 @@
 
 namespace dim {
 
-// The certificate that the default policy aims at, above the one that it guarantees.
-inline constexpr double kAimedCertificate = 0.9;
-
 // Decides how many RR sets a graph needs, and when they must be sampled anew. Its decisions depend
 // on the graph, the settings and the budget only, never on time or on the number of threads.
 class Sizer {

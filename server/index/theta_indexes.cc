@@ -50,7 +50,7 @@ std::vector<Theta> SampleThetas(const GraphSettings& settings) {
   uint64_t draws = 0;
   const auto offset = [&] {
     const uint64_t hash = Combine(Combine(settings.rng_seed, kThetaSalt), draws++);
-    return settings.box.radius * (static_cast<double>(hash >> 11) * 0x1p-52 - 1);
+    return settings.box.radius * (2 * ToUniform(hash) - 1);
   };
   for (Theta& theta : thetas) {
     for (double& coefficient : theta.coefficients) coefficient += offset();

@@ -43,6 +43,10 @@ constexpr uint64_t Combine(uint64_t a, uint64_t b) {
   return x ^ (x >> 31);
 }
 
+// Maps a hash evenly to [0, 1), in steps of kUniformStep.
+inline constexpr double kUniformStep = 0x1p-53;
+constexpr double ToUniform(uint64_t hash) { return static_cast<double>(hash >> 11) * kUniformStep; }
+
 constexpr uint32_t SlotOf(uint32_t aim, uint32_t log_width) {
   return static_cast<uint32_t>((uint64_t{aim} << log_width) >> 32);
 }

@@ -34,8 +34,7 @@ absl::StatusOr<std::vector<NodeId>> ListRoots(const InEdges& edges, const QueryS
   for (uint32_t id = 0; id < edges.id_bound(); ++id) {
     const double worth = spec.worth.empty() ? 1 : spec.worth[id];
     if (worth == 0 || !edges.Has(NodeId{id})) continue;
-    const double count =
-        spec.rate * worth + static_cast<double>(Combine(~spec.salt, id) >> 11) * 0x1p-53;
+    const double count = spec.rate * worth + ToUniform(Combine(~spec.salt, id));
     if (static_cast<double>(roots.size()) + count - 1 > max_sets) return TooLarge();
     roots.insert(roots.end(), static_cast<size_t>(count), NodeId{id});
   }

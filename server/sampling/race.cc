@@ -12,7 +12,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double Delay(uint64_t set_salt, NodeId source, NodeId target) {
   const uint64_t hash = Combine(set_salt, (uint64_t{Index(source)} << 32) | Index(target));
-  return -std::log((static_cast<double>(hash >> 11) + 0.5) * 0x1p-53);
+  return -std::log(ToUniform(hash) + kUniformStep / 2);
 }
 
 }  // namespace

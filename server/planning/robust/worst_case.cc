@@ -159,9 +159,9 @@ absl::StatusOr<RobustAnswer> ScoreExtremes(LiveGraph& graph, std::unique_ptr<Loc
   RobustAnswer result = scorer.Score(seeds);
   result.certified = true;
   result.robust_ratio =
-      seeds.empty()
-          ? 1
-          : result.worst.spread_lower / scorer.ScoreCase(scorer.indexes[1], seeds).optimum_upper;
+      seeds.empty() ? 1
+                    : Approximation(result.worst.spread_lower,
+                                    scorer.ScoreCase(scorer.indexes[1], seeds).optimum_upper);
   return result;
 }
 
@@ -173,9 +173,10 @@ absl::StatusOr<RobustAnswer> ChooseRobustSeeds(LiveGraph& graph, std::optional<u
   const GraphSettings& settings = graph.settings();
   const uint32_t size = k.value_or(settings.k);
   const bool sampled = std::holds_alternative<SampledThetas>(uncertainty);
-  const bool maintained = sampled && size == settings.k && mode != SeedMode::kGreedy;
+  const std::optional<SeedMode> resolved = ResolveMode(mode, sampled && size == settings.k);
+  const bool maintained = resolved == SeedMode::kMaintained;
   if (!maintained) DIM_RETURN_IF_ERROR(graph.CheckK(size));
-  if (!maintained && mode == SeedMode::kMaintained) {
+  if (!resolved) {
     return absl::InvalidArgumentError(
         absl::StrCat("the maintained answer is for the sampled thetas and k = ", settings.k,
                      "; use the greedy mode"));

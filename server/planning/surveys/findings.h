@@ -4,6 +4,7 @@
 #ifndef SERVER_PLANNING_SURVEYS_FINDINGS_H_
 #define SERVER_PLANNING_SURVEYS_FINDINGS_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -36,6 +37,17 @@ struct ProfitPoint {
 };
 
 struct Findings {
+  // Unset unless there is a bound on the optimum.
+  std::optional<double> Certificate() const {
+    if (!optimum_upper) return std::nullopt;
+    return Approximation(checked ? checked->lower : 0, *optimum_upper);
+  }
+  // The first point of the curve with the highest profit. Null if there is no curve.
+  const ProfitPoint* BestProfit() const {
+    if (profit_curve.empty()) return nullptr;
+    return &*std::ranges::max_element(profit_curve, {}, &ProfitPoint::profit);
+  }
+
   std::vector<Seed> seeds;
   uint32_t cascades = 0;
   uint32_t check_cascades = 0;

@@ -11,9 +11,7 @@ namespace {
 constexpr uint32_t kPlacesPerPoll = 1024;
 
 // In [0, 1).
-double Uniform(uint64_t key, uint64_t draw) {
-  return static_cast<double>(Combine(key, draw) >> 11) * 0x1p-53;
-}
+double Uniform(uint64_t key, uint64_t draw) { return ToUniform(Combine(key, draw)); }
 
 // Calls visit(number, threshold) for each live link of a person, until it returns false.
 template <class Visit>

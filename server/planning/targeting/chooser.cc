@@ -30,11 +30,6 @@ size_t LongestList(const Pool& pool) {
   return longest;
 }
 
-double BoundRatio(const Selection& selection) {
-  return Approximation(static_cast<double>(selection.coverage),
-                       static_cast<double>(selection.upper_bound));
-}
-
 }  // namespace
 
 Chooser::Chooser(const Constraints& constraints, uint32_t k, Choice choice,
@@ -70,7 +65,7 @@ absl::StatusOr<Demand> Chooser::Solve(Trial trial) {
     answer_.seeds[i].node = std::string(NameIn(trial.names, selection.seeds[i]));
   if (!costs_.empty()) answer_.cost = CostOf(costs_, selection.seeds);
   answer_.guarantee = guarantee_;
-  bound_ratio_ = BoundRatio(selection);
+  bound_ratio_ = CoverageRatio(selection.coverage, selection.upper_bound);
   reached_ = reached;
   // More sets cannot help if even the optimum is short of the target.
   if (!reached && answer_.optimum_upper < constraints_.target_spread) return Demand{};
@@ -206,7 +201,8 @@ absl::StatusOr<Selection> Chooser::UpToTarget(const Trial& trial, double target,
                                         .fill = false}));
     trial.Tighten({{cost}, costs_, &choice_.allowed}, selection);
     // Only greedy's own prefixes have its ratio for their cost.
-    if (!is_prefix) guarantee_ = std::min(guarantee_, BoundRatio(selection));
+    if (!is_prefix)
+      guarantee_ = std::min(guarantee_, CoverageRatio(selection.coverage, selection.upper_bound));
     return selection;
   }
 }

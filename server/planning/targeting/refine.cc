@@ -11,6 +11,7 @@
 #include "proto/shared/status.h"
 #include "server/coverage/set_prices.h"
 #include "server/graph/reweigh.h"
+#include "server/index/sizing_targets.h"
 #include "server/planning/targeting/topics.h"
 #include "server/sampling/query_pool.h"
 
@@ -20,13 +21,11 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Solver = absl::FunctionRef<absl::StatusOr<Demand>(const Trial&)>;
 
-// What the maintained sets must offer to be used, and what a question's own are sampled to: the
-// quality that SelectionDemand takes, and the coverage for estimation, where 10,000 is an error of
-// 1%.
+// The maintained sets answer a question if they have this quality, as SelectionDemand takes it, and
+// this coverage for estimation. A question's own sets are sampled to the index's targets.
 constexpr double kMaintainedQuality = 20;
 constexpr double kMaintainedCoverage = 2500;
-constexpr double kOwnQuality = 35;
-constexpr double kOwnCoverage = 10'000;
+constexpr double kOwnCoverage = 1 / Square(kEstimateError);
 // The maintained sets are not tried if fewer than this share of them would count.
 constexpr double kLeastShare = 0.02;
 // Nor do they answer if exclusions add more than this to the confidence, which widens the bounds.
@@ -36,7 +35,6 @@ constexpr double kWouldBeShare = 0.95;
 constexpr size_t kParallelNodes = 10'000;
 
 constexpr double kPilotSets = 2048;
-constexpr double kHeadroom = 1.3;
 // A trial is trusted to foretell one this much larger. One that asks for more is followed by a
 // short step, which aims to leave kLastGrowth.
 constexpr double kMaxGrowth = 48;
@@ -304,8 +302,8 @@ Demand Trial::DemandOf(const Selection& selection, const Answer& answer, double 
   const size_t useful = selection.gains.size() - std::ranges::count(selection.gains, 0);
   const uint64_t last_gain = selection.gains[useful - 1];
   demand[kSelection] =
-      std::max(SelectionDemand(maintained != nullptr ? kMaintainedQuality : kOwnQuality, useful,
-                               covered, last_gain),
+      std::max(SelectionDemand(maintained != nullptr ? kMaintainedQuality : kSelectionQuality,
+                               useful, covered, last_gain),
                kMaintainedCoverage / covered);
   if (std::ranges::max(demand) <= 1 &&
       answer.approximation < guarantee * (1 - epsilon / kGreedyRatio))
