@@ -350,7 +350,7 @@ std::string EncodeGraph(const GraphRecord& graph) {
 
 absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
   records::Graph record;
-  if (!Parse(bytes, record) || record.model() > Index(Model::kLinearThreshold) ||
+  if (!Parse(bytes, record) || !IsModel(record.model()) ||
       record.weighting() > Index(Weighting::kFeatures) || record.link() > Index(Link::kLinear) ||
       record.sizing() > Index(Sizing::kFixed)) {
     return Malformed("the graph's record");

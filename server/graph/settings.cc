@@ -41,7 +41,7 @@ absl::Status CheckFeatureModel(const Diffusion& diffusion, const ThetaBox& box) 
   if (diffusion.weighting != Weighting::kFeatures)
     return box == ThetaBox() ? absl::OkStatus()
                              : absl::InvalidArgumentError("a box needs weights from features");
-  if (diffusion.model != Model::kIndependentCascade)
+  if (!HasIndependentEdges(diffusion.model))
     return absl::InvalidArgumentError("weights from features need Independent Cascade");
   const size_t size = diffusion.center.coefficients.size();
   if (size == 0 || size % 2 != 0 || size > 2 * kMaxAttributeItems) {

@@ -10,11 +10,11 @@
 
 #include "absl/status/status.h"
 #include "proto/shared/rules.h"
+#include "server/graph/model.h"
 #include "server/graph/theta.h"
 
 namespace dim {
 
-enum class Model : uint8_t { kIndependentCascade = 0, kLinearThreshold = 1 };
 enum class Weighting : uint8_t { kWeightedCascade = 0, kConstant = 1, kGiven = 2, kFeatures = 3 };
 enum class Sizing : uint8_t { kCertified = 0, kPaper = 1, kFixed = 2 };
 

@@ -62,7 +62,7 @@ uint64_t Mass(double weight) { return static_cast<uint64_t>(std::round(weight * 
 
 uint32_t Acceptance(Model model, double weight, uint32_t capacity) {
   const double top = ClassTop(WeightClass(weight));
-  const bool poisson = model == Model::kIndependentCascade && !GetsCoins(top, capacity);
+  const bool poisson = HasIndependentEdges(model) && !GetsCoins(top, capacity);
   const double share = poisson ? DartRate(weight) / DartRate(top) : weight / top;
   return static_cast<uint32_t>(std::round(share * kCertain));
 }

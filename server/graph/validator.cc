@@ -125,8 +125,7 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
 absl::Status Validator::Accept(std::span<const Update> updates) {
   const Diffusion& diffusion = graph_.edges().diffusion();
   if (diffusion.weighting == Weighting::kFeatures) return AcceptFeatures(updates);
-  if (diffusion.model != Model::kLinearThreshold ||
-      diffusion.weighting == Weighting::kWeightedCascade) {
+  if (!LimitsWeightSums(diffusion.model) || diffusion.weighting == Weighting::kWeightedCascade) {
     return absl::OkStatus();
   }
   // The update that last took each node over the limit.

@@ -23,6 +23,17 @@ absl::Status NeededOnlyWith(bool is_set, absl::string_view field, absl::string_v
       absl::StrCat(field, is_set ? " can be set only with " : " must be set with ", choice));
 }
 
+v1::Model ToProto(Model model) {
+  switch (model) {
+    case Model::kIndependentCascade:
+      return v1::MODEL_INDEPENDENT_CASCADE;
+    case Model::kLinearThreshold:
+      break;
+  }
+  return v1::MODEL_LINEAR_THRESHOLD;
+}
+static_assert(IsModel(v1::Model_MAX - 1), "a model of the API is missing from graph/model.h");
+
 // Calls visit(bytes) for each occurrence of a message field, as far as the message is well formed.
 template <class Visit>
 void ForEachField(absl::string_view message, int number, Visit visit) {
@@ -245,7 +256,7 @@ absl::StatusOr<std::vector<std::string>> FromProto(
 
 void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   const Diffusion& diffusion = settings.diffusion;
-  proto.set_model(static_cast<v1::Model>(Index(diffusion.model) + 1));
+  proto.set_model(ToProto(diffusion.model));
   proto.set_weighting(static_cast<v1::Weighting>(Index(diffusion.weighting) + 1));
   if (diffusion.weighting == Weighting::kConstant)
     proto.set_constant_weight(diffusion.constant_weight);

@@ -30,7 +30,7 @@ absl::StatusOr<SurveySettings> SettingsOf(const v1::SurveySettings& proto, const
     settings.probability = proto.probability();
   } else if (diffusion.weighting == Weighting::kConstant) {
     settings.probability = diffusion.constant_weight;
-  } else if (diffusion.model == Model::kIndependentCascade) {
+  } else if (!AsksOneLink(diffusion.model)) {
     return absl::InvalidArgumentError(
         "the survey needs a probability, as the graph has no constant weight");
   }

@@ -243,3 +243,7 @@ def test_a_survey_whose_callback_fails_goes_on_and_asks_nothing_twice(client, se
     seeds = [seed.node for seed in survey.seeds(34).seeds]
     assert seeds[0] in ("32", "33")
     assert "0" not in seeds
+
+
+def test_the_client_has_a_name_for_every_model():
+    assert set(dimd.client._MODELS.values()) == set(dimd.proto.Model.values()) - {0}

@@ -66,7 +66,7 @@ absl::StatusOr<IntervalOf> OverBox(const GraphSnapshot& graph, const GraphSettin
 absl::StatusOr<IntervalOf> IntervalsFor(const GraphSnapshot& graph, const GraphSettings& settings,
                                         const Uncertainty& uncertainty) {
   // Raised weights would sum to more than 1.
-  if (settings.diffusion.model != Model::kIndependentCascade)
+  if (!HasIndependentEdges(settings.diffusion.model))
     return absl::FailedPreconditionError("uncertain weights need Independent Cascade");
   if (const auto* error = std::get_if<RelativeError>(&uncertainty)) return AroundWeights(*error);
   if (const auto* topics = std::get_if<TopicInterval>(&uncertainty))

@@ -40,7 +40,7 @@ absl::StatusOr<SurveySettings> Resolve(SurveySettings settings, uint64_t people)
         "there is 1 check cascade; there must be none, or at least 2");
   if (people == 0)
     return absl::FailedPreconditionError("the graph has no nodes; put its people in first");
-  if (settings.model == Model::kLinearThreshold) settings.directed = true;
+  if (AsksOneLink(settings.model)) settings.directed = true;
   const auto n = static_cast<double>(people);
   settings.initial_nodes = Whole(settings.initial_nodes, n);
   if (!settings.epsilon) return settings;
@@ -85,7 +85,7 @@ double QueryBound(const SurveySettings& settings, uint64_t people) {
       (1 + edges + std::sqrt(delta * (tau * LogPeople(people) + std::log(cascades)) * edges));
   double links =
       2 * kept + (2 + std::numbers::sqrt2) * cascades * n * std::sqrt(delta + std::log(cascades));
-  if (settings.model == Model::kLinearThreshold) links = cascades * n;
+  if (AsksOneLink(settings.model)) links = cascades * n;
   return std::ceil(std::min(n + std::min(links, n * (n - 1)),
                             static_cast<double>(settings.max_queries.value_or(~uint64_t{0}))));
 }

@@ -28,6 +28,18 @@ inline constexpr size_t kChecking = 1;
 inline constexpr uint32_t kNoPerson = ~0U;
 inline constexpr uint32_t kMaxNeighbors = 10'000'000;
 
+// Whether a cascade asks each person for a single link, which is then directed, and so needs no
+// probability of its own.
+constexpr bool AsksOneLink(Model model) {
+  switch (model) {
+    case Model::kIndependentCascade:
+      return false;
+    case Model::kLinearThreshold:
+      break;
+  }
+  return true;
+}
+
 struct SurveySettings {
   bool operator==(const SurveySettings&) const = default;
 

@@ -9,7 +9,7 @@ namespace dim {
 namespace {
 
 std::optional<SurveySettings> SettingsOf(const records::Survey& record) {
-  if (record.model() > Index(Model::kLinearThreshold)) return std::nullopt;
+  if (!IsModel(record.model())) return std::nullopt;
   SurveySettings settings{.model = static_cast<Model>(record.model()),
                           .probability = record.probability(),
                           .directed = record.directed(),

@@ -18,7 +18,7 @@ namespace {
 constexpr double kLeastWorth = 1e-100;
 
 absl::StatusOr<Horizon> FindHorizon(Lookup& lookup, Model model, const Scenario& scenario) {
-  if ((scenario.deadline || scenario.rival) && model != Model::kIndependentCascade) {
+  if ((scenario.deadline || scenario.rival) && !HasIndependentEdges(model)) {
     return absl::InvalidArgumentError(absl::StrCat(scenario.rival ? "a rival" : "a deadline",
                                                    " needs a graph under Independent Cascade"));
   }

@@ -21,8 +21,7 @@ absl::StatusOr<InEdges> MixTopics(const GraphSnapshot& graph, std::span<const do
   };
   DIM_ASSIGN_OR_RETURN(const InEdgeEditor mixed, Reweigh(graph.edges, weigh, interrupt));
   const InEdges& edges = mixed.edges();
-  for (uint32_t id = 0; id < edges.id_bound() && edges.diffusion().model == Model::kLinearThreshold;
-       ++id) {
+  for (uint32_t id = 0; id < edges.id_bound() && LimitsWeightSums(edges.diffusion().model); ++id) {
     const NodeId target{id};
     if (!edges.Has(target)) continue;
     double sum = 0;
