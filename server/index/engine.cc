@@ -9,7 +9,7 @@
 #include "server/coverage/certificate.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
-#include "server/index/shard_indexer.h"
+#include "server/index/sizer.h"
 #include "server/index/warnings.h"
 
 namespace dim {
@@ -29,21 +29,14 @@ Engine::Engine(const GraphSettings& settings, EngineState& state, Resources& res
       repairers_{Repairer(workers_), Repairer(workers_)},
       graph_(std::move(state.graph)),
       revision_(state.revision),
-      index_(MakeIndex(resources)),
+      index_(MakeGraphIndex(settings_, resources, repairers_,
+                            [this](absl::FunctionRef<void()> change) { ChangeIndex(change); })),
       theta_indexes_(settings_, resources, repairers_) {}
-
-std::unique_ptr<GraphIndex> Engine::MakeIndex(Resources& resources) {
-  const auto exclusively = [this](absl::FunctionRef<void()> change) { ChangeIndex(change); };
-  if (!resources.shard)
-    return std::make_unique<Indexer>(settings_, resources, repairers_, exclusively);
-  return std::make_unique<ShardIndexer>(settings_, *resources.shard, resources, repairers_,
-                                        exclusively);
-}
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Create(const GraphSettings& settings,
                                                        EngineState state, Resources& resources,
                                                        const Interrupt& interrupt) {
-  if (resources.shard) DIM_RETURN_IF_ERROR(CheckShardable(settings));
+  DIM_RETURN_IF_ERROR(CheckIndexable(settings, resources));
   std::unique_ptr<Engine> engine(new Engine(settings, state, resources));
   DIM_RETURN_IF_ERROR(engine->Resume(state, interrupt));
   DIM_RETURN_IF_ERROR(engine->Review(interrupt));
@@ -100,10 +93,8 @@ absl::Status Engine::CatchUp(const Interrupt& interrupt) {
 }
 
 absl::Status Engine::Resample(const Resampling& step, const Interrupt& interrupt) {
-  auto* shard = dynamic_cast<ShardIndexer*>(index_.get());
-  if (shard == nullptr) return absl::OkStatus();
-  DIM_RETURN_IF_ERROR(shard->Adopt(graph_, step, is_indexed(), interrupt));
-  return Review(interrupt);
+  DIM_RETURN_IF_ERROR(index_->Adopt(graph_, step, is_indexed(), interrupt));
+  return is_indexed() ? Review(interrupt) : absl::OkStatus();
 }
 
 absl::Status Engine::StartPhase(bool may_compact, const Interrupt& interrupt) {

@@ -15,7 +15,7 @@
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
 #include "server/index/engine_state.h"
-#include "server/index/indexer.h"
+#include "server/index/graph_index.h"
 #include "server/index/locked_index_view.h"
 #include "server/index/resources.h"
 #include "server/index/results.h"
@@ -52,7 +52,7 @@ class Engine {
   const Pools& pools() const { return index_->pools(); }
   const SizingState& sizing() const { return index_->sizing(); }
   // Not for a shard.
-  const MaxCover& cover() const { return dynamic_cast<const Indexer&>(*index_).cover(); }
+  const MaxCover& cover() const { return *index_->selection(); }
   const ThetaIndexes& theta_indexes() const { return theta_indexes_; }
 
   std::shared_ptr<const Answer> Maintained() const;
@@ -71,7 +71,6 @@ class Engine {
   absl::Status Resume(EngineState& state, const Interrupt& interrupt);
   absl::Status StartPhase(bool may_compact, const Interrupt& interrupt);
   absl::Status Repair(const Journal& journal, const Interrupt& interrupt);
-  std::unique_ptr<GraphIndex> MakeIndex(Resources& resources);
   void ChangeIndex(absl::FunctionRef<void()> change);
   absl::Status NoteThetaIndexes(absl::Status indexed);
   absl::Status Review(const Interrupt& interrupt);

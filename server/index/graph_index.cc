@@ -1,5 +1,10 @@
 #include "server/index/graph_index.h"
 
+#include <utility>
+
+#include "server/index/indexer.h"
+#include "server/index/shard_indexer.h"
+
 namespace dim {
 namespace {
 
@@ -37,6 +42,19 @@ void GraphIndex::AddCounts(size_t bytes, GraphStats& stats) const {
   stats.rebuilds += counters_.rebuilds;
   stats.renewals += counters_.renewals;
   stats.budget_limited = stats.budget_limited || sizing().budget_limited;
+}
+
+std::unique_ptr<GraphIndex> MakeGraphIndex(const GraphSettings& settings, Resources& resources,
+                                           Repairers& repairers,
+                                           GraphIndex::Exclusively exclusively) {
+  if (!resources.shard)
+    return std::make_unique<Indexer>(settings, resources, repairers, std::move(exclusively));
+  return std::make_unique<ShardIndexer>(settings, *resources.shard, resources, repairers,
+                                        std::move(exclusively));
+}
+
+absl::Status CheckIndexable(const GraphSettings& settings, const Resources& resources) {
+  return resources.shard ? CheckShardable(settings) : absl::OkStatus();
 }
 
 }  // namespace dim

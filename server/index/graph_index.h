@@ -3,12 +3,15 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 
 #include "absl/functional/function_ref.h"
+#include "server/graph/settings.h"
 #include "server/index/engine_state.h"
 #include "server/index/locked_index_view.h"
+#include "server/index/resources.h"
 #include "server/index/results.h"
 #include "server/sampling/repair.h"
 
@@ -38,6 +41,11 @@ class GraphIndex {
   // Resizes or renews the pools if they no longer suit the graph, which they must describe.
   virtual absl::Status Review(const GraphView& graph, const Interrupt& interrupt) = 0;
 
+  // Takes the pools that a cluster's shards have agreed on. `indexed` says that the present pools
+  // describe the graph. An index that sizes itself ignores the call.
+  virtual absl::Status Adopt(const GraphView& graph, const Resampling& step, bool indexed,
+                             const Interrupt& interrupt) = 0;
+
   // Before a repair: reads have shown these nodes' figures in the pools.
   virtual void NoteShown(std::span<const NodeId> /*nodes*/) {}
 
@@ -46,7 +54,9 @@ class GraphIndex {
   virtual IndexRecipe recipe() const = 0;
   // `view` is of this index.
   virtual Answer Maintained(const IndexView& view) const = 0;
-  // No seeds of the graph's k cover more of H_cv. Nothing if it has only a part of H_cv.
+  // The selection behind the maintained answer, and a bound on what any seeds of the graph's k
+  // cover in H_cv. An index that holds only a part of H_cv has neither.
+  virtual const MaxCover* selection() const { return nullptr; }
   virtual std::optional<uint64_t> CoverageBound() const { return std::nullopt; }
   // Adds its sizes, and its counts since the start.
   virtual void AddTo(GraphStats& stats) const = 0;
@@ -68,6 +78,14 @@ class GraphIndex {
 
   GraphStats counters_;  // Only the counts since the start.
 };
+
+// The kind of index that this server keeps: whole, or a shard's part. The references must outlive
+// it. CheckIndexable must have passed.
+std::unique_ptr<GraphIndex> MakeGraphIndex(const GraphSettings& settings, Resources& resources,
+                                           Repairers& repairers,
+                                           GraphIndex::Exclusively exclusively);
+// FAILED_PRECONDITION unless that kind of index can serve a graph with these settings.
+absl::Status CheckIndexable(const GraphSettings& settings, const Resources& resources);
 
 }  // namespace dim
 

@@ -33,6 +33,10 @@ class Indexer final : public GraphIndex {
   absl::Status Repair(const GraphView& graph, const Journal& journal,
                       const Interrupt& interrupt) override;
   absl::Status Review(const GraphView& graph, const Interrupt& interrupt) override;
+  absl::Status Adopt(const GraphView& /*graph*/, const Resampling& /*step*/, bool /*indexed*/,
+                     const Interrupt& /*interrupt*/) override {
+    return absl::OkStatus();
+  }
   void NoteShown(std::span<const NodeId> nodes) override {
     index_->guard.ShowOthers(pools(), nodes);
   }
@@ -41,6 +45,7 @@ class Indexer final : public GraphIndex {
   const SizingState& sizing() const override { return index_->sizing; }
   IndexRecipe recipe() const override;
   Answer Maintained(const IndexView& view) const override;
+  const MaxCover* selection() const override { return &cover(); }
   std::optional<uint64_t> CoverageBound() const override { return upper_bound(); }
   void AddTo(GraphStats& stats) const override;
 

@@ -23,6 +23,11 @@ inline SetCounts CountsIn(const Pools& pools, NodeId node) {
           static_cast<uint32_t>(pools[1].Holders(node).size())};
 }
 
+// Whether these are a shard's pools that did not fit its memory, and so hold nothing.
+inline bool HasOverflowed(const Pools& pools) {
+  return pools[0].spec().share.index >= pools[0].spec().share.count;
+}
+
 // What the sizing policy remembers between restarts.
 struct SizingState {
   // The paper's n0 and m0: the graph's size when the phase began.

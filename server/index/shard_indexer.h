@@ -12,11 +12,6 @@ namespace dim {
 // FAILED_PRECONDITION unless shards can index a graph with these settings.
 absl::Status CheckShardable(const GraphSettings& settings);
 
-// Whether these are a shard's pools that did not fit its memory, and so hold nothing.
-inline bool HasOverflowed(const Pools& pools) {
-  return pools[0].spec().share.index >= pools[0].spec().share.count;
-}
-
 // One shard's part of a graph's pools, with no answer of its own.
 //
 // All shards must have parts of the same pools. So a shard decides only what follows from the
@@ -34,9 +29,8 @@ class ShardIndexer final : public GraphIndex {
   absl::Status Repair(const GraphView& graph, const Journal& journal,
                       const Interrupt& interrupt) override;
   absl::Status Review(const GraphView& graph, const Interrupt& interrupt) override;
-  // Takes a step that the shards have agreed on. `indexed` says that the pools describe the graph.
   absl::Status Adopt(const GraphView& graph, const Resampling& step, bool indexed,
-                     const Interrupt& interrupt);
+                     const Interrupt& interrupt) override;
 
   const Pools& pools() const override { return pools_; }
   const SizingState& sizing() const override { return sizing_; }
