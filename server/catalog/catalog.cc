@@ -1,44 +1,33 @@
 #include "server/catalog/catalog.h"
 
 #include <algorithm>
+#include <thread>
 #include <utility>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/base/log.h"
 #include "server/base/worker_pool.h"
+#include "server/catalog/errors.h"
+#include "server/catalog/local_route.h"
 #include "server/catalog/writer.h"
-#include "server/graph/validator.h"
-#include "server/index/shard_indexer.h"
+#include "server/index/graph_index.h"
 #include "storage/backup.h"
 #include "storage/store.h"
 
 namespace dim {
 namespace {
 
-constexpr size_t kMaxNameBytes = 128;
 constexpr size_t kEmptyGraphBytes = 1 << 20;
-
-absl::Status Closing() { return absl::UnavailableError("the server is shutting down"); }
 
 }  // namespace
 
-absl::Status CheckName(const char* kind, absl::string_view name) {
-  const auto allowed = [](char c) {
-    return absl::ascii_isalnum(c) || c == '_' || c == '-' || c == '.';
-  };
-  if (!name.empty() && name.size() <= kMaxNameBytes && std::ranges::all_of(name, allowed)) {
-    return absl::OkStatus();
-  }
-  return absl::InvalidArgumentError(absl::StrCat("the ", kind, " name \"", Printable(name),
-                                                 "\" is not 1 to ", kMaxNameBytes,
-                                                 " letters, digits, '_', '-' or '.'"));
-}
-
 Catalog::Catalog(CatalogOptions options)
     : options_(std::move(options)),
-      resources_(std::make_shared<Resources>(options_.threads, options_.limits, options_.shard)) {}
+      resources_(std::make_shared<Resources>(options_.threads, options_.limits, options_.shard)),
+      route_(options_.route != nullptr
+                 ? options_.route
+                 : std::make_shared<LocalRoute>(options_.data_dir, options_.detach)) {}
 
 Catalog::~Catalog() { Close(); }
 
@@ -53,18 +42,7 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const CatalogOptions& opt
 
 absl::Status Catalog::Recover() {
   DIM_ASSIGN_OR_RETURN(store_, Store::Open(options_.data_dir, options_.env));
-  DIM_ASSIGN_OR_RETURN(const std::optional<Membership> membership, store_->ReadMembership());
-  if (membership && !options_.propose) {
-    if (!options_.detach && !membership->founding) {
-      return absl::FailedPreconditionError(absl::StrCat(
-          "the store in ", options_.data_dir,
-          " belongs to a cluster; start with --nats, or leave the cluster for good with --detach"));
-    }
-    DIM_RETURN_IF_ERROR(store_->Detach());
-    Log(Severity::kInfo, "the store has left its cluster");
-  }
-  DIM_ASSIGN_OR_RETURN(const LogPosition last_change, store_->ReadListPosition());
-  last_change_ = last_change.sequence;
+  DIM_RETURN_IF_ERROR(route_->CheckStore(*store_));
   DIM_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores, store_->List());
   std::vector<LoadedGraph> loaded;
   absl::Status set_damage;
@@ -102,139 +80,141 @@ absl::Status Catalog::Recover() {
 absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphStore> store,
                                                           LoadedGraph loaded,
                                                           const Interrupt& interrupt) {
-  std::shared_ptr<LiveGraph> graph(new LiveGraph(store->name(), store->settings(),
-                                                 loaded.place.born, resources_, options_.propose));
-  DIM_ASSIGN_OR_RETURN(
-      graph->writer_,
-      Writer::Start(*store, std::move(loaded), *resources_,
-                    {options_.checkpoint_work, [self = graph.get()] { self->NotifyChange(); }},
-                    interrupt));
-  const std::lock_guard lock(mutex_);
-  graphs_[graph->name()] = std::make_unique<Entry>(std::move(store), graph);
+  std::shared_ptr<LiveGraph> graph(
+      new LiveGraph(store->name(), store->settings(), loaded.place, resources_, route_));
+  const auto on_change = [self = graph.get()] { self->NotifyChange(); };
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<DurableGraph> durable,
+                       DurableGraph::Recover(*store, std::move(loaded), *resources_,
+                                             {options_.checkpoint_work, on_change}, interrupt));
+  graph->writer_ = std::make_unique<Writer>(std::move(durable), *resources_);
+  const MutexLock lock(mutex_);
+  graphs_[graph->name()] = {std::move(store), graph};
   return graph;
 }
 
-absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::ServeNew(std::unique_ptr<GraphStore> store,
-                                                             const GraphPlace& place) {
-  LoadedGraph empty{.state = EngineState(store->settings().diffusion), .place = place};
-  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph,
-                       Serve(std::move(store), std::move(empty), nullptr));
-  Log(Severity::kInfo, "created a graph", {{"graph", graph->name()}});
-  return graph;
+absl::StatusOr<CreatedGraph> Catalog::Create(const std::string& name,
+                                             const GraphSettings& settings) {
+  DIM_RETURN_IF_ERROR(CheckSettings(settings));
+  DIM_RETURN_IF_ERROR(CheckName("graph", name));
+  DIM_RETURN_IF_ERROR(CheckIndexable(settings, *resources_));
+  const Limits& limits = options_.limits;
+  NewGraph graph{settings, limits.max_graphs, memory().CheckRoom(kEmptyGraphBytes)};
+  if (settings.k > limits.max_k) graph.refusal = TooManySeeds(settings.k, limits);
+  return route_->Create(*this, name, graph);
 }
 
-// The graph if it exists with these settings, and null if it may be created.
-absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::FindOrAdmit(
-    const std::string& name, const Change::Create& create) const {
+absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::FindOrAdmit(const std::string& name,
+                                                                const NewGraph& graph) const {
   absl::StatusOr<std::shared_ptr<LiveGraph>> existing = Find(name);
-  if (existing.ok() && (*existing)->settings() != create.settings) {
+  if (existing.ok() && (*existing)->settings() != graph.settings) {
     return absl::AlreadyExistsError(
         absl::StrCat("graph ", name, " exists with other settings; drop it or use another name"));
   }
   if (!absl::IsNotFound(existing.status())) return existing;
-  if (graphs_.size() >= create.max_graphs) {
-    return absl::ResourceExhaustedError(absl::StrCat("the server has ", graphs_.size(),
-                                                     " graphs, and the limit is ",
-                                                     create.max_graphs, " (--max-graphs)"));
+  if (const size_t count = List().size(); count >= graph.max_graphs) {
+    return absl::ResourceExhaustedError(absl::StrCat("the server has ", count,
+                                                     " graphs, and the limit is ", graph.max_graphs,
+                                                     " (--max-graphs)"));
   }
-  DIM_RETURN_IF_ERROR(create.refusal);
+  DIM_RETURN_IF_ERROR(graph.refusal);
   return nullptr;
 }
 
-absl::StatusOr<Catalog::Created> Catalog::Create(const std::string& name,
-                                                 const GraphSettings& settings) {
-  DIM_RETURN_IF_ERROR(CheckSettings(settings));
-  DIM_RETURN_IF_ERROR(CheckName("graph", name));
-  if (options_.shard) DIM_RETURN_IF_ERROR(CheckShardable(settings));
-  const Limits& limits = options_.limits;
-  Change::Create create{settings, limits.max_graphs, memory().CheckRoom(kEmptyGraphBytes)};
-  if (settings.k > limits.max_k) {
-    create.refusal = absl::ResourceExhaustedError(
-        absl::StrCat("k is ", settings.k, ", and the limit is ", limits.max_k, " (--max-k)"));
-  }
-  if (options_.propose) {
-    DIM_ASSIGN_OR_RETURN(const ChangeOutcome outcome,
-                         options_.propose({name, std::nullopt, create}, nullptr));
-    return Created{outcome.revision, outcome.made};
-  }
-  const std::lock_guard change_lock(change_mutex_);
-  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> existing, FindOrAdmit(name, create));
-  if (existing != nullptr) return Created{existing->Stats().revision, false};
-  absl::StatusOr<std::unique_ptr<GraphStore>> store = store_->Create(name, settings);
-  if (!store.ok()) return WithContext(store.status(), "the graph could not be stored");
-  DIM_RETURN_IF_ERROR(ServeNew(*std::move(store), {}).status());
-  return Created{0, true};
+absl::StatusOr<CreatedGraph> Catalog::Add(
+    const std::string& name, const NewGraph& graph, const GraphPlace& place,
+    absl::FunctionRef<absl::StatusOr<std::unique_ptr<GraphStore>>(Store&)> store_graph) {
+  const MutexLock change_lock(change_mutex_);
+  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> existing, FindOrAdmit(name, graph));
+  if (existing != nullptr) return CreatedGraph{existing->Stats().revision, false};
+  DIM_ASSIGN_OR_RETURN(std::unique_ptr<GraphStore> store, store_graph(*store_));
+  LoadedGraph empty{.state = EngineState(graph.settings.diffusion), .place = place};
+  DIM_RETURN_IF_ERROR(Serve(std::move(store), std::move(empty), nullptr).status());
+  Log(Severity::kInfo, "created a graph", {{"graph", name}});
+  return CreatedGraph{0, true};
 }
 
 absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name) const {
-  const std::lock_guard lock(mutex_);
-  if (closed_) return Closing();
-  if (const auto found = graphs_.find(name); found != graphs_.end()) return found->second->graph;
+  const MutexLock lock(mutex_);
+  if (closed_) return ShuttingDown();
+  if (const auto found = graphs_.find(name); found != graphs_.end()) return found->second.graph;
   DIM_RETURN_IF_ERROR(CheckName("graph", name));
   return absl::NotFoundError(absl::StrCat("there is no graph named ", name));
 }
 
 absl::StatusOr<uint64_t> Catalog::Drop(const std::string& name) {
   DIM_RETURN_IF_ERROR(CheckName("graph", name));
-  if (options_.propose) {
-    DIM_ASSIGN_OR_RETURN(const ChangeOutcome outcome,
-                         ProposeByName({name, std::nullopt, Change::Drop()}));
-    return outcome.revision;
-  }
-  const std::lock_guard change_lock(change_mutex_);
-  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> graph, Find(name));
-  if (const absl::Status status = graphs_.at(name)->store->Unlink(); !status.ok()) {
-    return WithContext(status, "the graph could not be dropped");
-  }
-  return Remove(*graph);
+  return route_->Drop(*this, name);
 }
 
-// For a graph that is unlinked. Returns its last revision.
-uint64_t Catalog::Remove(LiveGraph& graph) {
-  std::unique_ptr<Entry> entry;
+absl::StatusOr<uint64_t> Catalog::Remove(const std::string& name,
+                                         absl::FunctionRef<absl::Status(GraphStore&)> unlink) {
+  const MutexLock change_lock(change_mutex_);
+  DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> graph, Find(name));
+  std::shared_ptr<GraphStore> store;
   {
-    const std::lock_guard lock(mutex_);
-    entry = std::move(graphs_.extract(graph.name()).mapped());
+    const MutexLock lock(mutex_);
+    store = graphs_.at(name).store;
   }
-  graph.End(Dropped(graph.name()), {});
-  graph.writer_->Join();
-  store_->Sweep(*entry->store);
-  Log(Severity::kInfo, "dropped a graph", {{"graph", graph.name()}});
-  return graph.Stats().revision;
+  DIM_RETURN_IF_ERROR(unlink(*store));
+  {
+    const MutexLock lock(mutex_);
+    graphs_.erase(name);
+  }
+  graph->End(Dropped(name), {});
+  graph->writer().Join();
+  store_->Sweep(*store);
+  Log(Severity::kInfo, "dropped a graph", {{"graph", name}});
+  return graph->Stats().revision;
 }
 
 std::vector<std::shared_ptr<LiveGraph>> Catalog::List() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<std::shared_ptr<LiveGraph>> graphs;
   graphs.reserve(graphs_.size());
-  for (const auto& [name, entry] : graphs_) graphs.push_back(entry->graph);
+  for (const auto& [name, entry] : graphs_) graphs.push_back(entry.graph);
   return graphs;
 }
 
 bool Catalog::is_store_failing() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return !closed_ && store_->is_failing();
 }
 
 const MemoryBudget& Catalog::memory() const { return resources_->memory; }
 
-absl::StatusOr<std::unique_lock<std::timed_mutex>> Catalog::LockMaintenance(
-    const Interrupt& interrupt) {
-  std::unique_lock lock(maintenance_mutex_, std::defer_lock);
-  while (!lock.try_lock_until(std::chrono::system_clock::now() + kInterruptPeriod)) {
+absl::Status Catalog::UseStore(absl::FunctionRef<absl::Status(Store&)> use) {
+  const MutexLock lock(use_store_mutex_);
+  return closing_ ? ShuttingDown() : use(*store_);
+}
+
+absl::Status Catalog::Maintain(const Interrupt& interrupt,
+                               absl::FunctionRef<absl::Status(const Interrupt&)> work) {
+  while (!maintenance_mutex_.TryLock()) {
+    std::this_thread::sleep_for(kInterruptPeriod);
     DIM_RETURN_IF_ERROR(Poll(interrupt));
   }
-  if (closing_) return Closing();
-  return lock;
+  const Interrupt until_closing = [&] { return closing_ ? ShuttingDown() : Poll(interrupt); };
+  absl::Status status = closing_ ? ShuttingDown() : work(until_closing);
+  maintenance_mutex_.Unlock();
+  return status;
 }
 
 absl::StatusOr<uint64_t> Catalog::Backup(const std::string& folder, const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const auto lock, LockMaintenance(interrupt));
-  DIM_ASSIGN_OR_RETURN(const uint64_t bytes, store_->Backup(folder, [&] {
-    return closing_ ? Closing() : Poll(interrupt);
+  uint64_t bytes = 0;
+  DIM_RETURN_IF_ERROR(Maintain(interrupt, [&](const Interrupt& until_closing) {
+    DIM_ASSIGN_OR_RETURN(bytes, store_->Backup(folder, until_closing));
+    return absl::OkStatus();
   }));
   Log(Severity::kInfo, "wrote a backup", {{"folder", folder}, {"bytes", bytes}});
   return bytes;
+}
+
+absl::Status Catalog::Dump(const PairSink& sink, const Interrupt& interrupt) {
+  return Maintain(interrupt, [&](const Interrupt& /*until_closing*/) {
+    return store_->Dump([&](absl::string_view key, absl::string_view value) {
+      return closing_ ? ShuttingDown() : sink(key, value);
+    });
+  });
 }
 
 absl::Status Catalog::Restore(const std::string& folder, const std::string& data_dir) {
@@ -255,36 +235,39 @@ absl::Status Catalog::ForgetDeleted(const Interrupt& interrupt) {
 }
 
 absl::Status Catalog::Scrub(const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const auto lock, LockMaintenance(interrupt));
-  for (const std::shared_ptr<LiveGraph>& graph : List()) {
-    const absl::Status stored =
-        graph->writer_->Checkpoint([&] { return closing_ ? Closing() : Poll(interrupt); });
-    // A graph that was dropped meanwhile is scrubbed whole.
-    if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
-  }
-  {
-    const std::lock_guard change_lock(change_mutex_);
-    DIM_RETURN_IF_ERROR(store_->FinishSweeps());
-  }
-  DIM_RETURN_IF_ERROR(store_->Scrub());
-  Log(Severity::kInfo, "purged deleted data");
-  return absl::OkStatus();
+  return Maintain(interrupt, [&](const Interrupt& until_closing) {
+    for (const std::shared_ptr<LiveGraph>& graph : List()) {
+      absl::Status stored =
+          graph->writer().Call<absl::Status>(&DurableGraph::Checkpoint, until_closing);
+      // A graph that was dropped meanwhile is scrubbed whole.
+      if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
+    }
+    {
+      const MutexLock change_lock(change_mutex_);
+      DIM_RETURN_IF_ERROR(store_->FinishSweeps());
+    }
+    DIM_RETURN_IF_ERROR(store_->Scrub());
+    Log(Severity::kInfo, "purged deleted data");
+    return absl::OkStatus();
+  });
 }
 
 void Catalog::Close() {
   closing_ = true;
-  const std::lock_guard floor_lock(floor_mutex_);
-  const std::lock_guard maintenance_lock(maintenance_mutex_);
-  const std::lock_guard change_lock(change_mutex_);
+  const MutexLock use_store_lock(use_store_mutex_);
+  const MutexLock maintenance_lock(maintenance_mutex_);
+  const MutexLock change_lock(change_mutex_);
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (std::exchange(closed_, true)) return;
   }
   const auto deadline = std::chrono::steady_clock::now() + options_.close_timeout;
-  for (const auto& [name, entry] : graphs_) entry->graph->End(Closing(), deadline);
-  for (const auto& [name, entry] : graphs_) {
-    entry->graph->writer_->Join();
-    entry->store.reset();
+  const std::vector<std::shared_ptr<LiveGraph>> graphs = List();
+  for (const std::shared_ptr<LiveGraph>& graph : graphs) graph->End(ShuttingDown(), deadline);
+  for (const std::shared_ptr<LiveGraph>& graph : graphs) graph->writer().Join();
+  {
+    const MutexLock lock(mutex_);
+    for (auto& [name, entry] : graphs_) entry.store.reset();
   }
   store_.reset();
 }

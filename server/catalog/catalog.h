@@ -1,19 +1,23 @@
 #ifndef SERVER_CATALOG_CATALOG_H_
 #define SERVER_CATALOG_CATALOG_H_
 
+#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
+#include "server/catalog/change_route.h"
 #include "server/catalog/live_graph.h"
+#include "server/catalog/names.h"
 #include "server/graph/settings.h"
 #include "server/index/limits.h"
 
@@ -39,23 +43,14 @@ struct CatalogOptions {
   Interrupt interrupt;
   rocksdb::Env* env = nullptr;  // Null means the real file system.
 
-  // Set in a cluster, where every change goes through it and comes back by Catalog::Follow.
-  Proposer propose;
-  std::optional<Share> shard;
-  // Without `propose`: lets a store that belongs to a cluster become a single server's.
-  bool detach = false;
+  std::optional<Share> shard;          // As in Resources.
+  std::shared_ptr<ChangeRoute> route;  // Null means a LocalRoute.
+  bool detach = false;                 // For the LocalRoute.
 };
-
-// INVALID_ARGUMENT unless a graph, a campaign, a survey or a cluster may have this name.
-absl::Status CheckName(const char* kind, absl::string_view name);
 
 // The named graphs of one data folder. Thread-safe.
 class Catalog {
  public:
-  struct Created {
-    uint64_t revision = 0;
-    bool is_new = false;
-  };
   using PairSink = std::function<absl::Status(absl::string_view key, absl::string_view value)>;
 
   // Opens the store and recovers every graph in it.
@@ -65,7 +60,7 @@ class Catalog {
   Catalog& operator=(const Catalog&) = delete;
 
   // Checks the name and the settings. ALREADY_EXISTS if the name is taken with other settings.
-  absl::StatusOr<Created> Create(const std::string& name, const GraphSettings& settings);
+  absl::StatusOr<CreatedGraph> Create(const std::string& name, const GraphSettings& settings);
   absl::StatusOr<std::shared_ptr<LiveGraph>> Find(const std::string& name) const;
   // Returns the graph's last revision.
   absl::StatusOr<uint64_t> Drop(const std::string& name);
@@ -90,19 +85,23 @@ class Catalog {
   absl::Status ForgetDeleted(const Interrupt& interrupt);
   absl::Status Scrub(const Interrupt& interrupt);
 
-  // The rest is for a cluster. One thread calls Follow, with the changes in the stream's order. It
-  // waits for a creation or a drop, and queues the others.
-  void ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
-                      OutcomeSink done);
-  // Proposes a change for the graph that has its name now. If it reaches the stream late, after
-  // the sender has given up, it cannot touch another that has taken the name.
-  absl::StatusOr<ChangeOutcome> ProposeByName(Change change) const;
-  // Whether there is memory for what a batch may add, before it is proposed. `growth` is that of
-  // the batches that go with it, and is raised if there is.
-  absl::Status Screen(const std::string& name, const Batch& batch, size_t& growth) const;
-  absl::Status SaveFloor(const Membership& membership);
   // Visits a snapshot of the store.
   absl::Status Dump(const PairSink& sink, const Interrupt& interrupt);
+
+  // The next four are what a ChangeRoute builds on. They act on this server alone.
+
+  // Returns the graph if it exists with these settings, and null if it may be added.
+  absl::StatusOr<std::shared_ptr<LiveGraph>> FindOrAdmit(const std::string& name,
+                                                         const NewGraph& graph) const;
+  // If FindOrAdmit admits the graph, has `store_graph` store it, and serves it.
+  absl::StatusOr<CreatedGraph> Add(
+      const std::string& name, const NewGraph& graph, const GraphPlace& place,
+      absl::FunctionRef<absl::StatusOr<std::unique_ptr<GraphStore>>(Store&)> store_graph);
+  // Has `unlink` take the graph out of the store, ends it, and returns its last revision.
+  absl::StatusOr<uint64_t> Remove(const std::string& name,
+                                  absl::FunctionRef<absl::Status(GraphStore&)> unlink);
+  // Keeps the store open during `use`, which may run beside any other call of the catalog.
+  absl::Status UseStore(absl::FunctionRef<absl::Status(Store&)> use);
 
   // Finishes the writes that are logged, fails the queued ones with UNAVAILABLE, and checkpoints
   // every graph. The destructor calls it; a second call does nothing.
@@ -117,33 +116,25 @@ class Catalog {
   explicit Catalog(CatalogOptions options);
 
   absl::Status Recover();
-  absl::StatusOr<std::unique_lock<std::timed_mutex>> LockMaintenance(const Interrupt& interrupt);
   absl::StatusOr<std::shared_ptr<LiveGraph>> Serve(std::unique_ptr<GraphStore> store,
                                                    LoadedGraph loaded, const Interrupt& interrupt);
-  absl::StatusOr<std::shared_ptr<LiveGraph>> ServeNew(std::unique_ptr<GraphStore> store,
-                                                      const GraphPlace& place);
-  absl::StatusOr<std::shared_ptr<LiveGraph>> FindOrAdmit(const std::string& name,
-                                                         const Change::Create& create) const;
-  uint64_t Remove(LiveGraph& graph);
-  absl::StatusOr<ChangeOutcome> ApplyCreate(LogPosition position, const std::string& name,
-                                            const Change::Create& create,
-                                            const Interrupt& interrupt);
-  absl::StatusOr<ChangeOutcome> ApplyDrop(LogPosition position, LiveGraph& graph,
-                                          const Interrupt& interrupt);
+  // Runs one backup, dump or scrub at a time. The interrupt that `work` gets also ends it at Close.
+  absl::Status Maintain(const Interrupt& interrupt,
+                        absl::FunctionRef<absl::Status(const Interrupt&)> work);
 
   const CatalogOptions options_;
   const std::shared_ptr<Resources> resources_;
-  // Held to back up and to purge, and taken before change_mutex_.
-  std::timed_mutex maintenance_mutex_;
+  const std::shared_ptr<ChangeRoute> route_;
   std::atomic<bool> closing_ = false;
-  std::mutex change_mutex_;  // Held to create, drop and close, which may take long.
+
+  // Taken in this order. Close takes them all, so any one of them keeps `store_` open.
+  Mutex use_store_mutex_;
+  Mutex maintenance_mutex_;
+  Mutex change_mutex_;  // Held to add and to remove a graph, which may take long.
+  mutable Mutex mutex_;
   std::unique_ptr<Store> store_;
-  uint64_t last_change_ = 0;  // The sequence number of the last creation or drop before the start.
-  std::mutex floor_mutex_;
-  uint64_t saved_floor_ = 0;
-  mutable std::mutex mutex_;  // Guards the next two, which change only under both.
-  std::map<std::string, std::unique_ptr<Entry>> graphs_;
-  bool closed_ = false;
+  std::map<std::string, Entry> graphs_ ABSL_GUARDED_BY(mutex_);
+  bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace dim

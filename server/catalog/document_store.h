@@ -12,21 +12,22 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
-#include "server/catalog/catalog.h"
+#include "server/catalog/live_graph.h"
+#include "server/catalog/names.h"
 
 namespace dim {
 
 // A graph's documents of one kind, for the length of a call. Nothing of them stays in memory. Any
-// number of books may be open on a graph, each on one thread.
+// number of these objects may be open on a graph, each on one thread.
 //
-// `Form` has a Value, its kKind and kNoun, and Encode, Decode and KeepKnown. Equal values must give
-// equal bytes.
+// `Codec` has a Value, its kKind and kNoun, and Encode, Decode and KeepKnown. Equal values must
+// give equal bytes.
 template <class Codec>
 class DocumentStore {
  public:
   using Value = typename Codec::Value;
 
-  // The arguments must outlive the book.
+  // The arguments must outlive this object.
   DocumentStore(LiveGraph& graph, const Interrupt& interrupt)
       : graph_(graph), interrupt_(interrupt) {}
 
@@ -136,7 +137,7 @@ class DocumentStore {
   const Interrupt& interrupt_;
   std::unique_ptr<MemoryBudget::Charge> charge_;
   uint64_t purges_ = 0;
-  bool deleting_ = false;  // That goes on when the memory budget is full.
+  bool deleting_ = false;  // Deletions reserve no memory, so they work on a full server.
 };
 
 }  // namespace dim

@@ -8,7 +8,6 @@
 #include "server/catalog/writer.h"
 #include "server/graph/listing.h"
 #include "server/graph/reweigh.h"
-#include "server/index/shard_indexer.h"
 #include "server/sampling/verify.h"
 
 namespace dim {
@@ -22,13 +21,13 @@ constexpr size_t kExportUpdateBytes = 32;
 
 }  // namespace
 
-LiveGraph::LiveGraph(std::string name, GraphSettings settings, uint64_t born,
-                     std::shared_ptr<Resources> resources, Proposer propose)
+LiveGraph::LiveGraph(std::string name, GraphSettings settings, GraphPlace stored_place,
+                     std::shared_ptr<Resources> resources, std::shared_ptr<ChangeRoute> route)
     : name_(std::move(name)),
       settings_(std::move(settings)),
-      born_(born),
+      stored_place_(std::move(stored_place)),
       resources_(std::move(resources)),
-      propose_(std::move(propose)) {}
+      route_(std::move(route)) {}
 
 LiveGraph::~LiveGraph() = default;
 
@@ -45,8 +44,10 @@ absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
                        nullptr);
 }
 
+bool LiveGraph::is_shard() const { return resources_->shard.has_value(); }
+
 absl::Status LiveGraph::CheckWhole() const {
-  if (!resources_->shard) return absl::OkStatus();
+  if (!is_shard()) return absl::OkStatus();
   return absl::FailedPreconditionError(
       "this server is a shard, and this call needs the whole index; shards give greedy seeds and "
       "estimates, without options");
@@ -58,13 +59,10 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
   DIM_RETURN_IF_ERROR(CheckWhole());
   const uint32_t size = k.value_or(settings_.k);
   if (size == 0) return CheckK(size);
-  if (mode == SeedMode::kMaintained && size != settings_.k) {
-    return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
-                                                   ", not ", size, "; use the greedy mode"));
-  }
+  DIM_ASSIGN_OR_RETURN(const SeedMode resolved, ModeFor(size, mode));
   DIM_RETURN_IF_ERROR(Await(options));
   const Engine& engine = writer_->engine();
-  if (mode != SeedMode::kGreedy && size == settings_.k) return engine.Maintained();
+  if (resolved == SeedMode::kMaintained) return engine.Maintained();
   DIM_RETURN_IF_ERROR(CheckK(size));
   DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
   return std::make_shared<const Answer>(std::move(answer));
@@ -74,12 +72,17 @@ std::shared_ptr<const Answer> LiveGraph::Maintained() const {
   return writer_->engine().Maintained();
 }
 
+absl::StatusOr<SeedMode> LiveGraph::ModeFor(uint32_t k, SeedMode asked) const {
+  if (const std::optional<SeedMode> mode = ResolveMode(asked, k == settings_.k)) return *mode;
+  return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
+                                                 ", not ", k, "; use the greedy mode"));
+}
+
 absl::Status LiveGraph::CheckK(uint32_t k) const {
   if (k == 0) return absl::InvalidArgumentError("k is 0; it must be at least 1");
   // Any k above the number of nodes asks for just that many.
   if (std::min<uint64_t>(k, Stats().nodes) <= limits().max_k) return absl::OkStatus();
-  return absl::ResourceExhaustedError(
-      absl::StrCat("k is ", k, ", and the limit is ", limits().max_k, " (--max-k)"));
+  return TooManySeeds(k, limits());
 }
 
 absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
@@ -103,53 +106,40 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::NextAnswer(uint64_t rev
 
 GraphStats LiveGraph::Stats() const {
   GraphStats stats = writer_->engine().Stats();
-  stats.checkpoint_revision = writer_->checkpoint_revision();
+  stats.checkpoint_revision = writer_->graph().checkpoint_revision();
   return stats;
 }
 
 absl::StatusOr<std::string> LiveGraph::ReadDocument(DocumentKind kind, const std::string& name,
                                                     const Interrupt& interrupt) {
-  return writer_->UseStore<std::string>(
-      [=](GraphStore& store) { return store.ReadDocument(kind, name); }, interrupt);
+  return writer_->Call<absl::StatusOr<std::string>>(
+      [=](DurableGraph& graph) { return graph.store().ReadDocument(kind, name); }, interrupt);
 }
 
 absl::StatusOr<std::vector<std::string>> LiveGraph::ListDocuments(DocumentKind kind,
                                                                   const Interrupt& interrupt) {
-  return writer_->UseStore<std::vector<std::string>>(
-      [=](GraphStore& store) { return store.ListDocuments(kind); }, interrupt);
+  return writer_->Call<absl::StatusOr<std::vector<std::string>>>(
+      [=](DurableGraph& graph) { return graph.store().ListDocuments(kind); }, interrupt);
 }
 
 absl::StatusOr<bool> LiveGraph::SwapDocument(DocumentSwap swap, uint64_t purges,
                                              const Interrupt& interrupt) {
-  if (propose_) {
-    DIM_ASSIGN_OR_RETURN(
-        const ChangeOutcome outcome,
-        propose_({name_, born_, Change::Swap{std::move(swap), purges}}, interrupt));
-    return outcome.made;
-  }
-  const auto make = [this, purges,
-                     swap = std::move(swap)](GraphStore& store) -> absl::StatusOr<bool> {
-    if (purges != writer_->purges()) return false;
-    absl::StatusOr<bool> made = store.SwapDocument(swap);
-    return made.ok() ? made : NotStored("the change", made.status());
-  };
-  return writer_->UseStore<bool>(make, interrupt);
+  return route_->SwapDocument(*this, std::move(swap), purges, interrupt);
 }
 
-uint64_t LiveGraph::purges() const { return writer_->purges(); }
+uint64_t LiveGraph::purges() const { return writer_->graph().purges(); }
 
 absl::Status LiveGraph::BeginPurge(const Interrupt& interrupt) {
-  if (propose_) return propose_({name_, born_, Change::BeginPurge()}, interrupt).status();
-  ++writer_->purges();
-  return absl::OkStatus();
+  return route_->BeginPurge(*this, interrupt);
 }
 
 absl::Status LiveGraph::ForgetDeleted(const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const bool kept, writer_->KeepsDeleted(interrupt));
-  if (!kept) return absl::OkStatus();
-  if (!propose_) return Apply({}).status();
-  return propose_({name_, born_, Change::Batches{std::vector<Change::Part>(1)}}, interrupt)
-      .status();
+  const auto keeps_deleted = [](DurableGraph& graph) {
+    return graph.engine().graph().has_deleted();
+  };
+  DIM_ASSIGN_OR_RETURN(const bool kept,
+                       writer_->Call<absl::StatusOr<bool>>(keeps_deleted, interrupt));
+  return kept ? route_->EndBulkLoad(*this, interrupt) : absl::OkStatus();
 }
 
 absl::StatusOr<std::shared_ptr<const EngineSnapshot>> LiveGraph::Snapshot(
@@ -231,12 +221,13 @@ absl::Status LiveGraph::WaitForIndex(uint64_t revision, Clock::time_point until,
   if (revision == 0) return Ended();
   while (true) {
     DIM_RETURN_IF_ERROR(Ended());
-    std::unique_lock lock(mutex_);
-    const GraphStats stats = writer_->engine().Stats();
-    if (stats.index_revision >= revision || Clock::now() >= until) return absl::OkStatus();
-    if (hurry && stats.revision >= revision) writer_->RequestIndex();
-    changed_.wait_until(lock, std::min(until, Clock::now() + kInterruptPeriod));
-    lock.unlock();
+    {
+      const MutexLock lock(mutex_);
+      const GraphStats stats = writer_->engine().Stats();
+      if (stats.index_revision >= revision || Clock::now() >= until) return absl::OkStatus();
+      if (hurry && stats.revision >= revision) writer_->RequestIndex();
+      changed_.WaitUntil(mutex_, std::min(until, Clock::now() + kInterruptPeriod));
+    }
     DIM_RETURN_IF_ERROR(Poll(interrupt));
   }
 }
@@ -255,8 +246,8 @@ void LiveGraph::End(const absl::Status& reason, Clock::time_point deadline) {
 }
 
 void LiveGraph::NotifyChange() {
-  const std::lock_guard lock(mutex_);
-  changed_.notify_all();
+  const MutexLock lock(mutex_);
+  changed_.NotifyAll();
 }
 
 }  // namespace dim

@@ -3,11 +3,9 @@
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -15,8 +13,9 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/base/interrupt.h"
-#include "server/catalog/change.h"
+#include "server/catalog/change_route.h"
 #include "server/catalog/write.h"
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
@@ -24,10 +23,12 @@
 #include "server/index/locked_index_view.h"
 #include "server/index/results.h"
 #include "storage/documents.h"
+#include "storage/membership.h"
 
 namespace dim {
 
 class Writer;
+struct EngineSnapshot;
 struct Resources;
 
 struct ReadOptions {
@@ -51,8 +52,11 @@ class LiveGraph {
   const std::string& name() const { return name_; }
   const GraphSettings& settings() const { return settings_; }
 
-  // As in GraphPlace.
-  uint64_t born() const { return born_; }
+  // What a cluster had stored with the graph when it was loaded. All 0 on a single server.
+  const GraphPlace& stored_place() const { return stored_place_; }
+  uint64_t born() const { return stored_place_.born; }
+  // For a ChangeRoute, and for what applies a cluster's changes.
+  Writer& writer() const { return *writer_; }
 
   Resources& resources() const { return *resources_; }
   const Limits& limits() const;
@@ -65,6 +69,8 @@ class LiveGraph {
   // Submits a batch and waits for its outcome.
   absl::StatusOr<WriteResult> Apply(Batch batch);
 
+  // Whether this server holds only a part of the index.
+  bool is_shard() const;
   // FAILED_PRECONDITION on a shard, which lacks the sets to answer by itself.
   absl::Status CheckWhole() const;
 
@@ -77,8 +83,10 @@ class LiveGraph {
   // changes only when a new revision is indexed.
   absl::StatusOr<std::shared_ptr<const Answer>> Seeds(std::optional<uint32_t> k, SeedMode mode,
                                                       const ReadOptions& options);
-  // That of the last indexed revision, at once.
+  // Returns the last published answer without waiting.
   std::shared_ptr<const Answer> Maintained() const;
+  // How Seeds would answer. INVALID_ARGUMENT for a maintained answer of another k than the graph's.
+  absl::StatusOr<SeedMode> ModeFor(uint32_t k, SeedMode asked) const;
   // Whether a selection may have this many seeds.
   absl::Status CheckK(uint32_t k) const;
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes, const ReadOptions& options);
@@ -119,8 +127,8 @@ class LiveGraph {
  private:
   friend class Catalog;
 
-  LiveGraph(std::string name, GraphSettings settings, uint64_t born,
-            std::shared_ptr<Resources> resources, Proposer propose);
+  LiveGraph(std::string name, GraphSettings settings, GraphPlace stored_place,
+            std::shared_ptr<Resources> resources, std::shared_ptr<ChangeRoute> route);
 
   uint64_t RequiredRevision(const ReadOptions& options) const;
   absl::Status WaitForIndex(uint64_t revision, std::chrono::steady_clock::time_point until,
@@ -131,12 +139,12 @@ class LiveGraph {
 
   const std::string name_;
   const GraphSettings settings_;
-  const uint64_t born_;
+  const GraphPlace stored_place_;
   const std::shared_ptr<Resources> resources_;
-  const Proposer propose_;  // Empty on a single server.
+  const std::shared_ptr<ChangeRoute> route_;
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;  // Guards no field: it keeps a waiter from missing a notification.
+  CondVar changed_;
   absl::Status end_reason_;  // Written once, before ended_ is set.
   std::atomic<bool> ended_ = false;
   std::unique_ptr<Writer> writer_;

@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
 #include "server/base/memory_budget.h"
+#include "server/graph/settings.h"
 #include "server/graph/update.h"
 
 namespace dim {
@@ -50,6 +51,9 @@ struct Write {
   std::shared_ptr<MemoryBudget::Charge> charge;
   absl::Status refusal;
 };
+
+// The most that applying a batch adds to the memory of a graph with these settings.
+size_t GrowthBytes(const Batch& batch, const GraphSettings& settings);
 
 // Hands a batch to `submit`, and waits for its outcome. After an interruption it may still be
 // applied.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "proto/shared/status.h"
 #include "server/index/resources.h"
 
 namespace dim {
@@ -23,6 +24,17 @@ size_t MostBytes(const Batch& batch) {
   for (const Update& update : batch.updates)
     bytes += kUpdateBytes + update.source.size() + update.target.size() + update.details.bytes();
   return bytes;
+}
+
+// Whether this member has memory for what a batch may add. `growth` is that of the batches that go
+// with it, and is raised if so.
+absl::Status CheckGrowth(const Catalog& catalog, const std::string& name, const Batch& batch,
+                         size_t& growth) {
+  const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog.Find(name);
+  const size_t bytes = GrowthBytes(batch, graph.ok() ? (*graph)->settings() : GraphSettings());
+  if (bytes > 0) DIM_RETURN_IF_ERROR(catalog.memory().CheckRoom(growth + bytes));
+  growth += bytes;
+  return absl::OkStatus();
 }
 
 // Puts the writes of each stream together, in their order.
@@ -88,7 +100,7 @@ size_t Batcher::ProposeSome(const std::string& graph, std::span<Write> writes) {
     Write& write = writes[i];
     bytes += MostBytes(write.batch);
     if (i > 0 && (bytes > room || is_abandoned(write))) break;
-    write.refusal.Update(catalog_.Screen(graph, write.batch, growth));
+    write.refusal.Update(CheckGrowth(catalog_, graph, write.batch, growth));
     if (!write.refusal.ok()) write.batch.updates = {};
     batches.parts.push_back({std::move(write.batch), write.refusal,
                              i > 0 && write.abandoned && write.abandoned == writes[i - 1].abandoned,
@@ -96,7 +108,7 @@ size_t Batcher::ProposeSome(const std::string& graph, std::span<Write> writes) {
   }
   const size_t count = batches.parts.size();
   absl::StatusOr<ChangeOutcome> outcome =
-      catalog_.ProposeByName({graph, std::nullopt, std::move(batches)});
+      route_.ProposeByName(catalog_, {graph, std::nullopt, std::move(batches)});
   for (size_t i = 0; i < count; ++i) {
     Write& write = writes[i];
     absl::StatusOr<WriteResult> result = outcome.ok() ? outcome->writes.at(i) : outcome.status();

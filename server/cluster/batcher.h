@@ -10,6 +10,7 @@
 
 #include "server/catalog/write_queue.h"
 #include "server/cluster/ordered_log.h"
+#include "server/cluster/stream_route.h"
 
 namespace dim {
 
@@ -19,7 +20,8 @@ namespace dim {
 // Thread-safe.
 class Batcher {
  public:
-  Batcher(OrderedLog& log, Catalog& catalog) : log_(log), catalog_(catalog) {}
+  Batcher(OrderedLog& log, const StreamRoute& route, Catalog& catalog)
+      : log_(log), route_(route), catalog_(catalog) {}
   // It must follow the log's Stop.
   ~Batcher();
   Batcher(const Batcher&) = delete;
@@ -39,6 +41,7 @@ class Batcher {
   size_t ProposeSome(const std::string& graph, std::span<Write> writes);
 
   OrderedLog& log_;
+  const StreamRoute& route_;
   Catalog& catalog_;
   std::mutex mutex_;
   std::condition_variable retired_;

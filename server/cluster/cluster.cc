@@ -37,17 +37,20 @@ absl::StatusOr<std::unique_ptr<Cluster>> Cluster::Join(const ClusterOptions& opt
     self.set_shard(catalog.shard->index);
     self.set_shards(catalog.shard->count);
   }
-  catalog.propose = [joined = cluster.get()](const Change& change, const Interrupt& interrupt) {
-    return joined->log_->Propose(change, interrupt);
-  };
+  catalog.route = cluster->route_ = std::make_shared<StreamRoute>(
+      [joined = cluster.get()](const Change& change, const Interrupt& interrupt) {
+        return joined->log_->Propose(change, interrupt);
+      });
   return cluster;
 }
 
 absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
   catalog_ = &catalog;
-  log_ = std::make_unique<OrderedLog>(*nats_, catalog, store_progress_.membership,
-                                      store_progress_.last, self_.member(), options_.timeout);
-  batcher_ = std::make_unique<Batcher>(*log_, catalog);
+  DIM_ASSIGN_OR_RETURN(ChangeApplier applier, ChangeApplier::For(catalog));
+  log_ =
+      std::make_unique<OrderedLog>(*nats_, catalog, std::move(applier), store_progress_.membership,
+                                   store_progress_.last, self_.member(), options_.timeout);
+  batcher_ = std::make_unique<Batcher>(*log_, *route_, catalog);
   absl::Status synced = store_progress_.online
                             ? log_->Sync("", interrupt).status()
                             : absl::UnavailableError("the stream is out of reach");

@@ -67,6 +67,7 @@ class Cluster {
   std::unique_ptr<Peers> peers_;
   std::unique_ptr<MemberList> member_list_;
   std::unique_ptr<OrderedLog> log_;
+  std::shared_ptr<StreamRoute> route_;
   std::unique_ptr<Batcher> batcher_;
 };
 

@@ -6,7 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
+#include "server/catalog/errors.h"
 #include "server/cluster/wire.h"
+#include "storage/store.h"
 
 namespace dim {
 namespace {
@@ -30,10 +32,12 @@ absl::Status NoQuorum(const absl::Status& cause) {
 
 }  // namespace
 
-OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, LogPosition last,
-                       uint64_t member, std::chrono::milliseconds timeout)
+OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, ChangeApplier applier,
+                       const Membership& membership, LogPosition last, uint64_t member,
+                       std::chrono::milliseconds timeout)
     : nats_(nats),
       catalog_(catalog),
+      applier_(std::move(applier)),
       membership_(membership),
       member_(member),
       timeout_(timeout),
@@ -200,7 +204,7 @@ absl::Status OrderedLog::Await(Lock& lock, uint64_t sequence, absl::FunctionRef<
 
 absl::Status OrderedLog::CheckRunning() const {
   if (!failure_.ok()) return absl::UnavailableError(failure_.message());
-  if (stopping_) return absl::UnavailableError("the server is shutting down");
+  if (stopping_) return ShuttingDown();
   if (catalog_.is_store_failing())
     return absl::UnavailableError("this member cannot write to its store");
   return absl::OkStatus();
@@ -235,7 +239,13 @@ absl::Status OrderedLog::SaveFloor() {
     const Lock lock(mutex_);
     membership.floor = Floor();
   }
-  return catalog_.SaveFloor(membership);
+  return catalog_.UseStore([&](Store& store) {
+    const MutexLock lock(floor_mutex_);
+    if (membership.floor.sequence <= saved_floor_) return absl::OkStatus();
+    DIM_RETURN_IF_ERROR(store.Join(membership));
+    saved_floor_ = membership.floor.sequence;
+    return absl::OkStatus();
+  });
 }
 
 void OrderedLog::ReadStream() {
@@ -300,9 +310,9 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
   if (!change) return absl::OkStatus();
   const auto stopped = [this] {
     const Lock lock(mutex_);
-    return stopping_ ? absl::UnavailableError("the server is shutting down") : absl::OkStatus();
+    return stopping_ ? ShuttingDown() : absl::OkStatus();
   };
-  catalog_.ApplyCommitted(delivery.position, *std::move(change), stopped,
+  applier_.ApplyCommitted(delivery.position, *std::move(change), stopped,
                           [this, sequence, id = frame.id()](absl::StatusOr<ChangeOutcome> outcome) {
                             Finish(sequence, id, std::move(outcome));
                           });

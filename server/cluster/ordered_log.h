@@ -14,7 +14,9 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/catalog/catalog.h"
+#include "server/cluster/change_applier.h"
 #include "server/cluster/stream_reader.h"
 
 namespace dim {
@@ -30,8 +32,8 @@ class OrderedLog {
   };
 
   // `last` is as for StreamReader, and `member` is what a Pin calls this one.
-  OrderedLog(Nats& nats, Catalog& catalog, const Membership& membership, LogPosition last,
-             uint64_t member, std::chrono::milliseconds timeout);
+  OrderedLog(Nats& nats, Catalog& catalog, ChangeApplier applier, const Membership& membership,
+             LogPosition last, uint64_t member, std::chrono::milliseconds timeout);
   ~OrderedLog() { Stop(); }
   OrderedLog(const OrderedLog&) = delete;
   OrderedLog& operator=(const OrderedLog&) = delete;
@@ -97,11 +99,15 @@ class OrderedLog {
 
   Nats& nats_;
   Catalog& catalog_;
+  ChangeApplier applier_;
   const Membership membership_;
   const uint64_t member_;
   const std::chrono::milliseconds timeout_;
   StreamReader reader_;
   Assembler assembler_;
+
+  Mutex floor_mutex_;
+  uint64_t saved_floor_ ABSL_GUARDED_BY(floor_mutex_) = 0;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "server/catalog/change.h"
+#include "server/cluster/change.h"
 
 namespace dim {
 

@@ -4,6 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
+
 namespace dim {
 
 // A request past a limit gets RESOURCE_EXHAUSTED, except that an oversized id is INVALID_ARGUMENT.
@@ -20,6 +23,12 @@ struct Limits {
   // and past it only deletions are accepted. 0 means half of the machine's memory.
   size_t memory_bytes = 0;
 };
+
+// The error for a k above the limit.
+inline absl::Status TooManySeeds(uint32_t k, const Limits& limits) {
+  return absl::ResourceExhaustedError(
+      absl::StrCat("k is ", k, ", and the limit is ", limits.max_k, " (--max-k)"));
+}
 
 }  // namespace dim
 

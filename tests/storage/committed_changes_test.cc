@@ -8,6 +8,8 @@
 #include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 #include "server/catalog/digest.h"
+#include "server/cluster/change_applier.h"
+#include "server/cluster/stream_route.h"
 #include "storage/snapshot.h"
 #include "storage/writer_table.h"
 #include "tests/storage/faulty_disk.h"
@@ -68,12 +70,14 @@ class Member {
   Catalog& catalog() { return *catalog_; }
 
   void Open() {
-    catalog_ =
-        Catalog::Open({.data_dir = data_dir(),
-                       .checkpoint_work = std::chrono::milliseconds(1),
-                       .env = env_,
-                       .propose = [](const Change&, const Interrupt&) { return ChangeOutcome(); }})
-            .value();
+    const auto route = std::make_shared<StreamRoute>(
+        [](const Change&, const Interrupt&) { return ChangeOutcome(); });
+    catalog_ = Catalog::Open({.data_dir = data_dir(),
+                              .checkpoint_work = std::chrono::milliseconds(1),
+                              .env = env_,
+                              .route = route})
+                   .value();
+    applier_ = std::make_unique<ChangeApplier>(ChangeApplier::For(*catalog_).value());
   }
   void Close() { catalog_.reset(); }
 
@@ -88,7 +92,7 @@ class Member {
     for (; begin < end; ++begin) {
       const auto done = std::make_shared<std::promise<bool>>();
       std::future<bool> applied = done->get_future();
-      catalog_->ApplyCommitted(
+      applier_->ApplyCommitted(
           {begin + 1, 7}, changes[begin], gave_up,
           [done](const absl::StatusOr<ChangeOutcome>& outcome) { done->set_value(outcome.ok()); });
       while (applied.wait_for(kInterruptPeriod) != std::future_status::ready) {
@@ -114,6 +118,7 @@ class Member {
   TempDir dir_;
   rocksdb::Env* env_;
   std::unique_ptr<Catalog> catalog_;
+  std::unique_ptr<ChangeApplier> applier_;
 };
 
 TEST(CommittedChangesTest, PowerCutsAndReplaysFromAnyFloorChangeNoVerdict) {

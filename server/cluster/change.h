@@ -2,8 +2,8 @@
 // verdict depends on the changes before it and on nothing else: whatever a member's own limits or
 // memory have to say is settled before the change is proposed, and travels with it.
 
-#ifndef SERVER_CATALOG_CHANGE_H_
-#define SERVER_CATALOG_CHANGE_H_
+#ifndef SERVER_CLUSTER_CHANGE_H_
+#define SERVER_CLUSTER_CHANGE_H_
 
 #include <cstdint>
 #include <functional>
@@ -15,6 +15,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
+#include "server/catalog/change_route.h"
 #include "server/catalog/write.h"
 #include "server/graph/settings.h"
 #include "server/index/pools.h"
@@ -26,11 +27,7 @@ namespace dim {
 struct EngineSnapshot;
 
 struct Change {
-  struct Create {
-    GraphSettings settings;
-    uint64_t max_graphs = 0;
-    absl::Status refusal;  // The verdict, unless the graph exists.
-  };
+  using Create = NewGraph;
   struct Drop {};
   struct Part {
     Batch batch;
@@ -83,4 +80,4 @@ using Proposer = std::function<absl::StatusOr<ChangeOutcome>(const Change&, cons
 
 }  // namespace dim
 
-#endif  // SERVER_CATALOG_CHANGE_H_
+#endif  // SERVER_CLUSTER_CHANGE_H_

@@ -1,0 +1,103 @@
+#include "server/cluster/change_applier.h"
+
+#include <utility>
+#include <variant>
+
+#include "proto/shared/status.h"
+#include "server/catalog/errors.h"
+#include "server/catalog/writer.h"
+#include "server/cluster/graph_replica.h"
+#include "server/cluster/persist.h"
+#include "storage/store.h"
+
+namespace dim {
+namespace {
+
+// A refusal of the catalog is the change's outcome on every member. UNAVAILABLE is not: it says
+// that this member is stopping, and has not applied the change.
+absl::StatusOr<ChangeOutcome> Refused(const absl::Status& refusal) {
+  if (absl::IsUnavailable(refusal)) return refusal;
+  return ChangeOutcome{refusal};
+}
+
+}  // namespace
+
+absl::StatusOr<ChangeApplier> ChangeApplier::For(Catalog& catalog) {
+  LogPosition listed;
+  DIM_RETURN_IF_ERROR(catalog.UseStore([&](Store& store) {
+    DIM_ASSIGN_OR_RETURN(listed, store.ReadListPosition());
+    return absl::OkStatus();
+  }));
+  return ChangeApplier(catalog, listed.sequence);
+}
+
+void ChangeApplier::ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
+                                   OutcomeSink done) {
+  const auto* create = std::get_if<Change::Create>(&change.what);
+  if (create != nullptr || std::holds_alternative<Change::Drop>(change.what)) {
+    if (position.sequence <= listed_) return done(ChangeOutcome());
+    return done(create != nullptr ? Create(position, change.graph, *create, interrupt)
+                                  : Drop(position, change, interrupt));
+  }
+  const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog_.Find(change.graph);
+  if (!graph.ok()) return done(Refused(graph.status()));
+  (*graph)->writer().Post([replica = ReplicaOf(**graph), position,
+                           owned = std::make_shared<Change>(std::move(change)),
+                           done = std::move(done)](const absl::StatusOr<DurableGraph*>& durable) {
+    done(durable.ok() ? replica->Apply(**durable, position, *owned) : durable.status());
+  });
+}
+
+absl::StatusOr<ChangeOutcome> ChangeApplier::Create(LogPosition position, const std::string& name,
+                                                    const NewGraph& graph,
+                                                    const Interrupt& interrupt) {
+  const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = catalog_.FindOrAdmit(name, graph);
+  if (!existing.ok()) return Refused(existing.status());
+  if (*existing != nullptr) {
+    // Its revision is that of this position in the stream only once its writer has got here.
+    DIM_RETURN_IF_ERROR(Drain(**existing, interrupt));
+    return ChangeOutcome{.born = (*existing)->born(), .revision = (*existing)->Stats().revision};
+  }
+  const auto store_graph = [&](Store& store) -> absl::StatusOr<std::unique_ptr<GraphStore>> {
+    std::unique_ptr<GraphStore> made;
+    const auto write = [&]() -> absl::Status {
+      DIM_ASSIGN_OR_RETURN(made, store.Create(name, graph.settings, position));
+      return absl::OkStatus();
+    };
+    DIM_RETURN_IF_ERROR(Persist(write, interrupt));
+    return made;
+  };
+  DIM_RETURN_IF_ERROR(
+      catalog_.Add(name, graph, {position.sequence, position}, store_graph).status());
+  return ChangeOutcome{.born = position.sequence, .made = true};
+}
+
+absl::StatusOr<ChangeOutcome> ChangeApplier::Drop(LogPosition position, const Change& change,
+                                                  const Interrupt& interrupt) {
+  const absl::StatusOr<std::shared_ptr<LiveGraph>> found = catalog_.Find(change.graph);
+  if (!found.ok()) return Refused(found.status());
+  LiveGraph& graph = **found;
+  if (change.born.value_or(graph.born()) != graph.born()) return Refused(Dropped(change.graph));
+  DIM_RETURN_IF_ERROR(Drain(graph, interrupt));
+  const auto unlink = [&](GraphStore& store) {
+    return Persist([&] { return store.Unlink(position); }, interrupt);
+  };
+  DIM_ASSIGN_OR_RETURN(const uint64_t revision, catalog_.Remove(change.graph, unlink));
+  replicas_.erase(change.graph);
+  return ChangeOutcome{.revision = revision};
+}
+
+std::shared_ptr<GraphReplica> ChangeApplier::ReplicaOf(const LiveGraph& graph) {
+  std::shared_ptr<GraphReplica>& replica = replicas_[graph.name()];
+  if (replica == nullptr)
+    replica = std::make_shared<GraphReplica>(graph.stored_place(), graph.is_shard());
+  return replica;
+}
+
+absl::Status ChangeApplier::Drain(LiveGraph& graph, const Interrupt& interrupt) {
+  return graph.writer().Call<absl::Status>(
+      [replica = ReplicaOf(graph)](DurableGraph& /*durable*/) { return replica->halted(); },
+      interrupt);
+}
+
+}  // namespace dim

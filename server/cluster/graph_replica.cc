@@ -1,0 +1,145 @@
+#include "server/cluster/graph_replica.h"
+
+#include <atomic>
+#include <memory>
+#include <variant>
+#include <vector>
+
+#include "proto/shared/status.h"
+#include "server/catalog/errors.h"
+#include "server/cluster/persist.h"
+
+namespace dim {
+
+// Commits the batches of one change. Nothing of this member's own bears on their outcome: the
+// limits and the refusals are those that came with the change.
+class GraphReplica::Rules final : public CommitRules {
+ public:
+  Rules(GraphReplica& replica, const Step& step, size_t max_id_bytes)
+      : replica_(replica),
+        step_(step),
+        max_id_bytes_(max_id_bytes),
+        first_(step.position == replica.place_.position ? replica.place_.batches : 0) {}
+
+  // The first of the change's batches that has not been dealt with.
+  uint32_t first() const { return first_; }
+  void Advance(size_t batches) { first_ += static_cast<uint32_t>(batches); }
+
+  size_t max_id_bytes() const override { return max_id_bytes_; }
+  absl::Status CheckRoom(const Write& write, size_t /*growth*/) const override {
+    return WithSuffix(write.refusal, "; nothing was applied");
+  }
+  absl::Status CheckExpiryRoom(size_t /*bytes*/) const override { return absl::OkStatus(); }
+
+  // The stored count includes the duplicates. A replay must not judge one again, as the batches
+  // beside it may have pushed its writer out of the table.
+  absl::Status Append(GraphStore& store, uint64_t revision, std::span<const Batch* const> accepted,
+                      size_t settled) override {
+    GraphPlace& place = replica_.place_;
+    place.position = step_.position;
+    place.batches = first_ + static_cast<uint32_t>(settled);
+    replica_.PersistOrHalt(step_.graph, [&] { return store.Append(revision, accepted, &place); });
+    return replica_.halted_;
+  }
+
+ private:
+  GraphReplica& replica_;
+  const Step& step_;
+  const size_t max_id_bytes_;
+  uint32_t first_;
+};
+
+absl::StatusOr<ChangeOutcome> GraphReplica::Apply(DurableGraph& graph, LogPosition position,
+                                                  Change& change) {
+  Step step{graph, position, {.born = place_.born}};
+  if (change.born.value_or(place_.born) != place_.born) {
+    step.outcome.status = Dropped(graph.store().name());
+  } else if (halted_.ok() && position.sequence >= place_.position.sequence &&
+             position.sequence > place_.born) {
+    std::visit([&](auto& what) { Take(what, step); }, change.what);
+  }
+  DIM_RETURN_IF_ERROR(halted_);
+  step.outcome.revision = graph.engine().revision();
+  return std::move(step.outcome);
+}
+
+// A restart may have cut in after any batch that was accepted. The parts of one stream of updates
+// stand together, so no outcome of an earlier part matters to those that are left.
+void GraphReplica::Take(Change::Batches& change, Step& step) {
+  Rules rules(*this, step, change.max_id_bytes);
+  std::vector<Write> writes;
+  for (size_t i = rules.first(); i < change.parts.size(); ++i) {
+    Change::Part& part = change.parts[i];
+    Write write{.batch = std::move(part.batch),
+                .abandoned = part.follows && !writes.empty()
+                                 ? writes.back().abandoned
+                                 : std::make_shared<std::atomic<bool>>(),
+                .done =
+                    [&](absl::StatusOr<WriteResult> result) {
+                      step.outcome.writes.push_back(std::move(result));
+                    },
+                .refusal = part.refusal};
+    if (part.born.value_or(place_.born) != place_.born) {
+      write.batch = {};
+      write.refusal = Dropped(step.graph.store().name());
+    }
+    writes.push_back(std::move(write));
+  }
+  for (std::span<Write> rest = writes; !rest.empty() && halted_.ok();) {
+    const size_t count = step.graph.Commit(rest, rules);
+    rest = rest.subspan(count);
+    rules.Advance(count);
+  }
+}
+
+void GraphReplica::Take(const Change::Swap& change, Step& step) {
+  if (step.position == place_.position || change.purges != place_.purges) return;
+  const auto compare = [&]() -> absl::Status {
+    DIM_ASSIGN_OR_RETURN(step.outcome.made, step.graph.store().IsUnchanged(change.swap));
+    return absl::OkStatus();
+  };
+  if (PersistOrHalt(step.graph, compare) && step.outcome.made) StorePosition(step, &change.swap);
+}
+
+void GraphReplica::Take(Change::BeginPurge /*change*/, Step& step) {
+  if (step.position == place_.position) return;
+  ++place_.purges;
+  step.graph.CountPurge();
+  StorePosition(step);
+}
+
+void GraphReplica::Take(const Change::Resample& change, Step& step) {
+  if (step.position == place_.position || !is_shard_ || !CatchUpOrHalt(step.graph)) return;
+  const Engine& engine = step.graph.engine();
+  step.outcome.made = engine.pools()[kSelection].spec().salt == change.basis;
+  if (!step.outcome.made) return;
+  place_.resampling = change.resampling;
+  place_.resampled_at = engine.revision();
+  if (StorePosition(step)) halted_.Update(step.graph.Resample(change.resampling));
+}
+
+void GraphReplica::Take(const Change::Pin& /*change*/, Step& step) {
+  if (!CatchUpOrHalt(step.graph)) return;
+  step.outcome.pinned =
+      std::make_shared<EngineSnapshot>(step.graph.engine().Snapshot(/*with_holders=*/true));
+}
+
+bool GraphReplica::PersistOrHalt(const DurableGraph& graph,
+                                 absl::FunctionRef<absl::Status()> write) {
+  halted_.Update(
+      Persist(write, [&] { return graph.is_stopping() ? ShuttingDown() : absl::OkStatus(); }));
+  return halted_.ok();
+}
+
+bool GraphReplica::CatchUpOrHalt(DurableGraph& graph) {
+  halted_.Update(graph.CatchUp());
+  return halted_.ok();
+}
+
+bool GraphReplica::StorePosition(const Step& step, const DocumentSwap* swap) {
+  place_.position = step.position;
+  place_.batches = 0;
+  return PersistOrHalt(step.graph, [&] { return step.graph.store().Move(place_, swap); });
+}
+
+}  // namespace dim
