@@ -8,9 +8,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
-#include "server/rpc/convert.h"
 #include "server/rpc/grpc_util.h"
+#include "server/rpc/update_messages.h"
 
 namespace dim {
 namespace {

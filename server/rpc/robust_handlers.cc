@@ -1,11 +1,11 @@
 // The RPCs for weights that are uncertain.
 
 #include <algorithm>
-#include <cmath>
 
 #include "proto/shared/status.h"
+#include "server/planning/common/answer_messages.h"
+#include "server/planning/common/question_messages.h"
 #include "server/planning/robust/worst_case.h"
-#include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 
 namespace dim {
@@ -19,7 +19,7 @@ Uncertainty UncertaintyOf(const v1::Uncertainty& proto) {
   return SampledThetas();
 }
 
-void SetAnswer(const RobustAnswer& answer, v1::RobustAnswer& proto) {
+void SetRobustAnswer(const RobustAnswer& answer, v1::RobustAnswer& proto) {
   const Answer& worst = answer.worst;
   proto.set_revision(worst.revision);
   ToProto(worst.seeds, *proto.mutable_seeds());
@@ -49,31 +49,39 @@ void SetAnswer(const RobustAnswer& answer, v1::RobustAnswer& proto) {
   proto.set_union_spread(std::ranges::min(answer.cases, {}, &Case::union_spread).union_spread);
 }
 
-}  // namespace
-
-absl::Status Handle(const CallContext& context, const v1::GetRobustSeedsRequest& request,
-                    v1::GetRobustSeedsResponse& response) {
+absl::Status HandleGetRobustSeeds(const CallContext& context,
+                                  const v1::GetRobustSeedsRequest& request,
+                                  v1::GetRobustSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
                        BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
-  DIM_ASSIGN_OR_RETURN(
-      const RobustAnswer answer,
-      ChooseRobustSeeds(*graph, request.has_k() ? request.k() : graph->settings().k, mode,
-                        UncertaintyOf(request.uncertainty()), context.interrupt));
-  SetAnswer(answer, *response.mutable_answer());
+  DIM_ASSIGN_OR_RETURN(const RobustAnswer answer,
+                       ChooseRobustSeeds(*graph, IfSet(request.has_k(), request.k()), mode,
+                                         UncertaintyOf(request.uncertainty()), context.interrupt));
+  SetRobustAnswer(answer, *response.mutable_answer());
   return absl::OkStatus();
 }
 
-absl::Status Handle(const CallContext& context, const v1::EstimateWorstCaseRequest& request,
-                    v1::EstimateWorstCaseResponse& response) {
+absl::Status HandleEstimateWorstCase(const CallContext& context,
+                                     const v1::EstimateWorstCaseRequest& request,
+                                     v1::EstimateWorstCaseResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
                        BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const Names nodes, FromProto(request.nodes(), graph->limits()));
   DIM_ASSIGN_OR_RETURN(
       const RobustAnswer answer,
       ScoreWorstCase(*graph, nodes, UncertaintyOf(request.uncertainty()), context.interrupt));
-  SetAnswer(answer, *response.mutable_answer());
+  SetRobustAnswer(answer, *response.mutable_answer());
   return absl::OkStatus();
+}
+
+}  // namespace
+
+Handlers RobustHandlers() {
+  return {
+      Unary(HandleGetRobustSeeds),
+      Unary(HandleEstimateWorstCase),
+  };
 }
 
 }  // namespace dim

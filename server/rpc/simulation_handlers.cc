@@ -4,10 +4,10 @@
 #include <limits>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
+#include "server/planning/common/answer_messages.h"
+#include "server/planning/common/question_messages.h"
 #include "server/planning/simulation/questions.h"
-#include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
 
 namespace dim {
@@ -40,10 +40,9 @@ void SetOutcomes(const Outcomes& outcomes, v1::SimulateSpreadResponse& proto) {
   }
 }
 
-}  // namespace
-
-absl::Status Handle(const CallContext& context, const v1::SimulateSpreadRequest& request,
-                    v1::SimulateSpreadResponse& response) {
+absl::Status HandleSimulateSpread(const CallContext& context,
+                                  const v1::SimulateSpreadRequest& request,
+                                  v1::SimulateSpreadResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
                        BeginHeavyQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes,
@@ -63,8 +62,8 @@ absl::Status Handle(const CallContext& context, const v1::SimulateSpreadRequest&
   return absl::OkStatus();
 }
 
-absl::Status Handle(const CallContext& context, const v1::CompareSeedsRequest& request,
-                    v1::CompareSeedsResponse& response) {
+absl::Status HandleCompareSeeds(const CallContext& context, const v1::CompareSeedsRequest& request,
+                                v1::CompareSeedsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph,
                        BeginIndexQuery(context, request.graph(), request.freshness()));
   std::vector<Method> methods;
@@ -74,8 +73,8 @@ absl::Status Handle(const CallContext& context, const v1::CompareSeedsRequest& r
   }
   const Cascades cascades = CascadesOf(request);
   DIM_ASSIGN_OR_RETURN(const Comparison comparison,
-                       Compare(*graph, request.has_k() ? std::optional(request.k()) : std::nullopt,
-                               std::move(methods), cascades, context.interrupt));
+                       Compare(*graph, IfSet(request.has_k(), request.k()), std::move(methods),
+                               cascades, context.interrupt));
   response.set_revision(comparison.answer.revision);
   response.set_runs(cascades.runs);
   response.set_nodes(comparison.nodes);
@@ -94,6 +93,15 @@ absl::Status Handle(const CallContext& context, const v1::CompareSeedsRequest& r
     score.set_standard_error(entry.standard_error);
   }
   return absl::OkStatus();
+}
+
+}  // namespace
+
+Handlers SimulationHandlers() {
+  return {
+      Unary(HandleSimulateSpread),
+      Unary(HandleCompareSeeds),
+  };
 }
 
 }  // namespace dim

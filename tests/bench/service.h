@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "client/client.h"
-#include "server/rpc/convert.h"
+#include "server/rpc/graph_messages.h"
 #include "server/rpc/server.h"
 #include "tests/bench/harness.h"
 #include "tests/support/proto_batch.h"

@@ -11,8 +11,8 @@
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/base/log.h"
-#include "server/rpc/convert.h"
 #include "server/rpc/handlers.h"
+#include "server/rpc/update_messages.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/temp_dir.h"
 
@@ -59,11 +59,11 @@ void CheckReply(const v1::GetSeedsResponse& response) {
           "bounds are in order");
 }
 
-using Method = std::function<absl::Status(const CallContext&, absl::string_view)>;
+using FuzzedCall = std::function<absl::Status(const CallContext&, absl::string_view)>;
 
 template <class Request, class Response, bool kStreams = false>
 absl::Status Call(const CallContext& given, absl::string_view bytes) {
-  CallContext context{given.call, given.options, given.interrupt};
+  CallContext context = given;
   Request request;
   if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
     return absl::InvalidArgumentError("malformed");
@@ -73,19 +73,16 @@ absl::Status Call(const CallContext& given, absl::string_view bytes) {
     if (request.freshness().min_revision() > 0)
       context.interrupt = [] { return absl::DeadlineExceededError(""); };
   }
-  if constexpr (kStreams) {
-    const absl::Status status = Handle(
-        context, request, Sender<Response>([](const Response&) { return absl::CancelledError(); }));
-    return absl::IsCancelled(status) ? absl::OkStatus() : status;
-  } else {
-    Response response;
-    DIM_RETURN_IF_ERROR(Handle(context, request, response));
-    CheckReply(response);
-    return absl::OkStatus();
-  }
+  const auto take = [](const google::protobuf::Message& response) {
+    CheckReply(static_cast<const Response&>(response));
+    return kStreams ? absl::CancelledError() : absl::OkStatus();
+  };
+  const absl::Status status =
+      FindHandler(MethodOf(*Request::descriptor()))->handle(context, request, take);
+  return kStreams && absl::IsCancelled(status) ? absl::OkStatus() : status;
 }
 
-absl::Status Write(const CallContext& context, absl::string_view bytes) {
+absl::Status CallWrite(const CallContext& context, absl::string_view bytes) {
   DIM_ASSIGN_OR_RETURN(WriteRequest request,
                        ParseWrite(bytes, context.options.catalog.limits.max_batch_updates));
   DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kWrite, request.graph));
@@ -95,10 +92,10 @@ absl::Status Write(const CallContext& context, absl::string_view bytes) {
   return status;
 }
 
-const std::vector<Method>& Methods() {
-  static const std::vector<Method> methods = {
+const std::vector<FuzzedCall>& Methods() {
+  static const std::vector<FuzzedCall> methods = {
       Call<v1::CreateGraphRequest, v1::CreateGraphResponse>,
-      Write,
+      CallWrite,
       Call<v1::GetSeedsRequest, v1::GetSeedsResponse>,
       Call<v1::EstimateSpreadRequest, v1::EstimateSpreadResponse>,
       Call<v1::GetStatsRequest, v1::GetStatsResponse>,
@@ -260,7 +257,7 @@ bool Run(absl::string_view input) {
   static FuzzedServer server;
   bool accepted = true;
   while (input.size() >= 2) {
-    const Method& method = Methods()[static_cast<uint8_t>(input[0]) % Methods().size()];
+    const FuzzedCall& method = Methods()[static_cast<uint8_t>(input[0]) % Methods().size()];
     const absl::string_view bytes = input.substr(2, static_cast<uint8_t>(input[1]));
     input.remove_prefix(2 + bytes.size());
     CallAdmission::Call call(server.admission(), "fuzz", "");
@@ -271,7 +268,7 @@ bool Run(absl::string_view input) {
       return !maintenance && ++polls > kMaxPolls ? absl::DeadlineExceededError("")
                                                  : absl::OkStatus();
     };
-    const absl::Status status = method({call, server.admission().options(), interrupt}, bytes);
+    const absl::Status status = method({{interrupt}, call, server.admission().options()}, bytes);
     Require(!absl::IsInternal(status) && !absl::IsUnknown(status) && !absl::IsDataLoss(status),
             "an error is the caller's");
     accepted = accepted && status.ok();

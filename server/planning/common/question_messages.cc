@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
-#include "server/rpc/convert.h"
 
 namespace dim {
 namespace {
@@ -22,6 +22,33 @@ absl::StatusOr<NodeValues> ValuesOf(const google::protobuf::Map<std::string, dou
 }
 
 }  // namespace
+
+absl::Status UnknownValue(absl::string_view field, int value) {
+  return absl::InvalidArgumentError(absl::StrCat(field, " has the unknown value ", value));
+}
+
+absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode) {
+  if (!v1::SeedMode_IsValid(mode)) return UnknownValue("mode", mode);
+  return static_cast<SeedMode>(mode);
+}
+
+absl::Status CheckListSize(size_t size, const Limits& limits) {
+  if (size <= limits.max_batch_updates) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat("a list has ", size, " items, and the limit is ",
+                                                   limits.max_batch_updates, " (--max-batch)"));
+}
+
+absl::StatusOr<Names> FromProto(const google::protobuf::RepeatedPtrField<std::string>& nodes,
+                                const Limits& limits) {
+  DIM_RETURN_IF_ERROR(CheckListSize(nodes.size(), limits));
+  for (const std::string& node : nodes) {
+    if (node.empty() || node.size() > limits.max_id_bytes) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "a node id has ", node.size(), " bytes; it must have 1 to ", limits.max_id_bytes));
+    }
+  }
+  return Names(nodes.begin(), nodes.end());
+}
 
 absl::StatusOr<Filter> FromProto(const v1::Filter& proto, const Limits& limits) {
   DIM_RETURN_IF_ERROR(CheckListSize(

@@ -7,10 +7,17 @@
 #include "absl/status/statusor.h"
 #include "dim/v1/influence.pb.h"
 #include "server/index/limits.h"
+#include "server/index/results.h"
 #include "server/planning/common/question.h"
 
 namespace dim {
 
+absl::Status UnknownValue(absl::string_view field, int value);
+absl::Status CheckListSize(size_t size, const Limits& limits);
+
+absl::StatusOr<SeedMode> FromProto(v1::SeedMode mode);
+absl::StatusOr<Names> FromProto(const google::protobuf::RepeatedPtrField<std::string>& nodes,
+                                const Limits& limits);
 absl::StatusOr<Filter> FromProto(const v1::Filter& proto, const Limits& limits);
 absl::StatusOr<Audience> FromProto(const v1::Audience& proto, const Limits& limits);
 absl::StatusOr<Scenario> FromProto(const v1::Scenario& proto, const Limits& limits);

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "server/catalog/document_store.h"
 #include "server/planning/surveys/survey.h"
 
 namespace dim {
@@ -13,6 +14,19 @@ namespace dim {
 std::string EncodeSurvey(const Survey& survey);
 // Takes any bytes, and gives nothing for those that could not be played.
 std::optional<Survey> DecodeSurvey(const std::string& bytes);
+
+struct SurveyCodec {
+  using Value = Survey;
+  static constexpr DocumentKind kKind = DocumentKind::kSurvey;
+  static constexpr const char* kNoun = "survey";
+
+  static std::string Encode(const Survey& survey) { return EncodeSurvey(survey); }
+  static std::optional<Survey> Decode(const std::string& bytes) { return DecodeSurvey(bytes); }
+  static void KeepKnown(const LockedIndexView& view, Survey& survey) {
+    survey.KeepKnown(view.graph, /*erase=*/true);
+  }
+};
+using SurveyStore = DocumentStore<SurveyCodec>;
 
 }  // namespace dim
 

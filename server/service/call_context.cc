@@ -1,0 +1,39 @@
+#include "server/service/call_context.h"
+
+#include "proto/shared/status.h"
+
+namespace dim {
+
+absl::Status AwaitFreshness(const CallContext& context, LiveGraph& graph,
+                            const v1::Freshness& freshness) {
+  const ReadOptions options{freshness.allow_stale(), freshness.min_revision(), context.interrupt};
+  if (graph.IsReady(options)) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kStream));
+  return graph.Await(options);
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
+                                                           const std::string& name,
+                                                           const v1::Freshness& freshness) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, context.call.Graph(Right::kRead, name));
+  DIM_RETURN_IF_ERROR(AwaitFreshness(context, *found, freshness));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
+  return found;
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginIndexQuery(const CallContext& context,
+                                                           const std::string& name,
+                                                           const v1::Freshness& freshness) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, BeginHeavyQuery(context, name, freshness));
+  DIM_RETURN_IF_ERROR(found->CheckWhole());
+  return found;
+}
+
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyCall(const CallContext& context, Right right,
+                                                          const std::string& name) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> graph, context.call.Graph(right, name));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
+  return graph;
+}
+
+}  // namespace dim
