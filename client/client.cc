@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <condition_variable>
 #include <filesystem>
-#include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -20,6 +18,7 @@
 #include "grpcpp/impl/codegen/proto_utils.h"
 #include "grpcpp/support/sync_stream.h"
 #include "proto/shared/methods.h"
+#include "proto/shared/mutex.h"
 #include "proto/shared/status.h"
 
 namespace dim::client {
@@ -217,38 +216,39 @@ class GrpcUpdateStream final : public UpdateStream {
     stream_->WritesDone();
     reader_.join();
     status_ = FromGrpc(stream_->Finish());
-    if (status_.ok() && progress_.acknowledged != sent_) {
-      status_ = absl::InternalError(absl::StrCat("the server acknowledged ", progress_.acknowledged,
-                                                 " of ", sent_, " batches, and gave no error"));
+    const uint64_t acknowledged = progress().acknowledged;
+    if (status_.ok() && acknowledged != sent_) {
+      status_ = absl::InternalError(absl::StrCat("the server acknowledged ", acknowledged, " of ",
+                                                 sent_, " batches, and gave no error"));
     }
     return status_;
   }
 
   Progress progress() const override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return progress_;
   }
 
  private:
   // False if the stream has ended.
   bool WaitForRoom(size_t unacknowledged) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return ended_ || sent_ - progress_.acknowledged <= unacknowledged; });
+    const MutexLock lock(mutex_);
+    while (!ended_ && sent_ - progress_.acknowledged > unacknowledged) changed_.Wait(mutex_);
     return !ended_;
   }
 
   void ReadAcknowledgements() {
     v1::StreamUpdatesResponse response;
     while (stream_->Read(&response)) {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       ++progress_.acknowledged;
       if (response.duplicate()) ++progress_.duplicates;
       progress_.revision = response.revision();
-      changed_.notify_one();
+      changed_.NotifyOne();
     }
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     ended_ = true;
-    changed_.notify_one();
+    changed_.NotifyOne();
   }
 
   const std::shared_ptr<Connection> connection_;  // The call needs its channel.
@@ -260,10 +260,10 @@ class GrpcUpdateStream final : public UpdateStream {
   uint64_t sent_ = 0;
   absl::Status status_;
 
-  mutable std::mutex mutex_;  // Guards the rest.
-  std::condition_variable changed_;
-  Progress progress_;
-  bool ended_ = false;
+  mutable Mutex mutex_;
+  CondVar changed_;
+  Progress progress_ ABSL_GUARDED_BY(mutex_);
+  bool ended_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace

@@ -53,7 +53,7 @@ class RetryingStream final : public UpdateStream {
   }
 
   Progress progress() const override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     const Progress now = stream_->progress();
     return {earlier_.acknowledged + now.acknowledged, earlier_.duplicates + now.duplicates,
             std::max(earlier_.revision, now.revision)};
@@ -90,7 +90,7 @@ class RetryingStream final : public UpdateStream {
   void Reopen() {
     const Progress so_far = progress();
     std::unique_ptr<UpdateStream> stream = open_();
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stream_.swap(stream);
     earlier_ = so_far;
     sent_ = 0;
@@ -106,9 +106,9 @@ class RetryingStream final : public UpdateStream {
   bool finished_ = false;
   absl::Status failure_;
 
-  mutable std::mutex mutex_;  // Guards changes to the rest against progress().
+  mutable Mutex mutex_;  // Also held to replace `stream_`, which progress() reads.
   std::unique_ptr<UpdateStream> stream_;
-  Progress earlier_;
+  Progress earlier_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace
@@ -133,7 +133,7 @@ bool Backoff::Retry(const absl::Status& failure) {
 }
 
 WriterIds::Lease::Lease(std::shared_ptr<WriterIds> pool) : pool_(std::move(pool)) {
-  const std::lock_guard lock(pool_->mutex_);
+  const MutexLock lock(pool_->mutex_);
   if (!pool_->idle_.empty()) {
     std::tie(id_, sequence_) = std::move(pool_->idle_.back());
     pool_->idle_.pop_back();
@@ -144,7 +144,7 @@ WriterIds::Lease::Lease(std::shared_ptr<WriterIds> pool) : pool_(std::move(pool)
 }
 
 WriterIds::Lease::~Lease() {
-  const std::lock_guard lock(pool_->mutex_);
+  const MutexLock lock(pool_->mutex_);
   pool_->idle_.emplace_back(std::move(id_), sequence_);
 }
 

@@ -7,13 +7,13 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "client/client.h"
+#include "proto/shared/mutex.h"
 
 namespace dim::client {
 
@@ -73,8 +73,8 @@ class WriterIds {
   };
 
  private:
-  std::mutex mutex_;
-  std::vector<std::pair<std::string, uint64_t>> idle_;
+  Mutex mutex_;
+  std::vector<std::pair<std::string, uint64_t>> idle_ ABSL_GUARDED_BY(mutex_);
 };
 
 // A stream that keeps its unacknowledged batches, and sends them again on a new one after a

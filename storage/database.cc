@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdarg>
 #include <filesystem>
-#include <mutex>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -104,10 +103,16 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
     return absl::DataLossError(absl::StrCat("the write-ahead log in ", path, " is missing"));
   }
   std::unique_ptr<Database> database(new Database(path, env));
-  DIM_RETURN_IF_ERROR(database->Connect(create));
+  {
+    const WriterLock lock(database->mutex_);
+    DIM_RETURN_IF_ERROR(database->Connect(create));
+  }
   // An empty log of an earlier run would pass that check, and stays until something is flushed.
   DIM_RETURN_IF_ERROR(database->Commit({.deletes = {GraphKey("")}}));
-  DIM_RETURN_IF_ERROR(FromRocks(database->FlushAndDeleteLogs()));
+  {
+    const ReaderLock lock(database->mutex_);
+    DIM_RETURN_IF_ERROR(FromRocks(database->FlushAndDeleteLogs()));
+  }
   return database;
 }
 
@@ -162,7 +167,7 @@ absl::Status Database::Destroy(const std::string& path) {
 }
 
 absl::Status Database::Reset() {
-  const std::lock_guard lock(mutex_);
+  const WriterLock lock(mutex_);
   failed_ = true;
   Disconnect();
   DIM_RETURN_IF_ERROR(Destroy(path_));
@@ -171,7 +176,7 @@ absl::Status Database::Reset() {
 
 absl::StatusOr<uint64_t> Database::Session() {
   if (failed_) {
-    const std::lock_guard lock(mutex_);
+    const WriterLock lock(mutex_);
     if (failed_) {
       unproven_ = true;
       Disconnect();
@@ -179,7 +184,7 @@ absl::StatusOr<uint64_t> Database::Session() {
       Log(Severity::kInfo, "opened the database again after a failed write", {{"path", path_}});
     }
   }
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   return session_;
 }
 
@@ -198,12 +203,11 @@ rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
 }
 
 absl::Status Database::Commit(const Mutation& mutation, std::optional<uint64_t> session) {
-  std::shared_lock pages_lock(pages_mutex_, std::defer_lock);
   if (session) {
-    pages_lock.lock();
-  } else {
-    DIM_RETURN_IF_ERROR(Session().status());
+    const ReaderLock pages_lock(pages_mutex_);
+    return Write(mutation, true, session);
   }
+  DIM_RETURN_IF_ERROR(Session().status());
   return Write(mutation, true, session);
 }
 
@@ -213,7 +217,7 @@ absl::Status Database::Stage(const Mutation& mutation, uint64_t session) {
 
 absl::Status Database::Write(const Mutation& mutation, bool durable,
                              std::optional<uint64_t> session) {
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(session));
   rocksdb::WriteBatch batch;
   for (const auto& [begin, end] : mutation.cleared_ranges) {
@@ -235,7 +239,7 @@ absl::Status Database::Write(const Mutation& mutation, bool durable,
 }
 
 absl::Status Database::Flush(uint64_t session) {
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(session));
   const rocksdb::Status status = db_->Flush(rocksdb::FlushOptions(), families_[kPageFamily]);
   if (!status.ok()) failed_ = true;
@@ -244,8 +248,8 @@ absl::Status Database::Flush(uint64_t session) {
 
 absl::Status Database::WhilePagesRest(absl::FunctionRef<absl::Status(rocksdb::DB*)> work) {
   DIM_RETURN_IF_ERROR(Session().status());
-  const std::lock_guard pages_lock(pages_mutex_);
-  const std::shared_lock lock(mutex_);
+  const WriterLock pages_lock(pages_mutex_);
+  const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
   return work(db_.get());
 }
@@ -257,7 +261,7 @@ rocksdb::Status Database::FlushAndDeleteLogs() {
 
 absl::Status Database::Rewrite() {
   DIM_RETURN_IF_ERROR(Session().status());
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
   rocksdb::CompactRangeOptions options;
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForce;
@@ -271,7 +275,7 @@ absl::Status Database::Rewrite() {
 }
 
 absl::Status Database::Scan(const std::string& begin, const std::string& end, Visitor visit) {
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
   const rocksdb::Slice bound(end);
   rocksdb::ReadOptions options;
@@ -282,7 +286,7 @@ absl::Status Database::Scan(const std::string& begin, const std::string& end, Vi
 }
 
 absl::Status Database::ScanAll(Visitor visit) {
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
   std::vector<rocksdb::Iterator*> made;
   const rocksdb::Status status = db_->NewIterators(rocksdb::ReadOptions(), families_, &made);

@@ -5,13 +5,13 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <shared_mutex>
 #include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "proto/shared/mutex.h"
 
 namespace rocksdb {
 class ColumnFamilyHandle;
@@ -88,22 +88,24 @@ class Database {
  private:
   Database(std::string path, rocksdb::Env* env);
 
-  absl::Status Connect(bool create);
-  void Disconnect();
-  rocksdb::Status FlushAndDeleteLogs();
+  absl::Status Connect(bool create) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Disconnect() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  rocksdb::Status FlushAndDeleteLogs() ABSL_SHARED_LOCKS_REQUIRED(mutex_);
   absl::Status Write(const Mutation& mutation, bool durable, std::optional<uint64_t> session);
-  absl::Status CheckSession(std::optional<uint64_t> session) const;
-  rocksdb::ColumnFamilyHandle* FamilyOf(const std::string& key) const;
+  absl::Status CheckSession(std::optional<uint64_t> session) const
+      ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  rocksdb::ColumnFamilyHandle* FamilyOf(const std::string& key) const
+      ABSL_SHARED_LOCKS_REQUIRED(mutex_);
 
   const std::string path_;
   rocksdb::Env* const env_;
   std::atomic<bool> failed_ = false;
   std::atomic<bool> unproven_ = false;
-  std::shared_mutex pages_mutex_;
-  std::shared_mutex mutex_;  // Held exclusively to open and close.
-  std::unique_ptr<rocksdb::DB> db_;
-  std::vector<rocksdb::ColumnFamilyHandle*> families_;
-  uint64_t session_ = 0;
+  SharedMutex pages_mutex_;
+  SharedMutex mutex_;  // Held exclusively to open and close.
+  std::unique_ptr<rocksdb::DB> db_ ABSL_GUARDED_BY(mutex_);
+  std::vector<rocksdb::ColumnFamilyHandle*> families_ ABSL_GUARDED_BY(mutex_);
+  uint64_t session_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace dim

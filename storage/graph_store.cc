@@ -77,7 +77,7 @@ absl::Status GraphStore::ReadLog(uint64_t revision,
 
 absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const> batches,
                                 const GraphPlace* place) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (unlinked_) return absl::NotFoundError(absl::StrCat("graph ", name_, " was dropped"));
   Mutation mutation;
   if (uncertain_) {
@@ -114,7 +114,7 @@ absl::StatusOr<std::vector<std::string>> GraphStore::ListDocuments(DocumentKind 
 }
 
 absl::StatusOr<bool> GraphStore::SwapDocument(const DocumentSwap& swap) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (unlinked_) return absl::NotFoundError(absl::StrCat("graph ", name_, " was dropped"));
   DIM_ASSIGN_OR_RETURN(const bool unchanged, IsUnchanged(swap));
   if (unchanged) DIM_RETURN_IF_ERROR(graphs_.Commit(MutationOf(swap)));
@@ -137,12 +137,12 @@ absl::Status GraphStore::Move(const GraphPlace& place, const DocumentSwap* swap)
 Mutation GraphStore::MutationOf(const DocumentSwap& swap) const {
   const std::string key = Key(KeyKind::kDocument, record_.id, Index(swap.kind)) + swap.name;
   const std::string listed = Key(KeyKind::kDocumentName, record_.id, Index(swap.kind)) + swap.name;
-  return swap.after.empty() ? Mutation{.deletes = {key, listed}}
-                            : Mutation{.puts = {{key, swap.after}, {listed, ""}}};
+  if (swap.after.empty()) return {.deletes = {key, listed}};
+  return {.puts = {{key, swap.after}, {listed, ""}}};
 }
 
 absl::Status GraphStore::Unlink(std::optional<LogPosition> position) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Mutation mutation{.deletes = {GraphKey(name_)}};
   if (position)
     mutation.puts.push_back({Key(KeyKind::kListPlace), EncodePlace({.position = *position})});

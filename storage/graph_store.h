@@ -2,13 +2,13 @@
 #define STORAGE_GRAPH_STORE_H_
 
 #include <cstdint>
-#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/base/interrupt.h"
 #include "server/base/worker_pool.h"
 #include "server/index/engine_state.h"
@@ -85,9 +85,10 @@ class GraphStore {
   PageFile node_pages_;
   SampleFiles samples_;
 
-  std::mutex mutex_;
-  bool uncertain_ = false;  // A failed write may have left more or less than is in memory.
-  bool unlinked_ = false;
+  Mutex mutex_;
+  bool uncertain_ ABSL_GUARDED_BY(mutex_) =
+      false;  // A failed write may have left more or less than is in memory.
+  bool unlinked_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace dim

@@ -5,32 +5,32 @@
 namespace dim {
 
 void FairLock::lock() {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   writing_ = true;
-  changed_.wait(lock, [this] { return readers_ == 0; });
+  while (readers_ > 0) changed_.Wait(mutex_);
 }
 
 void FairLock::unlock() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   writing_ = false;
   readers_ = std::exchange(waiting_readers_, 0);
   ++turn_;
-  changed_.notify_all();
+  changed_.NotifyAll();
 }
 
 void FairLock::lock_shared() {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!writing_) {
     ++readers_;
     return;
   }
   ++waiting_readers_;
-  changed_.wait(lock, [this, turn = turn_] { return turn_ != turn; });
+  for (const uint64_t turn = turn_; turn_ == turn;) changed_.Wait(mutex_);
 }
 
 void FairLock::unlock_shared() {
-  const std::lock_guard lock(mutex_);
-  if (--readers_ == 0) changed_.notify_all();
+  const MutexLock lock(mutex_);
+  if (--readers_ == 0) changed_.NotifyAll();
 }
 
 }  // namespace dim

@@ -1,10 +1,10 @@
 #ifndef SERVER_BASE_FAIR_LOCK_H_
 #define SERVER_BASE_FAIR_LOCK_H_
 
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
-#include <mutex>
+
+#include "proto/shared/mutex.h"
 
 namespace dim {
 
@@ -21,12 +21,12 @@ class FairLock {
   void unlock_shared();
 
  private:
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  size_t readers_ = 0;
-  size_t waiting_readers_ = 0;
-  uint64_t turn_ = 0;
-  bool writing_ = false;
+  Mutex mutex_;
+  CondVar changed_;
+  size_t readers_ ABSL_GUARDED_BY(mutex_) = 0;
+  size_t waiting_readers_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t turn_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool writing_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace dim

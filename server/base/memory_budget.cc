@@ -38,9 +38,9 @@ void MemoryBudget::Charge::Set(size_t bytes) {
 }
 
 MemoryBudget::Grant::~Grant() {
-  const std::lock_guard lock(budget_.mutex_);
+  const MutexLock lock(budget_.mutex_);
   budget_.granted_ -= bytes_;
-  budget_.released_.notify_all();
+  budget_.released_.NotifyAll();
 }
 
 MemoryBudget::MemoryBudget(size_t limit) : limit_(limit > 0 ? limit : MachineMemory() / 2) {}
@@ -55,7 +55,7 @@ absl::Status MemoryBudget::CheckRoom(size_t bytes) const {
 }
 
 absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> MemoryBudget::Reserve(size_t bytes) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckRoom(bytes));
   return std::make_unique<Charge>(*this, bytes);
 }
@@ -66,9 +66,9 @@ size_t MemoryBudget::Available(size_t wanted) const {
 
 absl::StatusOr<std::unique_ptr<MemoryBudget::Grant>> MemoryBudget::Acquire(
     size_t wanted, const Interrupt& interrupt) {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   while (granted_ > 0 && granted_ + Available(wanted) > Free()) {
-    released_.wait_for(lock, kInterruptPeriod);
+    released_.WaitFor(mutex_, kInterruptPeriod);
     DIM_RETURN_IF_ERROR(Poll(interrupt));
   }
   const size_t bytes = Available(wanted);

@@ -2,12 +2,11 @@
 #define SERVER_BASE_MEMORY_BUDGET_H_
 
 #include <atomic>
-#include <condition_variable>
 #include <cstddef>
 #include <memory>
-#include <mutex>
 
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/base/interrupt.h"
 
 namespace dim {
@@ -69,9 +68,9 @@ class MemoryBudget {
 
   const size_t limit_;
   std::atomic<size_t> used_ = 0;
-  std::mutex mutex_;
-  std::condition_variable released_;
-  size_t granted_ = 0;
+  Mutex mutex_;
+  CondVar released_;
+  size_t granted_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace dim

@@ -23,8 +23,9 @@ bool LingerUntil(Predicate done) {
   return true;
 }
 
-void Lock(std::unique_lock<std::mutex>& lock) {
-  if (!LingerUntil([&] { return lock.try_lock(); })) lock.lock();
+// Clang cannot follow a lock that is taken inside a predicate.
+void SpinThenLock(Mutex& mutex) ABSL_EXCLUSIVE_LOCK_FUNCTION(mutex) ABSL_NO_THREAD_SAFETY_ANALYSIS {
+  if (!LingerUntil([&]() ABSL_NO_THREAD_SAFETY_ANALYSIS { return mutex.TryLock(); })) mutex.Lock();
 }
 
 }  // namespace
@@ -49,10 +50,10 @@ WorkerPool::WorkerPool(size_t threads) {
 
 WorkerPool::~WorkerPool() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
-  posted_.notify_all();
+  posted_.NotifyAll();
   for (std::thread& helper : helpers_) helper.join();
 }
 
@@ -62,40 +63,42 @@ void WorkerPool::For(size_t count, bool parallel, Task task) {
     return;
   }
   Loop loop{count, task};
-  std::unique_lock lock(mutex_, std::defer_lock);
-  Lock(lock);
+  SpinThenLock(mutex_);
   loops_.push_back(&loop);
   open_loops_ = loops_.size();
-  lock.unlock();
-  posted_.notify_all();
+  mutex_.Unlock();
+  posted_.NotifyAll();
   loop.Run(0);
-  Lock(lock);
+  SpinThenLock(mutex_);
   std::erase(loops_, &loop);
   open_loops_ = loops_.size();
-  lock.unlock();
+  mutex_.Unlock();
   const auto alone = [&] { return loop.helpers == 0; };
   if (LingerUntil(alone)) return;
-  lock.lock();
-  left_.wait(lock, alone);
+  const MutexLock lock(mutex_);
+  while (!alone()) left_.Wait(mutex_);
 }
 
 void WorkerPool::Help(size_t worker) {
   while (true) {
     const bool posted = LingerUntil([this] { return open_loops_ > 0; });
-    std::unique_lock lock(mutex_, std::defer_lock);
-    Lock(lock);
-    if (!posted) posted_.wait(lock, [this] { return stopping_ || !loops_.empty(); });
-    if (stopping_) return;
-    if (loops_.empty()) continue;
+    SpinThenLock(mutex_);
+    while (!posted && !stopping_ && loops_.empty()) posted_.Wait(mutex_);
+    if (stopping_) return mutex_.Unlock();
+    if (loops_.empty()) {
+      mutex_.Unlock();
+      continue;
+    }
     Loop* loop = loops_[worker % loops_.size()];
     ++loop->helpers;
-    lock.unlock();
+    mutex_.Unlock();
     loop->Run(worker);
-    Lock(lock);
+    SpinThenLock(mutex_);
     std::erase(loops_, loop);
     open_loops_ = loops_.size();
     --loop->helpers;  // The loop may be gone after this.
-    left_.notify_all();
+    left_.NotifyAll();
+    mutex_.Unlock();
   }
 }
 

@@ -2,14 +2,13 @@
 #define SERVER_BASE_WORKER_POOL_H_
 
 #include <atomic>
-#include <condition_variable>
 #include <cstddef>
 #include <deque>
-#include <mutex>
 #include <thread>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "proto/shared/mutex.h"
 
 namespace dim {
 
@@ -38,12 +37,12 @@ class WorkerPool {
 
   void Help(size_t worker);
 
-  std::mutex mutex_;
-  std::condition_variable posted_;
-  std::condition_variable left_;
-  std::deque<Loop*> loops_;
+  Mutex mutex_;
+  CondVar posted_;
+  CondVar left_;
+  std::deque<Loop*> loops_ ABSL_GUARDED_BY(mutex_);
   std::atomic<size_t> open_loops_ = 0;  // loops_.size(), readable without the mutex.
-  bool stopping_ = false;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<std::thread> helpers_;
 };
 

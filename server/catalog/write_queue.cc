@@ -6,62 +6,60 @@
 namespace dim {
 
 void WriteQueue::Push(Write write) {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   waiting_.push_back(std::move(write));
-  Admit(lock);
+  Admit();
 }
 
 void WriteQueue::Push(Task task) {
-  std::unique_lock lock(mutex_);
-  if (closed_.ok()) {
-    tasks_.push_back(std::move(task));
-    ready_.notify_one();
-    return;
+  absl::Status reason;
+  {
+    const MutexLock lock(mutex_);
+    if (closed_.ok()) {
+      tasks_.push_back(std::move(task));
+      ready_.NotifyOne();
+      return;
+    }
+    reason = closed_;
   }
-  lock.unlock();
-  task(closed_);
+  task(reason);
 }
 
 // The callback runs before the writer can see the write, so it precedes `done`.
-void WriteQueue::Admit(std::unique_lock<std::mutex>& lock) {
+void WriteQueue::Admit() {
   if (std::exchange(admitting_, true)) return;
   while (!waiting_.empty()) {
     const size_t weight = std::max(waiting_.front().batch.updates.size(), kMinWeight);
     if (!admitted_.empty() && admitted_weight_ + weight > kCapacity) break;
     Write write = std::move(waiting_.front());
     waiting_.pop_front();
-    if (write.admitted) {
-      lock.unlock();
-      write.admitted();
-      lock.lock();
-    }
+    if (write.admitted) WithoutLock(mutex_, write.admitted);
     if (closed_.ok()) {
       admitted_.push_back(std::move(write));
       admitted_weight_ += weight;
-      ready_.notify_one();
+      ready_.NotifyOne();
     } else {
-      lock.unlock();
-      std::exchange(write, {}).done(closed_);
-      lock.lock();
+      WithoutLock(mutex_, [&, reason = closed_] { std::exchange(write, {}).done(reason); });
     }
   }
   admitting_ = false;
 }
 
 WriteQueue::Work WriteQueue::Take(std::chrono::steady_clock::time_point until) {
-  std::unique_lock lock(mutex_);
-  ready_.wait_until(lock, until,
-                    [this] { return !closed_.ok() || !admitted_.empty() || !tasks_.empty(); });
+  const MutexLock lock(mutex_);
+  while (closed_.ok() && admitted_.empty() && tasks_.empty()) {
+    if (!ready_.WaitUntil(mutex_, until)) break;
+  }
   Work work{std::exchange(admitted_, {}), std::exchange(tasks_, {}), closed_};
   admitted_weight_ = 0;
-  Admit(lock);
+  Admit();
   return work;
 }
 
 void WriteQueue::Close(const absl::Status& reason) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   closed_.Update(reason);
-  ready_.notify_one();
+  ready_.NotifyOne();
 }
 
 }  // namespace dim

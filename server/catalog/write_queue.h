@@ -2,14 +2,13 @@
 #define SERVER_CATALOG_WRITE_QUEUE_H_
 
 #include <chrono>
-#include <condition_variable>
 #include <cstddef>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "proto/shared/mutex.h"
 #include "server/catalog/write.h"
 
 namespace dim {
@@ -43,16 +42,17 @@ class WriteQueue {
   void Close(const absl::Status& reason);
 
  private:
-  void Admit(std::unique_lock<std::mutex>& lock);
+  void Admit() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  std::mutex mutex_;
-  std::condition_variable ready_;
-  std::deque<Write> waiting_;
-  std::vector<Write> admitted_;
-  size_t admitted_weight_ = 0;
-  bool admitting_ = false;  // One thread at a time moves writes, which keeps their order.
-  std::vector<Task> tasks_;
-  absl::Status closed_;
+  Mutex mutex_;
+  CondVar ready_;
+  std::deque<Write> waiting_ ABSL_GUARDED_BY(mutex_);
+  std::vector<Write> admitted_ ABSL_GUARDED_BY(mutex_);
+  size_t admitted_weight_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool admitting_ ABSL_GUARDED_BY(mutex_) =
+      false;  // One thread at a time moves writes, which keeps their order.
+  std::vector<Task> tasks_ ABSL_GUARDED_BY(mutex_);
+  absl::Status closed_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace dim

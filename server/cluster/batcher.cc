@@ -48,15 +48,15 @@ void GroupByStream(std::vector<Write>& writes) {
 }  // namespace
 
 Batcher::~Batcher() {
-  std::unique_lock lock(mutex_);
-  retired_.wait(lock, [this] { return lanes_.empty(); });
+  const MutexLock lock(mutex_);
+  while (!lanes_.empty()) retired_.Wait(mutex_);
 }
 
 void Batcher::Submit(const std::string& graph, Write write) {
   write.Charge(catalog_.resources().memory);
   std::shared_ptr<Lane> lane;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     std::shared_ptr<Lane>& entry = lanes_[graph];
     if (entry == nullptr) {
       entry = std::make_shared<Lane>();
@@ -74,11 +74,11 @@ void Batcher::Run(const std::string& graph, Lane& lane) {
     GroupByStream(writes);
     for (std::span<Write> rest = writes; !rest.empty();)
       rest = rest.subspan(ProposeSome(graph, rest));
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     lane.unanswered -= writes.size();
     if (writes.empty() && lane.unanswered == 0) {
       lanes_.erase(graph);
-      retired_.notify_all();
+      retired_.NotifyAll();
       return;
     }
   }

@@ -1,13 +1,12 @@
 #ifndef SERVER_CLUSTER_BATCHER_H_
 #define SERVER_CLUSTER_BATCHER_H_
 
-#include <condition_variable>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <string>
 
+#include "proto/shared/mutex.h"
 #include "server/catalog/write_queue.h"
 #include "server/cluster/ordered_log.h"
 #include "server/cluster/stream_route.h"
@@ -34,7 +33,7 @@ class Batcher {
   // The queue of a graph that is being written to, which has a thread until it is idle.
   struct Lane {
     WriteQueue queue;
-    size_t unanswered = 0;
+    size_t unanswered = 0;  // Guarded by the batcher's mutex.
   };
 
   void Run(const std::string& graph, Lane& lane);
@@ -43,9 +42,9 @@ class Batcher {
   OrderedLog& log_;
   const StreamRoute& route_;
   Catalog& catalog_;
-  std::mutex mutex_;
-  std::condition_variable retired_;
-  std::map<std::string, std::shared_ptr<Lane>> lanes_;
+  Mutex mutex_;
+  CondVar retired_;
+  std::map<std::string, std::shared_ptr<Lane>> lanes_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace dim

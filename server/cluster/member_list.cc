@@ -20,7 +20,7 @@ MemberList::MemberList(Nats& nats, std::unique_ptr<Nats::Subscription> broadcast
 
 void MemberList::Enter(std::function<Announcement()> self) {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     self_ = std::move(self);
   }
   Announce(false);
@@ -33,7 +33,7 @@ void MemberList::Leave() {
 }
 
 std::vector<MemberList::Entry> MemberList::List(uint64_t cluster) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<Entry> entries;
   for (const auto& [address, heard] : heard_) {
     if (cluster == 0 || heard.last.cluster() == cluster)
@@ -43,7 +43,7 @@ std::vector<MemberList::Entry> MemberList::List(uint64_t cluster) const {
 }
 
 bool MemberList::IsAlive(const Announcement& member) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = heard_.find(member.address());
   return found != heard_.end() && found->second.last.member() == member.member() &&
          IsAlive(found->second);
@@ -70,7 +70,7 @@ void MemberList::Run() {
 bool MemberList::Note(const std::string& bytes) {
   Announcement announcement;
   if (!announcement.ParseFromString(bytes) || announcement.cluster() == 0) return false;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   last_heard_ = Clock::now();
   std::erase_if(heard_,
                 [&](const auto& entry) { return last_heard_ - entry.second.at > kForgetAfter; });
@@ -81,9 +81,11 @@ bool MemberList::Note(const std::string& bytes) {
 }
 
 void MemberList::Announce(bool leaving) {
-  std::unique_lock lock(mutex_);
-  const std::function<Announcement()> self = self_;
-  lock.unlock();
+  std::function<Announcement()> self;
+  {
+    const MutexLock lock(mutex_);
+    self = self_;
+  }
   if (!self) return;
   Announcement announcement = self();
   announcement.set_leaving(leaving);

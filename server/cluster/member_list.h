@@ -7,12 +7,12 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "dim/cluster/v1/cluster.pb.h"
+#include "proto/shared/mutex.h"
 #include "server/cluster/nats.h"
 
 namespace dim {
@@ -55,17 +55,17 @@ class MemberList {
   void Run();
   bool Note(const std::string& bytes);
   void Announce(bool leaving);
-  bool IsAlive(const Heard& heard) const;
+  bool IsAlive(const Heard& heard) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Nats& nats_;
   const std::unique_ptr<Nats::Subscription> broadcasts_;
   const std::chrono::milliseconds timeout_;
   std::atomic<bool> leaving_ = false;
 
-  mutable std::mutex mutex_;
-  std::function<Announcement()> self_;
-  std::map<std::string, Heard> heard_;  // By address.
-  Clock::time_point last_heard_;        // Anyone.
+  mutable Mutex mutex_;
+  std::function<Announcement()> self_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, Heard> heard_ ABSL_GUARDED_BY(mutex_);  // By address.
+  Clock::time_point last_heard_ ABSL_GUARDED_BY(mutex_);        // Anyone.
   std::thread thread_;
 };
 

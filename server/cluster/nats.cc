@@ -3,12 +3,12 @@
 #include <nats/nats.h>
 
 #include <map>
-#include <mutex>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/mutex.h"
 #include "proto/shared/secret.h"
 #include "proto/shared/status.h"
 #include "server/base/log.h"
@@ -39,12 +39,12 @@ class RetiredSubscriptions {
  public:
   void Retire(natsConnection* connection, natsSubscription* subscription) {
     natsSubscription_Unsubscribe(subscription);
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     retired_.emplace(MessagesBegun(connection), subscription);
   }
 
   void Clear(natsConnection* connection) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!retired_.empty())
       retired_.erase(retired_.begin(), retired_.lower_bound(MessagesBegun(connection)));
   }
@@ -60,8 +60,9 @@ class RetiredSubscriptions {
     return count;
   }
 
-  std::mutex mutex_;
-  std::multimap<uint64_t, Owned<natsSubscription, natsSubscription_Destroy>> retired_;
+  Mutex mutex_;
+  std::multimap<uint64_t, Owned<natsSubscription, natsSubscription_Destroy>> retired_
+      ABSL_GUARDED_BY(mutex_);
 };
 
 struct SubscriptionRetirer {

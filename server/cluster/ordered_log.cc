@@ -49,9 +49,9 @@ OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, ChangeApplier applier,
 
 void OrderedLog::Stop() {
   {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (std::exchange(stopping_, true)) return;
-    changed_.notify_all();
+    changed_.NotifyAll();
   }
   reader_thread_.join();
   heartbeat_thread_.join();
@@ -83,14 +83,13 @@ absl::StatusOr<ChangeOutcome> OrderedLog::Propose(const Change& change,
 absl::StatusOr<ChangeOutcome> OrderedLog::Send(absl::string_view change,
                                                const Interrupt& interrupt) {
   const uint64_t id = RandomId();
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckRunning());
   const uint64_t next = read_.sequence + 1;
   const Sent& sent = sent_[id];
-  lock.unlock();
-  const absl::StatusOr<uint64_t> sequence = Append(id, change);
-  lock.lock();
-  const auto conclude = [&]() -> absl::StatusOr<ChangeOutcome> {
+  const absl::StatusOr<uint64_t> sequence = WithoutLock(mutex_, [&] { return Append(id, change); });
+  const auto conclude = [&]()
+                            ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) -> absl::StatusOr<ChangeOutcome> {
     // It may have come through though its acknowledgement has not.
     if (!sequence.ok() && sent.seen_at == 0) return NoQuorum(sequence.status());
     // The number may be a deposed leader's, so only reading the frame back shows that it counts.
@@ -98,10 +97,17 @@ absl::StatusOr<ChangeOutcome> OrderedLog::Send(absl::string_view change,
     head_ = std::max(head_, at);
     reader_.Expect(at);
     const auto seen = [&] { return sent.seen_at != 0; };
-    DIM_RETURN_IF_ERROR(Await(lock, at, [&] { return seen() || read_.sequence >= at; }, interrupt));
-    if (!changed_.wait_for(lock, timeout_, [&] { return seen() || stopping_; }) || !seen())
+    const auto reached = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return seen() || read_.sequence >= at;
+    };
+    DIM_RETURN_IF_ERROR(Await(at, reached, interrupt));
+    const Clock::time_point until = Clock::now() + timeout_;
+    while (!seen() && !stopping_) {
+      if (!changed_.WaitUntil(mutex_, until)) break;
+    }
+    if (!seen())
       return NoQuorum(absl::UnavailableError("the stream lacks a message that it acknowledged"));
-    DIM_RETURN_IF_ERROR(Await(lock, 0, [&] { return sent.outcome.has_value(); }, interrupt));
+    DIM_RETURN_IF_ERROR(Await(0, [&] { return sent.outcome.has_value(); }, interrupt));
     return sent.outcome.value_or(ChangeOutcome());
   };
   absl::StatusOr<ChangeOutcome> outcome = conclude();
@@ -127,64 +133,70 @@ absl::StatusOr<uint64_t> OrderedLog::Append(uint64_t id, absl::string_view chang
 
 absl::StatusOr<uint64_t> OrderedLog::Sync(const std::string& graph, const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const uint64_t marker, PlaceMarker(interrupt));
-  Lock lock(mutex_);
-  DIM_RETURN_IF_ERROR(AwaitApplied(lock, marker, graph, interrupt));
+  const MutexLock lock(mutex_);
+  DIM_RETURN_IF_ERROR(AwaitApplied(marker, graph, interrupt));
   return marker;
 }
 
 // Only a marker that was begun after the call will do, but the failure of any is news enough.
 absl::StatusOr<uint64_t> OrderedLog::PlaceMarker(const Interrupt& interrupt) {
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const uint64_t wanted = markers_begun_ + 1;
   while (markers_begun_ > markers_ended_) {
     const uint64_t running = markers_begun_;
-    DIM_RETURN_IF_ERROR(Await(lock, 0, [&] { return markers_ended_ >= running; }, interrupt));
+    const auto ended = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return markers_ended_ >= running;
+    };
+    DIM_RETURN_IF_ERROR(Await(0, ended, interrupt));
     if (marker_.ok() ? markers_ended_ >= wanted : absl::IsUnavailable(marker_.status()))
       return marker_;
   }
   ++markers_begun_;
-  lock.unlock();
-  const absl::StatusOr<ChangeOutcome> outcome = Send("", interrupt);
-  lock.lock();
+  const absl::StatusOr<ChangeOutcome> outcome =
+      WithoutLock(mutex_, [&] { return Send("", interrupt); });
   marker_ = outcome.ok() ? absl::StatusOr<uint64_t>(outcome->sequence) : outcome.status();
   ++markers_ended_;
-  changed_.notify_all();
+  changed_.NotifyAll();
   return marker_;
 }
 
 absl::StatusOr<std::shared_ptr<const EngineSnapshot>> OrderedLog::Claim(
     uint64_t pin, const std::string& graph, const Interrupt& interrupt) {
   reader_.Expect(pin);
-  Lock lock(mutex_);
-  DIM_RETURN_IF_ERROR(AwaitApplied(lock, pin, graph, interrupt));
+  const MutexLock lock(mutex_);
+  DIM_RETURN_IF_ERROR(AwaitApplied(pin, graph, interrupt));
   auto claimed = pinned_.extract(pin);
   if (claimed.empty()) return absl::UnavailableError("the shard no longer has that revision");
   return std::move(claimed.mapped().snapshot);
 }
 
 absl::StatusOr<uint64_t> OrderedLog::PassForGood(uint64_t sequence, const Interrupt& interrupt) {
-  Lock lock(mutex_);
-  DIM_RETURN_IF_ERROR(
-      Await(lock, sequence, [&] { return Floor().sequence >= sequence; }, interrupt));
-  const uint64_t floor = Floor().sequence;
-  lock.unlock();
+  uint64_t floor = 0;
+  {
+    const MutexLock lock(mutex_);
+    const auto passed = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+      return Floor().sequence >= sequence;
+    };
+    DIM_RETURN_IF_ERROR(Await(sequence, passed, interrupt));
+    floor = Floor().sequence;
+  }
   DIM_RETURN_IF_ERROR(SaveFloor());
   return floor;
 }
 
-absl::Status OrderedLog::AwaitApplied(Lock& lock, uint64_t sequence, const std::string& graph,
+absl::Status OrderedLog::AwaitApplied(uint64_t sequence, const std::string& graph,
                                       const Interrupt& interrupt) {
-  const auto applied = [&] {
+  const auto applied = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return read_.sequence >= sequence &&
            std::none_of(
                unapplied_.begin(), unapplied_.upper_bound(sequence),
                [&](const auto& entry) { return graph.empty() || entry.second.graph == graph; });
   };
-  return Await(lock, sequence, applied, interrupt);
+  return Await(sequence, applied, interrupt);
 }
 
 // It gives up if the stream does not deliver up to `sequence`, but not if applying it takes long.
-absl::Status OrderedLog::Await(Lock& lock, uint64_t sequence, absl::FunctionRef<bool()> done,
+absl::Status OrderedLog::Await(uint64_t sequence, absl::FunctionRef<bool()> done,
                                const Interrupt& interrupt) {
   const Clock::time_point start = Clock::now();
   while (!done()) {
@@ -193,11 +205,12 @@ absl::Status OrderedLog::Await(Lock& lock, uint64_t sequence, absl::FunctionRef<
         Clock::now() - std::max(*starved_since_, start) > timeout_) {
       return NoQuorum(absl::UnavailableError("the stream does not reach it"));
     }
-    if (changed_.wait_for(lock, kInterruptPeriod, done)) break;
-    lock.unlock();
-    const absl::Status interrupted = Poll(interrupt);
-    lock.lock();
-    DIM_RETURN_IF_ERROR(interrupted);
+    const Clock::time_point until = Clock::now() + kInterruptPeriod;
+    while (!done()) {
+      if (!changed_.WaitUntil(mutex_, until)) break;
+    }
+    if (done()) break;
+    DIM_RETURN_IF_ERROR(WithoutLock(mutex_, [&] { return Poll(interrupt); }));
   }
   return absl::OkStatus();
 }
@@ -212,16 +225,16 @@ absl::Status OrderedLog::CheckRunning() const {
 
 void OrderedLog::Halt(const absl::Status& reason) {
   failure_.Update(reason);
-  changed_.notify_all();
+  changed_.NotifyAll();
 }
 
 OrderedLog::Progress OrderedLog::progress() const {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return {has_quorum_, Floor().sequence, head_};
 }
 
 absl::Status OrderedLog::failure() const {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return failure_;
 }
 
@@ -236,7 +249,7 @@ LogPosition OrderedLog::Floor() const {
 absl::Status OrderedLog::SaveFloor() {
   Membership membership = membership_;
   {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     membership.floor = Floor();
   }
   return catalog_.UseStore([&](Store& store) {
@@ -250,15 +263,15 @@ absl::Status OrderedLog::SaveFloor() {
 
 void OrderedLog::ReadStream() {
   Clock::time_point saved = Clock::now();
-  for (Lock lock(mutex_); !stopping_ && failure_.ok();) {
+  for (const MutexLock lock(mutex_); !stopping_ && failure_.ok();) {
     std::erase_if(pinned_,
                   [](const auto& entry) { return Clock::now() - entry.second.since > kPinLife; });
     if (unapplied_bytes_ > kMaxUnappliedBytes) {
-      changed_.wait_for(lock, kInterruptPeriod);
+      changed_.WaitFor(mutex_, kInterruptPeriod);
       continue;
     }
     if (!starved_since_) starved_since_ = Clock::now();
-    lock.unlock();
+    mutex_.Unlock();
     const absl::StatusOr<std::optional<StreamReader::Delivery>> delivery = reader_.Next();
     absl::Status status = delivery.status();
     if (const auto& next = delivery.value_or(std::nullopt)) status = Take(*next);
@@ -266,7 +279,7 @@ void OrderedLog::ReadStream() {
       SaveFloor().IgnoreError();
       saved = Clock::now();
     }
-    lock.lock();
+    mutex_.Lock();
     if (!status.ok()) Halt(status);
   }
 }
@@ -287,7 +300,7 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
       change = *std::move(decoded);
   }
   {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (!failure_.ok()) return failure_;
     starved_since_.reset();
     read_ = delivery.position;
@@ -305,11 +318,11 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
       if (frame.parts() > 0 && !change)
         sent->second.outcome = absl::UnavailableError("the change took too long to send");
     }
-    changed_.notify_all();
+    changed_.NotifyAll();
   }
   if (!change) return absl::OkStatus();
   const auto stopped = [this] {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     return stopping_ ? ShuttingDown() : absl::OkStatus();
   };
   applier_.ApplyCommitted(delivery.position, *std::move(change), stopped,
@@ -320,7 +333,7 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
 }
 
 void OrderedLog::Finish(uint64_t sequence, uint64_t id, absl::StatusOr<ChangeOutcome> outcome) {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   // A change that was not applied keeps the floor where it is.
   if (outcome.ok()) {
     outcome->sequence = sequence;
@@ -333,16 +346,18 @@ void OrderedLog::Finish(uint64_t sequence, uint64_t id, absl::StatusOr<ChangeOut
   } else if (outcome.ok() && outcome->pinned != nullptr) {
     pinned_[sequence] = {std::move(outcome->pinned), Clock::now()};
   }
-  changed_.notify_all();
+  changed_.NotifyAll();
 }
 
 // Markers show an idle member whether it has a quorum, and whether the stream is still the same.
 void OrderedLog::Heartbeat() {
-  for (Lock lock(mutex_);
-       !changed_.wait_for(lock, kHeartbeatPeriod, [this] { return stopping_; });) {
-    lock.unlock();
-    PlaceMarker(nullptr).IgnoreError();
-    lock.lock();
+  for (const MutexLock lock(mutex_);;) {
+    const Clock::time_point until = Clock::now() + kHeartbeatPeriod;
+    while (!stopping_) {
+      if (!changed_.WaitUntil(mutex_, until)) break;
+    }
+    if (stopping_) return;
+    WithoutLock(mutex_, [this] { PlaceMarker(nullptr).IgnoreError(); });
   }
 }
 

@@ -3,11 +3,9 @@
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <thread>
@@ -63,7 +61,6 @@ class OrderedLog {
 
  private:
   using Clock = std::chrono::steady_clock;
-  using Lock = std::unique_lock<std::mutex>;
 
   // What this member has sent, and waits for.
   struct Sent {
@@ -83,13 +80,13 @@ class OrderedLog {
   absl::StatusOr<ChangeOutcome> Send(absl::string_view change, const Interrupt& interrupt);
   absl::StatusOr<uint64_t> Append(uint64_t id, absl::string_view change);
   absl::StatusOr<uint64_t> PlaceMarker(const Interrupt& interrupt);
-  absl::Status AwaitApplied(Lock& lock, uint64_t sequence, const std::string& graph,
-                            const Interrupt& interrupt);
-  absl::Status Await(Lock& lock, uint64_t sequence, absl::FunctionRef<bool()> done,
-                     const Interrupt& interrupt);
-  absl::Status CheckRunning() const;
-  void Halt(const absl::Status& reason);
-  LogPosition Floor() const;
+  absl::Status AwaitApplied(uint64_t sequence, const std::string& graph, const Interrupt& interrupt)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Await(uint64_t sequence, absl::FunctionRef<bool()> done, const Interrupt& interrupt)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status CheckRunning() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Halt(const absl::Status& reason) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  LogPosition Floor() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status SaveFloor();
 
   void ReadStream();
@@ -109,23 +106,25 @@ class OrderedLog {
   Mutex floor_mutex_;
   uint64_t saved_floor_ ABSL_GUARDED_BY(floor_mutex_) = 0;
 
-  mutable std::mutex mutex_;
-  std::condition_variable changed_;
-  bool stopping_ = false;
-  absl::Status failure_;
-  LogPosition read_;
-  std::optional<LogPosition> unassembled_;
-  uint64_t head_;
-  bool has_quorum_ = false;
-  std::optional<Clock::time_point> starved_since_;  // While the reader has nothing to give.
-  std::map<uint64_t, Sent> sent_;                   // By id.
-  std::map<uint64_t, Unapplied> unapplied_;         // By sequence number, as the next.
-  size_t unapplied_bytes_ = 0;
-  std::map<uint64_t, Pinned> pinned_;
+  mutable Mutex mutex_;
+  CondVar changed_;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::Status failure_ ABSL_GUARDED_BY(mutex_);
+  LogPosition read_ ABSL_GUARDED_BY(mutex_);
+  std::optional<LogPosition> unassembled_ ABSL_GUARDED_BY(mutex_);
+  uint64_t head_ ABSL_GUARDED_BY(mutex_);
+  bool has_quorum_ ABSL_GUARDED_BY(mutex_) = false;
+  std::optional<Clock::time_point> starved_since_
+      ABSL_GUARDED_BY(mutex_);                             // While the reader has nothing to give.
+  std::map<uint64_t, Sent> sent_ ABSL_GUARDED_BY(mutex_);  // By id.
+  std::map<uint64_t, Unapplied> unapplied_
+      ABSL_GUARDED_BY(mutex_);  // By sequence number, as the next.
+  size_t unapplied_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::map<uint64_t, Pinned> pinned_ ABSL_GUARDED_BY(mutex_);
   // The markers that were begun and that have ended, and the outcome of the last.
-  uint64_t markers_begun_ = 0;
-  uint64_t markers_ended_ = 0;
-  absl::StatusOr<uint64_t> marker_;
+  uint64_t markers_begun_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t markers_ended_ ABSL_GUARDED_BY(mutex_) = 0;
+  absl::StatusOr<uint64_t> marker_ ABSL_GUARDED_BY(mutex_);
 
   std::thread reader_thread_;
   std::thread heartbeat_thread_;

@@ -137,7 +137,7 @@ absl::StatusOr<std::unique_ptr<Peers>> Peers::Create(const ClusterOptions& optio
 }
 
 std::shared_ptr<grpc::Channel> Peers::ChannelTo(const std::string& address) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   // A new channel tries at once, where one that has failed would wait.
   std::erase_if(channels_, [](const auto& entry) {
     return entry.second->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE;

@@ -4,11 +4,11 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "dim/cluster/v1/cluster.pb.h"
+#include "proto/shared/mutex.h"
 #include "server/base/interrupt.h"
 #include "server/cluster/options.h"
 
@@ -53,8 +53,8 @@ class Peers {
   const ClusterOptions options_;
   std::shared_ptr<grpc::ChannelCredentials> credentials_;
   std::string token_;
-  std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<grpc::Channel>> channels_;
+  Mutex mutex_;
+  std::map<std::string, std::shared_ptr<grpc::Channel>> channels_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace dim

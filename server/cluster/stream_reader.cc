@@ -40,14 +40,6 @@ absl::Status Compare(LogPosition ours, const std::string& bytes) {
       absl::StrCat("its message ", ours.sequence, " is not the one that this member has read"));
 }
 
-template <class Call>
-auto Unlocked(std::unique_lock<std::mutex>& lock, Call call) {
-  lock.unlock();
-  auto result = call();
-  lock.lock();
-  return result;
-}
-
 }  // namespace
 
 StreamReader::StreamReader(Nats& nats, LogPosition floor, LogPosition last,
@@ -58,27 +50,28 @@ StreamReader::StreamReader(Nats& nats, LogPosition floor, LogPosition last,
 
 StreamReader::~StreamReader() {
   {
-    const Lock lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
-    changed_.notify_all();
+    changed_.NotifyAll();
   }
   for (std::thread& thread : threads_) thread.join();
 }
 
 void StreamReader::Expect(uint64_t sequence) {
-  const Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   expected_ = std::max(expected_, sequence);
 }
 
 absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
   DIM_RETURN_IF_ERROR(nats_.CheckOpen());
-  Lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::optional<Nats::Message> message;
-  changed_.wait_for(lock, kPause, [&] {
+  const Clock::time_point until = Clock::now() + kPause;
+  for (bool timed_out = false;; timed_out = !changed_.WaitUntil(mutex_, until)) {
     while (threads_.size() < copies_) threads_.emplace_back(&StreamReader::KeepTapping, this);
     message = votes_.Take(position_.sequence + 1, majority());
-    return message || !failure_.ok();
-  });
+    if (message || !failure_.ok() || timed_out) break;
+  }
   DIM_RETURN_IF_ERROR(failure_);
   if (message || expected_ <= position_.sequence) progress_ = Clock::now();
   if (!message) {
@@ -90,7 +83,7 @@ absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
   if (std::exchange(told_, false)) Log(Severity::kInfo, "the stream is being read again");
   DIM_ASSIGN_OR_RETURN(Frame frame, ParseFrame(message->bytes, message->sequence));
   const LogPosition before = std::exchange(position_, PositionOf(frame, message->sequence));
-  changed_.notify_all();
+  changed_.NotifyAll();
   return std::optional(Delivery{std::move(frame), position_, before, message->time});
 }
 
@@ -104,52 +97,56 @@ void StreamReader::EndSilentTaps() {
 
 void StreamReader::KeepTapping() {
   std::chrono::milliseconds pause = 1ms;
-  for (Lock lock(mutex_); !stopping_ && failure_.ok();) {
+  for (const MutexLock lock(mutex_); !stopping_ && failure_.ok();) {
     const Clock::time_point start = Clock::now();
-    const absl::Status status = OpenAndReadCopy(lock);
+    const absl::Status status = OpenAndReadCopy();
     const bool lacking = taps_.size() < majority();
     if (!status.ok() && !absl::IsUnavailable(status)) {
       failure_.Update(status);
-      changed_.notify_all();
+      changed_.NotifyAll();
     } else if (!status.ok() && lacking && !std::exchange(told_, true)) {
       Log(Severity::kWarning, "the stream cannot be read", {{"error", status.message()}});
     }
     pause = Clock::now() - start > kSparePause ? 1ms : std::min(2 * pause, kSparePause);
     const Clock::time_point ended = Clock::now();
-    changed_.wait_until(lock, ended + std::min(pause, kPause), [this] { return stopping_; });
-    changed_.wait_until(lock, ended + pause,
-                        [this] { return stopping_ || taps_.size() < majority(); });
+    while (!stopping_) {
+      const bool hurry = taps_.size() < majority();
+      if (!changed_.WaitUntil(mutex_, ended + (hurry ? std::min(pause, kPause) : pause))) break;
+    }
   }
 }
 
-absl::Status StreamReader::OpenAndReadCopy(Lock& lock) {
-  DIM_ASSIGN_OR_RETURN(const bool wanted, WantsTap(lock));
+absl::Status StreamReader::OpenAndReadCopy() {
+  DIM_ASSIGN_OR_RETURN(const bool wanted, WantsTap());
   if (!wanted) return absl::OkStatus();
   const LogPosition start = anchor();
-  DIM_ASSIGN_OR_RETURN(Nats::Copy copy, Unlocked(lock, [&] { return nats_.Read(start.sequence); }));
+  DIM_ASSIGN_OR_RETURN(Nats::Copy copy,
+                       WithoutLock(mutex_, [&] { return nats_.Read(start.sequence); }));
   if (start.sequence > anchor().sequence) return absl::OkStatus();
   if (copies_ > 1 && copy.server.empty())
     return absl::UnavailableError("NATS does not say which server delivers the stream");
   const auto [tap, is_new] = taps_.try_emplace(copy.server, Tap{start});
   if (!is_new) return absl::OkStatus();
-  absl::Status status = ReadCopy(lock, copy, tap->second);
+  absl::Status status = ReadCopy(copy, tap->second);
   taps_.erase(tap);
-  changed_.notify_all();
+  changed_.NotifyAll();
   return status;
 }
 
 // While a majority is tapped, it has more to say about the stream than the leader has.
-absl::StatusOr<bool> StreamReader::WantsTap(Lock& lock) {
+absl::StatusOr<bool> StreamReader::WantsTap() {
   const uint64_t ours = anchor().sequence;
-  const absl::StatusOr<Nats::Extent> extent = Unlocked(lock, [this] { return nats_.Describe(); });
+  const absl::StatusOr<Nats::Extent> extent =
+      WithoutLock(mutex_, [this] { return nats_.Describe(); });
   if (extent.ok()) {
     max_bytes_ = extent->max_bytes;
-    if (extent->copies > copies_) changed_.notify_all();
+    if (extent->copies > copies_) changed_.NotifyAll();
     copies_ = extent->copies;
   }
   if (taps_.size() >= majority()) {
-    return extent.ok() && std::ranges::any_of(extent->servers, [this](const std::string& server) {
-             return !taps_.contains(server);
+    return extent.ok() &&
+           std::ranges::any_of(extent->servers, [&taps = taps_](const std::string& server) {
+             return !taps.contains(server);
            });
   }
   if (absl::IsNotFound(extent.status())) return Doubt(WentBackwards(extent.status().message()));
@@ -165,16 +162,16 @@ absl::StatusOr<bool> StreamReader::WantsTap(Lock& lock) {
   return true;
 }
 
-absl::Status StreamReader::ReadCopy(Lock& lock, Nats::Copy& copy, Tap& tap) {
+absl::Status StreamReader::ReadCopy(Nats::Copy& copy, Tap& tap) {
   bool told = false;
   for (uint64_t last = tap.start.sequence; !stopping_ && !tap.end;) {
     // Until the anchor has been checked, nothing after it is of use.
     if (tap.anchored && (unchecked_ || last >= position_.sequence + kMaxLead)) {
-      changed_.wait_for(lock, kPause);
+      changed_.WaitFor(mutex_, kPause);
       continue;
     }
     DIM_ASSIGN_OR_RETURN(std::optional<Nats::Message> message,
-                         Unlocked(lock, [&] { return copy.messages->Next(kPause); }));
+                         WithoutLock(mutex_, [&] { return copy.messages->Next(kPause); }));
     // A server that is behind starts at the end of what it has.
     if (!message || message->sequence < last || tap.end) continue;
     if (message->sequence != last + (tap.anchored ? 1 : 0)) {
@@ -190,7 +187,7 @@ absl::Status StreamReader::ReadCopy(Lock& lock, Nats::Copy& copy, Tap& tap) {
         Log(Severity::kWarning, "the servers of NATS differ on a message; a majority must agree",
             {{"sequence", last}});
       }
-      changed_.notify_all();
+      changed_.NotifyAll();
     }
   }
   return tap.end.value_or(absl::OkStatus());
@@ -211,7 +208,7 @@ absl::Status StreamReader::Anchor(const std::string& server, Tap& tap,
   unchecked_.reset();
   faults_.clear();
   for (auto& entry : taps_) entry.second.end = absl::OkStatus();
-  changed_.notify_all();
+  changed_.NotifyAll();
   return absl::OkStatus();
 }
 

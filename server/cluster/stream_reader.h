@@ -3,16 +3,15 @@
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <thread>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/cluster/frames.h"
 #include "server/cluster/majority_vote.h"
 #include "server/cluster/nats.h"
@@ -51,7 +50,6 @@ class StreamReader {
 
  private:
   using Clock = std::chrono::steady_clock;
-  using Lock = std::unique_lock<std::mutex>;
 
   struct Tap {
     LogPosition start;
@@ -59,40 +57,44 @@ class StreamReader {
     std::optional<absl::Status> end;  // Set to make its thread drop it.
   };
 
-  size_t majority() const { return copies_ / 2 + 1; }
+  size_t majority() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return copies_ / 2 + 1; }
   // The message that a new tap must show first.
-  LogPosition anchor() const { return unchecked_.value_or(position_); }
+  LogPosition anchor() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return unchecked_.value_or(position_);
+  }
 
   void KeepTapping();
   // Until the tap ends. OK if there was none to open.
-  absl::Status OpenAndReadCopy(Lock& lock);
-  absl::StatusOr<bool> WantsTap(Lock& lock);
-  absl::Status ReadCopy(Lock& lock, Nats::Copy& copy, Tap& tap);
-  absl::Status Anchor(const std::string& server, Tap& tap, const Nats::Message& message);
-  absl::Status Blame(const std::string& server, const absl::Status& fault);
-  absl::Status Doubt(const absl::Status& outcome);
-  void EndSilentTaps();
+  absl::Status OpenAndReadCopy() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::StatusOr<bool> WantsTap() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ReadCopy(Nats::Copy& copy, Tap& tap) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Anchor(const std::string& server, Tap& tap, const Nats::Message& message)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Blame(const std::string& server, const absl::Status& fault)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Doubt(const absl::Status& outcome) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void EndSilentTaps() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Nats& nats_;
   const std::chrono::milliseconds timeout_;
   std::atomic<uint64_t> max_bytes_ = 0;
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  bool stopping_ = false;
-  absl::Status failure_;
-  size_t copies_ = 1;
-  LogPosition position_;
+  Mutex mutex_;
+  CondVar changed_;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::Status failure_ ABSL_GUARDED_BY(mutex_);
+  size_t copies_ ABSL_GUARDED_BY(mutex_) = 1;
+  LogPosition position_ ABSL_GUARDED_BY(mutex_);
   // A later message that the store has, until a majority is seen to have it too.
-  std::optional<LogPosition> unchecked_;
-  uint64_t expected_ = 0;
-  std::map<std::string, Tap> taps_;  // By server, as the next.
+  std::optional<LogPosition> unchecked_ ABSL_GUARDED_BY(mutex_);
+  uint64_t expected_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::map<std::string, Tap> taps_ ABSL_GUARDED_BY(mutex_);  // By server, as the next.
   // The copies that cannot go on from the anchor, and why.
-  std::map<std::string, absl::Status> faults_;
-  MajorityVote votes_;
-  Clock::time_point progress_ = Clock::now();
-  std::optional<Clock::time_point> doubted_since_;
-  bool told_ = false;
+  std::map<std::string, absl::Status> faults_ ABSL_GUARDED_BY(mutex_);
+  MajorityVote votes_ ABSL_GUARDED_BY(mutex_);
+  Clock::time_point progress_ ABSL_GUARDED_BY(mutex_) = Clock::now();
+  std::optional<Clock::time_point> doubted_since_ ABSL_GUARDED_BY(mutex_);
+  bool told_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::vector<std::thread> threads_;
 };

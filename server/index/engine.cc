@@ -1,6 +1,7 @@
 #include "server/index/engine.h"
 
 #include <algorithm>
+#include <mutex>
 #include <shared_mutex>
 #include <utility>
 #include <vector>
@@ -117,7 +118,7 @@ void Engine::ChangeIndex(absl::FunctionRef<void()> change) {
   const std::lock_guard lock(lock_);
   change();
   {
-    const std::lock_guard published(published_mutex_);
+    const MutexLock published(published_mutex_);
     coverage_bound_.reset();
   }
   if (compacted_ != nullptr) std::swap(graph_, *compacted_);
@@ -159,7 +160,7 @@ void Engine::Publish(std::shared_ptr<const Answer> answer) {
   stats.graph_bytes = graph_.bytes() + theta_indexes_.all().size() * ReweighedBytes(graph_.edges());
   memory_.Set(stats.graph_bytes);
   stats.approximation = answer->approximation;
-  const std::lock_guard lock(published_mutex_);
+  const MutexLock lock(published_mutex_);
   answer_.swap(answer);
   stats_ = stats;
   coverage_bound_ = index_->CoverageBound();
@@ -195,12 +196,12 @@ EngineSnapshot Engine::Snapshot(bool with_holders) const {
 }
 
 std::shared_ptr<const Answer> Engine::Maintained() const {
-  const std::lock_guard lock(published_mutex_);
+  const MutexLock lock(published_mutex_);
   return answer_;
 }
 
 GraphStats Engine::Stats() const {
-  const std::lock_guard lock(published_mutex_);
+  const MutexLock lock(published_mutex_);
   return stats_;
 }
 
@@ -233,7 +234,7 @@ std::unique_ptr<LockedIndexView> Engine::Read() const {
 }
 
 std::unique_ptr<LockedIndexView> Engine::ReadLocked(std::shared_lock<FairLock> lock) const {
-  const std::lock_guard published(published_mutex_);
+  const MutexLock published(published_mutex_);
   return std::make_unique<LockedIndexView>(LockedIndexView{
       View(), std::move(lock), workers_, theta_indexes_, shown_, answer_, coverage_bound_});
 }

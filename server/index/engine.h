@@ -3,12 +3,12 @@
 
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/base/fair_lock.h"
 #include "server/base/interrupt.h"
 #include "server/graph/graph.h"
@@ -87,7 +87,8 @@ class Engine {
   uint64_t updates_ = 0;
   Graph* compacted_ = nullptr;  // It takes the graph's place together with its index.
 
-  // The writer holds this to change the next five, and others share it to read them.
+  // The writer holds this to change the next five, and others share it to read them. The writer
+  // reads them without it, which Clang's annotations cannot express.
   mutable FairLock lock_;
   Graph graph_;
   uint64_t revision_;
@@ -98,10 +99,11 @@ class Engine {
   // while they are not.
   ThetaIndexes theta_indexes_;
 
-  mutable std::mutex published_mutex_;
-  std::shared_ptr<const Answer> answer_;
-  GraphStats stats_;
-  std::optional<uint64_t> coverage_bound_;  // As in LockedIndexView.
+  mutable Mutex published_mutex_;
+  std::shared_ptr<const Answer> answer_ ABSL_GUARDED_BY(published_mutex_);
+  GraphStats stats_ ABSL_GUARDED_BY(published_mutex_);
+  std::optional<uint64_t> coverage_bound_
+      ABSL_GUARDED_BY(published_mutex_);  // As in LockedIndexView.
   mutable ShownNodes shown_;
 };
 

@@ -19,7 +19,7 @@ auto CounterOf(const Pools& pools) {
 
 void ShownNodes::Add(std::span<const NodeId> nodes) {
   nodes = nodes.first(std::min(nodes.size(), kMaxShownNodes));
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
   if (nodes_.size() <= 2 * kMaxShownNodes) return;
   // Keeps the latest distinct ones.
@@ -30,7 +30,7 @@ void ShownNodes::Add(std::span<const NodeId> nodes) {
 }
 
 std::vector<NodeId> ShownNodes::Take() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return std::exchange(nodes_, {});
 }
 

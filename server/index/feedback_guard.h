@@ -2,11 +2,11 @@
 #define SERVER_INDEX_FEEDBACK_GUARD_H_
 
 #include <cstdint>
-#include <mutex>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "proto/shared/mutex.h"
 #include "server/index/feedback.h"
 #include "server/index/pools.h"
 
@@ -22,8 +22,8 @@ class ShownNodes {
   std::vector<NodeId> Take();
 
  private:
-  std::mutex mutex_;
-  std::vector<NodeId> nodes_;
+  Mutex mutex_;
+  std::vector<NodeId> nodes_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Decides when a whole pair of pools is due to be drawn again, as feedback.h describes. It takes

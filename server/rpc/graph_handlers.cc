@@ -90,8 +90,8 @@ absl::Status HandleGetDigest(const CallContext& context, const v1::GetDigestRequ
 Handlers GraphHandlers() {
   // A creation or a drop goes through the stream itself.
   return {
-      Unary(HandleCreateGraph, CatchUp::kNever),
-      Unary(HandleDropGraph, CatchUp::kNever),
+      Unary(HandleCreateGraph, CatchUp::kNotNeeded),
+      Unary(HandleDropGraph, CatchUp::kNotNeeded),
       Unary(HandleListGraphs),
       Unary(HandleGetStats),
       Streaming(HandleExportGraph),

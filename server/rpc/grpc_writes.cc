@@ -4,11 +4,11 @@
 #include <chrono>
 #include <deque>
 #include <memory>
-#include <mutex>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "dim/v1/influence.pb.h"
+#include "proto/shared/mutex.h"
 #include "proto/shared/status.h"
 #include "server/rpc/grpc_util.h"
 #include "server/rpc/update_messages.h"
@@ -82,7 +82,7 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
  public:
   UpdateStream(CallAdmission& admission, grpc::CallbackServerContext& context)
       : admission_(admission), call_(admission, "StreamUpdates", AuthorizationOf(context)) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     input_failure_ = call_.Authenticate();
     if (input_failure_.ok()) input_failure_ = call_.Occupy(CallAdmission::Slot::kStream);
     input_ended_ = !input_failure_.ok();
@@ -92,14 +92,14 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
   void OnReadDone(bool ok) override {
     const absl::Status status = ok ? Submit() : absl::OkStatus();
     if (ok && status.ok()) return;
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     input_ended_ = true;
     input_failure_ = status;
     Advance();
   }
 
   void OnWriteDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     writing_ = false;
     acknowledgements_.pop_front();
     if (!ok) Fail(absl::CancelledError("the client has gone"));
@@ -110,8 +110,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
 
   void OnDone() override {
     // The thread that called Finish may still hold the mutex.
-    mutex_.lock();
-    mutex_.unlock();
+    mutex_.Lock();
+    mutex_.Unlock();
     delete this;
   }
 
@@ -129,7 +129,7 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     }
     DIM_RETURN_IF_ERROR(call_.Enter(Right::kWrite, graph_).status());
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       if (!write_failure_.ok()) return write_failure_;
       ++unanswered_;
     }
@@ -147,13 +147,13 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
   }
 
   void OnAdmitted() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     may_read_ = true;
     Advance();
   }
 
   void OnAnswered(const absl::StatusOr<WriteResult>& result) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     --unanswered_;
     if (!result.ok()) {
       Fail(result.status());
@@ -163,13 +163,13 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     Advance();
   }
 
-  void Fail(const absl::Status& status) {
+  void Fail(const absl::Status& status) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     *abandoned_ = true;
     write_failure_.Update(status);
   }
 
-  // Starts whatever can start. The mutex is held.
-  void Advance() {
+  // Starts whatever can start.
+  void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (finished_) return;
     if (!writing_ && !acknowledgements_.empty()) {
       writing_ = true;
@@ -196,15 +196,15 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
   std::function<void(Write)> submit_;
   const std::shared_ptr<std::atomic<bool>> abandoned_ = std::make_shared<std::atomic<bool>>();
 
-  std::mutex mutex_;
-  bool may_read_ = true;
-  bool input_ended_ = false;
-  size_t unanswered_ = 0;
-  std::deque<grpc::ByteBuffer> acknowledgements_;
-  bool writing_ = false;
-  bool finished_ = false;
-  absl::Status input_failure_;
-  absl::Status write_failure_;
+  Mutex mutex_;
+  bool may_read_ ABSL_GUARDED_BY(mutex_) = true;
+  bool input_ended_ ABSL_GUARDED_BY(mutex_) = false;
+  size_t unanswered_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::deque<grpc::ByteBuffer> acknowledgements_ ABSL_GUARDED_BY(mutex_);
+  bool writing_ ABSL_GUARDED_BY(mutex_) = false;
+  bool finished_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::Status input_failure_ ABSL_GUARDED_BY(mutex_);
+  absl::Status write_failure_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

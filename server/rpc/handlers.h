@@ -56,7 +56,7 @@ Handlers SurveyHandlers();
 Handlers ServerHandlers();
 
 // Whether a cluster's member catches up with the stream before it looks at a request.
-enum class CatchUp : uint8_t { kUnlessStale, kNever };
+enum class CatchUp : uint8_t { kUnlessStale, kNotNeeded };
 
 template <class Request>
 const Request& BeginRequest(const CallContext& context, const Handler::Message& message,

@@ -53,7 +53,7 @@ absl::Status HandlePurgeDeleted(const CallContext& context,
 
 Handlers ServerHandlers() {
   return {
-      Unary(HandleGetCluster, CatchUp::kNever),
+      Unary(HandleGetCluster, CatchUp::kNotNeeded),
       Unary(HandleCreateBackup),
       Unary(HandlePurgeDeleted),
   };

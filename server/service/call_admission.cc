@@ -18,7 +18,7 @@ absl::Status CallAdmission::LoadTokens() {
   if (options_.token_file.empty()) return absl::OkStatus();
   DIM_ASSIGN_OR_RETURN(const std::string text, ReadFile(options_.token_file));
   DIM_ASSIGN_OR_RETURN(Tokens tokens, Tokens::Parse(text));
-  const std::lock_guard lock(tokens_mutex_);
+  const MutexLock lock(tokens_mutex_);
   tokens_ = std::make_shared<const Tokens>(std::move(tokens));
   return absl::OkStatus();
 }
@@ -50,12 +50,13 @@ void CallAdmission::Call::Release() {
 
 absl::Status CallAdmission::Call::Authenticate() {
   if (admission_.options_.token_file.empty()) return absl::OkStatus();
-  std::unique_lock lock(admission_.tokens_mutex_);
-  if (tokens_ != admission_.tokens_) {
-    tokens_ = admission_.tokens_;
-    lock.unlock();
-    rights_ = tokens_->Find(token_);
+  bool reloaded = false;
+  {
+    const MutexLock lock(admission_.tokens_mutex_);
+    reloaded = tokens_ != admission_.tokens_;
+    if (reloaded) tokens_ = admission_.tokens_;
   }
+  if (reloaded) rights_ = tokens_->Find(token_);
   if (rights_ != nullptr) return absl::OkStatus();
   return absl::UnauthenticatedError(token_.empty() ? "the call has no bearer token"
                                                    : "the bearer token is unknown");

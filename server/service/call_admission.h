@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "proto/shared/mutex.h"
 #include "server/catalog/catalog.h"
 #include "server/service/access.h"
 #include "server/service/metrics.h"
@@ -89,8 +89,8 @@ class CallAdmission {
   std::atomic<Cluster*> cluster_ = nullptr;
   std::atomic<bool> closed_ = false;
   std::array<std::atomic<size_t>, 2> occupied_ = {};
-  std::mutex tokens_mutex_;
-  std::shared_ptr<const Tokens> tokens_;
+  Mutex tokens_mutex_;
+  std::shared_ptr<const Tokens> tokens_ ABSL_GUARDED_BY(tokens_mutex_);
   Metrics metrics_;
 };
 

@@ -37,8 +37,8 @@ std::vector<double> NumbersIn(const char* line) {
 }  // namespace
 
 const std::vector<Workload>& AllWorkloads() {
-  constexpr Codec kBoth = Codec::kUndirected;
-  constexpr Codec kOne = Codec::kDirected;
+  constexpr Form kBoth = Form::kUndirected;
+  constexpr Form kOne = Form::kDirected;
   static const std::vector<Workload> workloads = {
       {"nethept", "nethept-chen-hep.txt", kBoth, kIcWc, 50, 963.7, 1016631},
       {"nethept-lt", "nethept-chen-hep.txt", kBoth, kLtWc, 50, 1295.6},
@@ -54,7 +54,7 @@ const std::vector<Workload>& AllWorkloads() {
       {"cornell", "fb100-cornell.txt.gz", kBoth, Ic(0.01), 10, 5221},
       {"nethept-rounds", "nethept-multi-round.txt.gz", kOne, kIcGiven},
       {"twitch", "twitch_PTBR_edges.csv", kBoth, kIcWc, 10},
-      {"actor", "actor.dat.gz", Codec::kCasts, kIcWc}};
+      {"actor", "actor.dat.gz", Form::kCasts, kIcWc}};
   return workloads;
 }
 
@@ -69,13 +69,13 @@ std::vector<Edge> ReadEdges(const std::string& data_dir, const Workload& workloa
        gzgets(file.get(), line.data(), static_cast<int>(line.size())) != nullptr; skip = false) {
     const std::vector<double> numbers = NumbersIn(line.c_str());
     if (skip || numbers.size() < 2) continue;
-    const size_t ids = workload.form == Codec::kCasts ? numbers.size() : 2;
+    const size_t ids = workload.form == Form::kCasts ? numbers.size() : 2;
     for (size_t i = 0; i < ids; ++i) {
       for (size_t j = i + 1; j < ids; ++j) {
         const Edge edge{static_cast<uint32_t>(numbers[i]), static_cast<uint32_t>(numbers[j]),
                         numbers.back()};
         edges.push_back(edge);
-        if (workload.form != Codec::kDirected)
+        if (workload.form != Form::kDirected)
           edges.push_back({edge.target, edge.source, edge.value});
       }
     }

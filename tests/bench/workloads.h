@@ -19,12 +19,12 @@ struct Edge {
   double value = 0;  // The third column: a weight or a time.
 };
 
-enum class Codec : uint8_t { kDirected, kUndirected, kCasts };
+enum class Form : uint8_t { kDirected, kUndirected, kCasts };
 
 struct Workload {
   std::string name;
   std::string file;
-  Codec form = Codec::kDirected;
+  Form form = Form::kDirected;
   Diffusion diffusion;
   uint32_t k = 50;
   // The spread of greedy seeds on millions of RR sets, by forward simulation.

@@ -68,7 +68,7 @@ struct Question {
         k(static_cast<int>(test.model.settings().k)) {
     for (int node = 0; node < kSmallNodes; ++node) worth[node] = Contains(nodes, node) ? 1 : 0;
     // Such a question ends with its first sample, and its bounds must hold all the same.
-    if (random.OneIn(4)) patience.deadline = {};
+    if (random.OneIn(4)) limit.deadline = {};
   }
 
   Chances Solve() const {
@@ -112,7 +112,7 @@ struct Question {
 
   Scenario scenario;
   Constraints constraints;
-  QueryDeadline patience;
+  QueryDeadline limit;
   std::optional<double> relative_error;
 
   std::vector<WeightedEdge> edges;
@@ -277,7 +277,7 @@ void AskIndexedSpread(Question& question) {
 void AskSpread(Question& question) {
   const NodeSet seeds = question.random.SubsetOf(question.allowed, 3);
   const auto estimate = TargetedSpread(question.test.graph, question.scenario, NamesOf(seeds),
-                                       question.patience, question.relative_error);
+                                       question.limit, question.relative_error);
   ASSERT_OK(estimate);
   NoteSpread(question.test, *estimate, question.Spreads()[seeds]);
 }
@@ -290,7 +290,7 @@ void AskForwardSpread(Question& question) {
   const ForwardGoal goal{.relative_error = question.relative_error.value_or(0.01),
                          .delta = graph.settings().delta,
                          .salt = static_cast<uint64_t>(question.random.Below(1 << 30)),
-                         .deadline = question.patience.deadline};
+                         .deadline = question.limit.deadline};
   auto estimate = EstimateForward(view->graph.edges(), FindNodes(*view, NamesOf(seeds)).value(),
                                   goal, graph.workers(), nullptr);
   ASSERT_OK(estimate);
@@ -299,8 +299,8 @@ void AskForwardSpread(Question& question) {
 }
 
 void AskSeeds(Question& question) {
-  const auto answer = TargetedSeeds(question.test.graph, question.scenario, question.constraints,
-                                    question.patience);
+  const auto answer =
+      TargetedSeeds(question.test.graph, question.scenario, question.constraints, question.limit);
   ASSERT_OK(answer);
   question.Judge(*answer, question.Spreads());
 }
@@ -356,7 +356,7 @@ Rounds AnyRounds(Question& question, bool distinct) {
 template <Strategy kStrategy, bool kDistinct>
 void AskPlan(Question& question) {
   const Rounds rounds = AnyRounds(question, kDistinct);
-  const auto plan = MakePlan(question.test.graph, rounds, kStrategy, question.patience);
+  const auto plan = MakePlan(question.test.graph, rounds, kStrategy, question.limit);
   ASSERT_OK(plan);
   ASSERT_EQ(plan->rounds.size(), rounds.seeds_per_round.size());
   std::vector<NodeSet> seeds;
@@ -379,7 +379,7 @@ void AskScore(Question& question) {
     round = question.random.OneIn(8) ? 0 : question.random.SubsetOf(question.nodes, 2);
     names.push_back(NamesOf(round));
   }
-  const auto plan = ScorePlan(question.test.graph, names, question.scenario, question.patience);
+  const auto plan = ScorePlan(question.test.graph, names, question.scenario, question.limit);
   ASSERT_OK(plan);
   const bool whole = question.random.OneIn(2);
   if (!whole) seeds.resize(1 + question.random.Below(seeds.size()));
@@ -395,7 +395,7 @@ void AskAdaptiveRound(Question& question) {
   const NodeSet seeded = random.SubsetOf(question.nodes, 2);
   const NodeSet activated = seeded | random.SubsetOf(question.nodes, 2);
   const auto answer = AdaptRound(question.test.graph, rounds, round, NamesOf(seeded),
-                                 NamesOf(activated), question.patience);
+                                 NamesOf(activated), question.limit);
   ASSERT_OK(answer);
   question.k = static_cast<int>(rounds.seeds_per_round[round]);
   if (rounds.distinct) question.allowed &= ~seeded;
