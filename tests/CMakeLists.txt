@@ -5,15 +5,13 @@ include(GoogleTest)
 add_compile_options(-Wno-error=deprecated-declarations)
 
 # dim_test(NAME [SOURCES pattern...] DEPS target...)
-# Tests that read public data find it under DIM_SHARED_DIR, and skip when it is absent.
 function(dim_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;DEPS" ${ARGN})
   add_executable(${name})
   dim_sources(${name} ${ARG_SOURCES})
   target_link_libraries(${name} PRIVATE ${ARG_DEPS} dim_options GTest::gmock GTest::gtest_main)
   target_compile_options(${name} PRIVATE -O1)
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES
-    TIMEOUT 3000 ENVIRONMENT "DIM_SHARED_DIR=${PROJECT_SOURCE_DIR}/../shared")
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES TIMEOUT 3000)
 endfunction()
 
 add_subdirectory(support)

@@ -6,7 +6,6 @@
 #include <random>
 
 #include "tests/bench/harness.h"
-#include "tests/bench/yardstick.h"
 
 namespace dim::bench {
 namespace {
@@ -123,10 +122,6 @@ Json MeasureEngine(const Options& options, const Workload& workload) {
   engine.Verify();
   result["worst_batch"] = WorstBatch(engine, edges, diffusion, rng);
   engine.Verify();
-  if (!options.yardstick.empty()) {
-    const Json baseline = Yardstick(options, edges, diffusion).Solve(sets, workload.k);
-    result["yardstick_build_over_ours"] = Round(baseline["sample_seconds"].get<double>() / build);
-  }
   return result;
 }
 

@@ -22,7 +22,7 @@ using Json = nlohmann::ordered_json;
 
 struct Options {
   std::string data_dir;
-  std::string yardstick;  // The program; empty if there is none.
+  size_t reference_sets = 0;  // 0 means that each workload's recorded reference spread is used.
   size_t threads = 0;
   uint64_t rng_seed = 0;
   uint32_t generated_nodes = 10'000'000;

@@ -56,9 +56,10 @@ int Main(int argc, char** argv) {
   app.add_option("--workloads", workloads, "Only these")
       ->delimiter(',')
       ->check(CLI::IsMember(workload_names));
-  app.add_option("--data", options.data_dir, "The folder of the graph files");
-  app.add_option("--yardstick", options.yardstick, "The yardstick program")
-      ->check(CLI::ExistingFile);
+  app.add_option("--data", options.data_dir, "The folder of the public graphs")
+      ->envname("DIM_DATA_DIR");
+  app.add_option("--reference-sets", options.reference_sets,
+                 "Find each reference spread again, by greedy on this many RR sets");
   app.add_option("--threads", options.threads, "0 means one per core");
   app.add_option("--rng-seed", options.rng_seed, "Of the index");
   app.add_option("--nodes", options.generated_nodes, "Of the generated graph")

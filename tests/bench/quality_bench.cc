@@ -3,7 +3,7 @@
 #include <random>
 
 #include "tests/bench/harness.h"
-#include "tests/bench/yardstick.h"
+#include "tests/bench/reference.h"
 
 namespace dim::bench {
 
@@ -23,15 +23,19 @@ Json MeasureQuality(const Options& options, const Workload& workload) {
       {"last_gain", engine->cover().last_gain()},
       {"approximation", Round(answer.approximation)},
       {"spread", {Round(answer.spread_lower), Round(answer.spread), Round(answer.spread_upper)}}};
-  if (!options.yardstick.empty()) {
-    const Json simulated =
-        Yardstick(options, edges, workload.diffusion).Simulate(answer.seeds, 5000);
-    const double spread = simulated["spread"];
-    result["simulated"] = Round(spread);
-    result["standard_error"] = Round(simulated["standard_error"]);
-    result["quality"] = Round(spread / workload.reference_spread);
-    result["within_bounds"] = answer.spread_lower <= spread && spread <= answer.spread_upper;
+  constexpr int kRuns = 5000;
+  const Reference reference(edges, workload.diffusion);
+  const auto [spread, standard_error] = reference.Simulate({NodesOf(answer.seeds)}, kRuns);
+  double best = workload.reference_spread;
+  if (options.reference_sets > 0) {
+    const auto seeds = reference.Solve(reference.Everyone(), options.reference_sets, workload.k);
+    best = reference.Simulate({seeds}, kRuns).spread;
   }
+  result["simulated"] = Round(spread);
+  result["standard_error"] = Round(standard_error);
+  result["reference_spread"] = Round(best);
+  result["quality"] = Round(spread / best);
+  result["within_bounds"] = answer.spread_lower <= spread && spread <= answer.spread_upper;
   for (const uint32_t k : {workload.k, workload.k / 2}) {
     Answer greedy;
     const double query =

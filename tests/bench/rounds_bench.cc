@@ -5,10 +5,9 @@
 #include <set>
 
 #include "server/planning/campaigns/plans.h"
-#include "tests/bench/durable_graph.h"
 #include "tests/bench/harness.h"
 #include "tests/bench/reference.h"
-#include "tests/bench/yardstick.h"
+#include "tests/bench/stored_graph.h"
 
 namespace dim::bench {
 namespace {
@@ -22,12 +21,12 @@ Names GreedySeeds(LiveGraph& graph, uint32_t k) {
 }
 
 // The people reached after each round.
-Json Simulated(const Yardstick& yardstick, const std::vector<Names>& plan) {
+Json Simulated(const Reference& reference, const std::vector<Names>& plan) {
   Json spreads;
   std::vector<Names> so_far;
   for (const Names& round : plan) {
     so_far.push_back(round);
-    spreads.push_back(Round(yardstick.Simulate(so_far, 20'000)["spread"]));
+    spreads.push_back(Round(reference.Simulate(so_far, 20'000).spread));
   }
   return spreads;
 }
@@ -91,7 +90,7 @@ Json MeasureAdaptive(LiveGraph& graph, const Reference& reference, uint32_t roun
 
 Json MeasureRounds(const Options& options, const Workload& workload) {
   const std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
-  const DurableGraph durable(options, SettingsFor(options, workload, false), edges);
+  const StoredGraph durable(options, SettingsFor(options, workload, false), edges);
   LiveGraph& graph = durable.graph();
   Json result;
   std::map<std::string, std::vector<Names>> plans;
@@ -104,17 +103,14 @@ Json MeasureRounds(const Options& options, const Workload& workload) {
     plans["sg"].emplace_back(first, first + kSeeds);
     plans["sg_r"].push_back(GreedySeeds(graph, kSeeds));
   }
-  if (!options.yardstick.empty()) {
-    const Yardstick yardstick(options, edges, workload.diffusion);
-    for (const auto& [name, plan] : plans) result[name]["simulated"] = Simulated(yardstick, plan);
-  }
   const Reference reference(edges, workload.diffusion);
+  for (const auto& [name, plan] : plans) result[name]["simulated"] = Simulated(reference, plan);
   for (const uint32_t rounds : {1, 2, 5, 10}) {
     // As a user would, it sizes the maintained sets for the campaign's k.
     GraphSettings settings = SettingsFor(options, workload, false);
     settings.k = kRounds * kSeeds / rounds;
     result["adaptive"][std::to_string(rounds)] = MeasureAdaptive(
-        DurableGraph(options, settings, edges).graph(), reference, rounds, settings.k);
+        StoredGraph(options, settings, edges).graph(), reference, rounds, settings.k);
   }
   return result;
 }

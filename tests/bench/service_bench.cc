@@ -5,8 +5,8 @@
 #include <thread>
 
 #include "tests/bench/harness.h"
+#include "tests/bench/reference.h"
 #include "tests/bench/service.h"
-#include "tests/bench/yardstick.h"
 
 namespace dim::bench {
 namespace {
@@ -31,14 +31,14 @@ Json LatencyUnderLoad(const Service& service, const std::vector<v1::Batch>& load
           {"p99_ratio", Round(Quantile(reads, 0.99) / Quantile(checks, 0.99))}};
 }
 
-std::vector<Seed> SeedsOf(const v1::Answer& answer) {
-  std::vector<Seed> seeds;
-  for (const v1::Seed& seed : answer.seeds()) seeds.push_back({seed.node(), seed.gain()});
-  return seeds;
+double SimulatedSpread(const Reference& reference, const v1::Answer& answer) {
+  Reference::Names seeds;
+  for (const v1::Seed& seed : answer.seeds()) seeds.push_back(seed.node());
+  return reference.Simulate({seeds}, 1000).spread;
 }
 
 // The maintained answer's spread over a fresh greedy one's, as reported and as simulated.
-Json CompareAnswers(const Options& options, const Service& service, const Diffusion& diffusion) {
+Json CompareAnswers(const Service& service, const Diffusion& diffusion) {
   const v1::Answer maintained = service.Seeds(v1::SEED_MODE_MAINTAINED);
   const v1::Answer greedy = service.Seeds(v1::SEED_MODE_GREEDY);
   const v1::GraphStats stats = Checked(service->GetStats("g"));
@@ -50,7 +50,6 @@ Json CompareAnswers(const Options& options, const Service& service, const Diffus
                 {"renewals", stats.renewals()},
                 {"approximation", Round(maintained.approximation())},
                 {"reported", Round(maintained.spread() / greedy.spread())}};
-  if (options.yardstick.empty()) return point;
   std::vector<Edge> edges;
   const auto id = [](const std::string& node) { return static_cast<uint32_t>(std::stoul(node)); };
   Check(service->ExportGraph("g", [&](const v1::ExportGraphResponse& part) {
@@ -60,9 +59,9 @@ Json CompareAnswers(const Options& options, const Service& service, const Diffus
     }
     return true;
   }));
-  const Yardstick yardstick(options, edges, diffusion);
-  point["simulated"] = Round(yardstick.Simulate(SeedsOf(maintained), 1000)["spread"].get<double>() /
-                             yardstick.Simulate(SeedsOf(greedy), 1000)["spread"].get<double>());
+  const Reference reference(edges, diffusion);
+  point["simulated"] =
+      Round(SimulatedSpread(reference, maintained) / SimulatedSpread(reference, greedy));
   return point;
 }
 
@@ -120,7 +119,7 @@ Json MeasureStream(const Options& options, const Workload& workload) {
     const std::vector<v1::Batch> protos = ToProtos(InBatches(std::move(updates), 100));
     seconds += service.Stream(protos);
     batches += protos.size();
-    points.push_back(CompareAnswers(options, service, workload.diffusion));
+    points.push_back(CompareAnswers(service, workload.diffusion));
   };
   for (size_t point = 0; point < kPoints; ++point) {
     std::vector<Update> updates;

@@ -15,10 +15,13 @@ namespace dim::testing {
 using Arguments = std::vector<std::string>;
 using nlohmann::json;
 
-// The path of a public file, or nothing if the public data is not there.
+inline constexpr const char* kNoPublicData = "DIM_DATA_DIR does not name a folder with this file";
+
+// The path of a public file, or nothing if it is not there.
 inline std::string PublicFile(const std::string& name) {
-  const char* shared = std::getenv("DIM_SHARED_DIR");  // NOLINT(concurrency-mt-unsafe)
-  const std::string path = std::string(shared == nullptr ? "" : shared) + "/data/" + name;
+  const char* folder = std::getenv("DIM_DATA_DIR");  // NOLINT(concurrency-mt-unsafe)
+  if (folder == nullptr) return "";
+  const std::string path = std::string(folder) + "/" + name;
   return std::filesystem::exists(path) ? path : "";
 }
 

@@ -147,7 +147,7 @@ class PublicGraphTest : public DimctlTest, public ::testing::WithParamInterface<
 
 TEST_P(PublicGraphTest, ImportsWithItsCountsAndSurvivesAnExport) {
   const PublicGraph& graph = GetParam();
-  if (PublicFile(graph.file).empty()) GTEST_SKIP() << "no public data";
+  if (PublicFile(graph.file).empty()) GTEST_SKIP() << kNoPublicData;
   for (const char* name : {"g", "copy"})
     Text({"create", name, "--weights", graph.weights, "--samples", "100"});
   json summary = Json({"import", "g", PublicFile(graph.file), graph.flag});
@@ -206,7 +206,7 @@ TEST_F(ImportTest, AReplayFeedsEventsInTimeOrderAndShowsEachPoint) {
 
 TEST_F(ImportTest, CollegeMsgInAWindowIsAtTenPointsTheGraphOfThatWindowAlone) {
   const std::string path = PublicFile("CollegeMsg.txt.gz");
-  if (path.empty()) GTEST_SKIP() << "no public data";
+  if (path.empty()) GTEST_SKIP() << kNoPublicData;
   std::string text(4 << 20, '\0');
   gzFile file = gzopen(path.c_str(), "rb");
   text.resize(gzread(file, text.data(), text.size()));

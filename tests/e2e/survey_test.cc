@@ -129,7 +129,7 @@ TEST_F(SurveyTest, ProbeAnswersFromAFileThatTheServerNeverGets) {
 
 TEST_F(SurveyTest, SeedsFromRealCascadesBeatRandomOnesOnCascadesThatTheyDidNotSee) {
   const std::string path = PublicFile("christianity-cascades.txt");
-  if (path.empty()) GTEST_SKIP() << "the public data is not there";
+  if (path.empty()) GTEST_SKIP() << kNoPublicData;
   Create("g");
   const json findings = Json({"cascades", "g", path, "--times", "--k", "5", "--revenue", "1"});
   EXPECT_EQ(findings["cascades"], 472);

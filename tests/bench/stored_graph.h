@@ -1,5 +1,5 @@
-#ifndef TESTS_BENCH_DURABLE_GRAPH_H_
-#define TESTS_BENCH_DURABLE_GRAPH_H_
+#ifndef TESTS_BENCH_STORED_GRAPH_H_
+#define TESTS_BENCH_STORED_GRAPH_H_
 
 #include <memory>
 #include <vector>
@@ -11,13 +11,11 @@
 namespace dim::bench {
 
 // A graph with its edges, in a real store.
-class DurableGraph {
+class StoredGraph {
  public:
-  DurableGraph(const Options& options, const GraphSettings& settings,
-               const std::vector<Edge>& edges)
-      : DurableGraph(options, settings, Import(edges, settings.diffusion)) {}
-  DurableGraph(const Options& options, const GraphSettings& settings,
-               const std::vector<Batch>& load)
+  StoredGraph(const Options& options, const GraphSettings& settings, const std::vector<Edge>& edges)
+      : StoredGraph(options, settings, Import(edges, settings.diffusion)) {}
+  StoredGraph(const Options& options, const GraphSettings& settings, const std::vector<Batch>& load)
       : catalog_(Checked(
             Catalog::Open({.data_dir = dir_.path() + "/data", .threads = options.threads}))) {
     Checked(catalog_->Create("g", settings));
@@ -35,4 +33,4 @@ class DurableGraph {
 
 }  // namespace dim::bench
 
-#endif  // TESTS_BENCH_DURABLE_GRAPH_H_
+#endif  // TESTS_BENCH_STORED_GRAPH_H_
