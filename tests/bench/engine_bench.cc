@@ -69,7 +69,8 @@ std::vector<Edge> WithUnequalWeights(std::vector<Edge> edges, const Diffusion& e
   return edges;
 }
 
-Json Costs(const Options& options, const Workload& workload, const std::vector<Edge>& edges) {
+Json MeasureCosts(const Options& options, const Workload& workload,
+                  const std::vector<Edge>& edges) {
   std::mt19937_64 rng(1);
   BareEngine engine(options, SettingsFor(options, workload, true));
   engine.Apply(Import(edges, workload.diffusion));
@@ -136,8 +137,8 @@ Json MeasureWeights(const Options& options, const Workload& workload) {
     Workload given = equal;
     given.diffusion = {model, Weighting::kGiven};
     Json& entry = result[model == Model::kLinearThreshold ? "lt" : "ic"];
-    entry["equal"] = Costs(options, equal, edges);
-    entry["given"] = Costs(options, given, WithUnequalWeights(edges, equal.diffusion, rng));
+    entry["equal"] = MeasureCosts(options, equal, edges);
+    entry["given"] = MeasureCosts(options, given, WithUnequalWeights(edges, equal.diffusion, rng));
     for (const char* cost : {"build_ms", "single_us", "batched_us"}) {
       entry["given_over_equal"].push_back(
           Round(entry["given"][cost].get<double>() / entry["equal"][cost].get<double>()));

@@ -1,5 +1,5 @@
-#ifndef TESTS_BENCH_STORED_GRAPH_H_
-#define TESTS_BENCH_STORED_GRAPH_H_
+#ifndef TESTS_BENCH_LOADED_CATALOG_H_
+#define TESTS_BENCH_LOADED_CATALOG_H_
 
 #include <memory>
 #include <vector>
@@ -11,11 +11,13 @@
 namespace dim::bench {
 
 // A graph with its edges, in a real store.
-class StoredGraph {
+class LoadedCatalog {
  public:
-  StoredGraph(const Options& options, const GraphSettings& settings, const std::vector<Edge>& edges)
-      : StoredGraph(options, settings, Import(edges, settings.diffusion)) {}
-  StoredGraph(const Options& options, const GraphSettings& settings, const std::vector<Batch>& load)
+  LoadedCatalog(const Options& options, const GraphSettings& settings,
+                const std::vector<Edge>& edges)
+      : LoadedCatalog(options, settings, Import(edges, settings.diffusion)) {}
+  LoadedCatalog(const Options& options, const GraphSettings& settings,
+                const std::vector<Batch>& load)
       : catalog_(Checked(
             Catalog::Open({.data_dir = dir_.path() + "/data", .threads = options.threads}))) {
     Checked(catalog_->Create("g", settings));
@@ -33,4 +35,4 @@ class StoredGraph {
 
 }  // namespace dim::bench
 
-#endif  // TESTS_BENCH_STORED_GRAPH_H_
+#endif  // TESTS_BENCH_LOADED_CATALOG_H_
