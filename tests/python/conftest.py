@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import dimd
-
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("DIM_BUILD_DIR", ROOT / "build"))
 
@@ -45,6 +43,8 @@ def server(tmp_path, monkeypatch):
 
 @pytest.fixture
 def client(server):
+    import dimd  # Imported here, so that examples.py runs without PYTHONPATH.
+
     with dimd.Client(server.address, timeout=120, retry_for=60) as client:
         yield client
 
