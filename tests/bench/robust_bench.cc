@@ -8,8 +8,8 @@
 
 #include "server/planning/robust/worst_case.h"
 #include "tests/bench/harness.h"
-#include "tests/bench/loaded_catalog.h"
 #include "tests/bench/reference.h"
+#include "tests/bench/stored_graph.h"
 
 namespace dim::bench {
 namespace {
@@ -140,7 +140,7 @@ Json MeasureQuality(const Options& options, const GraphSettings& settings, const
   RobustAnswer kept;
   double query_seconds = 0;
   {
-    const LoadedCatalog durable(options, settings, load);
+    const StoredGraph durable(options, settings, load);
     LiveGraph& graph = durable.graph();
     for (const Batch& batch : InBatches(updates, 10)) Checked(graph.Apply(batch));
     query_seconds = Seconds([&] { kept = choose(graph, SampledThetas()); });
@@ -150,7 +150,7 @@ Json MeasureQuality(const Options& options, const GraphSettings& settings, const
                   {"lu_greedy", {NodesOf(choose(graph, WholeBox()).worst.seeds)}}};
   }
   const RobustAnswer scratch =
-      choose(LoadedCatalog(options, settings, network.Load()).graph(), SampledThetas());
+      choose(StoredGraph(options, settings, network.Load()).graph(), SampledThetas());
   contenders["scratch"] = {NodesOf(scratch.worst.seeds)};
   contenders["scratch_mix"] = scratch.mix;
   std::vector<Vector> sampled(kept.cases.size());

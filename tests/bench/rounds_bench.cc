@@ -6,8 +6,8 @@
 
 #include "server/planning/campaigns/plans.h"
 #include "tests/bench/harness.h"
-#include "tests/bench/loaded_catalog.h"
 #include "tests/bench/reference.h"
+#include "tests/bench/stored_graph.h"
 
 namespace dim::bench {
 namespace {
@@ -90,7 +90,7 @@ Json MeasureAdaptive(LiveGraph& graph, const Reference& reference, uint32_t roun
 
 Json MeasureRounds(const Options& options, const Workload& workload) {
   const std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
-  const LoadedCatalog durable(options, SettingsFor(options, workload, false), edges);
+  const StoredGraph durable(options, SettingsFor(options, workload, false), edges);
   LiveGraph& graph = durable.graph();
   Json result;
   std::map<std::string, std::vector<Names>> plans;
@@ -110,7 +110,7 @@ Json MeasureRounds(const Options& options, const Workload& workload) {
     GraphSettings settings = SettingsFor(options, workload, false);
     settings.k = kRounds * kSeeds / rounds;
     result["adaptive"][std::to_string(rounds)] = MeasureAdaptive(
-        LoadedCatalog(options, settings, edges).graph(), reference, rounds, settings.k);
+        StoredGraph(options, settings, edges).graph(), reference, rounds, settings.k);
   }
   return result;
 }

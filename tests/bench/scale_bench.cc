@@ -8,6 +8,7 @@
 
 #include "server/catalog/catalog.h"
 #include "tests/bench/harness.h"
+#include "tests/bench/stored_graph.h"
 #include "tests/support/temp_dir.h"
 
 namespace dim::bench {
@@ -22,51 +23,6 @@ double FolderMegabytes(const std::string& path) {
   }
   return Megabytes(bytes);
 }
-
-class StoredGraph {
- public:
-  StoredGraph(const Options& options, const GraphSettings& settings)
-      : options_{.data_dir = dir_.path(), .threads = options.threads}, settings_(settings) {
-    Open();
-  }
-
-  LiveGraph* operator->() { return graph_.get(); }
-  const std::string& path() const { return dir_.path(); }
-
-  void Open() {
-    catalog_ = Checked(Catalog::Open(options_));
-    Checked(catalog_->Create("bench", settings_));
-    graph_ = Checked(catalog_->Find("bench"));
-  }
-  void Close() {
-    graph_.reset();
-    catalog_.reset();
-  }
-  void Verify() {
-    if (Checked(graph_->Verify(nullptr)).differences != 0) Check(absl::InternalError("bad index"));
-  }
-
-  // Loads what `next` gives, until it gives nothing.
-  void Import(const std::function<std::optional<Update>()>& next) {
-    for (bool more = true; more;) {
-      Batch batch;
-      while (batch.updates.size() < kImportBatch && more) {
-        std::optional<Update> update = next();
-        more = update.has_value();
-        if (more) batch.updates.push_back(*std::move(update));
-      }
-      batch.bulk = more;
-      Checked(graph_->Apply(std::move(batch)));
-    }
-  }
-
- private:
-  testing::TempDir dir_;
-  CatalogOptions options_;
-  GraphSettings settings_;
-  std::unique_ptr<Catalog> catalog_;
-  std::shared_ptr<LiveGraph> graph_;
-};
 
 // Deletes and restores `edges`, and in one update of a hundred deletes a node or adds one.
 Json UpdateAndRestart(StoredGraph& graph, const std::vector<Edge>& edges, double import_seconds) {

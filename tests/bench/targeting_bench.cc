@@ -6,8 +6,8 @@
 
 #include "server/planning/targeting/seeds.h"
 #include "tests/bench/harness.h"
-#include "tests/bench/loaded_catalog.h"
 #include "tests/bench/reference.h"
+#include "tests/bench/stored_graph.h"
 
 namespace dim::bench {
 namespace {
@@ -120,7 +120,7 @@ Json MeasureTwitch(const Options& options, LiveGraph& graph, const Reference& re
 
 Json MeasureTargeting(const Options& options, const Workload& workload) {
   const std::vector<Edge> edges = ReadEdges(options.data_dir, workload);
-  const LoadedCatalog durable(options, SettingsFor(options, workload, false), edges);
+  const StoredGraph durable(options, SettingsFor(options, workload, false), edges);
   LiveGraph& graph = durable.graph();
   const Reference reference(edges, workload.diffusion);
   if (workload.name == "twitch") return MeasureTwitch(options, graph, reference);
