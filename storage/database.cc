@@ -178,7 +178,7 @@ absl::StatusOr<uint64_t> Database::Session() {
   if (failed_) {
     const WriterLock lock(mutex_);
     if (failed_) {
-      unproven_ = true;
+      awaiting_commit_ = true;
       Disconnect();
       DIM_RETURN_IF_ERROR(Connect(false));
       Log(Severity::kInfo, "opened the database again after a failed write", {{"path", path_}});
@@ -234,7 +234,7 @@ absl::Status Database::Write(const Mutation& mutation, bool durable,
   options.disableWAL = !durable;
   const rocksdb::Status status = db_->Write(options, &batch);
   if (!status.ok()) failed_ = true;
-  if (status.ok() && durable) unproven_ = false;
+  if (status.ok() && durable) awaiting_commit_ = false;
   return FromRocks(status);
 }
 

@@ -55,7 +55,7 @@ class Database {
   absl::Status Reset();
 
   // True from a failed write until a Commit succeeds.
-  bool is_failing() const { return failed_ || unproven_; }
+  bool is_failing() const { return failed_ || awaiting_commit_; }
 
   // Changes when the database is opened again, which loses the writes that were not flushed.
   // Recovers first if a write has failed.
@@ -100,7 +100,7 @@ class Database {
   const std::string path_;
   rocksdb::Env* const env_;
   std::atomic<bool> failed_ = false;
-  std::atomic<bool> unproven_ = false;
+  std::atomic<bool> awaiting_commit_ = false;
   SharedMutex pages_mutex_;
   SharedMutex mutex_;  // Held exclusively to open and close.
   std::unique_ptr<rocksdb::DB> db_ ABSL_GUARDED_BY(mutex_);

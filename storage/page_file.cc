@@ -29,7 +29,7 @@ absl::Status PageFile::Read(
                                        const size_t page = NumberIn(key, 1) - first_page_;
                                        const uint64_t version = NumberIn(key, 2);
                                        if (version == 0 || version != VersionIn(table, page)) {
-                                         strays_.emplace_back(page, version);
+                                         unreferenced_.emplace_back(page, version);
                                          return absl::OkStatus();
                                        }
                                        --missing;
@@ -59,7 +59,7 @@ absl::StatusOr<PageTable> PageFile::Write(const Source& source, uint64_t checkpo
     std::string bytes = source.encode(page);
     table[page] = bytes.empty() ? 0 : checkpoint;
     if (bytes.empty()) continue;
-    strays_.emplace_back(page, checkpoint);
+    unreferenced_.emplace_back(page, checkpoint);
     pending_bytes += bytes.size();
     pending.puts.push_back({Key(kind_, graph_, first_page_ + page, checkpoint), std::move(bytes)});
     if (pending_bytes >= kWriteBytes) DIM_RETURN_IF_ERROR(stage(false));
@@ -70,19 +70,19 @@ absl::StatusOr<PageTable> PageFile::Write(const Source& source, uint64_t checkpo
 
 absl::Status PageFile::Adopt(const PageTable& table, uint64_t epoch) {
   for (size_t page = 0; page < table_.size(); ++page) {
-    if (table_[page] != 0) strays_.emplace_back(page, table_[page]);
+    if (table_[page] != 0) unreferenced_.emplace_back(page, table_[page]);
   }
   table_ = table;
   epoch_ = epoch;
-  std::erase_if(strays_,
+  std::erase_if(unreferenced_,
                 [&](const auto& key) { return VersionIn(table_, key.first) == key.second; });
-  if (strays_.empty()) return absl::OkStatus();
+  if (unreferenced_.empty()) return absl::OkStatus();
   Mutation garbage;
-  for (const auto& [page, version] : strays_) {
+  for (const auto& [page, version] : unreferenced_) {
     garbage.deletes.push_back(Key(kind_, graph_, first_page_ + page, version));
   }
   DIM_RETURN_IF_ERROR(database_.Commit(garbage));
-  strays_.clear();
+  unreferenced_.clear();
   return absl::OkStatus();
 }
 

@@ -55,7 +55,7 @@ class PageFile {
   PageTable table_;
   uint64_t epoch_ = 0;
   // Keys that may be stored and are not in table_.
-  std::vector<std::pair<size_t, uint64_t>> strays_;
+  std::vector<std::pair<size_t, uint64_t>> unreferenced_;
 };
 
 }  // namespace dim

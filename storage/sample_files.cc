@@ -15,7 +15,7 @@ std::array<PageFile, 2> SetFilesOf(Database& samples, uint64_t graph, uint64_t p
 }
 
 // This finds what an unfinished checkpoint left, for the next one to delete.
-absl::Status FindStrays(PageFile& file) {
+absl::Status FindUnreferenced(PageFile& file) {
   return file.Read({}, [](absl::string_view, size_t) { return absl::OkStatus(); });
 }
 
@@ -52,10 +52,10 @@ absl::Status SampleFiles::Read(const Manifest& manifest, EngineState& state, Wor
   if (!manifest.recipe || !manifest.set_pages ||
       manifest.theta_indexes.size() != theta_indexes_.size()) {
     absl::Status status;
-    for (PageFile& file : sets_) status.Update(FindStrays(file));
+    for (PageFile& file : sets_) status.Update(FindUnreferenced(file));
     for (ThetaIndexFiles& theta_index : theta_indexes_) {
       for (PageFile* file : {&theta_index.edges, &theta_index.sets[0], &theta_index.sets[1]})
-        status.Update(FindStrays(*file));
+        status.Update(FindUnreferenced(*file));
     }
     return status;
   }

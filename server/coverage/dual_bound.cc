@@ -10,7 +10,7 @@ namespace {
 // A node is scored if its sets, over its cost, are this share of the weakest seed's gain or more.
 constexpr double kCandidateShare = 0.9;
 // Large sets are looked for if the candidates' lists are this many times the coverage.
-constexpr double kCrowded = 50;
+constexpr double kEntriesToDropLarge = 50;
 // Steps shrink by this factor after each that did not lower the bound.
 constexpr double kDamping = 0.7;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -116,7 +116,7 @@ uint64_t DualBound(PricedSets& sets, const SeedLimits& limits, const Selection& 
     entries += count;
   });
   PricedSets::Scores scores =
-      sets.Start(selection.seeds, candidates, entries > kCrowded * coverage);
+      sets.Start(selection.seeds, candidates, entries > kEntriesToDropLarge * coverage);
   std::vector<uint32_t> chosen;
   double best = kInfinity;
   double damping = 1;

@@ -40,7 +40,7 @@ class GainQueue {
   };
 
   GainQueue(const Cover& covered, const GreedyRules& rules)
-      : covered_(covered), prices_(rules.prices), whole_(covered.is_empty()) {
+      : covered_(covered), prices_(rules.prices), starts_empty_(covered.is_empty()) {
     const size_t bound = rules.allowed != nullptr
                              ? std::min(rules.allowed->size(), covered_.node_bound())
                              : covered_.node_bound();
@@ -119,7 +119,8 @@ class GainQueue {
         const NodeId node = waiting_[i];
         if (keep_ && !keep_(node)) continue;
         if (i + 4 < waiting_.size()) covered_.Prefetch(waiting_[i + 4]);
-        Push(node, round == 0 && whole_ ? covered_.MostGain(node) : covered_.Gain(node), round);
+        Push(node, round == 0 && starts_empty_ ? covered_.MostGain(node) : covered_.Gain(node),
+             round);
       }
     }
     waiting_.resize(begin);
@@ -151,7 +152,7 @@ class GainQueue {
 
   const Cover& covered_;
   const std::span<const double> prices_;
-  const bool whole_;  // Whether no set is covered before the first seed.
+  const bool starts_empty_;  // Whether no set is covered before the first seed.
   double unit_ = 1;
   std::function<bool(NodeId)> keep_;
   std::array<size_t, kBuckets> starts_ = {};

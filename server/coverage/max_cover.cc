@@ -22,7 +22,7 @@ constexpr double kMaxChurn = 0.5;
 
 MaxCover::MaxCover(const Pool& pool, uint32_t k, double epsilon, const Selection& greedy)
     : k_(k), epsilon_(epsilon), lanes_(pool) {
-  Restart(pool, greedy);
+  ResetToGreedy(pool, greedy);
 }
 
 double MaxCover::guess(size_t thread) const {
@@ -52,7 +52,7 @@ uint64_t MaxCover::upper_bound() const {
 
 // A thread that is fed the largest gain first holds a prefix of the greedy selection, so one
 // selection starts all threads, and shows the highest guess at which none stalls.
-void MaxCover::Restart(const Pool& pool, const Selection& greedy) {
+void MaxCover::ResetToGreedy(const Pool& pool, const Selection& greedy) {
   uint64_t highest_guess = greedy.seeds.size() < k_ ? greedy.coverage : ~uint64_t{0};
   uint64_t covered = 0;
   for (const uint64_t gain : greedy.gains) {
@@ -96,12 +96,12 @@ void MaxCover::Update(const Pool& pool, const CoverageDelta& delta) {
   answer_.Update(pool, delta);
   greedy_bound_ += delta.sets;
   churn_ += delta.memberships;
-  Settle(pool);
+  RestoreConditions(pool);
 }
 
 void MaxCover::Sharpen(const Pool& pool) {
   if (static_cast<double>(coverage()) < 0.99 * greedy_ratio_ * static_cast<double>(upper_bound())) {
-    Restart(pool, *Greedy(pool, k_, {}, nullptr));
+    ResetToGreedy(pool, *Greedy(pool, k_, {}, nullptr));
   }
 }
 
@@ -115,10 +115,10 @@ void MaxCover::Resume(const Pool& pool, const State& state) {
   }
   first_guess_ = state.first_guess;
   Begin(pool, state.seeds, {state.last_gain, lanes_.levels()[kKthGainLeft]});
-  Settle(pool);
+  RestoreConditions(pool);
 }
 
-void MaxCover::Settle(const Pool& pool) {
+void MaxCover::RestoreConditions(const Pool& pool) {
   for (size_t thread = 0; thread < kThreads; ++thread) {
     Trim(pool, thread);
     Feed(pool, thread);
@@ -126,7 +126,7 @@ void MaxCover::Settle(const Pool& pool) {
   peak_coverage_ = std::max(peak_coverage_, coverage());
   least_overlap_ = std::min(least_overlap_, Overlap(pool));
   if (NeedsGreedy(pool)) {
-    Restart(pool, *Greedy(pool, k_, {}, nullptr));
+    ResetToGreedy(pool, *Greedy(pool, k_, {}, nullptr));
   } else {
     AdoptBestThread(pool);
   }

@@ -74,9 +74,9 @@ class MaxCover {
   static constexpr size_t kLastGain = 0;
   static constexpr size_t kKthGainLeft = 1;
 
-  void Restart(const Pool& pool, const Selection& greedy);
+  void ResetToGreedy(const Pool& pool, const Selection& greedy);
   void Begin(const Pool& pool, const CoverLanes::Seeds& seeds, const CoverLanes::Levels& levels);
-  void Settle(const Pool& pool);
+  void RestoreConditions(const Pool& pool);
   void Trim(const Pool& pool, size_t thread);
   void Feed(const Pool& pool, size_t thread);
   bool Wants(size_t thread, size_t seeds, uint64_t coverage, uint64_t gain) const;

@@ -35,7 +35,7 @@ void SetCascadeThreshold(double probability, Group& group) {
 }
 
 // The weight of all the group's edges together.
-double Listening(const Diffusion& diffusion, const Group& group) {
+double GroupWeight(const Diffusion& diffusion, const Group& group) {
   if (diffusion.weighting == Weighting::kWeightedCascade) return 1;
   if (diffusion.weighting == Weighting::kConstant) return diffusion.constant_weight * group.edges;
   return static_cast<double>(group.mass) / kMassUnit;
@@ -77,10 +77,10 @@ void SetThresholds(const Diffusion& diffusion, std::span<Group> groups) {
   }
   // Rounding in files may leave the sum a little above 1. It is then scaled down.
   double total = 0;
-  for (const Group& group : groups) total += Listening(diffusion, group);
+  for (const Group& group : groups) total += GroupWeight(diffusion, group);
   double sum = 0;
   for (Group& group : groups) {
-    sum += Listening(diffusion, group);
+    sum += GroupWeight(diffusion, group);
     group.log_width = group.log_capacity;
     group.threshold = static_cast<uint32_t>(std::round(sum / std::max(total, 1.0) * kCertain));
   }

@@ -18,9 +18,9 @@ constexpr double kCertificateSlack = 1.05;
 constexpr double kMaxLoosening = 0.04;
 constexpr double kMaxLooseningBelowAim = 0.02;
 // H_cv flatters the seeds, so the certificate that it expects is high by about this share.
-constexpr double kFlattery = 0.01;
+constexpr double kSelectionBias = 0.01;
 // The weights are looked at again once H_cv's members or coverage have changed by this share.
-constexpr double kReweighShare = 0.02;
+constexpr double kWeightCheckShare = 0.02;
 
 }  // namespace
 
@@ -104,7 +104,7 @@ bool Indexer::IsUnsuited(const GraphView& graph) const {
 
 void Indexer::CheckWeights() {
   const std::array<uint64_t, 2> now = {pools()[kSelection].member_count(), cover().coverage()};
-  const auto is_near = [](double a, double b) { return std::abs(a - b) <= kReweighShare * b; };
+  const auto is_near = [](double a, double b) { return std::abs(a - b) <= kWeightCheckShare * b; };
   if (std::ranges::equal(now, index_->weighed_at, is_near)) return;
   index_->weighed_at = now;
   index_->high_weights = WarnOfHighWeights(pools()[kSelection], settings_.k, cover().coverage());
@@ -160,7 +160,7 @@ bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal) {
   });
   const double expected = ExpectedApproximation(pools, evidence(), confidence());
   const bool below_aim =
-      settings_.sizing == Sizing::kCertified && expected < kAimedCertificate + kFlattery;
+      settings_.sizing == Sizing::kCertified && expected < kAimedCertificate + kSelectionBias;
   if (BoundRatio() <
       (1 - (below_aim ? kMaxLooseningBelowAim : kMaxLoosening)) * index_->priced_ratio) {
     index_->bound.Reprice(pools[kSelection], cover().selection());

@@ -26,16 +26,16 @@ constexpr std::array<double, 2> kMaxStandardErrors = {0.0115, kEstimateError};
 constexpr double kMargin = 1.1;
 constexpr double kMaxSurplus = 4;
 constexpr double kCertificateMargin = 0.025;
-// Pools whose certificate is short of the aim by less than kAimReach are drawn again, a little
-// larger, unless they are well above their demand already.
-constexpr double kAimReach = 0.03;
+// Pools whose certificate is short of the aim by less than kMaxShortfallToRetry are drawn again, a
+// little larger, unless they are well above their demand already.
+constexpr double kMaxShortfallToRetry = 0.03;
 constexpr double kLeastDemandToRetry = 0.72;
 constexpr double kUsualDualRatio = 0.985;
 // The search for a size starts with this many sets, and trusts a sample only so far.
 constexpr double kPilotSets = 256;
 constexpr double kMaxGrowth = 24;
-constexpr double kMaxBlindGrowth = 4;
-constexpr uint64_t kTellingGain = 8;
+constexpr double kMaxUnreliableGrowth = 4;
+constexpr uint64_t kReliableGain = 8;
 
 constexpr double kMaxFixedDrift = 0.1;
 constexpr double kPaperStepLimit = 16;
@@ -233,12 +233,13 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
     tightened.upper_bound =
         std::min(evidence.upper_bound,
                  static_cast<uint64_t>(static_cast<double>(evidence.coverage) / kUsualDualRatio));
-    const double hoped = AnswerOf(pools, tightened, confidence).approximation;
-    const bool just_short = hoped < kAimedCertificate && hoped > kAimedCertificate - kAimReach;
+    const double expected = AnswerOf(pools, tightened, confidence).approximation;
+    const bool just_short =
+        expected < kAimedCertificate && expected > kAimedCertificate - kMaxShortfallToRetry;
     return just_short && most > kLeastDemandToRetry ? Pair{kMargin, kMargin} : Pair{1, 1};
   }
   // The last step should be a long one, as every attempt before it is wasted.
-  const double limit = evidence.last_gain >= kTellingGain ? kMaxGrowth : kMaxBlindGrowth;
+  const double limit = evidence.last_gain >= kReliableGain ? kMaxGrowth : kMaxUnreliableGrowth;
   const double step = most * kHeadroom <= limit
                           ? most * kHeadroom
                           : std::clamp(most * kHeadroom / (limit / 2), 2.0, 16.0);

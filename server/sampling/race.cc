@@ -26,13 +26,13 @@ std::span<const NodeId> Race::Run(Sampler& sampler, const Horizon& horizon, uint
   // with fewer hops may still lead further.
   Sampler::Marks* marks = sampler.marks();
   const bool both = horizon.max_hops && horizon.deadline;
-  const auto is_news = [&](const Label& label) {
+  const auto improves = [&](const Label& label) {
     const Sampler::Marks mark = marks[Index(label.node)];
     return mark == 0 || (both && label.hops + 1 < mark);
   };
   double rival_time = kInfinity;
   const auto offer = [&](const Label& label) {
-    if (label.time > deadline || !is_news(label)) return;
+    if (label.time > deadline || !improves(label)) return;
     if (!horizon.rivals.empty() && horizon.rivals[Index(label.node)]) {
       rival_time = std::min(rival_time, label.time);
       return;
@@ -53,7 +53,7 @@ std::span<const NodeId> Race::Run(Sampler& sampler, const Horizon& horizon, uint
       ++next;
     }
     if (label.time >= rival_time) break;
-    if (!is_news(label)) continue;
+    if (!improves(label)) continue;
     if (std::exchange(marks[Index(label.node)], label.hops + 1) == 0)
       members_.push_back(label.node);
     if (label.hops == max_hops) continue;
