@@ -210,7 +210,7 @@ void EncodeExposure(const Exposure& exposure, records::Exposure& record) {
   record.set_biased(exposure.biased);
 }
 
-// Pools whose record is unsound may have shown anything, and are due to be renewed.
+// A malformed record does not say what the pools have shown, so it marks them as due for a renewal.
 Exposure DecodeExposure(const records::Exposure& record) {
   if (record.selection_sets_size() != record.nodes_size() ||
       record.estimation_sets_size() != record.nodes_size() ||
@@ -304,7 +304,7 @@ bool HasTooManyPages(const records::PageTable& table) {
   return table.versions_size() > int{kHole / kPageLists};
 }
 
-// Likewise.
+// Theta indexes are derived too, so if one makes no sense, all are left out without an error.
 void DecodeThetaIndexes(const records::Manifest& record, Manifest& manifest) {
   std::vector<StoredThetaIndex> theta_indexes(record.worlds_size());
   for (int i = 0; i < record.worlds_size(); ++i) {

@@ -1,5 +1,5 @@
-// Between the engine's types and the records of records.proto. Every decoder takes any bytes, and
-// gives DATA_LOSS for those that its encoder could not have made.
+// Converts between the engine's types and the records of records.proto. Every decoder takes any
+// bytes, and gives DATA_LOSS for those that its encoder could not have made.
 
 #ifndef STORAGE_CODEC_H_
 #define STORAGE_CODEC_H_
@@ -33,8 +33,8 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes);
 std::string EncodeResampling(const Resampling& resampling);
 absl::StatusOr<Resampling> DecodeResampling(absl::string_view bytes);
 
-// The page encoders return nothing for a page without contents. Node pages are decoded in rising
-// order.
+// The page encoders return an empty string for a page without contents. Node pages are decoded in
+// rising order.
 std::string EncodeNodePage(const GraphSnapshot& graph, size_t page);
 absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph);
 
@@ -53,6 +53,7 @@ struct StoredThetaIndex {
   std::array<PageTable, 2> set_pages;
 };
 
+// Describes one checkpoint of a graph: its counts, and which version of each page belongs to it.
 struct Manifest {
   uint64_t number = 0;
   uint64_t revision = 0;
@@ -64,7 +65,7 @@ struct Manifest {
   PageTable node_pages;
   WriterTable writers;
   std::optional<IndexRecipe> recipe;
-  // Decoding leaves the rest unset if another version of the sampler wrote them.
+  // Decoding leaves the fields from here on unset if another version of the sampler wrote them.
   std::optional<std::array<PageTable, 2>> set_pages;
   std::vector<StoredThetaIndex> theta_indexes;
   RobustSeeds robust;

@@ -22,14 +22,15 @@ class DataFolder {
   DataFolder(const DataFolder&) = delete;
   DataFolder& operator=(const DataFolder&) = delete;
 
-  // The databases of the truth, and of the RR sets that are derived from it.
+  // The paths of the two databases: the graphs with their logs, and the RR sets that are derived
+  // from them.
   std::string graphs_path() const { return path_ + "/graphs"; }
   std::string samples_path() const { return path_ + "/samples"; }
 
   // False until MarkFormatted has been called for this folder, by any process.
   bool is_formatted() const { return formatted_; }
   absl::Status MarkFormatted();
-  // Of a file or a folder in this one. It is on disk when it returns.
+  // Renames a file or a folder in the data folder. The change is on disk when the call returns.
   absl::Status Rename(const std::string& from, const std::string& to);
 
  private:

@@ -66,7 +66,7 @@ bool HasFile(const std::string& folder, const char* extension) {
       [&](const auto& entry) { return entry.path().extension() == extension; });
 }
 
-// Allowing deletions again makes them before it returns.
+// RocksDB deletes its obsolete files before EnableFileDeletions returns.
 rocksdb::Status DeleteObsoleteFiles(rocksdb::DB& db) {
   const rocksdb::Status status = db.DisableFileDeletions();
 #if ROCKSDB_MAJOR >= 9
@@ -89,7 +89,8 @@ Database::Database(std::string path, rocksdb::Env* env)
     : path_(std::move(path)), env_(env == nullptr ? rocksdb::Env::Default() : env) {}
 
 Database::~Database() {
-  // A table that is cut short is noticed, while a log that is looks like a crash.
+  // Flushes the write-ahead log into tables: a table that is cut short is noticed as damage, while
+  // a log that is cut short looks like a crash.
   if (db_ != nullptr && !failed_) {
     db_->Flush(rocksdb::FlushOptions(), families_).PermitUncheckedError();
   }
@@ -107,7 +108,8 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
     const WriterLock lock(database->mutex_);
     DIM_RETURN_IF_ERROR(database->Connect(create));
   }
-  // An empty log of an earlier run would pass that check, and stays until something is flushed.
+  // An empty log of an earlier run would pass the check above, and it stays until something is
+  // flushed. So this makes a write without effect, and flushes it.
   DIM_RETURN_IF_ERROR(database->Commit({.deletes = {GraphKey("")}}));
   {
     const ReaderLock lock(database->mutex_);

@@ -57,12 +57,13 @@ class Database {
   // True from a failed write until a Commit succeeds.
   bool is_failing() const { return failed_ || awaiting_commit_; }
 
-  // Changes when the database is opened again, which loses the writes that were not flushed.
-  // Recovers first if a write has failed.
+  // Returns a number that changes whenever the database is opened again, which loses the writes
+  // that were not flushed. Recovers first if a write has failed.
   absl::StatusOr<uint64_t> Session();
 
-  // Atomic, and on disk when it returns. After an error the write may still be there later. With
-  // `session`, it is refused if that session has ended.
+  // Writes the mutation atomically, and has it on disk when it returns. After an error the write
+  // may still be there later. With `session`, it is refused if the database has been opened again
+  // since.
   absl::Status Commit(const Mutation& mutation, std::optional<uint64_t> session = std::nullopt);
   // For pages only: writes without the write-ahead log. They are on disk after a Flush that
   // succeeds in the same session.

@@ -12,7 +12,7 @@ namespace dim {
 // The values are stored.
 enum class DocumentKind : uint8_t { kCampaign = 0, kSurvey = 1 };
 
-// Replaces a document, if it still is what it was.
+// A compare-and-swap: replaces a document by `after`, if it still equals `before`.
 struct DocumentSwap {
   DocumentKind kind;
   std::string name;

@@ -30,8 +30,13 @@ struct LoadedGraph {
   GraphPlace place;
 };
 
-// What is stored of one graph: a checkpoint, and the log of the batches since. Append, Checkpoint
-// and Unlink may run beside each other, but none beside itself.
+// What is stored of one graph: a checkpoint, and the log of the batches since.
+//
+// A start loads the checkpoint and replays the log. A checkpoint writes only the pages that have
+// changed, from a snapshot, so that batches go on meanwhile. One atomic write then stores the
+// manifest that names those pages, and trims the log.
+//
+// Append, Checkpoint and Unlink may run beside each other, but none beside itself.
 class GraphStore {
  public:
   GraphStore(Database& graphs, Database& samples, std::string name, const GraphRecord& record);
@@ -45,12 +50,12 @@ class GraphStore {
   // Visits the batches that follow `revision`. DATA_LOSS if one is missing or damaged.
   absl::Status ReadLog(uint64_t revision, absl::FunctionRef<absl::Status(const Batch&)> visit);
 
-  // Follows Store::DiscardSamples, so that the next checkpoint writes every set.
+  // Must be called after Store::DiscardSamples, so that the next checkpoint writes every set.
   void ForgetSets();
 
   // Logs the batches as the revisions after `revision`, atomically and synced. After an error they
-  // may still be found by a restart, unless a later call has succeeded. In a cluster, the graph's
-  // new place goes with them.
+  // may still be found by a restart, unless a later call has succeeded. In a cluster, `place`, the
+  // graph's new place in the stream, is part of the same write.
   absl::Status Append(uint64_t revision, std::span<const Batch* const> batches,
                       const GraphPlace* place = nullptr);
 
@@ -59,18 +64,19 @@ class GraphStore {
   absl::Status Checkpoint(const EngineSnapshot& snapshot, WriterTable writers,
                           const Interrupt& interrupt);
 
-  // Only one thread at a time may call these five. A swap is synced, and returns whether it was
-  // made.
+  // Only one thread at a time may call the five methods from here to Move. SwapDocument syncs, and
+  // returns whether the swap was made.
   absl::StatusOr<std::string> ReadDocument(DocumentKind kind, const std::string& name);
   absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind);
   absl::StatusOr<bool> SwapDocument(const DocumentSwap& swap);
-  // The same in two steps, for a cluster. Move stores the place, and with it any swap, unchecked.
+  // SwapDocument in two steps, for a cluster. IsUnchanged compares. Move stores the graph's place
+  // in the stream, and with it any swap, without comparing.
   absl::StatusOr<bool> IsUnchanged(const DocumentSwap& swap);
   absl::Status Move(const GraphPlace& place, const DocumentSwap* swap);
 
   // Makes the graph cease to exist, after which Append fails. Store::Sweep frees its space. After
-  // an error a restart may find it gone, unless a later Append has succeeded. In a cluster, `mark`
-  // is that of the drop.
+  // an error a restart may find it gone, unless a later Append has succeeded. In a cluster,
+  // `position` is the drop's position in the stream.
   absl::Status Unlink(std::optional<LogPosition> position = std::nullopt);
 
  private:
@@ -86,8 +92,8 @@ class GraphStore {
   SampleFiles samples_;
 
   Mutex mutex_;
-  bool uncertain_ ABSL_GUARDED_BY(mutex_) =
-      false;  // A failed write may have left more or less than is in memory.
+  // Whether a failed write may have left more or less on disk than is in memory.
+  bool uncertain_ ABSL_GUARDED_BY(mutex_) = false;
   bool unlinked_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

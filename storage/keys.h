@@ -21,7 +21,7 @@ enum class KeyKind : char {
   kDocument = 'D',        // id, kind, name -> a document
   kDocumentName = 'I',    // id, kind, name -> nothing; a listing reads no document
   kNodePage = 'N',        // id, page, checkpoint -> NodePage
-  kThetaPage = 'W',       // id, page, checkpoint -> NodePage of a world
+  kThetaPage = 'W',       // id, page, checkpoint -> NodePage of a theta index
   kSelectionPage = 'C',   // id, page, checkpoint -> SetPage of H_cv
   kEstimationPage = 'E',  // id, page, checkpoint -> SetPage of H_est
 };

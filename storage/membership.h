@@ -14,7 +14,8 @@
 
 namespace dim {
 
-// A message of the stream. Its random id shows whether a stream still has the same history.
+// The position of a message in the stream. The message's random id shows whether a stream still has
+// the same history.
 struct LogPosition {
   bool operator==(const LogPosition&) const = default;
 
@@ -24,23 +25,26 @@ struct LogPosition {
 
 struct Membership {
   uint64_t cluster = 0;
-  // While it is not known whether the store's charter is the stream's first message.
+  // True while it is not known whether this store's charter, the message that founds a cluster, is
+  // the first in the stream.
   bool founding = false;
   bool sharded = false;
-  // Every change up to here is applied. Later ones may be, as the places say.
+  // Every change up to this position is applied. Each GraphPlace says which later ones are.
   LogPosition floor;
 };
 
 // Where one graph is in the stream.
 struct GraphPlace {
-  // The sequence number of its creation, which tells it from others that had its name. 0 if it is
-  // older than the cluster.
+  // The sequence number of the graph's creation, which tells it from other graphs that had its
+  // name. 0 if the graph is older than the cluster.
   uint64_t born = 0;
-  // Its last change that was stored, and of a list of batches, how many were dealt with by then.
+  // The graph's last stored change. If that is a list of batches, `batches` counts those that were
+  // dealt with by then.
   LogPosition position;
   uint32_t batches = 0;
   uint64_t purges = 0;
-  // A shard's latest, which was made at this revision. It replaces all earlier ones.
+  // A shard's latest resampling, which was made at the revision `resampled_at`. It replaces all
+  // earlier ones.
   std::optional<Resampling> resampling;
   uint64_t resampled_at = 0;
 };

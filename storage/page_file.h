@@ -28,7 +28,8 @@ class PageFile {
     absl::FunctionRef<std::string(size_t page)> encode;
   };
 
-  // `part` tells a graph's files of one kind apart. It stands above the page's number in a key.
+  // `part` tells a graph's files of one kind apart. In a key it forms the high bits of the page's
+  // number.
   PageFile(Database& database, KeyKind kind, uint64_t graph, uint64_t part = 0)
       : database_(database), kind_(kind), graph_(graph), first_page_(part * kPartPages) {}
 

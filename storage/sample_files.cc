@@ -14,7 +14,8 @@ std::array<PageFile, 2> SetFilesOf(Database& samples, uint64_t graph, uint64_t p
           PageFile(samples, KeyKind::kEstimationPage, graph, part)};
 }
 
-// This finds what an unfinished checkpoint left, for the next one to delete.
+// Has the file note the pages that an unfinished checkpoint left, for the next checkpoint to
+// delete.
 absl::Status FindUnreferenced(PageFile& file) {
   return file.Read({}, [](absl::string_view, size_t) { return absl::OkStatus(); });
 }

@@ -13,7 +13,7 @@
 namespace dim {
 
 // What is derived from one graph, and stored only to make a start quick: its RR sets, and each
-// world's edges and sets. They are stored all together or not at all. Not thread-safe.
+// theta index's edges and sets. They are stored all together or not at all. Not thread-safe.
 class SampleFiles {
  public:
   SampleFiles(Database& samples, uint64_t graph, uint32_t theta_indexes);
@@ -24,7 +24,7 @@ class SampleFiles {
   // Puts the changed pages on disk, and names them in the manifest, unless it fails.
   absl::Status Write(const EngineSnapshot& snapshot, Manifest& manifest,
                      const Interrupt& interrupt);
-  // As in PageFile, for the pages that the manifest names.
+  // Calls PageFile::Adopt for each file, with the pages that the manifest names.
   void Adopt(const Manifest& manifest, uint64_t epoch);
 
  private:

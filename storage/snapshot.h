@@ -13,7 +13,8 @@
 
 namespace dim {
 
-// Puts a snapshot in the place of a folder's store, which stays whole until the snapshot is.
+// Puts a snapshot in the place of a folder's store, which is untouched until the snapshot is
+// complete.
 class SnapshotReceiver {
  public:
   // No store may be open on the folder.
@@ -24,7 +25,7 @@ class SnapshotReceiver {
   SnapshotReceiver& operator=(const SnapshotReceiver&) = delete;
 
   absl::Status Add(const Mutation& part) { return draft_->Commit(part); }
-  // The last call.
+  // Replaces the folder's store by the snapshot. No other call may follow.
   absl::Status Install();
 
  private:

@@ -28,7 +28,8 @@ class Store {
 
   // The stored graphs, not yet loaded.
   absl::StatusOr<std::vector<std::unique_ptr<GraphStore>>> List();
-  // Stores an empty graph under a name that is not in use. In a cluster, `mark` is the creation's.
+  // Stores an empty graph under a name that is not in use. In a cluster, `position` is the
+  // creation's position in the stream.
   absl::StatusOr<std::unique_ptr<GraphStore>> Create(
       const std::string& name, const GraphSettings& settings,
       std::optional<LogPosition> position = std::nullopt);
@@ -37,23 +38,26 @@ class Store {
   void Sweep(const GraphStore& graph);
   absl::Status FinishSweeps();
 
-  // These two may run beside Create and Sweep. The first leaves no trace in the files of what the
-  // checkpoints no longer hold, or of swept graphs. The second is as WriteBackup.
+  // Scrub and Backup may run beside Create and Sweep. Scrub leaves no trace in the files of what
+  // the checkpoints no longer hold, or of swept graphs. Backup calls WriteBackup.
   absl::Status Scrub();
   absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
 
-  // Nothing for a single server's store.
+  // Returns nothing for a single server's store.
   absl::StatusOr<std::optional<Membership>> ReadMembership();
-  // Of the last creation or drop, and of the last change of any kind that is stored.
+  // The positions in the stream of the last creation or drop, and of the last stored change of any
+  // kind.
   absl::StatusOr<LogPosition> ReadListPosition();
   absl::StatusOr<LogPosition> ReadLastPosition();
-  // These two may run beside any other call. Dump visits a snapshot, as snapshot.h has it.
+  // Join and Dump may run beside any other call. Join stores the membership. Dump visits every key
+  // and value of a snapshot, as snapshot.h defines it.
   absl::Status Join(const Membership& membership);
   absl::Status Dump(Database::Visitor visit) { return graphs_->ScanAll(visit); }
-  // Makes it a single server's store, before any graph is loaded.
+  // Makes this a single server's store. It must be called before any graph is loaded.
   absl::Status Detach();
 
-  // Deletes every stored RR set, to be rid of damaged files. Each GraphStore must then be told.
+  // Deletes every stored RR set, to be rid of damaged files. ForgetSets must then be called on each
+  // GraphStore.
   absl::Status DiscardSamples();
 
  private:

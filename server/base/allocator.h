@@ -6,7 +6,8 @@
 namespace dim {
 
 // Has the C library keep some freed memory for reuse. By default it hands large blocks back at
-// once, and a rebuild then spends a third of its time on page faults. For main() to call first.
+// once, and a rebuild then spends a third of its time on page faults. main() must call this before
+// it starts any thread.
 inline void KeepFreedMemory() {
   // NOLINTBEGIN(concurrency-mt-unsafe): no other thread runs yet.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);

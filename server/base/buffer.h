@@ -21,7 +21,8 @@ class Buffer {
   const T& operator[](size_t index) const { return data_[index]; }
   std::span<const T> view() const { return {data_.get(), size_}; }
 
-  // The end of the array, with uninitialised room for `count` elements and a vector's worth more.
+  // Returns the end of the array, with uninitialised room for `count` elements and one SIMD vector
+  // more. It may move the elements.
   T* Room(size_t count) {
     if (size_ + count + kSpare > capacity_) Reallocate(2 * (size_ + count + kSpare));
     return data_.get() + size_;

@@ -13,7 +13,7 @@ namespace dim {
 // stream of overlapping queries starve the writer.
 class FairLock {
  public:
-  // Only one thread ever calls these two.
+  // Only one thread, the writer, ever calls lock and unlock.
   void lock();
   void unlock();
 

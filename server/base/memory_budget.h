@@ -11,7 +11,7 @@
 
 namespace dim {
 
-// The memory that all graphs of a server share. It only keeps the books: its users count what they
+// The memory that all graphs of a server share. It allocates nothing: its users count what they
 // hold, and ask before they grow. Thread-safe, and it must outlive its charges and grants.
 class MemoryBudget {
  public:
@@ -45,7 +45,7 @@ class MemoryBudget {
     size_t bytes_;
   };
 
-  // 0 means half of what the machine, or the process's control group, has.
+  // A `limit` of 0 means half of the memory of the machine, or of the process's control group.
   explicit MemoryBudget(size_t limit);
 
   size_t limit() const { return limit_; }
@@ -56,11 +56,11 @@ class MemoryBudget {
   // Counts `bytes` as used if they fit, and otherwise fails as CheckRoom does. It never waits.
   absl::StatusOr<std::unique_ptr<Charge>> Reserve(size_t bytes);
 
-  // What Acquire(wanted) would grant once no other grant is out: at most half of the free memory,
-  // so that no index can starve the graphs.
+  // Returns what Acquire(wanted) would grant once no other grant is out: at most half of the free
+  // memory, so that no index can starve the graphs. Even a full server grants a small minimum.
   size_t Available(size_t wanted) const;
-  // Waits for other grants to end rather than take less, so that the outcome does not depend on
-  // what else runs at the moment.
+  // Grants Available(wanted) bytes. It waits for other grants to end rather than take less, so that
+  // the outcome does not depend on what else runs at the moment.
   absl::StatusOr<std::unique_ptr<Grant>> Acquire(size_t wanted, const Interrupt& interrupt);
 
  private:

@@ -12,7 +12,8 @@
 
 namespace dim {
 
-// Gathers the lists of one page, which must come in rising order.
+// Fills a PagedLists a page at a time: it gathers the lists of a page, and writes them with one
+// allocation. The lists must come in rising order, and Flush must follow the last.
 template <class T>
 class PageWriter {
  public:

@@ -20,7 +20,8 @@ inline constexpr size_t kPageLists = 256;
 
 constexpr size_t PagesFor(size_t lists) { return (lists + kPageLists - 1) / kPageLists; }
 
-// Orders the snapshots and the changes of all PagedLists in the process.
+// Returns the next value of a counter that orders the snapshots and the changes of all PagedLists
+// in the process.
 inline uint64_t NextEpoch() {
   static std::atomic<uint64_t> epoch = 0;
   return ++epoch;
@@ -51,7 +52,7 @@ class PagedLists {
   ~PagedLists() = default;
 
   size_t page_count() const { return pages_.size(); }
-  // A multiple of kPageLists.
+  // The number of lists, which is a multiple of kPageLists.
   size_t size() const { return pages_.size() * kPageLists; }
   size_t bytes() const { return shared_->bytes + pages_.capacity() * sizeof(pages_[0]); }
 
@@ -66,10 +67,10 @@ class PagedLists {
     return {page.data() + extent.offset, extent.size};
   }
 
-  // The elements of all the page's lists together.
+  // The number of elements in all the page's lists together.
   size_t PageElements(size_t page) const { return pages_[page]->live; }
 
-  // The lists of a page, end to end. It must be unchanged since a Layout that was not roomy.
+  // The lists of a page, end to end. The page must be unchanged since a Layout without `roomy`.
   std::span<const T> PackedPage(size_t page) const {
     return {pages_[page]->data(), pages_[page]->live};
   }
@@ -78,7 +79,7 @@ class PagedLists {
   void Prefetch(size_t list) const {
     PrefetchLine(&pages_[list / kPageLists]->extents[list % kPageLists]);
   }
-  // And what Resize reads.
+  // Starts to load what Resize reads.
   void PrefetchForChange(size_t list) const {
     Prefetch(list);
     PrefetchLine(pages_[list / kPageLists].get());
@@ -86,7 +87,8 @@ class PagedLists {
 
   std::span<T> Mutable(size_t list) { return Resize(list, (*this)[list].size()); }
 
-  // Keeps the elements that fit. New ones are uninitialised.
+  // Changes a list's size and returns the list. It keeps the elements that fit, and new ones are
+  // uninitialised.
   std::span<T> Resize(size_t list, size_t size) {
     std::shared_ptr<Page>& page = pages_[list / kPageLists];
     const size_t index = list % kPageLists;
@@ -131,7 +133,8 @@ class PagedLists {
     return page->data();
   }
 
-  // Takes time in the number of pages. It must not run beside a change.
+  // Returns a copy that shares the pages, in time proportional to their number. It must not run
+  // beside a change.
   PagedLists Snapshot() const {
     PagedLists copy;
     copy.pages_ = pages_;
@@ -140,8 +143,8 @@ class PagedLists {
     return copy;
   }
 
-  // Whether the page may differ from what a snapshot taken before NextEpoch() returned `epoch`
-  // holds, provided that nothing changed between the two.
+  // Whether the page may have changed since a snapshot was taken. `epoch` is what NextEpoch()
+  // returned after that snapshot and before any further change.
   bool ChangedSince(size_t page, uint64_t epoch) const {
     return born_ > epoch || pages_[page]->changed >= epoch;
   }
@@ -157,8 +160,9 @@ class PagedLists {
   struct Page {
     T* data() { return reinterpret_cast<T*>(this + 1); }
 
-    uint64_t epoch = 0;    // The page is shared, and so read-only, unless this is its owner's.
-    uint64_t changed = 0;  // When it became writable.
+    // Unless this is the owner's epoch, a snapshot may share the page, so it is read-only.
+    uint64_t epoch = 0;
+    uint64_t changed = 0;  // The epoch at which the page last became writable.
     uint32_t used = 0;
     uint32_t capacity = 0;
     uint32_t live = 0;

@@ -17,7 +17,7 @@ namespace dim {
 // start a loop of its own.
 class WorkerPool {
  public:
-  // `worker` is below threads(), and no two tasks of one loop run with the same one at once.
+  // `worker` is below threads(), and no two tasks of one loop run with the same `worker` at once.
   using Task = absl::FunctionRef<void(size_t index, size_t worker)>;
 
   // `threads` counts the caller; 0 means one per core.

@@ -6,7 +6,8 @@
 namespace dim {
 namespace {
 
-// Each id of a present root either holds a covered set or does not.
+// The number of 0/1 variables in a count: each set id of a present root either holds a covered set
+// or does not.
 double Trials(const Pool& pool) {
   return static_cast<double>(pool.node_count()) * pool.keys().replicas();
 }

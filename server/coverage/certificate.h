@@ -1,7 +1,11 @@
 // Confidence bounds from coverage counts, after Tang et al., "Online Processing Algorithms for
-// Influence Maximization" (SIGMOD 2018). A count is a sum of independent 0/1 variables with mean
-// rate * spread, so each bound fails with probability at most exp(-confidence). Where the count is
-// a large share of its trials, Bernstein's inequality narrows them.
+// Influence Maximization" (SIGMOD 2018). The seeds' coverage in H_est bounds their spread from
+// below, and a bound on any coverage in H_cv bounds the optimum from above. The ratio of the two is
+// the certificate.
+//
+// A count is a sum of independent 0/1 variables with mean rate * spread, so each bound fails with
+// probability at most exp(-confidence). Where the count is a large share of its trials, Bernstein's
+// inequality narrows the bounds.
 
 #ifndef SERVER_COVERAGE_CERTIFICATE_H_
 #define SERVER_COVERAGE_CERTIFICATE_H_
@@ -28,31 +32,34 @@ struct SpreadBounds {
   double standard_error = 0;
 };
 
-// For a mean of `rate` times the spread, with nothing else known of it. The count's terms may lie
-// anywhere in [0, 1].
+// Bounds a spread from a count whose mean is `rate` times that spread, with nothing else known. The
+// count's terms may lie anywhere in [0, 1].
 SpreadBounds BoundCoverage(double count, double rate, double confidence);
 
-// The variance of the pool's count of covered sets, at most, if its mean is `coverage`.
+// An upper bound on the variance of the pool's count of covered sets, if its mean is `coverage`.
 double CoverageVariance(const Pool& pool, double coverage);
 
-// For `seeds` distinct nodes that cover `coverage` sets of a pool that did not choose them.
+// Bounds the spread of `seeds` distinct nodes that cover `coverage` sets. The nodes must not have
+// been chosen on this pool.
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence);
 
-// For the best spread of k nodes, when no k nodes cover more than `coverage` sets of the pool.
+// An upper bound on the spread of any k nodes, if no k nodes cover more than `coverage` sets of the
+// pool.
 double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence);
 
 // The share of the optimum that the seeds are proven to reach.
 constexpr double Approximation(double spread_lower, double optimum_upper) {
   return optimum_upper > 0 ? spread_lower / optimum_upper : 1;
 }
-// The same share within one pool, where no seeds cover more than `upper_bound` sets.
+// The share of the best coverage that the seeds reach in one pool, in which no seeds cover more
+// than `upper_bound` sets.
 constexpr double CoverageRatio(uint64_t coverage, uint64_t upper_bound) {
   return Approximation(static_cast<double>(coverage), static_cast<double>(upper_bound));
 }
 
 // Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so its loss is in
 // proportion to k sqrt(last gain) / coverage. Returns the factor by which a pool would have to grow
-// for that to be 1 / quality.
+// for that ratio to be 1 / quality.
 double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain);
 
 }  // namespace dim

@@ -60,7 +60,7 @@ void CoverLanes::SetCover(SetId set, std::span<const NodeId> members, uint32_t l
   AddGains(members, uncovered);
 }
 
-// Follows a change of the node's seed_lanes_.
+// Updates the covers of the node's sets after its seed_lanes_ has changed.
 void CoverLanes::SetLanes(const Pool& pool, NodeId node, uint32_t old_lanes) {
   const uint32_t lanes = seed_lanes_[Index(node)];
   pool.ForEachSet(pool.Holders(node), [&](SetId set, std::span<const NodeId> members) {

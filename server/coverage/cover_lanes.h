@@ -12,8 +12,8 @@
 namespace dim {
 
 // Keeps the coverage of four seed sets, and every node's gain over each, up to date as the pool is
-// repaired. A node's four gains form one vector, so four sets cost no more than one. Every call
-// must get the same pool. Not thread-safe.
+// repaired. Each seed set has a lane, and a node's four gains form one SIMD vector, so four seed
+// sets cost no more than one. Every call must get the same pool. Not thread-safe.
 class CoverLanes {
  public:
   static constexpr size_t kLanes = 4;
@@ -26,25 +26,26 @@ class CoverLanes {
 
   const Seeds& seeds() const { return seeds_; }
   uint64_t coverage(size_t lane) const { return coverage_[lane]; }
-  // The sets that hold the node and none of the lane's seeds.
+  // The number of sets that hold the node and none of the lane's seeds.
   uint32_t gain(size_t lane, NodeId node) const { return gains_[Index(node)][lane]; }
-  // At least every gain in the lane. Tighten makes it the largest.
+  // An upper bound on the gains in the lane. Tighten makes it equal to the largest.
   uint32_t ceiling(size_t lane) const { return ceilings_[lane]; }
-  // For each level, the sum of what the gains of lane 0 have above it.
+  // excess() has, for each of the levels, the sum over all nodes of max(0, gain in lane 0 - level).
   const Levels& levels() const { return levels_; }
   const Levels& excess() const { return excess_; }
-  // The most sets that one node has joined since SetBaseline, as far as its gain in lane 0 goes.
+  // The largest rise in one node's number of sets since SetBaseline. A rise counts only up to the
+  // node's gain in lane 0.
   uint32_t largest_rise() const { return largest_rise_; }
   size_t bytes() const;
 
-  // Takes time in the sets of the nodes that come or go.
+  // Replaces the seeds, in time proportional to the sets of the nodes that come or go.
   void SetSeeds(const Pool& pool, const Seeds& seeds);
   void AddSeed(const Pool& pool, size_t lane, NodeId node);
-  // Follows each repair of the pool.
+  // Must be called after each repair of the pool.
   void Update(const Pool& pool, const CoverageDelta& delta);
-  // These two take time in the number of nodes.
+  // Lowers each ceiling to its lane's largest gain, in a pass over all nodes.
   void Tighten();
-  // Sets the levels, starts to measure rises from here, and tightens.
+  // Sets the levels, starts to measure rises from here, and calls Tighten.
   void SetBaseline(const Pool& pool, const Levels& levels);
 
  private:

@@ -26,7 +26,8 @@ class CoveredSets {
     return std::ranges::all_of(words_, [](uint32_t word) { return word == 0; });
   }
 
-  // Lets these sets count again. A short run takes no branch that depends on its length.
+  // Lets `count` sets from `first` on count again. A short run takes no branch that depends on its
+  // length.
   void Uncover(size_t first, size_t count) {
     for (;; first += 32, count -= 32) {
       const uint64_t bits = ((uint64_t{1} << std::min<size_t>(count, 32)) - 1) << (first % 32);
@@ -53,7 +54,7 @@ class CoveredSets {
     return gain;
   }
 
-  // Returns the node's gain.
+  // Covers the node's sets, and returns how many of them still counted.
   uint32_t Cover(NodeId node) {
     uint32_t gain = 0;
     for (const SetId set : pool_->Holders(node)) {
@@ -64,7 +65,7 @@ class CoveredSets {
     return gain;
   }
 
-  // Returns the gain of each node after those before it.
+  // Covers the nodes' sets, and returns the gain of each node after those before it.
   std::vector<uint64_t> Cover(std::span<const NodeId> nodes) {
     std::vector<uint64_t> gains;
     gains.reserve(nodes.size());

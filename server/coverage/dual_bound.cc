@@ -7,9 +7,11 @@
 namespace dim {
 namespace {
 
-// A node is scored if its sets, over its cost, are this share of the weakest seed's gain or more.
+// A node is scored only if its number of sets per cost is above this share of the weakest seed's
+// gain per cost.
 constexpr double kCandidateShare = 0.9;
-// Large sets are looked for if the candidates' lists are this many times the coverage.
+// Large sets are priced at 0 if the candidates' lists together are over this many times the
+// coverage.
 constexpr double kEntriesToDropLarge = 50;
 // Steps shrink by this factor after each that did not lower the bound.
 constexpr double kDamping = 0.7;
@@ -41,8 +43,9 @@ class Knapsacks {
            (allowed == nullptr || (Index(node) < allowed->size() && (*allowed)[Index(node)]));
   }
 
-  // Returns the total in sets, and lists the positions of the candidates that are mostly taken.
-  // Other nodes are worth at most the floor for their cost, so that fills what is left.
+  // Returns the total in sets, and lists the positions of the candidates that are mostly taken. Any
+  // other node scores at most the floor per unit of cost, so the capacity that is left counts at
+  // that rate.
   double Fill(std::span<const NodeId> candidates, std::span<const uint64_t> scores,
               std::vector<uint32_t>& chosen) {
     chosen.clear();
@@ -92,8 +95,8 @@ class Knapsacks {
   }
 
   const SeedLimits& limits_;
-  std::vector<double>
-      floors_;  // By group: the most that a node that is not scored has for a cost of 1.
+  // By group: an upper bound on the score per cost of the nodes that are not candidates.
+  std::vector<double> floors_;
   std::vector<std::vector<Item>> items_;
 };
 

@@ -29,7 +29,8 @@ inline constexpr uint32_t kFullPrice = 255;
 // A larger set holds so many candidates that any price but 0 would count it many times.
 inline constexpr size_t kLargeSet = 256;
 
-// The sets' side of the search: one pool, or the shards of one.
+// The part of the search that reads the sets and keeps their prices: one pool, or the shards of
+// one.
 class PricedSets {
  public:
   struct Scores {
@@ -42,11 +43,12 @@ class PricedSets {
   // Calls visit(node, count) for each node that more than `least` sets hold, in order of id.
   virtual void List(uint32_t least, absl::FunctionRef<void(NodeId, uint32_t)> visit) = 0;
   // Prices each set by the number of the seeds that it holds. With `drop_large`, one that holds a
-  // seed and has over kLargeSet members is priced at 0 for good.
+  // seed and has over kLargeSet members keeps the price 0 throughout the search.
   virtual Scores Start(std::span<const NodeId> seeds, std::span<const NodeId> candidates,
                        bool drop_large) = 0;
   // Takes the subgradient at these positions among the candidates: for each set, how many of them
-  // it holds, less 1. Returns the squared length of the part that the prices can follow.
+  // it holds, less 1. Returns the squared length of the part along which the prices can move
+  // without leaving their range.
   virtual uint64_t Aim(std::span<const uint32_t> chosen) = 0;
   // Moves each price against the subgradient, by `step` times it.
   virtual Scores Move(uint32_t step) = 0;
@@ -69,14 +71,16 @@ struct DualEffort {
   int steps;
   double gap;
 };
-// For a read of the maintained sets, for the graph's own k, and for a question's own sets.
+// The efforts for a read of the maintained sets, for the graph's own k, and for a question's own
+// sets, in that order.
 inline constexpr DualEffort kQuickDual = {5, 0.01};
 inline constexpr DualEffort kIndexDual = {20, 0.005};
 inline constexpr DualEffort kThoroughDual = {60, 0.002};
 
-// Returns a coverage that no seeds within the limits pass, and that is at most the selection's own
-// bound. The search starts from its seeds. An interruption only ends it early. `on_best` is called
-// whenever the present prices are the best so far, and then even a tight selection is searched.
+// Returns a coverage that no seeds within the limits exceed, and that is at most the selection's
+// own bound. The search starts from its seeds. An interruption only ends it early. `on_best` is
+// called whenever the present prices are the best so far, and if it is set, the prices are computed
+// even for a selection whose own bound is tight.
 uint64_t DualBound(PricedSets& sets, const SeedLimits& limits, const Selection& selection,
                    DualEffort effort, const Interrupt& interrupt,
                    const std::function<void()>& on_best = nullptr);

@@ -14,9 +14,10 @@
 
 namespace dim {
 
+// The seeds that greedy chose, in pick order, with their coverage and a bound on the best.
 struct Selection {
   std::vector<NodeId> seeds;
-  // The sets that each seed covers and no earlier one does.
+  // The number of sets that each seed covers and no earlier one does.
   std::vector<uint64_t> gains;
   uint64_t coverage = 0;
   // No k allowed nodes cover more sets; with prices, no allowed nodes within the capacity do.
@@ -27,12 +28,12 @@ struct Selection {
 
 struct GreedyRules {
   uint32_t k = 0;
-  // Taken first: at most k distinct nodes of the pool.
+  // Seeds to take first: at most k distinct nodes of the pool.
   std::span<const NodeId> start;
-  // By node. Null means all.
+  // Whether each node may be taken. Null means all.
   const std::vector<bool>* allowed = nullptr;
-  // By node, or empty. Nodes are then ranked by gain over price, and the bound is for any nodes
-  // whose prices sum to at most `capacity`. Only `fits` limits what is taken.
+  // Each node's price, or empty. With prices, nodes are ranked by gain over price, and the bound is
+  // for any nodes whose prices sum to at most `capacity`. Only `fits` limits what is taken.
   std::span<const double> prices;
   double capacity = 0;
   // Optional. Whether a node may join the seeds so far; once it may not, it never may again.
@@ -57,7 +58,7 @@ inline absl::StatusOr<Selection> Greedy(const Pool& pool, uint32_t k, std::span<
   return Greedy(CoveredSets(pool), {.k = k, .start = start}, interrupt);
 }
 
-// The sets that each node covers and no earlier one does.
+// The number of sets that each node covers and no earlier one does.
 inline std::vector<uint64_t> OrderedGains(const Pool& pool, std::span<const NodeId> nodes) {
   return CoveredSets(pool).Cover(nodes);
 }

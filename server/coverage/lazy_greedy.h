@@ -1,4 +1,8 @@
-// The one greedy, for those who bring a coverage function of their own.
+// Lazy greedy as a template, for callers with a coverage function of their own. greedy.h has its
+// contract and its source, and runs it on a pool.
+//
+// Coverage is submodular: a node's gain can only fall as seeds are added. So nodes wait in a heap
+// under their old gains, and only the top one is counted again. If it stays on top, it is the best.
 
 #ifndef SERVER_COVERAGE_LAZY_GREEDY_H_
 #define SERVER_COVERAGE_LAZY_GREEDY_H_
@@ -17,7 +21,7 @@
 namespace dim {
 namespace internal {
 
-// A cover whose counts are far away, and so are asked for many at a time.
+// A cover whose gains are counted on other servers, and so are asked for many at a time.
 template <class Cover>
 concept Remote =
     requires(const Cover& cover, std::span<const NodeId> nodes) { cover.Gains(nodes); };

@@ -9,10 +9,11 @@
 namespace dim {
 namespace {
 
-// A set may be worth a higher price once it loses a member within this fraction of the level.
+// A set may be worth a higher price once it loses a member whose score is within level / kNearLevel
+// of the level, or above it.
 constexpr int64_t kNearLevel = 16;
 
-// 0 if there are fewer than k.
+// Returns 0 if there are fewer than k scores.
 int64_t KthLargest(std::span<const int64_t> scores, uint32_t k) {
   if (scores.size() < k) return 0;
   std::priority_queue best(scores.begin(), scores.begin() + k, std::greater<>());
@@ -51,7 +52,7 @@ void MaintainedBound::Reprice(const Pool& pool, const Selection& selection) {
   for (const int64_t score : scores_) excess_ += std::max<int64_t>(score - level_, 0);
 }
 
-// Returns the highest of the new scores.
+// Adds `change` to the nodes' scores, and returns the highest of the new scores.
 int64_t MaintainedBound::AddScores(std::span<const NodeId> nodes, int64_t change) {
   const int64_t level = level_;
   int64_t excess = 0;

@@ -11,10 +11,12 @@
 
 namespace dim {
 
-// Keeps the bound of dual_bound.h for k nodes valid as the pool is repaired. The scores follow each
-// set's members, and a set that changes gets the price that is best while the others stay. The
-// bound still loosens slowly, until all prices are chosen again. Every call must get the same pool.
-// Not thread-safe.
+// Keeps the bound of dual_bound.h for k nodes valid as the pool is repaired.
+//
+// Any prices give a valid bound, so a repair needs no new search. The scores are updated as members
+// join and leave sets, and a changed set gets its best price, given those of all the others. The
+// bound still loosens slowly, until Reprice chooses all prices again. Every call must get the same
+// pool. Not thread-safe.
 class MaintainedBound {
  public:
   MaintainedBound(const Pool& pool, uint32_t k, const Selection& selection) : k_(k) {
@@ -23,10 +25,10 @@ class MaintainedBound {
 
   // Searches for prices, from a selection of k seeds.
   void Reprice(const Pool& pool, const Selection& selection);
-  // Follows each repair of the pool.
+  // Must be called after each repair of the pool.
   void Update(const Pool& pool, const CoverageDelta& delta);
 
-  // No k nodes cover more.
+  // No k nodes cover more sets than this.
   uint64_t upper_bound() const;
   size_t bytes() const { return prices_.capacity() + scores_.capacity() * sizeof(int64_t); }
 
@@ -39,7 +41,8 @@ class MaintainedBound {
   std::vector<int64_t> scores_;   // By node.
   std::vector<SetId> unsettled_;  // Scratch: the changed sets whose price may no longer be best.
   int64_t slack_ = 0;
-  // The k best scores sum to at most k times any level, plus what all scores have above it.
+  // The k best scores sum to at most k times any level, plus the excess: the sum over all nodes of
+  // max(0, score - level).
   int64_t level_ = 0;
   int64_t excess_ = 0;
 };

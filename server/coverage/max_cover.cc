@@ -185,7 +185,7 @@ void MaxCover::Feed(const Pool& pool, size_t thread) {
   lanes_.Tighten();
 }
 
-// How often the answer covers a set beyond the first time.
+// The number of times that the answer's seeds cover a set that another of them has covered.
 uint64_t MaxCover::Overlap(const Pool& pool) const {
   uint64_t memberships = 0;
   for (const NodeId seed : seeds()) memberships += pool.Holders(seed).size();
@@ -201,7 +201,8 @@ bool MaxCover::NeedsGreedy(const Pool& pool) const {
   for (size_t thread = 0; thread < kThreads; ++thread) stalled += IsStalled(thread) ? 1 : 0;
   if (stalled == 0 || (stalled == kThreads && pool.set_count() > 0)) return true;
 
-  // What outsiders have above the last seed's gain, and what seeds lack of it.
+  // Estimates what swaps could add: how far other nodes' gains are above the last seed's gain, plus
+  // how far the seeds' gains are below it.
   uint64_t drift = lanes_.excess()[kLastGain];
   for (const uint64_t gain : answer_.gains()) drift += last_gain() - std::min(last_gain(), gain);
   // A node that comes to cover what a seed does can replace it with no rise in its gain.

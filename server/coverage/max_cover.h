@@ -13,8 +13,9 @@
 
 namespace dim {
 
-// Dynamic max-k-coverage by threshold threads (Peng 2021, Algorithms 6 to 8), through insertions
-// and deletions.
+// Dynamic max-k-coverage by threshold threads, through insertions and deletions. It extends
+// Algorithms 6 to 8 of Binghui Peng, "Dynamic Influence Maximization" (NeurIPS 2021). A thread is a
+// candidate seed set S, and f(S) is its coverage.
 //
 // A thread guesses the optimum as OPT = (1 + epsilon)^i, and takes any node whose gain is at least
 // (OPT - f(S)) / k. After every call each thread meets two conditions:
@@ -23,14 +24,14 @@ namespace dim {
 // A stalled thread proves its guess too high. Three neighbouring guesses are live, and if any set
 // exists at least one is stalled and one is not, so the best covers (1 - 1/e) / (1 + epsilon) of
 // the optimum. The answer is at least as good: it is that thread filled up to k, or a greedy
-// selection, which is renewed when the gains show that it may have fallen behind.
+// selection, which is made again when the gains show that it may have fallen behind.
 //
 // Every call must get the same pool. Not thread-safe.
 class MaxCover {
  public:
   static constexpr size_t kThreads = CoverLanes::kLanes - 1;
 
-  // What is stored.
+  // The state that a checkpoint stores.
   struct State {
     uint32_t first_guess = 0;  // The i of thread 0.
     CoverLanes::Seeds seeds;   // The answer, then each thread.
@@ -40,7 +41,7 @@ class MaxCover {
   // `greedy` is Greedy(pool, k) with an empty start.
   MaxCover(const Pool& pool, uint32_t k, double epsilon, const Selection& greedy);
 
-  // Follows each repair of the pool.
+  // Must be called after each repair of the pool.
   void Update(const Pool& pool, const CoverageDelta& delta);
   // Selects afresh if updates have loosened upper_bound() by a hundredth.
   void Sharpen(const Pool& pool);
@@ -70,7 +71,7 @@ class MaxCover {
 
  private:
   static constexpr size_t kAnswer = 0;  // Thread t has lane t + 1.
-  // The two levels of the answer's gains.
+  // Positions in lanes_.levels(): the latest greedy selection's last gain, and its kth_gain_left.
   static constexpr size_t kLastGain = 0;
   static constexpr size_t kKthGainLeft = 1;
 
@@ -96,7 +97,7 @@ class MaxCover {
   uint64_t peak_coverage_ = 0;
   uint64_t least_overlap_ = 0;
   uint64_t churn_ = 0;
-  double greedy_ratio_ = 1;  // Its coverage over its bound.
+  double greedy_ratio_ = 1;  // That selection's coverage over its bound.
   uint64_t greedy_runs_ = 0;
 };
 

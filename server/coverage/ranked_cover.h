@@ -11,12 +11,15 @@
 
 namespace dim {
 
-// Keeps OrderedGains(pool, seeds) up to date as the pool is repaired. Not thread-safe.
+// Keeps OrderedGains(pool, seeds) up to date as the pool is repaired.
+//
+// Each set counts for the earliest seed that it holds, and remembers that seed's rank. So a repair
+// need look only at the sets that gained or lost a seed. Not thread-safe.
 class RankedCover {
  public:
   // The pool must be the one of the earlier calls, and the seeds distinct.
   void SetSeeds(const Pool& pool, std::span<const NodeId> seeds);
-  // Follows each repair of the pool.
+  // Must be called after each repair of the pool.
   void Update(const Pool& pool, const CoverageDelta& delta);
 
   std::span<const NodeId> seeds() const { return seeds_; }

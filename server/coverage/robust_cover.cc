@@ -12,7 +12,8 @@ namespace {
 
 using PoolList = std::span<const Pool* const>;
 
-// The search for a level ends after this many tries, or when it could gain no more than this.
+// The search for a level ends after this many tries, or when the levels still open are within this
+// factor of the best worst case.
 constexpr int kMaxLevels = 5;
 constexpr double kLevelGap = 1.01;
 
@@ -103,7 +104,7 @@ class Selector {
  private:
   bool IsLarge() const { return pools_[0]->member_count() > 20'000; }
 
-  // Returns the seeds' spread in each pool.
+  // Keeps the seeds if their worst case is the best so far, and returns their spread in each pool.
   std::vector<double> Consider(const std::vector<NodeId>& seeds) {
     std::vector<double> spreads(pools_.size());
     workers_.For(pools_.size(), IsLarge(), [&](size_t i, size_t) {

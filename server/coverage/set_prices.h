@@ -14,7 +14,7 @@ namespace dim {
 
 // The prices of one pool's sets, during a search for a dual bound. A set that no seed covers keeps
 // the full price, which was measured to cost the bound nothing. The steps work on a dense copy of
-// the others. Not thread-safe.
+// the covered sets. Not thread-safe.
 class SetPrices final : public PricedSets {
  public:
   // The sets of `left_out` do not count. It must outlive this, unchanged.
@@ -34,7 +34,7 @@ class SetPrices final : public PricedSets {
   void ForEachKept(absl::FunctionRef<void(SetId, uint32_t)> visit) const;
 
  private:
-  // Of 32 consecutive sets, a bit each.
+  // The state of 32 consecutive sets. `spent` and `priced` have a bit for each.
   struct Word {
     uint32_t spent;   // Left out, or covered.
     uint32_t priced;  // Covered, and not dropped as large.
@@ -54,7 +54,7 @@ class SetPrices final : public PricedSets {
   std::vector<uint32_t> other_sets_;
   std::vector<size_t> ends_;
   Buffer<uint32_t> lists_;
-  // By priced set.
+  // By priced set: its price, its remembered price, and how many of the chosen nodes it holds.
   std::vector<uint8_t> prices_;
   std::vector<uint8_t> kept_;
   std::vector<uint8_t> holds_;

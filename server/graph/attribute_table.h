@@ -19,7 +19,8 @@ class AttributeTable {
  public:
   bool Has(NodeId node) const { return !NumbersOf(node).empty(); }
   Attributes Get(NodeId node) const;
-  // The attributes must have no fault. Those that are unset are kept, unless `replace` is set.
+  // Sets the node's attributes, for which Fault() must be empty. Fields that are unset keep their
+  // old values, unless `replace` is set.
   void Put(NodeId node, const Attributes& attributes, bool replace);
   void Erase(NodeId node);
 
@@ -46,13 +47,15 @@ class AttributeTable {
     }
   }
 
-  // Every change to a node's attributes changes its page here.
+  // Every change to a node's attributes changes the node's page of these lists, so a checkpoint
+  // need watch only them.
   const PagedLists<double>& numbers() const { return numbers_; }
   size_t bytes() const { return numbers_.bytes() + words_.bytes(); }
   AttributeTable Snapshot() const;
 
  private:
-  // A node's numbers. NaN stands for none. The features follow the interests.
+  // The positions in a node's list of numbers. NaN stands for none. The features follow the
+  // interests.
   enum Field : uint8_t { kValue, kCost, kLatitude, kLongitude, kInterestCount, kInterests };
 
   std::span<const double> NumbersOf(NodeId node) const {

@@ -8,7 +8,7 @@
 namespace dim {
 namespace {
 
-constexpr size_t kWordBytes = 80;  // Beside its letters.
+constexpr size_t kWordBytes = 80;  // The memory of a tag or a topic, without its characters.
 
 template <class List>
 size_t SizeOf(const std::optional<List>& list) {

@@ -11,7 +11,7 @@
 
 namespace dim {
 
-// In degrees.
+// A place on the Earth, in degrees.
 struct Location {
   bool operator==(const Location&) const = default;
   bool is_valid() const {
@@ -28,9 +28,9 @@ using TopicValues = std::map<std::string, double>;
 struct Attributes {
   bool operator==(const Attributes&) const = default;
 
-  // What is wrong with them, or nothing.
+  // Says what is wrong with the attributes. Empty if they are valid.
   std::string Fault() const;
-  // On the heap.
+  // An estimate of the heap memory that the attributes hold.
   size_t bytes() const;
 
   std::optional<std::vector<std::string>> tags;

@@ -16,7 +16,7 @@ std::optional<NodeId> Graph::Find(absl::string_view name) const {
 }
 
 size_t Graph::bytes() const {
-  // The indexes of the hubs' edges, if about a third of all edges go to hubs.
+  // The memory of the hubs' edge indexes, if about a third of all edges go to hubs.
   constexpr size_t kHubBytesPerEdge = 5;
   return edges().records().bytes() + kHubBytesPerEdge * edges().edge_count() + names_.bytes() +
          targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t) + timeline_.bytes() +
@@ -55,7 +55,7 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
         break;
     }
   }
-  // Once for each node, so that a batch costs no more than a pass over the edges.
+  // Each node's edges are reweighed once, so that a batch costs no more than a pass over the edges.
   std::ranges::sort(refeatured);
   refeatured.erase(std::unique(refeatured.begin(), refeatured.end()), refeatured.end());
   for (const NodeId node : refeatured) {
@@ -134,7 +134,8 @@ void Graph::PutEdge(NodeId source, NodeId target, double weight, Journal* journa
   TidyTargets(source);
 }
 
-// One end of an edge. A node that is there without a time stays so.
+// Puts one end of an edge, and refreshes its time. An existing node without a time gets none, so it
+// still never expires.
 NodeId Graph::PutEnd(absl::string_view name, std::optional<double> time, Journal* journal) {
   const uint64_t nodes = edges().node_count();
   const NodeId node = PutNode(name, journal);
@@ -182,7 +183,7 @@ void Graph::ReweighEdges(NodeId node, Journal* journal) {
     PutEdge(source, target, CenterWeight(source, target), journal);
 }
 
-// For an edge that has gone.
+// Erases the topic weights and the time of an edge that was removed, and notes the removal.
 void Graph::ForgetValues(NodeId source, NodeId target, Journal* journal) {
   if (journal != nullptr && has_features()) journal->NoteEdge(source, target);
   if (topic_weights_.size() > 0) topic_weights_.Erase(source, target);
@@ -199,7 +200,8 @@ void Graph::DeleteEdge(NodeId source, NodeId target, Journal* journal) {
   TidyTargets(source);
 }
 
-// Drops the former targets once they are a third of the list, at a cost that their deletions pay.
+// Drops the former targets once they are a third of the list, so the cost per deletion is
+// amortised.
 void Graph::TidyTargets(NodeId node) {
   const size_t degree = out_degrees_[Index(node)];
   if (PossibleTargets(node).size() <= degree + degree / 2 + 2) return;

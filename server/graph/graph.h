@@ -19,7 +19,7 @@
 
 namespace dim {
 
-// What a graph has seen in its whole life.
+// Counts of a graph's events since its creation.
 struct GraphCounters {
   // Nodes and edges that came, went or were reweighted, and resamplings. Salts are made from it.
   uint64_t changes = 0;
@@ -27,7 +27,7 @@ struct GraphCounters {
   // With a window only.
   uint64_t expired_edges = 0;
   uint64_t late_events = 0;
-  std::optional<double> time;  // The latest.
+  std::optional<double> time;  // The latest event time.
 };
 
 // A graph as it was at one moment. It shares memory with the graph, and any thread may read it.
@@ -35,7 +35,7 @@ struct GraphSnapshot {
   InEdges edges;
   PagedLists<char> names;
   GraphCounters counters;
-  EdgeRows times;  // As in Timeline.
+  EdgeRows times;  // When each edge and node was last put, as in Timeline.
   EdgeRows topic_weights;
   AttributeTable attributes;
 };
@@ -48,7 +48,7 @@ class Graph {
       : editor_(diffusion), topic_weights_(diffusion.topics) {}
 
   const InEdges& edges() const { return editor_.edges(); }
-  // These include the deleted nodes that are not yet forgotten.
+  // The names include those of deleted nodes, until ForgetDeleted.
   const NodeNames& names() const { return names_; }
   const GraphCounters& counters() const { return counters_; }
   const AttributeTable& attributes() const { return attributes_; }
@@ -63,12 +63,12 @@ class Graph {
   std::optional<double> Weight(NodeId source, NodeId target) const {
     return editor_.Weight(source, target);
   }
-  // Every target of the node's edges. The list may also hold repeats and former targets, which
-  // spares a deletion the search.
+  // Every target of the node's edges. The list may also hold repeats and former targets, so that a
+  // deletion need not search it.
   std::span<const NodeId> PossibleTargets(NodeId node) const { return targets_[Index(node)]; }
 
-  // The updates must have passed a Validator, and under a window AddExpiry. A null `journal`
-  // records nothing.
+  // Applies the updates in order, and records the changes in `journal` unless it is null. The
+  // updates must have passed a Validator, and in a graph with a window also AddExpiry.
   void Apply(std::span<const Update> updates, Journal* journal);
 
   void CountResampling() { ++counters_.changes; }
@@ -83,14 +83,15 @@ class Graph {
 
   GraphSnapshot Snapshot() const;
 
-  // Loads a stored graph into an empty one: each named id in rising order with what else it has,
-  // then FinishRestore. They give DATA_LOSS for what no graph could have stored.
+  // These calls load a stored graph into an empty one. Restore each named id in rising order, with
+  // its times, topics and attributes, and then call FinishRestore. They give DATA_LOSS for what no
+  // graph could have stored.
   absl::Status RestoreNode(NodeId node, absl::string_view name, bool deleted,
                            std::span<const StoredGroup> groups);
   absl::Status RestoreTime(NodeId source, NodeId target, double time);
   absl::Status RestoreTopics(NodeId source, NodeId target, std::span<const double> weights);
   absl::Status RestoreAttributes(NodeId node, const Attributes& attributes);
-  // `id_bound` is the stored graph's, which free ids may have put above its last node.
+  // `id_bound` is the stored graph's bound on ids. Free ids may have put it above the last node.
   absl::Status FinishRestore(const GraphCounters& counters, uint32_t id_bound = 0);
 
  private:

@@ -9,7 +9,7 @@
 namespace dim {
 namespace {
 
-// A node gets an index of its edges above the first in-degree, and loses it below the second.
+// A node gets an index of its in-edges above kHubDegree, and loses it below kFormerHubDegree.
 constexpr uint32_t kHubDegree = 256;
 constexpr uint32_t kFormerHubDegree = 128;
 
@@ -122,7 +122,7 @@ class InEdgeEditor::Record {
     SetOffsets();
   }
 
-  // Keeps the slots that fit. New ones are uninitialised.
+  // Changes a group's capacity. It keeps the slots that fit, and new ones are uninitialised.
   void ResizeGroup(size_t position, uint8_t log_capacity) {
     const Group group = groups()[position];
     const size_t old_size = group.capacity();
@@ -138,7 +138,7 @@ class InEdgeEditor::Record {
   }
 
   // Adds as many holes as the group has slots. An edge that had the only slot gets the acceptance
-  // of a larger group. No change leads back, as a group of two slots is never halved.
+  // of a larger group. The reverse is never needed, as a group of two slots is never halved.
   void DoubleGroup(size_t position, TouchedNode* touched) {
     const Group full = groups()[position];
     ResizeGroup(position, static_cast<uint8_t>(full.log_capacity + 1));

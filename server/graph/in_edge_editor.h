@@ -13,7 +13,7 @@
 
 namespace dim {
 
-// What is stored of a group. The rest follows from it.
+// The stored fields of a Group. Its other fields are computed from these.
 struct StoredGroup {
   uint32_t weight_class = 0;
   uint32_t first_hole = kNoSlot;
@@ -21,9 +21,10 @@ struct StoredGroup {
   std::span<const double> weights;  // One per slot under given weights, and otherwise none.
 };
 
-// Owns InEdges and keeps their layout: a group doubles when it is full, and halves when a quarter
-// or less is. A change takes amortised constant time, except that adding or resizing one of
-// several groups moves the node's other slots in memory. A null `journal` records nothing.
+// Owns InEdges and keeps their layout: a group doubles when it is full, and halves when at most a
+// quarter of its slots hold an edge. A change takes amortised constant time, except that adding or
+// resizing one of several groups moves the node's other slots in memory. A null `journal` records
+// nothing.
 class InEdgeEditor {
  public:
   explicit InEdgeEditor(const Diffusion& diffusion) : edges_(diffusion) {}
@@ -46,7 +47,7 @@ class InEdgeEditor {
   enum class Put : uint8_t { kInserted, kReweighted, kUnchanged };
   // Both nodes must be present. `weight` is 0 unless weights are given.
   Put PutEdge(NodeId source, NodeId target, double weight, Journal* journal);
-  // The target must be present. Returns whether the edge was.
+  // The target must be present. Returns whether the edge existed.
   bool RemoveEdge(NodeId source, NodeId target, Journal* journal);
 
   // Adds an absent node with its stored layout. DATA_LOSS if this class could not have made it.
@@ -70,7 +71,7 @@ class InEdgeEditor {
   void IndexHub(NodeId node);
 
   InEdges edges_;
-  // The place of each edge, for the nodes with too many to search.
+  // The group and slot of each in-edge of the hubs: the nodes with too many in-edges to search.
   absl::flat_hash_map<NodeId, absl::flat_hash_map<NodeId, Place>> hubs_;
 };
 

@@ -1,4 +1,5 @@
-// The part of a graph that sampling reads.
+// The layout of a graph's in-edges, which is the part of the graph that sampling reads.
+// server/sampling/kernels.h explains the darts that fall on its slots.
 //
 // A node's in-edges sit in groups, and in a group each edge keeps one slot. Equal weights need one
 // group; given weights have one per weight class. A deleted edge leaves a hole, which the next
@@ -19,7 +20,7 @@
 
 namespace dim {
 
-// Dense, and reused after a deletion.
+// A node's number. Ids are dense, and reused after a deletion.
 enum class NodeId : uint32_t {};
 
 // Set in a slot that holds no edge. The other bits give the next hole to fill.
@@ -31,13 +32,14 @@ inline constexpr uint32_t kCertain = 1U << 31;
 // Under IC, the threshold of a group whose edges are never live.
 inline constexpr uint32_t kNever = ~0U;
 
+// The header of a node's slots of one weight class.
 struct [[gnu::may_alias, gnu::packed, gnu::aligned(4)]] Group {
   uint32_t capacity() const { return 1U << log_capacity; }
 
   // Where the slots start, in words from the start of the node's record.
   uint32_t offset = 0;
-  // IC: a row gets darts while the product of its uniform draws, times 2^32, is at least this.
-  // LT: the node listens to the first group whose threshold is above its draw.
+  // Under IC a row gets darts while the product of its uniform draws, times 2^32, is at least this.
+  // Under LT the node takes its live edge from the first group whose threshold is above its draw.
   uint32_t threshold = 0;
   uint8_t log_capacity = 0;
   // The slots form rows of 2^log_width, each with its own darts. A row of one slot is a coin.
@@ -45,7 +47,7 @@ struct [[gnu::may_alias, gnu::packed, gnu::aligned(4)]] Group {
   uint16_t weight_class = 0;
   uint32_t edges = 0;
   uint32_t first_hole = kNoSlot;
-  // Given weights only: their sum, times 2^32.
+  // Under given weights, the sum of the group's weights, times 2^32.
   uint64_t mass = 0;
 };
 
@@ -66,11 +68,11 @@ class NodeRecord {
   std::span<const uint32_t> sources(const Group& group) const {
     return {words_ + group.offset, group.capacity()};
   }
-  // Given weights only. The share of the darts on a slot that make its edge live.
+  // Under given weights, each slot's acceptance: the share of its darts that make its edge live.
   const uint32_t* acceptances(const Group& group) const {
     return words_ + group.offset + group.capacity();
   }
-  // Given weights only.
+  // Under given weights, the weight of the slot's edge.
   double weight(const Group& group, uint32_t slot) const {
     double weight = 0;
     std::memcpy(&weight, words_ + WeightOffset(group, slot), sizeof(weight));
@@ -85,6 +87,7 @@ class NodeRecord {
   const uint32_t* words_;
 };
 
+// The in-edges of all nodes. Only an InEdgeEditor changes them.
 class InEdges {
  public:
   explicit InEdges(Diffusion diffusion) : diffusion_(std::move(diffusion)) {}
@@ -103,7 +106,8 @@ class InEdges {
   NodeRecord operator[](NodeId node) const { return NodeRecord(records_[Index(node)].data()); }
   const PagedLists<uint32_t>& records() const { return records_; }
 
-  // The weight of an edge into a present node, from what ForEachInto says of it.
+  // The effective weight of an edge into a present node. `given_weight` is the weight that
+  // ForEachInto reports for the edge.
   double Weight(NodeId target, double given_weight) const {
     if (diffusion_.weighting == Weighting::kWeightedCascade) return 1.0 / (*this)[target].degree();
     return given() ? given_weight : diffusion_.constant_weight;

@@ -16,7 +16,7 @@ namespace dim {
 struct SlotChange {
   uint16_t weight_class = 0;
   uint32_t slot = 0;
-  // The edge's acceptance: darts beyond it do not notice the change.
+  // The edge's acceptance: a dart whose remainder is at least this is unaffected by the change.
   uint32_t acceptance = 0;
 };
 
@@ -38,7 +38,8 @@ class Journal {
   std::span<const std::pair<NodeId, NodeId>> edges() const { return edges_; }
   void NoteEdge(NodeId source, NodeId target) { edges_.emplace_back(source, target); }
 
-  // Must be called before the node first changes. The reference lasts until the next call.
+  // Returns the node's entry, and saves its groups the first time, so it must be called before the
+  // node first changes. The reference lasts until the next call.
   TouchedNode& Touch(const InEdges& edges, NodeId node) {
     const auto [position, is_new] = positions_.try_emplace(node, nodes_.size());
     if (is_new) {

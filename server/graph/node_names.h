@@ -27,17 +27,18 @@ class NodeNames {
   std::optional<NodeId> Find(absl::string_view name) const;
   void Prefetch(absl::string_view name) const { ids_.prefetch(name); }
   absl::string_view Name(NodeId node) const { return NameIn(names_, node); }
-  // By id, and empty for a free one.
+  // The names by id. A free id has an empty name.
   const PagedLists<char>& lists() const { return names_; }
 
-  // Long names are on the heap a second time, as keys.
+  // An estimate of the memory. Names count twice, as long ones are also on the heap as keys.
   size_t bytes() const { return 2 * names_.bytes() + ids_.capacity() * sizeof(*ids_.begin()); }
 
   // The id of the name, which must not be empty. An unknown name gets one.
   NodeId Intern(absl::string_view name);
   // Frees an id. Does nothing if it is free.
   void Forget(NodeId node);
-  // Gives a new name an id above all others. False if either is not so.
+  // Adds a stored name under its id. Returns false unless the name is new and not empty, and the id
+  // is above all others.
   bool Restore(NodeId node, absl::string_view name);
 
  private:

@@ -18,7 +18,8 @@ inline size_t ReweighedBytes(const InEdges& edges) {
 // Gives an edge's new weight from its present one. It is called target by target.
 using Weigh = absl::FunctionRef<double(NodeId source, NodeId target, double weight)>;
 
-// The same nodes and edges, under the same ids and model, with given weights.
+// Returns a copy with the same nodes, edges, ids and model, and with the weights that `weigh`
+// gives.
 absl::StatusOr<InEdgeEditor> Reweigh(const InEdges& edges, Weigh weigh, const Interrupt& interrupt);
 
 // Counts the nodes at which `copy` is not Reweigh(edges, weigh), whatever its layout.

@@ -35,8 +35,8 @@ struct ThetaBox {
   bool operator==(const ThetaBox&) const = default;
 
   double radius = 0;
-  uint32_t thetas = 0;  // How many values are sampled. 0 unless weights come from features.
-  uint32_t rounds = 0;  // Of multiplicative weights.
+  uint32_t thetas = 0;  // The number of sampled thetas. 0 unless weights come from features.
+  uint32_t rounds = 0;  // The number of rounds of multiplicative weights.
 };
 
 struct GraphSettings {

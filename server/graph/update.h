@@ -12,7 +12,7 @@
 
 namespace dim {
 
-// What only a few updates have.
+// The fields that few updates have, kept apart so that an Update stays small.
 struct Details {
   bool operator==(const Details&) const = default;
 
@@ -34,7 +34,7 @@ class SharedDetails {
     return details_ && other.details_ ? *details_ == *other.details_ : details_ == other.details_;
   }
 
-  // Of their memory, in a batch or in a graph.
+  // An estimate of the details' memory, in a batch or in a graph.
   size_t bytes() const {
     return details_ ? sizeof(Details) + details_->attributes.bytes() +
                           2 * sizeof(double) * details_->topic_weights.size()
@@ -90,7 +90,7 @@ struct Batch {
   std::string writer_id;
   uint64_t sequence = 0;
   bool bulk = false;
-  // Not of dim.v1.Batch: whether the index is then sized and drawn again under new salts.
+  // Whether the batch forces a resize of the index. dim.v1.Batch has no such field.
   bool resample = false;
 };
 

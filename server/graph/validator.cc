@@ -15,7 +15,7 @@ std::string EdgeName(const Update& update) {
   return absl::StrCat(Printable(update.source), " -> ", Printable(update.target));
 }
 
-// These give the fault, or nothing.
+// Each ...Fault function says what is wrong, or returns an empty string.
 std::string IdFault(const std::string& id, size_t max_bytes) {
   if (id.empty()) return "a node id is empty";
   if (id.size() <= max_bytes) return "";

@@ -39,12 +39,12 @@ class Validator {
  public:
   explicit Validator(const Graph& graph) : graph_(graph) {}
 
-  // Checks a batch that has passed CheckUpdates, as if those accepted before were applied. After
-  // an error the validator is spent.
+  // Checks a batch that has passed CheckUpdates, as if those accepted before were applied. After an
+  // error the validator must not be used again.
   absl::Status Accept(std::span<const Update> updates);
 
  private:
-  // A node's in-edges as they will be.
+  // A node's in-edges as they will be after the accepted batches.
   struct Inflow {
     uint64_t mass = 0;
     uint64_t degree = 0;
@@ -61,7 +61,8 @@ class Validator {
   absl::flat_hash_map<absl::string_view, Inflow> inflows_;
   absl::flat_hash_map<absl::string_view, absl::flat_hash_set<absl::string_view>> new_targets_;
   absl::flat_hash_set<absl::string_view> deleted_;
-  absl::flat_hash_map<absl::string_view, bool> present_;  // Where it may differ from the graph.
+  // Whether a node will be present, where that may differ from the graph.
+  absl::flat_hash_map<absl::string_view, bool> present_;
 };
 
 }  // namespace dim

@@ -78,7 +78,7 @@ absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSet
                                     Confidence(settings.delta, index.sizing.attempts)),
                            SeedMode::kGreedy);
   InheritWarnings(*index.maintained, answer);
-  // The maintained seeds are watched anyway.
+  // The feedback guard watches the maintained seeds anyway.
   absl::flat_hash_set<absl::string_view> watched;
   for (const Seed& seed : index.maintained->seeds) watched.insert(seed.node);
   std::erase_if(greedy.seeds,

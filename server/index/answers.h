@@ -14,7 +14,7 @@
 
 namespace dim {
 
-// What the pools say of a seed set.
+// The counts in both pools from which a seed set's answer and certificate are computed.
 struct Evidence {
   uint32_t k = 0;
   // In H_cv: the seeds' coverage, the last one's gain, and a bound on what any k nodes cover.
@@ -25,21 +25,23 @@ struct Evidence {
   std::span<const uint64_t> gains;
 };
 
-// Of a greedy selection. `gains` are its seeds' in H_est, and must outlive the result.
+// The evidence for a greedy selection. `gains` are its seeds' gains in H_est, and must outlive the
+// result.
 Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains);
 
 Estimate EstimateOf(uint64_t revision, const SpreadBounds& bounds);
 // The spread of distinct nodes with these gains in H_est. The revision is left to the caller.
 Estimate EstimateOf(const Pools& pools, std::span<const uint64_t> gains, double confidence);
 
-// The certificate to expect, from H_cv alone: a choice of seeds may depend on it.
+// Predicts the certificate from the counts in H_cv alone. A choice of seeds may depend on the
+// result, as that leaves H_est independent of the seeds.
 double ExpectedApproximation(const Pools& pools, const Evidence& evidence, double confidence);
 
 // The gains, the spread and the certificate. The seeds' names, the revision and the mode are left
 // to the caller.
 Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence);
 
-// Completes what AnswerOf gave for these seeds.
+// Adds the seeds' names, the revision, the mode and budget_limited to a result of AnswerOf.
 Answer Describe(const IndexView& index, std::span<const NodeId> seeds, Answer answer,
                 SeedMode mode);
 absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSettings& settings,

@@ -25,9 +25,10 @@ namespace dim {
 
 // One graph and its index, in memory.
 //
-// One thread, the writer, makes the calls of the first group. Any thread may make the others at any
-// time. They wait only while the writer changes something in place: it plans repairs and samples
-// new pools beside the old ones, which go on answering for their own revision.
+// One thread, the writer, makes the calls from Apply to theta_indexes. Any thread may make the
+// others, from Maintained on, at any time. Those wait only while the writer changes something in
+// place: it plans repairs and samples new pools beside the old ones, which go on answering for
+// their own revision.
 class Engine {
  public:
   // Goes on from a stored state, or from an empty graph. Pools that are missing or do not fit the
@@ -44,23 +45,25 @@ class Engine {
   // For a shard: takes a step of the search for the pools' size, and so indexes the latest
   // revision.
   absl::Status Resample(const Resampling& step, const Interrupt& interrupt);
-  // A checkpoint does not need the pools' lists of holders.
+  // Returns the whole state, which shares its memory with the engine. `with_holders` adds the
+  // pools' lists of holders, which a checkpoint does not need.
   EngineSnapshot Snapshot(bool with_holders = false) const;
   uint64_t revision() const { return revision_; }
   bool is_indexed() const { return index_revision_ == revision_ && theta_revision_ == revision_; }
   const Graph& graph() const { return graph_; }
   const Pools& pools() const { return index_->pools(); }
   const SizingState& sizing() const { return index_->sizing(); }
-  // Not for a shard.
+  // The selection behind the maintained answer. A shard has none, and must not call this.
   const MaxCover& cover() const { return *index_->selection(); }
   const ThetaIndexes& theta_indexes() const { return theta_indexes_; }
 
+  // Returns the last published answer, without waiting for the writer.
   std::shared_ptr<const Answer> Maintained() const;
   GraphStats Stats() const;
   absl::StatusOr<Answer> GreedySeeds(uint32_t k, const Interrupt& interrupt) const;
-  // NOT_FOUND if a node is unknown.
+  // Estimates the nodes' spread from H_est. NOT_FOUND if a node is unknown.
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes) const;
-  // Null while the index is behind the graph.
+  // Locks the graph and its index for reading. Null while the index is behind the graph.
   std::unique_ptr<LockedIndexView> Read() const;
   // The graph and its revision.
   std::pair<GraphSnapshot, uint64_t> SnapshotGraph() const;
@@ -81,22 +84,23 @@ class Engine {
 
   const GraphSettings settings_;
   WorkerPool& workers_;
-  MemoryBudget::Charge memory_;  // Of the graph, and of the worlds' copies of it.
+  MemoryBudget::Charge memory_;  // Of the graph, and of the theta indexes' copies of its edges.
   Repairers repairers_;
   bool in_bulk_load_ = false;
   uint64_t updates_ = 0;
-  Graph* compacted_ = nullptr;  // It takes the graph's place together with its index.
+  // A compacted graph that is being indexed. It replaces graph_ when its index is installed.
+  Graph* compacted_ = nullptr;
 
-  // The writer holds this to change the next five, and others share it to read them. The writer
-  // reads them without it, which Clang's annotations cannot express.
+  // The writer holds this to change the next five fields, and other threads share it to read them.
+  // The writer reads them without it, which Clang's annotations cannot express.
   mutable FairLock lock_;
   Graph graph_;
   uint64_t revision_;
   std::unique_ptr<GraphIndex> index_;
   uint64_t index_revision_ = 0;
   uint64_t theta_revision_ = 0;
-  // Others read them only while they are of the latest revision, and the writer changes them only
-  // while they are not.
+  // Other threads read the theta indexes only while they are of the latest revision, and the writer
+  // changes them only while they are not.
   ThetaIndexes theta_indexes_;
 
   mutable Mutex published_mutex_;

@@ -1,4 +1,5 @@
-// An Engine on its way to the store, and back.
+// The state of an Engine as a checkpoint takes it (EngineSnapshot), and as a start loads it
+// (EngineState).
 
 #ifndef SERVER_INDEX_ENGINE_STATE_H_
 #define SERVER_INDEX_ENGINE_STATE_H_
@@ -14,7 +15,7 @@
 
 namespace dim {
 
-// With the graph, this decides the index.
+// All that is needed, beside the graph, to sample the same index again.
 struct IndexRecipe {
   PoolSpecs specs;
   SizingState sizing;
@@ -29,7 +30,7 @@ struct ThetaIndexState {
   Pools pools;
 };
 
-// Shares its memory with the engine, and any thread may read it.
+// An engine at one revision. It shares its memory with the engine, and any thread may read it.
 struct EngineSnapshot {
   uint64_t revision = 0;
   bool in_bulk_load = false;
@@ -40,7 +41,7 @@ struct EngineSnapshot {
   // Empty while the index is behind, too.
   std::vector<ThetaIndexState<InEdges>> theta_indexes;
   RobustSeeds robust;
-  // For PagedLists::ChangedSince.
+  // When the snapshot was taken, for PagedLists::ChangedSince.
   uint64_t epoch = 0;
 };
 
@@ -51,7 +52,7 @@ struct EngineState {
   bool in_bulk_load = false;
   Graph graph;
   std::optional<IndexRecipe> recipe;
-  std::optional<Pools> pools;                                // Only with their recipe.
+  std::optional<Pools> pools;                                // Set only if `recipe` is.
   std::vector<ThetaIndexState<InEdgeEditor>> theta_indexes;  // All, or none.
   RobustSeeds robust;
 };

@@ -14,9 +14,10 @@ constexpr double kPeriodChurn = 0.02;
 constexpr double kMoveFactor = 2;
 constexpr double kLeastMove = 0.02;
 constexpr double kMostMove = 0.3;
-// In standard errors.
+// The luck, in standard errors, at which the pools are due for a renewal.
 constexpr double kMaxLuck = 0.8;
-// In standard deviations: for one period, and for all, of which each counts kFading times the next.
+// The correlations, in standard deviations, at which the pools are due for a renewal: in one
+// period, and over all periods, of which each counts kFading times as much as the next.
 constexpr double kMaxCorrelation = 4;
 constexpr double kMaxFadedCorrelation = 3.5;
 constexpr double kFading = 0.7;
@@ -76,7 +77,7 @@ bool Exposure::Update(CountSets count, std::span<const NodeId> seeds, double cha
   const bool ends = churn >= kPeriodChurn;
   absl::flat_hash_set<NodeId> kept;
   Correlation correlation;
-  // All in sets of H_est.
+  // These sums are in units of sets of H_est.
   double weight = 0;
   double all_luck = 0;
   double moved_luck = 0;

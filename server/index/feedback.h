@@ -32,23 +32,26 @@ using SetCounts = std::array<uint32_t, 2>;
 using CountSets = absl::FunctionRef<SetCounts(NodeId)>;
 
 // What answers have shown of one pair of pools, and what updates have done with it. Time is cut
-// into periods, each of which lasts until a fixed share of the pool has changed. It is stored.
+// into periods, each of which lasts until a fixed share of the pool has changed. Checkpoints store
+// this record.
 struct Exposure {
   struct Shown {
     bool operator==(const Shown&) const = default;
 
     NodeId node;
-    SetCounts sets;  // When the period began, or when the node was first shown in it.
+    SetCounts sets;  // The counts when the period began, or when the node was first shown in it.
   };
-  // Over the nodes that have moved. The luck is in standard errors.
+  // Sums over the nodes that have moved. The luck is in standard errors.
   struct Sums {
     bool operator==(const Sums&) const = default;
 
     double luck = 0;
-    double relative_luck = 0;  // Beside that of all shown nodes, which H_cv flatters alike.
-    double correlation =
-        0;             // Each period's in standard deviations of chance, the older ones fading.
-    double share = 0;  // Of the sets of the shown nodes.
+    // `luck`, less the average luck of all shown nodes, which H_cv overestimates alike.
+    double relative_luck = 0;
+    // The sum of the periods' correlations, in standard deviations of chance. Older periods
+    // count less.
+    double correlation = 0;
+    double share = 0;  // The moved nodes' share of the shown nodes' sets.
   };
 
   bool operator==(const Exposure&) const = default;
@@ -57,15 +60,16 @@ struct Exposure {
   void Show(std::span<const NodeId> nodes, CountSets count);
   // The sets of H_est that hold the shown nodes, which is the variance of their luck.
   double Weight() const;
-  // Follows a change to the share `changed` of the pools. `seeds` are those of now,
-  // `rate_ratio` is H_est's rate over H_cv's, and luck is measured against an answer of at least
-  // `least_weight`. Returns whether that ended a period; the next then begins with the same nodes.
+  // Must be called after a repair, which changed the share `changed` of the pools. `seeds` are the
+  // current seeds, and `rate_ratio` is H_est's rate over H_cv's. Luck is measured against an answer
+  // whose Weight() is at least `least_weight`. Returns whether the change ended a period; the next
+  // period then begins with the same nodes.
   bool Update(CountSets count, std::span<const NodeId> seeds, double changed, double rate_ratio,
               double least_weight = 0);
 
   std::vector<Shown> shown;  // In order of id.
   double churn = 0;          // The share of the pools that has changed in this period.
-  Sums earlier;              // Of the periods before this one.
+  Sums earlier;              // The sums of the periods before this one.
   bool biased = false;       // Whether the pools are due to be drawn again.
 };
 

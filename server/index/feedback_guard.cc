@@ -7,8 +7,8 @@
 namespace dim {
 namespace {
 
-// Repairs that have changed the pool this often over have cost tens of rebuilds. One more then ends
-// any bias that went unnoticed.
+// Repairs that have changed the pool this often over have cost tens of rebuilds. A renewal then
+// adds little, and ends any bias that went unnoticed.
 constexpr double kMaxChurn = 8;
 
 auto CounterOf(const Pools& pools) {

@@ -15,7 +15,7 @@ namespace dim {
 // A read that shows more nodes than this has only its first ones watched.
 inline constexpr size_t kMaxShownNodes = 2048;
 
-// Carries the nodes that reads have shown to the writer. Thread-safe.
+// Collects the nodes whose figures reads have shown, until the writer takes them. Thread-safe.
 class ShownNodes {
  public:
   void Add(std::span<const NodeId> nodes);
@@ -26,18 +26,20 @@ class ShownNodes {
   std::vector<NodeId> nodes_ ABSL_GUARDED_BY(mutex_);
 };
 
-// Decides when a whole pair of pools is due to be drawn again, as feedback.h describes. It takes
-// every maintained answer for read, so that this part is a function of the batches. Every call must
-// get the same pools. Not thread-safe.
+// Decides when a whole pair of pools is due to be drawn again, as feedback.h describes. It assumes
+// that every maintained answer was read, so that its record of those answers depends on the batches
+// alone. Every call must get the same pools. Not thread-safe.
 class FeedbackGuard {
  public:
   // Goes on from what is stored of the maintained answers.
   explicit FeedbackGuard(Exposure seeds) : seeds_(std::move(seeds)) {}
 
-  // These two come before the repair that follows the answer.
+  // Record the nodes that the maintained answer, and that other reads, have shown. Both must be
+  // called before the next repair.
   void ShowSeeds(const Pools& pools, std::span<const NodeId> seeds);
   void ShowOthers(const Pools& pools, std::span<const NodeId> nodes);
-  // Follows each repair, which added or removed this many members of H_cv and led to `seeds`.
+  // Must be called after each repair, which added or removed `memberships` members of H_cv and led
+  // to `seeds`.
   void Update(const Pools& pools, std::span<const NodeId> seeds, uint64_t memberships);
 
   bool is_due() const { return seeds_.biased; }

@@ -8,7 +8,7 @@
 namespace dim {
 namespace {
 
-// A repair that has cost this share of a rebuild gives way to one.
+// A repair that has cost this share of a rebuild is abandoned for a rebuild.
 constexpr double kMaxRepairShare = 0.5;
 
 }  // namespace

@@ -17,14 +17,18 @@
 
 namespace dim {
 
-// One for each pool. They keep nothing between batches, so the indexes of a graph share them.
+// One Repairer for each pool. They keep nothing between batches, so the indexes of a graph share
+// them.
 using Repairers = std::array<Repairer, 2>;
 
-// Keeps one pair of pools up to date with a graph. Not thread-safe, except that it changes pools()
-// and sizing() only inside the `Exclusively` that it was given, and then to those of the graph that
-// it was last given. After an error the index is as it was.
+// Keeps one pair of pools up to date with a graph. After an error the index is as it was.
+//
+// Not thread-safe, except that other threads may read pools() and sizing() under the lock that
+// `Exclusively` takes. The index changes those two only inside that function, and they then
+// describe the graph that it was last given.
 class GraphIndex {
  public:
+  // Runs `change` while readers are shut out.
   using Exclusively = std::function<void(absl::FunctionRef<void()> change)>;
 
   virtual ~GraphIndex() = default;
@@ -33,7 +37,7 @@ class GraphIndex {
   // is no index until this or StartPhase succeeds.
   virtual absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe,
                               std::optional<Pools> pools, const Interrupt& interrupt) = 0;
-  // Sizes and samples the pools anew.
+  // Resizes the pools and begins a phase, which lasts until the graph has doubled or halved.
   virtual absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) = 0;
   // Repairs the pools, or samples the same ones again if that is cheaper.
   virtual absl::Status Repair(const GraphView& graph, const Journal& journal,
@@ -46,19 +50,19 @@ class GraphIndex {
   virtual absl::Status Adopt(const GraphView& graph, const Resampling& step, bool indexed,
                              const Interrupt& interrupt) = 0;
 
-  // Before a repair: reads have shown these nodes' figures in the pools.
+  // Tells the feedback guard, before a repair, that reads have shown these nodes' figures.
   virtual void NoteShown(std::span<const NodeId> /*nodes*/) {}
 
   virtual const Pools& pools() const = 0;
   virtual const SizingState& sizing() const = 0;
   virtual IndexRecipe recipe() const = 0;
-  // `view` is of this index.
+  // Returns the maintained answer. `view` must be a view of this index.
   virtual Answer Maintained(const IndexView& view) const = 0;
   // The selection behind the maintained answer, and a bound on what any seeds of the graph's k
   // cover in H_cv. An index that holds only a part of H_cv has neither.
   virtual const MaxCover* selection() const { return nullptr; }
   virtual std::optional<uint64_t> CoverageBound() const { return std::nullopt; }
-  // Adds its sizes, and its counts since the start.
+  // Adds the index's sizes, and its counts since the process started, to `stats`.
   virtual void AddTo(GraphStats& stats) const = 0;
 
   Pools SnapshotPools(bool with_holders) const {
@@ -69,22 +73,23 @@ class GraphIndex {
   using Deltas = std::array<CoverageDelta, 2>;
 
   Resampling present() const { return {{pools()[0].spec(), pools()[1].spec()}, sizing()}; }
-  // Nothing, with the pools untouched, if sampling them again is cheaper.
+  // Repairs both pools and returns what changed. Returns nothing, with the pools untouched, if
+  // sampling them again is cheaper.
   static std::optional<Deltas> RepairPools(const GraphView& graph, const Journal& journal,
                                            Pools& pools, Repairers& repairers, WorkerPool& workers,
                                            const Exclusively& exclusively);
-  // AddTo, for an index of `bytes`.
+  // Implements AddTo for an index that takes `bytes` of memory.
   void AddCounts(size_t bytes, GraphStats& stats) const;
 
-  GraphStats counters_;  // Only the counts since the start.
+  GraphStats counters_;  // Only the counts since the process started are used.
 };
 
-// The kind of index that this server keeps: whole, or a shard's part. The references must outlive
-// it. CheckIndexable must have passed.
+// Makes the kind of index that this server keeps: whole, or a shard's part. The references must
+// outlive it. CheckIndexable must have passed.
 std::unique_ptr<GraphIndex> MakeGraphIndex(const GraphSettings& settings, Resources& resources,
                                            Repairers& repairers,
                                            GraphIndex::Exclusively exclusively);
-// FAILED_PRECONDITION unless that kind of index can serve a graph with these settings.
+// FAILED_PRECONDITION unless this server's kind of index can serve a graph with these settings.
 absl::Status CheckIndexable(const GraphSettings& settings, const Resources& resources);
 
 }  // namespace dim

@@ -11,15 +11,16 @@
 namespace dim {
 namespace {
 
-// H_est may give a certificate this much below the one that H_cv expects.
+// The certificate from H_est may be lower, by this factor, than the one that H_cv predicts.
 constexpr double kCertificateSlack = 1.05;
 // The dual's prices are chosen again once updates have loosened the bound by the first share, or by
 // the second while the certificate is below the one that the default sizes aim at.
 constexpr double kMaxLoosening = 0.04;
 constexpr double kMaxLooseningBelowAim = 0.02;
-// H_cv flatters the seeds, so the certificate that it expects is high by about this share.
+// H_cv overestimates the seeds that were chosen on it, so the certificate that it predicts is too
+// high by about this much.
 constexpr double kSelectionBias = 0.01;
-// The weights are looked at again once H_cv's members or coverage have changed by this share.
+// The check for high weights runs again once H_cv's members or coverage have changed by this share.
 constexpr double kWeightCheckShare = 0.02;
 
 }  // namespace
@@ -76,7 +77,7 @@ absl::Status Indexer::Repair(const GraphView& graph, const Journal& journal,
   FeedbackGuard guard = index_->guard;
   DIM_RETURN_IF_ERROR(Rebuild(graph, old, interrupt));
   if (present().specs == old.specs) {
-    // The repair that gave way would have changed about this many members.
+    // The abandoned repair would have changed about this many members.
     guard.Update(pools(), cover().seeds(), pools()[kSelection].member_count() / 8);
     index_->guard = std::move(guard);
   }
@@ -96,7 +97,7 @@ absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt)
 }
 
 bool Indexer::IsUnsuited(const GraphView& graph) const {
-  // A store that was a shard's may have stopped in the middle of a search.
+  // A store that was a shard's may have stopped in the middle of a search for the pools' size.
   return sizing().searching || HasWrongBudget() ||
          sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
                             index_->answer.approximation);
@@ -121,7 +122,7 @@ absl::Status Indexer::Resize(const GraphView& graph, const SizingState& state,
   DIM_ASSIGN_OR_RETURN(const auto grant, resources_.memory.Acquire(max_bytes_, interrupt));
   DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(graph.edges(), graph.counters().changes,
                                                        state, grant->bytes(), interrupt));
-  // The first index is no restart.
+  // `restarts` counts resizes, and the first sizing is not one.
   if (index_ != nullptr) ++counters_.restarts;
   Install(std::move(sized));
   return absl::OkStatus();
@@ -190,7 +191,8 @@ double Indexer::BoundRatio() const {
   return CoverageRatio(cover().coverage(), std::max<uint64_t>(upper_bound(), 1));
 }
 
-// Whether the pools have grown on a full server, or were held down and could now be far larger.
+// Whether the pools have grown on a full server, or were limited by memory and could now be far
+// larger.
 bool Indexer::HasWrongBudget() const {
   const MemoryBudget& memory = resources_.memory;
   if (sizing().budget_limited && memory.Available(max_bytes_) > 2 * sizing().budget_bytes)

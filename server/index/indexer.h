@@ -19,11 +19,16 @@
 
 namespace dim {
 
-// A whole pair of pools, and the answer on them.
+// A whole pair of pools, and the maintained answer on them.
+//
+// This is the outer loop of Peng's algorithm, which MaxCover cites. A batch repairs H_cv and H_est,
+// and the changed sets update the seeds, their gains in H_est and the bound on the optimum. Review
+// then resizes the pools if the Sizer finds them too small or too large, or renews them if the
+// FeedbackGuard is due.
 class Indexer final : public GraphIndex {
  public:
-  // It takes an equal part of the graph's limit on memory, with one for each of the settings'
-  // thetas. The references must outlive it.
+  // The graph's own index and those of its sampled thetas get equal parts of the graph's limit on
+  // memory. The references must outlive the index.
   Indexer(const GraphSettings& settings, Resources& resources, Repairers& repairers,
           Exclusively exclusively);
 
@@ -62,7 +67,7 @@ class Indexer final : public GraphIndex {
     NoteShown(seeds);
   }
   const RankedCover& watched() const { return index_->watched; }
-  // The members that repairs have added to H_cv or removed from it.
+  // The number of members that repairs have added to H_cv or removed from it.
   uint64_t churn() const { return churn_; }
 
  private:
@@ -78,9 +83,9 @@ class Indexer final : public GraphIndex {
     MaintainedBound bound;
     FeedbackGuard guard;
     Answer answer;  // As AnswerOf gives it, without the seeds' names.
-    // As of the last search for the bound's prices.
+    // BoundRatio() after the last search for the bound's prices.
     double priced_ratio = 0;
-    // As of the last look, and H_cv's members and coverage then.
+    // The result of the last check for high weights, and H_cv's members and coverage at that check.
     std::optional<Warning> high_weights;
     std::array<uint64_t, 2> weighed_at = {};
   };

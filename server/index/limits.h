@@ -19,8 +19,9 @@ struct Limits {
   // The most that the index of one graph may hold. Past it the pools are sampled at a lower rate,
   // and answers say so.
   size_t index_bytes = size_t{2} << 30;
-  // For all graphs, their indexes and the queued writes together. Near it indexes are held down,
-  // and past it only deletions are accepted. 0 means half of the machine's memory.
+  // The memory for all graphs, their indexes and the queued writes together. Near this limit
+  // indexes get fewer sets, and past it only deletions are accepted. 0 means half of the machine's
+  // memory.
   size_t memory_bytes = 0;
 };
 

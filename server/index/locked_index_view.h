@@ -25,16 +25,18 @@ struct IndexView {
 };
 
 // A graph and its index, held still at one revision. Writes wait while it lives, so it is for about
-// the length of a greedy selection: longer work takes a snapshot of the graph, and lets go.
+// the length of a greedy selection: longer work takes a snapshot of the graph, and destroys the
+// view.
 struct LockedIndexView : IndexView {
   std::shared_lock<FairLock> lock;
   WorkerPool& workers;
   const ThetaIndexes& theta_indexes;
-  // For the nodes whose figures in these pools an answer shows.
+  // A reader adds here the nodes whose figures in these pools its answer shows.
   ShownNodes& shown;
-  // The last that was published, which may be of the revision before.
+  // The last published answer, which may be of the revision before.
   std::shared_ptr<const Answer> maintained;
-  // No seeds of the graph's k cover more of H_cv. Unset until these pools' answer is published.
+  // No k seeds, for the graph's own k, cover more sets of H_cv. Unset until these pools' answer is
+  // published.
   std::optional<uint64_t> coverage_bound;
 };
 

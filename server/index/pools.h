@@ -16,7 +16,7 @@ inline constexpr size_t kEstimation = 1;
 using Pools = std::array<Pool, 2>;
 using PoolSpecs = std::array<PoolSpec, 2>;
 
-// 0 for an id that the pools have not got to.
+// The number of sets that hold the node in each pool. 0 for an id beyond the pools' bound.
 inline SetCounts CountsIn(const Pools& pools, NodeId node) {
   if (Index(node) >= pools[0].node_bound()) return {};
   return {static_cast<uint32_t>(pools[0].Holders(node).size()),
@@ -28,7 +28,7 @@ inline bool HasOverflowed(const Pools& pools) {
   return pools[0].spec().share.index >= pools[0].spec().share.count;
 }
 
-// What the sizing policy remembers between restarts.
+// What the sizing policy remembers between resizes.
 struct SizingState {
   // The paper's n0 and m0: the graph's size when the phase began.
   uint64_t base_nodes = 0;
@@ -37,15 +37,16 @@ struct SizingState {
   uint32_t attempts = 0;
   uint64_t budget_bytes = 0;
   bool budget_limited = false;
-  // The pools' memory and each one's demand when they were sized.
+  // The pools' memory when they were sized, and each one's demand then: the factor by which it
+  // would have had to grow to be just large enough.
   uint64_t settled_bytes = 0;
   std::array<double, 2> settled_demand = {};
   // Whether the pools are a step of a search for the right size, and whether an earlier step was
   // too large for the budget. Only shards keep such pools, as they cannot judge them alone.
   bool searching = false;
   bool overflowed = false;
-  // Of the present pools. On shards it was last updated when the graph had seen `exposed_at`
-  // changes.
+  // The feedback record of the present pools. On shards it was last updated when the graph had seen
+  // `exposed_at` changes.
   Exposure exposure;
   uint64_t exposed_at = 0;
 };

@@ -13,7 +13,8 @@ namespace dim {
 enum class SeedMode : uint8_t { kAuto, kMaintained, kGreedy };
 
 // How a question for seeds is answered. `is_maintained` says whether the index keeps the answer to
-// this very question. Nothing if the caller insists on a maintained answer that there is not.
+// this very question. Returns nothing if the caller insists on a maintained answer and there is
+// none.
 constexpr std::optional<SeedMode> ResolveMode(SeedMode asked, bool is_maintained) {
   if (asked == SeedMode::kGreedy) return SeedMode::kGreedy;
   if (is_maintained) return SeedMode::kMaintained;
@@ -65,7 +66,7 @@ struct Answer : Estimate {
   double optimum_upper = 0;
   double approximation = 1;
   SeedMode mode = SeedMode::kMaintained;
-  // Of a question with options.
+  // Set only for a question with options.
   std::optional<double> cost;
   std::optional<double> guarantee;
   std::optional<uint64_t> samples_drawn;
@@ -85,9 +86,10 @@ struct GraphStats {
   uint64_t sample_members = 0;
   uint64_t index_bytes = 0;
   uint64_t graph_bytes = 0;
-  uint64_t updates = 0;  // Applied since the start.
+  uint64_t updates = 0;  // Applied since the process started.
   uint64_t samples_loaded = 0;
   uint64_t samples_repaired = 0;
+  // Counts resizes, which the paper calls restarts. It does not count restarts of the process.
   uint64_t restarts = 0;
   uint64_t rebuilds = 0;
   uint64_t renewals = 0;

@@ -109,7 +109,8 @@ absl::Status ShardIndexer::Sample(const GraphView& graph, Resampling step,
   return absl::OkStatus();
 }
 
-// The next question finds this, and has all shards sample at a lower rate.
+// Drops the shard's sets because they do not fit its memory. The coordinator of the next question
+// sees that, and has all shards sample at a lower rate.
 void ShardIndexer::HoldNothing(const GraphView& graph, Resampling step) {
   for (PoolSpec& spec : step.specs) spec.share = {share_.count, share_.count};
   Install({Pool::Outline(graph.edges(), step.specs[0], 0, 0),

@@ -19,7 +19,8 @@ constexpr double kNodeBytes = 100;
 constexpr double kBudgetShare = 0.75;
 
 constexpr double kMinCoverage = 2000;
-// Of the coverage in H_cv and in H_est. Together they keep the certificate near 0.9 or above.
+// The largest relative standard errors of the coverage in H_cv and in H_est. Together they keep the
+// certificate near 0.9 or above.
 constexpr std::array<double, 2> kMaxStandardErrors = {0.0115, kEstimateError};
 // Pools are sized to kHeadroom times their demand, accepted if they have kMargin times it, and
 // kept until they have less than it, or kMaxSurplus times the surplus that they began with.
@@ -31,7 +32,8 @@ constexpr double kCertificateMargin = 0.025;
 constexpr double kMaxShortfallToRetry = 0.03;
 constexpr double kLeastDemandToRetry = 0.72;
 constexpr double kUsualDualRatio = 0.985;
-// The search for a size starts with this many sets, and trusts a sample only so far.
+// The search for a size starts with kPilotSets sets. One step grows the pools by at most
+// kMaxGrowth, or by kMaxUnreliableGrowth while the last seed's gain is below kReliableGain.
 constexpr double kPilotSets = 256;
 constexpr double kMaxGrowth = 24;
 constexpr double kMaxUnreliableGrowth = 4;
@@ -65,7 +67,7 @@ double Budget(const InEdges& edges, size_t budget_bytes) {
   return std::max(budget - kNodeBytes * edges.id_bound(), budget / 4);
 }
 
-// Leaves room for the ids to double.
+// The highest rate that the budget allows, and that leaves the set ids room to double.
 double MaxRate(const InEdges& edges, size_t budget_bytes) {
   const double ids = std::max(edges.id_bound(), 1U);
   return std::min(std::floor(kMaxSetIds / 2.0 / ids),
@@ -167,7 +169,8 @@ Sizer::Draft Sizer::Continue(const InEdges& edges, uint64_t changes, const Resam
   return draft;
 }
 
-// A small sample first shows what fits. After that, the rates only fall.
+// After the first overflow the rates fall far, so that a small sample shows what fits. After a
+// second one they are only halved, and never raised again.
 void Sizer::Shrink(Draft& draft) {
   const double factor = draft.sizing.overflowed ? 2 : 16;
   draft.sizing.budget_limited = std::exchange(draft.sizing.overflowed, true);
@@ -200,7 +203,7 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   const Pool& estimation = pools[kEstimation];
   const double checked =
       std::max(1.0, static_cast<double>(std::reduce(evidence.gains.begin(), evidence.gains.end())));
-  // H_cv flatters the seeds that it chose.
+  // H_cv overestimates the seeds that were chosen on it, so H_est caps their coverage.
   const double covered =
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
@@ -213,7 +216,7 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   return {std::max(quality, precision(kSelection, covered)), precision(kEstimation, checked)};
 }
 
-// The factors for the next attempt, both 1 if this one will do.
+// The factors by which to grow the pools for the next attempt, both 1 if this attempt will do.
 Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
                                    SizingState& state) const {
   state.settled_demand = Demand(pools, evidence);
@@ -254,8 +257,8 @@ double Sizer::PaperSteps(const SizingState& state) const {
   return r * static_cast<double>(state.base_edges);
 }
 
-// Algorithm 2, ESTIMATE: p = K / n0, where K sets with uniform roots take R m0 steps. It stops
-// early, and extrapolates, once the sets would fill a sixteenth of the budget.
+// Peng's Algorithm 2, ESTIMATE: p = K / n0, where K sets with uniform roots take R m0 steps. It
+// stops early, and extrapolates, once the sets would fill a sixteenth of the budget.
 absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState& state,
                                         uint64_t salt, const Interrupt& interrupt) const {
   if (edges.edge_count() == 0) return 1.0;

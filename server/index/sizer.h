@@ -17,13 +17,21 @@
 
 namespace dim {
 
-// Decides how many RR sets a graph needs, and when they must be sampled anew. Its decisions depend
-// on the graph, the settings and the budget only, never on time or on the number of threads.
+// Decides how many RR sets a graph needs, and when they must be sampled anew.
+//
+// Sizing is a search: sample a draft, run greedy on it, and grow the pools by the factor that the
+// result demands. The certified policy starts from a few hundred sets, and stops once the
+// certificate, the standard errors and the noise in greedy's choice are all good enough. The
+// paper's policy takes its rate from ESTIMATE (Peng's Algorithms 2 and 3), and the fixed policy
+// from the settings.
+//
+// Its decisions depend on the graph, the settings and the budget only, never on time or on the
+// number of threads.
 class Sizer {
  public:
   struct Sized {
     Pools pools;
-    Selection greedy;  // For the graph's k.
+    Selection greedy;  // The greedy selection on H_cv, for the graph's k.
     SizingState state;
   };
 
@@ -46,14 +54,15 @@ class Sizer {
                              size_t budget_bytes, const Interrupt& interrupt) const;
 
   // The steps of Size, for shards, which sample apart and judge together. Begin gives the first
-  // draft, and Continue takes one up again, which the paper's policy cannot.
+  // draft. Continue makes a draft of the present pools, and does not support the paper's policy.
   absl::StatusOr<Draft> Begin(const InEdges& edges, uint64_t changes, SizingState state,
                               size_t budget_bytes, const Interrupt& interrupt) const;
   Draft Continue(const InEdges& edges, uint64_t changes, const Resampling& present,
                  size_t budget_bytes) const;
-  // Moves on from a draft whose pools did not fit.
+  // Replaces a draft whose pools did not fit the budget by a smaller one.
   static void Shrink(Draft& draft);
-  // Ends the search if the draft's pools will do, and otherwise moves on. The evidence is greedy's.
+  // Ends the search if the draft's pools will do, and otherwise makes `draft` the next attempt.
+  // `evidence` is that of a greedy selection on the pools.
   void Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
              Draft& draft) const;
 
@@ -83,7 +92,7 @@ class Sizer {
   WorkerPool& workers_;
 };
 
-// The budget under which each of these shards gets `bytes`.
+// The budget for whole pools under which each of `shards` shards holds `bytes`.
 size_t BudgetOfShards(const InEdges& edges, size_t bytes, uint32_t shards);
 
 // A model of the pools' memory. Unlike the allocator's count, it does not depend on history.

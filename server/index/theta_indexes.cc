@@ -11,9 +11,10 @@
 namespace dim {
 namespace {
 
-// A selection costs as much as `rounds` greedy ones in every world, so the seeds are kept until a
-// world near the worst shows that others may do better: they lose kMaxLoss against that world's own
-// seeds, or those move by kMaxShift. They also go once kMaxChurn of any pool has changed.
+// A robust selection costs as much as `rounds` greedy ones for every theta. So the seeds are kept
+// until a theta within kNearWorst of the worst shows that others may do better: the seeds lose
+// kMaxLoss against that theta's own seeds, or the spread of those moves by kMaxShift. The seeds are
+// also chosen again once kMaxChurnPerSelection of any H_cv has changed.
 constexpr double kNearWorst = 1.25;
 constexpr double kMaxLoss = 0.01;
 constexpr double kMaxShift = 0.03;
@@ -71,7 +72,7 @@ ThetaIndexes::ThetaIndexes(const GraphSettings& settings, Resources& resources,
   for (Theta& theta : SampleThetas(settings)) {
     GraphSettings own = settings;
     own.rng_seed = Combine(settings.rng_seed, theta_indexes_.size());
-    // The bounds of all worlds hold together.
+    // Dividing delta makes the bounds of all thetas hold together.
     own.delta /= settings.box.thetas;
     theta_indexes_.emplace_back(std::move(theta), own, resources, repairers);
   }

@@ -11,7 +11,7 @@
 
 namespace dim {
 
-// The settings' values of theta, uniform in their box. Stored worlds depend on them.
+// The settings' values of theta, uniform in their box. Stored theta indexes depend on them.
 std::vector<Theta> SampleThetas(const GraphSettings& settings);
 
 // Weighs an edge by its nodes' features, for Reweigh.
@@ -21,9 +21,14 @@ inline auto ByFeatures(const Theta& theta, const AttributeTable& attributes) {
   };
 }
 
-// A graph whose weights come from features, under each sampled value of theta, and the seeds with
-// the best worst case among those (RIME). Each world has a copy of the edges and an index of its
-// own, under the graph's ids. For any other graph there are none, and every call does nothing.
+// For a graph whose weights come from features: indexes it under each sampled value of theta, and
+// keeps the seeds with the best worst case among those values. The method is RIME (Robust Influence
+// Maximization over Evolving networks).
+//
+// Each ThetaIndex has a copy of the edges, under the graph's ids and its theta's weights, and pools
+// of its own that each batch repairs. SelectRobust chooses the seeds on those pools, and runs again
+// only when the seeds may have fallen behind. Any other graph has no theta indexes, and every call
+// does nothing.
 //
 // Not thread-safe. After an error only Build may follow.
 class ThetaIndexes {
@@ -41,7 +46,7 @@ class ThetaIndexes {
   ThetaIndexes(const GraphSettings& settings, Resources& resources, Repairers& repairers);
 
   absl::Status Build(const Graph& graph, const Interrupt& interrupt);
-  // Builds instead if the stored worlds do not fit the graph.
+  // Goes on from stored theta indexes, or calls Build if they do not fit the graph.
   absl::Status Resume(const Graph& graph, std::vector<ThetaIndexState<InEdgeEditor>> stored,
                       RobustSeeds seeds, const Interrupt& interrupt);
   // The graph must still have the names of the nodes that the batch deleted.
@@ -49,11 +54,12 @@ class ThetaIndexes {
 
   const std::deque<ThetaIndex>& all() const { return theta_indexes_; }
   const RobustSeeds& seeds() const { return seeds_; }
-  // How often the seeds were chosen since the start.
+  // How often the seeds were chosen since the process started.
   uint64_t selections() const { return selections_; }
 
  private:
-  // Of a world in H_cv: the spread of the robust seeds and that of its own, and its churn.
+  // Figures from one theta's H_cv: the spread of the robust seeds, the spread of that theta's own
+  // maintained seeds, and the pool's churn.
   struct Spreads {
     double robust = 0;
     double own = 0;

@@ -25,13 +25,15 @@ inline constexpr const char* kWideBounds = "wide_bounds";
 
 bool HasWarning(const Estimate& estimate, const char* code);
 
-// The warnings of its notes, and those that its figures call for.
+// The warnings in the estimate's notes, and those that its figures call for.
 std::vector<Warning> WarningsOf(const Estimate& estimate);
 
-// Says that a load has gone on since the answer's revision. No seeds then prove nothing.
+// Adds the warning that a load has gone on since the answer's revision. An answer without seeds
+// then proves nothing, so its approximation becomes 0.
 void MarkBehind(Answer& answer);
 
-// Copies what the maintained answer says of the graph and its index to another answer from them.
+// Copies the maintained answer's warnings, which are about the graph and its index, to another
+// answer from the same index.
 void InheritWarnings(const Answer& maintained, Estimate& estimate);
 void InheritWarnings(const Answer& maintained, Answer& answer);
 

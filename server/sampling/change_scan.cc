@@ -50,7 +50,8 @@ std::span<SlotChange> ChangeScanner::ChangesOf(uint16_t weight_class) {
   return {range.begin(), range.end()};
 }
 
-// Describes the row to `kernel`. It rewrites the slots in `changed` to count from the row's start.
+// Calls `kernel` with the row's RowChange. It rewrites the slots in `changed` to count from the
+// row's start.
 template <class Kernel>
 void ChangeScanner::ScanRow(const Context& context, const Group& group, uint32_t row,
                             std::span<SlotChange> changed, Kernel kernel) {
@@ -96,7 +97,8 @@ void ChangeScanner::ScanCascade(const Context& context) {
                (before->threshold == now.threshold || before->log_capacity == now.log_capacity)) {
       ScanCascadeGroup(context, *before, now);
     } else {
-      // Row keys do not depend on the layout, so one pass covers the darts of both.
+      // Row keys do not depend on the layout, so one pass covers the darts of both the old and the
+      // new layout.
       Group both = now;
       both.threshold = std::min(before->threshold, now.threshold);
       both.log_width = 0;
@@ -129,8 +131,8 @@ void ChangeScanner::ScanCascadeGroup(const Context& context, const Group& before
   }
 }
 
-// Walks up the range of the draw that picks the group, through the pieces on which both the old and
-// the new pick are constant.
+// Under LT one draw picks the node's group. This cuts the range of that draw into pieces on which
+// both the old and the new pick are constant, and scans each piece.
 void ChangeScanner::ScanThreshold(const Context& context) {
   std::span<const Group> before = context.old_groups;
   std::span<const Group> now = context.record.groups();

@@ -13,8 +13,12 @@
 
 namespace dim {
 
-// Finds the sets that a change to one node's in-edges affects. It only does arithmetic on the ids
-// of the sets that hold the node, so its cost does not depend on the node's in-degree. Not
+// Finds the RR sets that a change to one node's in-edges affects.
+//
+// Only a set that holds the node can be affected, and its draw at that node is a hash of the set's
+// id. So the scan computes the darts of each such set again, and keeps the sets with a dart on a
+// changed slot, or with one that a changed rate adds or takes away. It reads no set's members, and
+// costs one pass over those ids for each row that may differ, however many edges the row has. Not
 // thread-safe: each worker has its own.
 class ChangeScanner {
  public:

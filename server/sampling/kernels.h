@@ -1,10 +1,10 @@
 // The vector loops, compiled for each instruction set and chosen at run time by Highway. They use
 // integers only and keep their inputs' order, so every target gives the same output.
 //
-// Under IC a row of slots gets a Poisson number of darts (Knuth's method: as long as the product of
-// the darts' hashes stays above a threshold), and an edge is live if a dart hits its slot. At rate
-// -ln(1 - q) per slot, that happens with probability q, independently. Under LT darts are thrown
-// until one hits an edge.
+// A dart is a uniform pick of a slot. Under IC a row of slots gets a Poisson number of darts
+// (Knuth's method: as long as the product of the darts' hashes stays above a threshold), and an
+// edge is live if a dart hits its slot. At rate -ln(1 - q) per slot, that happens with probability
+// q, independently. Under LT darts are thrown until one hits an edge.
 
 #ifndef SERVER_SAMPLING_KERNELS_H_
 #define SERVER_SAMPLING_KERNELS_H_
@@ -54,23 +54,24 @@ inline constexpr size_t kFewSlots = 6;
 
 // The scans append to `out` the sets whose draw may differ. `sets` must come from PagedLists.
 
-// IC. The row's threshold is `low` at one revision and `high` at the other.
+// Under IC, scans a row whose threshold is `low` at one revision and `high` at the other.
 void ScanCascadeRow(std::span<const SetId> sets, const RowChange& row, uint32_t low, uint32_t high,
                     Buffer<SetId>& out);
-// IC, for a row that was laid out anew: the sets in which it gets any dart.
+// Under IC, scans a row that was laid out anew, for the sets in which it gets any dart.
 void ScanAnyDart(std::span<const SetId> sets, uint32_t set_salt, uint32_t row_key,
                  uint32_t threshold, Buffer<SetId>& out);
 
-// LT: the draws in [begin, end) of the key that picks a node's group.
+// Under LT, the range [begin, end) of the draw that picks a node's group. `key` is that draw's.
 struct ChoiceRange {
   uint32_t key = 0;
   uint32_t begin = 0;
   uint32_t end = 0;
 };
-// The sets whose draw is in the range.
+// Appends the sets whose draw is in the range.
 void ScanChoice(std::span<const SetId> sets, uint32_t set_salt, const ChoiceRange& range,
                 Buffer<SetId>& out);
-// Of those, the ones whose darts meet a changed slot before they hit an edge.
+// Appends the sets whose draw is in the range, and whose darts meet a changed slot before they hit
+// an edge.
 void ScanThresholdRow(std::span<const SetId> sets, const RowChange& row, const ChoiceRange& range,
                       Buffer<SetId>& out);
 

@@ -51,10 +51,10 @@ constexpr uint32_t SlotOf(uint32_t aim, uint32_t log_width) {
   return static_cast<uint32_t>((uint64_t{aim} << log_width) >> 32);
 }
 
-// Uniform below kCertain.
+// The bits of an aim that SlotOf leaves, to compare with an acceptance. Uniform below kCertain.
 constexpr uint32_t RemainderOf(uint32_t aim, uint32_t log_width) { return (aim << log_width) >> 1; }
 
-// With the graph, this decides a pool.
+// The parameters of a pool. Together with the graph they determine every set.
 struct PoolSpec {
   bool operator==(const PoolSpec&) const = default;
 
@@ -64,6 +64,7 @@ struct PoolSpec {
   Share share;
 };
 
+// Numbers a pool's sets, and gives the keys from which their random choices are hashed.
 class Keys {
  public:
   explicit Keys(const PoolSpec& spec)
@@ -75,11 +76,12 @@ class Keys {
 
   uint32_t replicas() const { return replicas_; }
   SetId FirstSet(NodeId root) const { return SetId{Index(root) * replicas_}; }
-  // Replica j exists if j + hash01(root) < rate.
+  // The number of the root's sets. Replica j exists if j + hash01(root) < rate.
   uint32_t SetCount(NodeId root) const {
     return replicas_ - (Mix(OfRow(root, kRootClass, 0)) >= last_replica_ ? 1 : 0);
   }
-  // The same at a rate that is no higher. Those sets are the first of the root's own.
+  // SetCount at a rate that is at most the pool's. The sets at that rate are the first of the
+  // root's sets.
   uint32_t SetCountAt(NodeId root, double rate) const {
     const auto scaled = static_cast<uint64_t>(static_cast<int64_t>(rate * 0x1p32));
     return static_cast<uint32_t>((scaled + ~Mix(OfRow(root, kRootClass, 0))) >> 32);
@@ -108,7 +110,7 @@ class Keys {
   uint32_t OfChoice(NodeId node) const { return OfRow(node, kChoiceClass, 0); }
 
  private:
-  // Beyond the weight classes.
+  // These are above all weight classes, so that their keys are not those of any row.
   static constexpr uint32_t kRootClass = 14;
   static constexpr uint32_t kChoiceClass = 15;
 

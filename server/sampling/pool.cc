@@ -157,7 +157,8 @@ void Pool::MarkPresent(const InEdges& edges) {
   for (uint32_t id = 0; id < edges.id_bound(); ++id) present_[id] = edges.Has(NodeId{id});
 }
 
-// A counting sort, in which each thread takes a range of sets and its own part of every list.
+// Builds each node's list of holders by a counting sort, in which each thread takes a range of sets
+// and its own part of every list.
 void Pool::Invert(WorkerPool& workers) {
   for (size_t page = 0; page < sets_.page_count(); ++page)
     member_count_ += sets_.PageElements(page);

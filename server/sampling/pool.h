@@ -39,27 +39,27 @@ class Pool {
   // Indexes any sets, whose pages must be packed, for selection alone: the pool has no spec, and
   // describes no graph.
   static Pool Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& workers);
-  // Has only the spec and the counts of a pool whose sets are spread over shards. That is all that
-  // the certificate and the sizing rules read.
+  // Returns a pool with a spec and counts but no sets, to stand for one whose sets are spread over
+  // shards. That is all that the certificate and the sizing rules read.
   static Pool Outline(const InEdges& edges, const PoolSpec& spec, uint64_t sets, uint64_t members);
 
   const PoolSpec& spec() const { return spec_; }
   const Keys& keys() const { return keys_; }
-  // Of the graph that the pool describes.
+  // The size of the graph that the pool describes.
   uint64_t node_count() const { return node_count_; }
   uint64_t edge_count() const { return edge_count_; }
   uint64_t set_count() const { return set_count_; }
   uint64_t member_count() const { return member_count_; }
   size_t bytes() const;
 
-  // Every id is below these.
+  // Every set id is below set_bound(), and every node id below node_bound().
   size_t set_bound() const { return sets_.size(); }
   size_t node_bound() const { return holders_.size(); }
 
   bool HasNode(NodeId node) const { return Index(node) < node_bound() && present_[Index(node)]; }
   // The root first, and the rest in no fixed order. Empty if the id holds no set.
   std::span<const NodeId> Members(SetId set) const { return sets_[Index(set)]; }
-  // As in SampledSet. A restored set has none until it is next repaired.
+  // The set's tree, as in SampledSet::parents. A restored set has none until it is next repaired.
   std::span<const uint32_t> Parents(SetId set) const { return trees_[Index(set)]; }
   // The sets that contain the node, in no fixed order.
   std::span<const SetId> Holders(NodeId node) const { return holders_[Index(node)]; }

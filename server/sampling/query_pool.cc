@@ -21,7 +21,7 @@ struct alignas(64) QueryPoolBuilder {
   std::vector<NodeId> roots;
   std::vector<NodeId> seats;
   PageWriter<NodeId> sets;
-  size_t work = 0;  // Since the last poll.
+  size_t work = 0;  // The work done since the interrupt was last polled.
 };
 
 absl::Status TooLarge() { return absl::ResourceExhaustedError("the RR sets are too large"); }

@@ -1,3 +1,11 @@
+// Samples RR sets for one question that the maintained index cannot answer.
+//
+// A question's options become the way in which its sets are drawn: an audience sets the rate of
+// each root, a horizon cuts the search short, and several rounds join several sets into one. The
+// spread is then still a plain count of covered sets, so the usual greedy and certificate apply.
+// The union over rounds is the multi-round RR set of Sun et al., whom
+// server/planning/campaigns/plans.h cites.
+
 #ifndef SERVER_SAMPLING_QUERY_POOL_H_
 #define SERVER_SAMPLING_QUERY_POOL_H_
 
@@ -11,7 +19,7 @@
 
 namespace dim {
 
-// The RR sets of one question, which are never repaired.
+// Describes the RR sets of one question, which are never repaired.
 struct QuerySpec {
   uint64_t salt;
   // A node is the root of `rate` times its worth in sets, on average, so coverage / rate estimates
@@ -19,11 +27,12 @@ struct QuerySpec {
   double rate;
   std::span<const double> worth;  // By node. Empty means 1 for each.
   const Horizon& horizon;
-  // With several, a set is the union of that many independent ones of its root, and its members are
-  // seats: a node in a round.
+  // With several rounds, a set is the union of one independent set of its root for each round. Its
+  // members are then (node, round) pairs, which SeatOf numbers.
   uint32_t rounds = 1;
 };
 
+// A seat is a (node, round) pair, packed into one id so that greedy can treat it as a node.
 constexpr NodeId SeatOf(NodeId node, uint32_t round, uint32_t rounds) {
   return NodeId{Index(node) * rounds + round};
 }

@@ -43,7 +43,7 @@ std::span<const NodeId> Race::Run(Sampler& sampler, const Horizon& horizon, uint
   queue_.clear();
   members_.clear();
   offer({0, 0, root});
-  // With equal steps the queue is in order as it is.
+  // Without a deadline every edge takes one step, so the queue is in order without a heap.
   for (size_t next = 0; next < queue_.size();) {
     const Label label = queue_[next];
     if (horizon.deadline) {

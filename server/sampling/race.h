@@ -10,21 +10,27 @@
 
 namespace dim {
 
-// What a message must beat on its way to a person.
+// The limits within which a message must reach a person to count: hops, time and a rival.
 struct Horizon {
   bool is_open() const { return !max_hops && !deadline && rivals.empty(); }
 
   std::optional<uint32_t> max_hops;
-  // In units of an edge's mean delay, which is exponential. Without it an edge takes one step.
+  // In units of an edge's mean delay. Delays are exponential, but without a deadline each edge
+  // takes one step.
   std::optional<double> deadline;
-  // By node, or empty. A rival's message takes the same edges, and wins ties.
+  // Whether each node is a rival's seed, or empty. The rival's message takes the same edges, and
+  // wins ties.
   std::vector<bool> rivals;
   // Whether a person counts only if a rival would reach them.
   bool blocking = false;
 };
 
-// Samples RR sets that end at a horizon, by a search from the root in order of time over the
-// sampler's live edges. Not thread-safe: each worker has its own.
+// Samples RR sets that end at a horizon.
+//
+// A seed wins the root if its message arrives within the limits, and before any rival's. So the
+// search goes backwards from the root over the sampler's live edges in order of time, as a search
+// for shortest paths does, and stops at the limits or at the first rival. Not thread-safe: each
+// worker has its own.
 class Race {
  public:
   // The nodes that, as a seed, would win the root in this set. Valid until the next call.

@@ -46,7 +46,7 @@ SampledSet OldSet(const Pool& pool, SetId set) {
 }
 
 // For step i of a loop over sets: starts to load where a set far ahead is, and then the first
-// members of a nearer one. The first step catches up.
+// members of a nearer one. Step 0 also loads the sets before those.
 template <class SetAt>
 void PrefetchSets(const Pool& pool, size_t i, size_t count, SetAt set_at) {
   constexpr size_t kAhead = 12;
@@ -140,8 +140,8 @@ bool Repairer::Plan(const GraphView& graph, const Journal& journal, const Pool& 
   const uint64_t rebuild_cost = pool.member_count() + kSetBuildCost * pool.set_count() +
                                 pool.node_bound() / kNodesPerCost + kRebuildOverhead;
   allowance_ = static_cast<int64_t>(std::min(max_share * static_cast<double>(rebuild_cost), 1e9));
-  // The scan charges for a typical set's members, so that it gives up early. The true sizes then
-  // replace that guess.
+  // The scan charges for a typical set's members, so that a costly repair is given up early. The
+  // true sizes then replace that guess.
   const uint64_t typical = std::min(pool.member_count() / (pool.set_count() + 1), kMaxTypicalSize);
   FindSuspects(graph, journal, pool, kSetRepairCost + typical);
   if (allowance_ < 0) return false;

@@ -18,9 +18,16 @@
 
 namespace dim {
 
-// Brings a pool up to date with a batch, in two steps so that readers are shut out only for the
-// second. Each touched node is scanned once, and each affected set repaired once. The outcome does
-// not depend on the number of threads. Not thread-safe; it runs its own work on `workers`.
+// Brings a pool up to date with a batch, by redoing only the sets that the batch affects.
+//
+// A set is a pure function of the graph, so it can change only if its root came or went, or the
+// draw at one of its members changed. ChangeScanner finds those (set, member) pairs, the suspects.
+// A small set is then resampled, and TreePatcher patches a large one. This takes the place of
+// augmenting the sets in Peng's Algorithms 4 and 5, and handles deletions too.
+//
+// A repair has two steps, so that readers are shut out only for the second. Each touched node is
+// scanned once, and each affected set repaired once. The outcome does not depend on the number of
+// threads. Not thread-safe; it runs its own work on `workers`.
 class Repairer {
  public:
   explicit Repairer(WorkerPool& workers) : workers_(workers), scratch_(workers.threads()) {}
@@ -29,8 +36,8 @@ class Repairer {
   // Gives up and returns false when the repair would cost more than `max_share` of a rebuild.
   bool Plan(const GraphView& graph, const Journal& journal, const Pool& pool, double max_share);
 
-  // Follows a Plan that returned true. Afterwards each set equals a fresh sample. The delta is
-  // valid until the next Plan.
+  // Applies the changes of a Plan that returned true. Afterwards each set equals a fresh sample.
+  // The delta is valid until the next Plan.
   CoverageDelta Commit(const GraphView& graph, const Journal& journal, Pool& pool);
 
  private:
@@ -59,9 +66,10 @@ class Repairer {
   // Sorted (set, node) pairs: the node's draw in the set may differ.
   Buffer<uint64_t> suspects_;
   std::vector<size_t> task_starts_;  // Into suspects_, at boundaries between pages of sets.
-  std::vector<SetChanges> changes_;  // By task. It keeps spare ones for their memory.
+  std::vector<SetChanges> changes_;  // By task. Spare elements are kept, to reuse their memory.
   // Sorted (node, whether added, set) triples.
   Buffer<uint64_t> memberships_;
+  // The cost that the repair may still spend. Below 0, Plan gives up.
   std::atomic<int64_t> allowance_ = 0;
 };
 

@@ -6,7 +6,8 @@
 namespace dim {
 namespace {
 
-// The visits drawn at in one go: enough to fill the memory pipeline, and few enough for L1.
+// The number of visits whose in-edges are drawn together: enough to fill the memory pipeline, and
+// few enough for the L1 cache.
 constexpr size_t kChunk = 256;
 // Traversals that reach more nodes than this together start again, fewer at a time.
 constexpr size_t kMaxSharedVisits = size_t{1} << 21;
@@ -119,7 +120,7 @@ void Sampler::ClearMarks() {
   for (const Visit& visit : visits_.view()) marks_[Index(visit.node)] = 0;
 }
 
-// Sorts the visits by traversal.
+// Sorts the visits by traversal, and gives each set to `take`.
 bool Sampler::Deliver(std::span<const SetId> sets,
                       absl::FunctionRef<bool(SetId, SampledSet)> take) {
   const std::span<const Visit> visits = visits_.view();

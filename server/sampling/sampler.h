@@ -27,7 +27,9 @@ struct SampledSet {
   std::span<const uint32_t> parents;
 };
 
-// Samples RR sets: the nodes that reach a root over live edges.
+// Samples RR sets: the nodes that reach a root over live edges. The chance that seeds meet the set
+// of a random root is their spread over the number of nodes (Borgs, Brautbar, Chayes and Lucier,
+// "Maximizing Social Influence in Nearly Optimal Time", SODA 2014).
 //
 // Up to 64 traversals advance together, level by level. Each step is a loop without branches over
 // the whole frontier, so the cache misses of different sets overlap, and the darts are thrown by
@@ -37,7 +39,8 @@ class Sampler {
   // One bit per traversal.
   using Marks = uint64_t;
 
-  // Must precede use, and follow any growth of the graph. The arguments must outlive the use.
+  // Must be called before any other method, and again after the graph has grown. The arguments must
+  // outlive those calls.
   void Bind(const InEdges& edges, const Keys& keys);
 
   // Calls take(set, sample) for each set in order, until it returns false. The roots must be

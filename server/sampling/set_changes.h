@@ -33,7 +33,7 @@ struct SetChanges {
     std::span<const NodeId> removed;
   };
 
-  // Gives `set` all that was appended to the buffers since the last call.
+  // Adds an entry for `set`, with all that was appended to the buffers since the last call.
   void Finish(SetId set, uint32_t kept) {
     entries.push_back({set, kept, static_cast<uint32_t>(members.size()),
                        static_cast<uint32_t>(parents.size()), static_cast<uint32_t>(added.size()),

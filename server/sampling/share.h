@@ -9,13 +9,14 @@
 namespace dim {
 
 // The part of a pool that one shard holds. Sets are numbered by their roots, and dealt out a page
-// at a time, so that the others' sets take no memory here. The default is the whole pool.
+// at a time, so that a shard spends no memory on the sets of the others. The default is the whole
+// pool.
 struct Share {
   bool operator==(const Share&) const = default;
 
   bool Holds(size_t set) const { return (count == 1 ? 0 : set / kPageLists % count) == index; }
 
-  uint32_t index = 0;  // `count` or more holds nothing.
+  uint32_t index = 0;  // The shard's number. A share whose index is `count` or more holds nothing.
   uint32_t count = 1;
 };
 

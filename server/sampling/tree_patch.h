@@ -15,10 +15,10 @@ namespace dim {
 
 // Repairs a large set without sampling all of it again.
 //
-// A tree edge that is no longer live cuts off its branch. The remaining members still reach the
-// root, and only two kinds of them can lead anywhere new: those whose draw changed, and those with
-// an edge from the cut branch. The traversal goes on from these. Not thread-safe: each worker has
-// its own.
+// A large set keeps the tree of live edges by which its members were reached. A tree edge that is
+// no longer live cuts off its branch. The remaining members still reach the root, and only two
+// kinds of them can lead anywhere new: those whose draw changed, and those with an edge from the
+// cut branch. The traversal goes on from these. Not thread-safe: each worker has its own.
 class TreePatcher {
  public:
   // `changed` has the present members whose draw may differ. The root must be present, and

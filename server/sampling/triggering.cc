@@ -7,7 +7,8 @@
 namespace dim {
 namespace {
 
-// Hubs with many rows are drawn at in turn once there are this many, which bounds the scratch.
+// Once this many rows are waiting, their darts are thrown before another hub's rows are added. That
+// bounds the scratch memory.
 constexpr size_t kMaxRows = 16384;
 
 struct Row {
@@ -28,7 +29,7 @@ bool Lands(const Row& row, uint32_t aim, NodeId& source) {
   return *slot < kHole;
 }
 
-// Each in-edge is live on its own, if a dart hits its slot.
+// Independent Cascade: each in-edge is live on its own, if a dart hits its slot.
 class Cascade final : public TriggeringModel {
  public:
   Model model() const override { return Model::kIndependentCascade; }
@@ -57,8 +58,8 @@ void Cascade::Throw(const DrawRequest& draw) {
   rows_.Clear();
 }
 
-// Gives each visit the first row of its first group, which for most is all. That loop has no
-// branch that depends on the graph. The other rows follow.
+// Adds the first row of each visit's first group, in a loop with no branch that depends on the
+// graph. Most nodes have no other row. The rows of those that do are added afterwards.
 void Cascade::AddRows(const DrawRequest& draw) {
   const size_t begin = draw.begin;
   const size_t end = draw.end;
@@ -151,7 +152,7 @@ void Cascade::Land(const DrawRequest& draw) {
   darts_.aims.Clear();
 }
 
-// At most one in-edge is live: the first that a dart hits.
+// Linear Threshold: at most one in-edge is live, the first that a dart hits.
 class Threshold final : public TriggeringModel {
  public:
   Model model() const override { return Model::kLinearThreshold; }

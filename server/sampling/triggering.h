@@ -1,6 +1,7 @@
-// The sampler's extension point. In a triggering model (Kempe, Kleinberg and Tardos, KDD 2003) each
-// node draws a subset of its in-edges, independently of the other nodes, and is reached if the
-// source of one of them is. docs/algorithm.md lists the steps to add one.
+// The sampler's extension point. In a triggering model each node draws a subset of its in-edges,
+// independently of the other nodes, and is reached if the source of one of them is (Kempe,
+// Kleinberg and Tardos, "Maximizing the Spread of Influence through a Social Network", KDD 2003).
+// docs/contributing.md lists the steps to add a model.
 
 #ifndef SERVER_SAMPLING_TRIGGERING_H_
 #define SERVER_SAMPLING_TRIGGERING_H_
@@ -31,7 +32,7 @@ struct Hit {
 
 struct DrawRequest {
   const Keys& keys;
-  bool given;                // Whether the graph's weights are.
+  bool given;                // Whether each edge has a weight of its own.
   const uint32_t* set_keys;  // By lane.
   const Buffer<Visit>& visits;
   // The visits to draw for, and the words of the NodeRecord of each, from `begin` on.
@@ -39,12 +40,12 @@ struct DrawRequest {
   size_t end;
   const uint32_t* const* records;
   Buffer<Hit>& hits;
-  // Takes away the hits so far, which bounds their memory. It may move `visits`, and must not be
-  // called for a single visit.
+  // Has the sampler consume the hits so far, which bounds their memory. It may move the elements of
+  // `visits`, and must not be called in a request for a single visit.
   absl::FunctionRef<void()> drain;
 };
 
-// Not thread-safe: each sampler has its own.
+// Draws the live in-edges of nodes under one model. Not thread-safe: each sampler has its own.
 class TriggeringModel {
  public:
   virtual ~TriggeringModel() = default;
