@@ -1,4 +1,8 @@
-// The one greedy, for those who bring a coverage function of their own.
+// Lazy greedy as a template, for callers with a coverage function of their own. greedy.h has its
+// contract and its source, and runs it on a pool.
+//
+// Coverage is submodular: a node's gain can only fall as seeds are added. So nodes wait in a heap
+// under their old gains, and only the top one is counted again. If it stays on top, it is the best.
 
 #ifndef SERVER_COVERAGE_LAZY_GREEDY_H_
 #define SERVER_COVERAGE_LAZY_GREEDY_H_
@@ -17,7 +21,7 @@
 namespace dim {
 namespace internal {
 
-// A cover whose counts are far away, and so are asked for many at a time.
+// A cover whose gains are counted on other servers, and so are asked for many at a time.
 template <class Cover>
 concept Remote =
     requires(const Cover& cover, std::span<const NodeId> nodes) { cover.Gains(nodes); };
@@ -40,7 +44,7 @@ class GainQueue {
   };
 
   GainQueue(const Cover& covered, const GreedyRules& rules)
-      : covered_(covered), prices_(rules.prices), whole_(covered.is_empty()) {
+      : covered_(covered), prices_(rules.prices), starts_empty_(covered.is_empty()) {
     const size_t bound = rules.allowed != nullptr
                              ? std::min(rules.allowed->size(), covered_.node_bound())
                              : covered_.node_bound();
@@ -119,7 +123,8 @@ class GainQueue {
         const NodeId node = waiting_[i];
         if (keep_ && !keep_(node)) continue;
         if (i + 4 < waiting_.size()) covered_.Prefetch(waiting_[i + 4]);
-        Push(node, round == 0 && whole_ ? covered_.MostGain(node) : covered_.Gain(node), round);
+        Push(node, round == 0 && starts_empty_ ? covered_.MostGain(node) : covered_.Gain(node),
+             round);
       }
     }
     waiting_.resize(begin);
@@ -151,7 +156,7 @@ class GainQueue {
 
   const Cover& covered_;
   const std::span<const double> prices_;
-  const bool whole_;  // Whether no set is covered before the first seed.
+  const bool starts_empty_;  // Whether no set is covered before the first seed.
   double unit_ = 1;
   std::function<bool(NodeId)> keep_;
   std::array<size_t, kBuckets> starts_ = {};
