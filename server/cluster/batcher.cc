@@ -49,36 +49,37 @@ void GroupByStream(std::vector<Write>& writes) {
 
 Batcher::~Batcher() {
   const MutexLock lock(mutex_);
-  while (!lanes_.empty()) retired_.Wait(mutex_);
+  while (!queues_.empty()) queue_removed_.Wait(mutex_);
 }
 
 void Batcher::Submit(const std::string& graph, Write write) {
   write.Charge(catalog_.resources().memory);
-  std::shared_ptr<Lane> lane;
+  std::shared_ptr<GraphQueue> graph_queue;
   {
     const MutexLock lock(mutex_);
-    std::shared_ptr<Lane>& entry = lanes_[graph];
+    std::shared_ptr<GraphQueue>& entry = queues_[graph];
     if (entry == nullptr) {
-      entry = std::make_shared<Lane>();
+      entry = std::make_shared<GraphQueue>();
       std::thread([this, graph, entry] { Run(graph, *entry); }).detach();
     }
-    lane = entry;
-    ++lane->unanswered;
+    graph_queue = entry;
+    ++graph_queue->unanswered;
   }
-  lane->queue.Push(std::move(write));
+  graph_queue->queue.Push(std::move(write));
 }
 
-void Batcher::Run(const std::string& graph, Lane& lane) {
+void Batcher::Run(const std::string& graph, GraphQueue& graph_queue) {
   while (true) {
-    std::vector<Write> writes = lane.queue.Take(std::chrono::steady_clock::now() + kIdle).writes;
+    std::vector<Write> writes =
+        graph_queue.queue.Take(std::chrono::steady_clock::now() + kIdle).writes;
     GroupByStream(writes);
     for (std::span<Write> rest = writes; !rest.empty();)
       rest = rest.subspan(ProposeSome(graph, rest));
     const MutexLock lock(mutex_);
-    lane.unanswered -= writes.size();
-    if (writes.empty() && lane.unanswered == 0) {
-      lanes_.erase(graph);
-      retired_.NotifyAll();
+    graph_queue.unanswered -= writes.size();
+    if (writes.empty() && graph_queue.unanswered == 0) {
+      queues_.erase(graph);
+      queue_removed_.NotifyAll();
       return;
     }
   }

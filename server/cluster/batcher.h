@@ -31,20 +31,20 @@ class Batcher {
 
  private:
   // The queue of a graph that is being written to, which has a thread until it is idle.
-  struct Lane {
+  struct GraphQueue {
     WriteQueue queue;
     size_t unanswered = 0;  // Guarded by the batcher's mutex.
   };
 
-  void Run(const std::string& graph, Lane& lane);
+  void Run(const std::string& graph, GraphQueue& graph_queue);
   size_t ProposeSome(const std::string& graph, std::span<Write> writes);
 
   OrderedLog& log_;
   const StreamRoute& route_;
   Catalog& catalog_;
   Mutex mutex_;
-  CondVar retired_;
-  std::map<std::string, std::shared_ptr<Lane>> lanes_ ABSL_GUARDED_BY(mutex_);
+  CondVar queue_removed_;
+  std::map<std::string, std::shared_ptr<GraphQueue>> queues_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace dim

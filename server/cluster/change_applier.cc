@@ -35,7 +35,7 @@ void ChangeApplier::ApplyCommitted(LogPosition position, Change change, const In
                                    OutcomeSink done) {
   const auto* create = std::get_if<Change::Create>(&change.what);
   if (create != nullptr || std::holds_alternative<Change::Drop>(change.what)) {
-    if (position.sequence <= listed_) return done(ChangeOutcome());
+    if (position.sequence <= last_create_or_drop_) return done(ChangeOutcome());
     return done(create != nullptr ? Create(position, change.graph, *create, interrupt)
                                   : Drop(position, change, interrupt));
   }

@@ -28,7 +28,8 @@ class ChangeApplier {
                       OutcomeSink done);
 
  private:
-  ChangeApplier(Catalog& catalog, uint64_t listed) : catalog_(catalog), listed_(listed) {}
+  ChangeApplier(Catalog& catalog, uint64_t listed)
+      : catalog_(catalog), last_create_or_drop_(listed) {}
 
   absl::StatusOr<ChangeOutcome> Create(LogPosition position, const std::string& name,
                                        const NewGraph& graph, const Interrupt& interrupt);
@@ -39,7 +40,8 @@ class ChangeApplier {
   absl::Status Drain(LiveGraph& graph, const Interrupt& interrupt);
 
   Catalog& catalog_;
-  const uint64_t listed_;  // The sequence number of the last creation or drop before the start.
+  const uint64_t
+      last_create_or_drop_;  // The sequence number of the last creation or drop before the start.
   std::map<std::string, std::shared_ptr<GraphReplica>> replicas_;  // By the graph's name.
 };
 

@@ -99,7 +99,7 @@ class ShardGroup::Prices final : public PricedSets {
   Scores Start(std::span<const NodeId> seeds, std::span<const NodeId> candidates,
                bool drop_large) override {
     candidates_ = candidates.size();
-    spent_ = candidates.size() + seeds.size() > kMaxPricedNodes;
+    given_up_ = candidates.size() + seeds.size() > kMaxPricedNodes;
     CountRequest request;
     SetNodes(seeds, *request.mutable_price()->mutable_seeds());
     SetNodes(candidates, *request.mutable_price()->mutable_candidates());
@@ -111,7 +111,7 @@ class ShardGroup::Prices final : public PricedSets {
     CountRequest request;
     request.mutable_aim()->mutable_ids()->Add(chosen.begin(), chosen.end());
     const uint64_t length = Sum(request, 0).slack;
-    return spent_ ? 0 : length;
+    return given_up_ ? 0 : length;
   }
 
   Scores Move(uint32_t step) override {
@@ -124,8 +124,8 @@ class ShardGroup::Prices final : public PricedSets {
   Scores Sum(const CountRequest& request, size_t count) {
     Scores sums{0, std::vector<uint64_t>(count)};
     const std::vector<CountResponse> replies =
-        spent_ ? std::vector<CountResponse>()
-               : group_.Ask(request).value_or(std::vector<CountResponse>());
+        given_up_ ? std::vector<CountResponse>()
+                  : group_.Ask(request).value_or(std::vector<CountResponse>());
     for (size_t at = 0; at < replies.size(); ++at) {
       if (std::cmp_not_equal(replies[at].scores_size(), count)) {
         group_.Fail(at, Malformed()).IgnoreError();
@@ -135,14 +135,14 @@ class ShardGroup::Prices final : public PricedSets {
       std::ranges::transform(sums.by_candidate, replies[at].scores(), sums.by_candidate.begin(),
                              std::plus<>());
     }
-    spent_ = spent_ || !group_.failure_.ok();
-    if (spent_) sums.slack = ~uint64_t{0};
+    given_up_ = given_up_ || !group_.failure_.ok();
+    if (given_up_) sums.slack = ~uint64_t{0};
     return sums;
   }
 
   ShardGroup& group_;
   size_t candidates_ = 0;
-  bool spent_ = false;
+  bool given_up_ = false;
 };
 
 absl::Status ShardGroup::Open(const CountRequest& request) {

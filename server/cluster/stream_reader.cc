@@ -19,7 +19,7 @@ constexpr std::chrono::milliseconds kSparePause = 1s;
 // A tap waits this many messages ahead of the last that counted.
 constexpr uint64_t kMaxLead = 32;
 // A server that has only just become the leader may still lack messages, or the stream itself.
-constexpr int kTimeoutsOfDoubt = 3;
+constexpr int kTimeoutsToConfirmLoss = 3;
 
 absl::Status Gap(uint64_t position, uint64_t next) {
   return absl::DataLossError(absl::StrCat(
@@ -68,56 +68,56 @@ absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
   std::optional<Nats::Message> message;
   const Clock::time_point until = Clock::now() + kPause;
   for (bool timed_out = false;; timed_out = !changed_.WaitUntil(mutex_, until)) {
-    while (threads_.size() < copies_) threads_.emplace_back(&StreamReader::KeepTapping, this);
+    while (threads_.size() < copies_) threads_.emplace_back(&StreamReader::KeepReading, this);
     message = votes_.Take(position_.sequence + 1, majority());
     if (message || !failure_.ok() || timed_out) break;
   }
   DIM_RETURN_IF_ERROR(failure_);
   if (message || expected_ <= position_.sequence) progress_ = Clock::now();
   if (!message) {
-    if (Clock::now() - progress_ > timeout_) EndSilentTaps();
+    if (Clock::now() - progress_ > timeout_) EndSilentReaders();
     return std::nullopt;
   }
-  doubted_since_.reset();
+  loss_seen_since_.reset();
   faults_.clear();
-  if (std::exchange(told_, false)) Log(Severity::kInfo, "the stream is being read again");
+  if (std::exchange(warned_, false)) Log(Severity::kInfo, "the stream is being read again");
   DIM_ASSIGN_OR_RETURN(Frame frame, ParseFrame(message->bytes, message->sequence));
   const LogPosition before = std::exchange(position_, PositionOf(frame, message->sequence));
   changed_.NotifyAll();
   return std::optional(Delivery{std::move(frame), position_, before, message->time});
 }
 
-void StreamReader::EndSilentTaps() {
+void StreamReader::EndSilentReaders() {
   progress_ = Clock::now();
-  for (auto& [server, tap] : taps_) {
-    if (!votes_.Has(server, position_.sequence + 1) && !(unchecked_ && tap.anchored))
-      tap.end = absl::UnavailableError("a server that delivers the stream is behind");
+  for (auto& [server, reader] : readers_) {
+    if (!votes_.Has(server, position_.sequence + 1) && !(unchecked_ && reader.anchored))
+      reader.end = absl::UnavailableError("a server that delivers the stream is behind");
   }
 }
 
-void StreamReader::KeepTapping() {
+void StreamReader::KeepReading() {
   std::chrono::milliseconds pause = 1ms;
   for (const MutexLock lock(mutex_); !stopping_ && failure_.ok();) {
     const Clock::time_point start = Clock::now();
     const absl::Status status = OpenAndReadCopy();
-    const bool lacking = taps_.size() < majority();
+    const bool lacking = readers_.size() < majority();
     if (!status.ok() && !absl::IsUnavailable(status)) {
       failure_.Update(status);
       changed_.NotifyAll();
-    } else if (!status.ok() && lacking && !std::exchange(told_, true)) {
+    } else if (!status.ok() && lacking && !std::exchange(warned_, true)) {
       Log(Severity::kWarning, "the stream cannot be read", {{"error", status.message()}});
     }
     pause = Clock::now() - start > kSparePause ? 1ms : std::min(2 * pause, kSparePause);
     const Clock::time_point ended = Clock::now();
     while (!stopping_) {
-      const bool hurry = taps_.size() < majority();
+      const bool hurry = readers_.size() < majority();
       if (!changed_.WaitUntil(mutex_, ended + (hurry ? std::min(pause, kPause) : pause))) break;
     }
   }
 }
 
 absl::Status StreamReader::OpenAndReadCopy() {
-  DIM_ASSIGN_OR_RETURN(const bool wanted, WantsTap());
+  DIM_ASSIGN_OR_RETURN(const bool wanted, NeedsReader());
   if (!wanted) return absl::OkStatus();
   const LogPosition start = anchor();
   DIM_ASSIGN_OR_RETURN(Nats::Copy copy,
@@ -125,16 +125,16 @@ absl::Status StreamReader::OpenAndReadCopy() {
   if (start.sequence > anchor().sequence) return absl::OkStatus();
   if (copies_ > 1 && copy.server.empty())
     return absl::UnavailableError("NATS does not say which server delivers the stream");
-  const auto [tap, is_new] = taps_.try_emplace(copy.server, Tap{start});
+  const auto [reader, is_new] = readers_.try_emplace(copy.server, CopyReader{start});
   if (!is_new) return absl::OkStatus();
-  absl::Status status = ReadCopy(copy, tap->second);
-  taps_.erase(tap);
+  absl::Status status = ReadCopy(copy, reader->second);
+  readers_.erase(reader);
   changed_.NotifyAll();
   return status;
 }
 
 // While a majority is tapped, it has more to say about the stream than the leader has.
-absl::StatusOr<bool> StreamReader::WantsTap() {
+absl::StatusOr<bool> StreamReader::NeedsReader() {
   const uint64_t ours = anchor().sequence;
   const absl::StatusOr<Nats::Extent> extent =
       WithoutLock(mutex_, [this] { return nats_.Describe(); });
@@ -143,88 +143,89 @@ absl::StatusOr<bool> StreamReader::WantsTap() {
     if (extent->copies > copies_) changed_.NotifyAll();
     copies_ = extent->copies;
   }
-  if (taps_.size() >= majority()) {
+  if (readers_.size() >= majority()) {
     return extent.ok() &&
-           std::ranges::any_of(extent->servers, [&taps = taps_](const std::string& server) {
-             return !taps.contains(server);
+           std::ranges::any_of(extent->servers, [&readers = readers_](const std::string& server) {
+             return !readers.contains(server);
            });
   }
-  if (absl::IsNotFound(extent.status())) return Doubt(WentBackwards(extent.status().message()));
+  if (absl::IsNotFound(extent.status()))
+    return FailIfPersistent(WentBackwards(extent.status().message()));
   if (!extent.ok()) {
-    doubted_since_.reset();
+    loss_seen_since_.reset();
     return extent.status();
   }
   if (extent->last < ours) {
-    return Doubt(WentBackwards(
+    return FailIfPersistent(WentBackwards(
         absl::StrCat("it ends at message ", extent->last, ", and this member has read ", ours)));
   }
   if (extent->first > position_.sequence) return Gap(position_.sequence, extent->first);
   return true;
 }
 
-absl::Status StreamReader::ReadCopy(Nats::Copy& copy, Tap& tap) {
-  bool told = false;
-  for (uint64_t last = tap.start.sequence; !stopping_ && !tap.end;) {
+absl::Status StreamReader::ReadCopy(Nats::Copy& copy, CopyReader& reader) {
+  bool warned = false;
+  for (uint64_t last = reader.start.sequence; !stopping_ && !reader.end;) {
     // Until the anchor has been checked, nothing after it is of use.
-    if (tap.anchored && (unchecked_ || last >= position_.sequence + kMaxLead)) {
+    if (reader.anchored && (unchecked_ || last >= position_.sequence + kMaxLead)) {
       changed_.WaitFor(mutex_, kPause);
       continue;
     }
     DIM_ASSIGN_OR_RETURN(std::optional<Nats::Message> message,
                          WithoutLock(mutex_, [&] { return copy.messages->Next(kPause); }));
     // A server that is behind starts at the end of what it has.
-    if (!message || message->sequence < last || tap.end) continue;
-    if (message->sequence != last + (tap.anchored ? 1 : 0)) {
+    if (!message || message->sequence < last || reader.end) continue;
+    if (message->sequence != last + (reader.anchored ? 1 : 0)) {
       return last == anchor().sequence
-                 ? Blame(copy.server, Gap(last, message->sequence))
+                 ? RecordFault(copy.server, Gap(last, message->sequence))
                  : absl::UnavailableError("a copy of the stream was trimmed before it was read");
     }
     last = message->sequence;
-    if (!tap.anchored) {
-      DIM_RETURN_IF_ERROR(Anchor(copy.server, tap, *message));
+    if (!reader.anchored) {
+      DIM_RETURN_IF_ERROR(Anchor(copy.server, reader, *message));
     } else if (last > position_.sequence) {
-      if (!votes_.Add(copy.server, *std::move(message)) && !std::exchange(told, true)) {
+      if (!votes_.Add(copy.server, *std::move(message)) && !std::exchange(warned, true)) {
         Log(Severity::kWarning, "the servers of NATS differ on a message; a majority must agree",
             {{"sequence", last}});
       }
       changed_.NotifyAll();
     }
   }
-  return tap.end.value_or(absl::OkStatus());
+  return reader.end.value_or(absl::OkStatus());
 }
 
-absl::Status StreamReader::Anchor(const std::string& server, Tap& tap,
+absl::Status StreamReader::Anchor(const std::string& server, CopyReader& reader,
                                   const Nats::Message& message) {
-  if (const absl::Status same = Compare(tap.start, message.bytes); !same.ok()) {
-    return tap.start == anchor() ? Blame(server, same)
-                                 : absl::UnavailableError("a copy of the stream differs");
+  if (const absl::Status same = Compare(reader.start, message.bytes); !same.ok()) {
+    return reader.start == anchor() ? RecordFault(server, same)
+                                    : absl::UnavailableError("a copy of the stream differs");
   }
   faults_.erase(server);
-  tap.anchored = true;
+  reader.anchored = true;
   const auto anchored =
-      std::ranges::count_if(taps_, [](const auto& entry) { return entry.second.anchored; });
+      std::ranges::count_if(readers_, [](const auto& entry) { return entry.second.anchored; });
   if (!unchecked_ || std::cmp_less(anchored, majority())) return absl::OkStatus();
   // The history is the store's, so all start again from the floor.
   unchecked_.reset();
   faults_.clear();
-  for (auto& entry : taps_) entry.second.end = absl::OkStatus();
+  for (auto& entry : readers_) entry.second.end = absl::OkStatus();
   changed_.NotifyAll();
   return absl::OkStatus();
 }
 
 // The fault is the stream's once a majority of its copies have one.
-absl::Status StreamReader::Blame(const std::string& server, const absl::Status& fault) {
+absl::Status StreamReader::RecordFault(const std::string& server, const absl::Status& fault) {
   faults_[server] = fault;
   if (faults_.size() >= majority()) return fault;
   return absl::UnavailableError(absl::StrCat("the copy on ", server, " differs from the store"));
 }
 
 // Gives the verdict only once it has held for a while, and until then an error that passes.
-absl::Status StreamReader::Doubt(const absl::Status& outcome) {
-  const Clock::time_point since = doubted_since_.value_or(Clock::now());
-  doubted_since_ = since;
-  if (Clock::now() - since >= kTimeoutsOfDoubt * timeout_) return outcome;
-  return absl::UnavailableError(outcome.message());
+absl::Status StreamReader::FailIfPersistent(const absl::Status& loss) {
+  const Clock::time_point since = loss_seen_since_.value_or(Clock::now());
+  loss_seen_since_ = since;
+  if (Clock::now() - since >= kTimeoutsToConfirmLoss * timeout_) return loss;
+  return absl::UnavailableError(loss.message());
 }
 
 }  // namespace dim

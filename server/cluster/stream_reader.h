@@ -51,7 +51,7 @@ class StreamReader {
  private:
   using Clock = std::chrono::steady_clock;
 
-  struct Tap {
+  struct CopyReader {
     LogPosition start;
     bool anchored = false;            // Whether it has shown the message at `start`.
     std::optional<absl::Status> end;  // Set to make its thread drop it.
@@ -63,17 +63,17 @@ class StreamReader {
     return unchecked_.value_or(position_);
   }
 
-  void KeepTapping();
+  void KeepReading();
   // Until the tap ends. OK if there was none to open.
   absl::Status OpenAndReadCopy() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::StatusOr<bool> WantsTap() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status ReadCopy(Nats::Copy& copy, Tap& tap) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status Anchor(const std::string& server, Tap& tap, const Nats::Message& message)
+  absl::StatusOr<bool> NeedsReader() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status ReadCopy(Nats::Copy& copy, CopyReader& reader) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Anchor(const std::string& server, CopyReader& reader, const Nats::Message& message)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status Blame(const std::string& server, const absl::Status& fault)
+  absl::Status RecordFault(const std::string& server, const absl::Status& fault)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status Doubt(const absl::Status& outcome) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void EndSilentTaps() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status FailIfPersistent(const absl::Status& loss) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void EndSilentReaders() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Nats& nats_;
   const std::chrono::milliseconds timeout_;
@@ -88,13 +88,13 @@ class StreamReader {
   // A later message that the store has, until a majority is seen to have it too.
   std::optional<LogPosition> unchecked_ ABSL_GUARDED_BY(mutex_);
   uint64_t expected_ ABSL_GUARDED_BY(mutex_) = 0;
-  std::map<std::string, Tap> taps_ ABSL_GUARDED_BY(mutex_);  // By server, as the next.
+  std::map<std::string, CopyReader> readers_ ABSL_GUARDED_BY(mutex_);  // By server, as the next.
   // The copies that cannot go on from the anchor, and why.
   std::map<std::string, absl::Status> faults_ ABSL_GUARDED_BY(mutex_);
   MajorityVote votes_ ABSL_GUARDED_BY(mutex_);
   Clock::time_point progress_ ABSL_GUARDED_BY(mutex_) = Clock::now();
-  std::optional<Clock::time_point> doubted_since_ ABSL_GUARDED_BY(mutex_);
-  bool told_ ABSL_GUARDED_BY(mutex_) = false;
+  std::optional<Clock::time_point> loss_seen_since_ ABSL_GUARDED_BY(mutex_);
+  bool warned_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::vector<std::thread> threads_;
 };

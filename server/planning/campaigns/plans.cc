@@ -28,7 +28,7 @@ absl::Status CheckShape(size_t rounds, const Scenario& scenario) {
 }
 
 // A graph at one revision, and a question about rounds in its ids.
-struct Setting {
+struct PreparedQuestion {
   std::unique_ptr<LockedIndexView> view;
   std::unique_ptr<MemoryBudget::Charge> charge;
   std::unique_ptr<Lookup> lookup;
@@ -36,8 +36,8 @@ struct Setting {
   Choice choice;
 };
 
-absl::StatusOr<Setting> Prepare(LiveGraph& graph, const Rounds& rounds,
-                                const Interrupt& interrupt) {
+absl::StatusOr<PreparedQuestion> Prepare(LiveGraph& graph, const Rounds& rounds,
+                                         const Interrupt& interrupt) {
   const std::vector<uint32_t>& sizes = rounds.seeds_per_round;
   DIM_RETURN_IF_ERROR(CheckShape(sizes.size(), rounds.scenario));
   if (std::ranges::count(sizes, 0) > 0)
@@ -48,27 +48,27 @@ absl::StatusOr<Setting> Prepare(LiveGraph& graph, const Rounds& rounds,
                                                      " seeds, and the limit is ",
                                                      graph.limits().max_k, " (--max-k)"));
   }
-  Setting setting;
-  DIM_ASSIGN_OR_RETURN(setting.view, graph.Read(interrupt));
-  const LockedIndexView& view = *setting.view;
+  PreparedQuestion prepared;
+  DIM_ASSIGN_OR_RETURN(prepared.view, graph.Read(interrupt));
+  const LockedIndexView& view = *prepared.view;
   if (const uint64_t seats = view.graph.edges().id_bound() * sizes.size(); seats >= kMaxSetIds) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the nodes times the rounds are ", seats, ", and the limit is ", kMaxSetIds));
   }
-  DIM_ASSIGN_OR_RETURN(setting.charge, ReserveQuestion(graph, view));
-  setting.lookup = std::make_unique<Lookup>(view, rounds.scenario.ignore_unknown);
-  DIM_ASSIGN_OR_RETURN(setting.objective,
-                       FindObjective(*setting.lookup, graph.settings(), rounds.scenario));
-  DIM_RETURN_IF_ERROR(CheckAudience(setting.objective));
-  setting.objective.rounds = static_cast<uint32_t>(sizes.size());
-  DIM_ASSIGN_OR_RETURN(setting.choice, FindChoice(*setting.lookup, setting.objective,
-                                                  rounds.candidates, rounds.exclude));
-  return setting;
+  DIM_ASSIGN_OR_RETURN(prepared.charge, ReserveQuestion(graph, view));
+  prepared.lookup = std::make_unique<Lookup>(view, rounds.scenario.ignore_unknown);
+  DIM_ASSIGN_OR_RETURN(prepared.objective,
+                       FindObjective(*prepared.lookup, graph.settings(), rounds.scenario));
+  DIM_RETURN_IF_ERROR(CheckAudience(prepared.objective));
+  prepared.objective.rounds = static_cast<uint32_t>(sizes.size());
+  DIM_ASSIGN_OR_RETURN(prepared.choice, FindChoice(*prepared.lookup, prepared.objective,
+                                                   rounds.candidates, rounds.exclude));
+  return prepared;
 }
 
-Plan EmptyPlan(const Setting& setting) {
-  const Estimate nothing{.revision = setting.view->revision};
-  return {std::vector<Plan::Round>(setting.objective.rounds, {nothing}), {nothing}};
+Plan EmptyPlan(const PreparedQuestion& prepared) {
+  const Estimate nothing{.revision = prepared.view->revision};
+  return {std::vector<Plan::Round>(prepared.objective.rounds, {nothing}), {nothing}};
 }
 
 // Orders the seats by round, and scores them on the sets for estimation.
@@ -183,9 +183,9 @@ class Planner {
   const std::vector<bool>& allowed_;
 };
 
-Plan Finished(Plan plan, const Setting& setting, const Refinement& refinement) {
-  for (const Plan::Round& round : plan.rounds) setting.lookup->CheckSeeds(round.seeds);
-  setting.lookup->AddNotesTo(plan.whole);
+Plan Finished(Plan plan, const PreparedQuestion& prepared, const Refinement& refinement) {
+  for (const Plan::Round& round : plan.rounds) prepared.lookup->CheckSeeds(round.seeds);
+  prepared.lookup->AddNotesTo(plan.whole);
   plan.whole.samples_drawn = refinement.samples_drawn;
   plan.whole.budget_limited = refinement.limited;
   return plan;
@@ -195,50 +195,50 @@ Plan Finished(Plan plan, const Setting& setting, const Refinement& refinement) {
 
 absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
                                   const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const Setting setting, Prepare(graph, rounds, interrupt));
-  return Finished({}, setting, {}).whole.notes;
+  DIM_ASSIGN_OR_RETURN(const PreparedQuestion prepared, Prepare(graph, rounds, interrupt));
+  return Finished({}, prepared, {}).whole.notes;
 }
 
 absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
                               const QueryDeadline& deadline) {
-  DIM_ASSIGN_OR_RETURN(Setting setting, Prepare(graph, rounds, deadline.interrupt));
-  Plan plan = EmptyPlan(setting);
-  if (setting.choice.is_empty()) return Finished(std::move(plan), setting, {});
-  const Planner planner(rounds, setting.choice.allowed);
+  DIM_ASSIGN_OR_RETURN(PreparedQuestion prepared, Prepare(graph, rounds, deadline.interrupt));
+  Plan plan = EmptyPlan(prepared);
+  if (prepared.choice.is_empty()) return Finished(std::move(plan), prepared, {});
+  const Planner planner(rounds, prepared.choice.allowed);
   const auto solve = [&](Trial trial) -> absl::StatusOr<Demand> {
     DIM_ASSIGN_OR_RETURN(const Selection selection, planner.Choose(trial, strategy));
-    trial.AllowForExclusions(setting.choice, {}, selection);
-    plan = Describe(trial, selection.seeds, setting.objective.rounds, selection.upper_bound);
+    trial.AllowForExclusions(prepared.choice, {}, selection);
+    plan = Describe(trial, selection.seeds, prepared.objective.rounds, selection.upper_bound);
     plan.whole.guarantee = planner.Guarantee(strategy);
     trial.Show(selection.seeds);
     return trial.DemandOf(selection, plan.whole, planner.Guarantee(strategy));
   };
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
-                       Refine(graph, std::move(setting.view), setting.objective,
-                              {.choice = &setting.choice}, deadline, solve));
-  return Finished(std::move(plan), setting, refinement);
+                       Refine(graph, std::move(prepared.view), prepared.objective,
+                              {.choice = &prepared.choice}, deadline, solve));
+  return Finished(std::move(plan), prepared, refinement);
 }
 
 absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds,
                                const Scenario& scenario, const QueryDeadline& deadline) {
   DIM_RETURN_IF_ERROR(CheckShape(seeds.size(), scenario));
   DIM_ASSIGN_OR_RETURN(
-      Setting setting,
+      PreparedQuestion prepared,
       Prepare(graph,
               {.seeds_per_round = std::vector<uint32_t>(seeds.size(), 1), .scenario = scenario},
               deadline.interrupt));
-  const uint32_t rounds = setting.objective.rounds;
+  const uint32_t rounds = prepared.objective.rounds;
   Names everyone;
   for (const Names& names : seeds) everyone.insert(everyone.end(), names.begin(), names.end());
-  DIM_RETURN_IF_ERROR(setting.lookup->Find("rounds", everyone).status());
+  DIM_RETURN_IF_ERROR(prepared.lookup->Find("rounds", everyone).status());
   std::vector<NodeId> seats;
   for (uint32_t round = 0; round < rounds; ++round) {
     DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes,
-                         FindNodes(*setting.view, seeds[round], scenario.ignore_unknown));
+                         FindNodes(*prepared.view, seeds[round], scenario.ignore_unknown));
     for (const NodeId node : nodes) seats.push_back(SeatOf(node, round, rounds));
   }
-  Plan plan = EmptyPlan(setting);
-  if (seats.empty()) return Finished(std::move(plan), setting, {});
+  Plan plan = EmptyPlan(prepared);
+  if (seats.empty()) return Finished(std::move(plan), prepared, {});
   const auto solve = [&](const Trial& trial) -> absl::StatusOr<Demand> {
     const std::vector<uint64_t> gains =
         CoveredSets(trial.samples[kEstimation].covered).Cover(seats);
@@ -246,9 +246,9 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
     return trial.DemandOf(std::reduce(gains.begin(), gains.end()));
   };
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
-                       Refine(graph, std::move(setting.view), setting.objective,
+                       Refine(graph, std::move(prepared.view), prepared.objective,
                               {.selects = false, .nodes = seats}, deadline, solve));
-  return Finished(std::move(plan), setting, refinement);
+  return Finished(std::move(plan), prepared, refinement);
 }
 
 absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,

@@ -20,13 +20,13 @@ namespace {
 constexpr double kCurveStep = 1.25;
 // A few cascades cannot tell apart the many who were in every large component. Among equals, the
 // person with more neighbours goes first. This is too small to outweigh any gain.
-constexpr double kNudge = 1e-8 / kMaxNeighbors;
+constexpr double kTieBreakPerNeighbor = 1e-8 / kMaxNeighbors;
 
 // Cascades of both kinds, each with `roots` starting points among `people`.
-class Study {
+class CascadeScorer {
  public:
-  Study(std::array<CascadeSample, 2> samples, size_t people, uint32_t roots,
-        const CascadeQuery& query)
+  CascadeScorer(std::array<CascadeSample, 2> samples, size_t people, uint32_t roots,
+                const CascadeQuery& query)
       : samples_(std::move(samples)),
         people_(static_cast<double>(people)),
         roots_(roots),
@@ -139,7 +139,8 @@ absl::StatusOr<CascadeSample> Replay(const Survey& survey, size_t kind, double p
   const auto need = [&](SurveyQuestion question, bool answered) {
     needed.insert(question.key());
     if (question.number == 0)
-      tie_breakers[question.person] = 1 - kNudge * survey.people[question.person].count.value_or(0);
+      tie_breakers[question.person] =
+          1 - kTieBreakPerNeighbor * survey.people[question.person].count.value_or(0);
     return answered;
   };
   for (uint32_t cascade = 0; cascade < survey.finished[kind]; ++cascade) {
@@ -228,13 +229,14 @@ absl::StatusOr<Findings> SeedSurvey(const Survey& survey, double probability,
     DIM_ASSIGN_OR_RETURN(
         samples[kind], Replay(survey, kind, probability, resources, query.interrupt, cut_cascades));
   }
-  const Study study(std::move(samples), survey.people.size(), settings.initial_nodes, query);
+  const CascadeScorer scorer(std::move(samples), survey.people.size(), settings.initial_nodes,
+                             query);
   std::vector<bool> reachable(survey.people.size());
   for (size_t i = 0; i < reachable.size(); ++i) reachable[i] = !survey.people[i].unreachable;
   DIM_ASSIGN_OR_RETURN(const Selection selection,
-                       study.Choose(0, survey.finished[kChoosing],
-                                    {.k = query.k, .allowed = &reachable, .bound = false}));
-  DIM_ASSIGN_OR_RETURN(Findings findings, study.Describe(selection.seeds, &reachable));
+                       scorer.Choose(0, survey.finished[kChoosing],
+                                     {.k = query.k, .allowed = &reachable, .bound = false}));
+  DIM_ASSIGN_OR_RETURN(Findings findings, scorer.Describe(selection.seeds, &reachable));
   for (size_t i = 0; i < findings.seeds.size(); ++i)
     findings.seeds[i].node = survey.people[Index(selection.seeds[i])].name;
   findings.cut_cascades = cut_cascades;
@@ -265,25 +267,25 @@ absl::StatusOr<Findings> SeedObservations(const Observations& observations,
   std::vector<bool> seen(numbered.people);
   for (uint32_t id = 0; id < seen.size(); ++id)
     seen[id] = !samples[kChoosing].pool.Holders(NodeId{id}).empty();
-  const Study study(std::move(samples), numbered.people, 1, query);
+  const CascadeScorer scorer(std::move(samples), numbered.people, 1, query);
   DIM_ASSIGN_OR_RETURN(const Selection greedy,
-                       study.Choose(0, count, {.k = query.k, .allowed = &seen}));
+                       scorer.Choose(0, count, {.k = query.k, .allowed = &seen}));
   std::vector<NodeId> seeds = observations.fresh_batches ? std::vector<NodeId>() : greedy.seeds;
   for (uint32_t i = 0, batch = count / query.k; seeds.size() < greedy.seeds.size(); ++i) {
     DIM_ASSIGN_OR_RETURN(
         const Selection next,
-        study.Choose(i * batch, (i + 1) * batch,
-                     {.k = i + 1, .start = seeds, .allowed = &seen, .bound = false}));
+        scorer.Choose(i * batch, (i + 1) * batch,
+                      {.k = i + 1, .start = seeds, .allowed = &seen, .bound = false}));
     DIM_RETURN_IF_ERROR(Poll(query.interrupt));
     seeds = next.seeds;
   }
-  DIM_ASSIGN_OR_RETURN(Findings findings, study.Describe(seeds, nullptr));
+  DIM_ASSIGN_OR_RETURN(Findings findings, scorer.Describe(seeds, nullptr));
   for (size_t i = 0; i < seeds.size(); ++i)
     findings.seeds[i].node = std::string(numbered.names.at(seeds[i]));
   if (findings.checked) {
     const double people = numbered.people;
     const double upper =
-        BoundCoverage(static_cast<double>(greedy.upper_bound), count / people, study.confidence())
+        BoundCoverage(static_cast<double>(greedy.upper_bound), count / people, scorer.confidence())
             .upper;
     findings.optimum_upper = std::max(std::min(upper, people), findings.checked->estimate);
   }

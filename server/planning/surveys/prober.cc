@@ -97,16 +97,16 @@ bool Prober::IsFull(uint32_t place) {
   const uint32_t limit = survey_.settings.max_component.value_or(kNowhere);
   if (components_.SizeAt(place) < limit) return false;
   if (survey_.settings.directed) {
-    cone_.assign(1, place);
+    reached_.assign(1, place);
     members_[place].visit = ++visits_;
-    for (size_t i = 0; i < cone_.size() && cone_.size() < limit; ++i) {
-      for (uint32_t arc = members_[cone_[i]].last_out; arc != kNowhere;
+    for (size_t i = 0; i < reached_.size() && reached_.size() < limit; ++i) {
+      for (uint32_t arc = members_[reached_[i]].last_out; arc != kNowhere;
            arc = arcs_[arc].earlier_out) {
         if (std::exchange(members_[arcs_[arc].target].visit, visits_) != visits_)
-          cone_.push_back(arcs_[arc].target);
+          reached_.push_back(arcs_[arc].target);
       }
     }
-    if (cone_.size() < limit) return false;
+    if (reached_.size() < limit) return false;
   }
   cut_ = true;
   return true;

@@ -81,7 +81,7 @@ class Prober {
   std::vector<Member> members_;   // The initial nodes first.
   std::vector<Arc> arcs_;         // In the order of their targets.
   Components components_;
-  std::vector<uint32_t> cone_;
+  std::vector<uint32_t> reached_;
   uint64_t visits_ = 0;
   bool whole_ = true;
   bool cut_ = false;

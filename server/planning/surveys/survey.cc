@@ -24,9 +24,9 @@ absl::flat_hash_set<uint64_t> KeysOf(const std::vector<SurveyQuestion>& question
 }
 
 // Checks answers, and writes them down.
-class Clerk {
+class AnswerRecorder {
  public:
-  explicit Clerk(Survey& survey) : people_(survey.people), open_(KeysOf(survey.open)) {
+  explicit AnswerRecorder(Survey& survey) : people_(survey.people), open_(KeysOf(survey.open)) {
     positions_.reserve(people_.size());
     for (uint32_t i = 0; i < people_.size(); ++i) {
       if (!people_[i].name.empty()) positions_[people_[i].name] = i;
@@ -136,13 +136,13 @@ Survey Survey::Of(const SurveySettings& settings, std::vector<std::string> names
 
 absl::Status Survey::Take(std::span<const SurveyAnswer> answers) {
   if (answers.empty()) return absl::OkStatus();
-  Clerk clerk(*this);
+  AnswerRecorder recorder(*this);
   for (size_t i = 0; i < answers.size(); ++i) {
-    if (const absl::Status status = clerk.Take(answers[i]); !status.ok())
+    if (const absl::Status status = recorder.Take(answers[i]); !status.ok())
       return WithSuffix(WithContext(status, absl::StrCat("answer ", i + 1)),
                         "; no answer was taken");
   }
-  std::erase_if(open, [&](SurveyQuestion question) { return !clerk.IsOpen(question); });
+  std::erase_if(open, [&](SurveyQuestion question) { return !recorder.IsOpen(question); });
   return absl::OkStatus();
 }
 

@@ -17,10 +17,10 @@ constexpr size_t kCompletions = kVariantsPerPrefix / 2 - 1;
 // Seeds are tried if they reach this share of the target in the sets for selection.
 constexpr double kNearShare = 0.97;
 
-class Search {
+class CheaperSeedSearch {
  public:
-  Search(const Trial& trial, const std::vector<bool>& allowed, std::span<const double> costs,
-         double target)
+  CheaperSeedSearch(const Trial& trial, const std::vector<bool>& allowed,
+                    std::span<const double> costs, double target)
       : trial_(trial), allowed_(allowed), costs_(costs), target_(target) {}
 
   std::vector<NodeId> Run(std::span<const NodeId> prefix) {
@@ -114,7 +114,7 @@ double CostOf(std::span<const double> costs, std::span<const NodeId> seeds) {
 std::vector<NodeId> Cheapen(const Trial& trial, const std::vector<bool>& allowed,
                             std::span<const double> costs, std::span<const NodeId> prefix,
                             double target) {
-  return Search(trial, allowed, costs, target).Run(prefix);
+  return CheaperSeedSearch(trial, allowed, costs, target).Run(prefix);
 }
 
 }  // namespace dim

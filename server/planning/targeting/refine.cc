@@ -104,7 +104,7 @@ class Refiner {
                         [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
       DIM_RETURN_IF_ERROR(Try(std::move(samples), view->graph.names().lists(),
                               ConfidenceAt(view->sizing.attempts), &view->shown));
-      if (is_content()) return Refinement();
+      if (has_enough_sets()) return Refinement();
       members_per_set_ = static_cast<double>(pools[0].member_count()) /
                          std::max(static_cast<double>(pools[0].set_count()), 1.0);
     }
@@ -125,7 +125,7 @@ class Refiner {
   bool has_answer() const { return rates_[kEstimation] > 0; }
   double SetsAt(const Pair& rates) const { return (rates[0] + rates[1]) * objective_.total_worth; }
   bool is_capped() const { return !sampling_.selects && !sampling_.exacting; }
-  bool is_content() const {
+  bool has_enough_sets() const {
     const bool fruitless =
         (is_capped() || std::isinf(demand_[kSelection])) && SetsAt(rates_) >= kFruitlessSets;
     return has_answer() && !too_wide_ && (std::ranges::max(demand_) <= 1 || fruitless);
@@ -201,7 +201,7 @@ class Refiner {
     const double fixed =
         edges.id_bound() * (kSeatBytes * objective_.rounds +
                             kWorkerNodeBytes * static_cast<double>(graph_.workers().threads()));
-    while (!is_content()) {
+    while (!has_enough_sets()) {
       const double room =
           static_cast<double>(graph_.memory().Available(graph_.limits().index_bytes)) - fixed;
       Pair rates = WantedRates();
