@@ -178,7 +178,7 @@ class SettingsFile : public CLI::ConfigTOML {
   }
 };
 
-// Gives each option its variable, and throws for a variable that has no option.
+// Gives each option its environment variable, and throws for a DIMD_ variable that has no option.
 void BindEnvironment(CLI::App& app) {
   std::set<std::string> known;
   for (CLI::Option* option : app.get_options()) {

@@ -12,7 +12,7 @@
 
 namespace dim {
 
-// The contents of a small file that a setting names. An empty path gives nothing.
+// Returns the contents of a small file that a setting names, or "" for an empty path.
 inline absl::StatusOr<std::string> ReadFile(const std::string& path) {
   if (path.empty()) return "";
   const std::ifstream file(path, std::ios::binary);

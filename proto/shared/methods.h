@@ -20,7 +20,7 @@ inline const google::protobuf::MethodDescriptor& MethodOf(
       std::string(absl::StripSuffix(request.name(), "Request")));
 }
 
-// Such as "/dim.v1.InfluenceService/GetSeeds".
+// The gRPC path of a method, such as "/dim.v1.InfluenceService/GetSeeds".
 inline std::string PathOf(const google::protobuf::MethodDescriptor& method) {
   return absl::StrCat("/", method.service()->full_name(), "/", method.name());
 }

@@ -20,13 +20,13 @@ inline bool IsOverweight(double sum, uint64_t degree) {
   return sum > 1 + std::min(1e-4 + 5e-7 * static_cast<double>(degree), 1e-2);
 }
 
-// In each list of a node's attributes.
+// The most items in each list of a node's attributes.
 inline constexpr size_t kMaxAttributeItems = 1000;
 
 // Whether a number can be a value or a cost. The limit keeps their sums and products finite.
 constexpr bool IsAmount(double number) { return number >= 0 && number <= 1e15; }
 
-// What is wrong with a tag or a topic's name, or nothing.
+// Returns what is wrong with a tag or a topic's name, or "" if it is valid.
 inline std::string WordFault(const std::string& word) {
   if (word.empty() || word.size() > 256)
     return "has " + std::to_string(word.size()) + " bytes; it must have 1 to 256";

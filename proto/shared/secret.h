@@ -11,8 +11,7 @@
 
 namespace dim {
 
-// The token or password that a file holds, without the space around it. An empty path gives
-// nothing.
+// The token or password that a file holds, without the space around it. An empty path gives "".
 inline absl::StatusOr<std::string> ReadSecret(const std::string& path) {
   DIM_ASSIGN_OR_RETURN(const std::string bytes, ReadFile(path));
   const absl::StatusOr<std::string> text = SettingsText(bytes);

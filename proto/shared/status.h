@@ -28,7 +28,7 @@
 
 namespace dim {
 
-// These two leave an OK status as it is.
+// WithContext and WithSuffix leave an OK status as it is.
 inline absl::Status WithContext(const absl::Status& status, absl::string_view context) {
   return {status.code(), absl::StrCat(context, ": ", status.message())};
 }

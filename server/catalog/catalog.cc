@@ -239,7 +239,7 @@ absl::Status Catalog::Scrub(const Interrupt& interrupt) {
     for (const std::shared_ptr<LiveGraph>& graph : List()) {
       absl::Status stored =
           graph->writer().Call<absl::Status>(&DurableGraph::Checkpoint, until_closing);
-      // A graph that was dropped meanwhile is scrubbed whole.
+      // A graph that was dropped meanwhile needs no checkpoint: the scrub erases all of it.
       if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
     }
     {

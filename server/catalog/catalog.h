@@ -39,13 +39,13 @@ struct CatalogOptions {
   std::chrono::milliseconds checkpoint_work{3000};
   // How long Close may go on indexing and checkpointing. What is left is redone from the log.
   std::chrono::milliseconds close_timeout{20000};
-  // Polled during recovery.
+  // Polled during recovery. Its error makes Open fail.
   Interrupt interrupt;
   rocksdb::Env* env = nullptr;  // Null means the real file system.
 
-  std::optional<Share> shard;          // As in Resources.
+  std::optional<Share> shard;          // Set if this server holds only a part of the RR sets.
   std::shared_ptr<ChangeRoute> route;  // Null means a LocalRoute.
-  bool detach = false;                 // For the LocalRoute.
+  bool detach = false;                 // Lets a LocalRoute take over a cluster's store.
 };
 
 // The named graphs of one data folder. Thread-safe.
@@ -64,11 +64,11 @@ class Catalog {
   absl::StatusOr<std::shared_ptr<LiveGraph>> Find(const std::string& name) const;
   // Returns the graph's last revision.
   absl::StatusOr<uint64_t> Drop(const std::string& name);
-  // In name order.
+  // Returns the graphs in name order.
   std::vector<std::shared_ptr<LiveGraph>> List() const;
 
   Resources& resources() const { return *resources_; }
-  // What the graphs, their indexes and the queued writes hold.
+  // The budget that counts the graphs, their indexes and the queued writes.
   const MemoryBudget& memory() const;
 
   // Whether the last write to the store failed, and it has not recovered.
@@ -79,13 +79,14 @@ class Catalog {
   absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
   // Fills a data folder that holds no store from a backup.
   static absl::Status Restore(const std::string& folder, const std::string& data_dir);
-  // Makes the ids of the nodes and graphs deleted before the call leave the store's files.
+  // Erases from the store's files the ids of the nodes and graphs deleted before the call.
   absl::Status Purge(const Interrupt& interrupt);
-  // Its two halves. In a cluster one member calls the first, and then each calls the second.
+  // Purge is ForgetDeleted and then Scrub. In a cluster one member calls ForgetDeleted, and then
+  // each member calls Scrub.
   absl::Status ForgetDeleted(const Interrupt& interrupt);
   absl::Status Scrub(const Interrupt& interrupt);
 
-  // Visits a snapshot of the store.
+  // Passes the keys and values of a snapshot of the store to `sink`, for a peer to copy.
   absl::Status Dump(const PairSink& sink, const Interrupt& interrupt);
 
   // The next four are what a ChangeRoute builds on. They act on this server alone.

@@ -15,11 +15,11 @@ class Catalog;
 class LiveGraph;
 class Store;
 
-// A request for a graph, with what the limits of the server that took it have to say.
+// A request to create a graph, with the limits of the server that received it.
 struct NewGraph {
   GraphSettings settings;
   uint64_t max_graphs = 0;
-  absl::Status refusal;  // The outcome, unless the graph exists.
+  absl::Status refusal;  // If not OK, the creation fails with it, unless the graph exists.
 };
 
 struct CreatedGraph {
@@ -44,7 +44,7 @@ class ChangeRoute {
   virtual absl::StatusOr<bool> SwapDocument(LiveGraph& graph, DocumentSwap swap, uint64_t purges,
                                             const Interrupt& interrupt) = 0;
   virtual absl::Status BeginPurge(LiveGraph& graph, const Interrupt& interrupt) = 0;
-  // Applies a batch without updates.
+  // Ends a bulk load by applying a batch without updates.
   virtual absl::Status EndBulkLoad(LiveGraph& graph, const Interrupt& interrupt) = 0;
 };
 

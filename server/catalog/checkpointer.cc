@@ -8,8 +8,9 @@
 namespace dim {
 namespace {
 
+// A checkpoint is due only after work of this many times the last checkpoint's duration.
 constexpr int kWorkPerCost = 8;
-// The while after which any change is stored, in units of the work that would be.
+// Any unsaved change is checkpointed once its age is this many times the work that is due.
 constexpr int kAgePerWork = 10;
 
 }  // namespace

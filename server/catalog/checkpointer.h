@@ -15,9 +15,10 @@ namespace dim {
 
 // Decides when a graph is checkpointed, and writes the snapshot on a thread of its own.
 //
-// A restart redoes the work done since the last checkpoint, so one is due after `min_work` of it,
-// or after a while with any. Both stretch when checkpoints are slow, so that these take a bounded
-// share of the time. Only the writer calls it, except for revision().
+// A restart redoes the work done since the last checkpoint. So a checkpoint is due after `min_work`
+// of work, or once any unsaved change is ten times that old. Both limits grow when checkpoints are
+// slow, so that checkpoints take a bounded share of the time. Only the writer's thread may call
+// this class, except for revision().
 class Checkpointer {
  public:
   using Clock = std::chrono::steady_clock;
@@ -29,10 +30,10 @@ class Checkpointer {
   Checkpointer(const Checkpointer&) = delete;
   Checkpointer& operator=(const Checkpointer&) = delete;
 
-  // Of the last checkpoint that was completed.
+  // The revision of the last checkpoint that was completed.
   uint64_t revision() const { return revision_; }
 
-  // The engine has changed, which took this long.
+  // Records that the engine has changed, and that the change took `work`.
   void NoteWork(Clock::duration work);
   // Starts a checkpoint if one is due and none is running.
   void Tick(const Engine& engine, const WriterTable& writers);
@@ -50,7 +51,9 @@ class Checkpointer {
   std::atomic<uint64_t> revision_;
   std::atomic<bool> abandoned_ = false;
   std::future<absl::Status> running_;
-  Clock::duration last_cost_{};  // The running checkpoint's, until it is collected.
+  // How long the last checkpoint took. A running checkpoint writes it, so read it only after
+  // Collect.
+  Clock::duration last_cost_{};
   bool unsaved_ = false;
   Clock::time_point unsaved_since_;
   Clock::duration work_{};

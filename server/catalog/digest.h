@@ -14,8 +14,9 @@ struct GraphDigest {
   std::string hex;
 };
 
-// The sum of the SHA-256 of each update of an export, in four words. It does not depend on the
-// nodes' ids or the edges' slots, and so not on the order in which the graph was built.
+// Returns a checksum of the graph: the SHA-256 of each update of an export, summed as four 64-bit
+// words. It does not depend on the nodes' internal ids or the edges' slots, and so not on the order
+// in which the graph was built.
 absl::StatusOr<GraphDigest> DigestOf(LiveGraph& graph, const Interrupt& interrupt);
 
 }  // namespace dim

@@ -17,8 +17,9 @@
 
 namespace dim {
 
-// A graph's documents of one kind, for the length of a call. Nothing of them stays in memory. Any
-// number of these objects may be open on a graph, each on one thread.
+// Reads and changes a graph's documents of one kind, such as its campaigns, for the length of a
+// call. A change is a compare-and-swap of the stored bytes, and nothing is cached. Any number of
+// these objects may be open on a graph, each on one thread.
 //
 // `Codec` has a Value, its kKind and kNoun, and Encode, Decode and KeepKnown. Equal values must
 // give equal bytes.
@@ -40,8 +41,8 @@ class DocumentStore {
     return graph_.ListDocuments(Codec::kKind, interrupt_);
   }
 
-  // It must follow a call that found no such document. False if that no longer holds, or a purge
-  // has begun since.
+  // Stores a new document. Call it after Get or Change on this object has found none of that name.
+  // Returns false if the document exists by then, or if a purge has begun since that call.
   absl::StatusOr<bool> Add(const std::string& name, const Value& value) const {
     DIM_RETURN_IF_ERROR(CheckName(Codec::kNoun, name));
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> names, List());
@@ -70,7 +71,7 @@ class DocumentStore {
     }
   }
 
-  // Returns what it was.
+  // Deletes a document, and returns its last value.
   absl::StatusOr<Value> Remove(const std::string& name) {
     deleting_ = true;
     while (true) {
@@ -92,7 +93,7 @@ class DocumentStore {
       Codec::KeepKnown(*view, value);
       return absl::OkStatus();
     };
-    // A graph or a document may go meanwhile, and is then scrubbed whole.
+    // A graph or a document that is deleted meanwhile is no error: the scrub erases all of it.
     const absl::StatusOr<std::vector<std::string>> names = List();
     if (!names.ok()) return absl::IsNotFound(names.status()) ? absl::OkStatus() : names.status();
     for (const std::string& name : *names) {
@@ -105,7 +106,7 @@ class DocumentStore {
  private:
   static constexpr size_t kMaxDocuments = 1000;
   static constexpr size_t kMaxBytes = 64 << 20;
-  // In memory, for each byte that is stored.
+  // The bytes of memory that are reserved for each stored byte of a document.
   static constexpr size_t kExpansion = 16;
 
   static absl::StatusOr<std::string> Encode(const Value& value) {

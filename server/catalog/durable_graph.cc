@@ -14,7 +14,8 @@
 namespace dim {
 namespace {
 
-// A bulk load is indexed unasked after this long, and for at most a tenth of its time.
+// During a bulk load the index catches up after this long, even if no read asks for it. The period
+// grows so that catching up takes about a tenth of the time at most.
 constexpr std::chrono::seconds kMinCatchUpPeriod{2};
 constexpr int kCatchUpPeriodPerCost = 10;
 

@@ -16,8 +16,9 @@
 
 namespace dim {
 
-// The parts of a commit that depend on where the batches come from. A single server asks its own
-// limits and memory. A cluster's member may not, as all members must come to the same outcome.
+// The parts of a commit that depend on where the batches come from. A single server checks its own
+// limits and free memory. A cluster's member must not, as all members must come to the same
+// outcome.
 class CommitRules {
  public:
   virtual ~CommitRules() = default;
@@ -37,7 +38,8 @@ class CommitRules {
 // An Engine together with its log and its checkpoints. A batch is on disk before it is applied, so
 // memory is never ahead of the disk, and it is applied before it is acknowledged.
 //
-// One thread, the writer's, makes the calls of the last group. Any thread may make the others.
+// Only the writer's thread may call store() and the methods declared after it. Any thread may call
+// those before it.
 class DurableGraph {
  public:
   using Clock = Checkpointer::Clock;
@@ -71,7 +73,7 @@ class DurableGraph {
   size_t Commit(std::span<Write> writes, CommitRules& rules);
   // Brings the index up to date if it is behind. Only a stop's deadline makes that fail.
   absl::Status CatchUp();
-  // As Engine::Resample.
+  // Calls Engine::Resample, and counts its time towards the next checkpoint.
   absl::Status Resample(const Resampling& step);
   // Returns once a checkpoint of the latest revision is stored.
   absl::Status Checkpoint();

@@ -54,8 +54,10 @@ class LiveGraph {
 
   // What a cluster had stored with the graph when it was loaded. All 0 on a single server.
   const GraphPlace& stored_place() const { return stored_place_; }
+  // The stream's sequence number of the graph's creation. It tells apart graphs of the same name,
+  // and is 0 for one that no cluster created.
   uint64_t born() const { return stored_place_.born; }
-  // For a ChangeRoute, and for what applies a cluster's changes.
+  // Only for a ChangeRoute, the catalog and a cluster's ChangeApplier.
   Writer& writer() const { return *writer_; }
 
   Resources& resources() const { return *resources_; }
@@ -74,7 +76,8 @@ class LiveGraph {
   // FAILED_PRECONDITION on a shard, which lacks the sets to answer by itself.
   absl::Status CheckWhole() const;
 
-  // Waits until the index has the revision that the options ask for. The reads begin with it.
+  // Waits until the index has the revision that the options ask for. Seeds and Spread begin with
+  // this wait.
   absl::Status Await(const ReadOptions& options);
   // Whether Await would return at once.
   bool IsReady(const ReadOptions& options) const;
@@ -85,16 +88,19 @@ class LiveGraph {
                                                       const ReadOptions& options);
   // Returns the last published answer without waiting.
   std::shared_ptr<const Answer> Maintained() const;
-  // How Seeds would answer. INVALID_ARGUMENT for a maintained answer of another k than the graph's.
+  // Returns the mode in which Seeds would answer. INVALID_ARGUMENT for a maintained answer of
+  // another k than the graph's.
   absl::StatusOr<SeedMode> ModeFor(uint32_t k, SeedMode asked) const;
-  // Whether a selection may have this many seeds.
+  // Fails if k is 0, or if both k and the number of nodes are above the server's limit on k.
   absl::Status CheckK(uint32_t k) const;
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes, const ReadOptions& options);
 
-  // Holds the graph and its index still at the latest revision, for a question to read. It does not
-  // wait for a revision. The result must not outlive this object.
+  // Locks the graph and its index at the latest revision, so that a question can read them. Writes
+  // wait while the view exists. It does not wait for a later revision. The result must not outlive
+  // this object.
   absl::StatusOr<std::unique_ptr<LockedIndexView>> Read(const Interrupt& interrupt);
-  // Ends `interrupt`'s work when the graph ends, too. `interrupt` must outlive the result.
+  // Returns an interrupt that fails when `interrupt` does, or when the graph is dropped or closed.
+  // `interrupt` must outlive the result.
   Interrupt UntilEnded(const Interrupt& interrupt) const;
 
   // Waits until the maintained answer is of a later revision than `revision`, or until `until`,
@@ -104,23 +110,25 @@ class LiveGraph {
 
   GraphStats Stats() const;
 
-  // As in GraphStore. They wait for the writer, and an interrupted swap may still be made.
+  // The calls on documents are as in GraphStore, but run on the writer's thread, and so wait for
+  // it. An interrupted swap may still be made.
   absl::StatusOr<std::string> ReadDocument(DocumentKind kind, const std::string& name,
                                            const Interrupt& interrupt);
   absl::StatusOr<std::vector<std::string>> ListDocuments(DocumentKind kind,
                                                          const Interrupt& interrupt);
-  // `purges` is as it was before the graph was read for the new document. If a purge has begun
-  // since, the document may hold an id that the purge has erased, so the swap is not made.
+  // `purges` is what purges() returned before the graph was read for the new document. If a purge
+  // has begun since, the document may hold an id that the purge has erased, so the swap is not
+  // made.
   absl::StatusOr<bool> SwapDocument(DocumentSwap swap, uint64_t purges, const Interrupt& interrupt);
   uint64_t purges() const;
   absl::Status BeginPurge(const Interrupt& interrupt);
   // Frees the names of deleted nodes that a bulk load keeps, by ending it with an empty batch.
   absl::Status ForgetDeleted(const Interrupt& interrupt);
 
-  // Of the latest revision, with its index.
+  // Returns a snapshot of the latest revision, with its index.
   absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Snapshot(const Interrupt& interrupt);
-  // These two work on a snapshot, so they do not hold up writes. `sink` is called at least once,
-  // on the caller's thread, and its error ends the export.
+  // Export and Verify work on a snapshot, so they do not hold up writes. `sink` is called at least
+  // once, on the caller's thread, and its error ends the export.
   absl::Status Export(const ExportSink& sink);
   absl::StatusOr<Verification> Verify(const Interrupt& interrupt);
 

@@ -11,7 +11,8 @@ namespace dim {
 // The route of a single server, which makes each change at once.
 class LocalRoute final : public ChangeRoute {
  public:
-  // It refuses a store that belongs to a cluster, unless `detach` lets it take the store over.
+  // CheckStore refuses a store that belongs to a cluster, unless `detach` lets it take the store
+  // over.
   LocalRoute(std::string data_dir, bool detach) : data_dir_(std::move(data_dir)), detach_(detach) {}
 
   absl::Status CheckStore(Store& store) override;

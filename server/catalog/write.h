@@ -30,12 +30,13 @@ struct Write {
     return absl::AbortedError("the write was abandoned; nothing was applied");
   }
 
-  // Sets `charge`, or else `refusal`, and then frees the updates.
+  // Counts the batch's memory in `charge`. If there is no room, it sets `refusal` instead and frees
+  // the updates.
   void Charge(MemoryBudget& memory);
 
   Batch batch;
   // Optional, and shared by the writes of one stream. The writer sets it when one of them fails,
-  // and fails with ABORTED each that it finds it set for. A caller sets it to cancel.
+  // and fails with ABORTED every write that finds it set. A caller sets it to cancel.
   std::shared_ptr<std::atomic<bool>> abandoned;
   // Optional. Called once, before `done`, when the writer's bounded queue has room for the batch.
   // A stream reads its next message only then.
@@ -44,7 +45,8 @@ struct Write {
   // reach the writer get their calls in order.
   std::function<void(absl::StatusOr<WriteResult>)> done;
 
-  // In a cluster, shared by the writes of one stream: the graph that took the first of them.
+  // In a cluster, shared by the writes of one stream: LiveGraph::born() of the graph that took the
+  // first of them.
   std::shared_ptr<std::optional<uint64_t>> born;
 
   // The batch's memory while it is queued, or why there was none for it.

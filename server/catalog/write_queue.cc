@@ -25,7 +25,7 @@ void WriteQueue::Push(Task task) {
   task(reason);
 }
 
-// The callback runs before the writer can see the write, so it precedes `done`.
+// A write's `admitted` runs before the writer can see the write, so it precedes `done`.
 void WriteQueue::Admit() {
   if (std::exchange(admitting_, true)) return;
   while (!waiting_.empty()) {

@@ -37,8 +37,8 @@ class WriteQueue {
   // Takes the admitted writes and the tasks, and waits until `until` if there are none.
   Work Take(std::chrono::steady_clock::time_point until);
 
-  // Fails all that is not yet admitted, now and later, with `reason`. The next Take is the last.
-  // Only the first call counts.
+  // Makes the waiting writes, and every later write and task, fail with `reason`. The next Take is
+  // the last. Only the first call counts.
   void Close(const absl::Status& reason);
 
  private:
@@ -49,8 +49,8 @@ class WriteQueue {
   std::deque<Write> waiting_ ABSL_GUARDED_BY(mutex_);
   std::vector<Write> admitted_ ABSL_GUARDED_BY(mutex_);
   size_t admitted_weight_ ABSL_GUARDED_BY(mutex_) = 0;
-  bool admitting_ ABSL_GUARDED_BY(mutex_) =
-      false;  // One thread at a time moves writes, which keeps their order.
+  // Set while a thread is in Admit. Only one at a time moves writes, which keeps their order.
+  bool admitting_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<Task> tasks_ ABSL_GUARDED_BY(mutex_);
   absl::Status closed_ ABSL_GUARDED_BY(mutex_);
 };

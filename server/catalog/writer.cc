@@ -97,7 +97,8 @@ absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
 absl::StatusOr<std::unique_ptr<LockedIndexView>> Writer::Read(const Interrupt& interrupt) {
   using Result = absl::StatusOr<std::unique_ptr<LockedIndexView>>;
   if (std::unique_ptr<LockedIndexView> view = engine().Read()) return view;
-  // Under a stream of writes the graph may be ahead of the index at every try from outside.
+  // Under a stream of writes, another thread may find the index behind the graph at every try. So
+  // the writer's thread takes the lock, between two batches.
   const auto between_batches = [](DurableGraph& graph) -> Result {
     DIM_RETURN_IF_ERROR(graph.CatchUp());
     return graph.engine().Read();

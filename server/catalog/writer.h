@@ -29,12 +29,12 @@ class Writer {
   Writer(const Writer&) = delete;
   Writer& operator=(const Writer&) = delete;
 
-  // For the calls that any thread may make.
+  // Only the thread-safe methods of the graph and the engine may be called through these.
   const DurableGraph& graph() const { return *graph_; }
   const Engine& engine() const { return graph_->engine(); }
   void CountPurge() { graph_->CountPurge(); }
 
-  // These two queue their work, and never block. Writes keep their order, and so do tasks.
+  // Submit and Post queue their work, and never block. Writes keep their order, and so do tasks.
   void Submit(Write write);
   void Post(Task task);
   // Posts a task and waits for its result, a Status or a StatusOr. After an interruption the task
@@ -44,9 +44,9 @@ class Writer {
 
   // Has the index catch up soon, if it is behind.
   void RequestIndex();
-  // A snapshot between two batches, with its index.
+  // Returns a snapshot that is taken between two batches, with its index up to date.
   absl::StatusOr<EngineSnapshot> Snapshot(const Interrupt& interrupt);
-  // Waits for a moment at which the index describes the graph.
+  // Locks the engine for reading, at a moment when the index is up to date with the graph.
   absl::StatusOr<std::unique_ptr<LockedIndexView>> Read(const Interrupt& interrupt);
 
   // Fails the queued writes with `reason`. Those that are logged are still applied. Until

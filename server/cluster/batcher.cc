@@ -26,8 +26,8 @@ size_t MostBytes(const Batch& batch) {
   return bytes;
 }
 
-// Whether this member has memory for what a batch may add. `growth` is that of the batches that go
-// with it, and is raised if so.
+// Checks that this member has memory for what a batch may add. `growth` is what the earlier batches
+// of the same change may add, and on success this batch's growth is added to it.
 absl::Status CheckGrowth(const Catalog& catalog, const std::string& name, const Batch& batch,
                          size_t& growth) {
   const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog.Find(name);
@@ -37,7 +37,7 @@ absl::Status CheckGrowth(const Catalog& catalog, const std::string& name, const 
   return absl::OkStatus();
 }
 
-// Puts the writes of each stream together, in their order.
+// Puts the writes of each client stream next to each other, and keeps their order.
 void GroupByStream(std::vector<Write>& writes) {
   absl::flat_hash_map<const void*, size_t> ranks;
   for (const Write& write : writes) ranks.try_emplace(write.abandoned.get(), ranks.size());

@@ -14,14 +14,14 @@
 namespace dim {
 
 // Proposes a member's batches of updates. Those of one graph that wait together become one change,
-// and so share a trip through the stream and a sync on each member. Only one such change is under
-// way at a time: a batch is never sent before the fate of those before it in its stream is known.
-// Thread-safe.
+// and so share a trip through the stream and a sync on each member. Only one such change per graph
+// is under way at a time, so a batch is never sent ahead of the outcome of an earlier change from
+// the same client stream. Thread-safe.
 class Batcher {
  public:
   Batcher(OrderedLog& log, const StreamRoute& route, Catalog& catalog)
       : log_(log), route_(route), catalog_(catalog) {}
-  // It must follow the log's Stop.
+  // Waits for the queues' threads. Call OrderedLog::Stop first, which ends their waits.
   ~Batcher();
   Batcher(const Batcher&) = delete;
   Batcher& operator=(const Batcher&) = delete;

@@ -1,6 +1,7 @@
-// In a cluster every change of state is ordered by a stream, and then applied by each member. Its
-// verdict depends on the changes before it and on nothing else: whatever a member's own limits or
-// memory have to say is settled before the change is proposed, and travels with it.
+// In a cluster every change of state is ordered by a stream, and then applied by each member. A
+// change's outcome depends on the changes before it and on nothing else, so all members reach the
+// same state. The proposing member checks its own limits and memory first, and the result of that
+// check travels with the change.
 
 #ifndef SERVER_CLUSTER_CHANGE_H_
 #define SERVER_CLUSTER_CHANGE_H_
@@ -31,10 +32,10 @@ struct Change {
   struct Drop {};
   struct Part {
     Batch batch;
-    absl::Status refusal;  // The verdict, unless the batch is a duplicate.
+    absl::Status refusal;  // If not OK, the batch fails with it, unless it is a duplicate.
     // Whether it is of the same stream of updates as the part before it, and so fails with it.
     bool follows = false;
-    std::optional<uint64_t> born;  // As below.
+    std::optional<uint64_t> born;  // As Change::born, for this part alone.
   };
   struct Batches {
     std::vector<Part> parts;
@@ -45,7 +46,8 @@ struct Change {
     uint64_t purges = 0;
   };
   struct BeginPurge {};
-  // For shards. It is passed over unless H_cv still has the salt `basis`.
+  // A step of resizing or renewal, or a record of the seeds that were shown, for shards. It is
+  // ignored unless H_cv still has the salt `basis`.
   struct Resample {
     Resampling resampling;
     uint64_t basis = 0;
@@ -63,19 +65,19 @@ struct Change {
 
 struct ChangeOutcome {
   absl::Status status;
-  uint64_t sequence = 0;  // Of the change in the stream.
+  uint64_t sequence = 0;  // The change's sequence number in the stream.
   uint64_t born = 0;
   uint64_t revision = 0;
-  bool made = false;                                // Of a creation or a swap.
-  std::vector<absl::StatusOr<WriteResult>> writes;  // For each part.
+  bool made = false;  // Whether a creation, a swap or a Resample took effect.
+  std::vector<absl::StatusOr<WriteResult>> writes;  // One for each part of a Batches.
   std::shared_ptr<const EngineSnapshot> pinned;
 };
 
-// Gets an error instead of a verdict if this member is stopping, and has not applied the change.
+// Gets an error instead of an outcome if this member is stopping, and has not applied the change.
 using OutcomeSink = std::function<void(absl::StatusOr<ChangeOutcome>)>;
 
-// Has a change ordered, and waits until this member has applied it. A verdict that is not OK comes
-// as an error. After UNAVAILABLE or an interruption, the change may still be made.
+// Has a change ordered, and waits until this member has applied it. An outcome whose status is not
+// OK is returned as that error. After UNAVAILABLE or an interruption, the change may still be made.
 using Proposer = std::function<absl::StatusOr<ChangeOutcome>(const Change&, const Interrupt&)>;
 
 }  // namespace dim

@@ -54,7 +54,8 @@ absl::StatusOr<ChangeOutcome> ChangeApplier::Create(LogPosition position, const 
   const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = catalog_.FindOrAdmit(name, graph);
   if (!existing.ok()) return Refused(existing.status());
   if (*existing != nullptr) {
-    // Its revision is that of this position in the stream only once its writer has got here.
+    // The reply needs the graph's revision at this position of the stream, so its writer must first
+    // apply the earlier changes.
     DIM_RETURN_IF_ERROR(Drain(**existing, interrupt));
     return ChangeOutcome{.born = (*existing)->born(), .revision = (*existing)->Stats().revision};
   }

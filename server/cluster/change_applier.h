@@ -18,7 +18,7 @@ class GraphReplica;
 // Applies the changes that the stream has ordered to this member's catalog. Not thread-safe.
 class ChangeApplier {
  public:
-  // The catalog must outlive the result, and get its changes from no other.
+  // The catalog must outlive the result, and nothing else may change it.
   static absl::StatusOr<ChangeApplier> For(Catalog& catalog);
 
   // Takes the changes in the stream's order. It waits for a creation or a drop, and queues any
@@ -40,8 +40,8 @@ class ChangeApplier {
   absl::Status Drain(LiveGraph& graph, const Interrupt& interrupt);
 
   Catalog& catalog_;
-  const uint64_t
-      last_create_or_drop_;  // The sequence number of the last creation or drop before the start.
+  // The sequence number of the last creation or drop that was stored before this process started.
+  const uint64_t last_create_or_drop_;
   std::map<std::string, std::shared_ptr<GraphReplica>> replicas_;  // By the graph's name.
 };
 

@@ -85,7 +85,8 @@ std::function<void(Write)> Cluster::OpenWrites(const std::string& graph) {
 
 absl::Status Cluster::Purge(const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(catalog_->ForgetDeleted(interrupt));
-  // One that is alive at any time from here may pass the marker, and so need no snapshot later.
+  // Every member that is alive at any time from here on must be scrubbed: it may read past the
+  // marker, and then would not replace its store by a snapshot later.
   std::map<std::string, bool> scrubbed = {{self_.address(), true}};
   const auto next_peer = [&] {
     for (const auto& [member, alive] : members()) {

@@ -27,10 +27,10 @@ class Cluster {
   Cluster(const Cluster&) = delete;
   Cluster& operator=(const Cluster&) = delete;
 
-  // Follows the stream into a catalog that was opened with those options. With a quorum, it
-  // returns once the member has caught up.
+  // Starts to apply the stream to a catalog that was opened with the options that Join filled in.
+  // With a quorum, it returns once the member has caught up.
   absl::Status Start(Catalog& catalog, const Interrupt& interrupt);
-  // Makes it known to the others, once it serves.
+  // Makes this member known to the others. Call it once the member serves.
   void Announce();
   void Stop();
 
@@ -40,11 +40,11 @@ class Cluster {
   OrderedLog& log() const { return *log_; }
   Coordinator coordinator() const { return {*log_, *member_list_, *peers_, self_}; }
 
-  // For the batches of one call. Once one is applied, the rest go to that graph only, and not to
-  // another that takes its name.
+  // Returns the function that submits the batches of one call. Once a batch is applied, the rest go
+  // to that graph only, and not to another that takes its name.
   std::function<void(Write)> OpenWrites(const std::string& graph);
-  // As Catalog::Purge, on every member that is alive. The stream is then trimmed, so that one that
-  // comes back later replaces its store by a snapshot.
+  // As Catalog::Purge, on every member that is alive. The stream is then trimmed, so that a member
+  // that comes back later replaces its store by a snapshot.
   absl::Status Purge(const Interrupt& interrupt);
 
   // What the calls of PeerService do. Each checks that the caller is of this cluster.

@@ -19,14 +19,15 @@
 namespace dim {
 namespace {
 
-// A search takes about five. In a bulk load it starts again with each batch, and would never end.
+// The most sizing steps for one question. Sizing usually settles in five steps, but in a bulk load
+// it starts again with each batch, and would never end.
 constexpr int kMaxSizingSteps = 20;
 // The sample that stands in for missing shards has this share of one shard's sets.
 constexpr double kStandInShare = 0.5;
 constexpr uint64_t kStandInSalt = 2;
 constexpr std::chrono::milliseconds kStaleRecordWait{100};
 
-// Distinct, and in order of id.
+// Returns the named nodes, distinct and in order of id.
 absl::StatusOr<std::vector<NodeId>> FindNodes(const EngineSnapshot& snapshot,
                                               std::span<const std::string> names) {
   absl::flat_hash_set<absl::string_view> wanted(names.begin(), names.end());
@@ -91,7 +92,7 @@ class Question {
   bool has_quorum() const { return coordinator_.log.progress().has_quorum; }
   uint32_t shards() const { return coordinator_.self.shards(); }
 
-  // This member first, and then any one of each other shard.
+  // Returns this member, and then a random live member of each other shard.
   absl::StatusOr<std::vector<Announcement>> ChooseMembers() {
     const Announcement& self = coordinator_.self;
     const std::vector<MemberList::Entry> member_list =
@@ -151,7 +152,7 @@ class Question {
     return ShardGroup(edges(), std::move(connections));
   }
 
-  // Nothing if the pools were changed, so that the shards must be asked again.
+  // Returns nothing if the pools were changed, so that the shards must be asked again.
   absl::StatusOr<std::optional<Answer>> AskGroup(ShardGroup& group) {
     DIM_RETURN_IF_ERROR(group.Open(open_));
     if (group.has_overflowed()) {
@@ -203,8 +204,9 @@ class Question {
     return answer;
   }
 
-  // What earlier answers have shown, brought up to this revision. Shards do not count the members
-  // that they repair, so the share of the edges that changed stands for the churn.
+  // Returns the record of the seeds that earlier answers have shown, brought up to this revision.
+  // Shards do not count the members that they repair, so the share of the edges that changed stands
+  // for the churn.
   absl::StatusOr<Exposure> CheckExposure(ShardGroup& group, std::span<const NodeId> seeds) const {
     Exposure exposure = present_.sizing.exposure;
     if (exposure.shown.empty() || present_.sizing.exposed_at >= changes()) return exposure;
@@ -254,7 +256,8 @@ class Question {
                           shards());
   }
 
-  // Each shard keeps a fixed count right by itself, and an estimate takes pools as it finds them.
+  // Whether to check the pools' size. Under fixed sizing each shard keeps its own count right, and
+  // a question for a spread starts no resize.
   bool NeedsReview() const {
     if (!may_propose()) return false;
     const SizingState& state = present_.sizing;
@@ -287,8 +290,9 @@ class Question {
     return coordinator_.log.Propose({graph_.name(), graph_.born(), resample}, interrupt).status();
   }
 
-  // The sets that are left have only some of the roots, so they can choose seeds but bound nothing.
-  // This member has the whole graph, and draws a smaller, independent sample of it for that.
+  // Bounds the seeds when shards are missing. The remaining sets have only some of the roots, so
+  // they can choose seeds but give no valid bounds. This member has the whole graph, and draws a
+  // smaller, independent sample of it for the bounds.
   absl::StatusOr<Answer> StandIn(std::span<const NodeId> seeds) {
     PoolSpecs specs;
     for (size_t i = 0; i < specs.size(); ++i) {
@@ -335,7 +339,7 @@ class Question {
   int steps_ = 0;
   std::map<uint64_t, std::string> failures_;  // By member.
 
-  // Of the present panel.
+  // These describe the ShardGroup that is being asked.
   uint32_t missing_ = 0;
   CountRequest open_;
   std::shared_ptr<const EngineSnapshot> snapshot_;

@@ -1,8 +1,11 @@
-// Answers a question on a cluster of shards. Any member can be its coordinator.
+// Answers a question on a cluster of shards. Any member can be the question's coordinator.
 //
-// A Pin in the stream gives one member of each shard a snapshot of the same revision, so writes go
-// on meanwhile. The coordinator also takes the search for the pools' size its next steps, by the
-// rules of a single server, and sends each through the stream to all members.
+// Each shard has the whole graph and a part of the RR sets. Coverage is a sum over sets, so the
+// coordinator runs greedy on the sums of the shards' counts (see shard_group.h). A Pin in the
+// stream gives one member of each shard a snapshot of the same revision, so writes go on meanwhile.
+//
+// The coordinator also resizes the pools when that is due, by the rules of a single server, and
+// sends each step of the resize through the stream to all members.
 
 #ifndef SERVER_CLUSTER_COORDINATOR_H_
 #define SERVER_CLUSTER_COORDINATOR_H_
@@ -27,9 +30,10 @@ struct Coordinator {
 };
 
 struct ShardedRead {
-  // Tries the shards as they are first, which needs no quorum.
+  // Whether to ask the shards at their latest revisions first, without a Pin and so without a
+  // quorum.
   bool allow_stale = false;
-  // Otherwise a missing shard is UNAVAILABLE.
+  // Whether to answer without some shards. If false, a missing shard is UNAVAILABLE.
   bool allow_partial = false;
   Interrupt interrupt;
 };

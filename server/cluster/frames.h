@@ -1,5 +1,5 @@
-// A change that is too large for one message goes in parts, between which those of other members
-// may come. It takes effect at its last part, so it is atomic.
+// A change that is too large for one message is sent in parts, and other members' messages may come
+// between them. The change takes effect at its last part, so it is atomic.
 
 #ifndef SERVER_CLUSTER_FRAMES_H_
 #define SERVER_CLUSTER_FRAMES_H_
@@ -18,7 +18,7 @@ namespace dim {
 
 using cluster::v1::Frame;
 
-// For clusters, members and frames. Never 0.
+// Returns a random id for a cluster, a member or a frame. It is never 0.
 uint64_t RandomId();
 
 // DATA_LOSS unless the stream's message `sequence` is a frame.
@@ -40,8 +40,9 @@ class Assembler {
     LogPosition before;  // The message before its first part.
   };
 
-  // Takes each message in order, with the mark of the one before it. Parts whose first was not seen
-  // are passed over: their change was dealt with before a restart.
+  // Takes each message in order, with the position of the one before it, and returns the change
+  // that it completes, if any. Parts whose first was not seen are passed over: their change was
+  // dealt with before a restart.
   std::optional<Whole> Add(const Frame& frame, LogPosition before, std::chrono::nanoseconds time);
   // The message before the first part that is waiting, from which a restart would have to read.
   std::optional<LogPosition> oldest() const;

@@ -11,8 +11,8 @@
 
 namespace dim {
 
-// Commits the batches of one change. Nothing of this member's own bears on their outcome: the
-// limits and the refusals are those that came with the change.
+// Commits the batches of one change. This member's limits and memory do not affect their outcome:
+// the limits and the refusals are those that came with the change.
 class GraphReplica::Rules final : public CommitRules {
  public:
   Rules(GraphReplica& replica, const Step& step, size_t max_id_bytes)
@@ -63,8 +63,9 @@ absl::StatusOr<ChangeOutcome> GraphReplica::Apply(DurableGraph& graph, LogPositi
   return std::move(step.outcome);
 }
 
-// A restart may have cut in after any batch that was accepted. The parts of one stream of updates
-// stand together, so no outcome of an earlier part matters to those that are left.
+// After a restart, a change may resume behind any batch that was accepted. The parts of one stream
+// of updates are adjacent, and a failure fails all its later parts, so the remaining parts do not
+// depend on the outcome of a skipped one.
 void GraphReplica::Take(Change::Batches& change, Step& step) {
   Rules rules(*this, step, change.max_id_bytes);
   std::vector<Write> writes;

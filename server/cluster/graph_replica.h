@@ -15,13 +15,13 @@ namespace dim {
 // comes again after a restart is passed over. Only the graph's writer thread may call it.
 class GraphReplica {
  public:
-  // `place` is the one that is stored.
+  // `place` is the GraphPlace that is stored with the graph.
   GraphReplica(GraphPlace place, bool is_shard) : place_(std::move(place)), is_shard_(is_shard) {}
 
-  // For any change but a creation or a drop. An error means that a stop has left this change, or an
-  // earlier one, unapplied. No later one is applied then.
+  // Applies any change but a creation or a drop. An error means that a stop has left this change,
+  // or an earlier one, unapplied. No later one is applied then.
   absl::StatusOr<ChangeOutcome> Apply(DurableGraph& graph, LogPosition position, Change& change);
-  // That error, or OK.
+  // The error that has stopped Apply, or OK.
   const absl::Status& halted() const { return halted_; }
 
  private:

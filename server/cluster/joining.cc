@@ -18,7 +18,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::milliseconds kJoinPause{100};
-// How long a member waits for the stream, and anyone for a peer with a snapshot.
+// In timeouts: how long a member waits for the stream, and how long any server waits for a peer
+// with a snapshot.
 constexpr int kTimeoutsForStream = 2;
 constexpr int kTimeoutsForPeer = 5;
 
@@ -75,11 +76,11 @@ class Joiner {
                              : " has whole replicas, so no member takes --shard"));
   }
 
-  // UNAVAILABLE asks for another step.
+  // Makes one attempt to join. UNAVAILABLE means that another should follow.
   absl::Status Step() {
     const absl::StatusOr<Nats::Extent> extent = nats_.Describe();
     if (absl::IsNotFound(extent.status())) {
-      // Whether a member's stream is really gone is for its reader to find.
+      // StreamReader decides later whether a member's stream is really gone.
       if (is_member()) return absl::OkStatus();
       DIM_RETURN_IF_ERROR(nats_.CreateStream());
       return absl::UnavailableError("it is being created");
@@ -94,7 +95,8 @@ class Joiner {
     return AcceptCharter();
   }
 
-  // Several may do so at once. The stream's order says whose counts.
+  // Tries to found the cluster. Several servers may try at once, and the first charter in the
+  // stream wins.
   absl::Status ProposeCharter() {
     if (membership_.cluster == 0) membership_ = {.cluster = RandomId(), .founding = true};
     DIM_RETURN_IF_ERROR(store_->Join(membership_));
@@ -131,7 +133,8 @@ class Joiner {
                      "--cluster name"));
   }
 
-  // From any member of the cluster, or of whichever uses the stream if that is 0.
+  // Replaces the store by a snapshot from any member of `cluster`, or of any cluster on the stream
+  // if that is 0.
   absl::Status TakeSnapshot(uint64_t cluster) {
     store_.reset();
     std::string cause = "no member answers";

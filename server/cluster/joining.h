@@ -12,11 +12,11 @@ namespace dim {
 // Where a store stands in its cluster's stream.
 struct StoreProgress {
   Membership membership;
-  LogPosition last;     // The latest message of which it holds anything.
+  LogPosition last;     // The latest message of which the store holds anything.
   bool online = false;  // Whether the stream could be reached.
 };
 
-// Makes the data folder, which must not be open, that of a member that can follow the stream.
+// Prepares the data folder, which must not be open, so that this member can apply the stream to it.
 //
 // The first to write to the stream founds the cluster, with whatever graphs it has. Any other store
 // must be empty or a member's. One that the stream cannot bring up to date takes a peer's snapshot.

@@ -12,14 +12,16 @@
 
 namespace dim {
 
-// What each server of NATS has at each sequence number, until enough of them agree. Two messages
-// are the same if their bytes and their times are. Not thread-safe.
+// Collects the message that each server of NATS has at each sequence number, until a majority agree
+// on it. Two messages are the same if their bytes and their times are. stream_reader.h explains why
+// one server's copy is not enough. Not thread-safe.
 class MajorityVote {
  public:
-  // False if another message has been added under its number.
+  // Returns false if a different message has been added under its number.
   bool Add(const std::string& server, Nats::Message message);
   bool Has(const std::string& server, uint64_t sequence) const;
-  // The message that `majority` servers have under this number. All up to it are then forgotten.
+  // Returns the message that `majority` servers have under this number, if any, and then forgets
+  // all messages up to it.
   std::optional<Nats::Message> Take(uint64_t sequence, size_t majority);
 
  private:

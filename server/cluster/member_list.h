@@ -19,17 +19,18 @@ namespace dim {
 
 using cluster::v1::Announcement;
 
-// Who else is there, by what each member broadcasts. It is a hint for finding peers: nothing that
-// is stored or answered rests on it. Thread-safe.
+// The members of a cluster, as their broadcasts announce them. It is a hint for finding peers:
+// nothing that is stored or answered rests on it. Thread-safe.
 class MemberList {
  public:
   struct Entry {
     Announcement last;
-    // Silence counts only while someone is heard, so an outage of NATS leaves all alive.
+    // A member's silence counts only while some member is heard, so an outage of NATS leaves all
+    // alive.
     bool alive = false;
   };
 
-  // It listens from now on.
+  // Starts the thread that listens to `broadcasts`.
   MemberList(Nats& nats, std::unique_ptr<Nats::Subscription> broadcasts,
              std::chrono::milliseconds timeout);
   ~MemberList() { Leave(); }
@@ -40,7 +41,7 @@ class MemberList {
   void Enter(std::function<Announcement()> self);
   void Leave();
 
-  // Those of this cluster, or of any if it is 0, in order of address.
+  // Returns the members of `cluster`, or of any cluster if it is 0, in order of address.
   std::vector<Entry> List(uint64_t cluster) const;
   bool IsAlive(const Announcement& member) const;
 
@@ -65,7 +66,7 @@ class MemberList {
   mutable Mutex mutex_;
   std::function<Announcement()> self_ ABSL_GUARDED_BY(mutex_);
   std::map<std::string, Heard> heard_ ABSL_GUARDED_BY(mutex_);  // By address.
-  Clock::time_point last_heard_ ABSL_GUARDED_BY(mutex_);        // Anyone.
+  Clock::time_point last_heard_ ABSL_GUARDED_BY(mutex_);        // When any member was last heard.
   std::thread thread_;
 };
 

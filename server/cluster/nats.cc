@@ -75,7 +75,8 @@ struct SubscriptionRetirer {
 };
 using OwnedSubscription = std::unique_ptr<natsSubscription, SubscriptionRetirer>;
 
-// It must directly follow the call, as the library keeps the details for each thread.
+// Call it directly after the library's call that failed, as the library keeps only each thread's
+// last error.
 absl::Status FromNats(natsStatus status, absl::StatusCode code = absl::StatusCode::kUnavailable) {
   if (status == NATS_OK) return absl::OkStatus();
   natsStatus last = NATS_OK;
@@ -99,7 +100,7 @@ std::string LeaderOf(const jsClusterInfo* group) {
   return group != nullptr && group->Leader != nullptr ? group->Leader : "";
 }
 
-// Null if none comes in time.
+// Returns null if no message comes in time.
 absl::StatusOr<OwnedMessage> Receive(natsSubscription* subscription,
                                      std::chrono::milliseconds wait) {
   natsMsg* message = nullptr;
@@ -137,7 +138,8 @@ class Deliveries final : public Nats::Subscription {
     }
     heard_ = Clock::now();
     if (Header(*message, "Status") != nullptr) {
-      // Answering only now, when all before it has been taken, is what holds the server back.
+      // This is flow control: the server waits for the reply, which is sent only once all earlier
+      // messages have been taken.
       const char* reply = natsMsg_GetReply(message.get());
       if (reply == nullptr) reply = Header(*message, "Nats-Consumer-Stalled");
       if (reply != nullptr) natsConnection_Publish(connection_, reply, nullptr, 0);
@@ -225,8 +227,8 @@ struct Nats::Handles {
     return OwnedSubscription(made, {connection.get(), &retired});
   }
 
-  RetiredSubscriptions
-      retired;  // It outlives the connection, whose end waits for the reading thread.
+  // Declared first to outlive the connection, whose destruction waits for the reading thread.
+  RetiredSubscriptions retired;
   Owned<natsConnection, natsConnection_Destroy> connection;
   Owned<jsCtx, jsCtx_Destroy> jetstream;
 };
@@ -290,7 +292,7 @@ absl::Status Nats::CheckOpen() const {
       absl::StrCat("NATS has closed the connection for good: ", detail != nullptr ? detail : ""));
 }
 
-// The library would keep a message, and send it whenever the connection is back.
+// Without this check the library would buffer a message, and send it whenever it has reconnected.
 absl::Status Nats::CheckConnected() const {
   return natsConnection_Status(handles_->connection.get()) == NATS_CONN_STATUS_CONNECTED
              ? absl::OkStatus()
@@ -364,7 +366,7 @@ absl::StatusOr<std::string> Nats::Get(uint64_t sequence) {
 }
 
 absl::Status Nats::Trim(uint64_t sequence) {
-  // The server takes 0 for everything.
+  // NATS would take 0 to mean every message.
   if (sequence <= 1) return absl::OkStatus();
   DIM_RETURN_IF_ERROR(CheckConnected());
   jsOptions request;

@@ -16,13 +16,13 @@
 
 namespace dim {
 
-// A connection to NATS, which comes back by itself, and one cluster's stream there. Thread-safe.
-// What may pass is UNAVAILABLE.
+// A connection to NATS, which reconnects by itself, and one cluster's stream there. Thread-safe. An
+// error that may be temporary is UNAVAILABLE.
 class Nats {
  public:
   struct Message {
     std::string bytes;
-    // Of a message of the stream. The time is the same for every reader.
+    // These two are set for a message of the stream. The time is the same for every reader.
     uint64_t sequence = 0;
     std::chrono::nanoseconds time{};
   };
@@ -31,7 +31,7 @@ class Nats {
   class Subscription {
    public:
     virtual ~Subscription() = default;
-    // Nothing if no message comes in time. After an error the subscription is spent.
+    // Returns nothing if no message comes in time. After an error the subscription cannot be used.
     virtual absl::StatusOr<std::optional<Message>> Next(std::chrono::milliseconds wait) = 0;
   };
 
@@ -40,7 +40,7 @@ class Nats {
     uint64_t last = 0;
     uint64_t max_bytes = 0;  // 0 means no limit.
     size_t copies = 1;
-    std::vector<std::string> servers;  // Those whose copies are up to date.
+    std::vector<std::string> servers;  // The servers whose copies are up to date.
   };
 
   struct Copy {
@@ -57,7 +57,7 @@ class Nats {
   Nats& operator=(const Nats&) = delete;
 
   const std::string& stream() const { return stream_; }
-  // Of one message.
+  // The most bytes in one message.
   size_t max_payload() const;
   // An error once the library has given up for good, as it does when the credentials are refused.
   absl::Status CheckOpen() const;
@@ -65,10 +65,10 @@ class Nats {
   absl::Status CreateStream();
   // NOT_FOUND if there is no stream.
   absl::StatusOr<Extent> Describe();
-  // Returns the sequence number that the leader gave it. It is sent at most once, and after an
-  // error it may still arrive.
+  // Appends a message, and returns the sequence number that the leader gave it. The message is sent
+  // at most once, and after an error it may still arrive.
   absl::StatusOr<uint64_t> Append(absl::string_view bytes);
-  // NOT_FOUND if the stream lacks it.
+  // Returns one message. NOT_FOUND if the stream lacks it.
   absl::StatusOr<std::string> Get(uint64_t sequence);
   // Deletes the messages before this one.
   absl::Status Trim(uint64_t sequence);
@@ -76,7 +76,7 @@ class Nats {
   // a delivery is lost or that server is.
   absl::StatusOr<Copy> Read(uint64_t first);
 
-  // To whoever listens now, the sender included. It needs no quorum, and may be lost.
+  // Sends to all who are listening, the sender included. It needs no quorum, and may be lost.
   void Broadcast(absl::string_view bytes);
   absl::StatusOr<std::unique_ptr<Subscription>> Listen();
 

@@ -11,12 +11,12 @@ namespace dim {
 
 // The settings of a cluster's member. docs/scaling.md explains each. An empty string means none.
 struct ClusterOptions {
-  std::vector<std::string> urls;  // Of NATS. Without any, the server is no member.
+  std::vector<std::string> urls;  // The URLs of NATS. Without any, this is a single server.
   std::string name = "dimd";
   std::string advertise;
   // How long NATS gets for one answer. The member's other limits on waiting are multiples of it.
   std::chrono::milliseconds timeout{3000};
-  // Read when the stream is created.
+  // These two are used only when the stream is created.
   uint32_t stream_replicas = 3;
   size_t stream_bytes = size_t{1} << 30;
 

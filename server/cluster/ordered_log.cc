@@ -16,8 +16,8 @@ namespace {
 constexpr size_t kMaxPartBytes = 512 << 10;
 constexpr size_t kFrameOverhead = 128;
 constexpr uint64_t kChangesPerStream = 4;
-// Of the changes that wait for their graphs' writers, as they are encoded. Only past this does one
-// slow graph hold up the others.
+// The most encoded bytes of the changes that wait for their graphs' writers. Past this the stream
+// is not read, so only then does one slow graph hold up the others.
 constexpr size_t kMaxUnappliedBytes = 8 << 20;
 constexpr size_t kLeastChangeBytes = 1 << 10;
 // How often an idle member tries the stream, and saves its floor.
@@ -90,7 +90,7 @@ absl::StatusOr<ChangeOutcome> OrderedLog::Send(absl::string_view change,
   const absl::StatusOr<uint64_t> sequence = WithoutLock(mutex_, [&] { return Append(id, change); });
   const auto conclude = [&]()
                             ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) -> absl::StatusOr<ChangeOutcome> {
-    // It may have come through though its acknowledgement has not.
+    // The frame may have been delivered although its acknowledgement was lost.
     if (!sequence.ok() && sent.seen_at == 0) return NoQuorum(sequence.status());
     // The number may be a deposed leader's, so only reading the frame back shows that it counts.
     const uint64_t at = std::max(sequence.value_or(sent.seen_at), next);
@@ -138,7 +138,8 @@ absl::StatusOr<uint64_t> OrderedLog::Sync(const std::string& graph, const Interr
   return marker;
 }
 
-// Only a marker that was begun after the call will do, but the failure of any is news enough.
+// A caller may share only a marker that was begun after its call. But if any marker fails with
+// UNAVAILABLE, the callers that wait for it fail too.
 absl::StatusOr<uint64_t> OrderedLog::PlaceMarker(const Interrupt& interrupt) {
   const MutexLock lock(mutex_);
   const uint64_t wanted = markers_begun_ + 1;
@@ -195,7 +196,8 @@ absl::Status OrderedLog::AwaitApplied(uint64_t sequence, const std::string& grap
   return Await(sequence, applied, interrupt);
 }
 
-// It gives up if the stream does not deliver up to `sequence`, but not if applying it takes long.
+// Waits until `done`. It gives up if the stream does not deliver up to `sequence`, but not if
+// applying it takes long.
 absl::Status OrderedLog::Await(uint64_t sequence, absl::FunctionRef<bool()> done,
                                const Interrupt& interrupt) {
   const Clock::time_point start = Clock::now();

@@ -1,3 +1,11 @@
+// Replication by one ordered log. A member does not change its catalog directly: it appends the
+// change to a stream in NATS JetStream, and applies it when the stream delivers it back. All
+// members apply the same changes in the same order, and so hold the same graphs. A fresh read
+// appends an empty marker, and waits until everything before the marker is applied.
+//
+// A member's floor is the position up to which it has applied everything. It is stored from time to
+// time, and a restart reads on from there.
+
 #ifndef SERVER_CLUSTER_ORDERED_LOG_H_
 #define SERVER_CLUSTER_ORDERED_LOG_H_
 
@@ -29,7 +37,7 @@ class OrderedLog {
     uint64_t head = 0;      // The last message that is known to exist.
   };
 
-  // `last` is as for StreamReader, and `member` is what a Pin calls this one.
+  // `last` is as for StreamReader, and `member` is this member's id in a Pin.
   OrderedLog(Nats& nats, Catalog& catalog, ChangeApplier applier, const Membership& membership,
              LogPosition last, uint64_t member, std::chrono::milliseconds timeout);
   ~OrderedLog() { Stop(); }
@@ -42,9 +50,9 @@ class OrderedLog {
   uint64_t max_change_bytes() const;
 
   // Returns once this member has applied every change to the graph that any member has
-  // acknowledged, and the sequence number of the marker that showed it. An empty name stands for
-  // all graphs. A server that was cut off may still take itself for the leader, so the marker goes
-  // through the stream. Calls at the same time share one.
+  // acknowledged, and gives the sequence number of the marker that proved it. An empty name stands
+  // for all graphs. A NATS server that was cut off may still take itself for the leader, so the
+  // marker goes through the stream. Concurrent calls share a marker.
   absl::StatusOr<uint64_t> Sync(const std::string& graph, const Interrupt& interrupt);
   // The snapshot that the Pin with this sequence number gave to this member. It is given once.
   absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Claim(uint64_t pin,
@@ -54,7 +62,7 @@ class OrderedLog {
   absl::StatusOr<uint64_t> PassForGood(uint64_t sequence, const Interrupt& interrupt);
 
   Progress progress() const;
-  // Why the member must stop, if it must.
+  // The error for which the member must stop, or OK.
   absl::Status failure() const;
   // Ends every wait. Changes that the catalog has queued may still be applied.
   void Stop();
@@ -114,11 +122,11 @@ class OrderedLog {
   std::optional<LogPosition> unassembled_ ABSL_GUARDED_BY(mutex_);
   uint64_t head_ ABSL_GUARDED_BY(mutex_);
   bool has_quorum_ ABSL_GUARDED_BY(mutex_) = false;
-  std::optional<Clock::time_point> starved_since_
-      ABSL_GUARDED_BY(mutex_);                             // While the reader has nothing to give.
-  std::map<uint64_t, Sent> sent_ ABSL_GUARDED_BY(mutex_);  // By id.
-  std::map<uint64_t, Unapplied> unapplied_
-      ABSL_GUARDED_BY(mutex_);  // By sequence number, as the next.
+  // Since when `reader_` has had no message to give, if it has none.
+  std::optional<Clock::time_point> starved_since_ ABSL_GUARDED_BY(mutex_);
+  std::map<uint64_t, Sent> sent_ ABSL_GUARDED_BY(mutex_);  // By frame id.
+  // By sequence number, as `pinned_` is.
+  std::map<uint64_t, Unapplied> unapplied_ ABSL_GUARDED_BY(mutex_);
   size_t unapplied_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
   std::map<uint64_t, Pinned> pinned_ ABSL_GUARDED_BY(mutex_);
   // The markers that were begun and that have ended, and the outcome of the last.

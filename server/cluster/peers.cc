@@ -52,7 +52,7 @@ class Call {
     context.TryCancel();
   }
 
-  // Of a call that has finished with `status`.
+  // The outcome of a call that has finished with `status`.
   absl::Status Outcome() const {
     if (!cancelled_.ok()) return cancelled_;
     // A member that stops cancels its calls.

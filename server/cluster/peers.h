@@ -22,11 +22,12 @@ namespace dim {
 using cluster::v1::CountRequest;
 using cluster::v1::CountResponse;
 
-// One call of Count. Sending and receiving are apart, so that all shards work at the same time.
+// One call of Count. Sending and receiving are separate, so that all shards work at the same time.
 class ShardLink {
  public:
   virtual ~ShardLink() = default;
-  // The two take turns. A failure to send comes from Receive, after which the link is spent.
+  // Call Send and Receive in turn. Receive also reports a failure to send. After an error the link
+  // cannot be used.
   virtual void Send(const CountRequest& request) = 0;
   virtual absl::StatusOr<CountResponse> Receive() = 0;
 };

@@ -32,7 +32,7 @@ class ShardCounter {
   const Pools& pools_;
   const uint32_t shard_;
   std::optional<CoveredSets> covered_;
-  // A search for a dual bound, and the empty cover that it refers to.
+  // `prices_` is the search for a dual bound, and refers to the empty cover `uncovered_`.
   std::unique_ptr<CoveredSets> uncovered_;
   std::optional<SetPrices> prices_;
 };

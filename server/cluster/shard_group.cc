@@ -10,7 +10,7 @@
 namespace dim {
 namespace {
 
-// Each shard lists this many of its best nodes, and bounds the rest. They are only counted if
+// Each shard lists this many of its best nodes, and bounds the rest. The rest are counted only if
 // greedy gets down to that bound, so the first message does not grow with the graph.
 constexpr uint64_t kListed = 4096;
 constexpr uint64_t kListedPerSeed = 64;
@@ -42,7 +42,8 @@ std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot
   return std::make_unique<LocalLink>(std::move(snapshot), shard);
 }
 
-// What LazyGreedy needs. After a failure every gain is 0, which ends it.
+// The shards' sets as LazyGreedy reads them. After a failure every gain is 0, which ends the
+// selection.
 class ShardGroup::Coverage {
  public:
   explicit Coverage(ShardGroup& group) : group_(&group) {}
@@ -79,8 +80,8 @@ class ShardGroup::Coverage {
   ShardGroup* group_;
 };
 
-// What DualBound needs. After a failure, or with too many candidates for one message, its scores
-// bound nothing, which ends the search.
+// The shards' sets as DualBound reads them. After a failure, or with too many candidates for one
+// message, its scores bound nothing, which ends the search.
 class ShardGroup::Prices final : public PricedSets {
  public:
   explicit Prices(ShardGroup& group) : group_(group) {}

@@ -18,7 +18,9 @@ namespace dim {
 std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot, uint32_t shard);
 
 // The shards that answer one question together. A node's gain is the sum of its gains in their
-// sets, so greedy picks exactly what it would on one pool of them all. Not thread-safe.
+// sets, so greedy picks exactly what it would on one pool of them all. Each shard first lists its
+// best nodes and bounds the rest, and lazy greedy then asks all shards for the exact gains that it
+// needs. Not thread-safe.
 class ShardGroup {
  public:
   struct Connection {
@@ -26,13 +28,13 @@ class ShardGroup {
     std::unique_ptr<ShardLink> link;
   };
 
-  // `edges` is the graph of the first seat, and must outlive the panel.
+  // `edges` is the graph of the first connection's shard, and must outlive the group.
   ShardGroup(const InEdges& edges, std::vector<Connection> connections)
       : edges_(edges), connections_(std::move(connections)) {}
 
   // The first call. ABORTED if the shards are not on one revision and one pair of pools.
   absl::Status Open(const CountRequest& request);
-  // These two follow Open.
+  // has_overflowed and Outline are valid after Open.
   bool has_overflowed() const { return overflowed_; }
   Pools Outline(const PoolSpecs& specs) const;
 
@@ -44,7 +46,8 @@ class ShardGroup {
                                  const Interrupt& interrupt);
   absl::StatusOr<std::vector<SetCounts>> CountHolders(std::span<const NodeId> nodes);
 
-  // The seat whose error spent the panel, if one did.
+  // The index of the first connection that failed, if any. After a failure, every call to the
+  // shards fails.
   std::optional<size_t> failed_connection() const { return failed_connection_; }
 
  private:
@@ -59,7 +62,8 @@ class ShardGroup {
   std::vector<Connection> connections_;
   std::array<uint64_t, 2> sets_ = {};
   std::array<uint64_t, 2> members_ = {};
-  std::vector<uint32_t> most_;  // By node, after Select: at least the sets of H_cv that hold it.
+  // By node, after Select: an upper bound on the number of sets of H_cv that hold it.
+  std::vector<uint32_t> most_;
   bool overflowed_ = false;
   absl::Status failure_;
   std::optional<size_t> failed_connection_;

@@ -13,10 +13,11 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::chrono::milliseconds kPause = 100ms;
-// NATS puts a consumer on a server of its own choice, so a tap may take several tries. The pause
-// between them doubles, up to kPause while a majority is lacking, and otherwise up to this.
+// NATS puts a consumer on a server of its own choice, so reaching a given copy may take several
+// tries. The pause between them doubles, up to kPause while a majority is lacking, and otherwise up
+// to this.
 constexpr std::chrono::milliseconds kSparePause = 1s;
-// A tap waits this many messages ahead of the last that counted.
+// A reader goes at most this many messages beyond the last that counted.
 constexpr uint64_t kMaxLead = 32;
 // A server that has only just become the leader may still lack messages, or the stream itself.
 constexpr int kTimeoutsToConfirmLoss = 3;
@@ -133,7 +134,8 @@ absl::Status StreamReader::OpenAndReadCopy() {
   return status;
 }
 
-// While a majority is tapped, it has more to say about the stream than the leader has.
+// Returns whether to open another copy. While a majority of the copies is being read, they are
+// trusted over the leader's description of the stream.
 absl::StatusOr<bool> StreamReader::NeedsReader() {
   const uint64_t ours = anchor().sequence;
   const absl::StatusOr<Nats::Extent> extent =
@@ -205,7 +207,7 @@ absl::Status StreamReader::Anchor(const std::string& server, CopyReader& reader,
   const auto anchored =
       std::ranges::count_if(readers_, [](const auto& entry) { return entry.second.anchored; });
   if (!unchecked_ || std::cmp_less(anchored, majority())) return absl::OkStatus();
-  // The history is the store's, so all start again from the floor.
+  // The stream has the store's history, so all readers start again from the floor.
   unchecked_.reset();
   faults_.clear();
   for (auto& entry : readers_) entry.second.end = absl::OkStatus();
@@ -213,14 +215,16 @@ absl::Status StreamReader::Anchor(const std::string& server, CopyReader& reader,
   return absl::OkStatus();
 }
 
-// The fault is the stream's once a majority of its copies have one.
+// Records that one copy cannot go on from the anchor. The error is final only once a majority of
+// the copies have such a fault.
 absl::Status StreamReader::RecordFault(const std::string& server, const absl::Status& fault) {
   faults_[server] = fault;
   if (faults_.size() >= majority()) return fault;
   return absl::UnavailableError(absl::StrCat("the copy on ", server, " differs from the store"));
 }
 
-// Gives the verdict only once it has held for a while, and until then an error that passes.
+// Returns `loss`, which is final, once the stream has looked lost for several timeouts. Until then
+// it returns UNAVAILABLE.
 absl::Status StreamReader::FailIfPersistent(const absl::Status& loss) {
   const Clock::time_point since = loss_seen_since_.value_or(Clock::now());
   loss_seen_since_ = since;

@@ -23,8 +23,9 @@ namespace dim {
 //
 // No single server's copy can be trusted: a leader of NATS 2.9 that wakes from a pause stores its
 // backlog under numbers that its successor has given to other messages, and keeps it for good. So
-// a thread taps each copy, and a message counts once a majority of the copies have it. Each tap
-// starts at the last message that counted, which must be the same in its copy.
+// one thread reads each copy, and a message counts once a majority of the copies have it. Each such
+// CopyReader starts at the anchor: the last message that counted, which must be the same in its
+// copy.
 class StreamReader {
  public:
   struct Delivery {
@@ -34,16 +35,18 @@ class StreamReader {
     std::chrono::nanoseconds time;
   };
 
-  // It goes on after `floor`. `last` is the latest message of which the store holds anything.
+  // Reading resumes after `floor`. `last` is the latest message of which the store holds anything.
   StreamReader(Nats& nats, LogPosition floor, LogPosition last, std::chrono::milliseconds timeout);
   ~StreamReader();
   StreamReader(const StreamReader&) = delete;
   StreamReader& operator=(const StreamReader&) = delete;
 
-  // Nothing if no message can be had just now. An error is final: a gap, or a lost history.
+  // Returns the next message, or nothing if none comes within a short wait. An error is final: a
+  // gap, or a lost history.
   absl::StatusOr<std::optional<Delivery>> Next();
 
-  // Thread-safe. The stream should have this message, so silence means dead taps.
+  // Thread-safe. The stream should have this message, so if it does not come, the silent readers
+  // are replaced.
   void Expect(uint64_t sequence);
   // Thread-safe. The stream's limit, as last seen, or 0.
   uint64_t max_bytes() const { return max_bytes_; }
@@ -53,18 +56,18 @@ class StreamReader {
 
   struct CopyReader {
     LogPosition start;
-    bool anchored = false;            // Whether it has shown the message at `start`.
-    std::optional<absl::Status> end;  // Set to make its thread drop it.
+    bool anchored = false;            // Whether the copy has the right message at `start`.
+    std::optional<absl::Status> end;  // Set to make its thread stop reading the copy.
   };
 
   size_t majority() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return copies_ / 2 + 1; }
-  // The message that a new tap must show first.
+  // The message that a new reader must find first in its copy.
   LogPosition anchor() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return unchecked_.value_or(position_);
   }
 
   void KeepReading();
-  // Until the tap ends. OK if there was none to open.
+  // Opens a copy, and reads it until its reader ends. OK if no further reader was needed.
   absl::Status OpenAndReadCopy() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::StatusOr<bool> NeedsReader() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status ReadCopy(Nats::Copy& copy, CopyReader& reader) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -88,7 +91,8 @@ class StreamReader {
   // A later message that the store has, until a majority is seen to have it too.
   std::optional<LogPosition> unchecked_ ABSL_GUARDED_BY(mutex_);
   uint64_t expected_ ABSL_GUARDED_BY(mutex_) = 0;
-  std::map<std::string, CopyReader> readers_ ABSL_GUARDED_BY(mutex_);  // By server, as the next.
+  // By server, as `faults_` is.
+  std::map<std::string, CopyReader> readers_ ABSL_GUARDED_BY(mutex_);
   // The copies that cannot go on from the anchor, and why.
   std::map<std::string, absl::Status> faults_ ABSL_GUARDED_BY(mutex_);
   MajorityVote votes_ ABSL_GUARDED_BY(mutex_);

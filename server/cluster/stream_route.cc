@@ -9,7 +9,7 @@
 
 namespace dim {
 
-// PrepareStore has made it a member's store already.
+// PrepareStore has made the store a member's store already.
 absl::Status StreamRoute::CheckStore(Store& /*store*/) { return absl::OkStatus(); }
 
 absl::StatusOr<CreatedGraph> StreamRoute::Create(Catalog& /*catalog*/, const std::string& name,

@@ -24,8 +24,9 @@ class StreamRoute final : public ChangeRoute {
   absl::Status BeginPurge(LiveGraph& graph, const Interrupt& interrupt) override;
   absl::Status EndBulkLoad(LiveGraph& graph, const Interrupt& interrupt) override;
 
-  // Proposes a change for the graph that has the name now. If the change reaches the stream late,
-  // after its sender has given up, it cannot touch another graph that has taken the name.
+  // Proposes a change for the graph that has the name at the time of the call. If the change
+  // reaches the stream late, after its sender has given up, it cannot touch another graph that has
+  // taken the name.
   absl::StatusOr<ChangeOutcome> ProposeByName(const Catalog& catalog, Change change) const;
 
  private:

@@ -1,4 +1,4 @@
-// Between a Change and its bytes in the stream.
+// Converts between a Change and its bytes in the stream.
 
 #ifndef SERVER_CLUSTER_WIRE_H_
 #define SERVER_CLUSTER_WIRE_H_
@@ -11,13 +11,14 @@
 
 namespace dim {
 
-// Raised when an older member would come to another verdict or state on a change than this one. A
+// Raised when an older member would come to another outcome or state on a change than this one. A
 // change carries the least version that it needs, so that members can be upgraded one by one.
 // Version 2 is that of a batch that resamples.
 inline constexpr uint32_t kChangeVersion = 2;
 
 std::string EncodeChange(const Change& change);
-// It takes any bytes. DATA_LOSS if they are malformed, and FAILED_PRECONDITION if they are newer.
+// Accepts any bytes. DATA_LOSS if they are malformed, and FAILED_PRECONDITION if their version is
+// above kChangeVersion.
 absl::StatusOr<Change> DecodeChange(const std::string& bytes);
 
 }  // namespace dim

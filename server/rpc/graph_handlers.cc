@@ -88,7 +88,7 @@ absl::Status HandleGetDigest(const CallContext& context, const v1::GetDigestRequ
 }  // namespace
 
 Handlers GraphHandlers() {
-  // A creation or a drop goes through the stream itself.
+  // A creation or a drop is itself ordered by the stream, so it need not catch up first.
   return {
       Unary(HandleCreateGraph, CatchUp::kNotNeeded),
       Unary(HandleDropGraph, CatchUp::kNotNeeded),

@@ -137,6 +137,7 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_index_bytes(stats.index_bytes);
   proto.set_samples_loaded(stats.samples_loaded);
   proto.set_samples_repaired(stats.samples_repaired);
+  // This released field counts resizes.
   proto.set_restarts(stats.restarts);
   proto.set_rebuilds(stats.rebuilds);
   proto.set_renewals(stats.renewals);

@@ -1,4 +1,4 @@
-// Between the messages of dim.v1 and a graph's settings and statistics.
+// Converts between the messages of dim.v1 and a graph's settings and statistics.
 
 #ifndef SERVER_RPC_GRAPH_MESSAGES_H_
 #define SERVER_RPC_GRAPH_MESSAGES_H_

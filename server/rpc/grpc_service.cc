@@ -53,9 +53,9 @@ class InfluenceService final : public grpc::Service {
   using Message = Handler::Message;
   using Stream = grpc::ServerReaderWriter<Message, Message>;
 
-  // gRPC takes it for a stream, so that the handler reads its own request. The token is then
-  // checked before anything is parsed, and a request that does not parse gets INVALID_ARGUMENT,
-  // where gRPC would give INTERNAL. On the wire there is no difference.
+  // Registers the RPC as a bidirectional stream, so that the handler reads its own request. The
+  // token is then checked before anything is parsed, and a request that does not parse gets
+  // INVALID_ARGUMENT, where gRPC would give INTERNAL. On the wire there is no difference.
   void AddHandler(const Handler& handler) {
     const auto run = [this, &handler](ServerContext* context, Stream* stream) {
       return Run(handler, *context, *stream);
@@ -79,7 +79,8 @@ class InfluenceService final : public grpc::Service {
   }
 
   grpc::Status Run(const Handler& handler, ServerContext& context, Stream& stream) {
-    // Workers poll from several threads, and asking gRPC means a look at the call's own queue.
+    // Workers poll the interrupt from several threads, and IsCancelled reads the call's own
+    // completion queue, so they take turns.
     Mutex polling;
     const auto interrupt = [&] {
       const MutexLock lock(polling);
@@ -88,7 +89,7 @@ class InfluenceService final : public grpc::Service {
     const auto read = [&](Message& request) { return stream.Read(&request); };
     const auto send = [&](const Message& response) {
       grpc::WriteOptions options;
-      // This holds a unary reply back, to leave together with the status.
+      // A last message is held back, so a unary reply leaves together with the status.
       if (!handler.method->server_streaming()) options.set_last_message();
       return stream.Write(response, options) ? absl::OkStatus()
                                              : absl::CancelledError("the client has gone");

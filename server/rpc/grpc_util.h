@@ -12,7 +12,7 @@
 
 namespace dim {
 
-// The two libraries number their codes alike.
+// Abseil and gRPC number their codes alike.
 inline grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
 }

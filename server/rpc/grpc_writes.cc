@@ -77,7 +77,7 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
 };
 
 // Reads a batch, hands it to the writer, and reads the next once the writer's queue has admitted
-// it. It ends when the input has, and every batch handed over has been answered.
+// it. The call ends when the input has ended, and every batch handed over has been answered.
 class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
   UpdateStream(CallAdmission& admission, grpc::CallbackServerContext& context)
@@ -116,7 +116,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
   }
 
  private:
-  // Only one read is under way at a time, so this needs the mutex only for the counts.
+  // Hands the batch just read to the writer. Only one read is under way at a time, so the mutex is
+  // needed only for the count and the failure.
   absl::Status Submit() {
     const Clock::time_point start = Clock::now();
     DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(admission_, request_));
@@ -168,7 +169,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
     write_failure_.Update(status);
   }
 
-  // Starts whatever can start.
+  // Starts the next write and the next read if they may start, or else finishes the call if it is
+  // done.
   void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (finished_) return;
     if (!writing_ && !acknowledgements_.empty()) {
@@ -182,7 +184,8 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
       }
     } else if (unanswered_ == 0 && !writing_) {
       finished_ = true;
-      // A batch that the writer rejected came before one that could not be read.
+      // The earlier error wins: a batch that the writer rejected came before one that could not be
+      // read.
       const absl::Status& status = write_failure_.ok() ? input_failure_ : write_failure_;
       call_.End(status);
       Finish(ToGrpc(status));

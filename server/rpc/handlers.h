@@ -31,7 +31,8 @@ struct Handler {
       handle;
 };
 
-// Null for the two RPCs that take batches, which a transport passes to ParseWrite and OpenWrites.
+// Returns the handler of an RPC, or null for the two RPCs that take batches, which a transport
+// passes to ParseWrite and OpenWrites.
 const Handler* FindHandler(const google::protobuf::MethodDescriptor& method);
 
 // What a transport knows of a call that has come in.
@@ -45,7 +46,7 @@ struct IncomingCall {
 // unary reply should leave only with the returned status: by then the call's slots are free again.
 absl::Status Serve(CallAdmission& admission, const Handler& handler, const IncomingCall& incoming);
 
-// The rest is for the files of handlers, each of which ends with one of these lists.
+// The rest of this header is for the *_handlers.cc files. Each defines one of these lists.
 using Handlers = std::vector<Handler>;
 Handlers GraphHandlers();
 Handlers SeedHandlers();
@@ -69,7 +70,8 @@ const Request& BeginRequest(const CallContext& context, const Handler::Message& 
   return request;
 }
 
-// These two find the RPC by the type of the function's request.
+// Unary and Streaming make a Handler of a function. They find the RPC by the type of the function's
+// request.
 template <class Request, class Response>
 Handler Unary(absl::Status (*handle)(const CallContext&, const Request&, Response&),
               CatchUp catch_up = CatchUp::kUnlessStale) {

@@ -29,7 +29,8 @@ class PeerService final : public api::PeerService::Service {
   grpc::Status SendSnapshot(ServerContext* context, const api::SendSnapshotRequest* request,
                             grpc::ServerWriter<api::SendSnapshotResponse>* stream) override {
     return Run("SendSnapshot", *context, [&](Cluster& cluster, const Interrupt& interrupt) {
-      // While a peer does not read, it holds up backups, purges and the shutdown.
+      // A peer that stops reading holds up backups, purges and the shutdown, so a watchdog cancels
+      // its call.
       std::atomic<Clock::time_point> due = Clock::time_point::max();
       const std::jthread watchdog([&](const std::stop_token& done) {
         while (!done.stop_requested() && !admission_.is_closed() && Clock::now() < due.load())

@@ -31,7 +31,7 @@ class Server {
   absl::Status Recover();
   absl::Status ReloadTokens() { return admission_.LoadTokens(); }
 
-  // Why a cluster's member must stop, if it must.
+  // The error for which a cluster's member must stop, or OK.
   absl::Status failure() const;
 
   // HOST:PORT, with the port that was picked for 0.

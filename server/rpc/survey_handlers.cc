@@ -183,7 +183,7 @@ absl::Status HandleGetCascadeSeeds(const CallContext& context,
   DIM_RETURN_IF_ERROR(CheckListSize(request.cascades_size(), graph->limits()));
   size_t adoptions = 0;
   for (const v1::Words& cascade : request.cascades()) adoptions += cascade.values_size();
-  // Before the names are copied.
+  // The memory is reserved before the names are copied.
   DIM_ASSIGN_OR_RETURN(const auto charge, graph->memory().Reserve(kPersonBytes * adoptions));
   Observations observations{.people = IfSet(request.has_people(), request.people()),
                             .fresh_batches = request.fresh_batches()};

@@ -1,5 +1,5 @@
-// Between the messages of dim.v1 and updates. The checks here are those of a message's form; the
-// engine checks the values.
+// Converts between the messages of dim.v1 and updates. The checks here are those of a message's
+// form; the engine checks the values.
 
 #ifndef SERVER_RPC_UPDATE_MESSAGES_H_
 #define SERVER_RPC_UPDATE_MESSAGES_H_

@@ -49,7 +49,7 @@ absl::Status CheckAddress(absl::string_view flag, absl::string_view address) {
 
 absl::Status CheckNatsUrl(absl::string_view url, const ServerOptions& options) {
   const ClusterOptions& cluster = options.cluster;
-  // This error must not repeat the URL.
+  // This error must not repeat the URL, which holds a password.
   if (absl::StrContains(url, '@'))
     return absl::InvalidArgumentError(
         "any user can read a password in --nats; use --nats-secret-file");

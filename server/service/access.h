@@ -14,7 +14,7 @@
 
 namespace dim {
 
-// Each includes those before it.
+// Each right includes those before it.
 enum class Right : uint8_t { kRead, kWrite, kAdmin };
 
 // Stands for every graph, and for the server as a whole.

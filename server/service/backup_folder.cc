@@ -16,8 +16,8 @@ namespace fs = std::filesystem;
 absl::StatusOr<fs::path> Resolve(const fs::path& path) {
   std::error_code error;
   fs::path resolved = fs::absolute(path, error);
-  // `..` goes first: after a part that does not exist yet, it could lead back to a link that
-  // weakly_canonical would leave unresolved.
+  // Each `..` is removed first: after a part that does not exist yet, it could lead back to a link
+  // that weakly_canonical would leave unresolved.
   if (!error) resolved = fs::weakly_canonical(resolved.lexically_normal(), error);
   if (error) {
     return absl::InvalidArgumentError(

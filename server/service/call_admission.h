@@ -24,7 +24,7 @@ class Cluster;
 // call has its token checked, is counted against the limits, and shows in the metrics. Thread-safe.
 class CallAdmission {
  public:
-  // The calls whose number is limited.
+  // The kinds of call of which only a limited number may run at once.
   enum class Slot : uint8_t { kStream, kHeavyQuery };
 
   // One RPC. Not thread-safe.
@@ -36,17 +36,20 @@ class CallAdmission {
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
 
-    // For a check before the request is read. The two after it include it.
+    // Checks the token alone, before the request is read. Enter and Graph include this check.
     absl::Status Authenticate();
-    // Lets a cluster's member wait for the stream in the next two. With `sync` it does so once, for
-    // every write that any member has acknowledged. `interrupt` must outlive those calls.
+    // Lets Enter and Graph wait for a cluster's stream, at most once. With `sync` they wait for
+    // every write that any member has acknowledged; without it, Graph waits only if the graph is
+    // unknown. `interrupt` must outlive those calls.
     void AllowWaits(const Interrupt& interrupt, bool sync);
-    // These use the tokens of the moment, so calling them again notices a revoked one.
+    // Enter and Graph check the right against the tokens loaded last, so calling them again notices
+    // a revoked token.
     absl::StatusOr<Catalog*> Enter(Right right, absl::string_view graph);
     absl::StatusOr<std::shared_ptr<LiveGraph>> Graph(Right right, const std::string& name);
-    // Where the call's batches go. It never waits.
+    // Checks the right to write, and returns the function that submits the call's batches. That
+    // function never waits.
     absl::StatusOr<std::function<void(Write)>> OpenWrites(const std::string& name);
-    // After Enter. Null on a single server.
+    // Null on a single server. Valid only after Enter has succeeded.
     Cluster* cluster() const { return admission_.cluster_; }
     // Holds a slot until the call ends. RESOURCE_EXHAUSTED if none is free.
     absl::Status Occupy(Slot slot);
@@ -66,7 +69,7 @@ class CallAdmission {
     std::shared_ptr<const Tokens> tokens_;
     const Rights* rights_ = nullptr;
     std::array<bool, 2> occupied_ = {};
-    const Interrupt* interrupt_ = nullptr;  // Until the call has waited for the stream.
+    const Interrupt* interrupt_ = nullptr;  // Set by AllowWaits, and null once the call has waited.
     bool sync_ = false;
   };
 
@@ -78,7 +81,7 @@ class CallAdmission {
   // Reads the token file, if there is one. After an error the old tokens stay.
   absl::Status LoadTokens();
   // Until Open, and after Close, calls get UNAVAILABLE. The catalog and any cluster must outlive
-  // them all.
+  // every call.
   void Open(Catalog& catalog, Cluster* cluster);
   void Close();
   bool is_closed() const { return closed_; }

@@ -13,7 +13,8 @@
 
 namespace dim {
 
-// One call that is being served, over any transport. `interrupt` ends when its caller has gone.
+// One call that is being served, over any transport. `interrupt` fails once the caller has gone, or
+// its deadline has passed.
 struct CallContext : QueryDeadline {
   CallAdmission::Call& call;
   const ServerOptions& options;
@@ -26,11 +27,11 @@ absl::Status AwaitFreshness(const CallContext& context, LiveGraph& graph,
 // Checks the right on the graph, and takes the slot of a heavy query.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyCall(const CallContext& context, Right right,
                                                           const std::string& name);
-// The same for a read, which first waits for its revision.
+// As BeginHeavyCall for a read, but it waits for the revision before it takes the slot.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
                                                            const std::string& name,
                                                            const v1::Freshness& freshness);
-// The same for a read that a shard cannot answer.
+// As BeginHeavyQuery for a read that needs the whole index. FAILED_PRECONDITION on a shard.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginIndexQuery(const CallContext& context,
                                                            const std::string& name,
                                                            const v1::Freshness& freshness);

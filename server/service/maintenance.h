@@ -12,11 +12,11 @@
 
 namespace dim {
 
-// By graph. Every write up to its revision is covered.
+// For each graph, the revision up to which a backup or a purge covers every write.
 using Revisions = std::map<std::string, uint64_t>;
 
 struct Backup {
-  std::string folder;  // As it was resolved.
+  std::string folder;  // The absolute path.
   Revisions revisions;
   uint64_t bytes = 0;
 };

@@ -44,6 +44,7 @@ const std::vector<GraphMetric>& GraphMetrics() {
       {"dimd_samples", "RR sets in both pools", kGauge,
        [](const S& s) { return s.selection_samples + s.estimation_samples; }},
       {"dimd_samples_repaired_total", "RR sets repaired in place", kCounter, &S::samples_repaired},
+      // This released name counts resizes, not starts of the process.
       {"dimd_index_restarts_total", "Times the pools were sized anew", kCounter, &S::restarts},
       {"dimd_index_renewals_total", "Times the pools were drawn again against feedback", kCounter,
        &S::renewals},

@@ -32,7 +32,7 @@ class Metrics {
   // Serves /metrics on HOST:PORT, and returns the port.
   absl::StatusOr<int> Listen(const std::string& address);
 
-  // Without Listen, these do nothing.
+  // CountCall and ObserveLatency do nothing unless Listen has succeeded.
   void CountCall(const char* method, absl::StatusCode code);
   void ObserveLatency(const char* method, std::chrono::steady_clock::time_point start);
 

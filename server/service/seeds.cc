@@ -46,7 +46,7 @@ absl::StatusOr<std::shared_ptr<const Answer>> FindSeeds(const CallContext& conte
     return Shared(ShardedSeeds(context.call.cluster()->coordinator(), graph, k,
                                ShardedReadOf(context, question)));
   }
-  // This also says why, if the maintained answer was asked for and there is none.
+  // If the maintained answer was asked for and there is none, Seeds returns the reason.
   return graph.Seeds(k, question.mode, {.allow_stale = true, .interrupt = context.interrupt});
 }
 

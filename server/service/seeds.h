@@ -39,8 +39,9 @@ struct EstimateQuestion : SpreadQuestion {
 absl::StatusOr<Estimate> FindSpread(const CallContext& context, LiveGraph& graph,
                                     const EstimateQuestion& question);
 
-// Sends the maintained answer now, whenever its seeds change, and as a heartbeat after each period
-// without a change. A period of 0 means the default. It ends only with an error, such as `send`'s.
+// Sends the maintained answer at once, whenever its seeds change, and as a heartbeat after each
+// period without a change. A period of 0 means the default. It ends only with an error, such as
+// `send`'s.
 absl::Status StreamSeeds(const CallContext& context, LiveGraph& graph,
                          std::chrono::milliseconds heartbeat_period,
                          absl::FunctionRef<absl::Status(const Answer&, bool heartbeat)> send);

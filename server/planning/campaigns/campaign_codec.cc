@@ -12,7 +12,7 @@
 
 namespace dim {
 
-// With maps in order.
+// Maps are written in order, so that equal campaigns give equal bytes.
 std::string CampaignCodec::Encode(const v1::Campaign& campaign) {
   std::string bytes;
   {
@@ -67,7 +67,7 @@ void CampaignCodec::KeepKnown(const LockedIndexView& view, v1::Campaign& campaig
     seeds.erase(std::remove_if(seeds.begin(), seeds.end(),
                                [&](const v1::Seed& seed) { return is_gone(seed.node()); }),
                 seeds.end());
-    // These may quote an id.
+    // Warnings with these codes may quote an id.
     for (v1::Warning& warning : *round.mutable_answer()->mutable_warnings()) {
       if (warning.code() == kNearMatch || warning.code() == kNoMatch ||
           warning.code() == kUnknownIds)

@@ -22,7 +22,7 @@ uint32_t CurrentRound(const v1::Campaign& campaign) {
 
 absl::Status AddRound(LiveGraph& graph, v1::Campaign& campaign, const QueryDeadline& deadline) {
   DIM_RETURN_IF_ERROR(graph.CheckWhole());
-  // The round would stay without seeds for good.
+  // On an empty graph the round would be stored without seeds, for good.
   if (graph.Stats().nodes == 0) return absl::FailedPreconditionError("the graph has no nodes yet");
   DIM_ASSIGN_OR_RETURN(Rounds rounds, FromProto(campaign.settings(), graph.limits()));
   Names seeded;
@@ -61,7 +61,8 @@ absl::StatusOr<bool> HasSettings(LiveGraph& graph, v1::Campaign campaign,
   return google::protobuf::util::MessageDifferencer::Equals(campaign.settings(), asked.settings());
 }
 
-// Both lists are in order. `known` are those of `activated` whom the graph has.
+// Stores the report of round `number`. Both lists are sorted. `known` are those of `activated` whom
+// the graph has.
 absl::Status RecordReport(uint32_t number, const Names& activated, const Names& known,
                           v1::Campaign& campaign) {
   if (number == 0 || std::cmp_greater(number, campaign.rounds_size())) {
@@ -71,7 +72,8 @@ absl::Status RecordReport(uint32_t number, const Names& activated, const Names& 
   }
   v1::CampaignRound& round = *campaign.mutable_rounds(static_cast<int>(number - 1));
   if (round.reported()) {
-    // A purge may have taken the others out.
+    // A repeated report matches even if a purge has taken people whom the graph lacks out of the
+    // stored one.
     if (std::ranges::includes(activated, round.activated()) &&
         std::ranges::includes(round.activated(), known))
       return absl::OkStatus();

@@ -71,7 +71,8 @@ Plan EmptyPlan(const PreparedQuestion& prepared) {
   return {std::vector<Plan::Round>(prepared.objective.rounds, {nothing}), {nothing}};
 }
 
-// Orders the seats by round, and scores them on the sets for estimation.
+// A seat is a (person, round) pair. This orders the chosen seats by round, and scores them on the
+// sets for estimation.
 Plan Describe(const Trial& trial, std::vector<NodeId> seats, uint32_t rounds,
               uint64_t upper_bound) {
   std::ranges::stable_sort(seats, {}, [&](NodeId seat) { return RoundOf(seat, rounds); });
@@ -103,7 +104,7 @@ class Planner {
         allowed_(allowed) {}
 
   // Fisher, Nemhauser and Wolsey (1978) give greedy 1 / (p + 1) under p matroids, and a / (a + p)
-  // when it takes a round at a time with the ratio a. The paper improves the last for equal rounds.
+  // when it takes a round at a time with the ratio a. Sun et al. improve the last for equal rounds.
   double Guarantee(Strategy strategy) const {
     const double matroids = distinct_ ? 2 : 1;
     if (count_ == 1) return kGreedyRatio;
@@ -166,7 +167,7 @@ class Planner {
       all.coverage += one.coverage;
       for (const NodeId seat : one.seeds) free[Index(NodeIn(seat, count_))] = !distinct_;
     }
-    // Every plan is among the choices of that many seats.
+    // Every plan has at most `total_` seats, so a bound on any `total_` seats bounds all plans.
     const std::vector<bool> seats = Seats(allowed_, 0, count_);
     DIM_ASSIGN_OR_RETURN(const Selection bounded,
                          Greedy(trial.samples[kSelection].covered,

@@ -1,6 +1,12 @@
-// Campaigns of several rounds that are planned ahead, after Sun, Huang, Yu and Chen, "Multi-Round
-// Influence Maximization" (KDD 2018). Each round is an independent cascade, and a person counts
-// once. The messages of the same names in dim.v1 explain each field.
+// Campaigns of several rounds, after Sun, Huang, Yu and Chen, "Multi-Round Influence Maximization"
+// (KDD 2018). Each round is an independent cascade, and a person counts once.
+//
+// A plan is a choice of (person, round) pairs. A sample is the union of one RR set for each round,
+// all of the same root, so a plan's spread is again a coverage. Cross-round greedy takes the best
+// pair of any round that has room, and within-round greedy fills one round after another. An
+// adaptive round is an ordinary selection in which the people already activated are worth nothing.
+//
+// The messages of the same names in dim.v1 explain each field.
 
 #ifndef SERVER_PLANNING_CAMPAIGNS_PLANS_H_
 #define SERVER_PLANNING_CAMPAIGNS_PLANS_H_
@@ -34,7 +40,7 @@ struct Plan {
   Answer whole;  // Without its seeds. A plan that was only scored has no certificate.
 };
 
-// Also finds every id, so that it checks all that a later question would, and notes the same.
+// Checks the rounds and looks up every id, as MakePlan would, and returns the same notes.
 absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
                                   const Interrupt& interrupt);
 
@@ -44,8 +50,9 @@ absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy s
 absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds,
                                const Scenario& scenario, const QueryDeadline& deadline = {});
 
-// AdaIMM: the seeds of a round, counted from 0, once these people are activated. The question's ids
-// that the graph has lost are passed over. If nobody is left to win, it has no seeds.
+// The paper's AdaIMM: returns the seeds of a round, counted from 0, given the people who are
+// `activated` already. The question's ids that the graph has lost are passed over. If nobody is
+// left to win, it has no seeds.
 absl::StatusOr<Answer> AdaptRound(LiveGraph& graph, Rounds rounds, size_t round,
                                   const Names& seeded, Names activated,
                                   const QueryDeadline& deadline = {});

@@ -16,11 +16,13 @@ constexpr uint64_t kRunsPerTask = 256;
 constexpr double kFirstRuns = 4096;
 constexpr double kMaxGrowth = 64;
 constexpr double kHeadroom = 1.2;
-// In nodes and edges looked at: the most in all, and the most to narrow the bounds beyond the goal.
+// Limits on one attempt's work, in nodes and edges looked at: the most for any purpose, and the
+// most to narrow the bounds beyond the goal.
 constexpr double kMaxWork = 3e10;
 constexpr double kMaxNarrowingWork = 1e9;
 
-// Of the people reached beside the seeds. The sums are exact, so their order does not matter.
+// Sums over cascades of the people reached beside the seeds. The sums are exact, so their order
+// does not matter.
 struct Sums {
   uint64_t runs = 0;
   uint64_t work = 0;
@@ -113,7 +115,7 @@ absl::StatusOr<Estimate> EstimateForward(const InEdges& edges, std::span<const N
         std::max(static_cast<double>(sums.squares) - runs * Square(mean), 0.0) / (runs - 1);
     // The inequality takes ln(2 / its share of delta), and there is one for each side.
     const double confidence = Confidence(goal.delta * 3 / 4, attempt);
-    // For the large cascades that may not have been seen yet.
+    // This term of the bound allows for large cascades that have not been seen yet.
     const double unseen = 7 * range * confidence / (3 * (runs - 1));
     const double error = std::sqrt(variance / runs);
     const double width = std::sqrt(2 * confidence) * error + unseen;

@@ -1,5 +1,5 @@
-// Estimates a small spread precisely. RR sets suit that badly: nearly all of them miss the seeds,
-// while a cascade from the seeds costs only what it reaches.
+// Estimates a small spread precisely, by averaging forward cascades. RR sets suit that badly:
+// nearly all of them miss the seeds, while a cascade from the seeds costs only what it reaches.
 
 #ifndef SERVER_PLANNING_COMMON_FORWARD_ESTIMATE_H_
 #define SERVER_PLANNING_COMMON_FORWARD_ESTIMATE_H_

@@ -33,7 +33,7 @@ class ForwardGraph {
 
   size_t id_bound() const { return starts_.size() - 1; }
   size_t edge_count() const { return arcs_.size(); }
-  // Those that are present.
+  // The nodes that are present.
   std::span<const NodeId> nodes() const { return nodes_; }
   std::span<const Arc> ArcsFrom(NodeId node) const {
     return {arcs_.data() + starts_[Index(node)], arcs_.data() + starts_[Index(node) + 1]};

@@ -1,4 +1,4 @@
-// Between the names in a question and the ids of the graph that answers it.
+// Converts the names in a question to the ids of the graph that answers it.
 
 #ifndef SERVER_PLANNING_COMMON_NODES_H_
 #define SERVER_PLANNING_COMMON_NODES_H_
@@ -12,8 +12,8 @@
 
 namespace dim {
 
-// The distinct nodes, in the order of their first mention. NOT_FOUND if one is unknown, unless such
-// are to be ignored.
+// The distinct nodes, in the order of their first mention. NOT_FOUND if one is unknown, unless
+// `ignore_unknown` is set.
 absl::StatusOr<std::vector<NodeId>> FindNodes(const LockedIndexView& view,
                                               std::span<const std::string> names,
                                               bool ignore_unknown = false);

@@ -44,9 +44,10 @@ struct Audience {
   bool stored_values = false;
   TopicValues interests;
   std::optional<Circle> decay;
-  // They count for nothing, though they pass influence on. Those that are unknown are passed over.
+  // People who were reached already. They count for nothing, though they pass influence on. Those
+  // that are unknown are passed over.
   Names reached;
-  bool may_be_empty = false;  // If it is, the answer then has no seeds.
+  bool may_be_empty = false;  // Whether an empty audience gives no seeds, and not an error.
 };
 
 struct Deadline {
@@ -82,7 +83,8 @@ struct Constraints {
   std::optional<double> budget;
   std::optional<double> target_spread;
   std::optional<double> certify;
-  // Excluded too, but not by the caller: those that are unknown are passed over, and none is noted.
+  // The seeds of earlier rounds. They are excluded too, but those that are unknown are passed over,
+  // and none is noted.
   Names seeded;
 };
 

@@ -1,3 +1,7 @@
+// Samples the two extremes of a graph whose weights lie in intervals, for LUGreedy (see
+// worst_case.h). Spread rises with every weight, so the spread of any seeds lies between their
+// spreads at the lower ends and at the upper ends.
+
 #ifndef SERVER_PLANNING_ROBUST_EXTREMES_H_
 #define SERVER_PLANNING_ROBUST_EXTREMES_H_
 

@@ -26,7 +26,7 @@ struct CaseIndex {
   std::vector<double> theta;
 };
 
-// The cases of one revision.
+// Scores seeds in every case of one revision.
 struct WorstCaseScorer {
   Answer ScoreCase(const CaseIndex& index, std::span<const NodeId> seeds) const {
     const std::vector<uint64_t> gains = OrderedGains((*index.pools)[kEstimation], seeds);
@@ -141,7 +141,7 @@ absl::StatusOr<RobustAnswer> ScoreExtremes(LiveGraph& graph, std::unique_ptr<Loc
   view.reset();
   GraphSettings settings = graph.settings();
   settings.k = k;
-  // For two sets of seeds at two ends.
+  // The bounds must hold for two sets of seeds at each of the two ends.
   settings.delta /= 4;
   DIM_ASSIGN_OR_RETURN(const Extremes extremes,
                        SampleExtremes(graph, snapshot, settings, uncertainty, interrupt));

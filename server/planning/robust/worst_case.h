@@ -1,5 +1,13 @@
-// Seeds for edge weights that are uncertain. The messages of the same names in dim.v1 explain each
-// field.
+// Seeds for edge weights that are uncertain. A case is one possible set of weights, and seeds are
+// judged by their least spread over the cases.
+//
+// If the weights come from features, the cases are sampled values of theta, each with its own
+// index. Multiplicative weights shift greedy's attention to the cases in which the seeds do worst,
+// as in RIME (Robust Influence Maximization over Evolving networks). If each weight has an
+// interval, LUGreedy (Chen, Lin, Tan, Zhao and Zhou 2016) runs greedy at the lower ends and at the
+// upper ends, and keeps the seeds that do better at the lower ends.
+//
+// The messages of the same names in dim.v1 explain each field.
 
 #ifndef SERVER_PLANNING_ROBUST_WORST_CASE_H_
 #define SERVER_PLANNING_ROBUST_WORST_CASE_H_
@@ -30,14 +38,14 @@ using Uncertainty = std::variant<SampledThetas, WholeBox, RelativeError, TopicIn
 
 struct Case : Estimate {
   std::vector<double> theta;
-  // If there is a mix.
+  // These two are set only if the answer has a mix.
   double mix_spread = 0;
   double union_spread = 0;
 };
 
 struct RobustAnswer {
-  // The least over the cases, with the gains in the worst. Seeds that were only scored have no
-  // certificate.
+  // Each figure is the least over the cases, and the gains are those in the worst case. Seeds that
+  // were only scored have no certificate.
   Answer worst;
   bool certified = false;
   std::vector<Case> cases;

@@ -14,7 +14,7 @@
 
 namespace dim {
 
-// By out-degree.
+// The nodes with the most out-edges.
 std::vector<NodeId> TopDegree(const ForwardGraph& graph, size_t k);
 
 // Chen, Wang and Yang (KDD 2009): a node of out-degree d with t seeds among its sources scores

@@ -12,7 +12,7 @@
 
 namespace dim {
 
-// How many people some cascades reached.
+// The outcomes of a number of cascades from the same seeds.
 struct Outcomes {
   double Mean() const;
   double Deviation() const;
@@ -21,7 +21,7 @@ struct Outcomes {
   uint32_t Quantile(double share) const;
 
   std::vector<uint32_t> sizes;  // One for each cascade, in rising order. Never empty.
-  std::vector<uint32_t> hits;   // By node, the cascades that reached it.
+  std::vector<uint32_t> hits;   // By node, the number of cascades that reached it.
 };
 
 // Runs a cascade in each of `runs` worlds, which `salt` alone decides. `runs` is at least 1.

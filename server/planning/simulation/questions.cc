@@ -19,10 +19,10 @@ constexpr uint32_t kMaxRuns = 1'000'000;
 constexpr uint64_t kMaxCelfNodes = 2000;
 constexpr uint64_t kMaxCelfEdges = 25'000;
 constexpr uint32_t kCelfRuns = 1000;
-// Scratch for each node: that of the baselines, and that of each worker.
+// Bytes of scratch memory per node: for the baselines, and for each worker.
 constexpr size_t kNodeBytes = 48;
 constexpr size_t kWorkerNodeBytes = 9;
-// A person in a reply, as a result and as a message, beside the id.
+// Bytes per person in a reply, as a result and as a message, beside the id.
 constexpr size_t kPersonBytes = 150;
 
 // The baselines must not choose their seeds in the worlds that score them.

@@ -21,19 +21,21 @@ struct CascadeSample {
 
   Pool pool{PoolSpec()};
   std::vector<uint32_t> values;
-  // For each number of cascades, from 0: their sets, and the questions that they need.
+  // For the first n cascades, from n = 0: how many sets they have, and how many questions they
+  // need.
   std::vector<uint32_t> starts = {0};
   std::vector<uint64_t> queries = {0};
-  std::vector<double> tie_breakers;  // Empty, or by person a price near 1 for greedy.
+  // Empty, or for each person a price near 1 with which greedy breaks ties.
+  std::vector<double> tie_breakers;
   std::unique_ptr<MemoryBudget::Charge> charge;
 };
 
 class CascadeSampler {
  public:
-  // It takes at most `max_bytes` of the budget.
+  // The sample takes at most `max_bytes` of the budget.
   CascadeSampler(MemoryBudget& memory, size_t max_bytes, size_t people);
 
-  // RESOURCE_EXHAUSTED if it does not fit.
+  // RESOURCE_EXHAUSTED if the set does not fit.
   absl::Status AddSet(std::span<const NodeId> people, uint32_t value);
   void EndCascade(uint64_t queries_so_far);
   absl::StatusOr<CascadeSample> Finish(WorkerPool& workers) &&;
@@ -50,10 +52,10 @@ class CascadeSampler {
   CascadeSample sample_;
 };
 
-// The value that some of a sample's cascades have left, for LazyGreedy.
+// The value of the sets that are not yet covered in a range of a sample's cascades, for LazyGreedy.
 class ValueLeft {
  public:
-  // Of the cascades from `first` up to `end`. The sample must outlive it.
+  // Counts the cascades from `first` up to `end`. The sample must outlive it.
   ValueLeft(const CascadeSample& sample, uint32_t first, uint32_t end)
       : pool_(&sample.pool), values_(sample.values.size()) {
     for (uint32_t set = sample.starts[first]; set < sample.starts[end]; ++set)

@@ -19,10 +19,11 @@ namespace {
 // Each point of the profit curve has about this many times the cascades of the one before.
 constexpr double kCurveStep = 1.25;
 // A few cascades cannot tell apart the many who were in every large component. Among equals, the
-// person with more neighbours goes first. This is too small to outweigh any gain.
+// person with more neighbours goes first. This bonus is too small to outweigh any gain.
 constexpr double kTieBreakPerNeighbor = 1e-8 / kMaxNeighbors;
 
-// Cascades of both kinds, each with `roots` starting points among `people`.
+// Chooses seeds on one sample of cascades, and checks them on another. Each cascade has `roots`
+// starting points among `people`.
 class CascadeScorer {
  public:
   CascadeScorer(std::array<CascadeSample, 2> samples, size_t people, uint32_t roots,
@@ -37,8 +38,8 @@ class CascadeScorer {
     return LazyGreedy(ValueLeft(samples_[kChoosing], first, end), rules, query_.interrupt);
   }
 
-  // The seeds' names are left to the caller. Random seeds are from `anyone`, or if that is null
-  // all.
+  // The seeds' names are left to the caller. The profit curve takes its seeds from `anyone`, or
+  // from all people if that is null.
   absl::StatusOr<Findings> Describe(std::span<const NodeId> seeds,
                                     const std::vector<bool>* anyone) const {
     Findings findings{
@@ -263,7 +264,7 @@ absl::StatusOr<Findings> SeedObservations(const Observations& observations,
   std::array<CascadeSample, 2> samples;
   DIM_ASSIGN_OR_RETURN(samples[kChoosing], Gather(all.first(count), numbered.people, resources));
   DIM_ASSIGN_OR_RETURN(samples[kChecking], Gather(all.subspan(count), numbered.people, resources));
-  // Nothing of the check may decide who is seeded.
+  // The check cascades must not decide who is seeded, so only adopters in the others may be.
   std::vector<bool> seen(numbered.people);
   for (uint32_t id = 0; id < seen.size(); ++id)
     seen[id] = !samples[kChoosing].pool.Holders(NodeId{id}).empty();

@@ -1,5 +1,10 @@
-// Seeds from cascades, whether probed or observed, and what those cascades were worth. The messages
-// of the same names in dim.v1 explain each field.
+// Chooses seeds from cascades, whether probed or observed, after Eckles et al. (2021), whom
+// survey.h cites in full. Each cascade gives sets of people who reach its starting points, and
+// greedy covers as many starting points as it can. Seeds look too good on the cascades that chose
+// them, so separate check cascades estimate their spread, and the profit of each number of
+// cascades.
+//
+// The messages of the same names in dim.v1 explain each field.
 
 #ifndef SERVER_PLANNING_SURVEYS_FINDINGS_H_
 #define SERVER_PLANNING_SURVEYS_FINDINGS_H_
@@ -66,20 +71,20 @@ struct CascadeQuery {
   Interrupt interrupt;
 };
 
-// SEED, on the finished cascades at a probability up to the survey's.
+// The paper's SEED: chooses seeds on the finished cascades at a probability up to the survey's.
 absl::StatusOr<Findings> SeedSurvey(const Survey& survey, double probability,
                                     const CascadeQuery& query, Resources& resources);
 
 struct Observations {
   std::vector<std::vector<std::string>> cascades;
   std::optional<uint32_t> people;
-  uint64_t least_people = 0;  // If `people` is unset.
+  uint64_t least_people = 0;  // A lower limit on the number of people if `people` is unset.
   double check_share = 0.2;
   bool fresh_batches = false;
   uint64_t rng_seed = 0;
 };
 
-// INF-SAMPLE.
+// The paper's INF-SAMPLE: chooses the seeds who together appear in the most observed cascades.
 absl::StatusOr<Findings> SeedObservations(const Observations& observations,
                                           const CascadeQuery& query, Resources& resources);
 

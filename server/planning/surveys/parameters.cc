@@ -10,7 +10,7 @@
 namespace dim {
 namespace {
 
-// Cascades times initial nodes.
+// The limit on the number of cascades times the number of initial nodes.
 constexpr uint64_t kMaxRoots = 20'000'000;
 
 uint32_t Whole(double number, double most) {
@@ -47,7 +47,7 @@ absl::StatusOr<SurveySettings> Resolve(SurveySettings settings, uint64_t people)
   if (!(*settings.epsilon > 0 && *settings.epsilon <= 1))
     return absl::InvalidArgumentError(
         absl::StrCat("epsilon is ", *settings.epsilon, "; it must be in (0, 1]"));
-  // Algorithm 4.
+  // The parameters of Algorithm 4 of Eckles et al. (2021).
   const double e = *settings.epsilon / 7;
   const double log_n = LogPeople(people);
   const double delta = 2 * log_n;
@@ -76,7 +76,7 @@ double QueryBound(const SurveySettings& settings, uint64_t people) {
   if (cascades == 0) return 0;
   const auto n = static_cast<double>(people);
   const double delta = 2 * LogPeople(people);
-  // Directed, the limit is on whom a person reaches, and not on the links into them.
+  // In a directed survey the limit is on whom a person reaches, and not on the links into them.
   const double tau =
       settings.directed ? n : std::min<double>(settings.max_component.value_or(~0U), n);
   const double edges = settings.probability * tau * (tau - 1) / 2;

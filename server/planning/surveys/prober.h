@@ -12,9 +12,11 @@
 
 namespace dim {
 
-// Plays a survey's cascades on its answers (PROBE), one at a time. Which of a person's links are
-// live is a hash of the cascade and the person, so a link that was paid for serves every cascade. A
-// change to those hashes would leave stored surveys with answers that no longer finish them.
+// Plays a survey's cascades on its answers, one at a time: PROBE of Eckles et al. (2021). A cascade
+// starts at the initial nodes, and follows live links backwards from each person whom it meets.
+// Which of a person's links are live is a hash of the cascade and the person, so a link that was
+// paid for serves every cascade. A change to those hashes would leave stored surveys with answers
+// that no longer finish them.
 class Prober {
  public:
   // Gets each question that the cascade depends on. Returning false ends it.
@@ -30,8 +32,8 @@ class Prober {
   // more that will be needed.
   absl::StatusOr<bool> Play(size_t kind, uint32_t cascade, Need need);
 
-  // Of the last cascade, which must have been whole: whether it met the limit on components, and
-  // its sets at a probability up to the survey's (PRUNE).
+  // These two describe the last cascade, for which Play must have returned true: whether it met the
+  // limit on components, and its sets at a probability up to the survey's (PRUNE).
   bool was_cut() const { return cut_; }
   absl::Status ListSets(double probability, TakeSet take) const;
 
@@ -41,7 +43,7 @@ class Prober {
   // A person in the cascade. Their place is the order in which they are probed.
   struct Member {
     uint32_t person;
-    bool silent = false;  // They gave none of their links its chance.
+    bool silent = false;  // Set if none of their links was drawn, as their count is unknown.
     uint32_t last_out = kNowhere;
     uint64_t visit = 0;
   };

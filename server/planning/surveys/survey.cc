@@ -114,7 +114,8 @@ class AnswerRecorder {
   absl::flat_hash_map<uint32_t, absl::flat_hash_set<uint32_t>> named_;
 };
 
-// Under a cap, no more cascades begin than what is left is likely to finish.
+// Returns how many cascades may ask at once. Under a cap, no more begin than the remaining queries
+// are likely to finish.
 uint64_t OpenCascades(const Survey& survey) {
   if (!survey.settings.max_queries) return kMaxOpenCascades;
   const uint64_t cap = *survey.settings.max_queries;

@@ -1,6 +1,11 @@
 // A survey that probes an unknown network, after Eckles, Esfandiari, Mossel and Rahimian, "Seeding
-// with Costly Network Information" (2021). The messages of the same names in dim.v1 explain each
-// field.
+// with Costly Network Information" (2021).
+//
+// Each question costs money, so a survey does not map the network. It traces random cascades
+// backwards from a few random people, and asks only for the links that are live in them. A person
+// who reaches many of those people in the cascades is likely to reach many in the whole network.
+//
+// The messages of the same names in dim.v1 explain each field.
 
 #ifndef SERVER_PLANNING_SURVEYS_SURVEY_H_
 #define SERVER_PLANNING_SURVEYS_SURVEY_H_
@@ -21,7 +26,7 @@
 
 namespace dim {
 
-// The two kinds of cascades.
+// The two kinds of cascades: those that choose the seeds, and those that check them.
 inline constexpr size_t kChoosing = 0;
 inline constexpr size_t kChecking = 1;
 
@@ -59,7 +64,8 @@ struct Respondent {
   std::string name;  // Empty once it is purged.
   bool unreachable = false;
   std::optional<uint32_t> count;
-  absl::btree_map<uint32_t, uint32_t> neighbors;  // By number: a position, or kNoPerson.
+  // By the neighbour's number: their position in Survey::people, or kNoPerson.
+  absl::btree_map<uint32_t, uint32_t> neighbors;
 };
 
 struct SurveyQuestion {
@@ -80,8 +86,9 @@ struct SurveyAnswer {
   std::string neighbor;
 };
 
-// Its cascades are a function of the settings and of what people answer, so nothing of them is
-// kept: they are played again, as far as the answers go. After an error it must be thrown away.
+// The state of a survey. Its cascades are a function of the settings and of what people answer, so
+// nothing of them is kept: they are played again, as far as the answers go. After an error the
+// object must be thrown away.
 struct Survey {
   // The names must be distinct.
   static Survey Of(const SurveySettings& settings, std::vector<std::string> names);
@@ -103,13 +110,14 @@ struct Survey {
   // In random order, so that greedy's ties and its seeds without a gain are random too.
   std::vector<Respondent> people;
   std::vector<SurveyQuestion> open;
-  // Only the first so many count, as those that finish early are the small ones.
+  // For each kind, how many cascades from the first are finished without a gap. Later ones do not
+  // count, as those that finish early are the small ones.
   std::array<uint32_t, 2> finished = {};
   uint64_t queries = 0;
   uint64_t link_queries = 0;
 };
 
-// The same on every platform, as std::shuffle is not.
+// Shuffles in the same way on every platform, which std::shuffle does not.
 template <class T>
 void Shuffle(std::vector<T>& items, uint64_t salt) {
   for (size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[Combine(salt, i) % i]);

@@ -12,7 +12,7 @@
 namespace dim {
 
 std::string EncodeSurvey(const Survey& survey);
-// Takes any bytes, and gives nothing for those that could not be played.
+// Accepts any bytes, and returns nothing unless they are a survey that can be played.
 std::optional<Survey> DecodeSurvey(const std::string& bytes);
 
 struct SurveyCodec {

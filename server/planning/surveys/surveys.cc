@@ -13,7 +13,7 @@ namespace dim {
 namespace {
 
 constexpr uint32_t kDefaultQuestions = 1000;
-// No more fit a stored survey.
+// More people would not fit the limit on a stored survey's size.
 constexpr uint64_t kMaxSurveyPeople = 5'000'000;
 
 // Fills in what the caller left to the graph, and checks the settings for this many people.
@@ -155,7 +155,7 @@ absl::StatusOr<SurveyFindings> ChooseFromSurvey(LiveGraph& graph, const std::str
                                                 const CascadeQuestion& question,
                                                 std::optional<double> probability,
                                                 const Interrupt& interrupt) {
-  // It counts the survey's memory until the seeds are chosen.
+  // `documents` counts the survey's memory until the seeds are chosen.
   SurveyStore documents(graph, interrupt);
   DIM_ASSIGN_OR_RETURN(SurveyState state, ReadFrom(documents, graph, name, interrupt));
   const SurveySettings& settings = state.survey.settings;

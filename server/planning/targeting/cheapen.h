@@ -12,8 +12,8 @@
 
 namespace dim {
 
-// For each prefix of greedy's order, the sets for selection alone decide this many seed sets at
-// most, among which those for estimation choose.
+// For each prefix of greedy's order, at most this many seed sets are proposed, by the sets for
+// selection alone. The sets for estimation choose among them, so the bounds must hold for all.
 inline constexpr int kVariantsPerPrefix = 10;
 
 double CostOf(std::span<const double> costs, std::span<const NodeId> seeds);

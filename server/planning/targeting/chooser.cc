@@ -19,10 +19,11 @@ constexpr double kTargetReserve = 1.1;
 // Greedy by gain over max(cost / budget, 1 / k) spends over half of what the optimum does in those
 // prices, so it or the best single seed has (1 - 1/sqrt(e)) / 2 of it.
 constexpr double kTwoLimitRatio = 0.1967;
-// A certificate that the bound itself rules out is sampled for until the error costs this share.
+// If the bound on the optimum rules out the wanted certificate, sampling still goes on until its
+// error costs only this share.
 constexpr double kLastTryLoss = 0.03;
 
-// No single seed gains more.
+// The most sets that hold one node. No single seed gains more.
 size_t LongestList(const Pool& pool) {
   size_t longest = 0;
   for (uint32_t id = 0; id < pool.node_bound(); ++id)

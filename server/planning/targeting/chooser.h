@@ -1,3 +1,8 @@
+// Chooses seeds under a question's constraints, by greedy on the sets for selection. For k seeds
+// that is plain greedy. Under a budget it is the better of greedy by gain over cost and the best
+// single seed (Khuller, Moss and Naor 1999). For a target spread it is the shortest prefix of
+// greedy's order that reaches the target, which cheapen.h improves if seeds have costs.
+
 #ifndef SERVER_PLANNING_TARGETING_CHOOSER_H_
 #define SERVER_PLANNING_TARGETING_CHOOSER_H_
 
@@ -10,7 +15,8 @@
 
 namespace dim {
 
-// So that noise does not add a seed where some reach the target exactly.
+// Seeds that reach this share of a target count as reaching it, so that noise does not add a seed
+// where some reach the target exactly.
 inline constexpr double kTargetSlack = 1 - 1e-3;
 
 // Chooses a question's seeds on each trial, and keeps the last answer. Not thread-safe.
@@ -19,7 +25,7 @@ class Chooser {
   // `costs` is by node, or empty if the question has none. `constraints` must outlive this.
   Chooser(const Constraints& constraints, uint32_t k, Choice choice, std::vector<double> costs);
 
-  // Without the nodes that alone pass the budget.
+  // The choice, without the nodes that each cost more than the whole budget.
   const Choice& choice() const { return choice_; }
   std::span<const double> costs() const { return costs_; }
 

@@ -14,10 +14,10 @@
 namespace dim {
 
 // Finds the people of one question's lists, and notes for its reply how many each matched. `field`
-// is as in dim.v1.Match. An unknown id is NOT_FOUND unless such are to be ignored.
+// is as in dim.v1.Match. An unknown id is NOT_FOUND unless `ignore_unknown` is set.
 class Lookup {
  public:
-  // Only the next two may be called once the reading has gone.
+  // After `view` is destroyed, only CheckSeeds and AddNotesTo may be called.
   Lookup(const LockedIndexView& view, bool ignore_unknown);
 
   // Warns of a seed that is a near match of an excluded id. The graph has that id too, so the two
@@ -30,9 +30,10 @@ class Lookup {
 
   // The distinct nodes, in the order of their first mention.
   absl::StatusOr<std::vector<NodeId>> Find(const std::string& field, const Names& names);
-  // The same, and then the near matches of the ids that are unknown. `names` must outlive this.
+  // As Find, followed by the near matches of the ids that are unknown. `names` must outlive this.
   absl::StatusOr<std::vector<NodeId>> FindExcluded(const Names& names);
-  // For a list that the caller has looked up: its distinct ids that are known, and the others.
+  // Notes a list that the caller has looked up itself, from the number of its distinct known ids
+  // and the unknown ones.
   absl::Status NoteList(const std::string& field, uint64_t known, const Names& unknown);
 
   // Adds a match, with a warning if it is of nobody. `what` is its name in that warning.

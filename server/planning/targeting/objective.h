@@ -24,7 +24,7 @@ struct Objective {
   uint32_t rounds = 1;            // As in QuerySpec.
 };
 
-// The audience may be empty.
+// Translates a scenario into ids. An empty audience is no error here: see CheckAudience.
 absl::StatusOr<Objective> FindObjective(Lookup& lookup, const GraphSettings& settings,
                                         const Scenario& scenario);
 
@@ -36,7 +36,7 @@ struct Choice {
 
   // By node, whether it may be a seed: present, a candidate, and not excluded, given or a rival's.
   std::vector<bool> allowed;
-  // Those that a list or a tag excludes.
+  // The nodes that a list or a tag excludes.
   std::vector<NodeId> excluded;
 };
 absl::StatusOr<Choice> FindChoice(Lookup& lookup, const Objective& objective,

@@ -13,7 +13,8 @@
 
 namespace dim {
 
-// Absent nodes may pass a filter without a list. `prefix` and `banned` are as for ApplyTags.
+// Returns who passes the filter. Ids without a node may pass a filter that has no list. `prefix`
+// and `banned` are as for ApplyTags.
 absl::StatusOr<std::vector<bool>> FindPeople(Lookup& lookup, const std::string& prefix,
                                              const Filter& filter, std::vector<NodeId>& banned);
 

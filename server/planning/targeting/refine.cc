@@ -30,6 +30,7 @@ constexpr double kOwnCoverage = 1 / Square(kEstimateError);
 constexpr double kLeastShare = 0.02;
 // Nor do they answer if exclusions add more than this to the confidence, which widens the bounds.
 constexpr double kMaxAllowance = 35;
+// An excluded node counts as a would-be seed from this share of the weakest seed's gain.
 constexpr double kWouldBeShare = 0.95;
 
 constexpr size_t kParallelNodes = 10'000;
@@ -44,17 +45,19 @@ constexpr double kLastGrowth = 24;
 constexpr double kLeastGrowth = 1.2;
 // An estimate, and a selection that finds no gain, stop at this many sets.
 constexpr double kFruitlessSets = 2e6;
-// A worth, a cost and a price.
+// Bytes per node for a question's worth, cost and price.
 constexpr size_t kQuestionNodeBytes = 32;
-// For each seat, in the pools and in greedy, and for each node and worker.
+// Bytes for each (node, round) pair in the pools and in greedy, and for each node and worker.
 constexpr double kSeatBytes = 64;
 constexpr double kWorkerNodeBytes = 8;
-// Of the time and the memory that are left, as both are only foreseen.
+// A trial is planned to use this share of the time and the memory that are left, as its needs are
+// only forecasts.
 constexpr double kUsableShare = 0.8;
 
 double Seconds(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
 
-// Under an audience no set counts yet.
+// The maintained pool as a sample. With an audience, no set counts until Thin has chosen those that
+// do.
 Sample BeforeThinning(const Pool& pool, const Objective& objective) {
   return {CoveredSets(pool, !objective.worth.empty()), pool.spec().rate / objective.max_worth};
 }
@@ -151,7 +154,8 @@ class Refiner {
   Pair WantedRates() const {
     const double pilot = kPilotSets / objective_.total_worth;
     if (!has_answer()) return {sampling_.selects ? pilot : 0, pilot};
-    // The maintained sets were held to less.
+    // A demand from the maintained sets is for their lower target, so it is raised to that of a
+    // question's own sets.
     const double raise =
         result_.samples_drawn == 0 && !sampling_.exacting ? kOwnCoverage / kMaintainedCoverage : 1;
     Pair rates = rates_;
@@ -253,7 +257,7 @@ class Refiner {
   uint64_t revision_ = 0;
   uint64_t salt_ = 0;
   uint32_t attempts_ = 0;
-  // Of the last trial.
+  // These describe the last trial.
   Pair rates_ = {};
   Demand demand_ = {};
   bool too_wide_ = false;
@@ -317,7 +321,7 @@ void Trial::Tighten(const SeedLimits& limits, Selection& selection) const {
 }
 
 // An excluded node is a would-be seed if it adds as much for its cost as the weakest seed did. One
-// whose sets the seeds cover anyway takes no luck with it.
+// whose sets the seeds cover anyway cannot have been excluded for its luck in the sample.
 void Trial::AllowForExclusions(const Choice& choice, std::span<const double> costs,
                                const Selection& selection) {
   if (maintained == nullptr || choice.excluded.empty()) return;

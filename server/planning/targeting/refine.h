@@ -1,5 +1,10 @@
 // Answers a question from the maintained sets if they suffice, and otherwise from ever larger
 // samples of its own.
+//
+// Each try is a Trial: one sample chooses the seeds, and an independent one bounds their spread, as
+// in Tang et al., "Online Processing Algorithms for Influence Maximization" (SIGMOD 2018). The
+// solver says by what factor each sample falls short, and the next trial is drawn afresh at a
+// larger size. The trials share delta, so the bounds hold whichever is the last.
 
 #ifndef SERVER_PLANNING_TARGETING_REFINE_H_
 #define SERVER_PLANNING_TARGETING_REFINE_H_
@@ -23,7 +28,7 @@ namespace dim {
 // The sets that count for an objective, in a pool that may have more.
 struct Sample {
   CoveredSets covered;
-  double rate;  // Coverage over this estimates spread.
+  double rate;  // Coverage divided by this rate estimates the spread.
 };
 
 // By pool, the factor by which it would have to grow. It is large enough at 1 or less.
@@ -31,14 +36,15 @@ using Demand = std::array<double, 2>;
 
 // Two independent samples, as H_cv and H_est are, and what to make of their counts.
 struct Trial {
-  // For seeds that cover this many sets for estimation, and that those sets did not choose.
+  // Bounds the spread of seeds that cover this many sets for estimation. Those sets must not have
+  // chosen the seeds.
   Estimate Bound(uint64_t coverage) const;
   // Fills in the gains, the spread and the certificate. The seeds' names are left to the caller.
   Answer Certify(std::span<const uint64_t> gains, uint64_t upper_bound) const;
 
-  // For an estimate from this coverage.
+  // The growth that an estimate from this coverage needs.
   Demand DemandOf(uint64_t coverage) const;
-  // For seeds that are good, and whose certificate is near `guarantee`.
+  // The growth that is needed for good seeds, with a certificate near `guarantee`.
   Demand DemandOf(const Selection& selection, const Answer& answer, double guarantee) const;
   // Lowers the selection's bound to the dual's, for seeds within these limits.
   void Tighten(const SeedLimits& limits, Selection& selection) const;
@@ -46,7 +52,8 @@ struct Trial {
   // unlucky in the maintained sets. This makes the bounds hold for all C(k + j, j) ways to do so.
   void AllowForExclusions(const Choice& choice, std::span<const double> costs,
                           const Selection& selection);
-  // Follows an answer that shows these nodes' figures.
+  // Records that an answer has shown these nodes' figures from the maintained sets, for the guard
+  // against feedback.
   void Show(std::span<const NodeId> nodes) const;
 
   std::array<Sample, 2> samples;
@@ -57,7 +64,9 @@ struct Trial {
   double confidence;
   double epsilon;
   ShownNodes* maintained;  // Null for the question's own sets.
-  bool& too_wide;  // Set if that allowance is so large that the question should sample for itself.
+  // Set by AllowForExclusions if the bounds become so wide that the question should sample for
+  // itself.
+  bool& too_wide;
 };
 
 // Counts the memory of what a question holds for each node.
@@ -65,13 +74,13 @@ absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> ReserveQuestion(const Live
                                                                       const LockedIndexView& view);
 
 struct Refinement {
-  uint64_t samples_drawn = 0;  // For the last trial.
+  uint64_t samples_drawn = 0;  // The sets drawn for the last trial.
   bool limited = false;        // Whether memory or time ran out first.
 };
 
 // How a question is sampled for.
 struct Sampling {
-  bool selects = true;  // Otherwise the sample for selection is empty.
+  bool selects = true;  // If false, the sample for selection is empty.
   // Whether the caller has asked for an accuracy, which only memory and time then limit.
   bool exacting = false;
   bool fresh = false;  // Whether the maintained sets are passed over.
@@ -82,8 +91,8 @@ struct Sampling {
   std::span<const double> costs;
 };
 
-// Calls `solve` until it is content, or memory or time runs out; its last success is the answer. It
-// lets go of the reading before it samples.
+// Calls `solve` until it demands no larger samples, or memory or time runs out; its last success is
+// the answer. It releases `view` before it samples.
 absl::StatusOr<Refinement> Refine(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                   const Objective& objective, const Sampling& sampling,
                                   const QueryDeadline& deadline,

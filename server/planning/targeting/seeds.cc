@@ -89,7 +89,8 @@ absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<LockedI
     estimate = trial.Bound(coverage);
     trial.Show(seeds);
     if (!relative_error) return trial.DemandOf(coverage);
-    // The spread may have been held below the count, at the audience's worth.
+    // Bound caps the spread at the audience's worth, so the error is compared with the spread and
+    // not with the count.
     const double needed =
         std::max(Square(estimate.standard_error / estimate.spread / *relative_error),
                  kLeastCoverage / static_cast<double>(coverage));

@@ -16,7 +16,8 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
                                      const Constraints& constraints,
                                      const QueryDeadline& deadline = {});
 
-// With `relative_error`, it is from samples of its own.
+// Estimates the spread of `nodes`. With `relative_error` it draws samples of its own, and does not
+// use the maintained sets for the estimate.
 absl::StatusOr<Estimate> TargetedSpread(LiveGraph& graph, const Scenario& scenario,
                                         const Names& nodes, const QueryDeadline& deadline = {},
                                         std::optional<double> relative_error = std::nullopt);

@@ -69,7 +69,7 @@ bool IsDigits(absl::string_view text) {
   return !text.empty() && std::ranges::all_of(text, absl::ascii_isdigit);
 }
 
-// The text itself unless it is a whole number.
+// Returns a whole number as its plain digits, and any other text unchanged.
 std::string PlainNumber(absl::string_view text) {
   absl::string_view digits = absl::StripPrefix(text, "+");
   if (digits.empty() || !absl::ascii_isdigit(digits[0])) return std::string(text);

@@ -14,14 +14,14 @@
 
 namespace dim {
 
-// In one Unicode form, and without case, spaces, invisible characters, quotes, a display name
-// around an address, or a prefix such as "mailto:" or "@". A whole number, and a telephone number
-// that begins with '+', has only its digits: 101.0, 0101 and 1.01e+02 are 101.
+// Returns the id in one Unicode form, and without case, spaces, invisible characters, quotes, a
+// display name around an address, or a prefix such as "mailto:" or "@". A whole number, and a
+// telephone number that begins with '+', has only its digits: 101.0, 0101 and 1.01e+02 are 101.
 std::string PlainId(absl::string_view id);
 
-// In the same form, and without the '-', '_' and '.' between words. A person's tag may have more:
-// one for each part of a list such as "{vip,opt-out}", and "optout" for "optout=2024" but not
-// "optout=no".
+// Returns a tag's plain spellings: folded as an id is, and without the '-', '_' and '.' between
+// words. A person's tag may have more: one for each part of a list such as "{vip,opt-out}", and
+// "optout" for "optout=2024" but not "optout=no".
 std::vector<std::string> PlainTags(absl::string_view tag, bool of_person);
 
 struct NearMatch {

@@ -23,7 +23,7 @@ struct Term {
   std::string tag;
 };
 
-// That one of the graph's tags is a term's, or a near match of it.
+// Says that a tag in the graph is a term's tag, or a near match of it.
 struct Hit {
   uint32_t term;
   bool exact;
@@ -80,8 +80,8 @@ class alignas(64) Counter {
   struct Count {
     uint64_t exact = 0;
     uint64_t either = 0;        // Exact, or near.
-    std::string_view near_tag;  // The least that was seen.
-    // The last node that each count has, plus 1.
+    std::string_view near_tag;  // The first near match in byte order, as an example.
+    // The id, plus 1, of the last node that each count includes, so that no node counts twice.
     uint32_t last_exact = 0;
     uint32_t last_either = 0;
   };
@@ -115,7 +115,7 @@ class alignas(64) Counter {
   std::vector<NodeId> banned;
 
  private:
-  // Neighbours often have the same tag, and comparing with the last is quicker than hashing.
+  // Consecutive nodes often have the same tag, and comparing with the last is quicker than hashing.
   const Hits& HitsOf(std::string_view tag) {
     if (tag == last_tag_) return *last_hits_;
     const auto [entry, is_new] = hits_.try_emplace(absl::string_view(tag.data(), tag.size()));
