@@ -26,8 +26,8 @@ size_t MostBytes(const Batch& batch) {
   return bytes;
 }
 
-// Whether this member has memory for what a batch may add. `growth` is that of the batches that go
-// with it, and is raised if so.
+// Checks that this member has memory for what a batch may add. `growth` is what the earlier batches
+// of the same change may add, and on success this batch's growth is added to it.
 absl::Status CheckGrowth(const Catalog& catalog, const std::string& name, const Batch& batch,
                          size_t& growth) {
   const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog.Find(name);
@@ -37,7 +37,7 @@ absl::Status CheckGrowth(const Catalog& catalog, const std::string& name, const 
   return absl::OkStatus();
 }
 
-// Puts the writes of each stream together, in their order.
+// Puts the writes of each client stream next to each other, and keeps their order.
 void GroupByStream(std::vector<Write>& writes) {
   absl::flat_hash_map<const void*, size_t> ranks;
   for (const Write& write : writes) ranks.try_emplace(write.abandoned.get(), ranks.size());
@@ -49,36 +49,37 @@ void GroupByStream(std::vector<Write>& writes) {
 
 Batcher::~Batcher() {
   const MutexLock lock(mutex_);
-  while (!lanes_.empty()) retired_.Wait(mutex_);
+  while (!queues_.empty()) queue_removed_.Wait(mutex_);
 }
 
 void Batcher::Submit(const std::string& graph, Write write) {
   write.Charge(catalog_.resources().memory);
-  std::shared_ptr<Lane> lane;
+  std::shared_ptr<GraphQueue> graph_queue;
   {
     const MutexLock lock(mutex_);
-    std::shared_ptr<Lane>& entry = lanes_[graph];
+    std::shared_ptr<GraphQueue>& entry = queues_[graph];
     if (entry == nullptr) {
-      entry = std::make_shared<Lane>();
+      entry = std::make_shared<GraphQueue>();
       std::thread([this, graph, entry] { Run(graph, *entry); }).detach();
     }
-    lane = entry;
-    ++lane->unanswered;
+    graph_queue = entry;
+    ++graph_queue->unanswered;
   }
-  lane->queue.Push(std::move(write));
+  graph_queue->queue.Push(std::move(write));
 }
 
-void Batcher::Run(const std::string& graph, Lane& lane) {
+void Batcher::Run(const std::string& graph, GraphQueue& graph_queue) {
   while (true) {
-    std::vector<Write> writes = lane.queue.Take(std::chrono::steady_clock::now() + kIdle).writes;
+    std::vector<Write> writes =
+        graph_queue.queue.Take(std::chrono::steady_clock::now() + kIdle).writes;
     GroupByStream(writes);
     for (std::span<Write> rest = writes; !rest.empty();)
       rest = rest.subspan(ProposeSome(graph, rest));
     const MutexLock lock(mutex_);
-    lane.unanswered -= writes.size();
-    if (writes.empty() && lane.unanswered == 0) {
-      lanes_.erase(graph);
-      retired_.NotifyAll();
+    graph_queue.unanswered -= writes.size();
+    if (writes.empty() && graph_queue.unanswered == 0) {
+      queues_.erase(graph);
+      queue_removed_.NotifyAll();
       return;
     }
   }

@@ -14,14 +14,14 @@
 namespace dim {
 
 // Proposes a member's batches of updates. Those of one graph that wait together become one change,
-// and so share a trip through the stream and a sync on each member. Only one such change is under
-// way at a time: a batch is never sent before the fate of those before it in its stream is known.
-// Thread-safe.
+// and so share a trip through the stream and a sync on each member. Only one such change per graph
+// is under way at a time, so a batch is never sent ahead of the outcome of an earlier change from
+// the same client stream. Thread-safe.
 class Batcher {
  public:
   Batcher(OrderedLog& log, const StreamRoute& route, Catalog& catalog)
       : log_(log), route_(route), catalog_(catalog) {}
-  // It must follow the log's Stop.
+  // Waits for the queues' threads. Call OrderedLog::Stop first, which ends their waits.
   ~Batcher();
   Batcher(const Batcher&) = delete;
   Batcher& operator=(const Batcher&) = delete;
@@ -31,20 +31,20 @@ class Batcher {
 
  private:
   // The queue of a graph that is being written to, which has a thread until it is idle.
-  struct Lane {
+  struct GraphQueue {
     WriteQueue queue;
     size_t unanswered = 0;  // Guarded by the batcher's mutex.
   };
 
-  void Run(const std::string& graph, Lane& lane);
+  void Run(const std::string& graph, GraphQueue& graph_queue);
   size_t ProposeSome(const std::string& graph, std::span<Write> writes);
 
   OrderedLog& log_;
   const StreamRoute& route_;
   Catalog& catalog_;
   Mutex mutex_;
-  CondVar retired_;
-  std::map<std::string, std::shared_ptr<Lane>> lanes_ ABSL_GUARDED_BY(mutex_);
+  CondVar queue_removed_;
+  std::map<std::string, std::shared_ptr<GraphQueue>> queues_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace dim

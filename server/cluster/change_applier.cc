@@ -35,7 +35,7 @@ void ChangeApplier::ApplyCommitted(LogPosition position, Change change, const In
                                    OutcomeSink done) {
   const auto* create = std::get_if<Change::Create>(&change.what);
   if (create != nullptr || std::holds_alternative<Change::Drop>(change.what)) {
-    if (position.sequence <= listed_) return done(ChangeOutcome());
+    if (position.sequence <= last_create_or_drop_) return done(ChangeOutcome());
     return done(create != nullptr ? Create(position, change.graph, *create, interrupt)
                                   : Drop(position, change, interrupt));
   }
@@ -54,7 +54,8 @@ absl::StatusOr<ChangeOutcome> ChangeApplier::Create(LogPosition position, const 
   const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = catalog_.FindOrAdmit(name, graph);
   if (!existing.ok()) return Refused(existing.status());
   if (*existing != nullptr) {
-    // Its revision is that of this position in the stream only once its writer has got here.
+    // The reply needs the graph's revision at this position of the stream, so its writer must first
+    // apply the earlier changes.
     DIM_RETURN_IF_ERROR(Drain(**existing, interrupt));
     return ChangeOutcome{.born = (*existing)->born(), .revision = (*existing)->Stats().revision};
   }

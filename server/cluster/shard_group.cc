@@ -10,7 +10,7 @@
 namespace dim {
 namespace {
 
-// Each shard lists this many of its best nodes, and bounds the rest. They are only counted if
+// Each shard lists this many of its best nodes, and bounds the rest. The rest are counted only if
 // greedy gets down to that bound, so the first message does not grow with the graph.
 constexpr uint64_t kListed = 4096;
 constexpr uint64_t kListedPerSeed = 64;
@@ -42,7 +42,8 @@ std::unique_ptr<ShardLink> LinkTo(std::shared_ptr<const EngineSnapshot> snapshot
   return std::make_unique<LocalLink>(std::move(snapshot), shard);
 }
 
-// What LazyGreedy needs. After a failure every gain is 0, which ends it.
+// The shards' sets as LazyGreedy reads them. After a failure every gain is 0, which ends the
+// selection.
 class ShardGroup::Coverage {
  public:
   explicit Coverage(ShardGroup& group) : group_(&group) {}
@@ -79,8 +80,8 @@ class ShardGroup::Coverage {
   ShardGroup* group_;
 };
 
-// What DualBound needs. After a failure, or with too many candidates for one message, its scores
-// bound nothing, which ends the search.
+// The shards' sets as DualBound reads them. After a failure, or with too many candidates for one
+// message, its scores bound nothing, which ends the search.
 class ShardGroup::Prices final : public PricedSets {
  public:
   explicit Prices(ShardGroup& group) : group_(group) {}
@@ -99,7 +100,7 @@ class ShardGroup::Prices final : public PricedSets {
   Scores Start(std::span<const NodeId> seeds, std::span<const NodeId> candidates,
                bool drop_large) override {
     candidates_ = candidates.size();
-    spent_ = candidates.size() + seeds.size() > kMaxPricedNodes;
+    given_up_ = candidates.size() + seeds.size() > kMaxPricedNodes;
     CountRequest request;
     SetNodes(seeds, *request.mutable_price()->mutable_seeds());
     SetNodes(candidates, *request.mutable_price()->mutable_candidates());
@@ -111,7 +112,7 @@ class ShardGroup::Prices final : public PricedSets {
     CountRequest request;
     request.mutable_aim()->mutable_ids()->Add(chosen.begin(), chosen.end());
     const uint64_t length = Sum(request, 0).slack;
-    return spent_ ? 0 : length;
+    return given_up_ ? 0 : length;
   }
 
   Scores Move(uint32_t step) override {
@@ -124,8 +125,8 @@ class ShardGroup::Prices final : public PricedSets {
   Scores Sum(const CountRequest& request, size_t count) {
     Scores sums{0, std::vector<uint64_t>(count)};
     const std::vector<CountResponse> replies =
-        spent_ ? std::vector<CountResponse>()
-               : group_.Ask(request).value_or(std::vector<CountResponse>());
+        given_up_ ? std::vector<CountResponse>()
+                  : group_.Ask(request).value_or(std::vector<CountResponse>());
     for (size_t at = 0; at < replies.size(); ++at) {
       if (std::cmp_not_equal(replies[at].scores_size(), count)) {
         group_.Fail(at, Malformed()).IgnoreError();
@@ -135,14 +136,14 @@ class ShardGroup::Prices final : public PricedSets {
       std::ranges::transform(sums.by_candidate, replies[at].scores(), sums.by_candidate.begin(),
                              std::plus<>());
     }
-    spent_ = spent_ || !group_.failure_.ok();
-    if (spent_) sums.slack = ~uint64_t{0};
+    given_up_ = given_up_ || !group_.failure_.ok();
+    if (given_up_) sums.slack = ~uint64_t{0};
     return sums;
   }
 
   ShardGroup& group_;
   size_t candidates_ = 0;
-  bool spent_ = false;
+  bool given_up_ = false;
 };
 
 absl::Status ShardGroup::Open(const CountRequest& request) {
