@@ -63,8 +63,9 @@ target_compile_definitions(dim_options INTERFACE DIM_VERSION="${PROJECT_VERSION}
 # below; by default every .cc file.
 #
 # The files of one folder are compiled as one unit, because reading the libraries' headers is most
-# of the cost of a file. So a name in an anonymous namespace must be unique in its folder. Clang's
-# analyzer looks into included sources only if the unit's name has "UnifiedSource" in it.
+# of the cost of a file. So a name in an anonymous namespace must be unique in its folder, which
+# .ci/local_names.py checks. Clang's analyzer looks into included sources only if the unit's name
+# has "UnifiedSource" in it.
 function(dim_sources target)
   set(patterns ${ARGN})
   if(NOT patterns)

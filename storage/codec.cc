@@ -517,13 +517,13 @@ std::string EncodeThetaPage(const InEdges& edges, size_t page) {
 
 absl::Status DecodeThetaPage(absl::string_view bytes, size_t page, InEdgeEditor& edges) {
   records::NodePage record;
-  if (!Parse(bytes, record)) return Malformed("a world's page");
+  if (!Parse(bytes, record)) return Malformed("a page of a theta's index");
   GroupColumns groups(record, true);
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
     if (groups.Next())
       DIM_RETURN_IF_ERROR(edges.RestoreNode(NodeId{static_cast<uint32_t>(id)}, groups.groups()));
   }
-  return groups.finished() ? absl::OkStatus() : Malformed("a world's page");
+  return groups.finished() ? absl::OkStatus() : Malformed("a page of a theta's index");
 }
 
 std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page) {

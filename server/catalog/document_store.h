@@ -37,6 +37,10 @@ class DocumentStore {
     return Load(name, bytes);
   }
 
+  // Hands over what counts the memory of the document that was last loaded, for a caller who keeps
+  // that document longer than this object.
+  std::unique_ptr<MemoryBudget::Charge> TakeCharge() { return std::move(charge_); }
+
   absl::StatusOr<std::vector<std::string>> List() const {
     return graph_.ListDocuments(Codec::kKind, interrupt_);
   }

@@ -177,11 +177,11 @@ absl::Status DurableGraph::Apply(const Batch& batch, const Interrupt& interrupt)
 absl::Status DurableGraph::CatchUp() {
   if (engine_->is_indexed()) return absl::OkStatus();
   const Clock::time_point start = Clock::now();
-  engine_->CatchUp(past_deadline_).IgnoreError();
+  const absl::Status status = engine_->CatchUp(past_deadline_);
   catch_up_cost_ = Clock::now() - start;
   checkpointer_.NoteWork({});
   options_.on_change();
-  return engine_->is_indexed() ? absl::OkStatus() : past_deadline_();
+  return engine_->is_indexed() ? absl::OkStatus() : status;
 }
 
 absl::Status DurableGraph::Resample(const Resampling& step) {

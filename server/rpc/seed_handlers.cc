@@ -12,7 +12,7 @@ namespace {
 template <class Request>
 absl::Status ReadSpreadQuestion(const Request& request, const Limits& limits,
                                 SpreadQuestion& question) {
-  question.freshness = request.freshness();
+  question.allow_stale = request.freshness().allow_stale();
   question.allow_partial = request.allow_partial();
   // An option that is set and empty asks for nothing.
   question.has_options = request.scenario().ByteSizeLong() > 0;
@@ -22,11 +22,15 @@ absl::Status ReadSpreadQuestion(const Request& request, const Limits& limits,
 
 absl::Status HandleGetSeeds(const CallContext& context, const v1::GetSeedsRequest& request,
                             v1::GetSeedsResponse& response) {
-  DIM_ASSIGN_OR_RETURN(const auto graph, context.call.Graph(Right::kRead, request.graph()));
+  // Options can hold long lists, which only a heavy query may copy.
+  const bool has_options =
+      request.scenario().ByteSizeLong() + request.constraints().ByteSizeLong() > 0;
+  const auto begin = has_options ? BeginHeavyQuery : BeginQuery;
+  DIM_ASSIGN_OR_RETURN(const auto graph, begin(context, request.graph(), request.freshness()));
   SeedsQuestion question;
   DIM_ASSIGN_OR_RETURN(question.mode, FromProto(request.mode()));
   DIM_RETURN_IF_ERROR(ReadSpreadQuestion(request, graph->limits(), question));
-  question.has_options = question.has_options || request.constraints().ByteSizeLong() > 0;
+  question.has_options = has_options;
   DIM_ASSIGN_OR_RETURN(question.constraints, FromProto(request.constraints(), graph->limits()));
   question.constraints.k = IfSet(request.has_k(), request.k());
   question.constraints.certify = IfSet(request.has_certify(), request.certify());

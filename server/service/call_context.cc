@@ -4,19 +4,21 @@
 
 namespace dim {
 
-absl::Status AwaitFreshness(const CallContext& context, LiveGraph& graph,
-                            const v1::Freshness& freshness) {
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginQuery(const CallContext& context,
+                                                      const std::string& name,
+                                                      const v1::Freshness& freshness) {
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, context.call.Graph(Right::kRead, name));
   const ReadOptions options{freshness.allow_stale(), freshness.min_revision(), context.interrupt};
-  if (graph.IsReady(options)) return absl::OkStatus();
+  if (found->IsReady(options)) return found;
   DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kStream));
-  return graph.Await(options);
+  DIM_RETURN_IF_ERROR(found->Await(options));
+  return found;
 }
 
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
                                                            const std::string& name,
                                                            const v1::Freshness& freshness) {
-  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, context.call.Graph(Right::kRead, name));
-  DIM_RETURN_IF_ERROR(AwaitFreshness(context, *found, freshness));
+  DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, BeginQuery(context, name, freshness));
   DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
   return found;
 }

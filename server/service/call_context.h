@@ -20,18 +20,20 @@ struct CallContext : QueryDeadline {
   const ServerOptions& options;
 };
 
-// Waits for the revision that a read asks for. While it waits, the call counts as a stream.
-absl::Status AwaitFreshness(const CallContext& context, LiveGraph& graph,
-                            const v1::Freshness& freshness);
+// Each of these checks the call's right on the graph, and returns the graph.
 
-// Checks the right on the graph, and takes the slot of a heavy query.
+// Takes the slot of a heavy query.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyCall(const CallContext& context, Right right,
                                                           const std::string& name);
-// As BeginHeavyCall for a read, but it waits for the revision before it takes the slot.
+// Waits for the revision that a read asks for. While it waits, the call counts as a stream.
+absl::StatusOr<std::shared_ptr<LiveGraph>> BeginQuery(const CallContext& context,
+                                                      const std::string& name,
+                                                      const v1::Freshness& freshness);
+// As BeginQuery, and then takes the slot of a heavy query.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginHeavyQuery(const CallContext& context,
                                                            const std::string& name,
                                                            const v1::Freshness& freshness);
-// As BeginHeavyQuery for a read that needs the whole index. FAILED_PRECONDITION on a shard.
+// As BeginHeavyQuery, for a read that a shard cannot answer.
 absl::StatusOr<std::shared_ptr<LiveGraph>> BeginIndexQuery(const CallContext& context,
                                                            const std::string& name,
                                                            const v1::Freshness& freshness);

@@ -14,7 +14,7 @@ constexpr std::chrono::milliseconds kDefaultHeartbeat{10'000};
 constexpr std::chrono::milliseconds kMinHeartbeat{10};
 
 ShardedRead ShardedReadOf(const CallContext& context, const SpreadQuestion& question) {
-  return {question.freshness.allow_stale(), question.allow_partial, context.interrupt};
+  return {question.allow_stale, question.allow_partial, context.interrupt};
 }
 
 absl::StatusOr<std::shared_ptr<const Answer>> Shared(absl::StatusOr<Answer> answer) {
@@ -27,7 +27,6 @@ absl::StatusOr<std::shared_ptr<const Answer>> Shared(absl::StatusOr<Answer> answ
 absl::StatusOr<std::shared_ptr<const Answer>> FindSeeds(const CallContext& context,
                                                         LiveGraph& graph,
                                                         const SeedsQuestion& question) {
-  DIM_RETURN_IF_ERROR(AwaitFreshness(context, graph, question.freshness));
   const uint32_t k = question.constraints.k.value_or(graph.settings().k);
   const bool is_plain = !question.has_options && !question.constraints.certify;
   const std::optional<SeedMode> mode =

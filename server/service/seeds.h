@@ -17,7 +17,7 @@ namespace dim {
 
 // What the questions for seeds and for a spread have in common.
 struct SpreadQuestion {
-  v1::Freshness freshness;
+  bool allow_stale = false;
   bool allow_partial = false;  // Whether shards may be missing.
   Scenario scenario;
   bool has_options = false;  // Whether the scenario, or any constraint but k and certify, is set.
@@ -27,6 +27,8 @@ struct SeedsQuestion : SpreadQuestion {
   SeedMode mode = SeedMode::kAuto;
   Constraints constraints;
 };
+// The call must have waited for its revision. Any answer but the maintained one takes the slot of a
+// heavy query.
 absl::StatusOr<std::shared_ptr<const Answer>> FindSeeds(const CallContext& context,
                                                         LiveGraph& graph,
                                                         const SeedsQuestion& question);

@@ -131,8 +131,9 @@ Json WorstSpreads(const Network& network, const std::vector<Vector>& thetas,
   return worst;
 }
 
-Json MeasureQuality(const Options& options, const GraphSettings& settings, const Network& network,
-                    const std::vector<Batch>& load, const std::vector<Update>& updates) {
+Json MeasureRobustQuality(const Options& options, const GraphSettings& settings,
+                          const Network& network, const std::vector<Batch>& load,
+                          const std::vector<Update>& updates) {
   const auto choose = [](LiveGraph& graph, const Uncertainty& uncertainty) {
     return Checked(ChooseRobustSeeds(graph, std::nullopt, SeedMode::kAuto, uncertainty, nullptr));
   };
@@ -204,7 +205,7 @@ Json Measure(const Options& options, Network network, const Theta& center, doubl
               {"index_mb", Megabytes(robust->Stats().index_bytes)}};
   }
   std::cerr << result << '\n';
-  result.update(MeasureQuality(options, settings, network, load, updates));
+  result.update(MeasureRobustQuality(options, settings, network, load, updates));
   return result;
 }
 

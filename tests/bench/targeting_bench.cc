@@ -17,7 +17,7 @@ constexpr size_t kReferenceSets = 4'000'000;
 
 // Half of the people have a tag, and all a value from 1 to 3 and a cost that rises with their
 // degree.
-Json MeasureCosts(LiveGraph& graph, const std::vector<Edge>& edges) {
+Json MeasureOptionCosts(LiveGraph& graph, const std::vector<Edge>& edges) {
   std::map<uint32_t, double> degrees;
   for (const Edge& edge : edges) {
     ++degrees[edge.source];
@@ -124,7 +124,7 @@ Json MeasureTargeting(const Options& options, const Workload& workload) {
   LiveGraph& graph = durable.graph();
   const Reference reference(edges, workload.diffusion);
   if (workload.name == "twitch") return MeasureTwitch(options, graph, reference);
-  Json result = {{"questions", MeasureCosts(graph, edges)}};
+  Json result = {{"questions", MeasureOptionCosts(graph, edges)}};
   if (workload.name != "slashdot") return result;
   std::mt19937_64 rng(2);
   Reference::Worth worth;

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "tests/support/models.h"
+
 namespace dim::testing {
 namespace {
 
@@ -19,7 +21,7 @@ std::vector<LiveGraphChance> LiveGraphs(const std::vector<WeightedEdge>& edges, 
   std::vector<LiveGraphChance> graphs(1);
   PerNode spent = {};
   for (const auto& [source, target, weight] : edges) {
-    const bool lt = model == Model::kLinearThreshold;
+    const bool lt = IsLinearThreshold(model);
     const double live = weight > 0 ? weight / std::max(lt ? 1 - spent[target] : 1, weight) : 0;
     spent[target] += weight;
     for (size_t i = graphs.size(); i-- > 0;) {

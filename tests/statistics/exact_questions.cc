@@ -12,6 +12,7 @@
 #include "server/planning/common/nodes.h"
 #include "server/planning/robust/worst_case.h"
 #include "server/planning/targeting/seeds.h"
+#include "tests/support/models.h"
 #include "tests/support/status.h"
 
 namespace dim::testing {
@@ -472,7 +473,7 @@ std::function<void(ExactCase&)> Steps(std::vector<Option> steps) {
 }  // namespace
 
 bool QuestionKind::Suits(const Diffusion& diffusion) const {
-  const bool ic = diffusion.model == Model::kIndependentCascade;
+  const bool ic = !IsLinearThreshold(diffusion.model);
   switch (needs) {
     case Needs::kIc:
     case Needs::kIcAndSingleInEdges:

@@ -6,6 +6,8 @@
 #include <iterator>
 #include <numbers>
 
+#include "tests/support/models.h"
+
 namespace dim::testing {
 namespace {
 
@@ -88,7 +90,7 @@ std::optional<Update> SmallGraph::PutEdge(int source, int target) {
   const Diffusion& diffusion = settings_.diffusion;
   double room = 1;
   for (const auto& [ends, other] : edges_) {
-    if (diffusion.model == Model::kLinearThreshold && ends.second == target && ends.first != source)
+    if (IsLinearThreshold(diffusion.model) && ends.second == target && ends.first != source)
       room -= std::max({other.plain, other.high, diffusion.constant_weight});
   }
   room = std::max(room, 0.0);

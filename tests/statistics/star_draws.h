@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "server/graph/graph.h"
+#include "tests/support/models.h"
 
 namespace dim::testing {
 
@@ -72,7 +73,7 @@ class Star {
   uint64_t FocusedIds() const;
   Counts Count(Draws draws, uint64_t count, uint64_t salt) const;
   std::vector<double> LiveCountChances() const;
-  bool is_lt() const { return graph_.edges().diffusion().model == Model::kLinearThreshold; }
+  bool is_lt() const { return IsLinearThreshold(graph_.edges().diffusion().model); }
 
   std::vector<double> weights_;
   std::string name_;

@@ -6,6 +6,8 @@
 #include <set>
 #include <string>
 
+#include "tests/support/models.h"
+
 namespace dim::testing {
 namespace {
 
@@ -28,7 +30,7 @@ bool Throw(const InEdges& edges, NodeId node, const Group& group, uint32_t row, 
 std::vector<NodeId> LiveSources(const InEdges& edges, const Keys& keys, SetId set, NodeId node) {
   std::vector<NodeId> sources;
   for (const Group& group : edges[node].groups()) {
-    if (edges.diffusion().model == Model::kLinearThreshold) {
+    if (IsLinearThreshold(edges.diffusion().model)) {
       if (Mix(keys.OfSet(set) + keys.OfChoice(node)) / 2 >= group.threshold) continue;
       uint32_t key = keys.OfSet(set) + keys.OfRow(node, group.weight_class, 0);
       while (!Throw(edges, node, group, 0, Mix(key), sources)) key += kDartStep;

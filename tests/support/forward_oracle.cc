@@ -7,6 +7,8 @@
 #include <queue>
 #include <utility>
 
+#include "tests/support/models.h"
+
 namespace dim::testing {
 
 ForwardOracle::ForwardOracle(const ModelGraph& graph, Model model, Story story)
@@ -35,7 +37,7 @@ void ForwardOracle::DrawWorld() {
   int target = -1;
   double draw = 0;
   for (Edge& edge : edges_) {
-    if (std::exchange(target, edge.target) != edge.target || model_ == Model::kIndependentCascade)
+    if (std::exchange(target, edge.target) != edge.target || !IsLinearThreshold(model_))
       draw = uniform(rng_);
     const bool live = draw >= 0 && draw < edge.weight;
     draw -= edge.weight;

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "tests/support/forward_oracle.h"
+#include "tests/support/models.h"
 
 namespace dim::testing {
 
@@ -74,7 +75,7 @@ std::vector<std::vector<double>> ModelGraph::ExactChances(
   for (const std::string& node : names) {
     std::vector<std::pair<uint64_t, double>> choices = {{0, 1.0}};
     for (const auto& [source, weight] : WeightsInto(node)) {
-      if (diffusion_.model == Model::kLinearThreshold) {
+      if (IsLinearThreshold(diffusion_.model)) {
         choices[0].second -= weight;
         choices.emplace_back(bit(source), weight);
         continue;

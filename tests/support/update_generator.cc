@@ -5,6 +5,8 @@
 #include <iterator>
 #include <tuple>
 
+#include "tests/support/models.h"
+
 namespace dim::testing {
 
 std::vector<NamedDiffusion> AllDiffusions() {
@@ -62,7 +64,7 @@ Update UpdateGenerator::PutEdge() {
     if (Below(2) == 0) std::swap(source, target);
   }
   double room = 1;
-  if (diffusion_.model == Model::kLinearThreshold) {
+  if (IsLinearThreshold(diffusion_.model)) {
     const std::map<std::string, double> weights = model_.WeightsInto(target);
     room = std::max(
         0.0, 1 - model_.Inflow(target) + (weights.contains(source) ? weights.at(source) : 0));

@@ -8,7 +8,7 @@
 namespace dim {
 namespace {
 
-constexpr size_t kPersonBytes = 48;
+constexpr size_t kSampledPersonBytes = 48;
 constexpr size_t kValueBytes = 24;
 
 }  // namespace
@@ -45,7 +45,7 @@ void CascadeSampler::EndCascade(uint64_t queries_so_far) {
 }
 
 absl::StatusOr<CascadeSample> CascadeSampler::Finish(WorkerPool& workers) && {
-  DIM_RETURN_IF_ERROR(Charge(kPersonBytes * people_));
+  DIM_RETURN_IF_ERROR(Charge(kSampledPersonBytes * people_));
   writer_.Flush(sets_);
   sample_.pool = Pool::Of(std::move(sets_), std::vector<bool>(people_, true), workers);
   return std::move(sample_);

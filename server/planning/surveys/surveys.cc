@@ -71,14 +71,6 @@ absl::StatusOr<std::vector<std::string>> ListPeople(LiveGraph& graph, const Inte
   return names;
 }
 
-absl::StatusOr<SurveyState> ReadFrom(SurveyStore& documents, LiveGraph& graph,
-                                     const std::string& name, const Interrupt& interrupt) {
-  SurveyState state;
-  DIM_ASSIGN_OR_RETURN(state.survey, documents.Get(name));
-  DIM_ASSIGN_OR_RETURN(state.revision, PassOverDeleted(graph, state.survey, interrupt));
-  return state;
-}
-
 absl::StatusOr<CascadeQuery> QueryFor(const LiveGraph& graph, const CascadeQuestion& question,
                                       uint32_t default_k, const Interrupt& interrupt) {
   const uint32_t k = question.k.value_or(default_k);
@@ -115,7 +107,7 @@ absl::StatusOr<CreatedSurvey> CreateSurvey(LiveGraph& graph, const std::string& 
     absl::StatusOr<Survey> extended = documents.Change(name, extend);
     if (extended.ok()) {
       extended->settings = resolved;
-      return CreatedSurvey{{revision, *std::move(extended)}};
+      return CreatedSurvey{{revision, *std::move(extended), documents.TakeCharge()}};
     }
     if (!absl::IsNotFound(extended.status())) return extended.status();
     DIM_ASSIGN_OR_RETURN(std::vector<std::string> people, ListPeople(graph, interrupt));
@@ -130,7 +122,11 @@ absl::StatusOr<CreatedSurvey> CreateSurvey(LiveGraph& graph, const std::string& 
 absl::StatusOr<SurveyState> ReadSurvey(LiveGraph& graph, const std::string& name,
                                        const Interrupt& interrupt) {
   SurveyStore documents(graph, interrupt);
-  return ReadFrom(documents, graph, name, interrupt);
+  SurveyState state;
+  DIM_ASSIGN_OR_RETURN(state.survey, documents.Get(name));
+  state.charge = documents.TakeCharge();
+  DIM_ASSIGN_OR_RETURN(state.revision, PassOverDeleted(graph, state.survey, interrupt));
+  return state;
 }
 
 absl::StatusOr<AnsweredSurvey> AnswerSurvey(LiveGraph& graph, const std::string& name,
@@ -146,7 +142,9 @@ absl::StatusOr<AnsweredSurvey> AnswerSurvey(LiveGraph& graph, const std::string&
     DIM_ASSIGN_OR_RETURN(result.revision, PassOverDeleted(graph, survey, interrupt));
     return survey.Ask(most, graph.UntilEnded(interrupt));
   };
-  DIM_ASSIGN_OR_RETURN(result.survey, SurveyStore(graph, interrupt).Change(name, answer));
+  SurveyStore documents(graph, interrupt);
+  DIM_ASSIGN_OR_RETURN(result.survey, documents.Change(name, answer));
+  result.charge = documents.TakeCharge();
   result.questions = std::min(most, result.survey.open.size());
   return result;
 }
@@ -155,9 +153,7 @@ absl::StatusOr<SurveyFindings> ChooseFromSurvey(LiveGraph& graph, const std::str
                                                 const CascadeQuestion& question,
                                                 std::optional<double> probability,
                                                 const Interrupt& interrupt) {
-  // `documents` counts the survey's memory until the seeds are chosen.
-  SurveyStore documents(graph, interrupt);
-  DIM_ASSIGN_OR_RETURN(SurveyState state, ReadFrom(documents, graph, name, interrupt));
+  DIM_ASSIGN_OR_RETURN(SurveyState state, ReadSurvey(graph, name, interrupt));
   const SurveySettings& settings = state.survey.settings;
   DIM_ASSIGN_OR_RETURN(const CascadeQuery query, QueryFor(graph, question, settings.k, interrupt));
   DIM_ASSIGN_OR_RETURN(Findings findings,

@@ -5,6 +5,7 @@
 #define SERVER_PLANNING_SURVEYS_SURVEYS_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,6 +22,7 @@ namespace dim {
 struct SurveyState {
   uint64_t revision = 0;
   Survey survey;
+  std::unique_ptr<MemoryBudget::Charge> charge;  // Counts the memory of a stored survey.
 };
 
 struct CreatedSurvey : SurveyState {

@@ -26,8 +26,10 @@ const Names kEdges = {"ab", "ac", "ad", "bc", "be", "cf", "de", "dg",
 const Worth kCosts = {{"a", 3}, {"b", 1},   {"c", 0.5}, {"d", 2},   {"e", 1},
                       {"f", 1}, {"g", 1.5}, {"h", 1},   {"i", 0.25}};
 
-struct Case {
-  friend std::ostream& operator<<(std::ostream& out, const Case& test) { return out << test.name; }
+struct TargetingCase {
+  friend std::ostream& operator<<(std::ostream& out, const TargetingCase& test) {
+    return out << test.name;
+  }
 
   const char* name;
   Scenario scenario;
@@ -39,7 +41,7 @@ struct Case {
 };
 
 // Person number i lives on the equator at longitude i, has the value i, and the interest i / 10.
-std::vector<Case> Cases() {
+std::vector<TargetingCase> Cases() {
   const NodeValues costs(kCosts.begin(), kCosts.end());
   Worth halving;
   Worth numbers;
@@ -157,11 +159,11 @@ double CostOf(const Names& seeds) {
   return cost;
 }
 
-class OptionTest : public TargetingFixture, public ::testing::WithParamInterface<Case> {
+class OptionTest : public TargetingFixture, public ::testing::WithParamInterface<TargetingCase> {
  protected:
   // The oracle's errors are about 0.5% and 1.5%, and the product's 1 to 2%.
   void ExpectAgreement() {
-    const Case& test = GetParam();
+    const TargetingCase& test = GetParam();
     const Constraints& rules = test.constraints;
     const std::shared_ptr<LiveGraph> graph = Open(test.model);
     ForwardOracle oracle(test.scenario.topic_mix.empty() ? plain_ : mixed_, test.model, test.story);
