@@ -3,12 +3,12 @@
 #include "client/dimctl/commands.h"
 
 #include "absl/strings/str_cat.h"
-#include "client/dimctl/json.h"
-#include "client/dimctl/question_files.h"
-#include "client/dimctl/show.h"
-#include "client/dimctl/tables.h"
-#include "client/dimctl/terminal.h"
-#include "client/dimctl/warnings.h"
+#include "client/dimctl/input/question_files.h"
+#include "client/dimctl/output/json.h"
+#include "client/dimctl/output/show.h"
+#include "client/dimctl/output/tables.h"
+#include "client/dimctl/output/terminal.h"
+#include "client/dimctl/output/warnings.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {

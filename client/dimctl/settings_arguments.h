@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "client/dimctl/arguments.h"
+#include "client/dimctl/flags/values.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {

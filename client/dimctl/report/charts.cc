@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "client/dimctl/terminal.h"
-#include "client/dimctl/words.h"
+#include "client/dimctl/output/format.h"
+#include "client/dimctl/output/terminal.h"
 
 namespace dim::dimctl {
 namespace {

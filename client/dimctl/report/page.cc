@@ -6,8 +6,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/dimctl/output/format.h"
 #include "client/dimctl/report/charts.h"
-#include "client/dimctl/words.h"
 #include "client/files/times.h"
 
 namespace dim::dimctl {

@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "client/dimctl/replay_point.h"
+#include "client/dimctl/output/replay_point.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {

@@ -1,0 +1,142 @@
+// The replay command: a file's events in time order, with the seeds at even times.
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "absl/strings/str_format.h"
+#include "client/dimctl/commands.h"
+#include "client/dimctl/input/user_file.h"
+#include "client/dimctl/output/format.h"
+#include "client/dimctl/output/json.h"
+#include "client/dimctl/output/tables.h"
+#include "client/dimctl/output/terminal.h"
+#include "client/dimctl/output/warnings.h"
+#include "client/files/graph_file.h"
+#include "client/files/sorter.h"
+#include "client/files/times.h"
+#include "proto/shared/status.h"
+
+namespace dim::dimctl {
+namespace {
+
+using files::Row;
+
+constexpr double kMaxPoints = 100'000;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Rises with the time.
+uint64_t KeyOf(double time) {
+  const auto bits = std::bit_cast<uint64_t>(time + 0.0);
+  return time < 0 ? ~bits : bits | (uint64_t{1} << 63);
+}
+
+class Replayer {
+ public:
+  Replayer(const Context& context, const ReplayOptions& options, const v1::GraphStats& graph)
+      : context_(context), options_(options), graph_(graph) {}
+
+  // Sorts the events, and plans the points. A node that a file declares has no time, and comes with
+  // its first edge.
+  absl::Status Load(files::Source& source, const files::EdgeOptions& edge_options) {
+    DIM_ASSIGN_OR_RETURN(files::GraphFile file, files::GraphFile::Open(source, edge_options));
+    double first = kInfinity;
+    double last = -kInfinity;
+    DIM_RETURN_IF_ERROR(file.Check([&](const Row& row) {
+                              if (!row.time || row.time <= options_.after ||
+                                  *row.time > options_.until.value_or(kInfinity))
+                                return absl::OkStatus();
+                              first = std::min(first, *row.time);
+                              last = std::max(last, *row.time);
+                              return events_.AddRow(KeyOf(*row.time), row);
+                            })
+                            .status());
+    if (first > last) return absl::InvalidArgumentError("it has no event to replay");
+    if (graph_.has_time() && first <= graph_.time() - graph_.settings().window()) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "it begins at ", files::FormatTime(first), ", and the graph's time is already ",
+          files::FormatTime(graph_.time()), "; replay it into a new graph, or pass --after"));
+    }
+    return PlanPoints(options_.after.value_or(first), options_.until.value_or(last));
+  }
+
+  absl::Status Run(Uploader& uploader) {
+    const auto send = [&](uint64_t, Row row) {
+      DIM_RETURN_IF_ERROR(ShowPointsBefore(row.time.value_or(0), uploader));
+      if (!graph_.settings().has_window()) row.time.reset();
+      line_ = row.line;
+      return uploader.Add(row);
+    };
+    DIM_RETURN_IF_ERROR(events_.ForEachRow(send));
+    return ShowPointsBefore(kInfinity, uploader);
+  }
+
+  const std::vector<ReplayPoint>& points() const { return points_; }
+
+ private:
+  absl::Status PlanPoints(double start, double end) {
+    const double step =
+        options_.step.value_or((end - start) / static_cast<double>(options_.points));
+    const double count = start == end    ? 1
+                         : options_.step ? std::ceil((end - start) / step)
+                                         : static_cast<double>(options_.points);
+    if (count > kMaxPoints) {
+      return absl::InvalidArgumentError(absl::StrFormat(
+          "the replay would have %.0f points, and the limit is %.0f", count, kMaxPoints));
+    }
+    times_.resize(static_cast<size_t>(count), end);
+    for (size_t i = 1; i < times_.size(); ++i)
+      times_[i - 1] = std::min(start + step * static_cast<double>(i), end);
+    return absl::OkStatus();
+  }
+
+  absl::Status ShowPointsBefore(double time, Uploader& uploader) {
+    for (; shown_ < times_.size() && times_[shown_] < time; ++shown_) {
+      if (graph_.settings().has_window()) {
+        DIM_RETURN_IF_ERROR(
+            uploader.Add({.line = line_, .kind = Row::Kind::kAdvanceTime, .time = times_[shown_]}));
+      }
+      DIM_RETURN_IF_ERROR(uploader.Drain());
+      DIM_ASSIGN_OR_RETURN(const v1::GraphStats stats, context_.client.GetStats(context_.graph));
+      DIM_ASSIGN_OR_RETURN(v1::Answer answer, context_.client.GetSeeds(context_.graph));
+      if (!context_.json) {
+        DIM_RETURN_IF_ERROR(Print(absl::StrFormat(
+            "%s  %9s edges  %s", files::FormatTime(times_[shown_]), Grouped(stats.edges()),
+            ChangeLine(points_.empty() ? v1::Answer() : points_.back().answer, answer))));
+        warnings_.Tell(answer.warnings());
+        points_.clear();
+      }
+      points_.push_back({times_[shown_], stats.nodes(), stats.edges(), std::move(answer)});
+    }
+    return absl::OkStatus();
+  }
+
+  const Context& context_;
+  const ReplayOptions& options_;
+  const v1::GraphStats& graph_;
+  files::Sorter events_;
+  std::vector<double> times_;
+  WarningChanges warnings_;
+  size_t shown_ = 0;
+  uint64_t line_ = 0;
+  std::vector<ReplayPoint> points_;  // For a table, only the last.
+};
+
+}  // namespace
+
+absl::Status Replay(const Context& context, const ReplayOptions& options) {
+  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
+  files::EdgeOptions edge_options = options.edges;
+  edge_options.timed = true;
+  DIM_ASSIGN_OR_RETURN(edge_options, EdgeOptionsFor(graph.settings(), edge_options, {}));
+  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options.file, context, graph));
+  Replayer replayer(context, options, graph);
+  DIM_RETURN_IF_ERROR(file.Check([&] { return replayer.Load(file.source(), edge_options); }));
+  Uploader uploader(context.client.StreamUpdates(context.graph), options.batch, /*bulk=*/false);
+  DIM_RETURN_IF_ERROR(file.About(uploader.Finish(replayer.Run(uploader))));
+  return context.json ? Print(JsonLine(uploader.revision(), replayer.points())) : absl::OkStatus();
+}
+
+}  // namespace dim::dimctl

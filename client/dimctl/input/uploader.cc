@@ -1,0 +1,136 @@
+#include "client/dimctl/input/uploader.h"
+
+#include <string>
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
+#include "client/batch.h"
+#include "proto/shared/status.h"
+
+namespace dim::dimctl {
+namespace {
+
+using google::protobuf::Arena;
+
+// Every batch is built in the same block, which holds 50,000 edges between short ids.
+constexpr size_t kArenaBytes = 12 << 20;
+
+}  // namespace
+
+Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_size, bool bulk)
+    : stream_(std::move(stream)),
+      batch_size_(batch_size),
+      bulk_(bulk),
+      arena_block_(kArenaBytes),
+      arena_(arena_block_.data(), arena_block_.size()),
+      batch_(Arena::CreateMessage<v1::Batch>(&arena_)) {}
+
+// Only the next row shows that a batch of a bulk load is not the last.
+absl::Status Uploader::MakeRoom() {
+  return lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
+}
+
+absl::Status Uploader::Add(uint64_t line, const v1::PutNode& node) {
+  DIM_RETURN_IF_ERROR(MakeRoom());
+  *batch_->add_updates()->mutable_put_node() = node;
+  return Added(line);
+}
+
+absl::Status Uploader::Add(const files::Row& row) {
+  DIM_RETURN_IF_ERROR(MakeRoom());
+  switch (row.kind) {
+    case files::Row::Kind::kPutNode:
+      client::PutNode(*batch_, row.source);
+      break;
+    case files::Row::Kind::kDeleteNode:
+      client::DeleteNode(*batch_, row.source);
+      break;
+    case files::Row::Kind::kPutEdge: {
+      v1::PutEdge& edge = client::PutEdge(*batch_, row.source, row.target, row.weight, row.time);
+      for (const double weight : row.topic_weights)
+        edge.mutable_topic_weights()->add_values(weight);
+      break;
+    }
+    case files::Row::Kind::kDeleteEdge:
+      client::DeleteEdge(*batch_, row.source, row.target);
+      break;
+    case files::Row::Kind::kAdvanceTime:
+      client::AdvanceTime(*batch_, row.time.value_or(0));
+      break;
+  }
+  return Added(row.line);
+}
+
+absl::Status Uploader::Added(uint64_t line) {
+  in_file_order_ = in_file_order_ && std::exchange(last_line_, line) <= line;
+  lines_.push_back(line);
+  return !bulk_ && lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
+}
+
+absl::Status Uploader::Drain() {
+  if (!lines_.empty()) DIM_RETURN_IF_ERROR(Flush(true));
+  return stream_->Await(0);
+}
+
+absl::Status Uploader::Finish(const absl::Status& reading) {
+  // If this fails, the stream's status says why.
+  if (reading.ok() && !lines_.empty()) Flush(true).IgnoreError();
+  const absl::Status sending = stream_->Finish();
+  CollectAcknowledgements();
+  absl::Status failure = sending.ok() ? reading : Locate(sending);
+  if (failure.ok()) return failure;
+
+  const bool certain = sending.ok() || absl::IsInvalidArgument(sending) ||
+                       absl::IsNotFound(sending) || unacknowledged_.empty();
+  std::string applied;
+  if (batches_ == 0) {
+    applied = certain ? "nothing was applied" : "nothing was acknowledged";
+  } else {
+    applied =
+        absl::StrCat(updates_, " updates",
+                     in_file_order_ ? absl::StrCat(", up to line ", last_applied_line_, ",") : "",
+                     " were applied (revision ", revision_, "), and ",
+                     certain ? "no later one" : "later ones may have been");
+  }
+  // The server says this of one batch, which would mislead here.
+  const absl::string_view cause = absl::StripSuffix(failure.message(), "; nothing was applied");
+  return {failure.code(), absl::StrCat(cause, "; ", applied)};
+}
+
+absl::Status Uploader::Flush(bool last) {
+  batch_->set_bulk(bulk_ && !last);
+  unacknowledged_.push_back(std::exchange(lines_, {}));
+  absl::Status status = stream_->Send(*batch_);
+  arena_.Reset();
+  batch_ = Arena::CreateMessage<v1::Batch>(&arena_);
+  CollectAcknowledgements();
+  return status;
+}
+
+void Uploader::CollectAcknowledgements() {
+  const client::UpdateStream::Progress progress = stream_->progress();
+  revision_ = progress.revision;
+  for (; batches_ < progress.acknowledged && !unacknowledged_.empty(); ++batches_) {
+    updates_ += unacknowledged_.front().size();
+    last_applied_line_ = unacknowledged_.front().back();
+    unacknowledged_.pop_front();
+  }
+}
+
+// Turns "update N: cause", which is about the first unacknowledged batch, into "line L: cause".
+absl::Status Uploader::Locate(const absl::Status& rejection) const {
+  absl::string_view rest = rejection.message();
+  if (unacknowledged_.empty() || !absl::ConsumePrefix(&rest, "update ")) return rejection;
+  const std::vector<uint64_t>& lines = unacknowledged_.front();
+  const size_t colon = rest.find(':');
+  size_t position = 0;
+  if (colon == absl::string_view::npos || !absl::SimpleAtoi(rest.substr(0, colon), &position) ||
+      position == 0 || position > lines.size()) {
+    return rejection;
+  }
+  return {rejection.code(), absl::StrCat("line ", lines[position - 1], rest.substr(colon))};
+}
+
+}  // namespace dim::dimctl

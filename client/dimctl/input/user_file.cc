@@ -1,0 +1,90 @@
+#include "client/dimctl/input/user_file.h"
+
+#include "absl/strings/str_cat.h"
+#include "client/dimctl/output/progress.h"
+#include "client/dimctl/output/terminal.h"
+#include "proto/shared/status.h"
+
+namespace dim::dimctl {
+namespace {
+
+constexpr uint64_t kRowsPerDraw = 1000;
+
+}  // namespace
+
+absl::StatusOr<UserFile> UserFile::Open(const std::string& path, const Context& context,
+                                        const v1::GraphStats& graph) {
+  files::FileOptions options = context.file_options;
+  options.max_id_bytes = graph.max_id_bytes();
+  std::string name = path == "-" ? "standard input" : path;
+  absl::StatusOr<std::unique_ptr<files::Source>> source =
+      files::Source::Open(path, std::move(options));
+  if (!source.ok()) return WithContext(source.status(), name);
+  return UserFile(std::move(name), *std::move(source));
+}
+
+absl::Status UserFile::About(const absl::Status& status) const {
+  return WithContext(status, name_);
+}
+
+void UserFile::Note(absl::string_view text) const { Tell(absl::StrCat(name_, ": ", text)); }
+
+void UserFile::TellNotes() {
+  for (; told_ < source_->notes().size(); ++told_) Note(source_->notes()[told_]);
+}
+
+absl::Status UserFile::Check(absl::FunctionRef<absl::Status()> passes) {
+  absl::Status status;
+  {
+    ProgressLine progress;
+    source_->on_progress = [&] { progress.Update("checking", source_->fraction_read(), 0); };
+    status = passes();
+    source_->on_progress = nullptr;
+  }
+  TellNotes();
+  return About(WithSuffix(status, "; nothing was applied"));
+}
+
+absl::Status UserFile::Upload(absl::FunctionRef<absl::Status(files::RowSink)> read,
+                              Uploader& uploader) {
+  absl::Status status;
+  {
+    ProgressLine progress;
+    uint64_t rows = 0;
+    const absl::Status reading = read([&](const files::Row& row) {
+      // Sorted rows come when the file is read to its end.
+      const double fraction = source_->fraction_read();
+      if (++rows % kRowsPerDraw == 0) progress.Update("sending", fraction < 1 ? fraction : 0, rows);
+      return uploader.Add(row);
+    });
+    progress.Show("indexing");
+    status = uploader.Finish(reading);
+  }
+  TellNotes();
+  return About(status);
+}
+
+absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph,
+                                                  files::EdgeOptions options,
+                                                  const files::WeighingOptions& weighing) {
+  using files::Weights;
+  options.topics.assign(graph.topics().begin(), graph.topics().end());
+  options.timed = options.timed || graph.has_window();
+  if (!options.timed &&
+      (options.time.unit || !(options.time_column + options.time.format).empty())) {
+    return absl::InvalidArgumentError(
+        "the graph has no use for times; create it with --window, or use `dimctl replay`");
+  }
+  const bool counts = weighing.counts != files::CountRule::kNone;
+  if (graph.weighting() == v1::WEIGHTING_GIVEN) {
+    options.weights = counts               ? Weights::kCounts
+                      : weighing.normalize ? Weights::kAmounts
+                                           : Weights::kProbabilities;
+  } else if (counts || weighing.normalize || !options.weight_column.empty()) {
+    return absl::InvalidArgumentError(
+        "the graph computes its own weights; create it with --weights given");
+  }
+  return options;
+}
+
+}  // namespace dim::dimctl

@@ -1,0 +1,60 @@
+#ifndef CLIENT_DIMCTL_INPUT_USER_FILE_H_
+#define CLIENT_DIMCTL_INPUT_USER_FILE_H_
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "client/dimctl/commands.h"
+#include "client/dimctl/input/uploader.h"
+#include "client/files/source.h"
+
+namespace dim::dimctl {
+
+// A file that the command line names: its errors and notes carry that name.
+class UserFile {
+ public:
+  // With the command's options, and the limits of the graph's server.
+  static absl::StatusOr<UserFile> Open(const std::string& path, const Context& context,
+                                       const v1::GraphStats& graph);
+
+  files::Source& source() const { return *source_; }
+
+  // Runs passes that write nothing, with a line of progress, and then tells the notes.
+  absl::Status Check(absl::FunctionRef<absl::Status()> passes);
+  // The same for a result that is in hand.
+  template <class Value>
+  absl::StatusOr<Value> Checked(absl::StatusOr<Value> result) {
+    TellNotes();
+    if (!result.ok()) return About(result.status());
+    return result;
+  }
+
+  // Gives the uploader the rows that `read` yields, with a line of progress, and finishes it.
+  absl::Status Upload(absl::FunctionRef<absl::Status(files::RowSink)> read, Uploader& uploader);
+
+  // Tells the user something about the file.
+  void Note(absl::string_view text) const;
+  absl::Status About(const absl::Status& status) const;
+
+ private:
+  UserFile(std::string name, std::unique_ptr<files::Source> source)
+      : name_(std::move(name)), source_(std::move(source)) {}
+
+  void TellNotes();
+
+  std::string name_;
+  std::unique_ptr<files::Source> source_;
+  size_t told_ = 0;
+};
+
+// Fills in what the graph decides, and refuses the options that it has no use for.
+absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph,
+                                                  files::EdgeOptions options,
+                                                  const files::WeighingOptions& weighing);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_INPUT_USER_FILE_H_

@@ -1,0 +1,43 @@
+// What the tables for people are made of.
+
+#ifndef CLIENT_DIMCTL_OUTPUT_LAYOUT_H_
+#define CLIENT_DIMCTL_OUTPUT_LAYOUT_H_
+
+#include <algorithm>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/dimctl/output/format.h"
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+inline constexpr auto kLimited =
+    "the server's memory budget or the timeout makes the bounds wider than asked";
+
+// In place of an approximation.
+inline constexpr auto kNoSeeds = "none, as there are no seeds";
+
+// `alignment` has an 'l' or an 'r' for each column.
+std::string Table(std::string_view alignment, const Rows& rows);
+std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+std::string Lines(const google::protobuf::RepeatedPtrField<std::string>& names);
+
+template <class Certified>
+std::string Approximation(const Certified& answer) {
+  if constexpr (requires { answer.seeds(); }) {
+    if (answer.seeds().empty()) return kNoSeeds;
+  } else if (std::ranges::all_of(answer.rounds(),
+                                 [](const auto& round) { return round.seeds().empty(); })) {
+    return kNoSeeds;
+  }
+  return absl::StrCat("at least ", Share(answer.approximation()),
+                      " of the optimum, which is at most ", Amount(answer.optimum_upper()));
+}
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_OUTPUT_LAYOUT_H_

@@ -1,0 +1,19 @@
+#ifndef CLIENT_DIMCTL_OUTPUT_MATCHES_H_
+#define CLIENT_DIMCTL_OUTPUT_MATCHES_H_
+
+#include <string>
+
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+// A line for each list and tag of a question, named by its option, with how many people it matched.
+// It begins with an empty line, and is empty if there is no match.
+std::string MatchTable(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
+
+// The same lines on standard error, for output that has no room for them.
+void TellMatches(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_OUTPUT_MATCHES_H_

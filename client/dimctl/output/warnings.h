@@ -1,0 +1,43 @@
+// Tells a reply's warnings on standard error.
+
+#ifndef CLIENT_DIMCTL_OUTPUT_WARNINGS_H_
+#define CLIENT_DIMCTL_OUTPUT_WARNINGS_H_
+
+#include <set>
+#include <string>
+
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+
+using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
+
+// `subject` says whose they are, if a reply has several lists of them.
+void TellWarnings(const Warnings& warnings, const std::string& subject = "");
+
+// Those of the reply, of its answer, or of its graphs. Many replies have none.
+template <class Reply>
+void TellWarningsOf(const Reply& reply) {
+  if constexpr (requires { reply.warnings(); }) {
+    TellWarnings(reply.warnings());
+  } else if constexpr (requires { reply.answer().warnings(); }) {
+    TellWarnings(reply.answer().warnings());
+  } else if constexpr (requires { reply.graphs(0).warnings(); }) {
+    for (const v1::GraphStats& graph : reply.graphs())
+      TellWarnings(graph.warnings(), graph.graph());
+  }
+}
+
+// For a series of answers: tells a warning when it appears, and says when it has gone. Warnings are
+// compared by code, as the numbers in a message change with every answer.
+class WarningChanges {
+ public:
+  void Tell(const Warnings& warnings);
+
+ private:
+  std::set<std::string> codes_;  // Of the last answer.
+};
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_OUTPUT_WARNINGS_H_
