@@ -1,112 +1,172 @@
-// The commands for campaigns of several rounds.
+// `dimctl campaign` and its subcommands.
 
+#include <cstdint>
 #include <string>
-#include <vector>
 
+#include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
-#include "client/dimctl/commands.h"
+#include "client/dimctl/command.h"
+#include "client/dimctl/context.h"
+#include "client/dimctl/flags/file_flags.h"
+#include "client/dimctl/flags/parser.h"
+#include "client/dimctl/flags/request_flags.h"
+#include "client/dimctl/flags/round_flags.h"
+#include "client/dimctl/flags/values.h"
 #include "client/dimctl/input/question_files.h"
-#include "client/dimctl/input/user_file.h"
+#include "client/dimctl/output/answer_text.h"
+#include "client/dimctl/output/csv.h"
+#include "client/dimctl/output/format.h"
+#include "client/dimctl/output/layout.h"
+#include "client/dimctl/output/matches.h"
 #include "client/dimctl/output/show.h"
-#include "client/files/node_file.h"
+#include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {
 
-// Far above the server's limit, which gives the better message.
-constexpr uint32_t kMaxRounds = 100'000;
-
-absl::StatusOr<v1::Rounds> RoundsOf(const Context& context, RoundOptions options) {
-  std::vector<uint32_t>& sizes = options.seeds_per_round;
-  if (sizes.empty()) {
-    DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
-    sizes = {graph.settings().k()};
+template <class Reply>
+std::string CampaignText(const Reply& reply) {
+  const v1::Campaign& campaign = reply.campaign();
+  Rows rows = {{"round", "k", "expected", "reported", "seeds"}};
+  for (int i = 0; i < campaign.settings().seeds_per_round_size(); ++i) {
+    rows.push_back({absl::StrCat(i + 1), absl::StrCat(campaign.settings().seeds_per_round(i))});
+    if (i >= campaign.rounds_size()) continue;
+    const v1::CampaignRound& round = campaign.rounds(i);
+    rows.back().insert(rows.back().end(),
+                       {Amount(round.answer().spread()),
+                        round.reported() ? Grouped(round.activated_size()) : "not yet",
+                        JoinedSeeds(round.answer().seeds())});
   }
-  if (options.count == 0 && sizes.size() == 1)
-    return absl::InvalidArgumentError("pass --rounds, or --k with a number for each round");
-  if (options.count > kMaxRounds)
-    return absl::InvalidArgumentError(
-        absl::StrCat("--rounds is ", options.count, ", which is past the limit"));
-  if (sizes.size() == 1) sizes.resize(options.count, sizes[0]);
-  if (options.count != 0 && sizes.size() != options.count) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("--k has ", sizes.size(), " numbers, and --rounds is ", options.count));
-  }
-  DIM_RETURN_IF_ERROR(ReadQuestion(context, options.files, options.scenario, options.constraints));
-  v1::Rounds rounds;
-  rounds.mutable_seeds_per_round()->Add(sizes.begin(), sizes.end());
-  rounds.set_distinct(options.distinct);
-  *rounds.mutable_scenario() = options.scenario;
-  *rounds.mutable_candidates() = options.constraints.candidates();
-  *rounds.mutable_exclude() = options.constraints.exclude();
-  return rounds;
+  return absl::StrCat(Table("rrrrl", rows), "\n", Grouped(campaign.people_activated()),
+                      " people were activated\n");
 }
 
-template <class Request>
-Request About(const Context& context, const CampaignOptions& options) {
-  Request request;
-  request.set_graph(context.graph);
-  request.set_campaign(options.name);
-  return request;
-}
+// A subcommand whose first arguments are GRAPH and NAME.
+class CampaignCommand : public Command {
+ protected:
+  void AddFlags(Parser& parser) override {
+    AddGraph(parser);
+    AddArgument(parser, "NAME", name_, "The campaign's name");
+  }
+
+  template <class Request>
+  Request NewRequest() const {
+    Request request;
+    request.set_graph(graph_);
+    request.set_campaign(name_);
+    return request;
+  }
+
+  std::string name_;
+};
+
+class CampaignCreate : public CampaignCommand {
+  void AddFlags(Parser& parser) override {
+    CampaignCommand::AddFlags(parser);
+    AddRounds(parser, rounds_, file_options_);
+  }
+
+  absl::Status Run(const Context& context) override {
+    auto request = NewRequest<v1::CreateCampaignRequest>();
+    DIM_ASSIGN_OR_RETURN(*request.mutable_settings(), RoundsOf(context, rounds_));
+    return Show(context, context.client.CreateCampaign(request), Text);
+  }
+
+  static std::string Text(const v1::CreateCampaignResponse& reply) {
+    return absl::StrCat(reply.created() ? "created" : "exists already", ": ",
+                        reply.campaign().settings().seeds_per_round_size(), " rounds\n",
+                        MatchTable(reply.matches()));
+  }
+
+  RoundOptions rounds_;
+};
+
+class CampaignNext : public CampaignCommand {
+  void AddFlags(Parser& parser) override {
+    CampaignCommand::AddFlags(parser);
+    AddUint32(parser, "--round", 1, Into(round_), "By default the first without a report");
+    AddSeedCsv(parser, csv_);
+  }
+
+  absl::Status Run(const Context& context) override {
+    auto request = NewRequest<v1::NextRoundRequest>();
+    request.set_round(round_);
+    const auto reply = context.client.NextRound(request);
+    return csv_ ? ShowCsv(context, reply, Csv) : Show(context, reply, Text);
+  }
+
+  static std::string Text(const v1::NextRoundResponse& reply) {
+    return absl::StrCat("round ", reply.round(), "\n\n", AnswerText(reply.answer()));
+  }
+
+  static std::string Csv(const v1::NextRoundResponse& reply) { return SeedCsv(reply.answer()); }
+
+  uint32_t round_ = 0;
+  bool csv_ = false;
+};
+
+class CampaignReport : public CampaignCommand {
+  void AddFlags(Parser& parser) override {
+    CampaignCommand::AddFlags(parser);
+    AddArgument(parser, "FILE", file_, "The people, with the seeds that took part");
+    AddUint32(parser, "--round", 1, Into(round_), "Which round").Required();
+    AddNodeFileOptions(parser, node_column_, file_options_);
+  }
+
+  absl::Status Run(const Context& context) override {
+    auto request = NewRequest<v1::ReportRoundRequest>();
+    request.set_round(round_);
+    DIM_RETURN_IF_ERROR(ReadNodeFile(context, file_, node_column_, *request.mutable_activated()));
+    return Show(context, context.client.ReportRound(request), Text);
+  }
+
+  static std::string Text(const v1::ReportRoundResponse& reply) {
+    return absl::StrCat(Grouped(reply.people_activated()), " people were activated so far",
+                        reply.unknown_people() > 0
+                            ? absl::StrCat("; the graph lacks ", Grouped(reply.unknown_people()),
+                                           " of this report's")
+                            : "",
+                        "\n");
+  }
+
+  std::string file_;
+  std::string node_column_;
+  uint32_t round_ = 0;
+};
+
+class CampaignShow : public CampaignCommand {
+  absl::Status Run(const Context& context) override {
+    return Show(context, context.client.GetCampaign(context.graph, name_), CampaignText);
+  }
+};
+
+class CampaignClose : public CampaignCommand {
+  absl::Status Run(const Context& context) override {
+    return Show(context, context.client.CloseCampaign(context.graph, name_), CampaignText);
+  }
+};
+
+class CampaignList : public Command {
+  void AddFlags(Parser& parser) override { AddGraph(parser); }
+
+  absl::Status Run(const Context& context) override {
+    return Show(context, context.client.ListCampaigns(context.graph), Text);
+  }
+
+  static std::string Text(const v1::ListCampaignsResponse& reply) {
+    return Lines(reply.campaigns());
+  }
+};
+
+const CommandEntry kCampaign(Topic::kRounds, "campaign", "Run rounds that adapt to what happened");
+const CommandEntry kCampaignCreate(kCampaign, "create", "Create a campaign", Make<CampaignCreate>);
+const CommandEntry kCampaignNext(kCampaign, "next", "Show a round's seeds", Make<CampaignNext>);
+const CommandEntry kCampaignReport(kCampaign, "report", "Say who was activated in a round",
+                                   Make<CampaignReport>);
+const CommandEntry kCampaignShow(kCampaign, "show", "Describe a campaign", Make<CampaignShow>);
+const CommandEntry kCampaignClose(kCampaign, "close", "Delete a campaign", Make<CampaignClose>);
+const CommandEntry kCampaignList(kCampaign, "list", "List a graph's campaigns", Make<CampaignList>);
 
 }  // namespace
-
-absl::Status Plan(const Context& context, const PlanOptions& options) {
-  v1::PlanRoundsRequest request;
-  request.set_graph(context.graph);
-  request.set_strategy(options.strategy);
-  DIM_ASSIGN_OR_RETURN(*request.mutable_rounds(), RoundsOf(context, options.rounds));
-  return Show(context, context.client.PlanRounds(request), options.csv);
-}
-
-absl::Status Score(const Context& context, const PlanOptions& options) {
-  v1::ScorePlanRequest request;
-  request.set_graph(context.graph);
-  *request.mutable_scenario() = options.rounds.scenario;
-  v1::Constraints none;
-  DIM_RETURN_IF_ERROR(
-      ReadQuestion(context, options.rounds.files, *request.mutable_scenario(), none));
-  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
-  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options.file, context, graph));
-  DIM_ASSIGN_OR_RETURN(const auto rounds, file.Checked(files::ReadPlan(
-                                              file.source(), options.rounds.files.node_column)));
-  for (const std::vector<std::string>& seeds : rounds)
-    request.add_rounds()->mutable_values()->Add(seeds.begin(), seeds.end());
-  return Show(context, context.client.ScorePlan(request), options.csv);
-}
-
-absl::Status CreateCampaign(const Context& context, const CampaignOptions& options) {
-  auto request = About<v1::CreateCampaignRequest>(context, options);
-  DIM_ASSIGN_OR_RETURN(*request.mutable_settings(), RoundsOf(context, options.rounds));
-  return Show(context, context.client.CreateCampaign(request));
-}
-
-absl::Status NextRound(const Context& context, const CampaignOptions& options) {
-  auto request = About<v1::NextRoundRequest>(context, options);
-  request.set_round(options.round);
-  return Show(context, context.client.NextRound(request), options.csv);
-}
-
-absl::Status ReportRound(const Context& context, const CampaignOptions& options) {
-  auto request = About<v1::ReportRoundRequest>(context, options);
-  request.set_round(options.round);
-  DIM_RETURN_IF_ERROR(ReadNodeFile(context, options.file, options.rounds.files.node_column,
-                                   *request.mutable_activated()));
-  return Show(context, context.client.ReportRound(request));
-}
-
-absl::Status ShowCampaign(const Context& context, const CampaignOptions& options) {
-  return Show(context, context.client.GetCampaign(context.graph, options.name));
-}
-
-absl::Status CloseCampaign(const Context& context, const CampaignOptions& options) {
-  return Show(context, context.client.CloseCampaign(context.graph, options.name));
-}
-
-absl::Status ListCampaigns(const Context& context) {
-  return Show(context, context.client.ListCampaigns(context.graph));
-}
-
 }  // namespace dim::dimctl

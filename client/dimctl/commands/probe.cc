@@ -1,26 +1,45 @@
-// Plays a survey's client from a file of edges, of which the server gets only what it asks for.
+// `dimctl probe` runs a survey and answers it from a file of edges. The server learns only the
+// edges that it asks for.
 
 #include <algorithm>
+#include <cstdint>
 #include <random>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
-#include "client/dimctl/commands.h"
+#include "absl/strings/string_view.h"
+#include "client/dimctl/command.h"
+#include "client/dimctl/context.h"
+#include "client/dimctl/flags/file_flags.h"
+#include "client/dimctl/flags/parser.h"
+#include "client/dimctl/flags/survey_flags.h"
+#include "client/dimctl/flags/values.h"
+#include "client/dimctl/input/edge_options.h"
+#include "client/dimctl/input/uploader.h"
 #include "client/dimctl/input/user_file.h"
+#include "client/dimctl/models.h"
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/output/progress.h"
 #include "client/dimctl/output/show.h"
+#include "client/dimctl/output/survey_text.h"
+#include "client/dimctl/output/terminal.h"
 #include "client/files/graph_file.h"
+#include "client/files/options.h"
+#include "client/files/row.h"
+#include "dim/v1/influence.pb.h"
+#include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {
 
-constexpr size_t kPeopleBatch = 50'000;
-constexpr uint32_t kQuestions = 20'000;
-
-// Everyone's influencers, in the order in which the file first names those.
+// Answers a survey's questions. It holds each person's influencers, in the order in which the file
+// first names those people.
 class Oracle {
  public:
   absl::Status Add(const files::Row& row) {
@@ -76,79 +95,107 @@ class Oracle {
   bool directed_ = false;
 };
 
-// Reads the file, and tells the server who is in it.
-absl::StatusOr<Oracle> Introduce(const Context& context, const SurveyOptions& options,
-                                 const v1::GraphStats& graph) {
-  DIM_ASSIGN_OR_RETURN(const files::EdgeOptions edge_options,
-                       EdgeOptionsFor({}, options.edges, {}));
-  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options.file, context, graph));
-  Oracle oracle;
-  DIM_RETURN_IF_ERROR(file.Check([&] {
-    DIM_ASSIGN_OR_RETURN(files::GraphFile edges,
-                         files::GraphFile::Open(file.source(), edge_options));
-    return edges.Check([&](const files::Row& row) { return oracle.Add(row); }).status();
-  }));
-  oracle.DropRepeats();
-  Uploader uploader(context.client.StreamUpdates(context.graph), kPeopleBatch, /*bulk=*/true);
-  const auto send = [&](files::RowSink sink) {
-    for (const std::string& person : oracle.people())
-      DIM_RETURN_IF_ERROR(sink({.kind = files::Row::Kind::kPutNode, .source = person}));
-    return absl::OkStatus();
-  };
-  DIM_RETURN_IF_ERROR(file.Upload(send, uploader));
-  return oracle;
-}
+class ProbeCommand : public Command {
+  static constexpr uint32_t kQuestionsPerCall = 20'000;
 
-absl::Status Play(const Context& context, SurveyOptions& options) {
-  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
-  if (options.model != v1::MODEL_UNSPECIFIED && options.model != graph.settings().model())
-    return absl::InvalidArgumentError("the graph exists with another model than --model");
-  DIM_ASSIGN_OR_RETURN(const Oracle oracle, Introduce(context, options, graph));
-  options.create.set_graph(context.graph);
-  options.create.mutable_settings()->set_directed(oracle.directed());
-  const auto created = context.client.CreateSurvey(options.create);
-  if (!created.ok() || options.create.dry_run()) return Show(context, created);
-  if (const v1::Survey& survey = created->survey(); survey.settings().has_epsilon()) {
-    Tell(absl::StrCat(Grouped(survey.settings().cascades()), " cascades from ",
-                      Grouped(survey.settings().initial_nodes()),
-                      " initial nodes will take at most ",
-                      Grouped(static_cast<uint64_t>(survey.query_bound())), " queries"));
+  void AddFlags(Parser& parser) override {
+    AddEdgeFile(parser, file_, edges_, "--oracle");
+    AddModel(parser, Into(model_));
+    AddSurveySettings(parser, create_);
+    AddSurveySeeds(parser, seeds_, csv_);
+    AddText(parser, "--graph", "NAME", graph_,
+            "Keep the people and the survey in this graph, to go on later");
+    AddText(parser, "--survey", "NAME", *create_.mutable_survey(),
+            "Its name there (default probe)");
+    AddTableOptions(parser, file_options_);
   }
-  v1::AnswerSurveyRequest request;
-  request.set_graph(context.graph);
-  request.set_survey(options.create.survey());
-  request.set_max_questions(kQuestions);
-  for (ProgressLine progress;;) {
-    DIM_ASSIGN_OR_RETURN(const v1::AnswerSurveyResponse reply,
-                         context.client.AnswerSurvey(request));
-    if (reply.questions().empty()) break;
-    progress.Show(absl::StrCat("answering: ", Grouped(reply.survey().queries()), " queries"));
-    request.clear_answers();
-    for (const v1::SurveyQuestion& question : reply.questions())
-      DIM_RETURN_IF_ERROR(oracle.Answer(question, *request.add_answers()));
+
+  // Without --graph, makes a graph of its own and drops it again.
+  absl::Status Run(const Context& given) override {
+    Context context = given;
+    const bool temporary = context.graph.empty();
+    if (temporary) {
+      std::random_device random;
+      context.graph = absl::StrCat("probe-", absl::Hex(random()), absl::Hex(random()));
+    }
+    if (create_.survey().empty()) create_.set_survey("probe");
+    if (temporary || absl::IsNotFound(context.client.GetStats(context.graph).status())) {
+      // The graph holds no edges, so its index is of no use.
+      v1::GraphSettings settings;
+      settings.set_model(model_);
+      settings.set_samples(2);
+      DIM_RETURN_IF_ERROR(context.client.CreateGraph(context.graph, settings).status());
+    }
+    absl::Status status = RunSurvey(context);
+    if (temporary) status.Update(context.client.DropGraph(context.graph).status());
+    return status;
   }
-  return SurveySeeds(context, options);
-}
+
+  absl::Status RunSurvey(const Context& context) {
+    DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
+    if (model_ != v1::MODEL_UNSPECIFIED && model_ != graph.settings().model())
+      return absl::InvalidArgumentError("the graph exists with another model than --model");
+    DIM_ASSIGN_OR_RETURN(const Oracle oracle, ReadAndUploadPeople(context, graph));
+    create_.set_graph(context.graph);
+    create_.mutable_settings()->set_directed(oracle.directed());
+    const auto created = context.client.CreateSurvey(create_);
+    if (!created.ok() || create_.dry_run()) return Show(context, created, CreatedSurveyText);
+    if (const v1::Survey& survey = created->survey(); survey.settings().has_epsilon()) {
+      Tell(absl::StrCat(Grouped(survey.settings().cascades()), " cascades from ",
+                        Grouped(survey.settings().initial_nodes()),
+                        " initial nodes will take at most ",
+                        Grouped(static_cast<uint64_t>(survey.query_bound())), " queries"));
+    }
+    v1::AnswerSurveyRequest request;
+    request.set_graph(context.graph);
+    request.set_survey(create_.survey());
+    request.set_max_questions(kQuestionsPerCall);
+    for (ProgressLine progress;;) {
+      DIM_ASSIGN_OR_RETURN(const v1::AnswerSurveyResponse reply,
+                           context.client.AnswerSurvey(request));
+      if (reply.questions().empty()) break;
+      progress.Show(absl::StrCat("answering: ", Grouped(reply.survey().queries()), " queries"));
+      request.clear_answers();
+      for (const v1::SurveyQuestion& question : reply.questions())
+        DIM_RETURN_IF_ERROR(oracle.Answer(question, *request.add_answers()));
+    }
+    seeds_.set_graph(context.graph);
+    seeds_.set_survey(create_.survey());
+    return ShowFindings(context, context.client.GetSurveySeeds(seeds_), csv_);
+  }
+
+  // Reads the file, and adds its people to the graph without their edges.
+  absl::StatusOr<Oracle> ReadAndUploadPeople(const Context& context,
+                                             const v1::GraphStats& graph) const {
+    DIM_ASSIGN_OR_RETURN(const files::EdgeOptions edge_options, EdgeOptionsFor({}, edges_, {}));
+    DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, graph));
+    Oracle oracle;
+    DIM_RETURN_IF_ERROR(file.Check([&] {
+      DIM_ASSIGN_OR_RETURN(files::GraphFile edges,
+                           files::GraphFile::Open(file.source(), edge_options));
+      return edges.Check([&](const files::Row& row) { return oracle.Add(row); }).status();
+    }));
+    oracle.DropRepeats();
+    Uploader uploader(context.client.StreamUpdates(context.graph), kMaxBatchUpdates, /*bulk=*/true);
+    const auto send = [&](files::RowSink sink) {
+      for (const std::string& person : oracle.people())
+        DIM_RETURN_IF_ERROR(sink({.kind = files::Row::Kind::kPutNode, .source = person}));
+      return absl::OkStatus();
+    };
+    DIM_RETURN_IF_ERROR(file.Upload(send, uploader));
+    return oracle;
+  }
+
+  std::string file_;
+  files::EdgeOptions edges_;
+  v1::Model model_ = v1::MODEL_UNSPECIFIED;
+  v1::CreateSurveyRequest create_;
+  v1::GetSurveySeedsRequest seeds_;
+  bool csv_ = false;
+};
+
+const CommandEntry kProbe(Topic::kSurveys, "probe",
+                          "Run a survey, and answer it from a file of edges", Make<ProbeCommand>);
 
 }  // namespace
-
-absl::Status Probe(Context context, SurveyOptions options) {
-  const bool temporary = context.graph.empty();
-  if (temporary) {
-    std::random_device random;
-    context.graph = absl::StrCat("probe-", absl::Hex(random()), absl::Hex(random()));
-  }
-  if (options.create.survey().empty()) options.create.set_survey("probe");
-  if (temporary || absl::IsNotFound(context.client.GetStats(context.graph).status())) {
-    // It holds no edges, so its index is of no use.
-    v1::GraphSettings settings;
-    settings.set_model(options.model);
-    settings.set_samples(2);
-    DIM_RETURN_IF_ERROR(context.client.CreateGraph(context.graph, settings).status());
-  }
-  absl::Status status = Play(context, options);
-  if (temporary) status.Update(context.client.DropGraph(context.graph).status());
-  return status;
-}
-
 }  // namespace dim::dimctl

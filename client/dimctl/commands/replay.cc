@@ -1,34 +1,63 @@
-// The replay command: a file's events in time order, with the seeds at even times.
+// `dimctl replay` sends a file's events in time order, and shows the seeds at evenly spaced times,
+// which are called points.
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstddef>
+#include <cstdint>
 #include <limits>
+#include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "client/dimctl/commands.h"
+#include "client/dimctl/command.h"
+#include "client/dimctl/context.h"
+#include "client/dimctl/flags/file_flags.h"
+#include "client/dimctl/flags/parser.h"
+#include "client/dimctl/flags/values.h"
+#include "client/dimctl/input/edge_options.h"
+#include "client/dimctl/input/uploader.h"
 #include "client/dimctl/input/user_file.h"
+#include "client/dimctl/output/answer_text.h"
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/output/json.h"
-#include "client/dimctl/output/tables.h"
+#include "client/dimctl/output/replay_point.h"
 #include "client/dimctl/output/terminal.h"
 #include "client/dimctl/output/warnings.h"
 #include "client/files/graph_file.h"
+#include "client/files/options.h"
+#include "client/files/row.h"
 #include "client/files/sorter.h"
+#include "client/files/source.h"
 #include "client/files/times.h"
+#include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {
 namespace {
 
-using files::Row;
-
 constexpr double kMaxPoints = 100'000;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// Rises with the time.
-uint64_t KeyOf(double time) {
+struct ReplayOptions {
+  std::string file;
+  files::EdgeOptions edges;
+  // The time between two points. If it is unset, `points` says how many there are.
+  std::optional<double> step;
+  uint64_t points = 20;
+  // Only the events with after < time <= until are replayed.
+  std::optional<double> after;
+  std::optional<double> until;
+  size_t batch = 10'000;
+};
+
+// An integer that sorts as the time does.
+uint64_t SortKeyOf(double time) {
   const auto bits = std::bit_cast<uint64_t>(time + 0.0);
   return time < 0 ? ~bits : bits | (uint64_t{1} << 63);
 }
@@ -44,13 +73,13 @@ class Replayer {
     DIM_ASSIGN_OR_RETURN(files::GraphFile file, files::GraphFile::Open(source, edge_options));
     double first = kInfinity;
     double last = -kInfinity;
-    DIM_RETURN_IF_ERROR(file.Check([&](const Row& row) {
+    DIM_RETURN_IF_ERROR(file.Check([&](const files::Row& row) {
                               if (!row.time || row.time <= options_.after ||
                                   *row.time > options_.until.value_or(kInfinity))
                                 return absl::OkStatus();
                               first = std::min(first, *row.time);
                               last = std::max(last, *row.time);
-                              return events_.AddRow(KeyOf(*row.time), row);
+                              return events_.AddRow(SortKeyOf(*row.time), row);
                             })
                             .status());
     if (first > last) return absl::InvalidArgumentError("it has no event to replay");
@@ -63,7 +92,7 @@ class Replayer {
   }
 
   absl::Status Run(Uploader& uploader) {
-    const auto send = [&](uint64_t, Row row) {
+    const auto send = [&](uint64_t, files::Row row) {
       DIM_RETURN_IF_ERROR(ShowPointsBefore(row.time.value_or(0), uploader));
       if (!graph_.settings().has_window()) row.time.reset();
       line_ = row.line;
@@ -95,8 +124,8 @@ class Replayer {
   absl::Status ShowPointsBefore(double time, Uploader& uploader) {
     for (; shown_ < times_.size() && times_[shown_] < time; ++shown_) {
       if (graph_.settings().has_window()) {
-        DIM_RETURN_IF_ERROR(
-            uploader.Add({.line = line_, .kind = Row::Kind::kAdvanceTime, .time = times_[shown_]}));
+        DIM_RETURN_IF_ERROR(uploader.Add(
+            {.line = line_, .kind = files::Row::Kind::kAdvanceTime, .time = times_[shown_]}));
       }
       DIM_RETURN_IF_ERROR(uploader.Drain());
       DIM_ASSIGN_OR_RETURN(const v1::GraphStats stats, context_.client.GetStats(context_.graph));
@@ -121,22 +150,45 @@ class Replayer {
   WarningChanges warnings_;
   size_t shown_ = 0;
   uint64_t line_ = 0;
-  std::vector<ReplayPoint> points_;  // For a table, only the last.
+  std::vector<ReplayPoint> points_;  // Without --json, only the last is kept.
 };
 
+class ReplayCommand : public Command {
+  void AddFlags(Parser& parser) override {
+    AddGraph(parser);
+    AddEdgeFile(parser, options_.file, options_.edges);
+    const Flag step = AddDuration(parser, "--step", Into(options_.step),
+                                  "Show the seeds after each such span of event time");
+    AddUint64(parser, "--points", 1, Into(options_.points),
+              "Or at this many even times (default 20)")
+        .Excludes(step);
+    AddTime(parser, "--after", Into(options_.after), "Leave out the events up to this time");
+    AddTime(parser, "--until", Into(options_.until), "End at this time");
+    AddUint64(parser, "--batch", 1, Into(options_.batch),
+              "The most updates in a batch (default 10000)");
+    AddTableOptions(parser, file_options_);
+  }
+
+  absl::Status Run(const Context& context) override {
+    DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
+    files::EdgeOptions edge_options = options_.edges;
+    edge_options.timed = true;
+    DIM_ASSIGN_OR_RETURN(edge_options, EdgeOptionsFor(graph.settings(), edge_options, {}));
+    DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options_.file, context, graph));
+    Replayer replayer(context, options_, graph);
+    DIM_RETURN_IF_ERROR(file.Check([&] { return replayer.Load(file.source(), edge_options); }));
+    Uploader uploader(context.client.StreamUpdates(context.graph), options_.batch, /*bulk=*/false);
+    DIM_RETURN_IF_ERROR(file.About(uploader.Finish(replayer.Run(uploader))));
+    return context.json ? Print(JsonLine(uploader.revision(), replayer.points()))
+                        : absl::OkStatus();
+  }
+
+  ReplayOptions options_;
+};
+
+const CommandEntry kReplay(Topic::kFiles, "replay",
+                           "Feed a file in time order, and show how the seeds change",
+                           Make<ReplayCommand>);
+
 }  // namespace
-
-absl::Status Replay(const Context& context, const ReplayOptions& options) {
-  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
-  files::EdgeOptions edge_options = options.edges;
-  edge_options.timed = true;
-  DIM_ASSIGN_OR_RETURN(edge_options, EdgeOptionsFor(graph.settings(), edge_options, {}));
-  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options.file, context, graph));
-  Replayer replayer(context, options, graph);
-  DIM_RETURN_IF_ERROR(file.Check([&] { return replayer.Load(file.source(), edge_options); }));
-  Uploader uploader(context.client.StreamUpdates(context.graph), options.batch, /*bulk=*/false);
-  DIM_RETURN_IF_ERROR(file.About(uploader.Finish(replayer.Run(uploader))));
-  return context.json ? Print(JsonLine(uploader.revision(), replayer.points())) : absl::OkStatus();
-}
-
 }  // namespace dim::dimctl

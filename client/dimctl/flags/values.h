@@ -1,113 +1,84 @@
-// Kinds of command-line options.
+// Flags by the type of their value. Each refuses a value of another type with a UsageError.
 
 #ifndef CLIENT_DIMCTL_FLAGS_VALUES_H_
 #define CLIENT_DIMCTL_FLAGS_VALUES_H_
 
+#include <cstddef>
+#include <cstdint>
 #include <functional>
-#include <limits>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "CLI/CLI.hpp"
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
-#include "client/files/times.h"
+#include "client/dimctl/flags/parser.h"
 
 namespace dim::dimctl {
 
-// `parse` gives the value of the text, or nothing if it is not `what`.
-template <class Parse, class Setter>
-CLI::Option* AddParsed(CLI::App& app, const std::string& name, const std::string& what,
-                       const Parse& parse, const Setter& set, const std::string& help) {
-  const auto take = [name, what, parse = parse, set = set](const std::string& text) {
-    const auto value = parse(text);
-    if (!value) throw CLI::ValidationError(name, absl::StrCat(text, " is not ", what));
-    set(*value);
-  };
-  return app.add_option_function<std::string>(name, take, help);
-}
-
-inline std::optional<double> ParseReal(const std::string& text) {
-  double value = 0;
-  return absl::SimpleAtod(text, &value) ? std::optional(value) : std::nullopt;
-}
-
-// CLI11 would read 010 as 8 and -1 as a large count, so numbers are parsed here.
-template <class Integer, class Setter>
-CLI::Option* AddInteger(CLI::App& app, const std::string& name, Integer minimum, Setter set,
-                        const std::string& help) {
-  const auto parse = [=](const std::string& text) {
-    Integer value = 0;
-    return absl::SimpleAtoi(text, &value) && value >= minimum ? std::optional(value) : std::nullopt;
-  };
-  const std::string what =
-      absl::StrCat("a whole number from ", minimum, " to ", std::numeric_limits<Integer>::max());
-  return AddParsed(app, name, what, parse, std::function<void(Integer)>(set), help)->type_name("N");
-}
-
-using RealSetter = std::function<void(double)>;
-
-inline CLI::Option* AddReal(CLI::App& app, const std::string& name, const RealSetter& set,
-                            const std::string& help) {
-  return AddParsed(app, name, "a number", ParseReal, set, help)->type_name("NUMBER");
-}
-
-inline CLI::Option* AddDuration(CLI::App& app, const std::string& name, const RealSetter& set,
-                                const std::string& help) {
-  return AddParsed(app, name, "a duration such as 90s, 15m, 12h, 14d or 2w", files::ParseDuration,
-                   set, help)
-      ->type_name("DURATION");
-}
-
-inline CLI::Option* AddTime(CLI::App& app, const std::string& name, const RealSetter& set,
-                            const std::string& help) {
-  const auto parse = [](const std::string& text) {
-    const absl::StatusOr<double> time = files::ParseTime(text);
-    return time.ok() ? std::optional(*time) : std::nullopt;
-  };
-  return AddParsed(app, name, "a time in seconds, or a date such as 2024-01-31T18:30:00", parse,
-                   set, help)
-      ->type_name("TIME");
-}
-
-// Words with commas between them. The option may be repeated.
-inline CLI::Option* AddWords(CLI::App& app, const std::string& name,
-                             const std::function<void(const std::string&)>& add,
-                             const std::string& help) {
-  const auto take = [=](const std::string& text) {
-    for (const absl::string_view word : absl::StrSplit(text, ',')) add(std::string(word));
-  };
-  return app.add_option_function<std::string>(name, take, help)
-      ->type_name("A,B,...")
-      ->trigger_on_parse();
-}
-
 template <class Value>
-using Choices = std::vector<std::pair<std::string, Value>>;
+using Setter = std::function<void(Value)>;
 
-template <class Value>
-CLI::Option* AddChoice(CLI::App& app, const std::string& name, const Choices<Value>& choices,
-                       const std::function<void(Value)>& set, const std::string& help) {
-  const std::string names = absl::StrJoin(
-      choices, "|", [](std::string* text, const auto& choice) { *text += choice.first; });
-  const auto parse = [=](const std::string& text) -> std::optional<Value> {
-    for (const auto& [choice, value] : choices) {
-      if (text == choice) return value;
-    }
-    return std::nullopt;
-  };
-  return AddParsed(app, name, "one of " + names, parse, set, help)->type_name(names);
-}
-
-// A setter that assigns.
+// A setter that assigns to `variable`.
 template <class Variable>
 auto Into(Variable& variable) {
   return [&variable](const auto& value) { variable = value; };
 }
+
+// A setter for a field of `message`, as in Into(request, &v1::GetSeedsRequest::set_k).
+template <class Message, class Value>
+Setter<Value> Into(Message& message, void (Message::*set)(Value)) {
+  return [&message, set](Value value) { (message.*set)(value); };
+}
+
+std::optional<double> ParseReal(const std::string& text);
+
+// `take` stores the value, or returns false if the text is not `expected`, such as "a number".
+Flag AddChecked(Parser& parser, const char* name, const std::string& expected,
+                const std::function<bool(const std::string&)>& take, const char* help);
+
+// A positional argument that is required.
+Flag AddArgument(Parser& parser, const char* name, std::string& value, const char* help);
+// Any text. --help shows `type` for it.
+Flag AddText(Parser& parser, const std::string& name, const char* type, std::string& value,
+             const char* help);
+// Refuses an empty path, as from an unset variable, which would silently drop the flag.
+Flag AddFile(Parser& parser, const char* name, std::string& path, const char* help);
+
+// In decimal only. CLI11's own integers would read 010 as 8, and -1 as a large count.
+Flag AddUint32(Parser& parser, const char* name, uint32_t minimum, const Setter<uint32_t>& set,
+               const char* help);
+Flag AddUint64(Parser& parser, const char* name, uint64_t minimum, const Setter<uint64_t>& set,
+               const char* help);
+Flag AddReal(Parser& parser, const char* name, const Setter<double>& set, const char* help);
+// These two give seconds.
+Flag AddDuration(Parser& parser, const char* name, const Setter<double>& set, const char* help);
+Flag AddTime(Parser& parser, const char* name, const Setter<double>& set, const char* help);
+
+// As many numbers as `form` names, with commas between them, such as LAT,LON,KM.
+Flag AddNumbers(Parser& parser, const char* name, const std::string& form,
+                const Setter<const std::vector<double>&>& set, const char* help);
+// Words with commas between them. `add` is called for each, and the flag may be repeated.
+Flag AddWords(Parser& parser, const char* name, const Parser::TextCallback& add, const char* help);
+
+template <class Value>
+using Choices = std::vector<std::pair<const char*, Value>>;
+
+// One of `words`. `set` is given its position.
+Flag AddOneOf(Parser& parser, const char* name, const std::vector<const char*>& words,
+              const Setter<size_t>& set, const char* help);
+
+// One of the words of `choices`. `set` is given its value.
+template <class Value>
+Flag AddChoice(Parser& parser, const char* name, const Choices<Value>& choices,
+               const Setter<Value>& set, const char* help) {
+  std::vector<const char*> words;
+  for (const auto& choice : choices) words.push_back(choice.first);
+  return AddOneOf(parser, name, words, [=](size_t index) { set(choices[index].second); }, help);
+}
+
+// Lists the flags under `heading` in --help.
+void SetGroup(const char* heading, std::initializer_list<Flag> flags);
 
 }  // namespace dim::dimctl
 

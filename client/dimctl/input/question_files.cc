@@ -18,11 +18,6 @@ namespace {
 using Nodes = google::protobuf::RepeatedPtrField<std::string>;
 using Values = google::protobuf::Map<std::string, double>;
 
-absl::StatusOr<UserFile> Open(const Context& context, const std::string& path) {
-  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
-  return UserFile::Open(path, context, graph);
-}
-
 absl::Status AddNodes(UserFile& file, const std::string& column, Nodes& nodes) {
   DIM_ASSIGN_OR_RETURN(const files::NodeList list,
                        file.Checked(files::ReadNodeList(file.source(), column)));
@@ -50,7 +45,7 @@ bool GraphHasAll(const Context& context, const std::vector<std::string>& ids) {
 // them: then the people of every reading are excluded.
 absl::Status ReadExclusion(const Context& context, const QuestionFiles& paths, bool ignore_unknown,
                            Nodes& nodes) {
-  DIM_ASSIGN_OR_RETURN(UserFile file, Open(context, paths.exclude));
+  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(paths.exclude, context));
   absl::StatusOr<files::NodeList> read =
       files::ReadNodeList(file.source(), paths.node_column, files::ListUse::kExclusion);
   DIM_ASSIGN_OR_RETURN(const files::NodeList list, file.Checked(std::move(read)));
@@ -81,11 +76,11 @@ absl::Status ReadAudience(const Context& context, const QuestionFiles& paths,
                           v1::Audience& audience) {
   const files::ValueOptions options{.node_column = paths.node_column, .column = paths.value_column};
   if (!paths.values.empty()) {
-    DIM_ASSIGN_OR_RETURN(UserFile file, Open(context, paths.values));
+    DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(paths.values, context));
     DIM_RETURN_IF_ERROR(AddValues(file, options, *audience.mutable_values()->mutable_values()));
   }
   if (paths.audience.empty()) return absl::OkStatus();
-  DIM_ASSIGN_OR_RETURN(UserFile file, Open(context, paths.audience));
+  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(paths.audience, context));
   if (paths.values.empty() && files::HasValues(file.source(), paths.node_column).value_or(false)) {
     return AddValues(file, options, *audience.mutable_values()->mutable_values());
   }
@@ -97,7 +92,7 @@ absl::Status ReadAudience(const Context& context, const QuestionFiles& paths,
 
 absl::Status ReadNodeFile(const Context& context, const std::string& path,
                           const std::string& column, Nodes& nodes) {
-  DIM_ASSIGN_OR_RETURN(UserFile file, Open(context, path));
+  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(path, context));
   return AddNodes(file, column, nodes);
 }
 
@@ -124,8 +119,14 @@ absl::Status ReadQuestion(const Context& context, const QuestionFiles& files,
                              *constraints.mutable_candidates()->mutable_nodes()->mutable_values()));
   }
   if (files.costs.empty()) return absl::OkStatus();
-  DIM_ASSIGN_OR_RETURN(UserFile file, Open(context, files.costs));
+  DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(files.costs, context));
   return AddValues(file, CostOptions(files), *constraints.mutable_costs()->mutable_values());
+}
+
+absl::Status ReadQuestion(const Context& context, const QuestionFiles& files,
+                          v1::Scenario& scenario) {
+  v1::Constraints unused;
+  return ReadQuestion(context, files, scenario, unused);
 }
 
 }  // namespace dim::dimctl

@@ -3,10 +3,10 @@
 #include <string>
 #include <utility>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "client/batch.h"
+#include "client/dimctl/input/line_errors.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {
@@ -14,7 +14,7 @@ namespace {
 
 using google::protobuf::Arena;
 
-// Every batch is built in the same block, which holds 50,000 edges between short ids.
+// Every batch is built in the same block, which holds kMaxBatchUpdates edges between short ids.
 constexpr size_t kArenaBytes = 12 << 20;
 
 }  // namespace
@@ -79,7 +79,10 @@ absl::Status Uploader::Finish(const absl::Status& reading) {
   if (reading.ok() && !lines_.empty()) Flush(true).IgnoreError();
   const absl::Status sending = stream_->Finish();
   CollectAcknowledgements();
-  absl::Status failure = sending.ok() ? reading : Locate(sending);
+  absl::Status failure = sending.ok() ? reading : sending;
+  // The server's "update N" counts within the first unacknowledged batch.
+  if (!sending.ok() && !unacknowledged_.empty())
+    failure = AtLine(sending, "update ", unacknowledged_.front());
   if (failure.ok()) return failure;
 
   const bool certain = sending.ok() || absl::IsInvalidArgument(sending) ||
@@ -117,20 +120,6 @@ void Uploader::CollectAcknowledgements() {
     last_applied_line_ = unacknowledged_.front().back();
     unacknowledged_.pop_front();
   }
-}
-
-// Turns "update N: cause", which is about the first unacknowledged batch, into "line L: cause".
-absl::Status Uploader::Locate(const absl::Status& rejection) const {
-  absl::string_view rest = rejection.message();
-  if (unacknowledged_.empty() || !absl::ConsumePrefix(&rest, "update ")) return rejection;
-  const std::vector<uint64_t>& lines = unacknowledged_.front();
-  const size_t colon = rest.find(':');
-  size_t position = 0;
-  if (colon == absl::string_view::npos || !absl::SimpleAtoi(rest.substr(0, colon), &position) ||
-      position == 0 || position > lines.size()) {
-    return rejection;
-  }
-  return {rejection.code(), absl::StrCat("line ", lines[position - 1], rest.substr(colon))};
 }
 
 }  // namespace dim::dimctl

@@ -15,6 +15,9 @@
 
 namespace dim::dimctl {
 
+// The most updates that dimctl puts in a batch whose size the user does not choose.
+inline constexpr size_t kMaxBatchUpdates = 50'000;
+
 // Sends the rows of a file in batches, and tells errors in terms of the file's lines.
 class Uploader {
  public:
@@ -41,7 +44,6 @@ class Uploader {
   absl::Status Added(uint64_t line);
   absl::Status Flush(bool last);
   void CollectAcknowledgements();
-  absl::Status Locate(const absl::Status& rejection) const;
 
   const std::unique_ptr<client::UpdateStream> stream_;
   const size_t batch_size_;

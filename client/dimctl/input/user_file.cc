@@ -23,6 +23,11 @@ absl::StatusOr<UserFile> UserFile::Open(const std::string& path, const Context& 
   return UserFile(std::move(name), *std::move(source));
 }
 
+absl::StatusOr<UserFile> UserFile::Open(const std::string& path, const Context& context) {
+  DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
+  return Open(path, context, graph);
+}
+
 absl::Status UserFile::About(const absl::Status& status) const {
   return WithContext(status, name_);
 }
@@ -62,29 +67,6 @@ absl::Status UserFile::Upload(absl::FunctionRef<absl::Status(files::RowSink)> re
   }
   TellNotes();
   return About(status);
-}
-
-absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph,
-                                                  files::EdgeOptions options,
-                                                  const files::WeighingOptions& weighing) {
-  using files::Weights;
-  options.topics.assign(graph.topics().begin(), graph.topics().end());
-  options.timed = options.timed || graph.has_window();
-  if (!options.timed &&
-      (options.time.unit || !(options.time_column + options.time.format).empty())) {
-    return absl::InvalidArgumentError(
-        "the graph has no use for times; create it with --window, or use `dimctl replay`");
-  }
-  const bool counts = weighing.counts != files::CountRule::kNone;
-  if (graph.weighting() == v1::WEIGHTING_GIVEN) {
-    options.weights = counts               ? Weights::kCounts
-                      : weighing.normalize ? Weights::kAmounts
-                                           : Weights::kProbabilities;
-  } else if (counts || weighing.normalize || !options.weight_column.empty()) {
-    return absl::InvalidArgumentError(
-        "the graph computes its own weights; create it with --weights given");
-  }
-  return options;
 }
 
 }  // namespace dim::dimctl

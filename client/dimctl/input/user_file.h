@@ -7,7 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "client/dimctl/commands.h"
+#include "client/dimctl/context.h"
 #include "client/dimctl/input/uploader.h"
 #include "client/files/source.h"
 
@@ -16,9 +16,11 @@ namespace dim::dimctl {
 // A file that the command line names: its errors and notes carry that name.
 class UserFile {
  public:
-  // With the command's options, and the limits of the graph's server.
+  // Opens it with the context's file options, and the limit on ids that `graph` reports.
   static absl::StatusOr<UserFile> Open(const std::string& path, const Context& context,
                                        const v1::GraphStats& graph);
+  // The same, with a call to the server for the stats of the context's graph.
+  static absl::StatusOr<UserFile> Open(const std::string& path, const Context& context);
 
   files::Source& source() const { return *source_; }
 
@@ -49,11 +51,6 @@ class UserFile {
   std::unique_ptr<files::Source> source_;
   size_t told_ = 0;
 };
-
-// Fills in what the graph decides, and refuses the options that it has no use for.
-absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph,
-                                                  files::EdgeOptions options,
-                                                  const files::WeighingOptions& weighing);
 
 }  // namespace dim::dimctl
 

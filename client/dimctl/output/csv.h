@@ -1,4 +1,4 @@
-// Replies as CSV for a spreadsheet, in which every id stays text.
+// CSV for a spreadsheet, in which every id stays text.
 
 #ifndef CLIENT_DIMCTL_OUTPUT_CSV_H_
 #define CLIENT_DIMCTL_OUTPUT_CSV_H_
@@ -9,15 +9,19 @@
 
 namespace dim::dimctl {
 
-std::string ToCsv(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
-inline std::string ToCsv(const v1::Answer& answer) { return ToCsv(answer.seeds()); }
-inline std::string ToCsv(const v1::RobustAnswer& answer) { return ToCsv(answer.seeds()); }
-inline std::string ToCsv(const v1::Findings& findings) { return ToCsv(findings.seeds()); }
-// A form with the questions, for ReadAnswers.
-std::string ToCsv(const v1::AnswerSurveyResponse& reply);
-std::string ToCsv(const v1::Plan& plan);
-inline std::string ToCsv(const v1::NextRoundResponse& reply) { return ToCsv(reply.answer()); }
-std::string ToCsv(const v1::SimulateSpreadResponse& reply);
+// A node id as a field. It is escaped too if standard output is a terminal.
+std::string CsvId(const std::string& id);
+// Puts a byte-order mark before a whole file that is not ASCII, as Excel reads UTF-8 only after
+// one. A terminal gets none.
+std::string WithByteOrderMark(const std::string& text);
+
+// A whole file with a row for each seed.
+std::string SeedListCsv(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+
+template <class Reply>
+std::string SeedCsv(const Reply& reply) {
+  return SeedListCsv(reply.seeds());
+}
 
 }  // namespace dim::dimctl
 

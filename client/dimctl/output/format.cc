@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/dimctl/models.h"
 #include "client/dimctl/output/terminal.h"
 #include "client/files/times.h"
 
@@ -30,10 +31,6 @@ std::string Percent(double share) { return absl::StrFormat("%.1f%%", 100 * share
 
 std::string Share(double value) { return Percent(std::floor(value * 1000) / 1000); }
 
-std::string ModelOf(const v1::GraphSettings& settings) {
-  return settings.model() == v1::MODEL_LINEAR_THRESHOLD ? "lt" : "ic";
-}
-
 std::string WeightsOf(const v1::GraphSettings& settings) {
   if (settings.has_constant_weight()) return absl::StrCat(settings.constant_weight());
   if (settings.has_feature_model()) return "features";
@@ -42,7 +39,7 @@ std::string WeightsOf(const v1::GraphSettings& settings) {
 
 std::string Describe(const v1::GraphSettings& settings) {
   std::string text =
-      absl::StrCat("model ", ModelOf(settings), ", weights ", WeightsOf(settings), ", k ",
+      absl::StrCat("model ", ModelName(settings.model()), ", weights ", WeightsOf(settings), ", k ",
                    settings.k(), ", epsilon ", settings.epsilon(), ", delta ", settings.delta(),
                    ", rng seed ", settings.rng_seed(), ", ", SizingOf(settings));
   if (const v1::FeatureModel& model = settings.feature_model(); settings.has_feature_model()) {

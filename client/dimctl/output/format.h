@@ -24,7 +24,6 @@ std::string Spread(const Estimate& estimate) {
                       " and ", Amount(estimate.spread_upper()), ")");
 }
 
-std::string ModelOf(const v1::GraphSettings& settings);
 std::string WeightsOf(const v1::GraphSettings& settings);
 std::string Describe(const v1::GraphSettings& settings);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "client/dimctl/output/terminal.h"
 
 namespace dim::dimctl {
@@ -37,6 +38,15 @@ std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds)
   for (const v1::Seed& seed : seeds)
     rows.push_back({absl::StrCat(rows.size()), Escaped(seed.node()), Amount(seed.gain())});
   return Table("rlr", rows);
+}
+
+std::string JoinedSeeds(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
+  return absl::StrJoin(
+      seeds, ", ", [](std::string* text, const v1::Seed& seed) { *text += Escaped(seed.node()); });
+}
+
+std::string ShardName(const v1::Shard& shard) {
+  return absl::StrCat(shard.number(), "/", shard.count());
 }
 
 std::string Lines(const google::protobuf::RepeatedPtrField<std::string>& names) {

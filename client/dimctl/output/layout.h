@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "client/dimctl/output/format.h"
 #include "dim/v1/influence.pb.h"
 
@@ -24,8 +25,21 @@ inline constexpr auto kNoSeeds = "none, as there are no seeds";
 // `alignment` has an 'l' or an 'r' for each column.
 std::string Table(std::string_view alignment, const Rows& rows);
 std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+// The seeds' ids, with commas between them.
+std::string JoinedSeeds(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds);
+// Such as 2/3.
+std::string ShardName(const v1::Shard& shard);
+// One name on each line.
 std::string Lines(const google::protobuf::RepeatedPtrField<std::string>& names);
 
+template <class Reply>
+void NoteMissingShards(const Reply& reply, Rows& rows) {
+  if (reply.has_missing_shards())
+    rows.push_back(
+        {"missing shards", absl::StrCat(reply.missing_shards(), " (the bounds are wider)")});
+}
+
+// The certificate of an answer or a plan, in words.
 template <class Certified>
 std::string Approximation(const Certified& answer) {
   if constexpr (requires { answer.seeds(); }) {

@@ -1,0 +1,72 @@
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/dimctl/command.h"
+#include "client/dimctl/context.h"
+#include "client/dimctl/flags/parser.h"
+#include "client/dimctl/flags/request_flags.h"
+#include "client/dimctl/output/format.h"
+#include "client/dimctl/output/layout.h"
+#include "client/dimctl/output/show.h"
+#include "client/dimctl/output/terminal.h"
+#include "client/files/times.h"
+#include "dim/v1/influence.pb.h"
+
+namespace dim::dimctl {
+namespace {
+
+class StatsCommand : public Command {
+  static constexpr double kMebibyte = 1 << 20;
+
+  void AddFlags(Parser& parser) override {
+    AddGraph(parser);
+    AddStale(parser, stale_);
+  }
+
+  absl::Status Run(const Context& context) override {
+    return Show(context, context.client.GetStats(context.graph, stale_), Text);
+  }
+
+  static std::string Text(const v1::GraphStats& stats) {
+    const bool has_seeds = stats.nodes() > 0 && stats.approximation() > 0;
+    Rows rows = {
+        {"graph", Escaped(stats.graph())},
+        {"settings", Describe(stats.settings())},
+        {"revision", absl::StrCat(stats.revision(), " (indexed ", stats.index_revision(),
+                                  ", checkpointed ", stats.checkpoint_revision(), ")")},
+        {"nodes", Grouped(stats.nodes())},
+        {"edges", Grouped(stats.edges())},
+        {"self-loops ignored", Grouped(stats.self_loops())},
+        {"samples",
+         absl::StrCat(Grouped(stats.samples()), " (", Grouped(stats.selection_samples()),
+                      " to select, ", Grouped(stats.estimation_samples()), " to estimate)")},
+        {"sample members", Grouped(stats.sample_members())},
+        {"index size",
+         absl::StrFormat("%.1f MiB%s", static_cast<double>(stats.index_bytes()) / kMebibyte,
+                         stats.budget_limited() ? " (held down by the memory budget)" : "")},
+        {"samples loaded", Grouped(stats.samples_loaded())},
+        {"samples repaired", Grouped(stats.samples_repaired())},
+        {"restarts", Grouped(stats.restarts())},
+        {"rebuilds", Grouped(stats.rebuilds())},
+        {"renewals", Grouped(stats.renewals())},
+        {"approximation", has_seeds ? Share(stats.approximation()) : kNoSeeds}};
+    if (stats.has_shard())
+      rows.back() = {"shard", ShardName(stats.shard()) + " (the samples are its own)"};
+    if (stats.has_time()) {
+      rows.insert(rows.end(), {{"time", files::FormatTime(stats.time())},
+                               {"edges expired", Grouped(stats.expired_edges())},
+                               {"late events ignored", Grouped(stats.late_events())}});
+    }
+    return Table("ll", rows);
+  }
+
+  bool stale_ = false;
+};
+
+const CommandEntry kStats(Topic::kGraphs, "stats", "Describe a graph and its index",
+                          Make<StatsCommand>);
+
+}  // namespace
+}  // namespace dim::dimctl

@@ -1,0 +1,90 @@
+#include "client/dimctl/flags/parser.h"
+
+#include <cstdlib>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "CLI/CLI.hpp"
+
+namespace dim::dimctl {
+namespace {
+
+constexpr int kUsageExitCode = 2;
+
+// The arguments in the order that CLI11 takes them, last first. CLI11 would read an id such as
+// [a,b] as a list, so a NUL is put after the bracket. No argument can hold a NUL, a path ends at
+// it, and AddList removes it.
+std::vector<std::string> Arguments(int argc, char** argv) {
+  std::vector<std::string> arguments;
+  for (int i = argc - 1; i > 0; --i) {
+    std::string& argument = arguments.emplace_back(argv[i]);
+    if (argument.starts_with('[') && argument.ends_with(']')) argument += '\0';
+  }
+  return arguments;
+}
+
+}  // namespace
+
+Flag Flag::TypeName(const std::string& name) const { return Flag(option_->type_name(name)); }
+Flag Flag::Group(const char* heading) const { return Flag(option_->group(heading)); }
+Flag Flag::ShowDefault(const std::string& value) const { return Flag(option_->default_str(value)); }
+Flag Flag::Environment(const std::string& variable) const {
+  return Flag(option_->envname(variable));
+}
+Flag Flag::Required() const { return Flag(option_->required()); }
+Flag Flag::Repeatable() const { return Flag(option_->trigger_on_parse()); }
+Flag Flag::Excludes(Flag other) const { return Flag(option_->excludes(other.option_)); }
+Flag Flag::Needs(Flag other) const { return Flag(option_->needs(other.option_)); }
+
+Parser::Parser(const char* program, const char* description, const char* version)
+    : app_(std::make_shared<CLI::App>(description, program)) {
+  app_->set_version_flag("--version", std::string(program) + " " + version);
+  app_->require_subcommand(0, 1);
+  app_->fallthrough();
+}
+
+Parser Parser::AddCommand(const char* name, const char* help,
+                          const std::function<void()>& on_chosen) {
+  return {*this, app_->add_subcommand(name, help)->callback(on_chosen)};
+}
+
+Parser Parser::AddGroup(const char* name, const char* help) {
+  return {*this, app_->add_subcommand(name, help)->require_subcommand(1)};
+}
+
+Flag Parser::AddValue(const std::string& name, const TextCallback& take, const char* help) {
+  return Flag(app_->add_option_function<std::string>(name, take, help));
+}
+
+Flag Parser::AddList(const char* name, const TextCallback& take, const char* help) {
+  const auto take_all = [take](const std::vector<std::string>& items) {
+    for (const std::string& item : items) take(item.substr(0, item.find('\0')));
+  };
+  return Flag(app_->add_option_function<std::vector<std::string>>(name, take_all, help))
+      .TypeName("");
+}
+
+Flag Parser::AddSwitch(const char* name, bool& value, const char* help) {
+  return Flag(app_->add_flag(name, value, std::string(help)));
+}
+
+Flag Parser::AddSwitch(const char* name, const std::function<void()>& on_set, const char* help) {
+  return Flag(app_->add_flag_callback(name, on_set, help));
+}
+
+std::optional<int> Parser::Parse(int argc, char** argv) {
+  try {
+    app_->parse(Arguments(argc, argv));
+    if (app_->get_subcommands().empty()) throw UsageError("A command is required");
+    return std::nullopt;
+  } catch (const UsageError& error) {
+    app_->exit(CLI::ValidationError(error.what()));
+    return kUsageExitCode;
+  } catch (const CLI::ParseError& error) {
+    return app_->exit(error) == 0 ? EXIT_SUCCESS : kUsageExitCode;
+  }
+}
+
+}  // namespace dim::dimctl

@@ -1,0 +1,18 @@
+#ifndef CLIENT_DIMCTL_INPUT_UPLOAD_SUMMARY_H_
+#define CLIENT_DIMCTL_INPUT_UPLOAD_SUMMARY_H_
+
+#include "absl/status/status.h"
+#include "client/dimctl/context.h"
+#include "client/dimctl/input/uploader.h"
+#include "client/files/graph_file.h"
+
+namespace dim::dimctl {
+
+// Prints what was sent, and the graph's size afterwards. `edges` says that the file was one of
+// edges; otherwise only `counts.skipped` is read.
+absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader,
+                                const files::FileCounts& counts, bool edges);
+
+}  // namespace dim::dimctl
+
+#endif  // CLIENT_DIMCTL_INPUT_UPLOAD_SUMMARY_H_
