@@ -97,10 +97,11 @@ int Main(int argc, char** argv) {
 
   const absl::Status status = ConnectAndRun(options, *command);
   if (status.ok()) return EXIT_SUCCESS;
-  Tell(absl::StrCat(status.message(), " (", absl::StatusCodeToString(status.code()), ")"));
+  PrintDiagnostic(
+      absl::StrCat(status.message(), " (", absl::StatusCodeToString(status.code()), ")"));
   if (absl::IsUnavailable(status) && absl::StrContains(status.message(), "connect")) {
-    Tell(absl::StrCat("is dimd running at ", options.connection.address,
-                      ", and do both use TLS or neither?"));
+    PrintDiagnostic(absl::StrCat("is dimd running at ", options.connection.address,
+                                 ", and do both use TLS or neither?"));
   }
   return EXIT_FAILURE;
 }
@@ -114,7 +115,7 @@ int main(int argc, char** argv) {
   try {
     return dim::dimctl::Main(argc, argv);
   } catch (const std::exception& error) {
-    dim::dimctl::Tell(error.what());
+    dim::dimctl::PrintDiagnostic(error.what());
     return EXIT_FAILURE;
   }
 }

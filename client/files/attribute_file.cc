@@ -247,7 +247,7 @@ absl::Status AttributeFile::Read(
     if (status.ok() && person.tags) status = join_tags(person.node, *person.tags);
     if (status.ok()) status = ParseNumbers(record, person);
     return status.ok() ? sink(record.line, person)
-                       : source_.Refuse(BadLine(record.line, status.message()));
+                       : source_.FailOrSkipRow(BadLine(record.line, status.message()));
   });
 }
 

@@ -19,7 +19,7 @@ constexpr std::string_view kDigits = "0123456789";
 
 constexpr bool IsPlain(char c) { return !IsControl(c) && static_cast<uint8_t>(c) < 0x80; }
 
-absl::Status Refuse(const char* what, std::string_view text, absl::string_view cause) {
+absl::Status BadValue(const char* what, std::string_view text, absl::string_view cause) {
   return absl::InvalidArgumentError(absl::StrCat("the ", what, " ", Excerpt(text), " ", cause));
 }
 
@@ -88,22 +88,23 @@ absl::Status CheckId(const Cell& cell, size_t max_bytes) {
   const std::string_view id = cell.text;
   if (id.empty()) return absl::InvalidArgumentError("an id is empty");
   if (id.size() > max_bytes) {
-    return Refuse("id", id,
-                  absl::StrCat("has ", id.size(), " bytes, and the limit is ", max_bytes));
+    return BadValue("id", id,
+                    absl::StrCat("has ", id.size(), " bytes, and the limit is ", max_bytes));
   }
   if (!cell.quoted && IsRoundedId(id)) {
-    return Refuse("id", id,
-                  "is a number that a spreadsheet has rounded; save the column as text, or put the "
-                  "id in quotes");
+    return BadValue(
+        "id", id,
+        "is a number that a spreadsheet has rounded; save the column as text, or put the "
+        "id in quotes");
   }
   if (std::ranges::all_of(id, [](char c) { return IsPlain(c); })) return absl::OkStatus();
   if (!IsUtf8({id.data(), id.size()})) {
-    return Refuse("id", id,
-                  "is not valid UTF-8; pass --encoding, such as windows-1251 or shift_jis");
+    return BadValue("id", id,
+                    "is not valid UTF-8; pass --encoding, such as windows-1251 or shift_jis");
   }
   if (!cell.quoted && (std::ranges::any_of(id, IsControl) || HasInvisibleEnd(id))) {
-    return Refuse("id", id,
-                  "has a control or invisible character; remove it, or put the id in quotes");
+    return BadValue("id", id,
+                    "has a control or invisible character; remove it, or put the id in quotes");
   }
   return absl::OkStatus();
 }
@@ -114,7 +115,7 @@ absl::StatusOr<double> ParseNumber(std::string_view text, const NumberStyle& sty
   if (!style.decimal_mark && text.find(style.semicolons ? '.' : ',') != std::string_view::npos) {
     const std::optional<double> other = WithMark(text, ',');
     if (value && other && *value != *other) {
-      return Refuse(
+      return BadValue(
           what, text,
           "has a decimal mark or a thousands mark; pass --decimal point or --decimal comma");
     }
@@ -123,13 +124,13 @@ absl::StatusOr<double> ParseNumber(std::string_view text, const NumberStyle& sty
     value = WithMark(text, ',');
   }
   if (value) return *value;
-  return Refuse(what, text, "is not a number");
+  return BadValue(what, text, "is not a number");
 }
 
 absl::StatusOr<double> ParseAmount(std::string_view text, const NumberStyle& style,
                                    const char* what) {
   absl::StatusOr<double> value = ParseNumber(text, style, what);
-  if (value.ok() && *value < 0) return Refuse(what, text, "is negative");
+  if (value.ok() && *value < 0) return BadValue(what, text, "is negative");
   return value;
 }
 
@@ -138,7 +139,8 @@ absl::StatusOr<double> ParseProbability(std::string_view text, const NumberStyle
   const char mark =
       style.decimal_mark.value_or(text.find(',') == std::string_view::npos ? '.' : ',');
   absl::StatusOr<double> value = ParseNumber(text, {mark}, "weight");
-  if (value.ok() && (*value < 0 || *value > 1)) return Refuse("weight", text, "is outside [0, 1]");
+  if (value.ok() && (*value < 0 || *value > 1))
+    return BadValue("weight", text, "is outside [0, 1]");
   return value;
 }
 

@@ -42,7 +42,7 @@ class DrawnTable final : public Table {
   }
 
   // Returns whether the file is a drawn table.
-  absl::StatusOr<bool> Survey(const Shape& shape) {
+  absl::StatusOr<bool> DetectLayout(const TableSchema& schema) {
     DIM_RETURN_IF_ERROR(source_.Restart());
     std::vector<HeadLine> head;
     while (head.size() < kHeadLines && source_.NextLine().value_or(false)) {
@@ -60,7 +60,7 @@ class DrawnTable final : public Table {
     const size_t top = titled ? 2 : is_rule(0) ? 1 : 0;
     if (top >= head.size()) return false;
     const std::vector<Cell> cells = Split(head[top].text);
-    const bool named = NamesIds(cells, shape);
+    const bool named = NamesIds(cells, schema);
     // Dashes alone may as well divide a plain list. psql indents its header.
     if (!named && !head[0].indented && rule.find_first_of("+|") == std::string_view::npos)
       return false;
@@ -96,7 +96,7 @@ class DrawnTable final : public Table {
       if (cells.size() == width_) {
         DIM_RETURN_IF_ERROR(sink({number, cells}));
       } else if (!IsComment(line)) {
-        DIM_RETURN_IF_ERROR(source_.Refuse(
+        DIM_RETURN_IF_ERROR(source_.FailOrSkipRow(
             BadLine(number, absl::StrCat(Excerpt(line), " has ", cells.size(),
                                          " fields, and the drawn table has ", width_))));
       }
@@ -130,9 +130,9 @@ class DrawnTable final : public Table {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Table>> OpenDrawnTable(Source& source, const Shape& shape) {
+absl::StatusOr<std::unique_ptr<Table>> OpenDrawnTable(Source& source, const TableSchema& schema) {
   auto table = std::make_unique<DrawnTable>(source);
-  DIM_ASSIGN_OR_RETURN(const bool drawn, table->Survey(shape));
+  DIM_ASSIGN_OR_RETURN(const bool drawn, table->DetectLayout(schema));
   if (!drawn) return nullptr;
   return table;
 }

@@ -10,7 +10,7 @@ namespace dim::files {
 
 // A table with rules and bars, as mysql, psql, sqlite3 and Markdown draw it. Null if the file does
 // not begin as one.
-absl::StatusOr<std::unique_ptr<Table>> OpenDrawnTable(Source& source, const Shape& shape);
+absl::StatusOr<std::unique_ptr<Table>> OpenDrawnTable(Source& source, const TableSchema& schema);
 
 // Whether a line is such as "(4 rows)" or "4 rows in set (0.00 sec)".
 bool IsRowCount(std::string_view line);

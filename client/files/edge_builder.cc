@@ -35,7 +35,7 @@ absl::StatusOr<double> ParseWeight(std::string_view text, const EdgeOptions& opt
 absl::Status EdgeBuilder::AddNode(uint64_t line, const Cell& id) {
   const absl::Status status = CheckId(id, source_.options().max_id_bytes);
   return status.ok() ? sink_({line, Row::Kind::kPutNode, id.text})
-                     : source_.Refuse(BadLine(line, status.message()));
+                     : source_.FailOrSkipRow(BadLine(line, status.message()));
 }
 
 // A topic without a weight has the plain one, and without a plain one that is the topics' mean.
@@ -85,7 +85,7 @@ absl::Status EdgeBuilder::Parse(const EdgeText& edge, const NumberStyle& style, 
 absl::Status EdgeBuilder::AddEdge(const EdgeText& edge, const NumberStyle& style) {
   Row row{edge.line, Row::Kind::kPutEdge, edge.source.text, edge.target.text};
   if (const absl::Status status = Parse(edge, style, row); !status.ok()) {
-    return source_.Refuse(BadLine(edge.line, status.message()));
+    return source_.FailOrSkipRow(BadLine(edge.line, status.message()));
   }
   for (const std::string_view id : {row.source, row.target}) {
     if (id.front() != ' ' && id.back() != ' ' && !(id.ends_with(".0") && LooksNumeric(id)))

@@ -47,11 +47,11 @@ class EdgeTable {
 
   absl::Status Open() {
     DIM_ASSIGN_OR_RETURN(undirected_, DeclaresUndirected(source_, options_));
-    const Shape shape{{{"--source-column", kSourceNames, options_.source_column},
-                       {"--target-column", kTargetNames, options_.target_column}},
-                      {{"", kWeightNames}, {"", kTimeNames}}};
-    DIM_ASSIGN_OR_RETURN(table_, Table::Open(source_, shape));
-    DIM_ASSIGN_OR_RETURN(ids_, table_->FindIds(shape, source_));
+    const TableSchema schema{{{"--source-column", kSourceNames, options_.source_column},
+                              {"--target-column", kTargetNames, options_.target_column}},
+                             {{"", kWeightNames}, {"", kTimeNames}}};
+    DIM_ASSIGN_OR_RETURN(table_, Table::Open(source_, schema));
+    DIM_ASSIGN_OR_RETURN(ids_, table_->FindIds(schema, source_));
     DIM_ASSIGN_OR_RETURN(type_, table_->Find({"", kTypeNames}));
     if (options_.timed) {
       DIM_ASSIGN_OR_RETURN(time_,

@@ -63,7 +63,7 @@ class ElementFile {
       const std::optional<Cell> first = Name(element.id);
       const std::optional<Cell> second = element.is_edge ? Name(element.target) : first;
       if (!first || !second) {
-        return source_.Refuse(
+        return source_.FailOrSkipRow(
             BadLine(element.line, absl::StrCat("the file declares no node ",
                                                Excerpt(first ? element.target : element.id))));
       }

@@ -52,9 +52,9 @@ struct Token {
   std::string text;
 };
 
-class Tokens {
+class GmlTokenizer {
  public:
-  explicit Tokens(Source& source) : source_(source) {}
+  explicit GmlTokenizer(Source& source) : source_(source) {}
 
   absl::StatusOr<Token> Next() {
     for (rest_ = Trimmed(rest_); rest_.empty() || rest_[0] == '#';
@@ -104,7 +104,7 @@ void SetAttribute(const std::string& key, std::string value, Element& element) {
 
 absl::Status ReadGml(Source& source, bool& directed, ElementSink sink) {
   DIM_RETURN_IF_ERROR(source.Restart());
-  Tokens tokens(source);
+  GmlTokenizer tokens(source);
   const auto malformed = [&](absl::string_view cause) {
     return BadLine(source.line_number(), absl::StrCat("the GML is malformed: ", cause));
   };

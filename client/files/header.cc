@@ -36,7 +36,7 @@ struct SampleRow {
 };
 
 // What the rows after a possible header say of it.
-struct Survey {
+struct LaterRows {
   uint64_t rows = 0;
   bool recurs = false;  // One of its first two cells is an id of a later row.
   bool numeric = true;  // Every later id is a count.
@@ -46,19 +46,19 @@ struct Survey {
 
 class HeaderFinder {
  public:
-  HeaderFinder(Source& source, const Separator& separator, const Shape& shape)
-      : source_(source), separator_(separator), shape_(shape) {}
+  HeaderFinder(Source& source, const Separator& separator, const TableSchema& schema)
+      : source_(source), separator_(separator), schema_(schema) {}
 
   absl::StatusOr<HeaderRow> Find() {
     DIM_RETURN_IF_ERROR(Sample());
-    const size_t searched = std::min(rows_.size(), shape_.has_values ? kHeaderSearchRows : 1);
+    const size_t searched = std::min(rows_.size(), schema_.has_values ? kHeaderSearchRows : 1);
     for (size_t i = 0; i < searched; ++i) {
       if (IsNamedHeader(i)) return BelowTitle(i);
     }
     size_t first = 0;
-    const size_t least = shape_.has_values ? 2 : 1;
+    const size_t least = schema_.has_values ? 2 : 1;
     while (first < searched && rows_[first].Filled() < least) ++first;
-    if (source_.options().header == Header::kPresent || shape_.needs_header) {
+    if (source_.options().header == Header::kPresent || schema_.needs_header) {
       return rows_.empty() ? HeaderRow() : Take(rows_[blanks() || first == searched ? 0 : first]);
     }
     if (first == searched || rows_[first].exported) return HeaderRow();
@@ -75,7 +75,7 @@ class HeaderFinder {
 
   // Only a table of people may hold money.
   bool IsNumber(std::string_view cell) const {
-    return shape_.ids.size() == 1 ? LooksLikeAmount(cell) : LooksNumeric(cell);
+    return schema_.ids.size() == 1 ? LooksLikeAmount(cell) : LooksNumeric(cell);
   }
 
   absl::Status Sample() {
@@ -93,7 +93,7 @@ class HeaderFinder {
       row.tabbed = tabbed;
       row.exported =
           tabbed && fields[0].quoted && (!fields[1].quoted || NeedsQuotes(fields[1].text));
-      row.names_ids = !row.exported && NamesIds(fields.cells(), shape_);
+      row.names_ids = !row.exported && NamesIds(fields.cells(), schema_);
     }
     return absl::OkStatus();
   }
@@ -106,7 +106,7 @@ class HeaderFinder {
   bool IsNamedHeader(size_t index) const {
     const SampleRow& row = rows_[index];
     if (!row.names_ids || IsSentence(row)) return false;
-    return index == 0 || shape_.ids.size() > 1 || index + 1 == rows_.size() ||
+    return index == 0 || schema_.ids.size() > 1 || index + 1 == rows_.size() ||
            (row.Filled() >= rows_[index + 1].Filled() &&
             std::ranges::none_of(row.cells, LooksNumeric));
   }
@@ -165,37 +165,36 @@ class HeaderFinder {
 
   // Reads the rows after `row` until `enough` says so.
   template <class Enough>
-  absl::StatusOr<Survey> SurveyAfter(const SampleRow& row, Enough enough) {
+  absl::StatusOr<LaterRows> ScanRowsAfter(const SampleRow& row, Enough enough) {
     DIM_RETURN_IF_ERROR(source_.Restart());
     RowReader reader(source_, separator_.character, row.line);
-    Survey survey;
-    while (!enough(survey)) {
+    LaterRows later;
+    while (!enough(later)) {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
       if (!found) break;
       if (reader.line() == row.line) continue;
-      ++survey.rows;
+      ++later.rows;
       if (!reader.fault().ok() || reader.fields().size() < 2) continue;
       for (const Cell& cell : reader.fields().cells().first(2)) {
-        survey.recurs = survey.recurs || cell.text == row[0] || cell.text == row[1];
+        later.recurs = later.recurs || cell.text == row[0] || cell.text == row[1];
         const std::optional<uint64_t> id = ParseCount(cell.text);
-        survey.numeric = survey.numeric && id;
-        survey.min_id = std::min(survey.min_id, id.value_or(0));
-        survey.max_id = std::max(survey.max_id, id.value_or(0));
+        later.numeric = later.numeric && id;
+        later.min_id = std::min(later.min_id, id.value_or(0));
+        later.max_id = std::max(later.max_id, id.value_or(0));
       }
     }
-    return survey;
+    return later;
   }
 
   // `n m`, where m edges follow, and the ids count from 0 or from 1.
   absl::StatusOr<HeaderRow> GuessCounts(const SampleRow& row, uint64_t nodes, uint64_t edges) {
-    const auto misfit = [&](const Survey& survey) {
-      return !survey.numeric || survey.max_id > nodes ||
-             (survey.max_id == nodes && survey.min_id == 0);
+    const auto misfit = [&](const LaterRows& later) {
+      return !later.numeric || later.max_id > nodes || (later.max_id == nodes && later.min_id == 0);
     };
-    DIM_ASSIGN_OR_RETURN(const Survey survey, SurveyAfter(row, misfit));
-    if (survey.rows == 0 || misfit(survey)) return HeaderRow();
+    DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, misfit));
+    if (later.rows == 0 || misfit(later)) return HeaderRow();
     const bool unlike_the_rest = rows_.back().cells.size() > 2;
-    if (edges == survey.rows &&
+    if (edges == later.rows &&
         ((blanks() && !row.tabbed) || edges >= kMinTabbedCount || unlike_the_rest)) {
       Note(row,
            "is taken as a header that counts the nodes and the edges; pass --header no if it is an "
@@ -203,12 +202,12 @@ class HeaderFinder {
       return HeaderRow{row.line};
     }
     // Counts that are off, as after an edit, still stand out: both are above every other id.
-    if (edges > nodes && survey.rows >= kMinTabbedCount && !row.tabbed) {
+    if (edges > nodes && later.rows >= kMinTabbedCount && !row.tabbed) {
       return BadLine(row.line,
                      absl::StrCat(row.excerpt, " may count the nodes and the edges, but ",
-                                  survey.rows, " rows follow; pass --header yes or --header no"));
+                                  later.rows, " rows follow; pass --header yes or --header no"));
     }
-    if (edges == survey.rows || edges > nodes)
+    if (edges == later.rows || edges > nodes)
       Note(row, "is taken as an edge; pass --header yes if it is a header");
     return HeaderRow();
   }
@@ -216,7 +215,7 @@ class HeaderFinder {
   // Whether a column after the ids has a word here, and numbers below.
   bool NamesNumbers(size_t index) const {
     const std::span<const SampleRow> below = std::span(rows_).subspan(index + 1);
-    for (size_t column = shape_.ids.size(); column < rows_[index].cells.size() && !below.empty();
+    for (size_t column = schema_.ids.size(); column < rows_[index].cells.size() && !below.empty();
          ++column) {
       const auto is_number = [&](const SampleRow& row) { return IsNumber(row[column]); };
       if (!rows_[index][column].empty() && std::ranges::all_of(below, is_number)) return true;
@@ -233,19 +232,20 @@ class HeaderFinder {
 
   absl::StatusOr<HeaderRow> Guess(size_t index) {
     const SampleRow& row = rows_[index];
-    const bool edges = shape_.ids.size() == 2;
+    const bool edges = schema_.ids.size() == 2;
     const std::optional<uint64_t> first = ParseCount(row[0]);
     const std::optional<uint64_t> second = ParseCount(row[1]);
     if (edges && row.cells.size() == 2 && first && second) return GuessCounts(row, *first, *second);
     if (std::ranges::any_of(row.cells, [&](const std::string& cell) { return IsNumber(cell); }))
       return HeaderRow();
 
-    bool header = NamesNumbers(index) || (!edges && NamesAny(row, shape_.others));
+    bool header = NamesNumbers(index) || (!edges && NamesAny(row, schema_.others));
     if (edges) {
-      DIM_ASSIGN_OR_RETURN(const Survey survey,
-                           SurveyAfter(row, [](const Survey& so_far) { return so_far.recurs; }));
-      if (survey.recurs || survey.rows == 0) return HeaderRow();
-      header = header || survey.numeric || NamesAny(row, shape_.ids) ||
+      DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, [](const LaterRows& so_far) {
+                             return so_far.recurs;
+                           }));
+      if (later.recurs || later.rows == 0) return HeaderRow();
+      header = header || later.numeric || NamesAny(row, schema_.ids) ||
                (IsRoleName(row[0]) && IsRoleName(row[1]));
     }
     if (header) {
@@ -266,7 +266,7 @@ class HeaderFinder {
 
   Source& source_;
   const Separator separator_;
-  const Shape& shape_;
+  const TableSchema& schema_;
   std::vector<SampleRow> rows_;
 };
 
@@ -280,9 +280,9 @@ bool IsRoleName(std::string_view word) {
 }
 
 absl::StatusOr<HeaderRow> FindHeader(Source& source, const Separator& separator,
-                                     const Shape& shape) {
+                                     const TableSchema& schema) {
   if (source.options().header == Header::kAbsent) return HeaderRow();
-  return HeaderFinder(source, separator, shape).Find();
+  return HeaderFinder(source, separator, schema).Find();
 }
 
 }  // namespace dim::files

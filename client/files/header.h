@@ -21,7 +21,7 @@ struct HeaderRow {
 // Finds the header of delimited text, below any title, and notes each guess that it makes. Where
 // the first rows leave doubt, it reads on until the file settles it.
 absl::StatusOr<HeaderRow> FindHeader(Source& source, const Separator& separator,
-                                     const Shape& shape);
+                                     const TableSchema& schema);
 
 // Whether a word reads as the name of a column of people, such as "user_id" or "friend".
 bool IsRoleName(std::string_view word);

@@ -148,7 +148,7 @@ class LineParser {
 
   absl::Status Add(uint64_t line, const Cell& id) {
     const absl::Status status = CheckId(id, source_.options().max_id_bytes);
-    if (!status.ok()) return source_.Refuse(BadLine(line, status.message()));
+    if (!status.ok()) return source_.FailOrSkipRow(BadLine(line, status.message()));
     list_.ids.emplace_back(id.text);
     return absl::OkStatus();
   }

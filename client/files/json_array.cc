@@ -13,9 +13,9 @@ namespace {
 using Items = std::vector<JsonItem>;
 
 // The characters of a file, with each line end as '\n'. Unlike Source's lines, one may be any size.
-class Characters {
+class CharacterReader {
  public:
-  explicit Characters(Source& source) : source_(source) {}
+  explicit CharacterReader(Source& source) : source_(source) {}
 
   // '\0' at the end, and after an error.
   char Peek() {
@@ -71,8 +71,8 @@ class Characters {
 // Finds where values begin and end. Whether a value is well formed is left to the parser of rows.
 class ArrayScanner {
  public:
-  ArrayScanner(Source& source, const Shape& shape)
-      : source_(source), text_(source), shape_(shape) {}
+  ArrayScanner(Source& source, const TableSchema& schema)
+      : source_(source), text_(source), schema_(schema) {}
 
   absl::StatusOr<std::optional<Items>> Scan() {
     const char first = text_.PeekToken();
@@ -94,12 +94,12 @@ class ArrayScanner {
                                           : "the JSON document is malformed or cut short");
     }
     if (first == '[') {
-      if (one_line && !nested_ && !shape_.is_list) return std::nullopt;
+      if (one_line && !nested_ && !schema_.is_list) return std::nullopt;
       return std::move(items_);
     }
     // A list that is wrapped in an object may have an id or a name of its own.
     const bool is_row =
-        arrays_.empty() || (names_id_ && !(shape_.is_list && (nested_ || !one_line)));
+        arrays_.empty() || (names_id_ && !(schema_.is_list && (nested_ || !one_line)));
     if (!is_row) return OnlyArray();
     if (one_line) return std::nullopt;
     return Items{{first_line, absl::StrCat(members_, "}")}};
@@ -108,7 +108,7 @@ class ArrayScanner {
  private:
   // Whether the key is that of the id, or of an object that the user's column lies in.
   bool HoldsId(const std::string& key) const {
-    return shape_.ids[0].Matches(key) || shape_.ids[0].chosen.starts_with(key + ".");
+    return schema_.ids[0].Matches(key) || schema_.ids[0].chosen.starts_with(key + ".");
   }
 
   absl::StatusOr<std::optional<Items>> OnlyArray() {
@@ -194,8 +194,8 @@ class ArrayScanner {
   }
 
   Source& source_;
-  Characters text_;
-  const Shape& shape_;
+  CharacterReader text_;
+  const TableSchema& schema_;
   Items items_;
   bool nested_ = false;  // Whether an item is an array or an object.
   // Of an object at the top: its arrays, its other members, and whether one of those may hold the
@@ -207,9 +207,9 @@ class ArrayScanner {
 
 }  // namespace
 
-absl::StatusOr<std::optional<Items>> ReadJsonArray(Source& source, const Shape& shape) {
+absl::StatusOr<std::optional<Items>> ReadJsonArray(Source& source, const TableSchema& schema) {
   DIM_RETURN_IF_ERROR(source.Restart());
-  return ArrayScanner(source, shape).Scan();
+  return ArrayScanner(source, schema).Scan();
 }
 
 }  // namespace dim::files

@@ -21,7 +21,7 @@ struct JsonItem {
 // file, such as JSON Lines. A comma after the last item, comments and Python's single quotes are
 // allowed. It takes a pass, and holds such a file in memory.
 absl::StatusOr<std::optional<std::vector<JsonItem>>> ReadJsonArray(Source& source,
-                                                                   const Shape& shape);
+                                                                   const TableSchema& schema);
 
 }  // namespace dim::files
 

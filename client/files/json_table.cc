@@ -126,7 +126,7 @@ class JsonTable final : public Table {
   }
 
   // Learns the keys from the first rows, or from all.
-  absl::Status Survey(bool whole) {
+  absl::Status CollectKeys(bool whole) {
     DIM_RETURN_IF_ERROR(Restart());
     for (uint64_t rows = 0; whole || rows < kJsonSampleRows; ++rows) {
       DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
@@ -188,7 +188,7 @@ class JsonTable final : public Table {
       if (IsComment(text_) || text_.starts_with("//")) continue;
       const absl::Status status = parser_.Parse(text_);
       if (status.ok()) return true;
-      DIM_RETURN_IF_ERROR(source_.Refuse(BadLine(line_, status.message())));
+      DIM_RETURN_IF_ERROR(source_.FailOrSkipRow(BadLine(line_, status.message())));
     }
   }
 
@@ -203,14 +203,15 @@ class JsonTable final : public Table {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const Shape& shape,
+absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const TableSchema& schema,
                                                      std::optional<std::vector<JsonItem>> items) {
   auto table = std::make_unique<JsonTable>(source, std::move(items));
-  DIM_RETURN_IF_ERROR(table->Survey(shape.needs_header || shape.is_list));
+  DIM_RETURN_IF_ERROR(table->CollectKeys(schema.needs_header || schema.is_list));
   // The keys of an object have no order that could stand in for their names.
-  for (const Column& column : shape.ids) {
+  for (const Column& column : schema.ids) {
     DIM_ASSIGN_OR_RETURN(const std::optional<size_t> position, table->Find(column));
-    if (position || table->names().empty() || (shape.ids.size() == 1 && table->names().size() == 1))
+    if (position || table->names().empty() ||
+        (schema.ids.size() == 1 && table->names().size() == 1))
       continue;
     return absl::InvalidArgumentError(absl::StrCat(
         "no key has a usual name such as ", Excerpt(column.names[0]), "; pass ", column.flag));

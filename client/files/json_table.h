@@ -14,7 +14,8 @@ namespace dim::files {
 // "outer.inner", an array within an object is its items joined by semicolons, null is an empty
 // cell, and a number is the text that the file has for it. `items` stand in for the lines.
 absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(
-    Source& source, const Shape& shape, std::optional<std::vector<JsonItem>> items = std::nullopt);
+    Source& source, const TableSchema& schema,
+    std::optional<std::vector<JsonItem>> items = std::nullopt);
 
 }  // namespace dim::files
 

@@ -72,13 +72,13 @@ absl::Status ReadMatrixMarket(Source& source, const EdgeOptions& options, EdgeBu
     DIM_ASSIGN_OR_RETURN(const Words words, NextWords(source, false));
     if (words.empty()) {
       if (entries == *declared) return absl::OkStatus();
-      return source.Refuse(BadLine(
+      return source.FailOrSkipRow(BadLine(
           size_line, absl::StrCat("it counts ", *declared, " entries, and ", entries, " follow")));
     }
     const uint64_t row = CountAt(words, 0).value_or(0);
     const uint64_t column = CountAt(words, 1).value_or(0);
     if (row == 0 || row > rows || column == 0 || column > columns || words.size() > 3) {
-      DIM_RETURN_IF_ERROR(source.Refuse(
+      DIM_RETURN_IF_ERROR(source.FailOrSkipRow(
           BadLine(source.line_number(),
                   absl::StrCat(Excerpt(source.line()), " is not an entry of the matrix"))));
       continue;

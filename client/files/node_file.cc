@@ -91,7 +91,7 @@ absl::StatusOr<NodeValues> ReadValues(Source& source, const ValueOptions& option
   };
   DIM_RETURN_IF_ERROR(nodes.Read([&](std::string_view node, const Record& record) {
     const absl::Status status = add(node, record[column].text);
-    return status.ok() ? status : source.Refuse(BadLine(record.line, status.message()));
+    return status.ok() ? status : source.FailOrSkipRow(BadLine(record.line, status.message()));
   }));
   if (values.empty()) source.Note("empty", "the file has no rows");
   return values;
@@ -110,7 +110,7 @@ absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
   const auto take = [&](std::string_view node, const Record& record) {
     const uint64_t round = ParseWhole(record[column].text).value_or(0);
     if (round == 0 || round > kMaxRounds) {
-      return source.Refuse(
+      return source.FailOrSkipRow(
           BadLine(record.line, absl::StrCat("the round ", Excerpt(record[column].text),
                                             " is not a small number from 1")));
     }

@@ -30,7 +30,7 @@ constexpr auto kListNames = [] {
 }();
 
 // What the cells of a column have been so far.
-struct ColumnSurvey {
+struct ColumnSummary {
   bool filled = false;
   bool whole_numbers = true;
   bool has_address = false;
@@ -46,7 +46,7 @@ class ColumnReader {
     DIM_RETURN_IF_ERROR(table_.Read([&](std::string_view node, const Record& record) {
       list_.ids.emplace_back(node);
       AddAlternatives(node);
-      if (!chosen_) Survey(record);
+      if (!chosen_) SummarizeColumns(record);
       return absl::OkStatus();
     }));
     if (list_.ids.empty() && names_.size() > 1)
@@ -90,7 +90,7 @@ class ColumnReader {
     if (addresses.empty()) list_.alternatives.emplace_back(cell);
   }
 
-  void Survey(const Record& record) {
+  void SummarizeColumns(const Record& record) {
     columns_.resize(std::max({columns_.size(), record.cells.size(), table_.id_column() + 1}));
     for (size_t i = 0; i < record.cells.size(); ++i) {
       const std::string_view text = record[i].text;
@@ -121,8 +121,8 @@ class ColumnReader {
   }
 
   bool CouldHoldIds(size_t column) const {
-    const ColumnSurvey& ids = columns_[table_.id_column()];
-    const ColumnSurvey& other = columns_[column];
+    const ColumnSummary& ids = columns_[table_.id_column()];
+    const ColumnSummary& other = columns_[column];
     if (column == table_.id_column() || !other.filled) return false;
     if (other.has_address && !ids.has_address) return true;
     if (column >= names_.size()) return ids.whole_numbers || !other.whole_numbers;
@@ -150,7 +150,7 @@ class ColumnReader {
   const std::vector<std::string>& names_;
   const bool chosen_;  // Whether the user named the column.
   const ListUse use_;
-  std::vector<ColumnSurvey> columns_;
+  std::vector<ColumnSummary> columns_;
   NodeList list_;
 };
 
@@ -159,9 +159,9 @@ absl::StatusOr<NodeList> ReadAnyLayout(Source& source, const std::string& column
   const auto names = source.options().header == Header::kPresent
                          ? std::span<const std::string_view>(kNodeNames)
                          : kListNames;
-  Shape shape{.has_values = ParseCount(column).has_value(), .is_list = true};
+  TableSchema schema{.has_values = ParseCount(column).has_value(), .is_list = true};
   NodeTable table;
-  absl::Status opened = table.Open(source, column, shape, names);
+  absl::Status opened = table.Open(source, column, schema, names);
   if (opened.ok() && !table.table().has_whole_lines())
     return ColumnReader(source, table, !column.empty(), use).Read();
   if (opened.ok()) {
@@ -172,8 +172,8 @@ absl::StatusOr<NodeList> ReadAnyLayout(Source& source, const std::string& column
     return opened;
   }
   // The header of a table may stand below a title.
-  shape.has_values = true;
-  if (table.Open(source, column, shape, names).ok() && table.table().names().size() > 1 &&
+  schema.has_values = true;
+  if (table.Open(source, column, schema, names).ok() && table.table().names().size() > 1 &&
       table.table().Find({"", names, column}).value_or(std::nullopt)) {
     return ColumnReader(source, table, !column.empty(), use).Read();
   }

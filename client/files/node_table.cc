@@ -7,12 +7,12 @@
 
 namespace dim::files {
 
-absl::Status NodeTable::Open(Source& source, const std::string& column, Shape shape,
+absl::Status NodeTable::Open(Source& source, const std::string& column, TableSchema schema,
                              std::span<const std::string_view> names) {
   source_ = &source;
-  shape.ids = {{"--node-column", names, column}};
-  DIM_ASSIGN_OR_RETURN(table_, Table::Open(source, shape));
-  DIM_ASSIGN_OR_RETURN(const std::vector<size_t> ids, table_->FindIds(shape, source));
+  schema.ids = {{"--node-column", names, column}};
+  DIM_ASSIGN_OR_RETURN(table_, Table::Open(source, schema));
+  DIM_ASSIGN_OR_RETURN(const std::vector<size_t> ids, table_->FindIds(schema, source));
   id_ = ids[0];
   return absl::OkStatus();
 }
@@ -23,7 +23,7 @@ absl::Status NodeTable::Read(
     const Cell id = WithoutGuard(record[id_]);
     const absl::Status status = CheckId(id, source_->options().max_id_bytes);
     return status.ok() ? sink(id.text, record)
-                       : source_->Refuse(BadLine(record.line, status.message()));
+                       : source_->FailOrSkipRow(BadLine(record.line, status.message()));
   });
 }
 

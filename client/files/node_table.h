@@ -23,9 +23,9 @@ inline std::optional<uint64_t> ParseWhole(std::string_view text) {
 // A table with a person in each row.
 class NodeTable {
  public:
-  // `column` is the user's choice for the ids, `names` are their usual ones, and `shape` lacks
+  // `column` is the user's choice for the ids, `names` are their usual ones, and `schema` lacks
   // them.
-  absl::Status Open(Source& source, const std::string& column, Shape shape,
+  absl::Status Open(Source& source, const std::string& column, TableSchema schema,
                     std::span<const std::string_view> names = kNodeNames);
 
   Table& table() const { return *table_; }

@@ -65,14 +65,14 @@ bool HasOnlyInnerCommas(const std::string& line) {
   return true;
 }
 
-absl::StatusOr<char> MostEven(const Lines& lines, const Shape& shape) {
+absl::StatusOr<char> MostEven(const Lines& lines, const TableSchema& schema) {
   const size_t commas = EvenLines(lines, ',');
   const size_t semicolons = EvenLines(lines, ';');
   const size_t bars = EvenLines(lines, '|');
   const size_t most = std::max({commas, semicolons, bars});
   if (2 * most < lines.size() || most == 0 || TabbedLines(lines) >= most) return kBlanks;
   const char best = semicolons == most ? ';' : commas == most ? ',' : '|';
-  if (FitsBlanks(lines, best, shape.ids.size())) return kBlanks;
+  if (FitsBlanks(lines, best, schema.ids.size())) return kBlanks;
   if (commas == semicolons && best == ';' && !std::ranges::all_of(lines, HasOnlyInnerCommas)) {
     return absl::InvalidArgumentError(
         "commas or semicolons may separate the fields; pass --delimiter");
@@ -82,13 +82,13 @@ absl::StatusOr<char> MostEven(const Lines& lines, const Shape& shape) {
 
 }  // namespace
 
-bool NamesIds(std::span<const Cell> cells, const Shape& shape) {
-  return std::ranges::all_of(shape.ids, [&](const Column& column) {
+bool NamesIds(std::span<const Cell> cells, const TableSchema& schema) {
+  return std::ranges::all_of(schema.ids, [&](const Column& column) {
     return std::ranges::any_of(cells, [&](const Cell& cell) { return column.Matches(cell.text); });
   });
 }
 
-absl::StatusOr<Separator> FindSeparator(Source& source, const Shape& shape) {
+absl::StatusOr<Separator> FindSeparator(Source& source, const TableSchema& schema) {
   DIM_RETURN_IF_ERROR(source.Restart());
   const std::optional<char> given = source.options().delimiter;
   Lines lines;
@@ -107,29 +107,29 @@ absl::StatusOr<Separator> FindSeparator(Source& source, const Shape& shape) {
 
   Fields fields;
   // pandas writes its index as a first column without a name.
-  if (shape.ids.size() == 1 && lines.size() > 1 && lines[0].starts_with('\t') &&
+  if (schema.ids.size() == 1 && lines.size() > 1 && lines[0].starts_with('\t') &&
       absl::ascii_isdigit(lines[1][0]) && EvenLines(lines, '\t') == lines.size()) {
     return Separator{'\t'};
   }
   // One usual name, such as "id", turns up in many a title and row. Only a first line counts then.
-  const size_t rows = shape.has_values ? kHeaderSearchRows : 1;
+  const size_t rows = schema.has_values ? kHeaderSearchRows : 1;
   for (size_t row = 0;
        row < std::min(lines.size(), rows) && source.options().header != Header::kAbsent; ++row) {
     for (const char separator : {';', ',', '|', kBlanks}) {
       if (!fields.Split(lines[row], separator).ok() || fields.size() < 2 ||
-          !NamesIds(fields.cells(), shape))
+          !NamesIds(fields.cells(), schema))
         continue;
       // A title may be "Edges from January to June", and a quote before a tab ends a field.
       if (separator == kBlanks ? fields.tabbed() : lines[row].find("\"\t") == std::string::npos)
         return Separator{separator};
     }
   }
-  if (!shape.has_values &&
+  if (!schema.has_values &&
       (source.options().header != Header::kPresent ||
        EvenLines(lines, ',') + EvenLines(lines, ';') + TabbedLines(lines) < lines.size())) {
     return Separator{kNoSeparator};
   }
-  DIM_ASSIGN_OR_RETURN(const char separator, MostEven(lines, shape));
+  DIM_ASSIGN_OR_RETURN(const char separator, MostEven(lines, schema));
   return Separator{separator};
 }
 

@@ -18,10 +18,10 @@ struct Separator {
 
 // The separator that the user or the file gives, or else the one that makes a header of usual
 // names, or else the one that splits the first rows most evenly. It is kBlanks for tabs too.
-absl::StatusOr<Separator> FindSeparator(Source& source, const Shape& shape);
+absl::StatusOr<Separator> FindSeparator(Source& source, const TableSchema& schema);
 
-// Whether the cells name all the ids of the shape.
-bool NamesIds(std::span<const Cell> cells, const Shape& shape);
+// Whether the cells name all the ids of the schema.
+bool NamesIds(std::span<const Cell> cells, const TableSchema& schema);
 
 }  // namespace dim::files
 

@@ -32,9 +32,9 @@ Value Unpack(std::string_view& bytes) {
 }
 
 // Reads one run, in which a record is its key, the size of its payload, and the payload.
-class Run {
+class RunReader {
  public:
-  Run(int descriptor, int64_t begin, int64_t end)
+  RunReader(int descriptor, int64_t begin, int64_t end)
       : descriptor_(descriptor), next_(begin), end_(end) {}
 
   bool done() const { return next_ == end_ && used_ == block_.size(); }
@@ -125,7 +125,7 @@ absl::Status Sorter::Spill() {
 absl::Status Sorter::ForEach(Visitor visit) {
   if (descriptor_ < 0) return VisitBuffer(visit);
   if (!entries_.empty()) DIM_RETURN_IF_ERROR(Spill());
-  std::vector<Run> runs;
+  std::vector<RunReader> runs;
   runs.reserve(run_starts_.size());
   using Head = std::pair<uint64_t, size_t>;
   std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;

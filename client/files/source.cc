@@ -63,7 +63,7 @@ Format FormatOf(absl::string_view head) {
 Source::Source(std::unique_ptr<Input> input, FileOptions options)
     : input_(std::move(input)),
       options_(std::move(options)),
-      text_(std::make_unique<Text>(*input_, options_.encoding)) {}
+      text_(std::make_unique<TextDecoder>(*input_, options_.encoding)) {}
 
 absl::StatusOr<std::unique_ptr<Source>> Source::Open(const std::string& path, FileOptions options) {
   DIM_ASSIGN_OR_RETURN(std::unique_ptr<Input> input, Input::Open(path));
@@ -73,7 +73,7 @@ absl::StatusOr<std::unique_ptr<Source>> Source::Open(const std::string& path, Fi
 absl::Status Source::Restart() {
   DIM_RETURN_IF_ERROR(input_->MakeRewindable());
   DIM_RETURN_IF_ERROR(input_->Rewind());
-  text_ = std::make_unique<Text>(*input_, options_.encoding);
+  text_ = std::make_unique<TextDecoder>(*input_, options_.encoding);
   piece_ = {};
   line_number_ = 0;
   after_cr_ = false;
@@ -150,7 +150,7 @@ void Source::Note(absl::string_view topic, std::string text) {
   if (topics_.emplace(topic).second) notes_.push_back(std::move(text));
 }
 
-absl::Status Source::Refuse(const absl::Status& fault) {
+absl::Status Source::FailOrSkipRow(const absl::Status& fault) {
   if (fault.ok()) return fault;
   if (!options_.skip_bad_rows) {
     return absl::StrContains(fault.message(), "pass ")

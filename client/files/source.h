@@ -52,7 +52,7 @@ class Source {
   const std::vector<std::string>& notes() const { return notes_; }
 
   // Returns the fault of a row, or OK if bad rows are to be skipped.
-  absl::Status Refuse(const absl::Status& fault);
+  absl::Status FailOrSkipRow(const absl::Status& fault);
   // In the current pass.
   uint64_t skipped() const { return skipped_; }
 
@@ -66,7 +66,7 @@ class Source {
 
   const std::unique_ptr<Input> input_;
   const FileOptions options_;
-  std::unique_ptr<Text> text_;
+  std::unique_ptr<TextDecoder> text_;
   std::string_view piece_;
   std::string joined_;
   std::string_view line_;

@@ -67,7 +67,7 @@ absl::StatusOr<Cascades> ReadAdoptions(Source& source, const CascadeOptions& opt
   absl::flat_hash_map<std::string, size_t> positions;
   DIM_RETURN_IF_ERROR(nodes.Read([&, at = *column](std::string_view node, const Record& record) {
     if (record[at].text.empty())
-      return source.Refuse(BadLine(record.line, "the row names no cascade"));
+      return source.FailOrSkipRow(BadLine(record.line, "the row names no cascade"));
     const size_t position =
         positions.try_emplace(std::string(record[at].text), cascades.size()).first->second;
     cascades.resize(positions.size());
@@ -142,7 +142,7 @@ absl::StatusOr<std::vector<AnswerRow>> ReadAnswers(Source& source) {
     const absl::Status status =
         ParseAnswer(record[columns[0]].text, answer, record[columns[2]].text,
                     source.options().max_id_bytes, row);
-    if (!status.ok()) return source.Refuse(BadLine(record.line, status.message()));
+    if (!status.ok()) return source.FailOrSkipRow(BadLine(record.line, status.message()));
     rows.push_back(std::move(row));
     return absl::OkStatus();
   }));
@@ -187,7 +187,7 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
     absl::Status status = fields.Split(line, separator);
     if (status.ok())
       status = ParseCascade(fields, options.times, source.options().max_id_bytes, adopters);
-    if (!status.ok()) return source.Refuse(BadLine(source.line_number(), status.message()));
+    if (!status.ok()) return source.FailOrSkipRow(BadLine(source.line_number(), status.message()));
     if (!adopters.empty()) cascades.push_back(std::move(adopters));
     return absl::OkStatus();
   }));

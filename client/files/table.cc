@@ -28,20 +28,20 @@ bool Column::Matches(std::string_view name) const {
   return PlainName(name) == PlainName(chosen);
 }
 
-absl::StatusOr<std::unique_ptr<Table>> Table::Open(Source& source, const Shape& shape) {
+absl::StatusOr<std::unique_ptr<Table>> Table::Open(Source& source, const TableSchema& schema) {
   DIM_ASSIGN_OR_RETURN(const Format format, source.DetectFormat());
   const FileOptions& options = source.options();
-  const bool of_people = shape.ids.size() == 1 && !options.delimiter;
-  if (of_people && !shape.needs_header && options.format != Format::kText) {
-    DIM_ASSIGN_OR_RETURN(std::optional<std::vector<JsonItem>> items, ReadJsonArray(source, shape));
-    if (items) return OpenJsonTable(source, shape, std::move(items));
+  const bool of_people = schema.ids.size() == 1 && !options.delimiter;
+  if (of_people && !schema.needs_header && options.format != Format::kText) {
+    DIM_ASSIGN_OR_RETURN(std::optional<std::vector<JsonItem>> items, ReadJsonArray(source, schema));
+    if (items) return OpenJsonTable(source, schema, std::move(items));
   }
   if (of_people && format == Format::kText) {
-    DIM_ASSIGN_OR_RETURN(std::unique_ptr<Table> drawn, OpenDrawnTable(source, shape));
+    DIM_ASSIGN_OR_RETURN(std::unique_ptr<Table> drawn, OpenDrawnTable(source, schema));
     if (drawn != nullptr) return drawn;
   }
-  if (format == Format::kJsonLines) return OpenJsonTable(source, shape);
-  if (format == Format::kText) return OpenTextTable(source, shape);
+  if (format == Format::kJsonLines) return OpenJsonTable(source, schema);
+  if (format == Format::kText) return OpenTextTable(source, schema);
   return absl::InvalidArgumentError(
       "the file holds a graph, not a table; if it is one, pass --format text");
 }
@@ -68,10 +68,11 @@ absl::StatusOr<std::optional<size_t>> Table::Find(const Column& column) const {
       Listed(names_)));
 }
 
-absl::StatusOr<std::vector<size_t>> Table::FindIds(const Shape& shape, Source& source) const {
+absl::StatusOr<std::vector<size_t>> Table::FindIds(const TableSchema& schema,
+                                                   Source& source) const {
   std::vector<std::optional<size_t>> found;
-  found.reserve(shape.ids.size());
-  for (const Column& column : shape.ids) {
+  found.reserve(schema.ids.size());
+  for (const Column& column : schema.ids) {
     DIM_ASSIGN_OR_RETURN(found.emplace_back(), Find(column));
   }
   const bool too_many = names_.size() > found.size();
@@ -79,7 +80,7 @@ absl::StatusOr<std::vector<size_t>> Table::FindIds(const Shape& shape, Source& s
     const auto names_it = [&](const Column& other) { return other.Matches(names_[index]); };
     // pandas writes its index as a first column without a name.
     return index + 1 < names_.size() &&
-           (names_[index].empty() || std::ranges::any_of(shape.others, names_it));
+           (names_[index].empty() || std::ranges::any_of(schema.others, names_it));
   };
   std::vector<size_t> positions;
   for (size_t i = 0; i < found.size(); ++i) {
@@ -88,19 +89,19 @@ absl::StatusOr<std::vector<size_t>> Table::FindIds(const Shape& shape, Source& s
     const size_t position = found[i].value_or(free);
     if (!found[i] && too_many) {
       // One column with its usual name says that the other should have one too.
-      if (std::ranges::any_of(shape.ids, [&](const Column& id) {
+      if (std::ranges::any_of(schema.ids, [&](const Column& id) {
             return id.chosen.empty() && Find(id).value_or(std::nullopt);
           })) {
         return absl::InvalidArgumentError(
-            absl::StrCat("pass ", shape.ids[i].flag, " with one of the columns ", Listed(names_)));
+            absl::StrCat("pass ", schema.ids[i].flag, " with one of the columns ", Listed(names_)));
       }
-      source.Note(shape.ids[i].flag,
-                  absl::StrCat("column ", position + 1, " is taken for ", shape.ids[i].flag,
+      source.Note(schema.ids[i].flag,
+                  absl::StrCat("column ", position + 1, " is taken for ", schema.ids[i].flag,
                                ", as none of ", Listed(names_), " has a usual name for it"));
     }
     if (std::ranges::count(positions, position) > 0) {
       return absl::InvalidArgumentError(
-          absl::StrCat(shape.ids[i].flag, " is the column of the other id"));
+          absl::StrCat(schema.ids[i].flag, " is the column of the other id"));
     }
     found[i] = position;
     positions.push_back(position);

@@ -31,7 +31,7 @@ struct Column {
 };
 
 // What a reader expects of a table.
-struct Shape {
+struct TableSchema {
   std::vector<Column> ids;     // One for nodes, and two for edges.
   std::vector<Column> others;  // A column that has one of their names is not taken for an id.
   bool has_values = true;      // If not, a file without a header has one field on each line.
@@ -54,7 +54,7 @@ using RecordSink = absl::FunctionRef<absl::Status(const Record&)>;
 class Table {
  public:
   // Finds the layout, which may take a pass. `source` must outlive the table.
-  static absl::StatusOr<std::unique_ptr<Table>> Open(Source& source, const Shape& shape);
+  static absl::StatusOr<std::unique_ptr<Table>> Open(Source& source, const TableSchema& schema);
   virtual ~Table() = default;
 
   // Takes a pass. A row that could have been split in the wrong places is a bad row of the source.
@@ -68,8 +68,9 @@ class Table {
 
   // The column's position: the chosen one, which must exist, or else one with a usual name.
   absl::StatusOr<std::optional<size_t>> Find(const Column& column) const;
-  // The positions of the shape's ids. Those that are not found are the first columns that are free.
-  absl::StatusOr<std::vector<size_t>> FindIds(const Shape& shape, Source& source) const;
+  // The positions of the schema's ids. Those that are not found are the first columns that are
+  // free.
+  absl::StatusOr<std::vector<size_t>> FindIds(const TableSchema& schema, Source& source) const;
 
  protected:
   std::vector<std::string> names_;

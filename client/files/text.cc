@@ -69,11 +69,11 @@ bool ReadsAsWestern(std::string_view run) {
 
 }  // namespace
 
-Text::~Text() {
+TextDecoder::~TextDecoder() {
   if (converter_ != nullptr) iconv_close(converter_);
 }
 
-absl::Status Text::Fill() {
+absl::Status TextDecoder::Fill() {
   const size_t kept = raw_.size();
   raw_.resize(kept + kPieceBytes);
   const absl::StatusOr<size_t> count = input_.Read(std::span(raw_).subspan(kept));
@@ -82,7 +82,7 @@ absl::Status Text::Fill() {
   return count.status();
 }
 
-absl::Status Text::Start() {
+absl::Status TextDecoder::Start() {
   // A slow pipe must not be waited for beyond its first line.
   while (!ended_ && raw_.size() < kEncodingSampleBytes && raw_.find('\n') == std::string::npos) {
     DIM_RETURN_IF_ERROR(Fill());
@@ -101,7 +101,7 @@ absl::Status Text::Start() {
   return encoding_.empty() ? absl::OkStatus() : OpenConverter(encoding_);
 }
 
-absl::Status Text::OpenConverter(const std::string& encoding) {
+absl::Status TextDecoder::OpenConverter(const std::string& encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<intptr_t>(converter) == -1) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -112,7 +112,7 @@ absl::Status Text::OpenConverter(const std::string& encoding) {
 }
 
 // Decodes what it can, and leaves the rest in `bytes`.
-absl::Status Text::Convert(std::string_view& bytes) {
+absl::Status TextDecoder::Convert(std::string_view& bytes) {
   // iconv does not write through its input.
   char* in = const_cast<char*>(bytes.data());
   size_t in_left = bytes.size();
@@ -131,7 +131,7 @@ absl::Status Text::Convert(std::string_view& bytes) {
 }
 
 // Decodes each run of bytes beyond ASCII on its own, and leaves in `bytes` one that may go on.
-absl::Status Text::GuessEncoding(std::string_view& bytes) {
+absl::Status TextDecoder::GuessEncoding(std::string_view& bytes) {
   while (!bytes.empty()) {
     const size_t ascii =
         guess_ == Guess::kUtf8 ? bytes.size() : std::ranges::find_if(bytes, IsHigh) - bytes.begin();
@@ -151,7 +151,7 @@ absl::Status Text::GuessEncoding(std::string_view& bytes) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::string_view> Text::Read() {
+absl::StatusOr<std::string_view> TextDecoder::Read() {
   if (!std::exchange(started_, true)) DIM_RETURN_IF_ERROR(Start());
   decoded_.clear();
   while (true) {

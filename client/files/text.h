@@ -16,13 +16,13 @@ namespace dim::files {
 // declaration or the zero bytes of UTF-16 show. Any other file is UTF-8, unless its first letter
 // beyond ASCII is not, and reads as Western European in Windows-1252. Bytes that fit neither are
 // passed on as they are, to be refused if they turn out to be in an id. Not thread-safe.
-class Text {
+class TextDecoder {
  public:
   // `encoding` is a name that iconv knows, or empty. `input` must be at its start.
-  Text(Input& input, std::string encoding) : input_(input), encoding_(std::move(encoding)) {}
-  ~Text();
-  Text(const Text&) = delete;
-  Text& operator=(const Text&) = delete;
+  TextDecoder(Input& input, std::string encoding) : input_(input), encoding_(std::move(encoding)) {}
+  ~TextDecoder();
+  TextDecoder(const TextDecoder&) = delete;
+  TextDecoder& operator=(const TextDecoder&) = delete;
 
   // The next piece, which is valid until the next call. Empty at the end. It refuses, by name, the
   // archives that it recognises.

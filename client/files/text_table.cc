@@ -25,9 +25,9 @@ bool IsWord(std::string_view field) {
 
 // Remembers the rows' shapes, as a row that differs from the others has often been split in the
 // wrong places. The checks return the fault, or nothing.
-class ShapeChecker {
+class RowShapeChecker {
  public:
-  ShapeChecker(size_t ids, std::span<const std::string> names, bool guessed)
+  RowShapeChecker(size_t ids, std::span<const std::string> names, bool guessed)
       : ids_(ids), guessed_(guessed), header_width_(names.size()) {
     while (!names.empty() && names.back().empty()) names = names.first(names.size() - 1);
     named_width_ = names.size();
@@ -136,21 +136,22 @@ class TextTable final : public Table {
   absl::Status Read(RecordSink sink) override {
     DIM_RETURN_IF_ERROR(source_.Restart());
     RowReader reader(source_, separator_, first_line_);
-    ShapeChecker checker(ids_, names_, !source_.options().delimiter);
+    RowShapeChecker checker(ids_, names_, !source_.options().delimiter);
     while (true) {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
       if (!found) return absl::OkStatus();
       if (reader.line() == header_line_ || RepeatsHeader(reader)) continue;
       if (ids_ == 1 && separator_ == '|' && IsRowCount(reader.text())) continue;
       if (!reader.fault().ok()) {
-        DIM_RETURN_IF_ERROR(source_.Refuse(BadLine(reader.line(), reader.fault().message())));
+        DIM_RETURN_IF_ERROR(
+            source_.FailOrSkipRow(BadLine(reader.line(), reader.fault().message())));
         continue;
       }
       const std::string fault =
           separator_ == kBlanks ? checker.CheckBlanks(reader) : checker.CheckCsv(reader);
       DIM_RETURN_IF_ERROR(
           fault.empty() ? sink({reader.line(), reader.fields().cells()})
-                        : source_.Refuse(BadLine(
+                        : source_.FailOrSkipRow(BadLine(
                               reader.line(), absl::StrCat(Excerpt(reader.text()), " ", fault))));
     }
   }
@@ -177,10 +178,10 @@ class TextTable final : public Table {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(Source& source, const Shape& shape) {
-  DIM_ASSIGN_OR_RETURN(const Separator separator, FindSeparator(source, shape));
-  DIM_ASSIGN_OR_RETURN(HeaderRow header, FindHeader(source, separator, shape));
-  return std::make_unique<TextTable>(source, separator, std::move(header), shape.ids.size());
+absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(Source& source, const TableSchema& schema) {
+  DIM_ASSIGN_OR_RETURN(const Separator separator, FindSeparator(source, schema));
+  DIM_ASSIGN_OR_RETURN(HeaderRow header, FindHeader(source, separator, schema));
+  return std::make_unique<TextTable>(source, separator, std::move(header), schema.ids.size());
 }
 
 }  // namespace dim::files

@@ -8,7 +8,7 @@
 namespace dim::files {
 
 // Delimited text: an edge list, CSV or TSV.
-absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(Source& source, const Shape& shape);
+absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(Source& source, const TableSchema& schema);
 
 }  // namespace dim::files
 

@@ -83,7 +83,7 @@ absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink) {
     const absl::Status status = ParseUpdate(
         Trimmed(source.line()), needs, source.options().max_id_bytes, fields, topic_weights, row);
     DIM_RETURN_IF_ERROR(status.ok() ? sink(row)
-                                    : source.Refuse(BadLine(row.line, status.message())));
+                                    : source.FailOrSkipRow(BadLine(row.line, status.message())));
   }
 }
 

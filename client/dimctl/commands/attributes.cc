@@ -76,8 +76,8 @@ class AttributesCommand : public Command {
     DIM_RETURN_IF_ERROR(file.Upload(send, uploader));
     DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, context.client.GetStats(context.graph));
     if (graph.nodes() > 0 && after.nodes() > graph.nodes()) {
-      Tell(absl::StrCat(
-          Grouped(after.nodes() - graph.nodes()),
+      PrintDiagnostic(absl::StrCat(
+          FormatCount(after.nodes() - graph.nodes()),
           " of the file's people were new to the graph; if none should be, check --node-column"));
     }
     return PrintUploadSummary(context, uploader, {.skipped = file.source().skipped()},

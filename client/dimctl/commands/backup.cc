@@ -24,7 +24,7 @@ class BackupCommand : public Command {
   }
 
   static std::string Text(const v1::CreateBackupResponse& reply) {
-    return absl::StrCat("backed up to ", Escaped(reply.folder()), " (", Grouped(reply.bytes()),
+    return absl::StrCat("backed up to ", Escaped(reply.folder()), " (", FormatCount(reply.bytes()),
                         " bytes)\n");
   }
 

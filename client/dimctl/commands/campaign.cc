@@ -34,11 +34,11 @@ std::string CampaignText(const Reply& reply) {
     if (i >= campaign.rounds_size()) continue;
     const v1::CampaignRound& round = campaign.rounds(i);
     rows.back().insert(rows.back().end(),
-                       {Amount(round.answer().spread()),
-                        round.reported() ? Grouped(round.activated_size()) : "not yet",
+                       {FormatAmount(round.answer().spread()),
+                        round.reported() ? FormatCount(round.activated_size()) : "not yet",
                         JoinedSeeds(round.answer().seeds())});
   }
-  return absl::StrCat(Table("rrrrl", rows), "\n", Grouped(campaign.people_activated()),
+  return absl::StrCat(Table("rrrrl", rows), "\n", FormatCount(campaign.people_activated()),
                       " people were activated\n");
 }
 
@@ -122,10 +122,10 @@ class CampaignReport : public CampaignCommand {
   }
 
   static std::string Text(const v1::ReportRoundResponse& reply) {
-    return absl::StrCat(Grouped(reply.people_activated()), " people were activated so far",
+    return absl::StrCat(FormatCount(reply.people_activated()), " people were activated so far",
                         reply.unknown_people() > 0
-                            ? absl::StrCat("; the graph lacks ", Grouped(reply.unknown_people()),
-                                           " of this report's")
+                            ? absl::StrCat("; the graph lacks ",
+                                           FormatCount(reply.unknown_people()), " of this report's")
                             : "",
                         "\n");
   }

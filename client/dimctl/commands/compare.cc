@@ -35,11 +35,12 @@ class CompareCommand : public Command {
       std::string seeds;
       for (int i = 0; i < std::min(score.seeds_size(), kSeedsShown); ++i)
         absl::StrAppend(&seeds, i == 0 ? "" : ", ", Escaped(score.seeds(i)));
-      rows.push_back({NameOf(score.method()), Amount(score.spread()),
-                      Amount(score.standard_error()), ShareOfOurs(score, reply), seeds});
+      rows.push_back({MethodName(score.method()), FormatAmount(score.spread()),
+                      FormatAmount(score.standard_error()), ShareOfDimdSpread(score, reply),
+                      seeds});
     }
     return absl::StrCat(Table("lrrrl", rows), "\n", reply.answer().seeds_size(), " seeds each, ",
-                        Grouped(reply.runs()), " runs, revision ", reply.revision(), "\n");
+                        FormatCount(reply.runs()), " runs, revision ", reply.revision(), "\n");
   }
 
   v1::CompareSeedsRequest request_;

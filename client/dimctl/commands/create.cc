@@ -105,7 +105,7 @@ class CreateCommand : public Command {
 
   static std::string Text(const v1::CreateGraphResponse& reply) {
     return absl::StrCat(reply.created() ? "created" : "exists already", ": ",
-                        Describe(reply.settings()), "\n");
+                        DescribeSettings(reply.settings()), "\n");
   }
 
   v1::GraphSettings settings_;

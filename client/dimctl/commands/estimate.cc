@@ -49,7 +49,7 @@ class EstimateCommand : public Command {
   }
 
   static std::string Text(const v1::EstimateSpreadResponse& reply) {
-    Rows rows = {{"spread", Spread(reply)},
+    Rows rows = {{"spread", FormatSpread(reply)},
                  {"standard error", absl::StrFormat("%.*f", reply.standard_error() < 0.1 ? 4 : 2,
                                                     reply.standard_error())},
                  {"revision", absl::StrCat(reply.revision())}};

@@ -113,8 +113,8 @@ class ExportCommand : public Command {
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, PrintParts(context, format));
     if (!all_nodes_) {
       if (nodes.size() > linked.size()) {
-        Tell(absl::StrCat("nodes without edges were left out (", nodes.size() - linked.size(),
-                          "); --all-nodes writes them"));
+        PrintDiagnostic(absl::StrCat("nodes without edges were left out (",
+                                     nodes.size() - linked.size(), "); --all-nodes writes them"));
       }
       return absl::OkStatus();
     }

@@ -28,8 +28,8 @@ class ListCommand : public Command {
     for (const v1::GraphStats& stats : reply.graphs()) {
       rows.push_back({Escaped(stats.graph()), ModelName(stats.settings().model()),
                       WeightsOf(stats.settings()), absl::StrCat(stats.settings().k()),
-                      absl::StrCat(stats.revision()), Grouped(stats.nodes()),
-                      Grouped(stats.edges())});
+                      absl::StrCat(stats.revision()), FormatCount(stats.nodes()),
+                      FormatCount(stats.edges())});
     }
     return Table("lllrrrr", rows);
   }

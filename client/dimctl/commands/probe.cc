@@ -40,7 +40,7 @@ namespace {
 
 // Answers a survey's questions. It holds each person's influencers, in the order in which the file
 // first names those people.
-class Oracle {
+class SurveyRespondent {
  public:
   absl::Status Add(const files::Row& row) {
     const uint32_t source = Intern(row.source);
@@ -135,16 +135,16 @@ class ProbeCommand : public Command {
     DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
     if (model_ != v1::MODEL_UNSPECIFIED && model_ != graph.settings().model())
       return absl::InvalidArgumentError("the graph exists with another model than --model");
-    DIM_ASSIGN_OR_RETURN(const Oracle oracle, ReadAndUploadPeople(context, graph));
+    DIM_ASSIGN_OR_RETURN(const SurveyRespondent respondent, ReadAndUploadPeople(context, graph));
     create_.set_graph(context.graph);
-    create_.mutable_settings()->set_directed(oracle.directed());
+    create_.mutable_settings()->set_directed(respondent.directed());
     const auto created = context.client.CreateSurvey(create_);
     if (!created.ok() || create_.dry_run()) return Show(context, created, CreatedSurveyText);
     if (const v1::Survey& survey = created->survey(); survey.settings().has_epsilon()) {
-      Tell(absl::StrCat(Grouped(survey.settings().cascades()), " cascades from ",
-                        Grouped(survey.settings().initial_nodes()),
-                        " initial nodes will take at most ",
-                        Grouped(static_cast<uint64_t>(survey.query_bound())), " queries"));
+      PrintDiagnostic(absl::StrCat(
+          FormatCount(survey.settings().cascades()), " cascades from ",
+          FormatCount(survey.settings().initial_nodes()), " initial nodes will take at most ",
+          FormatCount(static_cast<uint64_t>(survey.query_bound())), " queries"));
     }
     v1::AnswerSurveyRequest request;
     request.set_graph(context.graph);
@@ -154,10 +154,10 @@ class ProbeCommand : public Command {
       DIM_ASSIGN_OR_RETURN(const v1::AnswerSurveyResponse reply,
                            context.client.AnswerSurvey(request));
       if (reply.questions().empty()) break;
-      progress.Show(absl::StrCat("answering: ", Grouped(reply.survey().queries()), " queries"));
+      progress.Show(absl::StrCat("answering: ", FormatCount(reply.survey().queries()), " queries"));
       request.clear_answers();
       for (const v1::SurveyQuestion& question : reply.questions())
-        DIM_RETURN_IF_ERROR(oracle.Answer(question, *request.add_answers()));
+        DIM_RETURN_IF_ERROR(respondent.Answer(question, *request.add_answers()));
     }
     seeds_.set_graph(context.graph);
     seeds_.set_survey(create_.survey());
@@ -165,25 +165,25 @@ class ProbeCommand : public Command {
   }
 
   // Reads the file, and adds its people to the graph without their edges.
-  absl::StatusOr<Oracle> ReadAndUploadPeople(const Context& context,
-                                             const v1::GraphStats& graph) const {
+  absl::StatusOr<SurveyRespondent> ReadAndUploadPeople(const Context& context,
+                                                       const v1::GraphStats& graph) const {
     DIM_ASSIGN_OR_RETURN(const files::EdgeOptions edge_options, EdgeOptionsFor({}, edges_, {}));
     DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, graph));
-    Oracle oracle;
+    SurveyRespondent respondent;
     DIM_RETURN_IF_ERROR(file.Check([&] {
       DIM_ASSIGN_OR_RETURN(files::GraphFile edges,
                            files::GraphFile::Open(file.source(), edge_options));
-      return edges.Check([&](const files::Row& row) { return oracle.Add(row); }).status();
+      return edges.Check([&](const files::Row& row) { return respondent.Add(row); }).status();
     }));
-    oracle.DropRepeats();
+    respondent.DropRepeats();
     Uploader uploader(context.client.StreamUpdates(context.graph), kMaxBatchUpdates, /*bulk=*/true);
     const auto send = [&](files::RowSink sink) {
-      for (const std::string& person : oracle.people())
+      for (const std::string& person : respondent.people())
         DIM_RETURN_IF_ERROR(sink({.kind = files::Row::Kind::kPutNode, .source = person}));
       return absl::OkStatus();
     };
     DIM_RETURN_IF_ERROR(file.Upload(send, uploader));
-    return oracle;
+    return respondent;
   }
 
   std::string file_;

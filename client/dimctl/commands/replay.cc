@@ -132,9 +132,9 @@ class Replayer {
       DIM_ASSIGN_OR_RETURN(v1::Answer answer, context_.client.GetSeeds(context_.graph));
       if (!context_.json) {
         DIM_RETURN_IF_ERROR(Print(absl::StrFormat(
-            "%s  %9s edges  %s", files::FormatTime(times_[shown_]), Grouped(stats.edges()),
+            "%s  %9s edges  %s", files::FormatTime(times_[shown_]), FormatCount(stats.edges()),
             ChangeLine(points_.empty() ? v1::Answer() : points_.back().answer, answer))));
-        warnings_.Tell(answer.warnings());
+        warnings_.Update(answer.warnings());
         points_.clear();
       }
       points_.push_back({times_[shown_], stats.nodes(), stats.edges(), std::move(answer)});
@@ -178,7 +178,7 @@ class ReplayCommand : public Command {
     Replayer replayer(context, options_, graph);
     DIM_RETURN_IF_ERROR(file.Check([&] { return replayer.Load(file.source(), edge_options); }));
     Uploader uploader(context.client.StreamUpdates(context.graph), options_.batch, /*bulk=*/false);
-    DIM_RETURN_IF_ERROR(file.About(uploader.Finish(replayer.Run(uploader))));
+    DIM_RETURN_IF_ERROR(file.WithFileName(uploader.Finish(replayer.Run(uploader))));
     return context.json ? Print(JsonLine(uploader.revision(), replayer.points()))
                         : absl::OkStatus();
   }

@@ -57,7 +57,7 @@ class ReportCommand : public Command {
     graph.set_nodes(comparison.nodes());
     graph.set_edges(comparison.edges());
     const std::string page = ReportPage(graph, comparison, replay);
-    if (!context.json) TellWarningsOf(comparison);
+    if (!context.json) PrintWarningsOf(comparison);
     if (output_ == "-") return Print(page);
 
     const std::string path = output_.empty() ? context.graph + ".html" : output_;

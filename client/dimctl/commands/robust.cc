@@ -87,24 +87,28 @@ class RobustCommand : public Command {
   static std::string Text(const v1::RobustAnswer& answer) {
     Rows cases = {{"spread", "weights"}};
     for (const v1::Case& each : answer.cases())
-      cases.push_back({Amount(each.spread()), CaseWeights(each, cases.size() - 1)});
-    Rows summary = {{"worst spread", Spread(answer)}};
-    if (answer.has_approximation()) summary.push_back({"approximation", Approximation(answer)});
+      cases.push_back({FormatAmount(each.spread()), CaseWeights(each, cases.size() - 1)});
+    Rows summary = {{"worst spread", FormatSpread(answer)}};
+    if (answer.has_approximation())
+      summary.push_back({"approximation", FormatApproximation(answer)});
     if (answer.has_robust_ratio() && !answer.seeds().empty()) {
-      summary.push_back({"robust ratio", absl::StrCat("at least ", Share(answer.robust_ratio()),
-                                                      " of the optimum, whatever the weights")});
+      summary.push_back(
+          {"robust ratio", absl::StrCat("at least ", FormatGuarantee(answer.robust_ratio()),
+                                        " of the optimum, whatever the weights")});
     }
     if (!answer.mix().empty()) {
-      summary.push_back({"mix", absl::StrCat(Amount(answer.mix_spread()), " at worst, from one of ",
-                                             answer.mix_size(), " sets at random")});
-      summary.push_back({"union", absl::StrCat(Amount(answer.union_spread()), " at worst, from ",
-                                               answer.union_seeds_size(), " seeds")});
+      summary.push_back(
+          {"mix", absl::StrCat(FormatAmount(answer.mix_spread()), " at worst, from one of ",
+                               answer.mix_size(), " sets at random")});
+      summary.push_back(
+          {"union", absl::StrCat(FormatAmount(answer.union_spread()), " at worst, from ",
+                                 answer.union_seeds_size(), " seeds")});
     }
     summary.push_back({"revision", absl::StrCat(answer.revision())});
     if (!answer.cases().empty() && !answer.cases(0).theta().empty())
       summary.push_back(
           {"note", "the worst case is over these sampled values; another may do worse"});
-    if (answer.budget_limited()) summary.push_back({"note", kLimited});
+    if (answer.budget_limited()) summary.push_back({"note", kBudgetLimitedNote});
     return absl::StrCat(SeedTable(answer.seeds()), "\n", Table("rl", cases), "\n",
                         Table("ll", summary));
   }

@@ -18,7 +18,7 @@
 namespace dim::dimctl {
 namespace {
 
-void AddMoney(Parser& parser, v1::Constraints& constraints, QuestionFiles& paths) {
+void AddCosts(Parser& parser, v1::Constraints& constraints, QuestionFiles& paths) {
   SetGroup(
       "Money",
       {AddReal(parser, "--budget", Into(constraints, &v1::Constraints::set_budget),
@@ -47,8 +47,8 @@ class SeedsCommand : public Command {
             "Sample until the seeds are proven to reach this share of the optimum, such as 0.95");
     AddFreshness(parser, *request_.mutable_freshness());
     AddPartial(parser, request_);
-    AddSeedable(parser, *request_.mutable_constraints(), paths_);
-    AddMoney(parser, *request_.mutable_constraints(), paths_);
+    AddCandidates(parser, *request_.mutable_constraints(), paths_);
+    AddCosts(parser, *request_.mutable_constraints(), paths_);
     AddScenario(parser, *request_.mutable_scenario(), paths_, file_options_);
   }
 

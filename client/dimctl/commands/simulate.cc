@@ -53,7 +53,7 @@ class SimulateCommand : public Command {
       seeds_request.set_graph(context.graph);
       *seeds_request.mutable_freshness() = request_.freshness();
       DIM_ASSIGN_OR_RETURN(const v1::Answer answer, context.client.GetSeeds(seeds_request));
-      TellWarningsOf(answer);
+      PrintWarningsOf(answer);
       for (const v1::Seed& seed : answer.seeds()) request_.add_nodes(seed.node());
     }
     if (!request_.has_max_people() && !context.json && !csv_)
@@ -66,19 +66,19 @@ class SimulateCommand : public Command {
     std::string quantiles;
     for (const v1::Quantile& quantile : reply.quantiles()) {
       absl::StrAppendFormat(&quantiles, "%s%g%%: %s", quantiles.empty() ? "" : "  ",
-                            100 * quantile.share(), Grouped(quantile.reached()));
+                            100 * quantile.share(), FormatCount(quantile.reached()));
     }
     Rows people = {{"node", "chance"}};
     for (const v1::Reach& person : reply.people())
-      people.push_back({Escaped(person.node()), Percent(person.probability())});
+      people.push_back({Escaped(person.node()), FormatPercent(person.probability())});
     if (const uint64_t rest = reply.people_reached() - reply.people_size(); rest > 0) {
-      people.push_back({absl::StrCat("(", Grouped(rest), " more)")});
+      people.push_back({absl::StrCat("(", FormatCount(rest), " more)")});
     }
     return absl::StrCat(
-        Table("ll", {{"spread", absl::StrCat(Amount(reply.spread()), " (standard error ",
-                                             Amount(reply.standard_error()), ", from ",
-                                             Grouped(reply.runs()), " runs)")},
-                     {"standard deviation", Amount(reply.standard_deviation())},
+        Table("ll", {{"spread", absl::StrCat(FormatAmount(reply.spread()), " (standard error ",
+                                             FormatAmount(reply.standard_error()), ", from ",
+                                             FormatCount(reply.runs()), " runs)")},
+                     {"standard deviation", FormatAmount(reply.standard_deviation())},
                      {"quantiles", quantiles},
                      {"revision", absl::StrCat(reply.revision())}}),
         "\n", Histogram(reply), "\n", Table("lr", people));
@@ -96,10 +96,10 @@ class SimulateCommand : public Command {
     Rows rows = {{"reached", "runs", ""}};
     for (size_t i = 0; i < bins.size(); ++i) {
       const uint64_t from = least + i * width;
-      rows.push_back({width == 1 ? Grouped(from)
-                                 : absl::StrCat(Grouped(from), " to ", Grouped(from + width - 1)),
-                      Grouped(bins[i]),
-                      std::string((bins[i] * kLongestBar + most - 1) / most, '#')});
+      rows.push_back(
+          {width == 1 ? FormatCount(from)
+                      : absl::StrCat(FormatCount(from), " to ", FormatCount(from + width - 1)),
+           FormatCount(bins[i]), std::string((bins[i] * kLongestBar + most - 1) / most, '#')});
     }
     return Table("rrl", rows);
   }

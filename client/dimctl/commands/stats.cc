@@ -33,31 +33,31 @@ class StatsCommand : public Command {
     const bool has_seeds = stats.nodes() > 0 && stats.approximation() > 0;
     Rows rows = {
         {"graph", Escaped(stats.graph())},
-        {"settings", Describe(stats.settings())},
+        {"settings", DescribeSettings(stats.settings())},
         {"revision", absl::StrCat(stats.revision(), " (indexed ", stats.index_revision(),
                                   ", checkpointed ", stats.checkpoint_revision(), ")")},
-        {"nodes", Grouped(stats.nodes())},
-        {"edges", Grouped(stats.edges())},
-        {"self-loops ignored", Grouped(stats.self_loops())},
+        {"nodes", FormatCount(stats.nodes())},
+        {"edges", FormatCount(stats.edges())},
+        {"self-loops ignored", FormatCount(stats.self_loops())},
         {"samples",
-         absl::StrCat(Grouped(stats.samples()), " (", Grouped(stats.selection_samples()),
-                      " to select, ", Grouped(stats.estimation_samples()), " to estimate)")},
-        {"sample members", Grouped(stats.sample_members())},
+         absl::StrCat(FormatCount(stats.samples()), " (", FormatCount(stats.selection_samples()),
+                      " to select, ", FormatCount(stats.estimation_samples()), " to estimate)")},
+        {"sample members", FormatCount(stats.sample_members())},
         {"index size",
          absl::StrFormat("%.1f MiB%s", static_cast<double>(stats.index_bytes()) / kMebibyte,
                          stats.budget_limited() ? " (held down by the memory budget)" : "")},
-        {"samples loaded", Grouped(stats.samples_loaded())},
-        {"samples repaired", Grouped(stats.samples_repaired())},
-        {"restarts", Grouped(stats.restarts())},
-        {"rebuilds", Grouped(stats.rebuilds())},
-        {"renewals", Grouped(stats.renewals())},
-        {"approximation", has_seeds ? Share(stats.approximation()) : kNoSeeds}};
+        {"samples loaded", FormatCount(stats.samples_loaded())},
+        {"samples repaired", FormatCount(stats.samples_repaired())},
+        {"restarts", FormatCount(stats.restarts())},
+        {"rebuilds", FormatCount(stats.rebuilds())},
+        {"renewals", FormatCount(stats.renewals())},
+        {"approximation", has_seeds ? FormatGuarantee(stats.approximation()) : kNoSeeds}};
     if (stats.has_shard())
       rows.back() = {"shard", ShardName(stats.shard()) + " (the samples are its own)"};
     if (stats.has_time()) {
       rows.insert(rows.end(), {{"time", files::FormatTime(stats.time())},
-                               {"edges expired", Grouped(stats.expired_edges())},
-                               {"late events ignored", Grouped(stats.late_events())}});
+                               {"edges expired", FormatCount(stats.expired_edges())},
+                               {"late events ignored", FormatCount(stats.late_events())}});
     }
     return Table("ll", rows);
   }

@@ -77,8 +77,9 @@ class SurveyAsk : public SurveyCommand {
     SetGraphAndSurvey(request_);
     const auto reply = context.client.AnswerSurvey(request_);
     if (reply.ok() && reply->questions().empty())
-      Tell(reply->survey().state() == v1::SURVEY_STATE_FINISHED ? "the survey is finished"
-                                                                : "the survey has reached its cap");
+      PrintDiagnostic(reply->survey().state() == v1::SURVEY_STATE_FINISHED
+                          ? "the survey is finished"
+                          : "the survey has reached its cap");
     return context.json ? Show(context, reply, SurveyReplyText) : ShowCsv(context, reply, Csv);
   }
 
@@ -113,7 +114,7 @@ class SurveyAnswer : public SurveyCommand {
       lines.push_back(row.line);
     }
     const auto reply = context.client.AnswerSurvey(request);
-    if (!reply.ok()) return file.About(AtLine(reply.status(), "answer ", lines));
+    if (!reply.ok()) return file.WithFileName(AtLine(reply.status(), "answer ", lines));
     return Show(context, reply, SurveyReplyText);
   }
 

@@ -26,8 +26,8 @@ class VerifyCommand : public Command {
   }
 
   static std::string Text(const v1::VerifyIndexResponse& reply) {
-    return Table("ll", {{"samples checked", Grouped(reply.samples_checked())},
-                        {"differences", Grouped(reply.differences())},
+    return Table("ll", {{"samples checked", FormatCount(reply.samples_checked())},
+                        {"differences", FormatCount(reply.differences())},
                         {"revision", absl::StrCat(reply.revision())}});
   }
 };

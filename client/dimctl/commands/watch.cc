@@ -34,7 +34,7 @@ class WatchCommand : public Command {
     const auto show = [&](const v1::WatchSeedsResponse& message) {
       if (message.heartbeat() && heartbeat_ms_ == 0) return true;
       printed = Print(context.json ? JsonLine(message) : ChangeLine(previous, message.answer()));
-      if (!context.json) warnings.Tell(message.answer().warnings());
+      if (!context.json) warnings.Update(message.answer().warnings());
       previous = message.answer();
       ++shown;
       return printed.ok() && shown != count_;

@@ -119,7 +119,7 @@ void AddScenario(Parser& parser, v1::Scenario& scenario, QuestionFiles& paths,
   AddNodeFileOptions(parser, paths.node_column, options);
 }
 
-void AddSeedable(Parser& parser, v1::Constraints& constraints, QuestionFiles& paths) {
+void AddCandidates(Parser& parser, v1::Constraints& constraints, QuestionFiles& paths) {
   const auto candidates = [&constraints] { return constraints.mutable_candidates(); };
   SetGroup("Who may be seeded",
            {AddFile(parser, "--candidates", paths.candidates, "Only these"),

@@ -14,7 +14,7 @@ namespace dim::dimctl {
 // It includes the flags that say how to read the files.
 void AddScenario(Parser& parser, v1::Scenario& scenario, QuestionFiles& paths,
                  files::FileOptions& options);
-void AddSeedable(Parser& parser, v1::Constraints& constraints, QuestionFiles& paths);
+void AddCandidates(Parser& parser, v1::Constraints& constraints, QuestionFiles& paths);
 
 }  // namespace dim::dimctl
 

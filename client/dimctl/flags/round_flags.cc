@@ -34,7 +34,7 @@ void AddRounds(Parser& parser, RoundOptions& rounds, files::FileOptions& options
   AddWords(parser, "--k", add, "The seeds in every round, or in each (default: the graph's k)")
       .TypeName("N[,N...]");
   parser.AddSwitch("--distinct", rounds.distinct, "Seed nobody twice");
-  AddSeedable(parser, rounds.constraints, rounds.files);
+  AddCandidates(parser, rounds.constraints, rounds.files);
   AddScenario(parser, rounds.scenario, rounds.files, options);
 }
 

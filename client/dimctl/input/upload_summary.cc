@@ -30,14 +30,14 @@ absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader
           {{"rows", counts.rows}, {"repeats", counts.repeats}, {"self_loops", counts.self_loops}});
     return Print(JsonLine(fields));
   }
-  std::string text =
-      edges ? absl::StrCat("read ", Grouped(counts.rows), " rows, with ", Grouped(counts.repeats),
-                           " repeats and ", Grouped(counts.self_loops), " self-loops")
-            : absl::StrCat("applied ", Grouped(uploader.updates()), " updates");
+  std::string text = edges ? absl::StrCat("read ", FormatCount(counts.rows), " rows, with ",
+                                          FormatCount(counts.repeats), " repeats and ",
+                                          FormatCount(counts.self_loops), " self-loops")
+                           : absl::StrCat("applied ", FormatCount(uploader.updates()), " updates");
   if (counts.skipped > 0)
-    absl::StrAppend(&text, ", and skipped ", Grouped(counts.skipped), " bad rows");
-  return Print(absl::StrCat(text, "; revision ", revision, " has ", Grouped(stats.nodes()),
-                            " nodes and ", Grouped(stats.edges()), " edges\n"));
+    absl::StrAppend(&text, ", and skipped ", FormatCount(counts.skipped), " bad rows");
+  return Print(absl::StrCat(text, "; revision ", revision, " has ", FormatCount(stats.nodes()),
+                            " nodes and ", FormatCount(stats.edges()), " edges\n"));
 }
 
 }  // namespace dim::dimctl

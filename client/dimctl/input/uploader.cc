@@ -28,18 +28,18 @@ Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_si
       batch_(Arena::CreateMessage<v1::Batch>(&arena_)) {}
 
 // Only the next row shows that a batch of a bulk load is not the last.
-absl::Status Uploader::MakeRoom() {
+absl::Status Uploader::FlushIfFull() {
   return lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
 }
 
 absl::Status Uploader::Add(uint64_t line, const v1::PutNode& node) {
-  DIM_RETURN_IF_ERROR(MakeRoom());
+  DIM_RETURN_IF_ERROR(FlushIfFull());
   *batch_->add_updates()->mutable_put_node() = node;
-  return Added(line);
+  return RecordLine(line);
 }
 
 absl::Status Uploader::Add(const files::Row& row) {
-  DIM_RETURN_IF_ERROR(MakeRoom());
+  DIM_RETURN_IF_ERROR(FlushIfFull());
   switch (row.kind) {
     case files::Row::Kind::kPutNode:
       client::PutNode(*batch_, row.source);
@@ -60,10 +60,10 @@ absl::Status Uploader::Add(const files::Row& row) {
       client::AdvanceTime(*batch_, row.time.value_or(0));
       break;
   }
-  return Added(row.line);
+  return RecordLine(row.line);
 }
 
-absl::Status Uploader::Added(uint64_t line) {
+absl::Status Uploader::RecordLine(uint64_t line) {
   in_file_order_ = in_file_order_ && std::exchange(last_line_, line) <= line;
   lines_.push_back(line);
   return !bulk_ && lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();

@@ -40,8 +40,8 @@ class Uploader {
   uint64_t revision() const { return revision_; }
 
  private:
-  absl::Status MakeRoom();
-  absl::Status Added(uint64_t line);
+  absl::Status FlushIfFull();
+  absl::Status RecordLine(uint64_t line);
   absl::Status Flush(bool last);
   void CollectAcknowledgements();
 

@@ -28,14 +28,17 @@ absl::StatusOr<UserFile> UserFile::Open(const std::string& path, const Context& 
   return Open(path, context, graph);
 }
 
-absl::Status UserFile::About(const absl::Status& status) const {
+absl::Status UserFile::WithFileName(const absl::Status& status) const {
   return WithContext(status, name_);
 }
 
-void UserFile::Note(absl::string_view text) const { Tell(absl::StrCat(name_, ": ", text)); }
+void UserFile::Note(absl::string_view text) const {
+  PrintDiagnostic(absl::StrCat(name_, ": ", text));
+}
 
-void UserFile::TellNotes() {
-  for (; told_ < source_->notes().size(); ++told_) Note(source_->notes()[told_]);
+void UserFile::PrintNotes() {
+  for (; notes_printed_ < source_->notes().size(); ++notes_printed_)
+    Note(source_->notes()[notes_printed_]);
 }
 
 absl::Status UserFile::Check(absl::FunctionRef<absl::Status()> passes) {
@@ -46,8 +49,8 @@ absl::Status UserFile::Check(absl::FunctionRef<absl::Status()> passes) {
     status = passes();
     source_->on_progress = nullptr;
   }
-  TellNotes();
-  return About(WithSuffix(status, "; nothing was applied"));
+  PrintNotes();
+  return WithFileName(WithSuffix(status, "; nothing was applied"));
 }
 
 absl::Status UserFile::Upload(absl::FunctionRef<absl::Status(files::RowSink)> read,
@@ -65,8 +68,8 @@ absl::Status UserFile::Upload(absl::FunctionRef<absl::Status(files::RowSink)> re
     progress.Show("indexing");
     status = uploader.Finish(reading);
   }
-  TellNotes();
-  return About(status);
+  PrintNotes();
+  return WithFileName(status);
 }
 
 }  // namespace dim::dimctl

@@ -29,8 +29,8 @@ class UserFile {
   // The same for a result that is in hand.
   template <class Value>
   absl::StatusOr<Value> Checked(absl::StatusOr<Value> result) {
-    TellNotes();
-    if (!result.ok()) return About(result.status());
+    PrintNotes();
+    if (!result.ok()) return WithFileName(result.status());
     return result;
   }
 
@@ -39,17 +39,17 @@ class UserFile {
 
   // Tells the user something about the file.
   void Note(absl::string_view text) const;
-  absl::Status About(const absl::Status& status) const;
+  absl::Status WithFileName(const absl::Status& status) const;
 
  private:
   UserFile(std::string name, std::unique_ptr<files::Source> source)
       : name_(std::move(name)), source_(std::move(source)) {}
 
-  void TellNotes();
+  void PrintNotes();
 
   std::string name_;
   std::unique_ptr<files::Source> source_;
-  size_t told_ = 0;
+  size_t notes_printed_ = 0;
 };
 
 }  // namespace dim::dimctl

@@ -36,17 +36,17 @@ std::string Difference(const v1::Answer& answer, const v1::Answer& other, const 
 }  // namespace
 
 std::string AnswerText(const v1::Answer& answer) {
-  Rows summary = {{"spread", Spread(answer)},
-                  {"approximation", Approximation(answer)},
+  Rows summary = {{"spread", FormatSpread(answer)},
+                  {"approximation", FormatApproximation(answer)},
                   {"revision", absl::StrCat(answer.revision(), answer.mode() == v1::SEED_MODE_GREEDY
                                                                    ? " (greedy)"
                                                                    : " (maintained)")}};
   if (answer.has_cost())
     summary.insert(summary.begin() + 1, {"cost", absl::StrFormat("%.10g", answer.cost())});
   if (answer.samples_drawn() > 0)
-    summary.push_back({"samples drawn", Grouped(answer.samples_drawn())});
+    summary.push_back({"samples drawn", FormatCount(answer.samples_drawn())});
   if (answer.budget_limited()) {
-    summary.push_back({"note", kLimited});
+    summary.push_back({"note", kBudgetLimitedNote});
   }
   NoteMissingShards(answer, summary);
   return absl::StrCat(SeedTable(answer.seeds()), "\n", Table("ll", summary),
@@ -57,7 +57,7 @@ std::string ChangeLine(const v1::Answer& previous, const v1::Answer& answer) {
   const std::string changes = Difference(answer, previous, "+") + Difference(previous, answer, "-");
   const char* unchanged = answer.seeds().empty() ? " no seeds" : " same seeds";
   return absl::StrFormat("revision %-4d spread %9s %s\n", answer.revision(),
-                         Amount(answer.spread()), changes.empty() ? unchanged : changes);
+                         FormatAmount(answer.spread()), changes.empty() ? unchanged : changes);
 }
 
 }  // namespace dim::dimctl

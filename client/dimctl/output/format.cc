@@ -12,24 +12,24 @@ namespace dim::dimctl {
 namespace {
 
 std::string SizingOf(const v1::GraphSettings& settings) {
-  if (settings.has_samples()) return absl::StrCat(Grouped(settings.samples()), " samples");
+  if (settings.has_samples()) return absl::StrCat(FormatCount(settings.samples()), " samples");
   if (settings.sizing() != v1::SIZING_PAPER) return "certified sizing";
   return absl::StrCat("paper sizing with constant ", settings.paper_constant());
 }
 
 }  // namespace
 
-std::string Grouped(uint64_t number) {
+std::string FormatCount(uint64_t number) {
   std::string digits = std::to_string(number);
   for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, 1, ',');
   return digits;
 }
 
-std::string Amount(double value) { return absl::StrFormat("%.2f", value); }
+std::string FormatAmount(double value) { return absl::StrFormat("%.2f", value); }
 
-std::string Percent(double share) { return absl::StrFormat("%.1f%%", 100 * share); }
+std::string FormatPercent(double share) { return absl::StrFormat("%.1f%%", 100 * share); }
 
-std::string Share(double value) { return Percent(std::floor(value * 1000) / 1000); }
+std::string FormatGuarantee(double value) { return FormatPercent(std::floor(value * 1000) / 1000); }
 
 std::string WeightsOf(const v1::GraphSettings& settings) {
   if (settings.has_constant_weight()) return absl::StrCat(settings.constant_weight());
@@ -37,7 +37,7 @@ std::string WeightsOf(const v1::GraphSettings& settings) {
   return settings.weighting() == v1::WEIGHTING_GIVEN ? "given" : "wc";
 }
 
-std::string Describe(const v1::GraphSettings& settings) {
+std::string DescribeSettings(const v1::GraphSettings& settings) {
   std::string text =
       absl::StrCat("model ", ModelName(settings.model()), ", weights ", WeightsOf(settings), ", k ",
                    settings.k(), ", epsilon ", settings.epsilon(), ", delta ", settings.delta(),
@@ -53,7 +53,7 @@ std::string Describe(const v1::GraphSettings& settings) {
   return text;
 }
 
-std::string NameOf(v1::Method method) {
+std::string MethodName(v1::Method method) {
   switch (method) {
     case v1::METHOD_DIMD:
       return "dimd";
@@ -72,9 +72,10 @@ std::string NameOf(v1::Method method) {
   }
 }
 
-std::string ShareOfOurs(const v1::MethodScore& score, const v1::CompareSeedsResponse& comparison) {
+std::string ShareOfDimdSpread(const v1::MethodScore& score,
+                              const v1::CompareSeedsResponse& comparison) {
   const double ours = comparison.methods(0).spread();
-  return Percent(ours > 0 ? score.spread() / ours : 1);
+  return FormatPercent(ours > 0 ? score.spread() / ours : 1);
 }
 
 }  // namespace dim::dimctl

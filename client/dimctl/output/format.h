@@ -12,23 +12,25 @@
 namespace dim::dimctl {
 
 // Such as 1,234,567.
-std::string Grouped(uint64_t number);
-std::string Amount(double value);
-std::string Percent(double share);
+std::string FormatCount(uint64_t number);
+std::string FormatAmount(double value);
+std::string FormatPercent(double share);
 // A guarantee is rounded down.
-std::string Share(double value);
+std::string FormatGuarantee(double value);
 
 template <class Estimate>
-std::string Spread(const Estimate& estimate) {
-  return absl::StrCat(Amount(estimate.spread()), " (between ", Amount(estimate.spread_lower()),
-                      " and ", Amount(estimate.spread_upper()), ")");
+std::string FormatSpread(const Estimate& estimate) {
+  return absl::StrCat(FormatAmount(estimate.spread()), " (between ",
+                      FormatAmount(estimate.spread_lower()), " and ",
+                      FormatAmount(estimate.spread_upper()), ")");
 }
 
 std::string WeightsOf(const v1::GraphSettings& settings);
-std::string Describe(const v1::GraphSettings& settings);
+std::string DescribeSettings(const v1::GraphSettings& settings);
 
-std::string NameOf(v1::Method method);
-std::string ShareOfOurs(const v1::MethodScore& score, const v1::CompareSeedsResponse& comparison);
+std::string MethodName(v1::Method method);
+std::string ShareOfDimdSpread(const v1::MethodScore& score,
+                              const v1::CompareSeedsResponse& comparison);
 
 }  // namespace dim::dimctl
 

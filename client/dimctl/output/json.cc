@@ -13,7 +13,7 @@ using Json = nlohmann::ordered_json;
 Json ObjectOf(const Message& message);
 
 // The first value of each enum is PREFIX_UNSPECIFIED.
-std::string NameOf(const google::protobuf::EnumValueDescriptor& value) {
+std::string EnumName(const google::protobuf::EnumValueDescriptor& value) {
   const std::string& first = value.type()->value(0)->name();
   const std::string prefix = first.substr(0, first.rfind('_') + 1);
   return absl::AsciiStrToLower(
@@ -46,7 +46,7 @@ Json ValueOf(const Message& message, const FieldDescriptor* field, int index) {
     case FieldDescriptor::CPPTYPE_STRING:
       return get(&Reflection::GetString, &Reflection::GetRepeatedString);
     case FieldDescriptor::CPPTYPE_ENUM:
-      return NameOf(*get(&Reflection::GetEnum, &Reflection::GetRepeatedEnum));
+      return EnumName(*get(&Reflection::GetEnum, &Reflection::GetRepeatedEnum));
     case FieldDescriptor::CPPTYPE_MESSAGE:
       break;
   }

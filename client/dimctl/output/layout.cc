@@ -36,7 +36,7 @@ std::string Table(std::string_view alignment, const Rows& rows) {
 std::string SeedTable(const google::protobuf::RepeatedPtrField<v1::Seed>& seeds) {
   Rows rows = {{"rank", "node", "gain"}};
   for (const v1::Seed& seed : seeds)
-    rows.push_back({absl::StrCat(rows.size()), Escaped(seed.node()), Amount(seed.gain())});
+    rows.push_back({absl::StrCat(rows.size()), Escaped(seed.node()), FormatAmount(seed.gain())});
   return Table("rlr", rows);
 }
 

@@ -16,7 +16,7 @@ namespace dim::dimctl {
 
 using Rows = std::vector<std::vector<std::string>>;
 
-inline constexpr auto kLimited =
+inline constexpr auto kBudgetLimitedNote =
     "the server's memory budget or the timeout makes the bounds wider than asked";
 
 // In place of an approximation.
@@ -41,15 +41,15 @@ void NoteMissingShards(const Reply& reply, Rows& rows) {
 
 // The certificate of an answer or a plan, in words.
 template <class Certified>
-std::string Approximation(const Certified& answer) {
+std::string FormatApproximation(const Certified& answer) {
   if constexpr (requires { answer.seeds(); }) {
     if (answer.seeds().empty()) return kNoSeeds;
   } else if (std::ranges::all_of(answer.rounds(),
                                  [](const auto& round) { return round.seeds().empty(); })) {
     return kNoSeeds;
   }
-  return absl::StrCat("at least ", Share(answer.approximation()),
-                      " of the optimum, which is at most ", Amount(answer.optimum_upper()));
+  return absl::StrCat("at least ", FormatGuarantee(answer.approximation()),
+                      " of the optimum, which is at most ", FormatAmount(answer.optimum_upper()));
 }
 
 }  // namespace dim::dimctl

@@ -38,13 +38,13 @@ std::string LabelOf(const v1::Match& match) {
 }
 
 std::string CountsOf(const v1::Match& match) {
-  std::string text = absl::StrCat("matched ", Grouped(match.people()),
+  std::string text = absl::StrCat("matched ", FormatCount(match.people()),
                                   match.people() == 1 ? " person" : " people");
   if (match.near_matches() > 0)
-    absl::StrAppend(&text, ", ", Grouped(match.near_matches()), " by a near match");
+    absl::StrAppend(&text, ", ", FormatCount(match.near_matches()), " by a near match");
   if (match.has_listed()) {
-    absl::StrAppend(&text, " (", Grouped(match.listed()), " listed, ", Grouped(match.unknown()),
-                    " unknown)");
+    absl::StrAppend(&text, " (", FormatCount(match.listed()), " listed, ",
+                    FormatCount(match.unknown()), " unknown)");
   }
   return text;
 }
@@ -57,8 +57,9 @@ std::string MatchTable(const google::protobuf::RepeatedPtrField<v1::Match>& matc
   return rows.empty() ? "" : "\n" + Table("ll", rows);
 }
 
-void TellMatches(const google::protobuf::RepeatedPtrField<v1::Match>& matches) {
-  for (const v1::Match& match : matches) Tell(absl::StrCat(LabelOf(match), " ", CountsOf(match)));
+void PrintMatches(const google::protobuf::RepeatedPtrField<v1::Match>& matches) {
+  for (const v1::Match& match : matches)
+    PrintDiagnostic(absl::StrCat(LabelOf(match), " ", CountsOf(match)));
 }
 
 }  // namespace dim::dimctl

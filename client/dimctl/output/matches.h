@@ -12,7 +12,7 @@ namespace dim::dimctl {
 std::string MatchTable(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
 
 // The same lines on standard error, for output that has no room for them.
-void TellMatches(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
+void PrintMatches(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
 
 }  // namespace dim::dimctl
 

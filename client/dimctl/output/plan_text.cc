@@ -21,11 +21,11 @@ std::string PlanText(const v1::Plan& plan) {
   Rows rounds = {{"round", "spread so far", "seeds"}};
   for (const v1::PlannedRound& round : plan.rounds())
     rounds.push_back(
-        {absl::StrCat(rounds.size()), Amount(round.spread()), JoinedSeeds(round.seeds())});
-  Rows summary = {{"spread", Spread(plan)}};
-  if (plan.has_approximation()) summary.push_back({"approximation", Approximation(plan)});
+        {absl::StrCat(rounds.size()), FormatAmount(round.spread()), JoinedSeeds(round.seeds())});
+  Rows summary = {{"spread", FormatSpread(plan)}};
+  if (plan.has_approximation()) summary.push_back({"approximation", FormatApproximation(plan)});
   summary.push_back({"revision", absl::StrCat(plan.revision())});
-  if (plan.budget_limited()) summary.push_back({"note", kLimited});
+  if (plan.budget_limited()) summary.push_back({"note", kBudgetLimitedNote});
   return absl::StrCat(Table("rrl", rounds), "\n", Table("ll", summary), MatchTable(plan.matches()));
 }
 

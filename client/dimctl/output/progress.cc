@@ -26,7 +26,7 @@ void ProgressLine::Update(absl::string_view activity, double fraction, uint64_t 
   if (!enabled_ || std::chrono::steady_clock::now() < next_draw_) return;
   std::string text(activity);
   if (fraction > 0) absl::StrAppendFormat(&text, "  %3.0f%%", 100 * fraction);
-  if (updates > 0) absl::StrAppend(&text, "  ", Grouped(updates), " updates");
+  if (updates > 0) absl::StrAppend(&text, "  ", FormatCount(updates), " updates");
   Show(text);
 }
 

@@ -28,7 +28,7 @@ absl::Status Show(const Context& context, const absl::StatusOr<Reply>& reply,
   DIM_RETURN_IF_ERROR(reply.status());
   if (context.json) return Print(JsonLine(*reply));
   DIM_RETURN_IF_ERROR(Print(to_text(*reply)));
-  TellWarningsOf(*reply);
+  PrintWarningsOf(*reply);
   return absl::OkStatus();
 }
 
@@ -40,11 +40,11 @@ absl::Status ShowCsv(const Context& context, const absl::StatusOr<Reply>& reply,
   if (context.json) return absl::InvalidArgumentError("--csv and --json exclude each other");
   DIM_RETURN_IF_ERROR(Print(to_csv(*reply)));
   if constexpr (requires { reply->matches(); }) {
-    TellMatches(reply->matches());
+    PrintMatches(reply->matches());
   } else if constexpr (requires { reply->answer().matches(); }) {
-    TellMatches(reply->answer().matches());
+    PrintMatches(reply->answer().matches());
   }
-  TellWarningsOf(*reply);
+  PrintWarningsOf(*reply);
   return absl::OkStatus();
 }
 

@@ -15,7 +15,9 @@ absl::Status Print(absl::string_view text) {
   return absl::ErrnoToStatus(errno, "cannot write to standard output");
 }
 
-void Tell(absl::string_view message) { absl::FPrintF(stderr, "dimctl: %s\n", Escaped(message)); }
+void PrintDiagnostic(absl::string_view message) {
+  absl::FPrintF(stderr, "dimctl: %s\n", Escaped(message));
+}
 
 std::string Escaped(absl::string_view text) {
   const auto byte = [text](size_t index) -> uint32_t {

@@ -13,7 +13,7 @@ namespace dim::dimctl {
 // Writes to standard output and flushes it.
 absl::Status Print(absl::string_view text);
 // Writes one escaped line to standard error.
-void Tell(absl::string_view message);
+void PrintDiagnostic(absl::string_view message);
 
 // `text` with the characters that could steer a terminal written as escapes.
 std::string Escaped(absl::string_view text);

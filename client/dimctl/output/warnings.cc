@@ -7,14 +7,14 @@
 
 namespace dim::dimctl {
 
-void TellWarnings(const Warnings& warnings, const std::string& subject) {
+void PrintWarnings(const Warnings& warnings, const std::string& subject) {
   for (const v1::Warning& warning : warnings) {
-    Tell(absl::StrCat("warning: ", subject, subject.empty() ? "" : ": ", warning.message(), " (",
-                      warning.code(), ")"));
+    PrintDiagnostic(absl::StrCat("warning: ", subject, subject.empty() ? "" : ": ",
+                                 warning.message(), " (", warning.code(), ")"));
   }
 }
 
-void WarningChanges::Tell(const Warnings& warnings) {
+void WarningChanges::Update(const Warnings& warnings) {
   std::set<std::string> codes;
   Warnings fresh;
   for (const v1::Warning& warning : warnings) {
@@ -22,9 +22,10 @@ void WarningChanges::Tell(const Warnings& warnings) {
     if (!codes_.contains(warning.code())) *fresh.Add() = warning;
   }
   for (const std::string& code : codes_) {
-    if (!codes.contains(code)) dimctl::Tell(absl::StrCat("the warning ", code, " no longer holds"));
+    if (!codes.contains(code))
+      PrintDiagnostic(absl::StrCat("the warning ", code, " no longer holds"));
   }
-  TellWarnings(fresh);
+  PrintWarnings(fresh);
   codes_ = std::move(codes);
 }
 

@@ -13,18 +13,18 @@ namespace dim::dimctl {
 using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
 
 // `subject` says whose they are, if a reply has several lists of them.
-void TellWarnings(const Warnings& warnings, const std::string& subject = "");
+void PrintWarnings(const Warnings& warnings, const std::string& subject = "");
 
 // Those of the reply, of its answer, or of its graphs. Many replies have none.
 template <class Reply>
-void TellWarningsOf(const Reply& reply) {
+void PrintWarningsOf(const Reply& reply) {
   if constexpr (requires { reply.warnings(); }) {
-    TellWarnings(reply.warnings());
+    PrintWarnings(reply.warnings());
   } else if constexpr (requires { reply.answer().warnings(); }) {
-    TellWarnings(reply.answer().warnings());
+    PrintWarnings(reply.answer().warnings());
   } else if constexpr (requires { reply.graphs(0).warnings(); }) {
     for (const v1::GraphStats& graph : reply.graphs())
-      TellWarnings(graph.warnings(), graph.graph());
+      PrintWarnings(graph.warnings(), graph.graph());
   }
 }
 
@@ -32,7 +32,7 @@ void TellWarningsOf(const Reply& reply) {
 // compared by code, as the numbers in a message change with every answer.
 class WarningChanges {
  public:
-  void Tell(const Warnings& warnings);
+  void Update(const Warnings& warnings);
 
  private:
   std::set<std::string> codes_;  // Of the last answer.

@@ -59,7 +59,7 @@ std::string BandChart(std::span<const BandPoint> points, const std::string& titl
         &svg,
         R"(<path class="grid" d="M%g %.1fH%g"/><text x="%g" y="%.1f" text-anchor="end">%s</text>)",
         kLeft, y, kRight, kLeft - 8, y + 4,
-        Grouped(static_cast<uint64_t>(std::min(tick * step, 1e18))));
+        FormatCount(static_cast<uint64_t>(std::min(tick * step, 1e18))));
   }
   std::string line;
   std::string band;
@@ -82,8 +82,8 @@ std::string BandChart(std::span<const BandPoint> points, const std::string& titl
     if (points.size() > kMaxDots) continue;
     absl::StrAppendFormat(
         &svg, R"(<circle cx="%.1f" cy="%.1f" r="3"><title>%s: %s (%s to %s)</title></circle>)",
-        x_of(point), y_of(point.y), Html(point.label), Amount(point.y), Amount(point.lower),
-        Amount(point.upper));
+        x_of(point), y_of(point.y), Html(point.label), FormatAmount(point.y),
+        FormatAmount(point.lower), FormatAmount(point.upper));
   }
   return svg + "</svg>\n";
 }

@@ -60,22 +60,24 @@ std::string Section(absl::string_view title, absl::string_view caption, absl::st
 std::string Certificate(const v1::Answer& answer) {
   if (answer.seeds().empty()) return "<strong>No seeds</strong>to compare with the best possible";
   return absl::StrFormat("<strong>At least %s</strong>of the best possible, which is at most %s",
-                         Share(answer.approximation()), Amount(answer.optimum_upper()));
+                         FormatGuarantee(answer.approximation()),
+                         FormatAmount(answer.optimum_upper()));
 }
 
 std::string Summary(const v1::GraphStats& graph, const v1::Answer& answer) {
   std::string html = absl::StrFormat(
       "<h1>Whom to seed in %s</h1><p>%s people and %s edges at revision %d; %s.</p>\n",
-      Html(graph.graph()), Grouped(graph.nodes()), Grouped(graph.edges()), answer.revision(),
-      Html(Describe(graph.settings())));
+      Html(graph.graph()), FormatCount(graph.nodes()), FormatCount(graph.edges()),
+      answer.revision(), Html(DescribeSettings(graph.settings())));
   absl::StrAppendFormat(
       &html,
       "<div class=\"cards\"><div><strong>%s</strong>people are reached by %d seeds, on "
       "average</div>"
       "<div><strong>%s to %s</strong>is where that average lies, with %g%% confidence</div>"
       "<div>%s</div></div>\n",
-      Amount(answer.spread()), answer.seeds_size(), Amount(answer.spread_lower()),
-      Amount(answer.spread_upper()), 100 * (1 - graph.settings().delta()), Certificate(answer));
+      FormatAmount(answer.spread()), answer.seeds_size(), FormatAmount(answer.spread_lower()),
+      FormatAmount(answer.spread_upper()), 100 * (1 - graph.settings().delta()),
+      Certificate(answer));
   if (answer.budget_limited())
     html += "<p>The server's memory budget makes these bounds wider than asked.</p>\n";
   for (const v1::Warning& warning : answer.warnings()) {
@@ -85,7 +87,7 @@ std::string Summary(const v1::GraphStats& graph, const v1::Answer& answer) {
   return html;
 }
 
-std::string Seeds(const v1::Answer& answer) {
+std::string SeedSection(const v1::Answer& answer) {
   double most = 0;
   for (const v1::Seed& seed : answer.seeds()) most = std::max(most, seed.gain());
   std::string html =
@@ -95,14 +97,14 @@ std::string Seeds(const v1::Answer& answer) {
   for (const v1::Seed& seed : answer.seeds()) {
     total += seed.gain();
     absl::StrAppendFormat(&html, "\n<tr><td>%d<td class=\"id\">%s<td>%s%s<td>%s", ++rank,
-                          Html(seed.node()), Amount(seed.gain()), Bar(seed.gain(), most),
-                          Amount(total));
+                          Html(seed.node()), FormatAmount(seed.gain()), Bar(seed.gain(), most),
+                          FormatAmount(total));
   }
   return Section("The seeds", "A gain is the people whom a seed adds to those before it.",
                  html + "</table>");
 }
 
-std::string Curve(const v1::CompareSeedsResponse& comparison) {
+std::string CurveSection(const v1::CompareSeedsResponse& comparison) {
   std::vector<BandPoint> points;
   points.reserve(comparison.curve_size());
   for (const v1::CurvePoint& point : comparison.curve()) {
@@ -113,19 +115,19 @@ std::string Curve(const v1::CompareSeedsResponse& comparison) {
                  BandChart(points, "Spread against k"));
 }
 
-std::string Methods(const v1::CompareSeedsResponse& comparison) {
+std::string MethodSection(const v1::CompareSeedsResponse& comparison) {
   double most = 0;
   for (const v1::MethodScore& score : comparison.methods()) most = std::max(most, score.spread());
   std::string html = R"(<table><tr><th class="name">Method<th>Spread<th>Error<th><th>Of ours)";
   for (const v1::MethodScore& score : comparison.methods()) {
     absl::StrAppendFormat(&html, "\n<tr%s><td class=\"name\">%s<td>%s<td>&plusmn;%s%s<td>%s",
                           score.method() == v1::METHOD_DIMD ? " class=\"ours\"" : "",
-                          NameOf(score.method()), Amount(score.spread()),
-                          Amount(score.standard_error()), Bar(score.spread(), most),
-                          ShareOfOurs(score, comparison));
+                          MethodName(score.method()), FormatAmount(score.spread()),
+                          FormatAmount(score.standard_error()), Bar(score.spread(), most),
+                          ShareOfDimdSpread(score, comparison));
   }
   return Section("Beside other ways to choose",
-                 absl::StrCat("The mean of the same ", Grouped(comparison.runs()),
+                 absl::StrCat("The mean of the same ", FormatCount(comparison.runs()),
                               " simulated cascades, with its standard error."),
                  html + "</table>");
 }
@@ -152,7 +154,7 @@ std::string SpreadOverTime(std::span<const ReplayPoint> replay) {
 }
 
 std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
-  struct Track {
+  struct SeedHistory {
     std::string node;
     std::vector<double> gains;  // Negative where it is no seed.
     double total = 0;
@@ -163,41 +165,42 @@ std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
   const auto point_at = [&](size_t column) -> const ReplayPoint& {
     return replay[(column + 1) * replay.size() / columns - 1];
   };
-  std::map<std::string, Track> by_node;
+  std::map<std::string, SeedHistory> by_node;
   double most = 1;
   for (size_t column = 0; column < columns; ++column) {
     for (const v1::Seed& seed : point_at(column).answer.seeds()) {
-      Track& track =
+      SeedHistory& history =
           by_node.try_emplace(seed.node(), seed.node(), std::vector<double>(columns, -1), 0, column)
               .first->second;
-      track.gains[column] = seed.gain();
-      track.total += seed.gain();
+      history.gains[column] = seed.gain();
+      history.total += seed.gain();
       most = std::max(most, seed.gain());
     }
   }
-  std::vector<Track> tracks;
-  tracks.reserve(by_node.size());
-  for (auto& [node, track] : by_node) tracks.push_back(std::move(track));
-  std::ranges::stable_sort(tracks, std::greater<>(), &Track::total);
-  tracks.resize(std::min(tracks.size(), kMaxTimelineSeeds));
-  std::ranges::stable_sort(tracks, std::less<>(), &Track::first);
+  std::vector<SeedHistory> histories;
+  histories.reserve(by_node.size());
+  for (auto& [node, history] : by_node) histories.push_back(std::move(history));
+  std::ranges::stable_sort(histories, std::greater<>(), &SeedHistory::total);
+  histories.resize(std::min(histories.size(), kMaxTimelineSeeds));
+  std::ranges::stable_sort(histories, std::less<>(), &SeedHistory::first);
 
   std::string html = R"(<table class="when">)";
-  for (const Track& track : tracks) {
-    absl::StrAppend(&html, "\n<tr><td class=\"id\">", Html(track.node));
+  for (const SeedHistory& history : histories) {
+    absl::StrAppend(&html, "\n<tr><td class=\"id\">", Html(history.node));
     for (size_t column = 0; column < columns; ++column) {
       html += "<td>";
-      if (track.gains[column] < 0) continue;
+      if (history.gains[column] < 0) continue;
       absl::StrAppendFormat(&html, R"(<div style="opacity:%.2f" title="%s: gain %s"></div>)",
-                            0.2 + 0.8 * track.gains[column] / most,
-                            files::FormatTime(point_at(column).time), Amount(track.gains[column]));
+                            0.2 + 0.8 * history.gains[column] / most,
+                            files::FormatTime(point_at(column).time),
+                            FormatAmount(history.gains[column]));
     }
   }
   return Section(
       "Seeds over time",
       absl::StrFormat(
           "The %d who gained most, of %d, from %s to %s. A stronger colour is a larger gain.",
-          tracks.size(), by_node.size(), TimeLabel(point_at(0).time, replay),
+          histories.size(), by_node.size(), TimeLabel(point_at(0).time, replay),
           TimeLabel(replay.back().time, replay)),
       html + "</table>");
 }
@@ -206,10 +209,11 @@ std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
 
 std::string ReportPage(const v1::GraphStats& graph, const v1::CompareSeedsResponse& comparison,
                        std::span<const ReplayPoint> replay) {
-  std::string html = absl::StrCat(kHead, "<title>Seeds of ", Html(graph.graph()),
-                                  "</title></head><body>\n", Summary(graph, comparison.answer()),
-                                  "<div class=\"columns\">", Seeds(comparison.answer()), "<div>",
-                                  Curve(comparison), Methods(comparison), "</div></div>\n");
+  std::string html =
+      absl::StrCat(kHead, "<title>Seeds of ", Html(graph.graph()), "</title></head><body>\n",
+                   Summary(graph, comparison.answer()), "<div class=\"columns\">",
+                   SeedSection(comparison.answer()), "<div>", CurveSection(comparison),
+                   MethodSection(comparison), "</div></div>\n");
   if (!replay.empty())
     absl::StrAppend(&html, "<div class=\"columns\">", SeedsOverTime(replay), SpreadOverTime(replay),
                     "</div>\n");
