@@ -25,7 +25,8 @@ constexpr auto kLongitudeNames =
 constexpr auto kTagNames = std::to_array<std::string_view>({"tags", "tag"});
 constexpr auto kTrue = std::to_array<std::string_view>({"true", "yes"});
 constexpr auto kFalse = std::to_array<std::string_view>({"false", "no"});
-// Each may also be one of a column's many values, as 1 is of a tier, so it gives both tags.
+// These may mean true, or be one of many values, as 1 is of a tier. So each gives both the tags
+// COLUMN and COLUMN=TEXT.
 constexpr auto kPerhapsTrue = std::to_array<std::string_view>(
     {"t", "y", "1", "1.0", "x", "on", "ja", "oui", "wahr", "vrai", "verdadero"});
 constexpr std::string_view kDatabaseNull = "\\N";
@@ -62,7 +63,7 @@ absl::Status CheckWord(const char* what, const std::string& word) {
 
 absl::StatusOr<double> Within(std::string_view text, NumberStyle style, const char* what,
                               double least, double most) {
-  // Such small numbers have no thousands mark.
+  // A number below 1000 has no thousands mark, so any mark is the decimal one.
   if (most < 1000 && !style.decimal_mark)
     style.decimal_mark = text.find(',') == std::string_view::npos ? '.' : ',';
   DIM_ASSIGN_OR_RETURN(const double number, ParseNumber(text, style, what));
@@ -92,7 +93,7 @@ absl::StatusOr<AttributeFile::Positions> AttributeFile::FindAll(
   return positions;
 }
 
-// Such as interest:sports, and feature_1 or features.
+// Finds the columns with names such as interest:sports, feature_1 or features.
 void AttributeFile::FindByPrefix() {
   const std::vector<std::string>& names = nodes_.table().names();
   for (size_t i = 0; i < names.size(); ++i) {

@@ -25,7 +25,8 @@ struct AttributeColumns {
   std::vector<std::string> features;
 };
 
-// One row. What the file has no column for, or an empty cell for a single number, is unset.
+// One row. An attribute is unset if the file has no column for it, or if it is a single number
+// whose cell is empty.
 struct Person {
   std::string node;
   std::optional<std::vector<std::string>> tags;
@@ -44,7 +45,7 @@ class AttributeFile {
       : source_(source), chosen_(chosen) {}
 
   absl::Status Open();
-  // Takes a pass.
+  // Reads the whole file.
   absl::Status Read(absl::FunctionRef<absl::Status(uint64_t line, const Person&)> sink);
 
  private:

@@ -57,7 +57,7 @@ std::optional<double> WithMark(std::string_view text, char mark) {
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
-// What a spreadsheet makes of a long number, such as 1.23457E+17.
+// Whether `id` is what a spreadsheet makes of a long number, such as 1.23457E+17.
 bool IsRoundedId(std::string_view id) {
   return id.size() > 6 && absl::ascii_isdigit(id[0]) && (id[1] == '.' || id[1] == ',') &&
          id.find_first_not_of(kDigits, 2) == id.size() - 4 && id.substr(id.size() - 4, 2) == "E+";

@@ -1,4 +1,5 @@
-// The meaning of one field of a file. The errors here name the value, but not the line.
+// Parses one field of a file as an id, a number or a name. The errors here name the value, but not
+// the line.
 
 #ifndef CLIENT_FILES_CELLS_H_
 #define CLIENT_FILES_CELLS_H_
@@ -22,16 +23,17 @@ struct Cell {
 
 // Refuses what cannot be a node id.
 absl::Status CheckId(const Cell& cell, size_t max_bytes);
-// Spreadsheets and web pages leave these around text, where nobody can see them.
+// Whether `text` begins or ends with an invisible character, as spreadsheets and web pages leave.
 bool HasInvisibleEnd(std::string_view text);
 // Without the spaces and tabs at its ends, no-break spaces included.
 std::string_view WithoutAnySpaces(std::string_view text);
 constexpr bool IsControl(char c) { return static_cast<uint8_t>(c) < 0x20 || c == 0x7F; }
 
-// How a file writes numbers. Without a mark either is taken, where the value leaves no doubt.
+// How a file writes numbers. Without `decimal_mark`, a point or a comma is taken wherever the
+// value leaves no doubt.
 struct NumberStyle {
   std::optional<char> decimal_mark;
-  bool semicolons = false;  // Between the fields, which makes a comma the likely mark.
+  bool semicolons = false;  // Semicolons separate the fields, so a comma is the likely mark.
 };
 
 // A finite number. `what` names it in errors.
@@ -48,7 +50,7 @@ bool LooksNumeric(std::string_view text);
 
 // A column's name in lower case, without the spaces and signs that people put between words.
 std::string PlainName(std::string_view name);
-// `names` must be plain.
+// Whether PlainName(name) is one of `names`, which must be in that form.
 bool IsNamed(std::string_view name, std::span<const std::string_view> names);
 
 // The start of `text`, quoted and safe to show in a message.

@@ -15,8 +15,8 @@ class ColumnCurrency {
   // The number in an amount such as "$1,200.50", "30,00 €" or "USD 5". Other text is returned
   // whole. It refuses a currency that differs from an earlier amount's.
   absl::StatusOr<std::string_view> Strip(std::string_view amount);
-  // The file's style, for a number that Strip gave. Money seldom has three decimals, so "1.200 €"
-  // is in doubt whatever stands between the fields.
+  // The style in which to parse a number that Strip returned. Money seldom has three decimals, so
+  // "1.200 €" is ambiguous whatever separates the fields.
   NumberStyle StyleOf(std::string_view number, NumberStyle style) const {
     if (!currency_.empty() && number.find(',') == std::string_view::npos) style.semicolons = true;
     return style;

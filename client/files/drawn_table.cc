@@ -11,7 +11,7 @@
 namespace dim::files {
 namespace {
 
-// A title, a rule, the header, a rule and a row.
+// The lines that show the layout: a title, a rule, the header, a rule and a row.
 constexpr size_t kHeadLines = 5;
 
 // The trimmed line, with Unicode's box-drawing characters as those of ASCII.

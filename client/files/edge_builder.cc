@@ -12,7 +12,7 @@
 namespace dim::files {
 namespace {
 
-// Unix times since 1973 are above this.
+// A larger weight is suspected of being a Unix time, as those since 1973 are above this.
 constexpr double kMaxCount = 1e8;
 
 absl::StatusOr<double> ParseWeight(std::string_view text, const EdgeOptions& options,
@@ -38,7 +38,8 @@ absl::Status EdgeBuilder::AddNode(uint64_t line, const Cell& id) {
                      : source_.FailOrSkipRow(BadLine(line, status.message()));
 }
 
-// A topic without a weight has the plain one, and without a plain one that is the topics' mean.
+// A topic without a weight gets the edge's plain weight. An edge without a plain weight gets the
+// mean of its topics.
 absl::Status EdgeBuilder::ParseTopics(const EdgeText& edge, const NumberStyle& style, Row& row) {
   if (std::ranges::all_of(edge.topics, &std::string_view::empty)) return absl::OkStatus();
   topic_weights_.clear();

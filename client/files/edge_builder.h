@@ -41,11 +41,11 @@ struct EdgeText {
   std::optional<std::string_view> weight;
   std::optional<std::string_view> time;
   bool undirected = false;
-  std::span<const std::string_view> topics;  // One for each of the graph's, or none.
+  std::span<const std::string_view> topics;  // A weight for each topic of the graph, or none.
 };
 
 // Checks the nodes and edges that any format's reader finds, and passes them on as rows. A bad one
-// is the source's to refuse.
+// goes to Source::FailOrSkipRow.
 class EdgeBuilder {
  public:
   EdgeBuilder(Source& source, const EdgeOptions& options, RowSink sink)
@@ -64,7 +64,7 @@ class EdgeBuilder {
   std::vector<double> topic_weights_;
 };
 
-// Takes a pass over a file whose layout is known.
+// Reads the whole of a file whose layout is known.
 using EdgeReader = std::function<absl::Status(EdgeBuilder&)>;
 
 }  // namespace dim::files

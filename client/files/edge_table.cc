@@ -19,7 +19,7 @@ constexpr auto kTypeNames = std::to_array<std::string_view>({"type"});
 constexpr double kFirstSerialDay = 25569;
 constexpr double kLastSerialDay = 73050;
 
-// Whether the comments at the top say so, as those of SNAP and KONECT do.
+// Whether the comments at the top say that the graph is undirected, as those of SNAP and KONECT do.
 absl::StatusOr<bool> DeclaresUndirected(Source& source, const EdgeOptions& options) {
   DIM_RETURN_IF_ERROR(source.Restart());
   while (true) {
@@ -113,7 +113,7 @@ class EdgeTable {
     return absl::OkStatus();
   }
 
-  // Without names they are all there, after the weight and the time, or none is.
+  // The row's topic weights. Without a header it has all, after the weight and the time, or none.
   std::span<const std::string_view> TopicsOf(const Record& record) {
     const size_t first = options_.timed ? 4 : 3;
     const bool positional = table_->names().empty();
@@ -127,7 +127,7 @@ class EdgeTable {
     return topic_texts_;
   }
 
-  // What is wrong with a whole column shows in its first row.
+  // Checks the first row for faults of a whole column.
   absl::Status CheckFirst(const Record& record, const EdgeText& edge) {
     const bool named = !table_->names().empty();
     const size_t used =

@@ -5,7 +5,8 @@
 
 namespace dim::files {
 
-// A table with an edge in each row. Without names the columns are `source target [weight] [time]`.
+// A table with an edge in each row.
+// Without a header the columns are `source target [weight] [time]`.
 absl::StatusOr<EdgeReader> OpenEdgeTable(Source& source, const EdgeOptions& options);
 
 // Refuses a file whose two columns number different nodes, unless the user has said how to take it.

@@ -14,9 +14,9 @@ namespace dim::files {
 // tabs.
 class EdgeWriter {
  public:
-  // Whether a first line could pass for a header depends on the other ids, so it should be told of
-  // the nodes of the first edges, once each, before it writes. The fewer it knows, the more it
-  // quotes.
+  // Whether a first line could pass for a header depends on the other ids, so call this once
+  // for each node of the first edges, before Append. The fewer nodes the writer has seen, the more
+  // it quotes.
   void SeeNode(std::string_view id);
 
   void Append(const Row& edge, std::string& text);

@@ -28,7 +28,7 @@ class ElementFile {
   ElementFile(Source& source, Format format, const EdgeOptions& options)
       : source_(source), gml_(format == Format::kGml), options_(options) {}
 
-  // The ids of GML are numbers that its writer made up, so labels serve if they can.
+  // The ids of GML are numbers that its writer made up, so labels name the nodes if they can.
   absl::Status Open() {
     const bool chosen = !options_.node_name.empty();
     const std::string attribute = chosen ? options_.node_name : gml_ ? "label" : "id";

@@ -19,21 +19,21 @@ struct Element {
   std::string id;  // Or the edge's source.
   std::string target;
   bool undirected = false;
-  std::vector<std::pair<std::string, std::string>> attributes;  // The first of a name counts.
+  std::vector<std::pair<std::string, std::string>> attributes;  // A repeated name is ignored.
 };
 
-// An error ends the reading, and is its result.
+// An error from the sink stops the reader, which returns it.
 using ElementSink = absl::FunctionRef<absl::Status(const Element&)>;
 
 // Bounds the memory of one element. Later attributes are passed over.
 inline constexpr size_t kMaxAttributes = 256;
 
-// Each takes a pass. GML may say whether it is directed after its edges, so `directed` must be kept
-// from an earlier pass; it starts as false.
+// Each reads the whole file. GML may say whether it is directed after its edges, so `directed` must
+// be kept from an earlier pass; it starts as false.
 absl::Status ReadGraphMl(Source& source, ElementSink sink);
 absl::Status ReadGml(Source& source, bool& directed, ElementSink sink);
 
-// `format` is one of the two. If nodes are named by an attribute, their names are held in memory.
+// `format` is kGraphMl or kGml. If nodes are named by an attribute, their names are held in memory.
 absl::StatusOr<EdgeReader> OpenElements(Source& source, Format format, const EdgeOptions& options);
 
 }  // namespace dim::files

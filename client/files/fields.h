@@ -33,10 +33,10 @@ class Fields {
 
   std::span<const Cell> cells() const { return cells_; }
   size_t size() const { return cells_.size(); }
-  // Empty beyond the last.
+  // An empty cell if `index` is past the last field.
   Cell operator[](size_t index) const { return index < cells_.size() ? cells_[index] : Cell(); }
 
-  // Of a split at blanks: whether it was at tabs, and whether an empty field was passed over,
+  // After a split at blanks: whether it was at tabs, and whether an empty field was passed over,
   // between two tabs or before the first.
   bool tabbed() const { return tabbed_; }
   bool has_gap() const { return has_gap_; }
@@ -54,7 +54,8 @@ class Fields {
 
 // Without the spaces and tabs at its ends.
 std::string_view Trimmed(std::string_view text);
-// Such as "1 2", which is what a line gives that has a space between its ids and a tab after them.
+// Whether the field is such as "1 2". A line gives that if it has a space between its ids and a tab
+// after them.
 bool IsSpacedNumbers(std::string_view field);
 // Whether `id` must be quoted to be read back from a line with tabs.
 bool NeedsQuotes(std::string_view id);

@@ -10,14 +10,14 @@
 namespace dim::files {
 
 struct FileCounts {
-  uint64_t rows = 0;     // Those with an edge.
-  uint64_t repeats = 0;  // Those whose edge an earlier row has, by a 64-bit hash.
+  uint64_t rows = 0;     // Rows with an edge.
+  uint64_t repeats = 0;  // Rows whose edge an earlier row has, by a 64-bit hash.
   uint64_t self_loops = 0;
   uint64_t skipped = 0;
 };
 
 // The nodes and edges of a file in any format, as kPutNode and kPutEdge rows with one for each
-// direction. Both calls take a pass.
+// direction. Check and Read each read the whole file.
 class GraphFile {
  public:
   // `source` must outlive the object.
@@ -25,7 +25,7 @@ class GraphFile {
 
   // Fails at the first row that is bad or could be misread.
   absl::StatusOr<FileCounts> Check(RowSink sink);
-  // After Check. ABORTED, at the latest at its end, if the file has changed since.
+  // Call after Check. Returns ABORTED, at the latest at the end, if the file has changed since.
   absl::Status Read(RowSink sink);
 
  private:

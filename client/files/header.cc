@@ -32,13 +32,13 @@ struct SampleRow {
   std::vector<std::string> cells;
   bool tabbed;
   bool names_ids;
-  bool exported;  // An export quotes the source alone to say that this is an edge.
+  bool exported;  // Only the source is quoted, which is how an export marks an edge.
 };
 
 // What the rows after a possible header say of it.
 struct LaterRows {
   uint64_t rows = 0;
-  bool recurs = false;  // One of its first two cells is an id of a later row.
+  bool recurs = false;  // One of the header's first two cells is an id of a later row.
   bool numeric = true;  // Every later id is a count.
   uint64_t min_id = UINT64_MAX;
   uint64_t max_id = 0;
@@ -163,7 +163,7 @@ class HeaderFinder {
     return Take(row);
   }
 
-  // Reads the rows after `row` until `enough` says so.
+  // Reads the rows after `row` until `enough` returns true.
   template <class Enough>
   absl::StatusOr<LaterRows> ScanRowsAfter(const SampleRow& row, Enough enough) {
     DIM_RETURN_IF_ERROR(source_.Restart());
@@ -186,7 +186,8 @@ class HeaderFinder {
     return later;
   }
 
-  // `n m`, where m edges follow, and the ids count from 0 or from 1.
+  // Decides whether `row` is a header `n m`: m edges follow, with n ids that count from 0 or
+  // from 1.
   absl::StatusOr<HeaderRow> GuessCounts(const SampleRow& row, uint64_t nodes, uint64_t edges) {
     const auto misfit = [&](const LaterRows& later) {
       return !later.numeric || later.max_id > nodes || (later.max_id == nodes && later.min_id == 0);

@@ -14,7 +14,7 @@ namespace dim::files {
 
 struct HeaderRow {
   uint64_t line = 0;               // 0 if there is none.
-  std::vector<std::string> names;  // None if it gives counts, or is only a title.
+  std::vector<std::string> names;  // Empty if the row gives counts, or is only a title.
   bool tabbed = false;
 };
 
@@ -26,8 +26,8 @@ absl::StatusOr<HeaderRow> FindHeader(Source& source, const Separator& separator,
 // Whether a word reads as the name of a column of people, such as "user_id" or "friend".
 bool IsRoleName(std::string_view word);
 
-// Counts that are separated by a tab are a header only from this many edges, as in an export of a
-// tiny graph they could well be an edge.
+// A first row `nodes<TAB>edges` is taken for a header only in a file of at least this many edges.
+// In the export of a tiny graph it could well be an edge.
 inline constexpr uint64_t kMinTabbedCount = 20;
 
 }  // namespace dim::files

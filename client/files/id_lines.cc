@@ -26,7 +26,7 @@ bool IsAddress(std::string_view word) {
          word.find_first_of(kWordEnds) == std::string_view::npos;
 }
 
-// Such as `Ann Lee <ann@x.com>`. The server knows the address for a near match of it.
+// Whether `text` is such as `Ann Lee <ann@x.com>`. The server takes the address as its near match.
 bool IsNamedAddress(std::string_view text) {
   const size_t open = text.find('<');
   return open != std::string_view::npos && text.ends_with('>') && text.find('@') > open &&
@@ -124,7 +124,7 @@ class LineParser {
            (use_ == ListUse::kExclusion && HasTightSeparator(text));
   }
 
-  // Returns whether `text` has any.
+  // Adds the mail addresses in `text`, and returns whether there are any.
   bool AddAddresses(std::string_view text) {
     const std::vector<std::string> addresses = AddressesIn(text);
     for (const std::string& address : addresses) {

@@ -13,7 +13,7 @@
 
 namespace dim::files {
 
-// Takes a pass. Unset if the lines seem to be the rows of a table.
+// Reads the whole file. Unset if the lines seem to be the rows of a table.
 absl::StatusOr<std::optional<NodeList>> ReadIdLines(Source& source, bool has_header, ListUse use);
 
 // The mail addresses, such as ann@x.com, among the words of `text`.

@@ -25,7 +25,7 @@ class Input {
   Input(const Input&) = delete;
   Input& operator=(const Input&) = delete;
 
-  // Returns as soon as it has some bytes, and 0 at the end. `out` must not be empty.
+  // Returns the number of bytes as soon as it has some, and 0 at the end. `out` must not be empty.
   absl::StatusOr<size_t> Read(std::span<char> out);
 
   bool can_rewind() const { return can_rewind_; }

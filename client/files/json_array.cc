@@ -17,7 +17,7 @@ class CharacterReader {
  public:
   explicit CharacterReader(Source& source) : source_(source) {}
 
-  // '\0' at the end, and after an error.
+  // Returns '\0' at the end, and after an error.
   char Peek() {
     if (piece_.empty() && status_.ok()) {
       const absl::StatusOr<std::string_view> piece = source_.NextPiece();
@@ -160,7 +160,8 @@ class ArrayScanner {
     }
   }
 
-  // These begin after the opening bracket, and return whether they found the closing one.
+  // TakeArray and TakeObject begin after the opening bracket, and return whether they found the
+  // closing one.
   bool TakeArray(Items& items) {
     while (text_.PeekToken() != ']') {
       const uint64_t line = text_.line();
@@ -198,8 +199,8 @@ class ArrayScanner {
   const TableSchema& schema_;
   Items items_;
   bool nested_ = false;  // Whether an item is an array or an object.
-  // Of an object at the top: its arrays, its other members, and whether one of those may hold the
-  // id.
+  // For a file that is one object: its arrays, its other members, and whether one of those may hold
+  // the id.
   std::vector<std::pair<std::string, Items>> arrays_;
   std::string members_ = "{";
   bool names_id_ = false;

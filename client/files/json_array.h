@@ -19,7 +19,7 @@ struct JsonItem {
 
 // The items of a file that is one JSON array, or one object around an array. Unset for any other
 // file, such as JSON Lines. A comma after the last item, comments and Python's single quotes are
-// allowed. It takes a pass, and holds such a file in memory.
+// allowed. It starts at the top of the file, and holds such a file in memory.
 absl::StatusOr<std::optional<std::vector<JsonItem>>> ReadJsonArray(Source& source,
                                                                    const TableSchema& schema);
 

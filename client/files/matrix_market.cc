@@ -18,7 +18,7 @@ constexpr uint64_t kMaxNodes = uint64_t{1} << 30;
 
 using Words = std::vector<absl::string_view>;
 
-// Empty at the end.
+// The words of the next line that has any. Empty at the end of the file.
 absl::StatusOr<Words> NextWords(Source& source, bool comments) {
   while (true) {
     DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());

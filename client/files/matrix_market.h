@@ -5,7 +5,7 @@
 
 namespace dim::files {
 
-// Takes a pass over a square matrix in coordinate form. Its nodes are 1 to n, and the entry (i, j)
+// Reads the whole of a square matrix in coordinate form. Its nodes are 1 to n, and the entry (i, j)
 // is the edge i -> j.
 absl::Status ReadMatrixMarket(Source& source, const EdgeOptions& options, EdgeBuilder& builder);
 

@@ -16,7 +16,7 @@ namespace {
 
 constexpr auto kValueNames = std::to_array<std::string_view>({"value", "worth", "weight"});
 constexpr auto kCostNames = std::to_array<std::string_view>({"cost", "price"});
-// These may also mean no more than "the number".
+// Column names that may mean no more than "the number".
 constexpr auto kVagueNames = std::to_array<std::string_view>({"value", "weight"});
 
 bool EndsWithValue(std::string_view line) {
@@ -24,7 +24,7 @@ bool EndsWithValue(std::string_view line) {
   return separator != std::string_view::npos && LooksNumeric(Trimmed(line.substr(separator + 1)));
 }
 
-// The columns beside the ids that have a number in some row. It takes a pass.
+// The columns beside the ids that have a number in some row. It reads the whole file.
 absl::StatusOr<std::set<size_t>> NumericColumns(NodeTable& nodes) {
   std::set<size_t> columns;
   DIM_RETURN_IF_ERROR(nodes.table().Read([&](const Record& record) {

@@ -17,7 +17,7 @@ struct ValueOptions {
   bool costs = false;  // Otherwise they say what people are worth.
   std::string node_column;
   std::string column;
-  std::string fallback_column;  // Is taken if no column has a usual name.
+  std::string fallback_column;  // The column to take if none has a usual name.
 };
 
 // Rows of `node,value` or `node,cost`, where no number is negative.
@@ -27,7 +27,7 @@ absl::StatusOr<NodeValues> ReadValues(Source& source, const ValueOptions& option
 absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
                                                                const std::string& node_column = "");
 
-// Whether a file of nodes is one of values.
+// Whether a file of nodes also has a value for each, as ReadValues needs.
 absl::StatusOr<bool> HasValues(Source& source, const std::string& node_column = "");
 
 }  // namespace dim::files

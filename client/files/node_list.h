@@ -12,14 +12,15 @@
 
 namespace dim::files {
 
-// An exclusion is refused where a wrong reading could give ids that the graph has too.
+// What a list is for. An exclusion is read more strictly: the file is refused if a wrong reading of
+// it could also give ids that the graph has.
 enum class ListUse : uint8_t { kSelection, kExclusion };
 
 struct NodeList {
   // By the likeliest reading, in the file's order.
   std::vector<std::string> ids;
-  // Of an exclusion: the further ids that other readings give, such as the cells of a second column
-  // of people, or the words of a line. Sorted, and none of them is in `ids`.
+  // For an exclusion: the further ids that other readings give, such as the cells of a second
+  // column of people, or the words of a line. Sorted, and none of them is in `ids`.
   std::vector<std::string> alternatives;
 };
 

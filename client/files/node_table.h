@@ -23,15 +23,15 @@ inline std::optional<uint64_t> ParseWhole(std::string_view text) {
 // A table with a person in each row.
 class NodeTable {
  public:
-  // `column` is the user's choice for the ids, `names` are their usual ones, and `schema` lacks
-  // them.
+  // `column` is the user's choice of the id column, and `names` are its usual names. Open adds that
+  // column to `schema`.
   absl::Status Open(Source& source, const std::string& column, TableSchema schema,
                     std::span<const std::string_view> names = kNodeNames);
 
   Table& table() const { return *table_; }
   size_t id_column() const { return id_; }
 
-  // Takes a pass. A row with a bad id is a bad row of the source.
+  // Reads the whole file. A row with a bad id goes to Source::FailOrSkipRow.
   absl::Status Read(absl::FunctionRef<absl::Status(std::string_view node, const Record&)> sink);
 
  private:

@@ -25,12 +25,12 @@ struct FileOptions {
   Header header = Header::kDetect;
   uint64_t skip_lines = 0;
   bool skip_bad_rows = false;
-  // The limit of a server that was not told another.
+  // The longest node id. This default is the server's.
   size_t max_id_bytes = 256;
 };
 
 struct TimeOptions {
-  std::optional<double> unit;  // In seconds, of the times that are numbers.
+  std::optional<double> unit;  // Seconds per unit, for times that are numbers.
   std::string format;          // As for strptime.
 };
 
@@ -45,12 +45,12 @@ enum class Weights : uint8_t {
 // For a file of edges.
 struct EdgeOptions {
   Weights weights = Weights::kUnread;
-  std::vector<std::string> topics;  // The graph's. Each may have a column of weights.
+  std::vector<std::string> topics;  // The graph's topics. Each may have a column of weights.
   bool timed = false;
   TimeOptions time;
   std::optional<bool> undirected;  // Overrides what the file declares.
   bool reverse = false;
-  // Each a name, or a number from 1. The weight's may be "none".
+  // Each a name, or a number from 1. `weight_column` may be "none".
   std::string source_column;
   std::string target_column;
   std::string weight_column;

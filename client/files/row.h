@@ -25,7 +25,8 @@ struct Row {
   bool undirected = false;
 };
 
-// The row's ids are valid during the call only. An error ends the reading, and is its result.
+// The row's ids are valid during the call only. An error from the sink stops the reader, which
+// returns it.
 using RowSink = absl::FunctionRef<absl::Status(const Row&)>;
 
 inline absl::Status IgnoreRow(const Row& /*row*/) { return absl::OkStatus(); }

@@ -29,7 +29,8 @@ bool RowReader::IsRow(std::string_view line) const {
   return row;
 }
 
-// A quote that is never closed is no bad row, as skipping it would lose all the rows in it.
+// Joins the lines of a quoted field. A quote that is never closed fails the file even under
+// --skip-bad-rows, as skipping it would lose all the rows after it.
 absl::Status RowReader::JoinLines() {
   absl::Status unclosed = BadLine(line_, fault_.message());
   joined_ = text_;

@@ -19,7 +19,8 @@ using Lines = std::vector<std::string>;
 constexpr size_t kSampleLines = 200;
 constexpr size_t kSeparatorSampleBytes = 4 << 20;
 
-// The lines that the separator splits into the commonest number of fields, if that is 2 or more.
+// Counts the lines that the separator splits into the commonest number of fields, if that is 2 or
+// more.
 size_t EvenLines(const Lines& lines, char separator) {
   Fields fields;
   std::map<size_t, size_t> counts;

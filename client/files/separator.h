@@ -8,7 +8,7 @@
 
 namespace dim::files {
 
-// How far down a header may be.
+// A header must be within this many rows of the top.
 inline constexpr size_t kHeaderSearchRows = 30;
 
 struct Separator {

@@ -25,10 +25,10 @@ class Sorter {
   Sorter& operator=(const Sorter&) = delete;
 
   absl::Status Add(uint64_t key, std::string_view payload = {});
-  // May be called again. The visitor's error ends the reading, and is its result.
+  // May be called again. An error from `visit` stops it, and is returned.
   absl::Status ForEach(Visitor visit);
 
-  // The same for rows.
+  // Add and ForEach for records that are rows.
   absl::Status AddRow(uint64_t key, const Row& row);
   absl::Status ForEachRow(absl::FunctionRef<absl::Status(uint64_t key, const Row&)> visit);
 
@@ -47,7 +47,7 @@ class Sorter {
   std::string payloads_;
   std::string packed_;
   int descriptor_ = -1;
-  std::vector<int64_t> run_starts_ = {0};  // And the end of the last run.
+  std::vector<int64_t> run_starts_ = {0};  // Its last item is the end of the last run.
 };
 
 }  // namespace dim::files

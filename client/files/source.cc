@@ -87,7 +87,7 @@ absl::StatusOr<Format> Source::DetectFormat() {
   DIM_RETURN_IF_ERROR(Restart());
   std::string head;
   while (head.size() < kHeadBytes) {
-    // A fault is met again by the reader, which knows its line.
+    // An error is ignored here. The reader meets it again, and knows its line.
     if (options_.skip_lines == 0) {
       const std::string_view piece = NextPiece().value_or("");
       if (piece.empty()) break;
@@ -141,7 +141,7 @@ absl::StatusOr<bool> Source::NextLine() {
     DIM_ASSIGN_OR_RETURN(const bool found, ReadLine());
     if (!found) return false;
   } while (line_number_ <= options_.skip_lines);
-  // Files that were joined have marks in the middle.
+  // Files that were joined have byte-order marks in the middle.
   while (line_.starts_with(kByteOrderMark)) line_.remove_prefix(kByteOrderMark.size());
   return true;
 }

@@ -28,32 +28,32 @@ class Source {
                                                       FileOptions options = {});
 
   const FileOptions& options() const { return options_; }
-  // Of the current pass, from 0 to 1.
+  // How much of the file the current pass has read, from 0 to 1.
   double fraction_read() const { return input_->fraction_read(); }
 
-  // Begins a pass. A pipe is copied to a temporary file the first time. It can also be read once as
-  // it comes, without this call.
+  // Begins a pass, which is one reading of the file from its top. A pipe is copied to a temporary
+  // file the first time. Without this call, a pipe can be read once, as it comes.
   absl::Status Restart();
   bool is_pipe() const { return !input_->can_rewind(); }
-  // The format that the options give, or that the start of the file shows. It takes a pass.
+  // The format that the options give, or that the start of the file shows. It may begin a pass.
   absl::StatusOr<Format> DetectFormat();
 
   // Moves to the next line that the options do not skip. False at the end. Lines end with LF, CRLF
   // or CR.
   absl::StatusOr<bool> NextLine();
-  // Without its end or a byte-order mark. Valid until the next move.
+  // The current line, without its end or a byte-order mark. Valid until the next move.
   std::string_view line() const { return line_; }
   uint64_t line_number() const { return line_number_; }
-  // Instead of lines: the next piece, which is empty at the end.
+  // An alternative to NextLine: the next piece of text, which is empty at the end.
   absl::StatusOr<std::string_view> NextPiece();
 
-  // Keeps the first note on each topic.
+  // Records a note for the user, unless there is already one on `topic`.
   void Note(absl::string_view topic, std::string text);
   const std::vector<std::string>& notes() const { return notes_; }
 
-  // Returns the fault of a row, or OK if bad rows are to be skipped.
+  // Returns `fault`, the error of one row. Under --skip-bad-rows it counts the row, and returns OK.
   absl::Status FailOrSkipRow(const absl::Status& fault);
-  // In the current pass.
+  // The rows that the current pass has skipped.
   uint64_t skipped() const { return skipped_; }
 
   // Called now and then while reading.

@@ -77,7 +77,7 @@ absl::StatusOr<Cascades> ReadAdoptions(Source& source, const CascadeOptions& opt
   return cascades;
 }
 
-// Calls visit(line) for each line that is no comment. It takes a pass.
+// Calls visit(line) for each line that is no comment. It reads the whole file.
 template <class Visit>
 absl::Status ForEachLine(Source& source, Visit visit) {
   DIM_RETURN_IF_ERROR(source.Restart());
@@ -97,7 +97,7 @@ absl::Status ParseCascade(const Fields& fields, bool times, size_t max_id_bytes,
     std::span<const Cell> ids(&item, 1);
     if (times) {
       DIM_RETURN_IF_ERROR(words.Split(item.text, kBlanks));
-      // The one who began the cascade may stand before its first item.
+      // The first item may also hold the id of the person who began the cascade.
       const std::string_view time = words[words.size() - 1].text;
       if (words.size() < 2 || words.size() > (adopters.empty() ? 3 : 2) ||
           !(LooksNumeric(time) || ParseTime(time).ok())) {

@@ -25,8 +25,8 @@ struct Column {
   // Whether a header's cell names this column.
   bool Matches(std::string_view name) const;
 
-  const char* flag = "";                    // By which the user chooses it.
-  std::span<const std::string_view> names;  // The usual ones, plain, the likeliest first.
+  const char* flag = "";                    // The flag by which the user chooses it.
+  std::span<const std::string_view> names;  // Its usual PlainNames, the likeliest first.
   std::string chosen;                       // A name, a number from 1, or empty.
 };
 
@@ -39,28 +39,29 @@ struct TableSchema {
   bool is_list = false;  // A JSON array of strings or numbers is then a column, and not one row.
 };
 
-// Valid during a call only.
+// One row of a table. It is valid only during the call of the sink.
 struct Record {
-  // Empty beyond the last.
+  // An empty cell if `index` is past the last one.
   Cell operator[](size_t index) const { return index < cells.size() ? cells[index] : Cell(); }
 
   uint64_t line = 0;
   std::span<const Cell> cells;
 };
 
-// An error ends the reading, and is its result.
+// An error from the sink stops the reader, which returns it.
 using RecordSink = absl::FunctionRef<absl::Status(const Record&)>;
 
 class Table {
  public:
-  // Finds the layout, which may take a pass. `source` must outlive the table.
+  // Finds the layout, which may read the whole file. `source` must outlive the table.
   static absl::StatusOr<std::unique_ptr<Table>> Open(Source& source, const TableSchema& schema);
   virtual ~Table() = default;
 
-  // Takes a pass. A row that could have been split in the wrong places is a bad row of the source.
+  // Reads the whole file. A row that could have been split in the wrong places goes to
+  // Source::FailOrSkipRow.
   virtual absl::Status Read(RecordSink sink) = 0;
 
-  // Of the columns. None without a header.
+  // The columns' names. Empty without a header.
   const std::vector<std::string>& names() const { return names_; }
   const NumberStyle& number_style() const { return number_style_; }
   // Whether it is text without a separator, so that each line is one cell.
@@ -68,8 +69,7 @@ class Table {
 
   // The column's position: the chosen one, which must exist, or else one with a usual name.
   absl::StatusOr<std::optional<size_t>> Find(const Column& column) const;
-  // The positions of the schema's ids. Those that are not found are the first columns that are
-  // free.
+  // The positions of the schema's ids. An id that is not found gets the first free column.
   absl::StatusOr<std::vector<size_t>> FindIds(const TableSchema& schema, Source& source) const;
 
  protected:

@@ -12,10 +12,10 @@
 
 namespace dim::files {
 
-// An input as UTF-8. The encoding is the one given, or else the one that a byte-order mark, an XML
-// declaration or the zero bytes of UTF-16 show. Any other file is UTF-8, unless its first letter
-// beyond ASCII is not, and reads as Western European in Windows-1252. Bytes that fit neither are
-// passed on as they are, to be refused if they turn out to be in an id. Not thread-safe.
+// Decodes an input to UTF-8. The encoding is the one given, or else the one that a byte-order mark,
+// an XML declaration or the zero bytes of UTF-16 show. Any other file is UTF-8, unless its first
+// letter beyond ASCII is not, and reads as Western European in Windows-1252. Bytes that fit neither
+// are passed on as they are, to be refused if they turn out to be in an id. Not thread-safe.
 class TextDecoder {
  public:
   // `encoding` is a name that iconv knows, or empty. `input` must be at its start.

@@ -58,7 +58,7 @@ absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_
   if (!put && text[0] != '-') return malformed();
   DIM_RETURN_IF_ERROR(fields.Split(text.substr(2), kBlanks));
   if (fields.size() == 0 || (!put && fields.size() > 2)) return malformed();
-  // Passing over it could turn the deletion of an edge into that of a node.
+  // Ignoring an empty field could turn the deletion of an edge into that of a node.
   if (fields.has_gap()) return absl::InvalidArgumentError("a field between two tabs is empty");
   DIM_RETURN_IF_ERROR(CheckId(fields[0], max_id_bytes));
   row.source = fields[0].text;

@@ -7,11 +7,11 @@
 
 namespace dim::files {
 
-// What an edge that is put must have in a graph, and otherwise must not.
+// The fields that a graph requires of each added edge. A field that is not required is refused.
 struct EdgeFields {
   bool weight = false;
   bool time = false;
-  size_t topics = 0;  // Their weights may be left out.
+  size_t topics = 0;  // The topics' weights may be left out.
 };
 
 // Reads lines of the forms `+ u v [w] [time] [topic weights]`, `- u v`, `+ u`, `- u` and `@ time`,

@@ -78,7 +78,7 @@ absl::Status Weigher::Add(const Row& row) {
 }
 
 absl::Status Weigher::Read(RowSink sink) {
-  std::map<std::string, EdgesBySource> targets;  // Those with the current hash.
+  std::map<std::string, EdgesBySource> targets;  // The targets with the current hash.
   const auto flush = [&] {
     for (auto& [target, edges] : targets) DIM_RETURN_IF_ERROR(Weigh(options_, target, edges, sink));
     targets.clear();

@@ -24,13 +24,14 @@ struct WeighingOptions {
   CountRule counts = CountRule::kNone;
   double chance = 0;
   bool normalize = false;      // Scales down the weights into a node that sum to more than 1.
-  bool check_sums = false;     // Refuses them instead.
-  double constant_weight = 0;  // For that check, of an edge without one.
+  bool check_sums = false;     // Refuses such weights instead.
+  double constant_weight = 0;  // For check_sums: the weight of an edge without its own.
 };
 
-// Does what needs all the edges into a node at once. It sorts the rows by target, so it holds only
-// one node's edges in memory. Repeats become one row, with the sum of their counts or the last of
-// their weights, and the latest of their times.
+// Converts counts, and normalizes or checks weights, all of which needs every edge into a node at
+// once. It sorts the rows by target, so it holds only one node's edges in memory. Repeats become
+// one row, with the sum of their counts or the last of their weights, and the latest of their
+// times.
 class Weigher {
  public:
   explicit Weigher(const WeighingOptions& options) : options_(options) {}

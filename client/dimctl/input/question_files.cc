@@ -32,7 +32,7 @@ absl::Status AddValues(UserFile& file, const files::ValueOptions& options, Value
   return absl::OkStatus();
 }
 
-// False also if the server cannot tell.
+// Whether the graph has every id. False also if the call fails for another reason.
 bool GraphHasAll(const Context& context, const std::vector<std::string>& ids) {
   v1::EstimateSpreadRequest request;
   request.set_graph(context.graph);
@@ -41,8 +41,8 @@ bool GraphHasAll(const Context& context, const std::vector<std::string>& ids) {
   return context.client.EstimateSpread(request).ok();
 }
 
-// A wrong reading gives ids that the graph lacks. The server refuses those, unless it is to ignore
-// them: then the people of every reading are excluded.
+// Reads --exclude. A misread file gives ids that the graph lacks, which the server refuses. Under
+// --ignore-unknown it does not, so then the ids of every possible reading are excluded.
 absl::Status ReadExclusion(const Context& context, const QuestionFiles& paths, bool ignore_unknown,
                            Nodes& nodes) {
   DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(paths.exclude, context));
@@ -61,8 +61,8 @@ absl::Status ReadExclusion(const Context& context, const QuestionFiles& paths, b
   return absl::OkStatus();
 }
 
-// --value-column names the costs too, unless it has a file of values to apply to and the costs have
-// a usual name.
+// Without --cost-column, --value-column chooses the column of --costs too. But if there is also a
+// file of values, a column of costs with a usual name goes first.
 files::ValueOptions CostOptions(const QuestionFiles& paths) {
   const bool has_values = !(paths.values + paths.audience).empty();
   return {

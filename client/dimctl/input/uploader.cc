@@ -27,7 +27,7 @@ Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_si
       arena_(arena_block_.data(), arena_block_.size()),
       batch_(Arena::CreateMessage<v1::Batch>(&arena_)) {}
 
-// Only the next row shows that a batch of a bulk load is not the last.
+// A full batch of a bulk load waits for the next row, which shows that the batch is not the last.
 absl::Status Uploader::FlushIfFull() {
   return lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
 }
@@ -97,7 +97,7 @@ absl::Status Uploader::Finish(const absl::Status& reading) {
                      " were applied (revision ", revision_, "), and ",
                      certain ? "no later one" : "later ones may have been");
   }
-  // The server says this of one batch, which would mislead here.
+  // The server's "nothing was applied" is about one batch, and would mislead about the file.
   const absl::string_view cause = absl::StripSuffix(failure.message(), "; nothing was applied");
   return {failure.code(), absl::StrCat(cause, "; ", applied)};
 }

@@ -18,7 +18,7 @@ namespace dim::dimctl {
 // The most updates that dimctl puts in a batch whose size the user does not choose.
 inline constexpr size_t kMaxBatchUpdates = 50'000;
 
-// Sends the rows of a file in batches, and tells errors in terms of the file's lines.
+// Sends the rows of a file in batches, and reports errors by the file's line numbers.
 class Uploader {
  public:
   // With `bulk`, every batch but the last is marked as part of a bulk load.
@@ -30,11 +30,11 @@ class Uploader {
   // Sends the rows so far, and waits until they are applied. Its error is as for Add.
   absl::Status Drain();
 
-  // `reading` is how the file ended. If that is OK the last batch is sent, and otherwise dropped.
-  // Waits for the acknowledgements. An error says how much of the file was applied.
+  // `reading` is the status of reading the file. If it is OK the last batch is sent, and otherwise
+  // dropped. Waits for the acknowledgements. An error says how much of the file was applied.
   absl::Status Finish(const absl::Status& reading);
 
-  // Of the acknowledged batches.
+  // These count only the acknowledged batches.
   uint64_t updates() const { return updates_; }
   uint64_t batches() const { return batches_; }
   uint64_t revision() const { return revision_; }

@@ -60,7 +60,7 @@ absl::Status UserFile::Upload(absl::FunctionRef<absl::Status(files::RowSink)> re
     ProgressLine progress;
     uint64_t rows = 0;
     const absl::Status reading = read([&](const files::Row& row) {
-      // Sorted rows come when the file is read to its end.
+      // Sorted rows arrive after the whole file is read, when its fraction says nothing.
       const double fraction = source_->fraction_read();
       if (++rows % kRowsPerDraw == 0) progress.Update("sending", fraction < 1 ? fraction : 0, rows);
       return uploader.Add(row);

@@ -16,7 +16,7 @@ namespace dim::dimctl {
 // A file that the command line names: its errors and notes carry that name.
 class UserFile {
  public:
-  // Opens it with the context's file options, and the limit on ids that `graph` reports.
+  // Opens the file with the context's file options, and the limit on ids that `graph` reports.
   static absl::StatusOr<UserFile> Open(const std::string& path, const Context& context,
                                        const v1::GraphStats& graph);
   // The same, with a call to the server for the stats of the context's graph.
@@ -24,9 +24,10 @@ class UserFile {
 
   files::Source& source() const { return *source_; }
 
-  // Runs passes that write nothing, with a line of progress, and then tells the notes.
+  // Runs `passes`, which read the file and send nothing, with a line of progress. Then prints the
+  // reader's notes.
   absl::Status Check(absl::FunctionRef<absl::Status()> passes);
-  // The same for a result that is in hand.
+  // Prints the reader's notes, and returns `result` with the file's name in its error.
   template <class Value>
   absl::StatusOr<Value> Checked(absl::StatusOr<Value> result) {
     PrintNotes();
@@ -37,7 +38,7 @@ class UserFile {
   // Gives the uploader the rows that `read` yields, with a line of progress, and finishes it.
   absl::Status Upload(absl::FunctionRef<absl::Status(files::RowSink)> read, Uploader& uploader);
 
-  // Tells the user something about the file.
+  // Prints a note about the file on standard error.
   void Note(absl::string_view text) const;
   absl::Status WithFileName(const absl::Status& status) const;
 

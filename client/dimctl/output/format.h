@@ -13,11 +13,14 @@ namespace dim::dimctl {
 
 // Such as 1,234,567.
 std::string FormatCount(uint64_t number);
+// With two decimals.
 std::string FormatAmount(double value);
+// Such as 12.5% for 0.125.
 std::string FormatPercent(double share);
-// A guarantee is rounded down.
+// A percentage that is rounded down, so that it claims no more than was proven.
 std::string FormatGuarantee(double value);
 
+// A spread with its bounds.
 template <class Estimate>
 std::string FormatSpread(const Estimate& estimate) {
   return absl::StrCat(FormatAmount(estimate.spread()), " (between ",
@@ -25,10 +28,12 @@ std::string FormatSpread(const Estimate& estimate) {
                       FormatAmount(estimate.spread_upper()), ")");
 }
 
+// The weighting, as --weights takes it.
 std::string WeightsOf(const v1::GraphSettings& settings);
 std::string DescribeSettings(const v1::GraphSettings& settings);
 
 std::string MethodName(v1::Method method);
+// A method's spread as a percentage of that of dimd's seeds.
 std::string ShareOfDimdSpread(const v1::MethodScore& score,
                               const v1::CompareSeedsResponse& comparison);
 

@@ -19,7 +19,7 @@ namespace dim::dimctl {
 std::string ToJson(const google::protobuf::Message& message);
 std::string ToJson(const std::string& text);
 
-// These end with a newline.
+// Each JsonLine, ReportLine and AttributeLine ends with a newline.
 std::string JsonLine(const google::protobuf::Message& message);
 // The fields of the answer, and `heartbeat`.
 std::string JsonLine(const v1::WatchSeedsResponse& message);
@@ -39,7 +39,7 @@ std::string AttributeLine(const v1::PutNode& node);
 
 // A replay's points, each with the fields of its answer.
 std::string JsonLine(uint64_t revision, std::span<const ReplayPoint> points);
-// What that wrote.
+// Reads the output of `dimctl --json replay`.
 absl::StatusOr<std::vector<ReplayPoint>> ParseReplay(const std::string& text);
 
 }  // namespace dim::dimctl

@@ -1,4 +1,4 @@
-// What the tables for people are made of.
+// Text tables, and the cells and rows that several commands put in them.
 
 #ifndef CLIENT_DIMCTL_OUTPUT_LAYOUT_H_
 #define CLIENT_DIMCTL_OUTPUT_LAYOUT_H_
@@ -19,7 +19,7 @@ using Rows = std::vector<std::vector<std::string>>;
 inline constexpr auto kBudgetLimitedNote =
     "the server's memory budget or the timeout makes the bounds wider than asked";
 
-// In place of an approximation.
+// Shown in place of the approximation of an answer without seeds.
 inline constexpr auto kNoSeeds = "none, as there are no seeds";
 
 // `alignment` has an 'l' or an 'r' for each column.

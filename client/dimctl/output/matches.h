@@ -8,10 +8,10 @@
 namespace dim::dimctl {
 
 // A line for each list and tag of a question, named by its option, with how many people it matched.
-// It begins with an empty line, and is empty if there is no match.
+// The text begins with an empty line, and is empty if `matches` is.
 std::string MatchTable(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
 
-// The same lines on standard error, for output that has no room for them.
+// Prints MatchTable's lines on standard error, for when standard output is CSV.
 void PrintMatches(const google::protobuf::RepeatedPtrField<v1::Match>& matches);
 
 }  // namespace dim::dimctl

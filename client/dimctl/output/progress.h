@@ -8,8 +8,8 @@
 
 namespace dim::dimctl {
 
-// One line on standard error that is rewritten in place, if that is a terminal. It is erased with
-// the object.
+// One line on standard error that is rewritten in place, if that is a terminal. The destructor
+// erases it.
 class ProgressLine {
  public:
   ProgressLine();
@@ -17,7 +17,7 @@ class ProgressLine {
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
 
-  // Does nothing if the line was drawn a moment ago. A zero is not shown.
+  // Does nothing if the line was drawn a moment ago. A `fraction` or `updates` of 0 is not shown.
   void Update(absl::string_view activity, double fraction, uint64_t updates);
   // Draws at once.
   void Show(absl::string_view text);

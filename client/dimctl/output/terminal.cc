@@ -33,7 +33,7 @@ std::string Escaped(absl::string_view text) {
       absl::StrAppendFormat(&escaped, "\\u%04x", byte(++i));
     } else if (byte(i) == 0xE2 &&
                ((wide >= 0x2028 && wide <= 0x202E) || (wide >= 0x2066 && wide <= 0x2069))) {
-      // These break the line, or reverse the direction of the rest of it.
+      // Unicode's line separators, and its controls that reverse the direction of the text.
       absl::StrAppendFormat(&escaped, "\\u%04x", wide);
       i += 2;
     } else {

@@ -1,4 +1,4 @@
-// Tells a reply's warnings on standard error.
+// Prints a reply's warnings on standard error.
 
 #ifndef CLIENT_DIMCTL_OUTPUT_WARNINGS_H_
 #define CLIENT_DIMCTL_OUTPUT_WARNINGS_H_
@@ -12,10 +12,10 @@ namespace dim::dimctl {
 
 using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
 
-// `subject` says whose they are, if a reply has several lists of them.
+// `subject` names the graph that the warnings are about, if a reply covers several.
 void PrintWarnings(const Warnings& warnings, const std::string& subject = "");
 
-// Those of the reply, of its answer, or of its graphs. Many replies have none.
+// Prints the warnings of the reply, of its answer, or of its graphs, if it has any.
 template <class Reply>
 void PrintWarningsOf(const Reply& reply) {
   if constexpr (requires { reply.warnings(); }) {
@@ -28,14 +28,14 @@ void PrintWarningsOf(const Reply& reply) {
   }
 }
 
-// For a series of answers: tells a warning when it appears, and says when it has gone. Warnings are
-// compared by code, as the numbers in a message change with every answer.
+// For a series of answers: prints a warning when it appears, and says when it has gone. Warnings
+// are compared by code, as the numbers in a message change with every answer.
 class WarningChanges {
  public:
   void Update(const Warnings& warnings);
 
  private:
-  std::set<std::string> codes_;  // Of the last answer.
+  std::set<std::string> codes_;  // Of the last answer's warnings.
 };
 
 }  // namespace dim::dimctl

@@ -18,7 +18,7 @@ struct BandPoint {
   double y = 0;
   double lower = 0;
   double upper = 0;
-  std::string label;  // Of x, as text.
+  std::string label;  // The text of x on the axis.
 };
 
 // A line in a band between its bounds, on an axis from 0. The points are in order of x.

@@ -132,7 +132,7 @@ std::string MethodSection(const v1::CompareSeedsResponse& comparison) {
                  html + "</table>");
 }
 
-// The date alone over many days, and the time of day alone within one.
+// Only the date if the replay spans many days, and only the time of day if it spans less than one.
 std::string TimeLabel(double time, std::span<const ReplayPoint> replay) {
   std::string text = files::FormatTime(time);
   const size_t space = text.find(' ');
@@ -156,7 +156,7 @@ std::string SpreadOverTime(std::span<const ReplayPoint> replay) {
 std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
   struct SeedHistory {
     std::string node;
-    std::vector<double> gains;  // Negative where it is no seed.
+    std::vector<double> gains;  // Negative where the node is not a seed.
     double total = 0;
     size_t first = 0;
   };
