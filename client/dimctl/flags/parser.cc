@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "CLI/CLI.hpp"
@@ -25,6 +26,34 @@ std::vector<std::string> Arguments(int argc, char** argv) {
   return arguments;
 }
 
+// Lists the flags that a flag excludes in the order of their definition. CLI11 lists them by their
+// addresses, so any change to dimctl's allocations could change --help.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_help(const CLI::App* app, std::string name,
+                        CLI::AppFormatMode mode) const override {
+    flags_ = app->get_options();
+    return Formatter::make_help(app, std::move(name), mode);
+  }
+
+  std::string make_option_opts(const CLI::Option* option) const override {
+    std::string text = Formatter::make_option_opts(option);
+    const std::string label = " Excludes:";
+    const size_t start = text.rfind(label);
+    if (start == std::string::npos) return text;
+    text.resize(start + label.size());
+    for (const CLI::Option* flag : flags_) {
+      for (const CLI::Option* excluded : option->get_excludes()) {
+        if (flag == excluded) text += " " + flag->get_name();
+      }
+    }
+    return text;
+  }
+
+ private:
+  mutable std::vector<const CLI::Option*> flags_;  // Of the command whose help is being made.
+};
+
 }  // namespace
 
 Flag Flag::TypeName(const std::string& name) const { return Flag(option_->type_name(name)); }
@@ -43,6 +72,7 @@ Parser::Parser(const char* program, const char* description, const char* version
   app_->set_version_flag("--version", std::string(program) + " " + version);
   app_->require_subcommand(0, 1);
   app_->fallthrough();
+  app_->formatter(std::make_shared<HelpFormatter>());
 }
 
 Parser Parser::AddCommand(const char* name, const char* help,
