@@ -28,7 +28,7 @@ class ElementFile {
   ElementFile(Source& source, Format format, const EdgeOptions& options)
       : source_(source), gml_(format == Format::kGml), options_(options) {}
 
-  // The ids of GML are numbers that its writer made up, so labels serve if they can.
+  // The ids of GML are numbers that its writer made up, so labels name the nodes if they can.
   absl::Status Open() {
     const bool chosen = !options_.node_name.empty();
     const std::string attribute = chosen ? options_.node_name : gml_ ? "label" : "id";
@@ -63,7 +63,7 @@ class ElementFile {
       const std::optional<Cell> first = Name(element.id);
       const std::optional<Cell> second = element.is_edge ? Name(element.target) : first;
       if (!first || !second) {
-        return source_.Refuse(
+        return source_.FailOrSkipRow(
             BadLine(element.line, absl::StrCat("the file declares no node ",
                                                Excerpt(first ? element.target : element.id))));
       }

@@ -18,7 +18,7 @@ constexpr uint64_t kMaxNodes = uint64_t{1} << 30;
 
 using Words = std::vector<absl::string_view>;
 
-// Empty at the end.
+// The words of the next line that has any. Empty at the end of the file.
 absl::StatusOr<Words> NextWords(Source& source, bool comments) {
   while (true) {
     DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());
@@ -72,13 +72,13 @@ absl::Status ReadMatrixMarket(Source& source, const EdgeOptions& options, EdgeBu
     DIM_ASSIGN_OR_RETURN(const Words words, NextWords(source, false));
     if (words.empty()) {
       if (entries == *declared) return absl::OkStatus();
-      return source.Refuse(BadLine(
+      return source.FailOrSkipRow(BadLine(
           size_line, absl::StrCat("it counts ", *declared, " entries, and ", entries, " follow")));
     }
     const uint64_t row = CountAt(words, 0).value_or(0);
     const uint64_t column = CountAt(words, 1).value_or(0);
     if (row == 0 || row > rows || column == 0 || column > columns || words.size() > 3) {
-      DIM_RETURN_IF_ERROR(source.Refuse(
+      DIM_RETURN_IF_ERROR(source.FailOrSkipRow(
           BadLine(source.line_number(),
                   absl::StrCat(Excerpt(source.line()), " is not an entry of the matrix"))));
       continue;

@@ -16,7 +16,7 @@ namespace {
 
 constexpr auto kValueNames = std::to_array<std::string_view>({"value", "worth", "weight"});
 constexpr auto kCostNames = std::to_array<std::string_view>({"cost", "price"});
-// These may also mean no more than "the number".
+// Column names that may mean no more than "the number".
 constexpr auto kVagueNames = std::to_array<std::string_view>({"value", "weight"});
 
 bool EndsWithValue(std::string_view line) {
@@ -24,7 +24,7 @@ bool EndsWithValue(std::string_view line) {
   return separator != std::string_view::npos && LooksNumeric(Trimmed(line.substr(separator + 1)));
 }
 
-// The columns beside the ids that have a number in some row. It takes a pass.
+// The columns beside the ids that have a number in some row. It reads the whole file.
 absl::StatusOr<std::set<size_t>> NumericColumns(NodeTable& nodes) {
   std::set<size_t> columns;
   DIM_RETURN_IF_ERROR(nodes.table().Read([&](const Record& record) {
@@ -91,7 +91,7 @@ absl::StatusOr<NodeValues> ReadValues(Source& source, const ValueOptions& option
   };
   DIM_RETURN_IF_ERROR(nodes.Read([&](std::string_view node, const Record& record) {
     const absl::Status status = add(node, record[column].text);
-    return status.ok() ? status : source.Refuse(BadLine(record.line, status.message()));
+    return status.ok() ? status : source.FailOrSkipRow(BadLine(record.line, status.message()));
   }));
   if (values.empty()) source.Note("empty", "the file has no rows");
   return values;
@@ -110,7 +110,7 @@ absl::StatusOr<std::vector<std::vector<std::string>>> ReadPlan(Source& source,
   const auto take = [&](std::string_view node, const Record& record) {
     const uint64_t round = ParseWhole(record[column].text).value_or(0);
     if (round == 0 || round > kMaxRounds) {
-      return source.Refuse(
+      return source.FailOrSkipRow(
           BadLine(record.line, absl::StrCat("the round ", Excerpt(record[column].text),
                                             " is not a small number from 1")));
     }

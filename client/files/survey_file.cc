@@ -67,7 +67,7 @@ absl::StatusOr<Cascades> ReadAdoptions(Source& source, const CascadeOptions& opt
   absl::flat_hash_map<std::string, size_t> positions;
   DIM_RETURN_IF_ERROR(nodes.Read([&, at = *column](std::string_view node, const Record& record) {
     if (record[at].text.empty())
-      return source.Refuse(BadLine(record.line, "the row names no cascade"));
+      return source.FailOrSkipRow(BadLine(record.line, "the row names no cascade"));
     const size_t position =
         positions.try_emplace(std::string(record[at].text), cascades.size()).first->second;
     cascades.resize(positions.size());
@@ -77,7 +77,7 @@ absl::StatusOr<Cascades> ReadAdoptions(Source& source, const CascadeOptions& opt
   return cascades;
 }
 
-// Calls visit(line) for each line that is no comment. It takes a pass.
+// Calls visit(line) for each line that is no comment. It reads the whole file.
 template <class Visit>
 absl::Status ForEachLine(Source& source, Visit visit) {
   DIM_RETURN_IF_ERROR(source.Restart());
@@ -97,7 +97,7 @@ absl::Status ParseCascade(const Fields& fields, bool times, size_t max_id_bytes,
     std::span<const Cell> ids(&item, 1);
     if (times) {
       DIM_RETURN_IF_ERROR(words.Split(item.text, kBlanks));
-      // The one who began the cascade may stand before its first item.
+      // The first item may also hold the id of the person who began the cascade.
       const std::string_view time = words[words.size() - 1].text;
       if (words.size() < 2 || words.size() > (adopters.empty() ? 3 : 2) ||
           !(LooksNumeric(time) || ParseTime(time).ok())) {
@@ -142,7 +142,7 @@ absl::StatusOr<std::vector<AnswerRow>> ReadAnswers(Source& source) {
     const absl::Status status =
         ParseAnswer(record[columns[0]].text, answer, record[columns[2]].text,
                     source.options().max_id_bytes, row);
-    if (!status.ok()) return source.Refuse(BadLine(record.line, status.message()));
+    if (!status.ok()) return source.FailOrSkipRow(BadLine(record.line, status.message()));
     rows.push_back(std::move(row));
     return absl::OkStatus();
   }));
@@ -187,7 +187,7 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
     absl::Status status = fields.Split(line, separator);
     if (status.ok())
       status = ParseCascade(fields, options.times, source.options().max_id_bytes, adopters);
-    if (!status.ok()) return source.Refuse(BadLine(source.line_number(), status.message()));
+    if (!status.ok()) return source.FailOrSkipRow(BadLine(source.line_number(), status.message()));
     if (!adopters.empty()) cascades.push_back(std::move(adopters));
     return absl::OkStatus();
   }));

@@ -58,7 +58,7 @@ absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_
   if (!put && text[0] != '-') return malformed();
   DIM_RETURN_IF_ERROR(fields.Split(text.substr(2), kBlanks));
   if (fields.size() == 0 || (!put && fields.size() > 2)) return malformed();
-  // Passing over it could turn the deletion of an edge into that of a node.
+  // Ignoring an empty field could turn the deletion of an edge into that of a node.
   if (fields.has_gap()) return absl::InvalidArgumentError("a field between two tabs is empty");
   DIM_RETURN_IF_ERROR(CheckId(fields[0], max_id_bytes));
   row.source = fields[0].text;
@@ -83,7 +83,7 @@ absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink) {
     const absl::Status status = ParseUpdate(
         Trimmed(source.line()), needs, source.options().max_id_bytes, fields, topic_weights, row);
     DIM_RETURN_IF_ERROR(status.ok() ? sink(row)
-                                    : source.Refuse(BadLine(row.line, status.message())));
+                                    : source.FailOrSkipRow(BadLine(row.line, status.message())));
   }
 }
 

@@ -1,0 +1,105 @@
+#include <algorithm>
+#include <cstddef>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "client/dimctl/command.h"
+#include "client/dimctl/context.h"
+#include "client/dimctl/flags/file_flags.h"
+#include "client/dimctl/flags/parser.h"
+#include "client/dimctl/flags/values.h"
+#include "client/dimctl/input/edge_options.h"
+#include "client/dimctl/input/upload_summary.h"
+#include "client/dimctl/input/uploader.h"
+#include "client/dimctl/input/user_file.h"
+#include "client/dimctl/models.h"
+#include "client/files/graph_file.h"
+#include "client/files/options.h"
+#include "client/files/row.h"
+#include "client/files/weigher.h"
+#include "dim/v1/influence.pb.h"
+#include "proto/shared/status.h"
+
+namespace dim::dimctl {
+namespace {
+
+void AddWeighing(Parser& parser, files::WeighingOptions& options) {
+  const auto take_rule = [&options](const std::string& text) {
+    if (text == "share") {
+      options.counts = files::CountRule::kShare;
+    } else if (text == "cascade") {
+      options.counts = files::CountRule::kCascade;
+    } else {
+      options.counts = files::CountRule::kChance;
+      options.chance = ParseReal(text).value_or(-1);
+    }
+    return options.chance >= 0 && options.chance <= 1;
+  };
+  AddChecked(parser, "--counts", "share, cascade or a probability", take_rule,
+             "Turn a count c, of d into the target, into c/d, 1-(1-1/d)^c or 1-(1-P)^c")
+      .TypeName("share|cascade|P");
+  parser.AddSwitch("--normalize", options.normalize,
+                   "Scale down the weights into a node that sum to more than 1");
+}
+
+class ImportCommand : public Command {
+  // The ids of a batch stay below half of the server's default limit for a message.
+  static constexpr size_t kBatchIdBytes = 32 << 20;
+
+  void AddFlags(Parser& parser) override {
+    AddGraph(parser);
+    AddEdgeFile(parser, file_, edges_);
+    AddWeighing(parser, weighing_);
+    AddTableOptions(parser, file_options_);
+  }
+
+  absl::Status Run(const Context& context) override {
+    DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
+    const v1::GraphSettings& settings = graph.settings();
+    DIM_ASSIGN_OR_RETURN(const files::EdgeOptions edge_options,
+                         EdgeOptionsFor(settings, edges_, weighing_));
+    DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, graph));
+    files::WeighingOptions weighing = weighing_;
+    // Under a window a file's edges may never be in the graph together, so sums are not checked.
+    weighing.check_sums = LimitsInWeights(settings.model()) && !settings.has_window() &&
+                          settings.weighting() != v1::WEIGHTING_WEIGHTED_CASCADE;
+    weighing.constant_weight = settings.constant_weight();
+    files::Weigher weigher(weighing);
+
+    absl::StatusOr<files::GraphFile> edges;
+    files::FileCounts counts;
+    size_t longest = 1;
+    const auto check = [&] {
+      edges = files::GraphFile::Open(file.source(), edge_options);
+      DIM_RETURN_IF_ERROR(edges.status());
+      DIM_ASSIGN_OR_RETURN(counts, edges->Check([&](const files::Row& row) {
+        longest = std::max(longest,
+                           row.source.size() + row.target.size() + row.topic_weights.size_bytes());
+        return weighing.is_needed() ? weigher.Add(row) : absl::OkStatus();
+      }));
+      return weigher.Read(files::IgnoreRow);
+    };
+    DIM_RETURN_IF_ERROR(file.Check(check));
+
+    Uploader uploader(context.client.StreamUpdates(context.graph),
+                      std::clamp<size_t>(kBatchIdBytes / longest, 1, kMaxBatchUpdates),
+                      /*bulk=*/true);
+    DIM_RETURN_IF_ERROR(file.Upload(
+        [&](files::RowSink sink) {
+          return weighing.is_needed() ? weigher.Read(sink) : edges->Read(sink);
+        },
+        uploader));
+    return PrintUploadSummary(context, uploader, counts, /*edges=*/true);
+  }
+
+  std::string file_;
+  files::EdgeOptions edges_;
+  files::WeighingOptions weighing_;
+};
+
+const CommandEntry kImport(Topic::kFiles, "import", "Add the nodes and edges of a file",
+                           Make<ImportCommand>);
+
+}  // namespace
+}  // namespace dim::dimctl
