@@ -27,6 +27,13 @@ def declared(code: str) -> set[str]:
     return {match[1] for match in matches if match} - {"operator"}
 
 
+def unit_of(file: Path) -> Path:
+    """Its folder, except that all of dimctl counts as one unit, and each fuzzer as its own."""
+    if file.parent.name == "fuzz":
+        return file
+    return next((folder for folder in file.parents if folder.name == "dimctl"), file.parent)
+
+
 def faults(root: Path) -> Iterator[str]:
     files = [file for top in FOLDERS for file in sorted((root / top).rglob("*"))]
     texts = {file: file.read_text("utf-8") for file in files if file.suffix in (".h", ".cc")}
@@ -39,14 +46,15 @@ def faults(root: Path) -> Iterator[str]:
         return seen
 
     sources = [file for file in texts if file.suffix == ".cc"]
+    units = {file: unit_of(file.relative_to(root)) for file in sources}
     local = {file: declared("".join(ANONYMOUS.findall(texts[file]))) for file in sources}
     public = {file: declared(text) for file, text in texts.items()}
     for file in sources:
         known = public[file].union(*(public[header] for header in headers_of(file, set())))
         used = known & set(UNQUALIFIED.findall(COMMENT_OR_STRING.sub("", texts[file])))
         for other in sources:
-            if other == file or other.parent != file.parent or file.parent.name == "fuzz":
-                continue  # Each fuzzer is a program of its own.
+            if other == file or units[other] != units[file]:
+                continue
             for name in sorted(used & local[other]):
                 yield f"{other.relative_to(root)}: {name} means something else in {file.name}"
 

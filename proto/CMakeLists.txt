@@ -9,7 +9,7 @@ function(dim_generate target file)
     set(stub_options --grpc_out ${CMAKE_CURRENT_BINARY_DIR}
         --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>)
     # They only forward to gRPC's library.
-    set_source_files_properties(${stem}.grpc.pb.cc PROPERTIES COMPILE_OPTIONS -O0)
+    set_source_files_properties(${stem}.grpc.pb.cc PROPERTIES COMPILE_OPTIONS -O1)
   endif()
   add_custom_command(
     OUTPUT ${outputs}
