@@ -18,7 +18,7 @@ namespace {
 using Nodes = google::protobuf::RepeatedPtrField<std::string>;
 using Values = google::protobuf::Map<std::string, double>;
 
-absl::Status AddNodes(UserFile& file, const std::string& column, Nodes& nodes) {
+absl::Status AppendNodesOfFile(UserFile& file, const std::string& column, Nodes& nodes) {
   DIM_ASSIGN_OR_RETURN(const files::NodeList list,
                        file.Checked(files::ReadNodeList(file.source(), column)));
   nodes.Add(list.ids.begin(), list.ids.end());
@@ -84,8 +84,8 @@ absl::Status ReadAudience(const Context& context, const QuestionFiles& paths,
   if (paths.values.empty() && files::HasValues(file.source(), paths.node_column).value_or(false)) {
     return AddValues(file, options, *audience.mutable_values()->mutable_values());
   }
-  return AddNodes(file, paths.node_column,
-                  *audience.mutable_filter()->mutable_nodes()->mutable_values());
+  return AppendNodesOfFile(file, paths.node_column,
+                           *audience.mutable_filter()->mutable_nodes()->mutable_values());
 }
 
 }  // namespace
@@ -93,7 +93,7 @@ absl::Status ReadAudience(const Context& context, const QuestionFiles& paths,
 absl::Status ReadNodeFile(const Context& context, const std::string& path,
                           const std::string& column, Nodes& nodes) {
   DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(path, context));
-  return AddNodes(file, column, nodes);
+  return AppendNodesOfFile(file, column, nodes);
 }
 
 absl::Status ReadQuestion(const Context& context, const QuestionFiles& files,
