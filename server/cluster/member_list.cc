@@ -71,9 +71,8 @@ bool MemberList::Note(const std::string& bytes) {
   Announcement announcement;
   if (!announcement.ParseFromString(bytes) || announcement.cluster() == 0) return false;
   const MutexLock lock(mutex_);
-  last_heard_ = Clock::now();
-  std::erase_if(heard_,
-                [&](const auto& entry) { return last_heard_ - entry.second.at > kForgetAfter; });
+  const Clock::time_point now = last_heard_ = Clock::now();
+  std::erase_if(heard_, [&](const auto& entry) { return now - entry.second.at > kForgetAfter; });
   Heard& heard = heard_[announcement.address()];
   const bool is_new = heard.last.member() != announcement.member();
   heard = {std::move(announcement), last_heard_};

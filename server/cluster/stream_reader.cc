@@ -146,10 +146,9 @@ absl::StatusOr<bool> StreamReader::NeedsReader() {
     copies_ = extent->copies;
   }
   if (readers_.size() >= majority()) {
-    return extent.ok() &&
-           std::ranges::any_of(extent->servers, [&readers = readers_](const std::string& server) {
-             return !readers.contains(server);
-           });
+    const auto& readers = readers_;
+    const auto is_unread = [&](const std::string& server) { return !readers.contains(server); };
+    return extent.ok() && std::ranges::any_of(extent->servers, is_unread);
   }
   if (absl::IsNotFound(extent.status()))
     return FailIfPersistent(WentBackwards(extent.status().message()));

@@ -12,7 +12,7 @@
 namespace dim::bench {
 namespace {
 
-constexpr int kTurns = 5;
+constexpr int kClusterTurns = 5;
 
 // Members on a NATS cluster of their own.
 struct Members {
@@ -43,7 +43,7 @@ Json CompareRates(const Service& single,
   std::mt19937_64 rng(1);
   std::vector<double> rates;
   std::vector<std::vector<double>> ratios(clusters.size());
-  for (int turn = 0; turn < kTurns; ++turn) {
+  for (int turn = 0; turn < kClusterTurns; ++turn) {
     const std::vector<v1::Batch> batches =
         ToProtos(InBatches(DeleteAndRestore(edges, diffusion, 5, rng), 1000));
     const double seconds = single.Stream(batches);

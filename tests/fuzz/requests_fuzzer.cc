@@ -63,7 +63,7 @@ using FuzzedCall = std::function<absl::Status(const CallContext&, absl::string_v
 
 template <class Request, class Response, bool kStreams = false>
 absl::Status Call(const CallContext& given, absl::string_view bytes) {
-  CallContext context = given;
+  CallContext context{{given.interrupt}, given.call, given.options};
   Request request;
   if (!request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
     return absl::InvalidArgumentError("malformed");
