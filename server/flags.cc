@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>
+#include <cstdlib>
 #include <limits>
 #include <map>
 #include <set>
@@ -197,6 +198,18 @@ void BindEnvironment(CLI::App& app) {
   }
 }
 
+// CLI11 2.4 passes over a variable whose value is not valid. This follows the parsing, and throws
+// for such a value.
+void RefuseIgnoredVariables(CLI::App& app) {
+  for (CLI::Option* option : app.get_options()) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): there is no other thread yet.
+    const char* value = std::getenv(option->get_envname().c_str());
+    if (option->count() > 0 || value == nullptr || *value == '\0') continue;
+    option->add_result(std::string(value));
+    option->run_callback();
+  }
+}
+
 }  // namespace
 
 std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
@@ -210,6 +223,7 @@ std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
     app.config_formatter(std::make_shared<SettingsFile>());
     app.allow_config_extras(CLI::config_extras_mode::error);
     app.parse(argc, argv);
+    RefuseIgnoredVariables(app);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }

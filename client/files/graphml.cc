@@ -72,7 +72,11 @@ class GraphMlReader {
     std::optional<std::string> fallback;
   };
 
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+  uint64_t Line() const { return XML_GetCurrentLineNumber64(parser_.get()); }
+#else
   uint64_t Line() const { return XML_GetCurrentLineNumber(parser_.get()); }
+#endif
 
   void Check(const absl::Status& status) {
     status_ = status;
