@@ -67,6 +67,15 @@ void CheckSame(bool same, const char* what) {
   if (!same) Check(absl::InternalError(std::string(what) + " differ from the single server's"));
 }
 
+// The greedy answer without the bound on the optimum, whose search may end elsewhere on shards.
+std::string SeedsAndSpread(const Service& service) {
+  v1::Answer answer = service.Seeds(v1::SEED_MODE_GREEDY);
+  answer.clear_optimum_upper();
+  answer.clear_approximation();
+  answer.clear_warnings();
+  return answer.DebugString();
+}
+
 }  // namespace
 
 Json MeasureReplicas(const Options& options, const Workload& workload) {
@@ -116,8 +125,7 @@ Json MeasureShards(const Options& options, const Workload& workload) {
     const auto apply = [&](const std::vector<Batch>& batches) {
       single.Stream(ToProtos(batches));
       shards.Stream(ToProtos(batches));
-      return single.Seeds(v1::SEED_MODE_GREEDY).DebugString() ==
-             shards.all[1].Seeds(v1::SEED_MODE_GREEDY).DebugString();
+      return SeedsAndSpread(single) == SeedsAndSpread(shards.all[1]);
     };
     Json& row = result[fixed ? "fixed" : "certified"];
     row["same_after_import"] = apply(Import(edges, workload.diffusion));
