@@ -146,9 +146,10 @@ absl::StatusOr<bool> StreamReader::NeedsReader() {
     copies_ = extent->copies;
   }
   if (readers_.size() >= majority()) {
-    const auto& readers = readers_;
-    const auto is_unread = [&](const std::string& server) { return !readers.contains(server); };
-    return extent.ok() && std::ranges::any_of(extent->servers, is_unread);
+    for (size_t i = 0; extent.ok() && i < extent->servers.size(); ++i) {
+      if (!readers_.contains(extent->servers[i])) return true;
+    }
+    return false;
   }
   if (absl::IsNotFound(extent.status()))
     return FailIfPersistent(WentBackwards(extent.status().message()));
