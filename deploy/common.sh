@@ -5,7 +5,7 @@ DIM_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 DIM_BUILD_DIR=${DIM_BUILD_DIR:-$DIM_ROOT/build}
 
 # install_packages GROUP...: installs what is missing of the groups build, test, cluster, lint,
-# package and fuzz.
+# package, fuzz and picture.
 install_packages() {
   local group package wanted=() missing=() as_root=()
   for group in "$@"; do
@@ -24,6 +24,7 @@ install_packages() {
       cluster) wanted+=(nats-server) ;;
       package) wanted+=(dpkg-dev file) ;;
       fuzz) wanted+=(clang-19 libclang-rt-19-dev) ;;
+      picture) wanted+=(chromium pngquant fonts-dejavu-core) ;;
       lint)
         wanted+=(clang-format-19 clang-tidy-19 shellcheck mypy)
         # Node.js often comes from elsewhere, and then conflicts with Debian's.
