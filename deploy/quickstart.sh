@@ -51,7 +51,7 @@ generate_network() {
 # Deletes the edges on standard input, and gives the watcher a moment to print.
 delete_edges() {
   awk -F '\t' '{ print "-\t" $1 "\t" $2 }' | dimctl apply demo - --batch 100 >"$scratch/applied"
-  sleep 0.2
+  sleep 0.4
   cat "$scratch/applied"
 }
 
@@ -66,7 +66,7 @@ if ! read -r ready <"$scratch/ready"; then
 fi
 echo "$ready"
 address=${ready#listening on }
-dimctl create demo --k 10
+dimctl create demo --k 10 --max-lag 200ms
 
 if [[ -z $edges ]]; then
   edges=$scratch/network.txt

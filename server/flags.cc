@@ -230,6 +230,8 @@ std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
   // A backup of a member is restored as a single server, unless it is to be a member again.
   if (!flags.restore_from.empty()) flags.server.catalog.detach = true;
   // The rest of the time is for the streams to end and the store to close.
+  // Long enough for a small store to show its damage before the server reports that it is ready.
+  flags.server.catalog.open_wait = std::chrono::milliseconds(30);
   flags.server.catalog.close_timeout = std::chrono::milliseconds(flags.shutdown_timeout) * 2 / 3;
   return std::nullopt;
 }

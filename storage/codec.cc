@@ -345,6 +345,7 @@ std::string EncodeGraph(const GraphRecord& graph) {
   record.set_sizing(Index(settings.sizing));
   record.set_samples(settings.samples);
   record.set_paper_constant(settings.paper_constant);
+  record.set_max_lag(settings.max_lag);
   return record.SerializeAsString();
 }
 
@@ -372,7 +373,8 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
       .samples = record.samples(),
       .paper_constant = record.paper_constant(),
       .topic_names = {record.topics().begin(), record.topics().end()},
-      .box = {record.radius(), record.thetas(), record.rounds()}};
+      .box = {record.radius(), record.thetas(), record.rounds()},
+      .max_lag = record.max_lag()};
   if (!CheckSettings(settings).ok()) return Malformed("the graph's record");
   return GraphRecord{record.id(), settings};
 }

@@ -25,7 +25,14 @@ absl::StatusOr<Manifest> GraphStore::ReadManifest() {
   return bytes ? DecodeManifest(*bytes) : absl::DataLossError("the manifest is missing");
 }
 
-absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers, Share share) {
+absl::StatusOr<GraphPlace> GraphStore::ReadPlace() {
+  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> place,
+                       graphs_.Get(Key(KeyKind::kPlace, record_.id)));
+  return DecodePlace(place.value_or(""));
+}
+
+absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers, Share share,
+                                             const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(Manifest manifest, ReadManifest());
   last_checkpoint_ = manifest.number;
   LoadedGraph loaded{EngineState(settings().diffusion), std::move(manifest.writers)};
@@ -34,15 +41,13 @@ absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers, Share share) {
   state.in_bulk_load = manifest.in_bulk_load;
   if (manifest.recipe) {
     for (PoolSpec& spec : manifest.recipe->specs) spec.share = share;
+    state.index = {*manifest.recipe};
   }
-  state.recipe = manifest.recipe;
-  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> place,
-                       graphs_.Get(Key(KeyKind::kPlace, record_.id)));
-  DIM_ASSIGN_OR_RETURN(loaded.place, DecodePlace(place.value_or("")));
-  DIM_RETURN_IF_ERROR(
-      node_pages_.Read(manifest.node_pages, [&](absl::string_view bytes, size_t page) {
-        return DecodeNodePage(bytes, page, state.graph);
-      }));
+  const auto decode = [&](absl::string_view bytes, size_t page) {
+    DIM_RETURN_IF_ERROR(Poll(interrupt));
+    return DecodeNodePage(bytes, page, state.graph);
+  };
+  DIM_RETURN_IF_ERROR(node_pages_.Read(manifest.node_pages, decode));
   DIM_RETURN_IF_ERROR(state.graph.FinishRestore(manifest.counters, manifest.id_bound));
   const InEdges& edges = state.graph.edges();
   if (edges.node_count() != manifest.nodes || edges.edge_count() != manifest.edges) {
@@ -187,7 +192,7 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
                       .puts = {{Key(KeyKind::kManifest, record_.id), EncodeManifest(manifest)}}},
                      session));
   samples_.Adopt(manifest, snapshot.epoch);
-  return node_pages_.Adopt(manifest.node_pages, snapshot.epoch);
+  return node_pages_.Adopt(manifest.node_pages, snapshot.graph_epoch);
 }
 
 }  // namespace dim

@@ -27,7 +27,6 @@ struct LoadedGraph {
   WriterTable writers;
   // Why the stored RR sets cannot be relied on, if they cannot.
   absl::Status set_damage;
-  GraphPlace place;
 };
 
 // What is stored of one graph: a checkpoint, and the log of the batches since.
@@ -45,8 +44,11 @@ class GraphStore {
   const std::string& name() const { return name_; }
   const GraphSettings& settings() const { return record_.settings; }
 
+  // All 0 unless a cluster has stored it.
+  absl::StatusOr<GraphPlace> ReadPlace();
   // Reads the checkpoint, with this share of its sets. DATA_LOSS if the graph is damaged.
-  absl::StatusOr<LoadedGraph> Load(WorkerPool& workers, Share share = {});
+  absl::StatusOr<LoadedGraph> Load(WorkerPool& workers, Share share = {},
+                                   const Interrupt& interrupt = nullptr);
   // Visits the batches that follow `revision`. DATA_LOSS if one is missing or damaged.
   absl::Status ReadLog(uint64_t revision, absl::FunctionRef<absl::Status(const Batch&)> visit);
 

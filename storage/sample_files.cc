@@ -75,9 +75,7 @@ absl::Status SampleFiles::Read(const Manifest& manifest, EngineState& state, Wor
                                              stored.recipe.specs, editor.edges(), workers));
     theta_indexes.push_back({std::move(editor), stored.recipe, std::move(own)});
   }
-  state.pools = std::move(pools);
-  state.theta_indexes = std::move(theta_indexes);
-  state.robust = manifest.robust;
+  state.index = {*manifest.recipe, std::move(pools), std::move(theta_indexes), manifest.robust};
   Adopt(manifest, NextEpoch());
   return absl::OkStatus();
 }

@@ -62,15 +62,18 @@ absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& optio
 }
 
 std::optional<double> ParseDuration(std::string_view text) {
+  const bool in_milliseconds = text.ends_with("ms");
+  if (in_milliseconds) text.remove_suffix(2);
   double unit = 1;
   for (const auto& [letter, seconds] : kUnits) {
-    if (!text.ends_with(letter)) continue;
+    if (in_milliseconds || !text.ends_with(letter)) continue;
     unit = seconds;
     text.remove_suffix(1);
     break;
   }
   double count = 0;
   if (!absl::SimpleAtod({text.data(), text.size()}, &count)) return std::nullopt;
+  if (in_milliseconds) count /= 1000;
   return count > 0 && count * unit <= kMaxTime ? std::optional(count * unit) : std::nullopt;
 }
 

@@ -32,11 +32,16 @@ groups:
         annotations:
           summary: "Memory weakens the answers of {{ $labels.graph }}. Raise --index-memory."
       - alert: DimdIndexLagging
-        expr: min_over_time(dimd_index_lag_revisions[30m]) > 0
-        for: 30m
+        expr: dimd_index_lag_seconds > 1800
         labels: {severity: warning}
         annotations:
-          summary: "Stale reads of {{ $labels.graph }} have been behind for half an hour."
+          summary: "Stale reads of {{ $labels.graph }} are half an hour old."
+      - alert: DimdMaxLagMissed
+        expr: increase(dimd_index_lag_overruns_total[5m]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The index of {{ $labels.graph }} keeps missing its max_lag."
       - alert: DimdCallsRefused
         expr: >-
           sum by (instance, code)

@@ -3,6 +3,8 @@
 
 #include <chrono>
 #include <functional>
+#include <future>
+#include <type_traits>
 
 #include "absl/status/status.h"
 
@@ -17,6 +19,16 @@ inline constexpr std::chrono::milliseconds kInterruptPeriod{20};
 
 inline absl::Status Poll(const Interrupt& interrupt) {
   return interrupt ? interrupt() : absl::OkStatus();
+}
+
+// Returns the future's value, a Status or a StatusOr, or the interrupt's error.
+template <class Future>
+auto AwaitFuture(Future& future, const Interrupt& interrupt)
+    -> std::decay_t<decltype(future.get())> {
+  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
+    if (absl::Status status = Poll(interrupt); !status.ok()) return status;
+  }
+  return future.get();
 }
 
 }  // namespace dim

@@ -34,10 +34,11 @@ size_t MachineMemory() {
 }  // namespace
 
 void MemoryBudget::Charge::Set(size_t bytes) {
-  budget_.used_ += bytes - std::exchange(bytes_, bytes);
+  budget_.charged_ += bytes - std::exchange(bytes_, bytes);
 }
 
 MemoryBudget::Grant::~Grant() {
+  Use(0);
   const MutexLock lock(budget_.mutex_);
   budget_.granted_ -= bytes_;
   budget_.released_.NotifyAll();
@@ -45,10 +46,10 @@ MemoryBudget::Grant::~Grant() {
 
 MemoryBudget::MemoryBudget(size_t limit) : limit_(limit > 0 ? limit : MachineMemory() / 2) {}
 
-size_t MemoryBudget::Free() const { return limit_ - std::min(limit_, used()); }
+size_t MemoryBudget::Uncharged() const { return limit_ - std::min<size_t>(limit_, charged_); }
 
 absl::Status MemoryBudget::CheckRoom(size_t bytes) const {
-  if (bytes <= Free()) return absl::OkStatus();
+  if (bytes <= limit_ - std::min(limit_, used())) return absl::OkStatus();
   return absl::ResourceExhaustedError(absl::StrCat("this needs ", bytes, " bytes of memory, ",
                                                    used(), " are in use, and the limit is ", limit_,
                                                    " (--memory)"));
@@ -61,17 +62,27 @@ absl::StatusOr<std::unique_ptr<MemoryBudget::Charge>> MemoryBudget::Reserve(size
 }
 
 size_t MemoryBudget::Available(size_t wanted) const {
-  return std::min(wanted, std::max(Free() / 2, kLeastGrant));
+  return std::min(wanted, std::max(Uncharged() / 2, kLeastGrant));
 }
 
 absl::StatusOr<std::unique_ptr<MemoryBudget::Grant>> MemoryBudget::Acquire(
     size_t wanted, const Interrupt& interrupt) {
   const MutexLock lock(mutex_);
-  while (granted_ > 0 && granted_ + Available(wanted) > Free()) {
+  while (true) {
+    if (std::unique_ptr<Grant> grant = GrantIfFree(wanted)) return grant;
     released_.WaitFor(mutex_, kInterruptPeriod);
     DIM_RETURN_IF_ERROR(Poll(interrupt));
   }
+}
+
+std::unique_ptr<MemoryBudget::Grant> MemoryBudget::TryAcquire(size_t wanted) {
+  const MutexLock lock(mutex_);
+  return GrantIfFree(wanted);
+}
+
+std::unique_ptr<MemoryBudget::Grant> MemoryBudget::GrantIfFree(size_t wanted) {
   const size_t bytes = Available(wanted);
+  if (granted_ > 0 && granted_ + bytes > Uncharged()) return nullptr;
   granted_ += bytes;
   return std::make_unique<Grant>(*this, bytes);
 }

@@ -39,17 +39,21 @@ class MemoryBudget {
     Grant& operator=(const Grant&) = delete;
 
     size_t bytes() const { return bytes_; }
+    // Counts this much of the room as used. Thread-safe.
+    void Use(size_t bytes) { budget_.building_ += bytes - in_use_.exchange(bytes); }
 
    private:
     MemoryBudget& budget_;
     size_t bytes_;
+    std::atomic<size_t> in_use_ = 0;
   };
 
   // A `limit` of 0 means half of the memory of the machine, or of the process's control group.
   explicit MemoryBudget(size_t limit);
 
   size_t limit() const { return limit_; }
-  size_t used() const { return used_; }
+  // The charges, and what is in use of the grants.
+  size_t used() const { return charged_ + building_; }
   // RESOURCE_EXHAUSTED, naming the limit, unless `bytes` more fit.
   absl::Status CheckRoom(size_t bytes) const;
 
@@ -62,12 +66,16 @@ class MemoryBudget {
   // Grants Available(wanted) bytes. It waits for other grants to end rather than take less, so that
   // the outcome does not depend on what else runs at the moment.
   absl::StatusOr<std::unique_ptr<Grant>> Acquire(size_t wanted, const Interrupt& interrupt);
+  // As Acquire, but returns null where that would wait.
+  std::unique_ptr<Grant> TryAcquire(size_t wanted);
 
  private:
-  size_t Free() const;
+  size_t Uncharged() const;
+  std::unique_ptr<Grant> GrantIfFree(size_t wanted) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const size_t limit_;
-  std::atomic<size_t> used_ = 0;
+  std::atomic<size_t> charged_ = 0;
+  std::atomic<size_t> building_ = 0;
   Mutex mutex_;
   CondVar released_;
   size_t granted_ ABSL_GUARDED_BY(mutex_) = 0;

@@ -33,10 +33,14 @@ Catalog::~Catalog() { Close(); }
 
 absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const CatalogOptions& options) {
   std::unique_ptr<Catalog> catalog(new Catalog(options));
-  absl::Status status = catalog->Recover();
-  if (status.ok()) return catalog;
+  DIM_RETURN_IF_ERROR(catalog->ExplainDamage(catalog->Recover()));
+  DIM_RETURN_IF_ERROR(catalog->AwaitRecovery());
+  return catalog;
+}
+
+absl::Status Catalog::ExplainDamage(const absl::Status& status) const {
   if (!absl::IsDataLoss(status)) return status;
-  return WithContext(status, absl::StrCat("the store in ", options.data_dir,
+  return WithContext(status, absl::StrCat("the store in ", options_.data_dir,
                                           " is damaged, and must be restored from a backup"));
 }
 
@@ -44,52 +48,106 @@ absl::Status Catalog::Recover() {
   DIM_ASSIGN_OR_RETURN(store_, Store::Open(options_.data_dir, options_.env));
   DIM_RETURN_IF_ERROR(route_->CheckStore(*store_));
   DIM_ASSIGN_OR_RETURN(std::vector<std::unique_ptr<GraphStore>> stores, store_->List());
-  std::vector<LoadedGraph> loaded;
-  absl::Status set_damage;
+  std::vector<GraphPlace> places;
   for (const std::unique_ptr<GraphStore>& store : stores) {
-    DIM_RETURN_IF_ERROR(Poll(options_.interrupt));
-    absl::StatusOr<LoadedGraph> graph =
-        store->Load(resources_->workers, options_.shard.value_or(Share()));
-    if (!graph.ok()) return WithContext(graph.status(), absl::StrCat("graph ", store->name()));
-    if (!graph->set_damage.ok()) {
-      set_damage = graph->set_damage;
-      Log(Severity::kWarning, "the stored RR sets are damaged or missing, and are sampled again",
-          {{"graph", store->name()}, {"error", set_damage.message()}});
-    }
-    loaded.push_back(*std::move(graph));
+    absl::StatusOr<GraphPlace> place = store->ReadPlace();
+    absl::Status status = place.status();
+    status.Update(CheckIndexable(store->settings(), *resources_));
+    if (!status.ok()) return WithContext(status, absl::StrCat("graph ", store->name()));
+    places.push_back(*std::move(place));
   }
-  // A damaged file would fail every compaction, so all graphs store their sets anew.
-  if (!set_damage.ok()) DIM_RETURN_IF_ERROR(store_->DiscardSamples());
-  for (size_t i = 0; i < stores.size(); ++i) {
-    if (!set_damage.ok()) stores[i]->ForgetSets();
-    loaded[i].set_damage = set_damage;
-    const std::string name = stores[i]->name();
-    const absl::StatusOr<std::shared_ptr<LiveGraph>> graph =
-        Serve(std::move(stores[i]), std::move(loaded[i]), options_.interrupt);
-    if (!graph.ok()) return WithContext(graph.status(), absl::StrCat("graph ", name));
-    const GraphStats stats = (*graph)->Stats();
-    Log(Severity::kInfo, "recovered a graph",
-        {{"graph", name},
-         {"revision", stats.revision},
-         {"replayed", stats.revision - stats.checkpoint_revision},
-         {"samples_loaded", stats.samples_loaded}});
+  for (size_t i = 0; i < stores.size(); ++i) Register(std::move(stores[i]), places[i]);
+  {
+    const MutexLock lock(mutex_);
+    loading_ = stores.size();
+  }
+  for (const std::shared_ptr<LiveGraph>& graph : List()) {
+    graph->writer().Start([this, self = graph.get()](DurableGraph& durable) {
+      absl::Status status = Load(*self, durable);
+      self->load_.set_value(status);
+      return status;
+    });
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Serve(std::unique_ptr<GraphStore> store,
-                                                          LoadedGraph loaded,
-                                                          const Interrupt& interrupt) {
+absl::Status Catalog::AwaitRecovery() {
+  const auto start = std::chrono::steady_clock::now();
+  for (const std::shared_ptr<LiveGraph>& graph : List()) {
+    if (options_.open_wait) {
+      graph->loaded_.wait_until(start + *options_.open_wait);
+    } else if (absl::Status status = graph->AwaitLoaded(options_.interrupt); !status.ok()) {
+      return failure().ok() ? status : failure();
+    } else {
+      DIM_RETURN_IF_ERROR(graph->Await({.interrupt = options_.interrupt}));
+    }
+  }
+  return failure();
+}
+
+// Runs on the graph's writer thread. Returns what the graph's calls fail with.
+absl::Status Catalog::Load(LiveGraph& graph, DurableGraph& durable) {
+  absl::Status set_damage;
+  absl::Status status = durable.Recover(graph.stored_place(), set_damage);
+  if (durable.is_stopping() && !status.ok()) return ShuttingDown();
+  if (!set_damage.ok()) {
+    Log(Severity::kWarning, "the stored RR sets are damaged or missing, and are sampled again",
+        {{"graph", graph.name()}, {"error", set_damage.message()}});
+  }
+  bool discards = false;
+  {
+    const MutexLock lock(mutex_);
+    has_damaged_sets_ = has_damaged_sets_ || !set_damage.ok();
+    discards = --loading_ == 0 && has_damaged_sets_ && failure_.ok() && status.ok();
+  }
+  // A damaged file would fail every compaction, so once all graphs have read their sets, all store
+  // them anew.
+  if (discards) {
+    status = store_->DiscardSamples();
+    for (const std::shared_ptr<LiveGraph>& each : List())
+      each->writer().graph().NoteSetsDiscarded();
+  }
+  if (!status.ok()) {
+    const MutexLock lock(mutex_);
+    failure_.Update(ExplainDamage(WithContext(status, absl::StrCat("graph ", graph.name()))));
+    return absl::UnavailableError(failure_.message());
+  }
+  const GraphStats stats = graph.Stats();
+  Log(Severity::kInfo, "recovered a graph",
+      {{"graph", graph.name()},
+       {"revision", stats.revision},
+       {"replayed", stats.revision - stats.checkpoint_revision},
+       {"samples_loaded", stats.samples_loaded}});
+  return absl::OkStatus();
+}
+
+std::shared_ptr<LiveGraph> Catalog::Register(std::unique_ptr<GraphStore> store,
+                                             const GraphPlace& place) {
   std::shared_ptr<LiveGraph> graph(
-      new LiveGraph(store->name(), store->settings(), loaded.place, resources_, route_));
-  const auto on_change = [self = graph.get()] { self->NotifyChange(); };
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<DurableGraph> durable,
-                       DurableGraph::Recover(*store, std::move(loaded), *resources_,
-                                             {options_.checkpoint_work, on_change}, interrupt));
-  graph->writer_ = std::make_unique<Writer>(std::move(durable), *resources_);
+      new LiveGraph(store->name(), store->settings(), place, resources_, route_));
+  graph->writer_ =
+      std::make_unique<Writer>(*store, *resources_, place.purges, options_.checkpoint_work,
+                               [self = graph.get()] { self->NotifyChange(); });
   const MutexLock lock(mutex_);
   graphs_[graph->name()] = {std::move(store), graph};
   return graph;
+}
+
+absl::Status Catalog::failure() const {
+  const MutexLock lock(mutex_);
+  return failure_;
+}
+
+absl::Status Catalog::AwaitLoaded(const Interrupt& interrupt) const {
+  for (const std::shared_ptr<LiveGraph>& graph : List())
+    DIM_RETURN_IF_ERROR(graph->AwaitLoaded(interrupt));
+  return absl::OkStatus();
+}
+
+// A creation and a drop both reply with the graph's revision.
+absl::Status Catalog::AwaitLoadedIfPresent(const std::string& name) const {
+  const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = Find(name);
+  return graph.ok() ? (*graph)->AwaitLoaded(nullptr) : absl::OkStatus();
 }
 
 absl::StatusOr<CreatedGraph> Catalog::Create(const std::string& name,
@@ -97,6 +155,7 @@ absl::StatusOr<CreatedGraph> Catalog::Create(const std::string& name,
   DIM_RETURN_IF_ERROR(CheckSettings(settings));
   DIM_RETURN_IF_ERROR(CheckName("graph", name));
   DIM_RETURN_IF_ERROR(CheckIndexable(settings, *resources_));
+  DIM_RETURN_IF_ERROR(AwaitLoadedIfPresent(name));
   const Limits& limits = options_.limits;
   NewGraph graph{settings, limits.max_graphs, memory().CheckRoom(kEmptyGraphBytes)};
   if (settings.k > limits.max_k) graph.refusal = TooManySeeds(settings.k, limits);
@@ -127,8 +186,9 @@ absl::StatusOr<CreatedGraph> Catalog::Add(
   DIM_ASSIGN_OR_RETURN(const std::shared_ptr<LiveGraph> existing, FindOrAdmit(name, graph));
   if (existing != nullptr) return CreatedGraph{existing->Stats().revision, false};
   DIM_ASSIGN_OR_RETURN(std::unique_ptr<GraphStore> store, store_graph(*store_));
-  LoadedGraph empty{.state = EngineState(graph.settings.diffusion), .place = place};
-  DIM_RETURN_IF_ERROR(Serve(std::move(store), std::move(empty), nullptr).status());
+  const std::shared_ptr<LiveGraph> made = Register(std::move(store), place);
+  made->load_.set_value(absl::OkStatus());
+  made->writer().Start([](DurableGraph&) { return absl::OkStatus(); });
   Log(Severity::kInfo, "created a graph", {{"graph", name}});
   return CreatedGraph{0, true};
 }
@@ -143,6 +203,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> Catalog::Find(const std::string& name
 
 absl::StatusOr<uint64_t> Catalog::Drop(const std::string& name) {
   DIM_RETURN_IF_ERROR(CheckName("graph", name));
+  DIM_RETURN_IF_ERROR(AwaitLoadedIfPresent(name));
   return route_->Drop(*this, name);
 }
 
@@ -237,8 +298,12 @@ absl::Status Catalog::ForgetDeleted(const Interrupt& interrupt) {
 absl::Status Catalog::Scrub(const Interrupt& interrupt) {
   return Maintain(interrupt, [&](const Interrupt& until_closing) {
     for (const std::shared_ptr<LiveGraph>& graph : List()) {
-      absl::Status stored =
-          graph->writer().Call<absl::Status>(&DurableGraph::Checkpoint, until_closing);
+      // The writer would hold the graph's writes while it waited for a build.
+      absl::Status stored = graph->settings().max_lag > 0
+                                ? graph->Await({.interrupt = until_closing})
+                                : absl::OkStatus();
+      if (stored.ok())
+        stored = graph->writer().Call<absl::Status>(&DurableGraph::Checkpoint, until_closing);
       // A graph that was dropped meanwhile needs no checkpoint: the scrub erases all of it.
       if (!stored.ok() && !absl::IsNotFound(graph->Ended())) return stored;
     }

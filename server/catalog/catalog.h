@@ -27,9 +27,9 @@ class Env;
 
 namespace dim {
 
+class DurableGraph;
 class GraphStore;
 class Store;
-struct LoadedGraph;
 
 struct CatalogOptions {
   std::string data_dir;  // Created if missing.
@@ -37,9 +37,11 @@ struct CatalogOptions {
   Limits limits;
   // A graph is checkpointed after about this much work, which a restart would have to redo.
   std::chrono::milliseconds checkpoint_work{3000};
-  // How long Close may go on indexing and checkpointing. What is left is redone from the log.
+  // How long Close may go on checkpointing. What is left is redone from the log.
   std::chrono::milliseconds close_timeout{20000};
-  // Polled during recovery. Its error makes Open fail.
+  // How long Open waits for the graphs to be loaded and indexed. Unset means until they are.
+  std::optional<std::chrono::milliseconds> open_wait;
+  // Polled during that wait. Its error makes Open fail.
   Interrupt interrupt;
   rocksdb::Env* env = nullptr;  // Null means the real file system.
 
@@ -53,11 +55,16 @@ class Catalog {
  public:
   using PairSink = std::function<absl::Status(absl::string_view key, absl::string_view value)>;
 
-  // Opens the store and recovers every graph in it.
+  // Opens the store, and has each graph in it recover on its own thread.
   static absl::StatusOr<std::unique_ptr<Catalog>> Open(const CatalogOptions& options);
   ~Catalog();
   Catalog(const Catalog&) = delete;
   Catalog& operator=(const Catalog&) = delete;
+
+  // Why a graph could not be loaded, for which the server must stop, or OK.
+  absl::Status failure() const;
+  // Waits until every graph is loaded.
+  absl::Status AwaitLoaded(const Interrupt& interrupt) const;
 
   // Checks the name and the settings. ALREADY_EXISTS if the name is taken with other settings.
   absl::StatusOr<CreatedGraph> Create(const std::string& name, const GraphSettings& settings);
@@ -117,8 +124,11 @@ class Catalog {
   explicit Catalog(CatalogOptions options);
 
   absl::Status Recover();
-  absl::StatusOr<std::shared_ptr<LiveGraph>> Serve(std::unique_ptr<GraphStore> store,
-                                                   LoadedGraph loaded, const Interrupt& interrupt);
+  absl::Status AwaitRecovery();
+  std::shared_ptr<LiveGraph> Register(std::unique_ptr<GraphStore> store, const GraphPlace& place);
+  absl::Status Load(LiveGraph& graph, DurableGraph& durable);
+  absl::Status AwaitLoadedIfPresent(const std::string& name) const;
+  absl::Status ExplainDamage(const absl::Status& status) const;
   // Runs one backup, dump or scrub at a time. The interrupt that `work` gets also ends it at Close.
   absl::Status Maintain(const Interrupt& interrupt,
                         absl::FunctionRef<absl::Status(const Interrupt&)> work);
@@ -135,6 +145,10 @@ class Catalog {
   mutable Mutex mutex_;
   std::unique_ptr<Store> store_;
   std::map<std::string, Entry> graphs_ ABSL_GUARDED_BY(mutex_);
+  // Of the start: the graphs that are still being loaded, and what the others have found.
+  size_t loading_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool has_damaged_sets_ ABSL_GUARDED_BY(mutex_) = false;
+  absl::Status failure_ ABSL_GUARDED_BY(mutex_);
   bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

@@ -20,29 +20,28 @@ void Checkpointer::NoteWork(Clock::duration work) {
   work_ += work;
 }
 
-void Checkpointer::Tick(const Engine& engine, const WriterTable& writers) {
+bool Checkpointer::IsDue() {
   if (running_.valid()) {
-    if (running_.wait_for(Clock::duration::zero()) != std::future_status::ready) return;
+    if (running_.wait_for(Clock::duration::zero()) != std::future_status::ready) return false;
     Collect(nullptr).IgnoreError();
   }
   const Clock::duration due = std::max(min_work_, kWorkPerCost * last_cost_);
-  if (unsaved_ && (work_ >= due || Clock::now() - unsaved_since_ >= kAgePerWork * due)) {
-    Start(engine, writers);
-  }
+  return unsaved_ && (work_ >= due || Clock::now() - unsaved_since_ >= kAgePerWork * due);
 }
 
-void Checkpointer::Start(const Engine& engine, const WriterTable& writers) {
+void Checkpointer::Start(EngineSnapshot snapshot, WriterTable writers) {
   unsaved_ = false;
   work_ = {};
   abandoned_ = false;
-  running_ = std::async(std::launch::async, [this, taken = engine.Snapshot(), writers]() mutable {
+  running_ = std::async(std::launch::async, [this, snapshot = std::move(snapshot),
+                                             writers = std::move(writers)]() mutable {
     const Clock::time_point start = Clock::now();
     // Moved here so that this thread, and not the writer, frees the pages that only it holds.
-    const EngineSnapshot snapshot = std::move(taken);
-    absl::Status status = store_.Checkpoint(snapshot, writers, [this] {
+    const EngineSnapshot taken = std::move(snapshot);
+    absl::Status status = store_.Checkpoint(taken, std::move(writers), [this] {
       return abandoned_ ? absl::CancelledError("the checkpoint was abandoned") : absl::OkStatus();
     });
-    if (status.ok()) revision_ = snapshot.revision;
+    if (status.ok()) revision_ = taken.revision;
     last_cost_ = Clock::now() - start;
     return status;
   });
@@ -61,13 +60,6 @@ absl::Status Checkpointer::Collect(const Interrupt& interrupt) {
         {{"graph", store_.name()}, {"error", status.message()}});
   }
   return status;
-}
-
-absl::Status Checkpointer::Finish(const Engine& engine, const WriterTable& writers,
-                                  const Interrupt& interrupt) {
-  Collect(interrupt).IgnoreError();
-  if (unsaved_) Start(engine, writers);
-  return Collect(interrupt);
 }
 
 void Checkpointer::Abandon() {

@@ -7,7 +7,7 @@
 #include <future>
 
 #include "server/base/interrupt.h"
-#include "server/index/engine.h"
+#include "server/index/engine_state.h"
 #include "storage/graph_store.h"
 #include "storage/writer_table.h"
 
@@ -23,32 +23,32 @@ class Checkpointer {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // `revision` is that of the stored checkpoint.
-  Checkpointer(GraphStore& store, uint64_t revision, Clock::duration min_work)
-      : store_(store), min_work_(min_work), revision_(revision) {}
+  Checkpointer(GraphStore& store, Clock::duration min_work) : store_(store), min_work_(min_work) {}
   ~Checkpointer() { Abandon(); }
   Checkpointer(const Checkpointer&) = delete;
   Checkpointer& operator=(const Checkpointer&) = delete;
 
   // The revision of the last checkpoint that was completed.
   uint64_t revision() const { return revision_; }
+  void NoteLoaded(uint64_t revision) { revision_ = revision; }
 
   // Records that the engine has changed, and that the change took `work`.
   void NoteWork(Clock::duration work);
-  // Starts a checkpoint if one is due and none is running.
-  void Tick(const Engine& engine, const WriterTable& writers);
-  // Stores the engine's present state, unless it is stored, and waits for that.
-  absl::Status Finish(const Engine& engine, const WriterTable& writers, const Interrupt& interrupt);
+  bool has_unsaved() const { return unsaved_; }
+  // Whether a checkpoint is due, and none is running.
+  bool IsDue();
+  // Starts a checkpoint. None may be running, and `writers` must be of the snapshot's revision,
+  // which must not be before the last checkpoint's.
+  void Start(EngineSnapshot snapshot, WriterTable writers);
+  // Waits for a running checkpoint, and returns its outcome.
+  absl::Status Collect(const Interrupt& interrupt);
   // Stops a running checkpoint.
   void Abandon();
 
  private:
-  void Start(const Engine& engine, const WriterTable& writers);
-  absl::Status Collect(const Interrupt& interrupt);
-
   GraphStore& store_;
   const Clock::duration min_work_;
-  std::atomic<uint64_t> revision_;
+  std::atomic<uint64_t> revision_ = 0;
   std::atomic<bool> abandoned_ = false;
   std::future<absl::Status> running_;
   // How long the last checkpoint took. A running checkpoint writes it, so read it only after

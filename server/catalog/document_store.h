@@ -93,7 +93,8 @@ class DocumentStore {
     if (absl::Status begun = graph_.BeginPurge(interrupt_); !begun.ok())
       return absl::IsNotFound(begun) ? absl::OkStatus() : begun;
     const auto forget = [&](Value& value) {
-      DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph_.Read(interrupt_));
+      DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view,
+                           graph_.ReadLatest(interrupt_));
       Codec::KeepKnown(*view, value);
       return absl::OkStatus();
     };

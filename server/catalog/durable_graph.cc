@@ -1,10 +1,12 @@
 #include "server/catalog/durable_graph.h"
 
 #include <algorithm>
+#include <thread>
 #include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/catalog/errors.h"
@@ -14,10 +16,11 @@
 namespace dim {
 namespace {
 
-// During a bulk load the index catches up after this long, even if no read asks for it. The period
-// grows so that catching up takes about a tenth of the time at most.
-constexpr std::chrono::seconds kMinCatchUpPeriod{2};
-constexpr int kCatchUpPeriodPerCost = 10;
+// How long a start waits for a graph's index, and a stop for a step of it. A small graph so starts
+// and stops with its index up to date, and a long build holds up neither.
+constexpr std::chrono::milliseconds kQuickIndex{300};
+// How often an idle writer looks whether a checkpoint is due.
+constexpr std::chrono::milliseconds kCheckpointPoll{500};
 
 // The most that the deletions of one batch's expiry may take. It keeps a log entry within
 // protobuf's limit.
@@ -40,52 +43,94 @@ absl::Status CheckEnvelope(const Write& write, size_t max_id_bytes) {
   return absl::OkStatus();
 }
 
+void AbandonStreamOf(const Write& write) {
+  if (write.abandoned != nullptr) *write.abandoned = true;
+}
+
+// The callers whose batches are staged for one step. A caller's next batch starts a new step, so
+// that its answers do not depend on how its batches happened to queue up.
+class Callers {
+ public:
+  bool Has(const Write& write) const {
+    return streams_.contains(write.abandoned.get()) || writer_ids_.contains(write.batch.writer_id);
+  }
+  void Add(const Write& write) {
+    if (write.abandoned != nullptr) streams_.insert(write.abandoned.get());
+    if (!write.batch.writer_id.empty()) writer_ids_.insert(write.batch.writer_id);
+  }
+
+ private:
+  absl::flat_hash_set<const void*> streams_;
+  absl::flat_hash_set<absl::string_view> writer_ids_;
+};
+
 }  // namespace
 
-DurableGraph::DurableGraph(GraphStore& store, LoadedGraph& loaded, Options options)
+DurableGraph::DurableGraph(GraphStore& store, Resources& resources, uint64_t purges,
+                           Options options)
     : store_(store),
+      resources_(resources),
       options_(std::move(options)),
-      writers_(std::move(loaded.writers)),
-      purges_(loaded.place.purges),
-      checkpointer_(store, loaded.state.revision, options_.checkpoint_work),
+      engine_(store.name(), store.settings(), resources),
+      purges_(purges),
+      checkpointer_(store, options_.checkpoint_work),
       past_deadline_([this] {
         return Clock::now() < deadline_.load() ? absl::OkStatus()
                                                : absl::UnavailableError("the graph is closing");
-      }) {}
+      }),
+      scheduler_(store.name(), engine_, store.settings().max_lag,
+                 {.wake = options_.wake,
+                  .before_following =
+                      [this] {
+                        if (checkpointer_.IsDue()) writers_at_step_ = writers_;
+                      },
+                  .after_step = [this](const StepReport& report) { AfterStep(report); }}) {}
 
-absl::StatusOr<std::unique_ptr<DurableGraph>> DurableGraph::Recover(GraphStore& store,
-                                                                    LoadedGraph loaded,
-                                                                    Resources& resources,
-                                                                    Options options,
-                                                                    const Interrupt& interrupt) {
-  const uint64_t revision = loaded.state.revision;
-  std::unique_ptr<DurableGraph> graph(new DurableGraph(store, loaded, std::move(options)));
-  DIM_ASSIGN_OR_RETURN(graph->engine_, Engine::Create(store.settings(), std::move(loaded.state),
-                                                      resources, interrupt));
-  Engine& engine = *graph->engine_;
-  const GraphStats stats = engine.Stats();
-  if (!loaded.set_damage.ok() ||
-      stats.samples_loaded != stats.selection_samples + stats.estimation_samples) {
-    graph->checkpointer_.NoteWork({});
-  }
+absl::Status DurableGraph::Recover(const GraphPlace& place, absl::Status& set_damage) {
+  is_whole_ = false;
+  const Interrupt stopping = [this] { return is_stopping() ? ShuttingDown() : absl::OkStatus(); };
+  DIM_ASSIGN_OR_RETURN(
+      LoadedGraph loaded,
+      store_.Load(resources_.workers, resources_.shard.value_or(Share()), stopping));
+  set_damage = loaded.set_damage;
+  writers_ = std::move(loaded.writers);
+  checkpointer_.NoteLoaded(loaded.state.revision);
+  is_loading_pools_ = loaded.state.index && loaded.state.index->pools;
+  engine_.Load(std::move(loaded.state));
+  scheduler_.BeginRecovery(is_loading_pools_);
   // The last call of Resample is stored beside the log, and is repeated at its revision.
-  const auto resample = [&, &place = loaded.place] {
-    if (!place.resampling || place.resampled_at != engine.revision()) return absl::OkStatus();
-    return engine.Resample(*place.resampling, interrupt);
+  const auto resample = [&] {
+    if (place.resampling && place.resampled_at == engine_.revision()) Resample(*place.resampling);
   };
-  const auto replay = [&](const Batch& batch) {
-    DIM_RETURN_IF_ERROR(Poll(interrupt));
-    DIM_RETURN_IF_ERROR(graph->Apply(batch, interrupt));
-    return resample();
-  };
-  DIM_RETURN_IF_ERROR(resample());
-  DIM_RETURN_IF_ERROR(store.ReadLog(revision, replay));
-  DIM_RETURN_IF_ERROR(engine.CatchUp(interrupt));
-  return graph;
+  resample();
+  DIM_RETURN_IF_ERROR(store_.ReadLog(engine_.revision(), [&](const Batch& batch) {
+    Stage(batch);
+    resample();
+    return stopping();
+  }));
+  scheduler_.EndReplay();
+  is_whole_ = true;
+  AwaitQuickIndex();
+  return absl::OkStatus();
+}
+
+// Loaded pools need no sampling, and are waited for in any case.
+void DurableGraph::AwaitQuickIndex() {
+  const Clock::time_point until = Clock::now() + kQuickIndex;
+  const auto is_loading = [&] { return is_loading_pools_ && !engine_.Stats().build; };
+  for (scheduler_.Tick(); !engine_.is_indexed() && !is_stopping(); scheduler_.Tick()) {
+    if (Clock::now() >= until && !is_loading()) return;
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+}
+
+void DurableGraph::RequestIndex(uint64_t revision) {
+  if (scheduler_.Request(revision)) options_.wake();
 }
 
 void DurableGraph::StopBy(Clock::time_point deadline) {
   deadline_ = std::min(deadline_.load(), deadline);
+  scheduler_.GiveUpBy(std::min(deadline, Clock::now() + kQuickIndex));
 }
 
 // Checks a write that is no duplicate, and under a window adds the deletions that it causes.
@@ -99,25 +144,52 @@ absl::Status DurableGraph::Check(Write& write, size_t growth, const CommitRules&
     return absl::ResourceExhaustedError(absl::StrCat("its deletions would take ", bytes,
                                                      " bytes, and the limit is ", kMaxExpiryBytes));
   };
-  return WithSuffix(WithContext(AddExpiry(engine_->graph(), write.batch.updates, check_room),
+  return WithSuffix(WithContext(AddExpiry(engine_.graph(), write.batch.updates, check_room),
                                 "the batch expires too much at once"),
                     "; advance the time in smaller steps; nothing was applied");
 }
 
-// A group ends with the first batch that the validator rejects. What a batch expires depends on the
-// batch before it, so under a window each is a group of its own.
-size_t DurableGraph::Commit(std::span<Write> writes, CommitRules& rules) {
-  if (store_.settings().diffusion.window > 0) writes = writes.first(1);
-  std::vector<absl::StatusOr<WriteResult>> results;
+void DurableGraph::Commit(std::span<Write> writes, CommitRules& rules) {
+  Results results;
+  size_t answered = 0;
+  Callers callers;
+  const auto answer_up_to = [&](size_t end) {
+    if (answered == end) return;
+    scheduler_.PrepareAcknowledgements();
+    options_.on_change();
+    callers = {};
+    for (; answered < end; ++answered) writes[answered].done(std::move(results[answered]));
+  };
+  while (results.size() < writes.size()) {
+    const size_t first = results.size();
+    LogGroup(writes, rules, results);
+    for (size_t i = first; i < results.size(); ++i) {
+      if (!results[i].ok() || results[i]->duplicate) continue;
+      if (!scheduler_.follows()) {
+        if (writes[i].batch.bulk || callers.Has(writes[i])) answer_up_to(i);
+        callers.Add(writes[i]);
+      }
+      Stage(writes[i].batch);
+    }
+    if (!scheduler_.follows()) continue;
+    answer_up_to(results.size());
+    scheduler_.Tick();
+  }
+  answer_up_to(writes.size());
+}
+
+// Takes a group from the writes that have no result yet, logs it with one sync, and adds its
+// results. A group ends with the first batch that the validator rejects. What a batch expires
+// depends on the batch before it, so under a window each is a group of its own.
+void DurableGraph::LogGroup(std::span<Write> writes, CommitRules& rules, Results& results) {
+  const size_t first = results.size();
+  const bool has_window = store_.settings().diffusion.window > 0;
   std::vector<const Batch*> accepted;
   absl::flat_hash_map<absl::string_view, uint64_t> sequences;
-  Validator validator(engine_->graph());
+  Validator validator(engine_.graph());
   size_t growth = 0;
   size_t settled = 0;
-  const auto fail = [](const Write& write) {
-    if (write.abandoned != nullptr) *write.abandoned = true;
-  };
-  for (Write& write : writes) {
+  for (Write& write : writes.subspan(first, has_window ? 1 : std::dynamic_extent)) {
     Batch& batch = write.batch;
     absl::Status status = CheckEnvelope(write, rules.max_id_bytes());
     const bool duplicate = status.ok() && batch.sequence != 0 &&
@@ -127,7 +199,7 @@ size_t DurableGraph::Commit(std::span<Write> writes, CommitRules& rules) {
     const bool validated = status.ok() && !duplicate;
     if (validated) status = validator.Accept(batch.updates);
     if (!status.ok()) {
-      fail(write);
+      AbandonStreamOf(write);
       results.emplace_back(std::move(status));
       if (validated) break;
       continue;
@@ -137,76 +209,80 @@ size_t DurableGraph::Commit(std::span<Write> writes, CommitRules& rules) {
       growth += GrowthBytes(batch, store_.settings());
       sequences[batch.writer_id] = batch.sequence;
     }
-    results.emplace_back(WriteResult{engine_->revision() + accepted.size(), duplicate});
+    results.emplace_back(WriteResult{engine_.revision() + accepted.size(), duplicate});
     settled = results.size();
   }
 
-  const uint64_t durable = engine_->revision();
+  const uint64_t durable = engine_.revision();
   const absl::Status logged =
       accepted.empty() ? absl::OkStatus() : rules.Append(store_, durable, accepted, settled);
-  for (size_t i = 0; i < results.size(); ++i) {
-    absl::StatusOr<WriteResult>& result = results[i];
-    if (result.ok() && !logged.ok() && result->revision > durable) {
-      fail(writes[i]);
-      result = NotStored("the batch", logged);
-    } else if (result.ok() && !result->duplicate) {
-      // Only the deadline can stop the indexing, and the batch is durable all the same.
-      Apply(writes[i].batch, past_deadline_).IgnoreError();
-      options_.on_change();
-    }
-    writes[i].done(std::move(result));
+  for (size_t i = first; i < results.size() && !logged.ok(); ++i) {
+    if (!results[i].ok() || results[i]->revision <= durable) continue;
+    AbandonStreamOf(writes[i]);
+    results[i] = NotStored("the batch", logged);
   }
-  return results.size();
 }
 
-absl::Status DurableGraph::Apply(const Batch& batch, const Interrupt& interrupt) {
+void DurableGraph::Stage(const Batch& batch) {
   const Clock::time_point start = Clock::now();
-  if (engine_->is_indexed()) {
-    next_catch_up_ = start + std::max<Clock::duration>(kMinCatchUpPeriod,
-                                                       kCatchUpPeriodPerCost * catch_up_cost_);
-  }
-  writers_.Record(batch.writer_id, batch.sequence, engine_->revision() + 1);
-  const uint64_t renewals = engine_->Stats().renewals;
-  absl::Status status = engine_->Apply(batch, interrupt);
+  writers_.Record(batch.writer_id, batch.sequence, engine_.revision() + 1);
+  scheduler_.Stage(batch);
   checkpointer_.NoteWork(Clock::now() - start);
-  // The log does not hold the reads that may have led to a renewal, so a replay could miss it.
-  if (engine_->Stats().renewals != renewals) checkpointer_.NoteWork(options_.checkpoint_work);
-  return status;
 }
 
-absl::Status DurableGraph::CatchUp() {
-  if (engine_->is_indexed()) return absl::OkStatus();
-  const Clock::time_point start = Clock::now();
-  const absl::Status status = engine_->CatchUp(past_deadline_);
-  catch_up_cost_ = Clock::now() - start;
-  checkpointer_.NoteWork({});
+void DurableGraph::AfterStep(const StepReport& report) {
   options_.on_change();
-  return engine_->is_indexed() ? absl::OkStatus() : status;
+  // Pools that were only loaded are stored already.
+  if (!std::exchange(is_loading_pools_, false) || report.build_time.count() > 0)
+    checkpointer_.NoteWork(engine_.in_bulk_load() ? Clock::duration() : report.time);
+  // The log does not hold the reads that may have led to a renewal, so a replay could miss it.
+  if (report.renewed) checkpointer_.NoteWork(options_.checkpoint_work);
+  std::optional<WriterTable> writers = std::exchange(writers_at_step_, std::nullopt);
+  if (!writers || !report.status.ok()) return;
+  checkpointer_.Start(engine_.index().Snapshot(/*with_holders=*/false), *std::move(writers));
+  if (engine_.has_backlog()) checkpointer_.NoteWork({});
 }
 
-absl::Status DurableGraph::Resample(const Resampling& step) {
-  const Clock::time_point start = Clock::now();
-  absl::Status status = engine_->Resample(step, past_deadline_);
-  checkpointer_.NoteWork(Clock::now() - start);
-  return status;
+void DurableGraph::ForgetDiscardedSets() {
+  if (!sets_discarded_.exchange(false)) return;
+  checkpointer_.Abandon();
+  store_.ForgetSets();
+  checkpointer_.NoteWork({});
+}
+
+void DurableGraph::StartCheckpoint() {
+  writers_at_step_.reset();
+  checkpointer_.Start(engine_.Snapshot(), writers_);
+}
+
+absl::Status DurableGraph::FinishCheckpoint() {
+  ForgetDiscardedSets();
+  checkpointer_.Collect(past_deadline_).IgnoreError();
+  if (checkpointer_.has_unsaved() && CanCheckpoint()) StartCheckpoint();
+  return checkpointer_.Collect(past_deadline_);
 }
 
 absl::Status DurableGraph::Checkpoint() {
+  if (!engine_.in_bulk_load()) DIM_RETURN_IF_ERROR(CatchUp());
   checkpointer_.NoteWork({});
-  return checkpointer_.Finish(*engine_, writers_, past_deadline_);
+  return FinishCheckpoint();
 }
 
-void DurableGraph::Tick() {
-  if (Clock::now() >= next_catch_up_) CatchUp().IgnoreError();
-  checkpointer_.Tick(*engine_, writers_);
+DurableGraph::Clock::time_point DurableGraph::Tick() {
+  ForgetDiscardedSets();
+  const Clock::time_point next_step = scheduler_.Tick();
+  if (CanCheckpoint() && checkpointer_.IsDue()) StartCheckpoint();
+  return std::min(next_step, Clock::now() + kCheckpointPoll);
 }
 
-void DurableGraph::Close() {
-  if (past_deadline_().ok()) {
-    checkpointer_.Finish(*engine_, writers_, past_deadline_).IgnoreError();
-  } else {
-    checkpointer_.Abandon();
-  }
+void DurableGraph::Close(const absl::Status& reason) {
+  scheduler_.FailWaiters(reason);
+  if (!is_whole_) GiveUpIndexing();
+  const bool may_save = is_whole_ && past_deadline_().ok();
+  if (may_save && !engine_.in_bulk_load()) CatchUp().IgnoreError();
+  scheduler_.Collect();
+  if (may_save) FinishCheckpoint().IgnoreError();
+  checkpointer_.Abandon();
 }
 
 }  // namespace dim

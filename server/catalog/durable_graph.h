@@ -4,12 +4,15 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
-#include <memory>
+#include <optional>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
 #include "server/catalog/checkpointer.h"
+#include "server/catalog/index_scheduler.h"
 #include "server/catalog/write.h"
 #include "server/index/engine.h"
 #include "storage/graph_store.h"
@@ -30,7 +33,7 @@ class CommitRules {
   // Whether there is room for this many bytes of deletions, which a batch causes by expiry.
   virtual absl::Status CheckExpiryRoom(size_t bytes) const = 0;
   // Logs the accepted batches as the revisions after `revision`, with one sync. `settled` counts
-  // the group's writes up to the last one that was accepted or a duplicate.
+  // the writes given to Commit, up to the last one that was accepted or a duplicate.
   virtual absl::Status Append(GraphStore& store, uint64_t revision,
                               std::span<const Batch* const> accepted, size_t settled) = 0;
 };
@@ -46,59 +49,78 @@ class DurableGraph {
 
   struct Options {
     Clock::duration checkpoint_work{};
-    // Called on the writer's thread after each change to the engine.
+    // Called on the writer's thread after each change to the engine's published state.
     std::function<void()> on_change;
+    // Called on any thread, when the writer should call Tick.
+    std::function<void()> wake;
   };
 
-  // Replays the log onto the checkpoint. `store` must last until Close returns, and `resources` as
-  // long as the result.
-  static absl::StatusOr<std::unique_ptr<DurableGraph>> Recover(GraphStore& store,
-                                                               LoadedGraph loaded,
-                                                               Resources& resources,
-                                                               Options options,
-                                                               const Interrupt& interrupt);
+  // Starts empty. `store` must last until Close returns, and `resources` as long as this object.
+  DurableGraph(GraphStore& store, Resources& resources, uint64_t purges, Options options);
 
-  const Engine& engine() const { return *engine_; }
+  const Engine& engine() const { return engine_; }
+  const Pacer& pacer() const { return scheduler_.pacer(); }
   uint64_t checkpoint_revision() const { return checkpointer_.revision(); }
   // How many purges have begun.
   uint64_t purges() const { return purges_; }
   void CountPurge() { ++purges_; }
-  // Announces a stop. Indexing and checkpoints are given up once `deadline` has passed.
+  // Has the index reach a revision that the graph has, as soon as it can.
+  void RequestIndex(uint64_t revision);
+  // Must be called after Store::DiscardSamples, so that a checkpoint writes every set.
+  void NoteSetsDiscarded() { sets_discarded_ = true; }
+  // Ends the indexing for good, ahead of a drop. Batches are still applied.
+  void GiveUpIndexing() { scheduler_.GiveUpBy({}); }
+  // Announces a stop. Checkpoints are given up once `deadline` has passed, and indexing far sooner.
   void StopBy(Clock::time_point deadline);
   bool is_stopping() const { return deadline_.load() != Clock::time_point::max(); }
 
   GraphStore& store() { return store_; }
-  // Checks a group of writes, logs those that pass, and then applies and answers them one by one.
-  // Returns the size of the group, which is a front part of `writes` and never empty.
-  size_t Commit(std::span<Write> writes, CommitRules& rules);
-  // Brings the index up to date if it is behind. Only a stop's deadline makes that fail.
-  absl::Status CatchUp();
-  // Calls Engine::Resample, and counts its time towards the next checkpoint.
-  absl::Status Resample(const Resampling& step);
+  // Loads the checkpoint and applies the log to the graph. The index then follows, in one step. It
+  // sets `set_damage` to the reason why the stored RR sets cannot be relied on, if they cannot.
+  absl::Status Recover(const GraphPlace& place, absl::Status& set_damage);
+  // Checks the writes, logs those that pass, applies them, and answers all in their order.
+  void Commit(std::span<Write> writes, CommitRules& rules);
+  // As in IndexScheduler.
+  absl::Status CatchUp() { return scheduler_.CatchUp(); }
+  void WhenIndexed(IndexScheduler::Waiter waiter) { scheduler_.WhenIndexed(std::move(waiter)); }
+  // Calls Engine::StageResampling.
+  void Resample(const Resampling& pools) { engine_.StageResampling(pools); }
   // Returns once a checkpoint of the latest revision is stored.
   absl::Status Checkpoint();
-  // Does what has become due: a catch-up during a bulk load, or the start of a checkpoint.
-  void Tick();
+  // Starts a step of the index or a checkpoint that is due. Returns when to call it again, at the
+  // latest.
+  Clock::time_point Tick();
   // The last call. It writes a checkpoint, if the stop's deadline leaves time for one.
-  void Close();
+  void Close(const absl::Status& reason);
 
  private:
-  DurableGraph(GraphStore& store, LoadedGraph& loaded, Options options);
+  using Results = std::vector<absl::StatusOr<WriteResult>>;
 
   absl::Status Check(Write& write, size_t growth, const CommitRules& rules) const;
-  absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
+  void LogGroup(std::span<Write> writes, CommitRules& rules, Results& results);
+  void Stage(const Batch& batch);
+  void AwaitQuickIndex();
+  void AfterStep(const StepReport& report);
+  void ForgetDiscardedSets();
+  bool CanCheckpoint() const { return engine_.is_indexed() || engine_.in_bulk_load(); }
+  void StartCheckpoint();
+  absl::Status FinishCheckpoint();
 
   GraphStore& store_;
+  Resources& resources_;
   const Options options_;
-  std::unique_ptr<Engine> engine_;
+  Engine engine_;
   WriterTable writers_;
+  // The table at the running step's revision, if a checkpoint of that revision is to follow.
+  std::optional<WriterTable> writers_at_step_;
+  bool is_whole_ = true;  // False while the log is not replayed to its end.
+  bool is_loading_pools_ = false;
   std::atomic<uint64_t> purges_;
+  std::atomic<bool> sets_discarded_ = false;
   Checkpointer checkpointer_;
   std::atomic<Clock::time_point> deadline_ = Clock::time_point::max();
   const Interrupt past_deadline_;
-  // During a bulk load, when the index is next brought up to date without a read asking for it.
-  Clock::time_point next_catch_up_;
-  Clock::duration catch_up_cost_{};
+  IndexScheduler scheduler_;
 };
 
 }  // namespace dim

@@ -8,6 +8,7 @@
 #include "server/catalog/writer.h"
 #include "server/graph/listing.h"
 #include "server/graph/reweigh.h"
+#include "server/index/warnings.h"
 #include "server/sampling/verify.h"
 
 namespace dim {
@@ -37,6 +38,15 @@ WorkerPool& LiveGraph::workers() const { return resources_->workers; }
 
 MemoryBudget& LiveGraph::memory() const { return resources_->memory; }
 
+bool LiveGraph::is_loaded() const {
+  return loaded_.wait_for(Clock::duration::zero()) == std::future_status::ready &&
+         loaded_.get().ok();
+}
+
+absl::Status LiveGraph::AwaitLoaded(const Interrupt& interrupt) const {
+  return AwaitFuture(loaded_, interrupt);
+}
+
 void LiveGraph::Submit(Write write) { writer_->Submit(std::move(write)); }
 
 absl::StatusOr<WriteResult> LiveGraph::Apply(Batch batch) {
@@ -59,23 +69,22 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::Seeds(std::optional<uin
   DIM_RETURN_IF_ERROR(CheckWhole());
   const uint32_t size = k.value_or(settings_.k);
   if (size == 0) return CheckK(size);
-  DIM_ASSIGN_OR_RETURN(const SeedMode resolved, ModeFor(size, mode));
+  const std::optional<SeedMode> resolved = ResolveMode(mode, size == settings_.k);
+  if (!resolved) {
+    return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
+                                                   ", not ", size, "; use the greedy mode"));
+  }
   DIM_RETURN_IF_ERROR(Await(options));
   const Engine& engine = writer_->engine();
   if (resolved == SeedMode::kMaintained) return engine.Maintained();
   DIM_RETURN_IF_ERROR(CheckK(size));
-  DIM_ASSIGN_OR_RETURN(Answer answer, engine.GreedySeeds(size, UntilEnded(options.interrupt)));
+  DIM_ASSIGN_OR_RETURN(Answer answer,
+                       engine.index().GreedySeeds(size, UntilEnded(options.interrupt)));
   return std::make_shared<const Answer>(std::move(answer));
 }
 
 std::shared_ptr<const Answer> LiveGraph::Maintained() const {
   return writer_->engine().Maintained();
-}
-
-absl::StatusOr<SeedMode> LiveGraph::ModeFor(uint32_t k, SeedMode asked) const {
-  if (const std::optional<SeedMode> mode = ResolveMode(asked, k == settings_.k)) return *mode;
-  return absl::InvalidArgumentError(absl::StrCat("the maintained answer has k = ", settings_.k,
-                                                 ", not ", k, "; use the greedy mode"));
 }
 
 absl::Status LiveGraph::CheckK(uint32_t k) const {
@@ -89,12 +98,19 @@ absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
                                            const ReadOptions& options) {
   DIM_RETURN_IF_ERROR(CheckWhole());
   DIM_RETURN_IF_ERROR(Await(options));
-  return writer_->engine().Spread(nodes);
+  return writer_->engine().index().Spread(nodes);
+}
+
+absl::StatusOr<std::unique_ptr<LockedIndexView>> LiveGraph::ReadLatest(const Interrupt& interrupt) {
+  DIM_RETURN_IF_ERROR(Ended());
+  return writer_->Read(RequiredRevision({}), interrupt);
 }
 
 absl::StatusOr<std::unique_ptr<LockedIndexView>> LiveGraph::Read(const Interrupt& interrupt) {
+  if (settings_.max_lag == 0 || HasWarning(*Maintained(), kIndexBehind))
+    return ReadLatest(interrupt);
   DIM_RETURN_IF_ERROR(Ended());
-  return writer_->Read(interrupt);
+  return writer_->Read(0, interrupt);
 }
 
 absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::NextAnswer(uint64_t revision,
@@ -107,8 +123,11 @@ absl::StatusOr<std::shared_ptr<const Answer>> LiveGraph::NextAnswer(uint64_t rev
 GraphStats LiveGraph::Stats() const {
   GraphStats stats = writer_->engine().Stats();
   stats.checkpoint_revision = writer_->graph().checkpoint_revision();
+  stats.lag_overruns = writer_->graph().pacer().overruns();
   return stats;
 }
+
+double LiveGraph::AgeOf(uint64_t revision) const { return writer_->engine().AgeOf(revision); }
 
 absl::StatusOr<std::string> LiveGraph::ReadDocument(DocumentKind kind, const std::string& name,
                                                     const Interrupt& interrupt) {
@@ -135,7 +154,7 @@ absl::Status LiveGraph::BeginPurge(const Interrupt& interrupt) {
 
 absl::Status LiveGraph::ForgetDeleted(const Interrupt& interrupt) {
   const auto keeps_deleted = [](DurableGraph& graph) {
-    return graph.engine().graph().has_deleted();
+    return graph.engine().in_bulk_load() && graph.engine().graph().has_deleted();
   };
   DIM_ASSIGN_OR_RETURN(const bool kept,
                        writer_->Call<absl::StatusOr<bool>>(keeps_deleted, interrupt));
@@ -225,7 +244,7 @@ absl::Status LiveGraph::WaitForIndex(uint64_t revision, Clock::time_point until,
       const MutexLock lock(mutex_);
       const GraphStats stats = writer_->engine().Stats();
       if (stats.index_revision >= revision || Clock::now() >= until) return absl::OkStatus();
-      if (hurry && stats.revision >= revision) writer_->RequestIndex();
+      if (hurry && stats.revision >= revision) writer_->graph().RequestIndex(revision);
       changed_.WaitUntil(mutex_, std::min(until, Clock::now() + kInterruptPeriod));
     }
     DIM_RETURN_IF_ERROR(Poll(interrupt));

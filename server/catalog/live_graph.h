@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <future>
 #include <memory>
 #include <optional>
 #include <span>
@@ -65,6 +66,11 @@ class LiveGraph {
   WorkerPool& workers() const;
   MemoryBudget& memory() const;
 
+  // Whether a start has loaded the graph and replayed its log. Before that, writes queue up, and
+  // the reads below see an empty graph. AwaitLoaded fails if the graph cannot be loaded.
+  bool is_loaded() const;
+  absl::Status AwaitLoaded(const Interrupt& interrupt) const;
+
   // Queues a write, and never blocks. Writes apply in the order of these calls. In a cluster they
   // go through its stream instead.
   void Submit(Write write);
@@ -88,16 +94,16 @@ class LiveGraph {
                                                       const ReadOptions& options);
   // Returns the last published answer without waiting.
   std::shared_ptr<const Answer> Maintained() const;
-  // Returns the mode in which Seeds would answer. INVALID_ARGUMENT for a maintained answer of
-  // another k than the graph's.
-  absl::StatusOr<SeedMode> ModeFor(uint32_t k, SeedMode asked) const;
   // Fails if k is 0, or if both k and the number of nodes are above the server's limit on k.
   absl::Status CheckK(uint32_t k) const;
   absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes, const ReadOptions& options);
 
-  // Locks the graph and its index at the latest revision, so that a question can read them. Writes
-  // wait while the view exists. It does not wait for a later revision. The result must not outlive
-  // this object.
+  // Locks the graph and its index at a revision with every acknowledged write, so that a question
+  // can read them. Indexing waits while the view exists, and without a max_lag so do writes. The
+  // result must not outlive this object.
+  absl::StatusOr<std::unique_ptr<LockedIndexView>> ReadLatest(const Interrupt& interrupt);
+  // As ReadLatest, for a question that has called Await: with a max_lag it takes the index as it
+  // is, except during a load.
   absl::StatusOr<std::unique_ptr<LockedIndexView>> Read(const Interrupt& interrupt);
   // Returns an interrupt that fails when `interrupt` does, or when the graph is dropped or closed.
   // `interrupt` must outlive the result.
@@ -109,6 +115,8 @@ class LiveGraph {
       uint64_t revision, std::chrono::steady_clock::time_point until, const Interrupt& interrupt);
 
   GraphStats Stats() const;
+  // The seconds since the first acknowledged write that an answer of this revision lacks, or 0.
+  double AgeOf(uint64_t revision) const;
 
   // The calls on documents are as in GraphStore, but run on the writer's thread, and so wait for
   // it. An interrupted swap may still be made.
@@ -155,6 +163,8 @@ class LiveGraph {
   CondVar changed_;
   absl::Status end_reason_;  // Written once, before ended_ is set.
   std::atomic<bool> ended_ = false;
+  std::promise<absl::Status> load_;
+  const std::shared_future<absl::Status> loaded_ = load_.get_future();
   std::unique_ptr<Writer> writer_;
 };
 

@@ -53,7 +53,7 @@ absl::StatusOr<bool> LocalRoute::SwapDocument(LiveGraph& graph, DocumentSwap swa
 }
 
 absl::Status LocalRoute::BeginPurge(LiveGraph& graph, const Interrupt& /*interrupt*/) {
-  graph.writer().CountPurge();
+  graph.writer().graph().CountPurge();
   return absl::OkStatus();
 }
 

@@ -3,8 +3,6 @@
 #include <future>
 #include <utility>
 
-#include "proto/shared/status.h"
-
 namespace dim {
 
 void Write::Charge(MemoryBudget& memory) {
@@ -41,10 +39,7 @@ absl::StatusOr<WriteResult> SubmitAndWait(const std::function<void(Write)>& subm
   submit({.batch = std::move(batch), .done = [promise](absl::StatusOr<WriteResult> result) {
             promise->set_value(std::move(result));
           }});
-  while (future.wait_for(kInterruptPeriod) != std::future_status::ready) {
-    DIM_RETURN_IF_ERROR(Poll(interrupt));
-  }
-  return future.get();
+  return AwaitFuture(future, interrupt);
 }
 
 }  // namespace dim

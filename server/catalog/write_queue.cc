@@ -45,11 +45,12 @@ void WriteQueue::Admit() {
   admitting_ = false;
 }
 
-WriteQueue::Work WriteQueue::Take(std::chrono::steady_clock::time_point until) {
+WriteQueue::Work WriteQueue::Take(std::chrono::steady_clock::time_point until, bool with_writes) {
   const MutexLock lock(mutex_);
-  while (closed_.ok() && admitted_.empty() && tasks_.empty()) {
+  while (closed_.ok() && (admitted_.empty() || !with_writes) && tasks_.empty()) {
     if (!ready_.WaitUntil(mutex_, until)) break;
   }
+  if (!with_writes && closed_.ok()) return {.tasks = std::exchange(tasks_, {})};
   Work work{std::exchange(admitted_, {}), std::exchange(tasks_, {}), closed_};
   admitted_weight_ = 0;
   Admit();

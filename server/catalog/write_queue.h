@@ -34,8 +34,9 @@ class WriteQueue {
   void Push(Write write);
   void Push(Task task);
 
-  // Takes the admitted writes and the tasks, and waits until `until` if there are none.
-  Work Take(std::chrono::steady_clock::time_point until);
+  // Takes the admitted writes and the tasks, and waits until `until` if there are none. Without
+  // `with_writes` it leaves the writes, unless the queue is closed.
+  Work Take(std::chrono::steady_clock::time_point until, bool with_writes = true);
 
   // Makes the waiting writes, and every later write and task, fail with `reason`. The next Take is
   // the last. Only the first call counts.

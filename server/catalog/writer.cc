@@ -1,16 +1,14 @@
 #include "server/catalog/writer.h"
 
-#include <chrono>
+#include <algorithm>
 #include <span>
+#include <vector>
 
 #include "server/base/log.h"
 #include "server/graph/validator.h"
 
 namespace dim {
 namespace {
-
-// How often an idle writer looks whether a checkpoint or a catch-up is due.
-constexpr std::chrono::milliseconds kTick{500};
 
 // Judges batches by this server's limits and free memory, and fails those that it cannot log.
 class LocalCommitRules final : public CommitRules {
@@ -49,8 +47,17 @@ class LocalCommitRules final : public CommitRules {
 
 }  // namespace
 
-Writer::Writer(std::unique_ptr<DurableGraph> graph, Resources& resources)
-    : graph_(std::move(graph)), resources_(resources), thread_(&Writer::Run, this) {}
+Writer::Writer(GraphStore& store, Resources& resources, uint64_t purges,
+               DurableGraph::Clock::duration checkpoint_work, std::function<void()> on_change)
+    : resources_(resources),
+      has_lag_(store.settings().max_lag > 0),
+      graph_(store, resources, purges, {checkpoint_work, std::move(on_change), [this] {
+                                          queue_.Push([](const absl::Status&) {});
+                                        }}) {}
+
+void Writer::Start(Prelude prelude) {
+  thread_ = std::thread(&Writer::Run, this, std::move(prelude));
+}
 
 Writer::~Writer() {
   RequestStop(absl::UnavailableError("the graph is closed"), {});
@@ -58,7 +65,7 @@ Writer::~Writer() {
 }
 
 void Writer::RequestStop(const absl::Status& reason, DurableGraph::Clock::time_point deadline) {
-  graph_->StopBy(deadline);
+  graph_.StopBy(deadline);
   queue_.Close(reason);
 }
 
@@ -73,55 +80,65 @@ void Writer::Submit(Write write) {
 
 void Writer::Post(Task task) {
   queue_.Push([this, task = std::move(task)](const absl::Status& closed) {
-    closed.ok() ? task(graph_.get()) : task(closed);
+    closed.ok() ? task(&graph_) : task(closed);
   });
 }
 
-void Writer::RequestIndex() {
-  if (index_requested_.exchange(true)) return;
-  Post([this](const absl::StatusOr<DurableGraph*>& graph) {
-    index_requested_ = false;
-    if (graph.ok()) (*graph)->CatchUp().IgnoreError();
-  });
+size_t Writer::Admit(std::span<const Write> writes,
+                     DurableGraph::Clock::time_point held_since) const {
+  if (!has_lag_) return writes.size();
+  return graph_.pacer().Admit(writes, engine().index().builds().state().has_value(), held_since,
+                              DurableGraph::Clock::now());
 }
 
 absl::StatusOr<EngineSnapshot> Writer::Snapshot(const Interrupt& interrupt) {
-  using Result = absl::StatusOr<EngineSnapshot>;
-  const auto take = [](DurableGraph& graph) -> Result {
-    DIM_RETURN_IF_ERROR(graph.CatchUp());
-    return graph.engine().Snapshot(/*with_holders=*/true);
-  };
-  return Call<Result>(take, interrupt);
+  return CallWhen<absl::StatusOr<EngineSnapshot>>(
+      /*indexed=*/true,
+      [](DurableGraph& graph) { return graph.engine().index().Snapshot(/*with_holders=*/true); },
+      interrupt);
 }
 
-absl::StatusOr<std::unique_ptr<LockedIndexView>> Writer::Read(const Interrupt& interrupt) {
-  using Result = absl::StatusOr<std::unique_ptr<LockedIndexView>>;
-  if (std::unique_ptr<LockedIndexView> view = engine().Read()) return view;
-  // Under a stream of writes, another thread may find the index behind the graph at every try. So
-  // the writer's thread takes the lock, between two batches.
-  const auto between_batches = [](DurableGraph& graph) -> Result {
-    DIM_RETURN_IF_ERROR(graph.CatchUp());
-    return graph.engine().Read();
-  };
-  return Call<Result>(between_batches, interrupt);
+absl::StatusOr<std::unique_ptr<LockedIndexView>> Writer::Read(uint64_t revision,
+                                                              const Interrupt& interrupt) {
+  if (auto view = engine().index().Read(); view != nullptr && view->revision >= revision)
+    return view;
+  // Under a stream of writes, another thread may find the index in the middle of a step at every
+  // try. So the writer's thread takes the lock, between two steps.
+  return CallWhen<absl::StatusOr<std::unique_ptr<LockedIndexView>>>(
+      /*indexed=*/true, [](DurableGraph& graph) { return graph.engine().index().Read(); },
+      interrupt);
 }
 
-void Writer::Run() {
-  LocalCommitRules rules(graph_->store().settings(), resources_);
-  while (true) {
-    WriteQueue::Work work = queue_.Take(DurableGraph::Clock::now() + kTick);
-    // Each task is destroyed at once: it may hold the engine's lock in a result that nobody waits
+void Writer::Run(const Prelude& prelude) {
+  using Clock = DurableGraph::Clock;
+  if (const absl::Status status = prelude(graph_); !status.ok()) queue_.Close(status);
+  LocalCommitRules rules(graph_.store().settings(), resources_);
+  std::vector<Write> taken;
+  std::span<Write> held;
+  Clock::time_point held_since;
+  for (Clock::time_point next_tick;; next_tick = graph_.Tick()) {
+    if (!held.empty()) next_tick = std::min(next_tick, Clock::now() + Pacer::kRetryPeriod);
+    WriteQueue::Work work = queue_.Take(next_tick, /*with_writes=*/held.empty());
+    // Each task is destroyed at once: it may hold the index's lock in a result that nobody waits
     // for any more.
     for (WriteQueue::Task& task : work.tasks) std::exchange(task, nullptr)(work.closed);
     if (!work.closed.ok()) {
-      for (const Write& write : work.writes) write.done(work.closed);
-      break;
+      for (const std::span<Write> writes : {held, std::span(work.writes)}) {
+        for (const Write& write : writes) write.done(work.closed);
+      }
+      return graph_.Close(work.closed);
     }
-    for (std::span<Write> rest = work.writes; !rest.empty();)
-      rest = rest.subspan(graph_->Commit(rest, rules));
-    graph_->Tick();
+    if (held.empty()) {
+      held = taken = std::move(work.writes);
+      held_since = Clock::now();
+    }
+    if (const size_t count = Admit(held, held_since); count > 0) {
+      graph_.Commit(held.first(count), rules);
+      held = held.subspan(count);
+      held_since = Clock::now();
+    }
+    if (held.empty()) taken.clear();
   }
-  graph_->Close();
 }
 
 }  // namespace dim

@@ -8,12 +8,15 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "proto/shared/status.h"
+#include "server/catalog/writer.h"
 #include "server/index/resources.h"
 
 namespace dim {
 namespace {
 
 constexpr std::chrono::milliseconds kIdle{200};
+// A member that lags slows the writers, but cannot stop them.
+constexpr std::chrono::seconds kLongestWaitForLaggard{5};
 constexpr uint64_t kMaxGroupBytes = 4 << 20;
 // What an update and a batch take in a change at most, beside their ids and details.
 constexpr size_t kUpdateBytes = 24;
@@ -74,7 +77,7 @@ void Batcher::Run(const std::string& graph, GraphQueue& graph_queue) {
         graph_queue.queue.Take(std::chrono::steady_clock::now() + kIdle).writes;
     GroupByStream(writes);
     for (std::span<Write> rest = writes; !rest.empty();)
-      rest = rest.subspan(ProposeSome(graph, rest));
+      rest = rest.subspan(ProposeSome(graph, rest.first(AwaitTurn(graph, rest))));
     const MutexLock lock(mutex_);
     graph_queue.unanswered -= writes.size();
     if (writes.empty() && graph_queue.unanswered == 0) {
@@ -83,6 +86,19 @@ void Batcher::Run(const std::string& graph, GraphQueue& graph_queue) {
       return;
     }
   }
+}
+
+// Holds the writes for a member or an index that lags, and returns how many may go. That happens
+// before they enter the stream, as a member that held a change back would fall behind.
+size_t Batcher::AwaitTurn(const std::string& graph, std::span<const Write> writes) const {
+  const auto since = Pacer::Clock::now();
+  for (; log_.is_running(); std::this_thread::sleep_for(Pacer::kRetryPeriod)) {
+    if (Pacer::Clock::now() - since < kLongestWaitForLaggard && has_laggard_(graph)) continue;
+    const absl::StatusOr<std::shared_ptr<LiveGraph>> found = catalog_.Find(graph);
+    if (!found.ok()) break;
+    if (const size_t count = (*found)->writer().Admit(writes, since); count > 0) return count;
+  }
+  return writes.size();
 }
 
 // Answers as many writes as fit one change, and returns their number.

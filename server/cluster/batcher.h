@@ -1,10 +1,12 @@
 #ifndef SERVER_CLUSTER_BATCHER_H_
 #define SERVER_CLUSTER_BATCHER_H_
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "proto/shared/mutex.h"
 #include "server/catalog/write_queue.h"
@@ -19,8 +21,11 @@ namespace dim {
 // the same client stream. Thread-safe.
 class Batcher {
  public:
-  Batcher(OrderedLog& log, const StreamRoute& route, Catalog& catalog)
-      : log_(log), route_(route), catalog_(catalog) {}
+  // Says whether a graph's writes should wait for a member that lags.
+  using HasLaggard = std::function<bool(const std::string& graph)>;
+
+  Batcher(OrderedLog& log, const StreamRoute& route, Catalog& catalog, HasLaggard has_laggard)
+      : log_(log), route_(route), catalog_(catalog), has_laggard_(std::move(has_laggard)) {}
   // Waits for the queues' threads. Call OrderedLog::Stop first, which ends their waits.
   ~Batcher();
   Batcher(const Batcher&) = delete;
@@ -37,11 +42,13 @@ class Batcher {
   };
 
   void Run(const std::string& graph, GraphQueue& graph_queue);
+  size_t AwaitTurn(const std::string& graph, std::span<const Write> writes) const;
   size_t ProposeSome(const std::string& graph, std::span<Write> writes);
 
   OrderedLog& log_;
   const StreamRoute& route_;
   Catalog& catalog_;
+  const HasLaggard has_laggard_;
   Mutex mutex_;
   CondVar queue_removed_;
   std::map<std::string, std::shared_ptr<GraphQueue>> queues_ ABSL_GUARDED_BY(mutex_);

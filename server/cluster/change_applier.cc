@@ -34,10 +34,16 @@ absl::StatusOr<ChangeApplier> ChangeApplier::For(Catalog& catalog) {
 void ChangeApplier::ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
                                    OutcomeSink done) {
   const auto* create = std::get_if<Change::Create>(&change.what);
-  if (create != nullptr || std::holds_alternative<Change::Drop>(change.what)) {
-    if (position.sequence <= last_create_or_drop_) return done(ChangeOutcome());
-    return done(create != nullptr ? Create(position, change.graph, *create, interrupt)
-                                  : Drop(position, change, interrupt));
+  const bool drops = std::holds_alternative<Change::Drop>(change.what);
+  if ((create != nullptr || drops) && position.sequence <= last_create_or_drop_)
+    return done(ChangeOutcome());
+  if (drops) return done(Drop(position, change, interrupt));
+  if (create != nullptr) {
+    const absl::StatusOr<std::shared_ptr<LiveGraph>> existing =
+        catalog_.FindOrAdmit(change.graph, *create);
+    if (!existing.ok()) return done(Refused(existing.status()));
+    if (*existing == nullptr) return done(Create(position, change.graph, *create, interrupt));
+    // The reply needs the graph's revision at this position of the stream, which its writer knows.
   }
   const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog_.Find(change.graph);
   if (!graph.ok()) return done(Refused(graph.status()));
@@ -51,14 +57,6 @@ void ChangeApplier::ApplyCommitted(LogPosition position, Change change, const In
 absl::StatusOr<ChangeOutcome> ChangeApplier::Create(LogPosition position, const std::string& name,
                                                     const NewGraph& graph,
                                                     const Interrupt& interrupt) {
-  const absl::StatusOr<std::shared_ptr<LiveGraph>> existing = catalog_.FindOrAdmit(name, graph);
-  if (!existing.ok()) return Refused(existing.status());
-  if (*existing != nullptr) {
-    // The reply needs the graph's revision at this position of the stream, so its writer must first
-    // apply the earlier changes.
-    DIM_RETURN_IF_ERROR(Drain(**existing, interrupt));
-    return ChangeOutcome{.born = (*existing)->born(), .revision = (*existing)->Stats().revision};
-  }
   const auto store_graph = [&](Store& store) -> absl::StatusOr<std::unique_ptr<GraphStore>> {
     std::unique_ptr<GraphStore> made;
     const auto write = [&]() -> absl::Status {
@@ -79,7 +77,11 @@ absl::StatusOr<ChangeOutcome> ChangeApplier::Drop(LogPosition position, const Ch
   if (!found.ok()) return Refused(found.status());
   LiveGraph& graph = **found;
   if (change.born.value_or(graph.born()) != graph.born()) return Refused(Dropped(change.graph));
-  DIM_RETURN_IF_ERROR(Drain(graph, interrupt));
+  // The changes that are queued for the graph come first, but need no index any more.
+  graph.writer().graph().GiveUpIndexing();
+  DIM_RETURN_IF_ERROR(graph.writer().Call<absl::Status>(
+      [replica = ReplicaOf(graph)](DurableGraph& /*durable*/) { return replica->halted(); },
+      interrupt));
   const auto unlink = [&](GraphStore& store) {
     return Persist([&] { return store.Unlink(position); }, interrupt);
   };
@@ -90,15 +92,8 @@ absl::StatusOr<ChangeOutcome> ChangeApplier::Drop(LogPosition position, const Ch
 
 std::shared_ptr<GraphReplica> ChangeApplier::ReplicaOf(const LiveGraph& graph) {
   std::shared_ptr<GraphReplica>& replica = replicas_[graph.name()];
-  if (replica == nullptr)
-    replica = std::make_shared<GraphReplica>(graph.stored_place(), graph.is_shard());
+  if (replica == nullptr) replica = std::make_shared<GraphReplica>(graph.stored_place());
   return replica;
-}
-
-absl::Status ChangeApplier::Drain(LiveGraph& graph, const Interrupt& interrupt) {
-  return graph.writer().Call<absl::Status>(
-      [replica = ReplicaOf(graph)](DurableGraph& /*durable*/) { return replica->halted(); },
-      interrupt);
 }
 
 }  // namespace dim

@@ -21,7 +21,7 @@ class ChangeApplier {
   // The catalog must outlive the result, and nothing else may change it.
   static absl::StatusOr<ChangeApplier> For(Catalog& catalog);
 
-  // Takes the changes in the stream's order. It waits for a creation or a drop, and queues any
+  // Takes the changes in the stream's order. It waits for a new graph or a drop, and queues any
   // other change for its graph's writer. One that was applied before a restart is passed over.
   // `done` runs on any thread.
   void ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
@@ -36,8 +36,6 @@ class ChangeApplier {
   absl::StatusOr<ChangeOutcome> Drop(LogPosition position, const Change& change,
                                      const Interrupt& interrupt);
   std::shared_ptr<GraphReplica> ReplicaOf(const LiveGraph& graph);
-  // Waits for the changes that are queued for the graph.
-  absl::Status Drain(LiveGraph& graph, const Interrupt& interrupt);
 
   Catalog& catalog_;
   // The sequence number of the last creation or drop that was stored before this process started.

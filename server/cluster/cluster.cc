@@ -50,7 +50,11 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
   log_ =
       std::make_unique<OrderedLog>(*nats_, catalog, std::move(applier), store_progress_.membership,
                                    store_progress_.last, self_.member(), options_.timeout);
-  batcher_ = std::make_unique<Batcher>(*log_, *route_, catalog);
+  batcher_ = std::make_unique<Batcher>(*log_, *route_, catalog, [this](const std::string& graph) {
+    return std::ranges::any_of(members(), [&](const MemberList::Entry& member) {
+      return member.alive && log_->ShouldWaitFor(member.last, graph);
+    });
+  });
   absl::Status synced = store_progress_.online
                             ? log_->Sync("", interrupt).status()
                             : absl::UnavailableError("the stream is out of reach");
@@ -64,7 +68,7 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
 void Cluster::Announce() {
   member_list_->Enter([this] {
     Announcement announcement = self_;
-    announcement.set_position(log_->progress().position);
+    log_->Describe(announcement);
     return announcement;
   });
   // A trip through the stream gives the others the time to hear it, and to answer.

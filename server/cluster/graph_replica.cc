@@ -23,7 +23,6 @@ class GraphReplica::Rules final : public CommitRules {
 
   // The first of the change's batches that has not been dealt with.
   uint32_t first() const { return first_; }
-  void Advance(size_t batches) { first_ += static_cast<uint32_t>(batches); }
 
   size_t max_id_bytes() const override { return max_id_bytes_; }
   absl::Status CheckRoom(const Write& write, size_t /*growth*/) const override {
@@ -35,6 +34,7 @@ class GraphReplica::Rules final : public CommitRules {
   // beside it may have pushed its writer out of the table.
   absl::Status Append(GraphStore& store, uint64_t revision, std::span<const Batch* const> accepted,
                       size_t settled) override {
+    DIM_RETURN_IF_ERROR(replica_.halted_);
     GraphPlace& place = replica_.place_;
     place.position = step_.position;
     place.batches = first_ + static_cast<uint32_t>(settled);
@@ -46,7 +46,7 @@ class GraphReplica::Rules final : public CommitRules {
   GraphReplica& replica_;
   const Step& step_;
   const size_t max_id_bytes_;
-  uint32_t first_;
+  const uint32_t first_;
 };
 
 absl::StatusOr<ChangeOutcome> GraphReplica::Apply(DurableGraph& graph, LogPosition position,
@@ -86,11 +86,7 @@ void GraphReplica::Take(Change::Batches& change, Step& step) {
     }
     writes.push_back(std::move(write));
   }
-  for (std::span<Write> rest = writes; !rest.empty() && halted_.ok();) {
-    const size_t count = step.graph.Commit(rest, rules);
-    rest = rest.subspan(count);
-    rules.Advance(count);
-  }
+  step.graph.Commit(writes, rules);
 }
 
 void GraphReplica::Take(const Change::Swap& change, Step& step) {
@@ -110,17 +106,18 @@ void GraphReplica::Take(Change::BeginPurge /*change*/, Step& step) {
 }
 
 void GraphReplica::Take(const Change::Resample& change, Step& step) {
-  if (step.position == place_.position || !is_shard_ || !CatchUpOrHalt(step.graph)) return;
   const Engine& engine = step.graph.engine();
-  step.outcome.made = engine.pools()[kSelection].spec().salt == change.basis;
+  if (step.position == place_.position || engine.shard_pools() == nullptr) return;
+  step.outcome.made = engine.shard_pools()->specs[kSelection].salt == change.basis;
   if (!step.outcome.made) return;
   place_.resampling = change.resampling;
   place_.resampled_at = engine.revision();
-  if (StorePosition(step)) halted_.Update(step.graph.Resample(change.resampling));
+  if (StorePosition(step)) step.graph.Resample(change.resampling);
 }
 
 void GraphReplica::Take(const Change::Pin& /*change*/, Step& step) {
-  if (!CatchUpOrHalt(step.graph)) return;
+  step.outcome.status = step.graph.CatchUp();
+  if (!step.outcome.status.ok()) return;
   step.outcome.pinned =
       std::make_shared<EngineSnapshot>(step.graph.engine().Snapshot(/*with_holders=*/true));
 }
@@ -129,11 +126,6 @@ bool GraphReplica::PersistOrHalt(const DurableGraph& graph,
                                  absl::FunctionRef<absl::Status()> write) {
   halted_.Update(
       Persist(write, [&] { return graph.is_stopping() ? ShuttingDown() : absl::OkStatus(); }));
-  return halted_.ok();
-}
-
-bool GraphReplica::CatchUpOrHalt(DurableGraph& graph) {
-  halted_.Update(graph.CatchUp());
   return halted_.ok();
 }
 

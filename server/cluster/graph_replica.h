@@ -16,10 +16,10 @@ namespace dim {
 class GraphReplica {
  public:
   // `place` is the GraphPlace that is stored with the graph.
-  GraphReplica(GraphPlace place, bool is_shard) : place_(std::move(place)), is_shard_(is_shard) {}
+  explicit GraphReplica(GraphPlace place) : place_(std::move(place)) {}
 
-  // Applies any change but a creation or a drop. An error means that a stop has left this change,
-  // or an earlier one, unapplied. No later one is applied then.
+  // Applies any change but a drop, or the creation of a new graph. An error means that a stop has
+  // left this change, or an earlier one, unapplied. No later one is applied then.
   absl::StatusOr<ChangeOutcome> Apply(DurableGraph& graph, LogPosition position, Change& change);
   // The error that has stopped Apply, or OK.
   const absl::Status& halted() const { return halted_; }
@@ -40,15 +40,13 @@ class GraphReplica {
   void Take(const Change::Swap& change, Step& step);
   void Take(Change::BeginPurge change, Step& step);
   void Take(const Change::Resample& change, Step& step);
-  void Take(const Change::Pin& change, Step& step);
+  static void Take(const Change::Pin& change, Step& step);
 
-  // These three return whether they succeeded, and otherwise set `halted_`.
+  // These two return whether they succeeded, and otherwise set `halted_`.
   bool PersistOrHalt(const DurableGraph& graph, absl::FunctionRef<absl::Status()> write);
-  bool CatchUpOrHalt(DurableGraph& graph);
   bool StorePosition(const Step& step, const DocumentSwap* swap = nullptr);
 
   GraphPlace place_;
-  const bool is_shard_;
   absl::Status halted_;
 };
 

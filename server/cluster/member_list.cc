@@ -54,15 +54,20 @@ bool MemberList::IsAlive(const Heard& heard) const {
 }
 
 void MemberList::Run() {
+  int last_congested = 0;
   for (Clock::time_point due; !leaving_;) {
     const absl::StatusOr<std::optional<Nats::Message>> message = broadcasts_->Next(kListenPause);
     if (!message.ok()) std::this_thread::sleep_for(kListenPause);
     const std::optional<Nats::Message> heard = message.value_or(std::nullopt);
     // A newcomer is told at once who is there.
-    if ((heard && Note(heard->bytes)) || Clock::now() >= due) {
-      Announce(false);
-      due = Clock::now() + kAnnouncePeriod;
-    }
+    if (heard && Note(heard->bytes)) due = {};
+    const std::optional<Announcement> self = Self();
+    if (!self) continue;
+    // Writers wait for a congested graph, so the others hear of that without delay.
+    const auto congested = self->congested_graphs_size();
+    if (std::exchange(last_congested, congested) == congested && Clock::now() < due) continue;
+    nats_.Broadcast(self->SerializeAsString());
+    due = Clock::now() + kAnnouncePeriod;
   }
 }
 
@@ -79,16 +84,20 @@ bool MemberList::Note(const std::string& bytes) {
   return is_new;
 }
 
-void MemberList::Announce(bool leaving) {
+std::optional<Announcement> MemberList::Self() const {
   std::function<Announcement()> self;
   {
     const MutexLock lock(mutex_);
     self = self_;
   }
-  if (!self) return;
-  Announcement announcement = self();
-  announcement.set_leaving(leaving);
-  nats_.Broadcast(announcement.SerializeAsString());
+  return self ? std::optional(self()) : std::nullopt;
+}
+
+void MemberList::Announce(bool leaving) {
+  std::optional<Announcement> announcement = Self();
+  if (!announcement) return;
+  announcement->set_leaving(leaving);
+  nats_.Broadcast(announcement->SerializeAsString());
 }
 
 }  // namespace dim

@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
@@ -19,8 +20,8 @@ namespace dim {
 
 using cluster::v1::Announcement;
 
-// The members of a cluster, as their broadcasts announce them. It is a hint for finding peers:
-// nothing that is stored or answered rests on it. Thread-safe.
+// The members of a cluster, as their broadcasts announce them. It is a hint for finding peers and
+// for pacing writes: nothing that is stored or answered rests on it. Thread-safe.
 class MemberList {
  public:
   struct Entry {
@@ -55,6 +56,7 @@ class MemberList {
 
   void Run();
   bool Note(const std::string& bytes);
+  std::optional<Announcement> Self() const;
   void Announce(bool leaving);
   bool IsAlive(const Heard& heard) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 

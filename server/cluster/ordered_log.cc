@@ -16,9 +16,11 @@ namespace {
 constexpr size_t kMaxPartBytes = 512 << 10;
 constexpr size_t kFrameOverhead = 128;
 constexpr uint64_t kChangesPerStream = 4;
-// The most encoded bytes of the changes that wait for their graphs' writers. Past this the stream
-// is not read, so only then does one slow graph hold up the others.
-constexpr size_t kMaxUnappliedBytes = 8 << 20;
+// In encoded bytes of the changes that wait for their graphs' writers. Past the first limit, for
+// one graph, all members hold that graph's writes. Past the second, for all graphs, the stream is
+// not read, so only then does one slow graph hold up the others.
+constexpr size_t kCongestedBytes = 4 << 20;
+constexpr size_t kMaxUnappliedBytes = 48 << 20;
 constexpr size_t kLeastChangeBytes = 1 << 10;
 // How often an idle member tries the stream, and saves its floor.
 constexpr std::chrono::seconds kHeartbeatPeriod{2};
@@ -235,6 +237,35 @@ OrderedLog::Progress OrderedLog::progress() const {
   return {has_quorum_, Floor().sequence, head_};
 }
 
+void OrderedLog::Describe(Announcement& self) const {
+  const MutexLock lock(mutex_);
+  self.set_position(Floor().sequence);
+  // Nobody should wait for a member that cannot go on.
+  if (!CheckRunning().ok()) return;
+  self.set_read_position(read_.sequence);
+  if (unapplied_bytes_ <= kCongestedBytes) return;
+  // A graph's first change is being applied, and only the later ones wait.
+  std::map<std::string, size_t> waiting;
+  for (const auto& [sequence, change] : unapplied_) {
+    if (const auto [entry, is_first] = waiting.try_emplace(change.graph); !is_first)
+      entry->second += change.bytes;
+  }
+  for (const auto& [graph, bytes] : waiting) {
+    if (bytes > kCongestedBytes) self.add_congested_graphs(graph);
+  }
+}
+
+bool OrderedLog::ShouldWaitFor(const Announcement& member, const std::string& graph) const {
+  if (std::ranges::count(member.congested_graphs(), graph) > 0) return true;
+  const MutexLock lock(mutex_);
+  return member.read_position() > 0 && recent_.IsBeyond(member.read_position());
+}
+
+bool OrderedLog::is_running() const {
+  const MutexLock lock(mutex_);
+  return CheckRunning().ok();
+}
+
 absl::Status OrderedLog::failure() const {
   const MutexLock lock(mutex_);
   return failure_;
@@ -307,6 +338,7 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
     starved_since_.reset();
     read_ = delivery.position;
     head_ = std::max(head_, sequence);
+    recent_.Add(sequence, frame.payload().size() + kFrameOverhead, max_change_bytes());
     unassembled_ = assembler_.oldest();
     if (whole && change) {
       const size_t bytes = std::max(whole->bytes.size(), kLeastChangeBytes);

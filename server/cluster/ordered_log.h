@@ -23,6 +23,8 @@
 #include "proto/shared/mutex.h"
 #include "server/catalog/catalog.h"
 #include "server/cluster/change_applier.h"
+#include "server/cluster/member_list.h"
+#include "server/cluster/recent_messages.h"
 #include "server/cluster/stream_reader.h"
 
 namespace dim {
@@ -62,6 +64,13 @@ class OrderedLog {
   absl::StatusOr<uint64_t> PassForGood(uint64_t sequence, const Interrupt& interrupt);
 
   Progress progress() const;
+  // Tells the other members how this one keeps up.
+  void Describe(Announcement& self) const;
+  // Whether the graph's writers should wait for that member: its changes pile up there, or the
+  // member has yet to read a quarter of what the stream can hold.
+  bool ShouldWaitFor(const Announcement& member, const std::string& graph) const;
+  // Whether Propose could succeed.
+  bool is_running() const;
   // The error for which the member must stop, or OK.
   absl::Status failure() const;
   // Ends every wait. Changes that the catalog has queued may still be applied.
@@ -128,6 +137,7 @@ class OrderedLog {
   // By sequence number, as `pinned_` is.
   std::map<uint64_t, Unapplied> unapplied_ ABSL_GUARDED_BY(mutex_);
   size_t unapplied_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
+  RecentMessages recent_ ABSL_GUARDED_BY(mutex_);
   std::map<uint64_t, Pinned> pinned_ ABSL_GUARDED_BY(mutex_);
   // The markers that were begun and that have ended, and the outcome of the last.
   uint64_t markers_begun_ ABSL_GUARDED_BY(mutex_) = 0;

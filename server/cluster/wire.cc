@@ -105,13 +105,19 @@ absl::StatusOr<decltype(Change::what)> DecodeWhat(const Wire& wire) {
   return absl::DataLossError("a change is of no known kind");
 }
 
+uint32_t LeastVersion(const Change& change) {
+  const auto* create = std::get_if<Change::Create>(&change.what);
+  if (create != nullptr && create->settings.max_lag > 0) return 3;
+  const auto* batches = std::get_if<Change::Batches>(&change.what);
+  const auto resamples = [](const Change::Part& part) { return part.batch.resample; };
+  return batches != nullptr && std::ranges::any_of(batches->parts, resamples) ? 2 : 1;
+}
+
 }  // namespace
 
 std::string EncodeChange(const Change& change) {
   Wire wire;
-  const auto* batches = std::get_if<Change::Batches>(&change.what);
-  const auto resamples = [](const Change::Part& part) { return part.batch.resample; };
-  wire.set_version(batches != nullptr && std::ranges::any_of(batches->parts, resamples) ? 2 : 1);
+  wire.set_version(LeastVersion(change));
   wire.set_graph(change.graph);
   if (change.born) wire.set_born(*change.born);
   std::visit([&](const auto& what) { Encode(what, wire); }, change.what);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/graph/graph_view.h"
+
 namespace dim {
 namespace {
 
@@ -66,23 +68,31 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
 // One update is a chain of ten cache misses. This walks the chains of many side by side, a link at
 // a time, so that their misses overlap.
 void Graph::Prefetch(std::span<const Update> updates) const {
+  const NameIndex& index = names_.index();
+  absl::InlinedVector<uint32_t, 2 * kLookahead> hashes;
   for (const Update& update : updates) {
-    names_.Prefetch(update.source);
-    names_.Prefetch(update.target);
+    for (const absl::string_view name :
+         {absl::string_view(update.source), absl::string_view(update.target)})
+      index.PrefetchPlace(hashes.emplace_back(NameIndex::Hash(name)));
   }
+  for (const uint32_t hash : hashes) index.PrefetchBucket(hash);
   const PagedLists<uint32_t>& records = edges().records();
   absl::InlinedVector<std::pair<NodeId, NodeId>, kLookahead> pairs;
-  for (const Update& update : updates) {
-    const std::optional<NodeId> source = names_.Find(update.source);
-    const std::optional<NodeId> target = names_.Find(update.target);
+  for (size_t i = 0; i < hashes.size(); i += 2) {
+    const std::optional<NodeId> source = index.Guess(hashes[i]);
+    const std::optional<NodeId> target = index.Guess(hashes[i + 1]);
     if (!source || !target || Index(std::max(*source, *target)) >= edges().id_bound()) continue;
     pairs.emplace_back(*source, *target);
+    names_.lists().Prefetch(Index(*source));
+    names_.lists().Prefetch(Index(*target));
     records.Prefetch(Index(*source));
     records.PrefetchForChange(Index(*target));
     targets_.PrefetchForChange(Index(*source));
     PrefetchLine(&out_degrees_[Index(*source)]);
   }
   for (const auto& [source, target] : pairs) {
+    PrefetchLine(names_.Name(source).data());
+    PrefetchLine(names_.Name(target).data());
     const std::span<const uint32_t> record = records[Index(target)];
     for (size_t i = 0; i < std::min<size_t>(record.size() + 15, 64); i += 16)
       PrefetchLine(record.data() + i);
@@ -124,7 +134,7 @@ void Graph::PutEdge(NodeId source, NodeId target, double weight, Journal* journa
     ++counters_.self_loops;
     return;
   }
-  if (journal != nullptr && has_features()) journal->NoteEdge(source, target);
+  if (journal != nullptr && has_features()) journal->NoteEdge(source, target, true);
   const InEdgeEditor::Put put = editor_.PutEdge(source, target, weight, journal);
   if (put == InEdgeEditor::Put::kUnchanged) return;
   ++counters_.changes;
@@ -185,7 +195,7 @@ void Graph::ReweighEdges(NodeId node, Journal* journal) {
 
 // Erases the topic weights and the time of an edge that was removed, and notes the removal.
 void Graph::ForgetValues(NodeId source, NodeId target, Journal* journal) {
-  if (journal != nullptr && has_features()) journal->NoteEdge(source, target);
+  if (journal != nullptr && has_features()) journal->NoteEdge(source, target, false);
   if (topic_weights_.size() > 0) topic_weights_.Erase(source, target);
   if (!has_window()) return;
   const std::optional<double> time = timeline_.Erase(source, target);
@@ -244,9 +254,10 @@ Graph Graph::Compacted() const {
   return compact;
 }
 
-GraphSnapshot Graph::Snapshot() const {
-  return {edges().Snapshot(),          names_.lists().Snapshot(),        counters_,
-          timeline_.rows().Snapshot(), topic_weights_.rows().Snapshot(), attributes_.Snapshot()};
+GraphSnapshot Graph::Snapshot() const { return GraphView(*this).Snapshot(); }
+
+SearchableSnapshot Graph::SnapshotSearchable() const {
+  return {Snapshot(), names_.index().Snapshot(), targets_.Snapshot(), NextEpoch()};
 }
 
 absl::Status Graph::RestoreNode(NodeId node, absl::string_view name, bool deleted,

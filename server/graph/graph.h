@@ -40,6 +40,15 @@ struct GraphSnapshot {
   AttributeTable attributes;
 };
 
+// A snapshot that can stand in for its graph, through a GraphView. The graph must copy more pages
+// while one is held.
+struct SearchableSnapshot {
+  GraphSnapshot contents;
+  NameIndex name_index;
+  PagedLists<NodeId> targets;
+  uint64_t epoch = 0;  // When it was taken, for PagedLists::ChangedSince.
+};
+
 // A directed graph with named nodes. Its state, ids and slots included, is a function of the calls
 // made on it. Const calls may run side by side.
 class Graph {
@@ -82,6 +91,7 @@ class Graph {
   Graph Compacted() const;
 
   GraphSnapshot Snapshot() const;
+  SearchableSnapshot SnapshotSearchable() const;
 
   // These calls load a stored graph into an empty one. Restore each named id in rising order, with
   // its times, topics and attributes, and then call FinishRestore. They give DATA_LOSS for what no
@@ -95,6 +105,8 @@ class Graph {
   absl::Status FinishRestore(const GraphCounters& counters, uint32_t id_bound = 0);
 
  private:
+  friend class GraphView;
+
   void Prefetch(std::span<const Update> updates) const;
   NodeId PutNode(absl::string_view name, Journal* journal);
   void DeleteNode(NodeId node, Journal* journal);
@@ -123,25 +135,6 @@ class Graph {
   AttributeTable attributes_;
   std::vector<NodeId> deleted_;
   GraphCounters counters_;
-};
-
-// What an index describes: a graph with its own weights, or with those of a copy of its edges.
-class GraphView {
- public:
-  // NOLINTNEXTLINE(google-explicit-constructor): a view, as std::span is.
-  GraphView(const Graph& graph) : GraphView(graph, graph.edges()) {}
-  // The copy's bound on ids must be at least the graph's.
-  GraphView(const Graph& graph, const InEdges& copy) : graph_(graph), edges_(copy) {}
-
-  const InEdges& edges() const { return edges_; }
-  const GraphCounters& counters() const { return graph_.counters(); }
-  std::span<const NodeId> PossibleTargets(NodeId node) const {
-    return graph_.PossibleTargets(node);
-  }
-
- private:
-  const Graph& graph_;
-  const InEdges& edges_;
 };
 
 }  // namespace dim

@@ -28,15 +28,24 @@ struct TouchedNode {
   absl::InlinedVector<SlotChange, 2> slots;
 };
 
-// What a batch changed: enough to tell which draws differ without keeping the old graph.
+struct TouchedEdge {
+  NodeId source{};
+  NodeId target{};
+  bool is_present = false;
+};
+
+// What some batches changed: enough to tell which draws differ without keeping the old graph.
 class Journal {
  public:
   std::span<const TouchedNode> nodes() const { return nodes_; }
 
-  // With weights from features only: the (source, target) pairs whose edge came or went, or whose
-  // features changed. There may be repeats.
-  std::span<const std::pair<NodeId, NodeId>> edges() const { return edges_; }
-  void NoteEdge(NodeId source, NodeId target) { edges_.emplace_back(source, target); }
+  // With weights from features only: the edges that came or went, or whose features changed.
+  std::span<const TouchedEdge> edges() const { return edges_; }
+  void NoteEdge(NodeId source, NodeId target, bool is_present) {
+    const auto [position, is_new] = edge_positions_.try_emplace({source, target}, edges_.size());
+    if (is_new) edges_.push_back({source, target});
+    edges_[position->second].is_present = is_present;
+  }
 
   // Returns the node's entry, and saves its groups the first time, so it must be called before the
   // node first changes. The reference lasts until the next call.
@@ -56,7 +65,8 @@ class Journal {
 
  private:
   std::vector<TouchedNode> nodes_;
-  std::vector<std::pair<NodeId, NodeId>> edges_;
+  std::vector<TouchedEdge> edges_;
+  absl::flat_hash_map<std::pair<NodeId, NodeId>, size_t> edge_positions_;
   absl::flat_hash_map<NodeId, size_t> positions_;
 };
 

@@ -5,33 +5,26 @@
 #include <functional>
 #include <optional>
 #include <queue>
-#include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/string_view.h"
 #include "server/base/paged_lists.h"
 #include "server/graph/in_edges.h"
+#include "server/graph/name_index.h"
 
 namespace dim {
-
-inline absl::string_view NameIn(const PagedLists<char>& names, NodeId node) {
-  const std::span<const char> name = names[Index(node)];
-  return {name.data(), name.size()};
-}
 
 // The callers' names of nodes, both ways. A new name gets the lowest free id, so ids depend only
 // on the updates so far.
 class NodeNames {
  public:
-  std::optional<NodeId> Find(absl::string_view name) const;
-  void Prefetch(absl::string_view name) const { ids_.prefetch(name); }
+  std::optional<NodeId> Find(absl::string_view name) const { return index_.Find(names_, name); }
   absl::string_view Name(NodeId node) const { return NameIn(names_, node); }
   // The names by id. A free id has an empty name.
   const PagedLists<char>& lists() const { return names_; }
+  const NameIndex& index() const { return index_; }
 
-  // An estimate of the memory. Names count twice, as long ones are also on the heap as keys.
-  size_t bytes() const { return 2 * names_.bytes() + ids_.capacity() * sizeof(*ids_.begin()); }
+  size_t bytes() const { return names_.bytes() + index_.bytes(); }
 
   // The id of the name, which must not be empty. An unknown name gets one.
   NodeId Intern(absl::string_view name);
@@ -44,7 +37,7 @@ class NodeNames {
  private:
   void Store(NodeId node, absl::string_view name);
 
-  absl::flat_hash_map<std::string, NodeId> ids_;
+  NameIndex index_;
   PagedLists<char> names_;
   std::priority_queue<NodeId, std::vector<NodeId>, std::greater<>> free_;
   uint32_t next_ = 0;

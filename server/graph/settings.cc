@@ -11,6 +11,8 @@ namespace {
 
 // A shorter window could be lost in the rounding of a time.
 constexpr double kMinWindow = 0.001;
+constexpr double kLeastMaxLag = 0.001;
+constexpr double kMostMaxLag = 86400;
 constexpr size_t kMaxTopics = 256;
 constexpr uint32_t kMaxThetas = 100;
 constexpr uint32_t kMaxRobustRounds = 200;
@@ -71,6 +73,9 @@ absl::Status CheckSettings(const GraphSettings& settings) {
   if (window != 0 && !(window >= kMinWindow && window <= kMaxTime)) {
     return Refuse("the window", window, "from 0.001 to 1e11 seconds");
   }
+  const double lag = settings.max_lag;
+  if (lag != 0 && !(lag >= kLeastMaxLag && lag <= kMostMaxLag))
+    return Refuse("max_lag", lag, "from 0.001 to 86400 seconds");
   DIM_RETURN_IF_ERROR(CheckTopics(settings));
   DIM_RETURN_IF_ERROR(CheckFeatureModel(settings.diffusion, settings.box));
   if (settings.k == 0) return Refuse("k", 0, "at least 1");

@@ -52,6 +52,8 @@ struct GraphSettings {
   double paper_constant = 1;             // Read under kPaper only.
   std::vector<std::string> topic_names;  // One for each of diffusion.topics.
   ThetaBox box;
+  // The seconds by which the index may follow the graph. With 0 a write waits for the index.
+  double max_lag = 0;
 };
 
 // INVALID_ARGUMENT, naming the setting and its value, unless each is in its range.

@@ -55,7 +55,7 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
 Answer Describe(const IndexView& index, std::span<const NodeId> seeds, Answer answer,
                 SeedMode mode) {
   for (size_t i = 0; i < seeds.size(); ++i) {
-    answer.seeds[i].node = std::string(index.graph.names().Name(seeds[i]));
+    answer.seeds[i].node = std::string(index.graph.Name(seeds[i]));
   }
   answer.revision = index.revision;
   answer.mode = mode;
@@ -82,7 +82,7 @@ absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSet
   absl::flat_hash_set<absl::string_view> watched;
   for (const Seed& seed : index.maintained->seeds) watched.insert(seed.node);
   std::erase_if(greedy.seeds,
-                [&](NodeId node) { return watched.contains(index.graph.names().Name(node)); });
+                [&](NodeId node) { return watched.contains(index.graph.Name(node)); });
   index.shown.Add(greedy.seeds);
   return answer;
 }

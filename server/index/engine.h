@@ -4,111 +4,125 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "proto/shared/mutex.h"
-#include "server/base/fair_lock.h"
 #include "server/base/interrupt.h"
 #include "server/graph/graph.h"
 #include "server/graph/settings.h"
 #include "server/graph/update.h"
-#include "server/index/engine_state.h"
-#include "server/index/graph_index.h"
-#include "server/index/locked_index_view.h"
+#include "server/index/backlog.h"
+#include "server/index/publication.h"
 #include "server/index/resources.h"
-#include "server/index/results.h"
-#include "server/index/theta_indexes.h"
+#include "server/index/served_index.h"
+#include "server/index/shard_plan.h"
 
 namespace dim {
 
-// One graph and its index, in memory.
+// One graph and its index, in memory. Batches change the graph and gather in a Backlog, which the
+// index takes in one step: on the writer's thread, or from a snapshot on another.
 //
-// One thread, the writer, makes the calls from Apply to theta_indexes. Any thread may make the
-// others, from Maintained on, at any time. Those wait only while the writer changes something in
-// place: it plans repairs and samples new pools beside the old ones, which go on answering for
-// their own revision.
+// One thread, the writer, makes the calls from Load to theta_indexes, and those from Apply on only
+// while no step is running. Any thread may make the others, from Maintained on, at any time.
 class Engine {
  public:
-  // Goes on from a stored state, or from an empty graph. Pools that are missing or do not fit the
-  // budget are sampled. `resources` must outlive the engine.
+  // Starts with an empty graph. `name` is for the log. CheckIndexable must have passed, and
+  // `resources` must outlive the engine.
+  Engine(std::string name, const GraphSettings& settings, Resources& resources);
+  // Makes an engine, loads the state, and indexes it.
   static absl::StatusOr<std::unique_ptr<Engine>> Create(const GraphSettings& settings,
                                                         EngineState state, Resources& resources,
                                                         const Interrupt& interrupt);
 
-  // Applies a valid batch as the next revision, and unless it is marked as bulk brings the index
-  // and the maintained answer up to date. If `interrupt` ends that, the index stays behind.
-  absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
-  // Indexes the latest revision in the middle of a bulk load. No later answer depends on it.
-  absl::Status CatchUp(const Interrupt& interrupt);
-  // For a shard: takes a step of the search for the pools' size, and so indexes the latest
-  // revision.
-  absl::Status Resample(const Resampling& step, const Interrupt& interrupt);
-  // Returns the whole state, which shares its memory with the engine. `with_holders` adds the
-  // pools' lists of holders, which a checkpoint does not need.
+  // Replaces the empty graph by a stored one. If the state has pools, a step must begin before the
+  // next batch. Pools that are missing or do not fit the budget are sampled.
+  void Load(EngineState state);
+  // Applies a valid batch to the graph, as the next revision.
+  void Stage(const Batch& batch);
+  // For a shard: has the next step take the pools that the shards have agreed on.
+  void StageResampling(const Resampling& pools);
+  // Shows the latest revision in the stats, so that a fresh read waits for it.
+  void PublishGraph();
+  // Has the index take the backlog on another thread: the writer calls BeginStep, that thread calls
+  // RunStep with the result, and the writer then calls EndStep.
+  Backlog BeginStep();
+  StepReport RunStep(Backlog backlog, const Interrupt& interrupt) {
+    return index_.Step(std::move(backlog), interrupt);
+  }
+  void EndStep(const StepReport& report);
+  // Returns the state of the latest revision, which shares its memory with the engine. It has an
+  // index only if is_indexed().
   EngineSnapshot Snapshot(bool with_holders = false) const;
   uint64_t revision() const { return revision_; }
-  bool is_indexed() const { return index_revision_ == revision_ && theta_revision_ == revision_; }
+  bool in_bulk_load() const { return in_bulk_load_; }
+  bool has_backlog() const { return has_backlog_; }
+  // Whether the next step must sample the pools, whatever else comes.
+  bool must_sample() const { return !backlog_.journal; }
+  bool is_indexed() const { return !has_backlog_ && !is_stepping_; }
   const Graph& graph() const { return graph_; }
-  const Pools& pools() const { return index_->pools(); }
-  const SizingState& sizing() const { return index_->sizing(); }
+  // For a shard: the pools that all shards have at this revision. Otherwise null.
+  const Resampling* shard_pools() const { return shard_plan_ ? &shard_plan_->pools() : nullptr; }
+
+  // Stages a batch, and unless it is marked as bulk, calls CatchUp.
+  absl::Status Apply(const Batch& batch, const Interrupt& interrupt);
+  // Takes a step on this thread, if there is a backlog. If `interrupt` ends it, the index stays
+  // behind. No later answer depends on a step in the middle of a bulk load.
+  absl::Status CatchUp(const Interrupt& interrupt) {
+    return has_backlog_ ? StepHere(interrupt).status : absl::OkStatus();
+  }
+  StepReport StepHere(const Interrupt& interrupt);
+  const Pools& pools() const { return index_.own().pools(); }
+  const SizingState& sizing() const { return index_.own().sizing(); }
   // The selection behind the maintained answer. A shard has none, and must not call this.
-  const MaxCover& cover() const { return *index_->selection(); }
-  const ThetaIndexes& theta_indexes() const { return theta_indexes_; }
+  const MaxCover& cover() const { return *index_.own().selection(); }
+  const ThetaIndexes& theta_indexes() const { return index_.theta_indexes(); }
 
   // Returns the last published answer, without waiting for the writer.
-  std::shared_ptr<const Answer> Maintained() const;
+  std::shared_ptr<const Answer> Maintained() const { return publication_.maintained().answer; }
   GraphStats Stats() const;
-  absl::StatusOr<Answer> GreedySeeds(uint32_t k, const Interrupt& interrupt) const;
-  // Estimates the nodes' spread from H_est. NOT_FOUND if a node is unknown.
-  absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes) const;
-  // Locks the graph and its index for reading. Null while the index is behind the graph.
-  std::unique_ptr<LockedIndexView> Read() const;
+  double AgeOf(uint64_t revision) const { return publication_.AgeOf(revision); }
+  // The other reads. See ServedIndex for who may call what.
+  const ServedIndex& index() const { return index_; }
   // The graph and its revision.
   std::pair<GraphSnapshot, uint64_t> SnapshotGraph() const;
 
  private:
-  Engine(const GraphSettings& settings, EngineState& state, Resources& resources);
-
-  absl::Status Resume(EngineState& state, const Interrupt& interrupt);
-  absl::Status StartPhase(bool may_compact, const Interrupt& interrupt);
-  absl::Status Repair(const Journal& journal, const Interrupt& interrupt);
-  void ChangeIndex(absl::FunctionRef<void()> change);
-  absl::Status NoteThetaIndexes(absl::Status indexed);
-  absl::Status Review(const Interrupt& interrupt);
-  IndexView View() const;
-  std::unique_ptr<LockedIndexView> ReadLocked(std::shared_lock<FairLock> lock) const;
-  void Publish(std::shared_ptr<const Answer> answer);
-  void PublishBehind();
+  void OpenBacklog();
+  Backlog TakeBacklog();
+  void StartPhase();
+  void ChangeGraph(bool revises, absl::FunctionRef<void()> change);
+  void Detach();
+  void ForgetDeleted();
+  GraphFigures Figures() const;
 
   const GraphSettings settings_;
-  WorkerPool& workers_;
   MemoryBudget::Charge memory_;  // Of the graph, and of the theta indexes' copies of its edges.
-  Repairers repairers_;
-  bool in_bulk_load_ = false;
-  uint64_t updates_ = 0;
-  // A compacted graph that is being indexed. It replaces graph_ when its index is installed.
-  Graph* compacted_ = nullptr;
 
-  // The writer holds this to change the next five fields, and other threads share it to read them.
-  // The writer reads them without it, which Clang's annotations cannot express.
-  mutable FairLock lock_;
+  // The writer holds this to change the next two fields, and SnapshotGraph to read them. The writer
+  // reads them without it, which Clang's annotations cannot express.
+  mutable Mutex graph_mutex_;
   Graph graph_;
-  uint64_t revision_;
-  std::unique_ptr<GraphIndex> index_;
-  uint64_t index_revision_ = 0;
-  uint64_t theta_revision_ = 0;
-  // Other threads read the theta indexes only while they are of the latest revision, and the writer
-  // changes them only while they are not.
-  ThetaIndexes theta_indexes_;
+  uint64_t revision_ = 0;
 
-  mutable Mutex published_mutex_;
-  std::shared_ptr<const Answer> answer_ ABSL_GUARDED_BY(published_mutex_);
-  GraphStats stats_ ABSL_GUARDED_BY(published_mutex_);
-  std::optional<uint64_t> coverage_bound_
-      ABSL_GUARDED_BY(published_mutex_);  // As in LockedIndexView.
-  mutable ShownNodes shown_;
+  uint64_t updates_ = 0;
+  bool in_bulk_load_ = false;
+  // The last revision that belongs to a load: a bulk load, a first load, or a start.
+  uint64_t load_revision_ = 0;
+  SizingState phase_;  // Only the graph's size when the phase began is used.
+  std::optional<ShardPlan> shard_plan_;
+
+  Backlog backlog_;
+  bool has_backlog_ = false;
+  Publication::Unindexed unindexed_;
+  uint64_t changes_before_backlog_ = 0;
+  bool is_stepping_ = false;
+  // The writer's copy of ServedIndex::is_detached, which it can read while a step runs.
+  bool is_detached_ = false;
+
+  Publication publication_;
+  ServedIndex index_;
 };
 
 }  // namespace dim

@@ -41,8 +41,16 @@ struct EngineSnapshot {
   // Empty while the index is behind, too.
   std::vector<ThetaIndexState<InEdges>> theta_indexes;
   RobustSeeds robust;
-  // When the snapshot was taken, for PagedLists::ChangedSince.
+  // When the snapshots of the graph and of the rest were taken, for PagedLists::ChangedSince.
+  uint64_t graph_epoch = 0;
   uint64_t epoch = 0;
+};
+
+struct StoredIndex {
+  IndexRecipe recipe;
+  std::optional<Pools> pools;
+  std::vector<ThetaIndexState<InEdgeEditor>> theta_indexes;  // All, or none.
+  RobustSeeds robust;
 };
 
 struct EngineState {
@@ -51,10 +59,7 @@ struct EngineState {
   uint64_t revision = 0;
   bool in_bulk_load = false;
   Graph graph;
-  std::optional<IndexRecipe> recipe;
-  std::optional<Pools> pools;                                // Set only if `recipe` is.
-  std::vector<ThetaIndexState<InEdgeEditor>> theta_indexes;  // All, or none.
-  RobustSeeds robust;
+  std::optional<StoredIndex> index;
 };
 
 }  // namespace dim

@@ -4,6 +4,7 @@
 
 #include "server/index/indexer.h"
 #include "server/index/shard_indexer.h"
+#include "server/index/shard_plan.h"
 
 namespace dim {
 namespace {
@@ -15,17 +16,18 @@ constexpr double kMaxRepairShare = 0.5;
 
 std::optional<GraphIndex::Deltas> GraphIndex::RepairPools(const GraphView& graph,
                                                           const Journal& journal, Pools& pools,
-                                                          Repairers& repairers, WorkerPool& workers,
-                                                          const Exclusively& exclusively) {
+                                                          IndexTools& tools, WorkerPool& workers,
+                                                          const Exclusively& exclusively,
+                                                          const Interrupt& interrupt) {
   std::array<bool, 2> planned = {};
   workers.For(2, true, [&](size_t i, size_t) {
-    planned[i] = repairers[i].Plan(graph, journal, pools[i], kMaxRepairShare);
+    planned[i] = tools.repairers[i].Plan(graph, journal, pools[i], kMaxRepairShare, interrupt);
   });
   if (!planned[0] || !planned[1]) return std::nullopt;
   Deltas deltas;
   exclusively([&] {
     workers.For(2, true, [&](size_t i, size_t) {
-      deltas[i] = repairers[i].Commit(graph, journal, pools[i]);
+      deltas[i] = tools.repairers[i].Commit(graph, journal, pools[i]);
     });
   });
   return deltas;
@@ -45,11 +47,10 @@ void GraphIndex::AddCounts(size_t bytes, GraphStats& stats) const {
 }
 
 std::unique_ptr<GraphIndex> MakeGraphIndex(const GraphSettings& settings, Resources& resources,
-                                           Repairers& repairers,
-                                           GraphIndex::Exclusively exclusively) {
+                                           IndexTools& tools, GraphIndex::Exclusively exclusively) {
   if (!resources.shard)
-    return std::make_unique<Indexer>(settings, resources, repairers, std::move(exclusively));
-  return std::make_unique<ShardIndexer>(settings, *resources.shard, resources, repairers,
+    return std::make_unique<Indexer>(settings, resources, tools, std::move(exclusively));
+  return std::make_unique<ShardIndexer>(settings, *resources.shard, resources, tools,
                                         std::move(exclusively));
 }
 

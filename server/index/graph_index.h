@@ -6,9 +6,13 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
+#include <utility>
 
 #include "absl/functional/function_ref.h"
 #include "server/graph/settings.h"
+#include "server/index/backlog.h"
+#include "server/index/build_monitor.h"
 #include "server/index/engine_state.h"
 #include "server/index/locked_index_view.h"
 #include "server/index/resources.h"
@@ -17,9 +21,15 @@
 
 namespace dim {
 
-// One Repairer for each pool. They keep nothing between batches, so the indexes of a graph share
-// them.
-using Repairers = std::array<Repairer, 2>;
+// What the indexes of one graph share, as they work one at a time.
+struct IndexTools {
+  IndexTools(std::string graph, Resources& resources)
+      : repairers{Repairer(resources.workers), Repairer(resources.workers)},
+        builds(std::move(graph), resources.memory) {}
+
+  std::array<Repairer, 2> repairers;  // One for each pool.
+  BuildMonitor builds;
+};
 
 // Keeps one pair of pools up to date with a graph. After an error the index is as it was.
 //
@@ -34,21 +44,14 @@ class GraphIndex {
   virtual ~GraphIndex() = default;
 
   // Goes on from a stored state. Pools that are missing or do not fit the budget are sampled. There
-  // is no index until this or StartPhase succeeds.
+  // is no index until this or Follow succeeds, and the first backlog must start a phase.
   virtual absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe,
                               std::optional<Pools> pools, const Interrupt& interrupt) = 0;
-  // Resizes the pools and begins a phase, which lasts until the graph has doubled or halved.
-  virtual absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) = 0;
-  // Repairs the pools, or samples the same ones again if that is cheaper.
-  virtual absl::Status Repair(const GraphView& graph, const Journal& journal,
+  // Makes the pools describe the graph, by a repair or by sampling.
+  virtual absl::Status Follow(const GraphView& graph, const Backlog& backlog,
                               const Interrupt& interrupt) = 0;
   // Resizes or renews the pools if they no longer suit the graph, which they must describe.
   virtual absl::Status Review(const GraphView& graph, const Interrupt& interrupt) = 0;
-
-  // Takes the pools that a cluster's shards have agreed on. `indexed` says that the present pools
-  // describe the graph. An index that sizes itself ignores the call.
-  virtual absl::Status Adopt(const GraphView& graph, const Resampling& step, bool indexed,
-                             const Interrupt& interrupt) = 0;
 
   // Tells the feedback guard, before a repair, that reads have shown these nodes' figures.
   virtual void NoteShown(std::span<const NodeId> /*nodes*/) {}
@@ -74,10 +77,11 @@ class GraphIndex {
 
   Resampling present() const { return {{pools()[0].spec(), pools()[1].spec()}, sizing()}; }
   // Repairs both pools and returns what changed. Returns nothing, with the pools untouched, if
-  // sampling them again is cheaper.
+  // sampling them again is cheaper, or after an interruption.
   static std::optional<Deltas> RepairPools(const GraphView& graph, const Journal& journal,
-                                           Pools& pools, Repairers& repairers, WorkerPool& workers,
-                                           const Exclusively& exclusively);
+                                           Pools& pools, IndexTools& tools, WorkerPool& workers,
+                                           const Exclusively& exclusively,
+                                           const Interrupt& interrupt);
   // Implements AddTo for an index that takes `bytes` of memory.
   void AddCounts(size_t bytes, GraphStats& stats) const;
 
@@ -87,8 +91,7 @@ class GraphIndex {
 // Makes the kind of index that this server keeps: whole, or a shard's part. The references must
 // outlive it. CheckIndexable must have passed.
 std::unique_ptr<GraphIndex> MakeGraphIndex(const GraphSettings& settings, Resources& resources,
-                                           Repairers& repairers,
-                                           GraphIndex::Exclusively exclusively);
+                                           IndexTools& tools, GraphIndex::Exclusively exclusively);
 // FAILED_PRECONDITION unless this server's kind of index can serve a graph with these settings.
 absl::Status CheckIndexable(const GraphSettings& settings, const Resources& resources);
 

@@ -34,14 +34,14 @@ Indexer::SampleIndex::SampleIndex(Sizer::Sized sized, const GraphSettings& setti
   reach.SetSeeds(pools[kEstimation], cover.seeds());
 }
 
-Indexer::Indexer(const GraphSettings& settings, Resources& resources, Repairers& repairers,
+Indexer::Indexer(const GraphSettings& settings, Resources& resources, IndexTools& tools,
                  Exclusively exclusively)
     : settings_(settings),
       max_bytes_(resources.limits.index_bytes / (1 + settings.box.thetas)),
       resources_(resources),
-      repairers_(repairers),
+      tools_(tools),
       exclusively_(std::move(exclusively)),
-      sizer_(settings, resources.workers),
+      sizer_(settings, resources.workers, &tools.builds.progress()),
       memory_(resources.memory) {}
 
 absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
@@ -64,14 +64,20 @@ absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
   return absl::OkStatus();
 }
 
+absl::Status Indexer::Follow(const GraphView& graph, const Backlog& backlog,
+                             const Interrupt& interrupt) {
+  if (backlog.starts_phase) return StartPhase(graph, interrupt);
+  return Repair(graph, backlog.journal ? &*backlog.journal : nullptr, interrupt);
+}
+
 absl::Status Indexer::StartPhase(const GraphView& graph, const Interrupt& interrupt) {
   return Resize(graph, Sizer::NewPhase(graph.edges()), interrupt);
 }
 
-absl::Status Indexer::Repair(const GraphView& graph, const Journal& journal,
+absl::Status Indexer::Repair(const GraphView& graph, const Journal* journal,
                              const Interrupt& interrupt) {
   index_->guard.ShowSeeds(pools(), cover().seeds());
-  if (RepairInPlace(graph, journal)) return absl::OkStatus();
+  if (journal != nullptr && RepairInPlace(graph, *journal, interrupt)) return absl::OkStatus();
   const Resampling old = present();
   ++counters_.rebuilds;
   FeedbackGuard guard = index_->guard;
@@ -119,34 +125,34 @@ absl::Status Indexer::Renew(const GraphView& graph, const Interrupt& interrupt) 
 
 absl::Status Indexer::Resize(const GraphView& graph, const SizingState& state,
                              const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const auto grant, resources_.memory.Acquire(max_bytes_, interrupt));
-  DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(graph.edges(), graph.counters().changes,
-                                                       state, grant->bytes(), interrupt));
-  // `restarts` counts resizes, and the first sizing is not one.
-  if (index_ != nullptr) ++counters_.restarts;
-  Install(std::move(sized));
-  return absl::OkStatus();
+  return tools_.builds.Run(max_bytes_, interrupt, [&](size_t budget, const Interrupt& watched) {
+    DIM_ASSIGN_OR_RETURN(Sizer::Sized sized, sizer_.Size(graph.edges(), graph.counters().changes,
+                                                         state, budget, watched));
+    // `restarts` counts resizes, and the first sizing is not one.
+    if (index_ != nullptr) ++counters_.restarts;
+    Install(std::move(sized));
+    return absl::OkStatus();
+  });
 }
 
 absl::Status Indexer::Rebuild(const GraphView& graph, const Resampling& step,
                               const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(auto grant, resources_.memory.Acquire(max_bytes_, interrupt));
-  absl::StatusOr<Pools> built = sizer_.Build(graph.edges(), step.specs, grant->bytes(), interrupt);
-  if (absl::IsResourceExhausted(built.status())) {
-    grant.reset();
-    return Resize(graph, step.sizing, interrupt);
-  }
-  DIM_RETURN_IF_ERROR(built.status());
-  DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*built)[kSelection], settings_.k, {}, interrupt));
-  Install({*std::move(built), std::move(greedy), step.sizing});
-  return absl::OkStatus();
+  const absl::Status status =
+      tools_.builds.Run(max_bytes_, interrupt, [&](size_t budget, const Interrupt& watched) {
+        DIM_ASSIGN_OR_RETURN(Pools built, sizer_.Build(graph.edges(), step.specs, budget, watched));
+        DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(built[kSelection], settings_.k, {}, watched));
+        Install({std::move(built), std::move(greedy), step.sizing});
+        return absl::OkStatus();
+      });
+  return absl::IsResourceExhausted(status) ? Resize(graph, step.sizing, interrupt) : status;
 }
 
-bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal) {
+bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal,
+                            const Interrupt& interrupt) {
   WorkerPool& workers = resources_.workers;
   Pools& pools = index_->pools;
   const std::optional<Deltas> repaired =
-      RepairPools(graph, journal, pools, repairers_, workers, exclusively_);
+      RepairPools(graph, journal, pools, tools_, workers, exclusively_, interrupt);
   if (!repaired) return false;
   const Deltas& deltas = *repaired;
   workers.For(3, true, [&](size_t task, size_t) {

@@ -29,19 +29,14 @@ class Indexer final : public GraphIndex {
  public:
   // The graph's own index and those of its sampled thetas get equal parts of the graph's limit on
   // memory. The references must outlive the index.
-  Indexer(const GraphSettings& settings, Resources& resources, Repairers& repairers,
+  Indexer(const GraphSettings& settings, Resources& resources, IndexTools& tools,
           Exclusively exclusively);
 
   absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe, std::optional<Pools> pools,
                       const Interrupt& interrupt) override;
-  absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt) override;
-  absl::Status Repair(const GraphView& graph, const Journal& journal,
+  absl::Status Follow(const GraphView& graph, const Backlog& backlog,
                       const Interrupt& interrupt) override;
   absl::Status Review(const GraphView& graph, const Interrupt& interrupt) override;
-  absl::Status Adopt(const GraphView& /*graph*/, const Resampling& /*step*/, bool /*indexed*/,
-                     const Interrupt& /*interrupt*/) override {
-    return absl::OkStatus();
-  }
   void NoteShown(std::span<const NodeId> nodes) override {
     index_->guard.ShowOthers(pools(), nodes);
   }
@@ -53,6 +48,11 @@ class Indexer final : public GraphIndex {
   const MaxCover* selection() const override { return &cover(); }
   std::optional<uint64_t> CoverageBound() const override { return upper_bound(); }
   void AddTo(GraphStats& stats) const override;
+
+  // Resizes the pools and begins a phase, which lasts until the graph has doubled or halved.
+  absl::Status StartPhase(const GraphView& graph, const Interrupt& interrupt);
+  // Repairs the pools, or samples the same ones again if that is cheaper or `journal` is null.
+  absl::Status Repair(const GraphView& graph, const Journal* journal, const Interrupt& interrupt);
 
   const MaxCover& cover() const { return index_->cover; }
   uint64_t upper_bound() const {
@@ -93,7 +93,7 @@ class Indexer final : public GraphIndex {
   absl::Status Resize(const GraphView& graph, const SizingState& state, const Interrupt& interrupt);
   absl::Status Rebuild(const GraphView& graph, const Resampling& step, const Interrupt& interrupt);
   absl::Status Renew(const GraphView& graph, const Interrupt& interrupt);
-  bool RepairInPlace(const GraphView& graph, const Journal& journal);
+  bool RepairInPlace(const GraphView& graph, const Journal& journal, const Interrupt& interrupt);
   void Install(Sizer::Sized sized);
   bool IsUnsuited(const GraphView& graph) const;
   void UpdateAnswer() { index_->answer = AnswerOf(pools(), evidence(), confidence()); }
@@ -106,7 +106,7 @@ class Indexer final : public GraphIndex {
   const GraphSettings settings_;
   const size_t max_bytes_;
   Resources& resources_;
-  Repairers& repairers_;
+  IndexTools& tools_;
   const Exclusively exclusively_;
   const Sizer sizer_;
   MemoryBudget::Charge memory_;

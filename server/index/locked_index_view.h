@@ -7,7 +7,7 @@
 #include <shared_mutex>
 
 #include "server/base/fair_lock.h"
-#include "server/graph/graph.h"
+#include "server/graph/graph_view.h"
 #include "server/index/feedback_guard.h"
 #include "server/index/pools.h"
 #include "server/index/results.h"
@@ -19,14 +19,14 @@ class ThetaIndexes;
 // A graph and the pools that describe one of its revisions.
 struct IndexView {
   uint64_t revision;
-  const Graph& graph;
+  GraphView graph;
   const Pools& pools;
   const SizingState& sizing;
 };
 
-// A graph and its index, held still at one revision. Writes wait while it lives, so it is for about
-// the length of a greedy selection: longer work takes a snapshot of the graph, and destroys the
-// view.
+// A graph and its index, held still at one revision. Indexing waits while it lives, so it is for
+// about the length of a greedy selection: longer work takes a snapshot of the graph, and destroys
+// the view.
 struct LockedIndexView : IndexView {
   std::shared_lock<FairLock> lock;
   WorkerPool& workers;

@@ -72,7 +72,8 @@ struct Answer : Estimate {
   std::optional<uint64_t> samples_drawn;
 };
 
-struct GraphStats {
+// The stats that do not depend on the index.
+struct GraphFigures {
   uint64_t revision = 0;
   uint64_t nodes = 0;
   uint64_t edges = 0;
@@ -80,13 +81,23 @@ struct GraphStats {
   uint64_t expired_edges = 0;
   uint64_t late_events = 0;
   std::optional<double> time;
+  uint64_t graph_bytes = 0;
+  uint64_t updates = 0;  // Applied since the process started.
+};
+
+struct BuildState {
+  double seconds = 0;
+  uint64_t samples = 0;
+  uint64_t expected_samples = 0;
+  uint64_t bytes = 0;
+};
+
+struct GraphStats : GraphFigures {
   uint64_t index_revision = 0;
   uint64_t selection_samples = 0;
   uint64_t estimation_samples = 0;
   uint64_t sample_members = 0;
   uint64_t index_bytes = 0;
-  uint64_t graph_bytes = 0;
-  uint64_t updates = 0;  // Applied since the process started.
   uint64_t samples_loaded = 0;
   uint64_t samples_repaired = 0;
   // Counts resizes, which the paper calls restarts. It does not count restarts of the process.
@@ -96,6 +107,9 @@ struct GraphStats {
   double approximation = 1;
   bool budget_limited = false;
   uint64_t checkpoint_revision = 0;
+  double lag_seconds = 0;
+  uint64_t lag_overruns = 0;
+  std::optional<BuildState> build;
 };
 
 struct Verification {

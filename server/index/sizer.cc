@@ -110,14 +110,20 @@ bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
 
 absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
                                    size_t budget_bytes, const Interrupt& interrupt) const {
+  if (progress_ != nullptr) {
+    progress_->sets = progress_->members = 0;
+    progress_->expected_sets =
+        static_cast<uint64_t>((specs[0].rate + specs[1].rate) *
+                              static_cast<double>(edges.node_count()) / specs[0].share.count);
+  }
   double left = Budget(edges, budget_bytes);
   const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
     const double ids = std::ceil(spec.rate) * edges.id_bound();
     left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count()) / spec.share.count;
     if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
     DIM_ASSIGN_OR_RETURN(
-        Pool pool,
-        Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes), workers_, interrupt));
+        Pool pool, Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes), workers_,
+                               interrupt, progress_));
     left -= kMemberBytes * static_cast<double>(pool.member_count());
     return pool;
   };

@@ -41,8 +41,9 @@ class Sizer {
     double wanted = 0;  // The rate to start from; unless the policy is certified, the one to reach.
   };
 
-  Sizer(GraphSettings settings, WorkerPool& workers)
-      : settings_(std::move(settings)), workers_(workers) {}
+  // `progress`, unless it is null, follows the pair of pools that is being sampled.
+  Sizer(GraphSettings settings, WorkerPool& workers, SamplingProgress* progress = nullptr)
+      : settings_(std::move(settings)), workers_(workers), progress_(progress) {}
 
   // The state in which a phase begins.
   static SizingState NewPhase(const InEdges& edges);
@@ -90,6 +91,7 @@ class Sizer {
 
   GraphSettings settings_;
   WorkerPool& workers_;
+  SamplingProgress* progress_;
 };
 
 // The budget for whole pools under which each of `shards` shards holds `bytes`.

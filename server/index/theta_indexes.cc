@@ -23,7 +23,7 @@ constexpr double kMaxChurnPerSelection = 0.5;
 constexpr uint64_t kThetaSalt = 0x7468657461;
 
 // Makes the copy's edges those of the graph again, and records how they changed.
-Journal CopyChanges(const Graph& graph, const Journal& journal, const Theta& theta,
+Journal CopyChanges(const GraphView& graph, const Journal& journal, const Theta& theta,
                     InEdgeEditor& copy) {
   const InEdges& edges = graph.edges();
   const auto weigh = ByFeatures(theta, graph.attributes());
@@ -33,9 +33,9 @@ Journal CopyChanges(const Graph& graph, const Journal& journal, const Theta& the
     if (!touched.was_present && edges.Has(touched.node)) copy.AddNode(touched.node, &changes);
     if (touched.was_present && !edges.Has(touched.node)) copy.RemoveNode(touched.node, &changes);
   }
-  for (const auto& [source, target] : journal.edges()) {
+  for (const auto& [source, target, is_present] : journal.edges()) {
     if (!edges.Has(target)) continue;
-    if (edges.Has(source) && graph.Weight(source, target)) {
+    if (is_present) {
       copy.PutEdge(source, target, weigh(source, target, 0), &changes);
     } else {
       copy.RemoveEdge(source, target, &changes);
@@ -61,36 +61,35 @@ std::vector<Theta> SampleThetas(const GraphSettings& settings) {
 }
 
 ThetaIndexes::ThetaIndex::ThetaIndex(Theta sampled, const GraphSettings& settings,
-                                     Resources& resources, Repairers& repairers)
+                                     Resources& resources, IndexTools& tools)
     : theta(std::move(sampled)),
       editor({.weighting = Weighting::kGiven}),
-      index(settings, resources, repairers, [](absl::FunctionRef<void()> change) { change(); }) {}
+      index(settings, resources, tools, [](absl::FunctionRef<void()> change) { change(); }) {}
 
-ThetaIndexes::ThetaIndexes(const GraphSettings& settings, Resources& resources,
-                           Repairers& repairers)
+ThetaIndexes::ThetaIndexes(const GraphSettings& settings, Resources& resources, IndexTools& tools)
     : settings_(settings), workers_(resources.workers) {
   for (Theta& theta : SampleThetas(settings)) {
     GraphSettings own = settings;
     own.rng_seed = Combine(settings.rng_seed, theta_indexes_.size());
     // Dividing delta makes the bounds of all thetas hold together.
     own.delta /= settings.box.thetas;
-    theta_indexes_.emplace_back(std::move(theta), own, resources, repairers);
+    theta_indexes_.emplace_back(std::move(theta), own, resources, tools);
   }
 }
 
-absl::Status ThetaIndexes::Build(const Graph& graph, const Interrupt& interrupt) {
+absl::Status ThetaIndexes::Build(const GraphView& graph, const Interrupt& interrupt) {
   if (theta_indexes_.empty()) return absl::OkStatus();
   for (ThetaIndex& theta_index : theta_indexes_) {
     DIM_ASSIGN_OR_RETURN(
         theta_index.editor,
         Reweigh(graph.edges(), ByFeatures(theta_index.theta, graph.attributes()), interrupt));
     DIM_RETURN_IF_ERROR(
-        theta_index.index.StartPhase({graph, theta_index.editor.edges()}, interrupt));
+        theta_index.index.StartPhase(graph.WithEdges(theta_index.editor.edges()), interrupt));
   }
   return Select(interrupt);
 }
 
-absl::Status ThetaIndexes::Resume(const Graph& graph,
+absl::Status ThetaIndexes::Resume(const GraphView& graph,
                                   std::vector<ThetaIndexState<InEdgeEditor>> stored,
                                   RobustSeeds seeds, const Interrupt& interrupt) {
   for (ThetaIndexState<InEdgeEditor>& state : stored)
@@ -106,7 +105,7 @@ absl::Status ThetaIndexes::Resume(const Graph& graph,
   for (size_t i = 0; i < theta_indexes_.size(); ++i) {
     ThetaIndex& theta_index = theta_indexes_[i];
     theta_index.editor = std::move(stored[i].edges);
-    const GraphView view(graph, theta_index.editor.edges());
+    const GraphView view = graph.WithEdges(theta_index.editor.edges());
     DIM_RETURN_IF_ERROR(
         theta_index.index.Resume(view, stored[i].recipe, std::move(stored[i].pools), interrupt));
     DIM_RETURN_IF_ERROR(theta_index.index.Review(view, interrupt));
@@ -117,16 +116,18 @@ absl::Status ThetaIndexes::Resume(const Graph& graph,
   return absl::OkStatus();
 }
 
-absl::Status ThetaIndexes::Repair(const Graph& graph, const Journal& journal,
+absl::Status ThetaIndexes::Repair(const GraphView& graph, const Journal& journal,
                                   const Interrupt& interrupt) {
   if (theta_indexes_.empty()) return absl::OkStatus();
   for (ThetaIndex& theta_index : theta_indexes_) {
     const Journal changes = CopyChanges(graph, journal, theta_index.theta, theta_index.editor);
-    const GraphView view(graph, theta_index.editor.edges());
-    DIM_RETURN_IF_ERROR(theta_index.index.Repair(view, changes, interrupt));
+    const GraphView view = graph.WithEdges(theta_index.editor.edges());
+    DIM_RETURN_IF_ERROR(theta_index.index.Repair(view, &changes, interrupt));
     DIM_RETURN_IF_ERROR(theta_index.index.Review(view, interrupt));
   }
-  const bool may_misfit = graph.has_deleted() || seeds_.best.size() < settings_.k;
+  const auto is_gone = [&](const TouchedNode& touched) { return !graph.edges().Has(touched.node); };
+  const bool may_misfit =
+      std::ranges::any_of(journal.nodes(), is_gone) || seeds_.best.size() < settings_.k;
   return (may_misfit && !SeedsFit(graph.edges())) || HasDrifted() ? Select(interrupt)
                                                                   : absl::OkStatus();
 }

@@ -35,7 +35,7 @@ class ThetaIndexes {
  public:
   struct ThetaIndex {
     ThetaIndex(Theta sampled, const GraphSettings& settings, Resources& resources,
-               Repairers& repairers);
+               IndexTools& tools);
 
     const Theta theta;
     InEdgeEditor editor;
@@ -43,14 +43,13 @@ class ThetaIndexes {
   };
 
   // The references must outlive it.
-  ThetaIndexes(const GraphSettings& settings, Resources& resources, Repairers& repairers);
+  ThetaIndexes(const GraphSettings& settings, Resources& resources, IndexTools& tools);
 
-  absl::Status Build(const Graph& graph, const Interrupt& interrupt);
+  absl::Status Build(const GraphView& graph, const Interrupt& interrupt);
   // Goes on from stored theta indexes, or calls Build if they do not fit the graph.
-  absl::Status Resume(const Graph& graph, std::vector<ThetaIndexState<InEdgeEditor>> stored,
+  absl::Status Resume(const GraphView& graph, std::vector<ThetaIndexState<InEdgeEditor>> stored,
                       RobustSeeds seeds, const Interrupt& interrupt);
-  // The graph must still have the names of the nodes that the batch deleted.
-  absl::Status Repair(const Graph& graph, const Journal& journal, const Interrupt& interrupt);
+  absl::Status Repair(const GraphView& graph, const Journal& journal, const Interrupt& interrupt);
 
   const std::deque<ThetaIndex>& all() const { return theta_indexes_; }
   const RobustSeeds& seeds() const { return seeds_; }

@@ -17,6 +17,7 @@ inline constexpr const char* kBudgetLimited = "budget_limited";
 inline constexpr const char* kExclusionsPurged = "exclusions_purged";
 inline constexpr const char* kHighWeights = "high_weights";
 inline constexpr const char* kIndexBehind = "index_behind";
+inline constexpr const char* kLagExceeded = "lag_exceeded";
 inline constexpr const char* kMissingShards = "missing_shards";
 inline constexpr const char* kNearMatch = "near_match";
 inline constexpr const char* kNoMatch = "no_match";

@@ -32,6 +32,7 @@ absl::Status HandleListGraphs(const CallContext& context, const v1::ListGraphsRe
                               v1::ListGraphsResponse& response) {
   DIM_ASSIGN_OR_RETURN(const Catalog* catalog, context.call.Enter(Right::kRead, kAllGraphs));
   for (const std::shared_ptr<LiveGraph>& graph : catalog->List()) {
+    DIM_RETURN_IF_ERROR(context.call.AwaitLoaded(*graph));
     ToProto(*graph, *response.add_graphs());
   }
   return absl::OkStatus();

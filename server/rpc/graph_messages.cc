@@ -5,6 +5,7 @@
 #include "server/index/resources.h"
 #include "server/planning/common/answer_messages.h"
 #include "server/planning/common/question_messages.h"
+#include "server/rpc/answer_age.h"
 
 namespace dim {
 namespace {
@@ -81,6 +82,11 @@ absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
     return absl::InvalidArgumentError(
         "the window is 0; leave it unset for edges that never expire");
   }
+  if (proto.has_max_lag() && proto.max_lag() == 0) {
+    return absl::InvalidArgumentError(
+        "max_lag is 0; leave it unset for writes that wait for the index");
+  }
+  settings.max_lag = proto.max_lag();
   diffusion.constant_weight = proto.constant_weight();
   diffusion.window = proto.window();
   diffusion.topics = proto.topics_size();
@@ -104,6 +110,7 @@ void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
     WriteFeatureModel(diffusion.center, settings.box, *proto.mutable_feature_model());
   if (diffusion.window > 0) proto.set_window(diffusion.window);
   proto.mutable_topics()->Add(settings.topic_names.begin(), settings.topic_names.end());
+  if (settings.max_lag > 0) proto.set_max_lag(settings.max_lag);
   proto.set_k(settings.k);
   proto.set_epsilon(settings.epsilon);
   proto.set_delta(settings.delta);
@@ -142,6 +149,16 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_rebuilds(stats.rebuilds);
   proto.set_renewals(stats.renewals);
   ToProto(WarningsOf(*graph.Maintained()), *proto.mutable_warnings());
+  proto.set_lag_ms(WholeMilliseconds(stats.lag_seconds));
+  WarnOfLag(graph, stats.lag_seconds, *proto.mutable_warnings());
+  proto.set_lag_overruns(stats.lag_overruns);
+  if (stats.build) {
+    v1::Build& build = *proto.mutable_build();
+    build.set_seconds(stats.build->seconds);
+    build.set_samples(stats.build->samples);
+    build.set_expected_samples(stats.build->expected_samples);
+    build.set_bytes(stats.build->bytes);
+  }
   proto.set_approximation(stats.approximation);
   proto.set_budget_limited(stats.budget_limited);
   proto.set_checkpoint_revision(stats.checkpoint_revision);

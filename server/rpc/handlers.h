@@ -13,6 +13,7 @@
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/methods.h"
 #include "proto/shared/status.h"
+#include "server/rpc/answer_age.h"
 #include "server/service/call_context.h"
 
 namespace dim {
@@ -79,8 +80,11 @@ Handler Unary(absl::Status (*handle)(const CallContext&, const Request&, Respons
           [=](const CallContext& context, const Handler::Message& request,
               const Sender<Handler::Message>& send) {
             Response response;
-            DIM_RETURN_IF_ERROR(
-                handle(context, BeginRequest<Request>(context, request, catch_up), response));
+            const auto& typed = BeginRequest<Request>(context, request, catch_up);
+            DIM_RETURN_IF_ERROR(handle(context, typed, response));
+            if constexpr (requires { typed.freshness(); }) {
+              if (typed.freshness().allow_stale()) SetAge(context.call.graph(), response);
+            }
             return send(response);
           }};
 }

@@ -65,6 +65,7 @@ absl::Status HandleWatchSeeds(const CallContext& context, const v1::WatchSeedsRe
     v1::WatchSeedsResponse response;
     ToProto(answer, *response.mutable_answer());
     response.set_heartbeat(heartbeat);
+    SetAge(*graph, response);
     return send(response);
   };
   return StreamSeeds(context, *graph, std::chrono::milliseconds(request.heartbeat_ms()),

@@ -136,6 +136,7 @@ absl::Status Server::Recover() {
 }
 
 absl::Status Server::failure() const {
+  if (catalog_ != nullptr) DIM_RETURN_IF_ERROR(catalog_->failure());
   return cluster_ != nullptr ? cluster_->log().failure() : absl::OkStatus();
 }
 

@@ -35,7 +35,8 @@ void ListSets(const InEdges& edges, const Keys& keys, size_t begin, size_t end,
 }
 
 absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, size_t max_members,
-                                 WorkerPool& workers, const Interrupt& interrupt) {
+                                 WorkerPool& workers, const Interrupt& interrupt,
+                                 SamplingProgress* progress) {
   Pool pool(spec);
   pool.Grow(edges);
   // A task gets whole pages, with a few hundred sets on them.
@@ -52,6 +53,7 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
     ListSets(edges, pool.keys_, task * task_ids, (task + 1) * task_ids, builder.ids);
     size_t uncounted = 0;
     const auto count = [&] {
+      if (progress != nullptr) progress->members += uncounted;
       members += std::exchange(uncounted, 0);
       if (members > max_members || !Poll(interrupt).ok()) stopped = true;
       return !stopped;
@@ -64,6 +66,7 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
     });
     builder.sets.Flush(pool.sets_);
     builder.trees.Flush(pool.trees_);
+    if (progress != nullptr) progress->sets += builder.ids.size();
     count();
   });
   if (members > max_members) return absl::ResourceExhaustedError("the RR sets are too large");

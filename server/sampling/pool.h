@@ -1,6 +1,7 @@
 #ifndef SERVER_SAMPLING_POOL_H_
 #define SERVER_SAMPLING_POOL_H_
 
+#include <atomic>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -21,6 +22,13 @@ inline constexpr uint64_t kMaxSetIds = uint64_t{1} << 31;
 inline constexpr double kMemberBytes = 15;
 inline constexpr double kSetBytes = 24;
 
+// How far the sampling of some pools has come. Any thread may read it meanwhile.
+struct SamplingProgress {
+  std::atomic<uint64_t> expected_sets = 0;
+  std::atomic<uint64_t> sets = 0;
+  std::atomic<uint64_t> members = 0;
+};
+
 // A pool of RR sets with its inverted index: one of the paper's coverage graphs. Each set equals
 // the one sampled afresh from the graph as it was at the pool's last build or repair. Const calls
 // may run side by side.
@@ -29,9 +37,11 @@ class Pool {
   // The pool of an empty graph.
   explicit Pool(const PoolSpec& spec) : spec_(spec), keys_(spec) {}
 
-  // RESOURCE_EXHAUSTED as soon as the sets have more than `max_members` members.
+  // RESOURCE_EXHAUSTED as soon as the sets have more than `max_members` members. It adds to
+  // `progress`, unless that is null, before each poll of `interrupt`.
   static absl::StatusOr<Pool> Build(const InEdges& edges, const PoolSpec& spec, size_t max_members,
-                                    WorkerPool& workers, const Interrupt& interrupt);
+                                    WorkerPool& workers, const Interrupt& interrupt,
+                                    SamplingProgress* progress = nullptr);
   // Indexes stored sets, whose pages must be packed. DATA_LOSS if their roots or members do not
   // fit the graph.
   static absl::StatusOr<Pool> Restore(const InEdges& edges, const PoolSpec& spec,

@@ -135,7 +135,7 @@ void UpdateHolders(std::span<const uint64_t> memberships, std::vector<uint64_t>&
 }  // namespace
 
 bool Repairer::Plan(const GraphView& graph, const Journal& journal, const Pool& pool,
-                    double max_share) {
+                    double max_share, const Interrupt& interrupt) {
   if (uint64_t{graph.edges().id_bound()} * pool.keys().replicas() > kMaxSetIds) return false;
   const uint64_t rebuild_cost = pool.member_count() + kSetBuildCost * pool.set_count() +
                                 pool.node_bound() / kNodesPerCost + kRebuildOverhead;
@@ -153,6 +153,7 @@ bool Repairer::Plan(const GraphView& graph, const Journal& journal, const Pool& 
   changes_.resize(std::clamp(changes_.size(), tasks, 2 * tasks + 64));
   workers_.For(tasks, tasks > 2, [&](size_t task, size_t worker) {
     changes_[task].Clear();
+    if (task > 0 && !Poll(interrupt).ok()) allowance_ = -1;
     if (allowance_ < 0) return;
     RepairSets(graph, pool,
                {suspects_.data() + task_starts_[task], suspects_.data() + task_starts_[task + 1]},

@@ -7,8 +7,9 @@
 #include <vector>
 
 #include "server/base/buffer.h"
+#include "server/base/interrupt.h"
 #include "server/base/worker_pool.h"
-#include "server/graph/graph.h"
+#include "server/graph/graph_view.h"
 #include "server/graph/journal.h"
 #include "server/sampling/change_scan.h"
 #include "server/sampling/pool.h"
@@ -33,8 +34,10 @@ class Repairer {
   explicit Repairer(WorkerPool& workers) : workers_(workers), scratch_(workers.threads()) {}
 
   // Works out the changes, and only reads the pool, which must be that of the journal's start.
-  // Gives up and returns false when the repair would cost more than `max_share` of a rebuild.
-  bool Plan(const GraphView& graph, const Journal& journal, const Pool& pool, double max_share);
+  // Gives up and returns false when the repair would cost more than `max_share` of a rebuild, or
+  // when it is interrupted.
+  bool Plan(const GraphView& graph, const Journal& journal, const Pool& pool, double max_share,
+            const Interrupt& interrupt = nullptr);
 
   // Applies the changes of a Plan that returned true. Afterwards each set equals a fresh sample.
   // The delta is valid until the next Plan.

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "server/base/buffer.h"
-#include "server/graph/graph.h"
+#include "server/graph/graph_view.h"
 #include "server/sampling/sampler.h"
 #include "server/sampling/set_changes.h"
 

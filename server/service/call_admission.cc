@@ -68,10 +68,10 @@ void CallAdmission::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
 }
 
 absl::Status CallAdmission::Call::Sync(absl::string_view graph) {
-  const Interrupt* interrupt = std::exchange(interrupt_, nullptr);
-  if (cluster() == nullptr || interrupt == nullptr) return absl::OkStatus();
+  if (cluster() == nullptr || interrupt_ == nullptr || std::exchange(has_synced_, true))
+    return absl::OkStatus();
   DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
-  return cluster()->log().Sync(graph == kAllGraphs ? "" : std::string(graph), *interrupt).status();
+  return cluster()->log().Sync(graph == kAllGraphs ? "" : std::string(graph), *interrupt_).status();
 }
 
 absl::StatusOr<Catalog*> CallAdmission::Call::Enter(Right right, absl::string_view graph) {
@@ -89,10 +89,20 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> CallAdmission::Call::Graph(Right righ
                                                                       const std::string& name) {
   DIM_ASSIGN_OR_RETURN(const Catalog* catalog, Enter(right, name));
   absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog->Find(name);
-  if (graph.ok() || cluster() == nullptr || !cluster()->log().progress().has_quorum) return graph;
-  // Even a stale read should find a graph that has only just been created elsewhere.
-  Sync(name).IgnoreError();
-  return catalog->Find(name);
+  if (!graph.ok() && cluster() != nullptr && cluster()->log().progress().has_quorum) {
+    // Even a stale read should find a graph that has only just been created elsewhere.
+    Sync(name).IgnoreError();
+    graph = catalog->Find(name);
+  }
+  DIM_ASSIGN_OR_RETURN(graph_, std::move(graph));
+  DIM_RETURN_IF_ERROR(AwaitLoaded(*graph_));
+  return graph_;
+}
+
+absl::Status CallAdmission::Call::AwaitLoaded(const LiveGraph& graph) {
+  if (graph.is_loaded()) return absl::OkStatus();
+  DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
+  return graph.AwaitLoaded(interrupt_ != nullptr ? *interrupt_ : nullptr);
 }
 
 absl::StatusOr<std::function<void(Write)>> CallAdmission::Call::OpenWrites(

@@ -46,6 +46,9 @@ class CallAdmission {
     // a revoked token.
     absl::StatusOr<Catalog*> Enter(Right right, absl::string_view graph);
     absl::StatusOr<std::shared_ptr<LiveGraph>> Graph(Right right, const std::string& name);
+    // What Graph has returned last. Graph waits until a start has loaded it, as AwaitLoaded does.
+    const LiveGraph& graph() const { return *graph_; }
+    absl::Status AwaitLoaded(const LiveGraph& graph);
     // Checks the right to write, and returns the function that submits the call's batches. That
     // function never waits.
     absl::StatusOr<std::function<void(Write)>> OpenWrites(const std::string& name);
@@ -69,8 +72,10 @@ class CallAdmission {
     std::shared_ptr<const Tokens> tokens_;
     const Rights* rights_ = nullptr;
     std::array<bool, 2> occupied_ = {};
-    const Interrupt* interrupt_ = nullptr;  // Set by AllowWaits, and null once the call has waited.
+    const Interrupt* interrupt_ = nullptr;  // Set by AllowWaits.
     bool sync_ = false;
+    bool has_synced_ = false;
+    std::shared_ptr<LiveGraph> graph_;
   };
 
   explicit CallAdmission(ServerOptions options);

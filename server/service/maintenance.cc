@@ -21,6 +21,7 @@ Revisions RevisionsOf(const Catalog& catalog) {
 absl::StatusOr<Backup> BackUp(const CallContext& context, Catalog& catalog,
                               const std::string& folder, const std::string& working_directory) {
   DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(catalog.AwaitLoaded(context.interrupt));
   Backup backup;
   DIM_ASSIGN_OR_RETURN(backup.folder,
                        ResolveBackupFolder(context.options, folder, working_directory));
@@ -31,6 +32,7 @@ absl::StatusOr<Backup> BackUp(const CallContext& context, Catalog& catalog,
 
 absl::StatusOr<Revisions> EraseDeleted(const CallContext& context, Catalog& catalog) {
   DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kHeavyQuery));
+  DIM_RETURN_IF_ERROR(catalog.AwaitLoaded(context.interrupt));
   Revisions revisions = RevisionsOf(catalog);
   for (const std::shared_ptr<LiveGraph>& graph : catalog.List()) {
     DIM_RETURN_IF_ERROR(CampaignStore(*graph, context.interrupt).ForgetDeleted());

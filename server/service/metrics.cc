@@ -39,6 +39,13 @@ const std::vector<GraphMetric>& GraphMetrics() {
       {"dimd_updates_total", "Updates applied", kCounter, &S::updates},
       {"dimd_index_lag_revisions", "Revisions that the index is behind the graph", kGauge,
        [](const S& s) { return s.revision - s.index_revision; }},
+      {"dimd_index_lag_seconds", "The age of the maintained answer", kGauge, &S::lag_seconds},
+      {"dimd_index_lag_overruns_total", "Steps of the index that came later than max_lag", kCounter,
+       &S::lag_overruns},
+      {"dimd_index_build_seconds", "How long the running build has taken, or 0", kGauge,
+       [](const S& s) { return s.build.value_or(BuildState()).seconds; }},
+      {"dimd_index_build_bytes", "Memory of the pools that are being sampled", kGauge,
+       [](const S& s) { return s.build.value_or(BuildState()).bytes; }},
       {"dimd_checkpoint_lag_revisions", "Revisions that a start would replay from the log", kGauge,
        [](const S& s) { return s.revision - std::min(s.revision, s.checkpoint_revision); }},
       {"dimd_samples", "RR sets in both pools", kGauge,
@@ -86,6 +93,9 @@ class LoadCollector : public prometheus::Collectable {
     if (load.catalog == nullptr) return families;
     gauge("dimd_memory_used_bytes", "Memory counted against the budget",
           load.catalog->memory().used());
+    gauge("dimd_graphs_loading", "Graphs that a start has yet to load",
+          std::ranges::count_if(load.catalog->List(),
+                                [](const auto& graph) { return !graph->is_loaded(); }));
     gauge("dimd_memory_limit_bytes", "The memory budget", load.catalog->memory().limit());
     gauge("dimd_store_failing", "1 from a failed write until one succeeds",
           load.catalog->is_store_failing() ? 1 : 0);
@@ -104,6 +114,7 @@ class LoadCollector : public prometheus::Collectable {
       families.push_back({metric.name, metric.help, metric.type});
     }
     for (const std::shared_ptr<LiveGraph>& graph : load.catalog->List()) {
+      if (!graph->is_loaded()) continue;
       const GraphStats stats = graph->Stats();
       for (size_t i = 0; i < GraphMetrics().size(); ++i) {
         families[first + i].metric.push_back(Sample(GraphMetrics()[i].value(stats)));

@@ -118,8 +118,8 @@ Json MeasureEngine(const Options& options, const Workload& workload) {
   result["greedy_runs"] = engine->cover().greedy_runs();
   result["sets_repaired"] = engine->Stats().samples_repaired;
   result["index_mb"] = Megabytes(engine->Stats().index_bytes);
-  result["greedy_ms"] =
-      Round(1e3 * MedianSeconds(21, [&] { Checked(engine->GreedySeeds(workload.k, nullptr)); }));
+  result["greedy_ms"] = Round(
+      1e3 * MedianSeconds(21, [&] { Checked(engine->index().GreedySeeds(workload.k, nullptr)); }));
   engine.Verify();
   result["worst_batch"] = WorstBatch(engine, edges, diffusion, rng);
   engine.Verify();

@@ -1,6 +1,7 @@
 #include "tests/bench/harness.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <fstream>
 #include <stdexcept>
 
@@ -22,13 +23,23 @@ double Round(double value) { return std::stod(absl::StrFormat("%.4g", value)); }
 
 double Megabytes(size_t bytes) { return Round(static_cast<double>(bytes) / (1 << 20)); }
 
-double ProcessMegabytes(const std::string& field) {
-  std::ifstream status("/proc/self/status");
+double ProcessMegabytes(const std::string& field, const std::string& process) {
+  std::ifstream status("/proc/" + process + "/status");
   size_t kilobytes = 0;
   for (std::string word; status >> word;) {
     if (word == field + ":") status >> kilobytes;
   }
   return Megabytes(kilobytes << 10);
+}
+
+double FolderMegabytes(const std::string& path) {
+  size_t bytes = 0;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
+    std::error_code vanished;  // A compaction may delete the file meanwhile.
+    const size_t size = entry.file_size(vanished);
+    if (!vanished) bytes += size;
+  }
+  return Megabytes(bytes);
 }
 
 GraphSettings SettingsFor(const Options& options, const Workload& workload, bool like_peer) {

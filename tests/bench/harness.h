@@ -26,12 +26,18 @@ struct Options {
   size_t threads = 0;
   uint64_t rng_seed = 0;
   uint32_t generated_nodes = 10'000'000;
+  double max_lag = 1;
+  int seconds = 30;  // Of a stream with a lag.
 };
 
 // The sections. docs/performance.md describes each.
 Json MeasureEngine(const Options& options, const Workload& workload);
 Json MeasureWeights(const Options& options, const Workload& workload);
 Json MeasureService(const Options& options, const Workload& workload);
+Json MeasureLag(const Options& options, const Workload& workload);
+Json MeasureCallers(const Options& options, const Workload& workload);
+Json MeasureRestart(const Options& options, const Workload& workload);
+Json MeasureDrops(const Options& options, const Workload& workload);
 Json MeasureReplicas(const Options& options, const Workload& workload);
 Json MeasureShards(const Options& options, const Workload& workload);
 Json MeasureQuality(const Options& options, const Workload& workload);
@@ -76,8 +82,9 @@ inline std::vector<std::string> NodesOf(const std::vector<Seed>& seeds) {
 // To four significant digits.
 double Round(double value);
 double Megabytes(size_t bytes);
-// A field of /proc/self/status, such as VmRSS or VmHWM.
-double ProcessMegabytes(const std::string& field);
+double FolderMegabytes(const std::string& folder);
+// A field of /proc/PROCESS/status, such as VmRSS or VmHWM.
+double ProcessMegabytes(const std::string& field, const std::string& process = "self");
 
 // The default settings, or with `like_peer` as many sets as DIM holds.
 GraphSettings SettingsFor(const Options& options, const Workload& workload, bool like_peer);

@@ -28,6 +28,10 @@ std::vector<Section> Sections() {
   return {{"engine", MeasureEngine, peers},
           {"weights", MeasureWeights, peers},
           {"service", MeasureService, peers},
+          {"lag", MeasureLag, peers},
+          {"callers", MeasureCallers, peers},
+          {"restart", MeasureRestart, only("cornell")},
+          {"drops", MeasureDrops, only("enron")},
           {"replicas", MeasureReplicas, peers},
           {"shards", MeasureShards, peers},
           {"quality", MeasureQuality, [](const Workload& one) { return one.reference_spread > 0; }},
@@ -64,6 +68,8 @@ int Main(int argc, char** argv) {
   app.add_option("--rng-seed", options.rng_seed, "Of the index");
   app.add_option("--nodes", options.generated_nodes, "Of the generated graph")
       ->capture_default_str();
+  app.add_option("--max-lag", options.max_lag, "In seconds")->capture_default_str();
+  app.add_option("--seconds", options.seconds, "Of a stream with a lag")->capture_default_str();
   CLI11_PARSE(app, argc, argv);
 
   KeepFreedMemory();

@@ -39,7 +39,7 @@ Json MeasureQuality(const Options& options, const Workload& workload) {
   for (const uint32_t k : {workload.k, workload.k / 2}) {
     Answer greedy;
     const double query =
-        MedianSeconds(9, [&] { greedy = Checked(engine->GreedySeeds(k, nullptr)); });
+        MedianSeconds(9, [&] { greedy = Checked(engine->index().GreedySeeds(k, nullptr)); });
     result["greedy"].push_back(
         {{"k", k}, {"ms", Round(1e3 * query)}, {"approximation", Round(greedy.approximation)}});
   }

@@ -14,16 +14,6 @@
 namespace dim::bench {
 namespace {
 
-double FolderMegabytes(const std::string& path) {
-  size_t bytes = 0;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
-    std::error_code vanished;  // A compaction may delete the file meanwhile.
-    const size_t size = entry.file_size(vanished);
-    if (!vanished) bytes += size;
-  }
-  return Megabytes(bytes);
-}
-
 // Deletes and restores `edges`, and in one update of a hundred deletes a node or adds one.
 Json UpdateAndRestart(StoredGraph& graph, const std::vector<Edge>& edges, double import_seconds) {
   const GraphStats loaded = graph->Stats();

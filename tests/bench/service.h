@@ -9,6 +9,7 @@
 #include "server/rpc/graph_messages.h"
 #include "server/rpc/server.h"
 #include "tests/bench/harness.h"
+#include "tests/bench/reference.h"
 #include "tests/support/proto_batch.h"
 #include "tests/support/temp_dir.h"
 
@@ -18,6 +19,12 @@ inline std::vector<v1::Batch> ToProtos(const std::vector<Batch>& batches) {
   std::vector<v1::Batch> protos(batches.size());
   std::ranges::transform(batches, protos.begin(), testing::ToProto);
   return protos;
+}
+
+inline double SimulatedSpread(const Reference& reference, const v1::Answer& answer, uint32_t runs) {
+  Reference::Names seeds;
+  for (const v1::Seed& seed : answer.seeds()) seeds.push_back(seed.node());
+  return reference.Simulate({seeds}, runs).spread;
 }
 
 // A server with one graph, "g". With `nats` it is a member of the cluster there.

@@ -31,12 +31,6 @@ Json LatencyUnderLoad(const Service& service, const std::vector<v1::Batch>& load
           {"p99_ratio", Round(Quantile(reads, 0.99) / Quantile(checks, 0.99))}};
 }
 
-double SimulatedSpread(const Reference& reference, const v1::Answer& answer) {
-  Reference::Names seeds;
-  for (const v1::Seed& seed : answer.seeds()) seeds.push_back(seed.node());
-  return reference.Simulate({seeds}, 1000).spread;
-}
-
 // The maintained answer's spread over a fresh greedy one's, as reported and as simulated.
 Json CompareAnswers(const Service& service, const Diffusion& diffusion) {
   const v1::Answer maintained = service.Seeds(v1::SEED_MODE_MAINTAINED);
@@ -60,8 +54,8 @@ Json CompareAnswers(const Service& service, const Diffusion& diffusion) {
     return true;
   }));
   const Reference reference(edges, diffusion);
-  point["simulated"] =
-      Round(SimulatedSpread(reference, maintained) / SimulatedSpread(reference, greedy));
+  point["simulated"] = Round(SimulatedSpread(reference, maintained, 1000) /
+                             SimulatedSpread(reference, greedy, 1000));
   return point;
 }
 

@@ -18,9 +18,9 @@ const char* const kStale = "graph: 'g' freshness { allow_stale: true }";
 
 class ClusterFaultTest : public ClusterTest {
  protected:
-  void Create() const {
+  void Create(double max_lag = 0) const {
     const char* cheap = "k: 2 samples: 1000 weighting: WEIGHTING_CONSTANT constant_weight: 0.1";
-    ClientOf(1).CreateGraph("g", Proto<v1::GraphSettings>(cheap)).value();
+    ClientOf(1).CreateGraph("g", Proto<v1::GraphSettings>(cheap + LagSetting(max_lag))).value();
   }
 
   // What an operator can do by hand: it leaves only the last message.
@@ -72,11 +72,14 @@ TEST_F(ClusterFaultTest, NoWriteIsLostOrRepeatedWhenAReplicaTheLeaderAndACableFa
   RecordProperty("batches", absl::StrCat(batches));
 }
 
-TEST_F(ClusterFaultTest, FaultsAtRandomLoseNothing) {
+class RandomFaultTest : public ClusterFaultTest, public ::testing::WithParamInterface<double> {};
+INSTANTIATE_TEST_SUITE_P(Both, RandomFaultTest, ::testing::ValuesIn(kFaultLags), LagName);
+
+TEST_P(RandomFaultTest, FaultsAtRandomLoseNothing) {
   StartNats(3);
   common_flags_ = {"--checkpoint-ms", "20"};
   for (size_t member = 0; member < 3; ++member) Join(member);
-  Create();
+  Create(GetParam());
   Load load = StartLoad(3);
   std::mt19937 rng(Repeats("DIM_TEST_RNG_SEED", 1));
   for (int fault = 0; fault < Repeats("DIM_TEST_CLUSTER_FAULTS", 4) && !HasFailure(); ++fault) {

@@ -55,10 +55,13 @@ class EnduranceTest : public ServerTest {
   ModelGraph model_{{}};
 };
 
-TEST_F(EnduranceTest, KillsAtRandomMomentsLoseNothing) {
+class KillTest : public EnduranceTest, public ::testing::WithParamInterface<double> {};
+INSTANTIATE_TEST_SUITE_P(Both, KillTest, ::testing::ValuesIn(kFaultLags), LagName);
+
+TEST_P(KillTest, KillsAtRandomMomentsLoseNothing) {
   const std::vector<std::string> flags = {"--checkpoint-ms", "2"};
   Start(flags);
-  Create("g");
+  Create("g", "k: 2 samples: 4000" + LagSetting(GetParam()));
   std::mt19937 rng(1);
   std::vector<uint64_t> acknowledged(ledgers_.size());
   for (int kill = 0; kill < Repeats("DIM_TEST_KILLS", 10) && !HasFailure(); ++kill) {

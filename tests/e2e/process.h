@@ -31,6 +31,7 @@ class Process {
   // Without its newline. Empty at the end of the output.
   std::string ReadLine() const;
   void Signal(int number) const;
+  pid_t pid() const { return pid_; }
   // Closes standard input, reads the rest of the output, and waits for the exit.
   Result Wait();
 

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/batch.h"
 #include "tests/e2e/cluster_fixture.h"
+#include "tests/support/ledger.h"
 #include "tests/support/proto_batch.h"
 #include "tests/support/update_generator.h"
 
@@ -38,9 +39,12 @@ class ShardTest : public ClusterTest {
     Join(member, flags);
   }
 
-  void Create(const std::string& graph, const std::string& settings) {
+  // Only the shards get the lag.
+  void Create(const std::string& graph, const std::string& settings, double max_lag = 0) {
     single_.Create(graph, settings);
-    ClientOf(1).CreateGraph(graph, Proto<v1::GraphSettings>(settings)).value();
+    ClientOf(1)
+        .CreateGraph(graph, Proto<v1::GraphSettings>(settings + LagSetting(max_lag)))
+        .value();
   }
 
   void Apply(const std::string& graph, const Batch& batch) {
@@ -102,11 +106,14 @@ TEST_F(ShardTest, ThreeGiveOneServersSeedsWithAThirdOfTheSetsEach) {
   }
 }
 
+class ShardLagTest : public ShardTest, public ::testing::WithParamInterface<double> {};
+INSTANTIATE_TEST_SUITE_P(Both, ShardLagTest, ::testing::ValuesIn(kFaultLags), LagName);
+
 // Growth and loss bring new rates, new salts and new ids, on which the shards must agree unasked.
-TEST_F(ShardTest, TheyStayExactThroughPhasesRestartsNewcomersAndANewCount) {
+TEST_P(ShardLagTest, TheyStayExactThroughPhasesRestartsNewcomersAndANewCount) {
   common_flags_ = {"--checkpoint-ms", "5"};
   StartAll();
-  Create("g", "k: 5 samples: 20000");
+  Create("g", "k: 5 samples: 20000", GetParam());
   ExpectSameAnswers("g", 5, 0);
   UpdateGenerator updates({}, 3000, 1);
   for (size_t step = 0; step < 24; ++step) {
@@ -160,9 +167,9 @@ TEST_F(ShardTest, TheSizeThatTheyFoundSurvivesKillsAndFollowsTheGraph) {
   EXPECT_GT(members_[1].client().GetStats("g").value().samples(), 2 * samples);
 }
 
-TEST_F(ShardTest, EachAnswerIsOfOneRevisionUnderWrites) {
+TEST_P(ShardLagTest, EachAnswerIsOfOneRevisionUnderWrites) {
   StartAll();
-  Create("g", "k: 5 samples: 20000");
+  Create("g", "k: 5 samples: 20000", GetParam());
   UpdateGenerator updates({}, 1000, 3);
   std::vector<v1::Batch> batches;
   std::vector<v1::Answer> answers = {single_.Greedy("g", 5)};

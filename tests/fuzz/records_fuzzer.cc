@@ -182,7 +182,7 @@ bool Run(absl::string_view input) {
   } else if (choice % kRecords == kManifest) {
     const absl::StatusOr<Manifest> manifest = DecodeManifest(bytes);
     if (!manifest.ok()) return false;
-    state.recipe = manifest->recipe;
+    if (manifest->recipe) state.index = {*manifest->recipe};
   }
   Start(settings, std::move(state), *batch);
   return true;

@@ -64,12 +64,16 @@ TEST_F(FaultTest, ADropThatFailsLeavesAGraphWhoseLaterWritesLast) {
   EXPECT_THAT(Exported(*catalog_->Find("g").value()).nodes(), ElementsAre("kept"));
 }
 
+class PowerCutTest : public FaultTest, public ::testing::WithParamInterface<double> {};
+INSTANTIATE_TEST_SUITE_P(Both, PowerCutTest, ::testing::ValuesIn(kFaultLags), LagName);
+
 // Before the power goes, the disk fails for a while in half of the rounds.
-TEST_F(FaultTest, PowerCutsLoseNoAcknowledgedBatchAndLeaveNoneHalfApplied) {
+TEST_P(PowerCutTest, PowerCutsLoseNoAcknowledgedBatchAndLeaveNoneHalfApplied) {
   SetLogThreshold(Severity::kError);
   options_.checkpoint_work = std::chrono::milliseconds(1);
   Reopen();
-  const GraphSettings settings{.k = 3, .sizing = Sizing::kFixed, .samples = 2000};
+  const GraphSettings settings{
+      .k = 3, .sizing = Sizing::kFixed, .samples = 2000, .max_lag = GetParam()};
   std::array ledgers = {Ledger(0), Ledger(1), Ledger(2)};
   std::array<uint64_t, 3> acknowledged = {};
   ModelGraph model({});

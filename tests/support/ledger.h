@@ -1,11 +1,13 @@
 #ifndef TESTS_SUPPORT_LEDGER_H_
 #define TESTS_SUPPORT_LEDGER_H_
 
+#include <array>
 #include <cstdint>
 #include <cstdlib>
 #include <string>
 #include <vector>
 
+#include "gtest/gtest.h"
 #include "server/graph/update.h"
 #include "tests/support/model_graph.h"
 
@@ -15,6 +17,16 @@ namespace dim::testing {
 inline int Repeats(const char* variable, int usual) {
   const char* value = std::getenv(variable);  // NOLINT(concurrency-mt-unsafe): nothing sets any.
   return value == nullptr ? usual : std::stoi(value);
+}
+
+// The fault tests run with each of these as the graph's max_lag.
+inline constexpr std::array<double, 2> kFaultLags = {0, 0.02};
+inline std::string LagName(const ::testing::TestParamInfo<double>& lag) {
+  return lag.param > 0 ? "WithLag" : "WithoutLag";
+}
+// The setting in protobuf's text format.
+inline std::string LagSetting(double max_lag) {
+  return max_lag > 0 ? " max_lag: " + std::to_string(max_lag) : "";
 }
 
 // The numbered batches of one writer. Their edges show how many were applied, and any that was

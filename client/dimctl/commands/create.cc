@@ -93,6 +93,8 @@ class CreateCommand : public Command {
             "The constant c of --sizing paper (default 1)");
     AddDuration(parser, "--window", Into(settings_, &Settings::set_window),
                 "Expire edges that are not put again within this much event time");
+    AddDuration(parser, "--max-lag", Into(settings_, &Settings::set_max_lag),
+                "Acknowledge writes at once, and let the index follow within this time");
     AddWords(
         parser, "--topics", [this](const std::string& topic) { settings_.add_topics(topic); },
         "For which an edge may have weights of its own");

@@ -52,7 +52,7 @@ class EstimateCommand : public Command {
     Rows rows = {{"spread", FormatSpread(reply)},
                  {"standard error", absl::StrFormat("%.*f", reply.standard_error() < 0.1 ? 4 : 2,
                                                     reply.standard_error())},
-                 {"revision", absl::StrCat(reply.revision())}};
+                 {"revision", FormatRevision(reply)}};
     NoteMissingShards(reply, rows);
     return Table("ll", rows) + MatchTable(reply.matches());
   }

@@ -104,7 +104,7 @@ class RobustCommand : public Command {
           {"union", absl::StrCat(FormatAmount(answer.union_spread()), " at worst, from ",
                                  answer.union_seeds_size(), " seeds")});
     }
-    summary.push_back({"revision", absl::StrCat(answer.revision())});
+    summary.push_back({"revision", FormatRevision(answer)});
     if (!answer.cases().empty() && !answer.cases(0).theta().empty())
       summary.push_back(
           {"note", "the worst case is over these sampled values; another may do worse"});

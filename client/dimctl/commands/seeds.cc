@@ -10,6 +10,7 @@
 #include "client/dimctl/flags/values.h"
 #include "client/dimctl/input/question_files.h"
 #include "client/dimctl/output/answer_text.h"
+#include "client/dimctl/output/build_progress.h"
 #include "client/dimctl/output/csv.h"
 #include "client/dimctl/output/show.h"
 #include "dim/v1/influence.pb.h"
@@ -56,7 +57,10 @@ class SeedsCommand : public Command {
     request_.set_graph(context.graph);
     DIM_RETURN_IF_ERROR(ReadQuestion(context, paths_, *request_.mutable_scenario(),
                                      *request_.mutable_constraints()));
-    const auto reply = context.client.GetSeeds(request_);
+    const auto reply = [&] {
+      const BuildProgress build(context);
+      return context.client.GetSeeds(request_);
+    }();
     return csv_ ? ShowCsv(context, reply, SeedCsv) : Show(context, reply, AnswerText);
   }
 

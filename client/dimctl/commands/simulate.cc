@@ -80,7 +80,7 @@ class SimulateCommand : public Command {
                                              FormatCount(reply.runs()), " runs)")},
                      {"standard deviation", FormatAmount(reply.standard_deviation())},
                      {"quantiles", quantiles},
-                     {"revision", absl::StrCat(reply.revision())}}),
+                     {"revision", FormatRevision(reply)}}),
         "\n", Histogram(reply), "\n", Table("lr", people));
   }
 

@@ -54,6 +54,11 @@ class StatsCommand : public Command {
         {"approximation", has_seeds ? FormatGuarantee(stats.approximation()) : kNoSeeds}};
     if (stats.has_shard())
       rows.back() = {"shard", ShardName(stats.shard()) + " (the samples are its own)"};
+    if (stats.settings().has_max_lag()) {
+      rows.push_back({"lag", absl::StrCat(FormatCount(stats.lag_ms()), " ms")});
+      rows.push_back({"lag overruns", FormatCount(stats.lag_overruns())});
+    }
+    if (stats.has_build()) rows.push_back({"building", DescribeBuild(stats.build())});
     if (stats.has_time()) {
       rows.insert(rows.end(), {{"time", files::FormatTime(stats.time())},
                                {"edges expired", FormatCount(stats.expired_edges())},

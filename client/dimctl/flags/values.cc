@@ -94,8 +94,8 @@ Flag AddReal(Parser& parser, const char* name, const Setter<double>& set, const 
 
 Flag AddDuration(Parser& parser, const char* name, const Setter<double>& set, const char* help) {
   const auto parse = [](const std::string& text) { return files::ParseDuration(text); };
-  return AddParsedReal(parser, name, "a duration such as 90s, 15m, 12h, 14d or 2w", parse, set,
-                       help)
+  return AddParsedReal(parser, name, "a duration such as 200ms, 90s, 15m, 12h, 14d or 2w", parse,
+                       set, help)
       .TypeName("DURATION");
 }
 

@@ -1,6 +1,7 @@
 #include "client/dimctl/input/user_file.h"
 
 #include "absl/strings/str_cat.h"
+#include "client/dimctl/output/build_progress.h"
 #include "client/dimctl/output/progress.h"
 #include "client/dimctl/output/terminal.h"
 #include "proto/shared/status.h"
@@ -20,7 +21,7 @@ absl::StatusOr<UserFile> UserFile::Open(const std::string& path, const Context& 
   absl::StatusOr<std::unique_ptr<files::Source>> source =
       files::Source::Open(path, std::move(options));
   if (!source.ok()) return WithContext(source.status(), name);
-  return UserFile(std::move(name), *std::move(source));
+  return UserFile(context, std::move(name), *std::move(source));
 }
 
 absl::StatusOr<UserFile> UserFile::Open(const std::string& path, const Context& context) {
@@ -66,6 +67,7 @@ absl::Status UserFile::Upload(absl::FunctionRef<absl::Status(files::RowSink)> re
       return uploader.Add(row);
     });
     progress.Show("indexing");
+    const BuildProgress build(*context_);
     status = uploader.Finish(reading);
   }
   PrintNotes();

@@ -43,11 +43,12 @@ class UserFile {
   absl::Status WithFileName(const absl::Status& status) const;
 
  private:
-  UserFile(std::string name, std::unique_ptr<files::Source> source)
-      : name_(std::move(name)), source_(std::move(source)) {}
+  UserFile(const Context& context, std::string name, std::unique_ptr<files::Source> source)
+      : context_(&context), name_(std::move(name)), source_(std::move(source)) {}
 
   void PrintNotes();
 
+  const Context* context_;
   std::string name_;
   std::unique_ptr<files::Source> source_;
   size_t notes_printed_ = 0;

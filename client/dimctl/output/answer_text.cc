@@ -36,11 +36,12 @@ std::string Difference(const v1::Answer& answer, const v1::Answer& other, const 
 }  // namespace
 
 std::string AnswerText(const v1::Answer& answer) {
-  Rows summary = {{"spread", FormatSpread(answer)},
-                  {"approximation", FormatApproximation(answer)},
-                  {"revision", absl::StrCat(answer.revision(), answer.mode() == v1::SEED_MODE_GREEDY
-                                                                   ? " (greedy)"
-                                                                   : " (maintained)")}};
+  Rows summary = {
+      {"spread", FormatSpread(answer)},
+      {"approximation", FormatApproximation(answer)},
+      {"revision",
+       absl::StrCat(FormatRevision(answer),
+                    answer.mode() == v1::SEED_MODE_GREEDY ? " (greedy)" : " (maintained)")}};
   if (answer.has_cost())
     summary.insert(summary.begin() + 1, {"cost", absl::StrFormat("%.10g", answer.cost())});
   if (answer.samples_drawn() > 0)

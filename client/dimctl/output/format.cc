@@ -48,9 +48,16 @@ std::string DescribeSettings(const v1::GraphSettings& settings) {
   }
   if (settings.has_window())
     absl::StrAppend(&text, ", window ", files::FormatDuration(settings.window()));
+  if (settings.has_max_lag())
+    absl::StrAppend(&text, ", max lag ", files::FormatDuration(settings.max_lag()));
   if (!settings.topics().empty())
     absl::StrAppend(&text, ", topics ", Escaped(absl::StrJoin(settings.topics(), " ")));
   return text;
+}
+
+std::string DescribeBuild(const v1::Build& build) {
+  return absl::StrFormat("%s of %s samples, after %.0f s", FormatCount(build.samples()),
+                         FormatCount(build.expected_samples()), build.seconds());
 }
 
 std::string MethodName(v1::Method method) {

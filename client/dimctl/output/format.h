@@ -31,6 +31,14 @@ std::string FormatSpread(const Estimate& estimate) {
 // The weighting, as --weights takes it.
 std::string WeightsOf(const v1::GraphSettings& settings);
 std::string DescribeSettings(const v1::GraphSettings& settings);
+std::string DescribeBuild(const v1::Build& build);
+
+// A reply's revision, and how old it is if it is stale.
+template <class Reply>
+std::string FormatRevision(const Reply& reply) {
+  if (reply.age_ms() == 0) return absl::StrCat(reply.revision());
+  return absl::StrCat(reply.revision(), ", ", FormatCount(reply.age_ms()), " ms old");
+}
 
 std::string MethodName(v1::Method method);
 // A method's spread as a percentage of that of dimd's seeds.

@@ -24,7 +24,7 @@ std::string PlanText(const v1::Plan& plan) {
         {absl::StrCat(rounds.size()), FormatAmount(round.spread()), JoinedSeeds(round.seeds())});
   Rows summary = {{"spread", FormatSpread(plan)}};
   if (plan.has_approximation()) summary.push_back({"approximation", FormatApproximation(plan)});
-  summary.push_back({"revision", absl::StrCat(plan.revision())});
+  summary.push_back({"revision", FormatRevision(plan)});
   if (plan.budget_limited()) summary.push_back({"note", kBudgetLimitedNote});
   return absl::StrCat(Table("rrl", rounds), "\n", Table("ll", summary), MatchTable(plan.matches()));
 }

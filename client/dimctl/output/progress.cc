@@ -16,7 +16,9 @@ constexpr std::chrono::milliseconds kDrawPeriod{100};
 
 }  // namespace
 
-ProgressLine::ProgressLine() : enabled_(isatty(STDERR_FILENO) == 1) {}
+ProgressLine::ProgressLine() : enabled_(IsShown()) {}
+
+bool ProgressLine::IsShown() { return isatty(STDERR_FILENO) == 1; }
 
 ProgressLine::~ProgressLine() {
   if (drawn_) Show("");

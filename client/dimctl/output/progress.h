@@ -17,6 +17,8 @@ class ProgressLine {
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
 
+  static bool IsShown();
+
   // Does nothing if the line was drawn a moment ago. A `fraction` or `updates` of 0 is not shown.
   void Update(absl::string_view activity, double fraction, uint64_t updates);
   // Draws at once.

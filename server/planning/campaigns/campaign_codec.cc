@@ -33,7 +33,7 @@ std::optional<v1::Campaign> CampaignCodec::Decode(const std::string& bytes) {
 }
 
 void CampaignCodec::KeepKnown(const LockedIndexView& view, v1::Campaign& campaign) {
-  const Graph& graph = view.graph;
+  const GraphView& graph = view.graph;
   const auto is_gone = [&](const std::string& node) { return !graph.Find(node); };
   const auto clean = [&](google::protobuf::RepeatedPtrField<std::string>* nodes) {
     nodes->erase(std::remove_if(nodes->begin(), nodes->end(), is_gone), nodes->end());
@@ -43,7 +43,7 @@ void CampaignCodec::KeepKnown(const LockedIndexView& view, v1::Campaign& campaig
   std::vector<std::string> gone;
   std::ranges::copy_if(rounds.exclude(), std::back_inserter(gone), is_gone);
   for (const NearMatch& match : FindNearMatches(graph, gone, view.workers))
-    rounds.add_exclude(std::string(graph.names().Name(match.node)));
+    rounds.add_exclude(std::string(graph.Name(match.node)));
   campaign.set_purged_exclusions(campaign.purged_exclusions() + gone.size());
   clean(rounds.mutable_exclude());
   if (rounds.candidates().has_nodes())

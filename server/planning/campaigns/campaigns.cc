@@ -50,7 +50,7 @@ absl::StatusOr<bool> HasSettings(LiveGraph& graph, v1::Campaign campaign,
                                  const v1::Rounds& settings, const Interrupt& interrupt) {
   v1::Campaign asked;
   *asked.mutable_settings() = settings;
-  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.ReadLatest(interrupt));
   for (v1::Campaign* each : {&campaign, &asked}) {
     CampaignCodec::KeepKnown(*view, *each);
     // Near matches join the exclusions in the order of the purges.
@@ -117,6 +117,7 @@ absl::StatusOr<CreatedCampaign> CreateCampaign(LiveGraph& graph, const std::stri
     }
     if (!absl::IsNotFound(existing.status())) return existing.status();
     DIM_ASSIGN_OR_RETURN(const Rounds rounds, FromProto(settings, graph.limits()));
+    DIM_RETURN_IF_ERROR(graph.Await({.interrupt = interrupt}));
     DIM_ASSIGN_OR_RETURN(Notes notes, CheckRounds(graph, rounds, interrupt));
     v1::Campaign campaign;
     campaign.set_name(name);
@@ -142,6 +143,7 @@ absl::StatusOr<RoundSeeds> SeedRound(LiveGraph& graph, const std::string& name, 
       return absl::FailedPreconditionError(
           absl::StrCat("round ", number, " must wait for the report of round ", current));
     }
+    DIM_RETURN_IF_ERROR(graph.Await({.interrupt = deadline.interrupt}));
     return AddRound(graph, campaign, deadline);
   };
   DIM_ASSIGN_OR_RETURN(const v1::Campaign campaign,
@@ -156,7 +158,7 @@ absl::StatusOr<RoundReport> ReportRound(LiveGraph& graph, const std::string& nam
   Names known = activated;
   uint64_t revision = 0;
   {
-    DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+    DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.ReadLatest(interrupt));
     revision = view->revision;
     std::erase_if(known, [&](const std::string& node) { return !view->graph.Find(node); });
   }

@@ -98,7 +98,7 @@ absl::StatusOr<WorstCaseScorer> ScorerOfThetas(const LockedIndexView& view, uint
     return absl::FailedPreconditionError(
         "the graph's weights do not come from features; give a relative error, or intervals");
   }
-  WorstCaseScorer scorer{view.revision, view.graph.names().lists(), view.workers, k};
+  WorstCaseScorer scorer{view.revision, view.graph.names(), view.workers, k};
   for (const ThetaIndexes::ThetaIndex& theta_index : view.theta_indexes.all()) {
     const Indexer& index = theta_index.index;
     scorer.indexes.push_back({&index.pools(), index.confidence(), index.sizing().budget_limited,

@@ -176,7 +176,7 @@ absl::Status Survey::Ask(size_t most, const Interrupt& interrupt) {
   return absl::OkStatus();
 }
 
-void Survey::KeepKnown(const Graph& graph, bool erase) {
+void Survey::KeepKnown(const GraphView& graph, bool erase) {
   for (Respondent& person : people) {
     if (graph.Find(person.name)) continue;
     person.unreachable = true;

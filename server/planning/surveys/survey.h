@@ -21,7 +21,7 @@
 #include "absl/container/btree_map.h"
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
-#include "server/graph/graph.h"
+#include "server/graph/graph_view.h"
 #include "server/sampling/keys.h"
 
 namespace dim {
@@ -97,7 +97,7 @@ struct Survey {
   // Counts the cascades that are now finished, and asks on until `most` questions are open.
   absl::Status Ask(size_t most, const Interrupt& interrupt);
   // Makes those whom the graph lacks unreachable, and with `erase` nameless.
-  void KeepKnown(const Graph& graph, bool erase);
+  void KeepKnown(const GraphView& graph, bool erase);
 
   bool is_finished() const { return finished == settings.cascades; }
   bool is_capped() const {

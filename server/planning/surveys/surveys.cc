@@ -50,13 +50,13 @@ absl::StatusOr<SurveySettings> ResolveFor(const LiveGraph& graph, const v1::Surv
 // Makes the people whom the graph lacks unreachable, and returns its revision.
 absl::StatusOr<uint64_t> PassOverDeleted(LiveGraph& graph, Survey& survey,
                                          const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.ReadLatest(interrupt));
   survey.KeepKnown(view->graph, /*erase=*/false);
   return view->revision;
 }
 
 absl::StatusOr<std::vector<std::string>> ListPeople(LiveGraph& graph, const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
+  DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view, graph.ReadLatest(interrupt));
   const InEdges& edges = view->graph.edges();
   if (edges.node_count() > kMaxSurveyPeople) {
     return absl::ResourceExhaustedError(absl::StrCat("the graph has ", edges.node_count(),
@@ -66,7 +66,7 @@ absl::StatusOr<std::vector<std::string>> ListPeople(LiveGraph& graph, const Inte
   DIM_RETURN_IF_ERROR(graph.memory().CheckRoom(kPersonBytes * edges.node_count()));
   std::vector<std::string> names;
   for (uint32_t id = 0; id < edges.id_bound(); ++id) {
-    if (edges.Has(NodeId{id})) names.emplace_back(view->graph.names().Name(NodeId{id}));
+    if (edges.Has(NodeId{id})) names.emplace_back(view->graph.Name(NodeId{id}));
   }
   return names;
 }

@@ -65,11 +65,11 @@ Lookup::Found Lookup::Split(const Names& names) const {
 
 absl::Status Lookup::CheckKnown(const Names& unknown) const {
   if (unknown.empty() || ignore_unknown_) return absl::OkStatus();
-  const Graph& graph = view_.graph;
+  const GraphView& graph = view_.graph;
   const std::vector<NearMatch> near =
       FindNearMatches(graph, std::span(unknown).first(1), view_.workers);
   return WithSuffix(UnknownNode(unknown[0], view_.revision),
-                    near.empty() ? "" : "; it has " + Printable(graph.names().Name(near[0].node)));
+                    near.empty() ? "" : "; it has " + Printable(graph.Name(near[0].node)));
 }
 
 void Lookup::Note(Match match, const std::string& what) {
@@ -114,8 +114,8 @@ absl::StatusOr<std::vector<NodeId>> Lookup::FindExcluded(const Names& names) {
     if (exact.contains(node)) continue;
     nodes.push_back(node);
     if (!example.empty()) continue;
-    example = absl::StrCat(Printable(view_.graph.names().Name(node)), " for ",
-                           Printable(found.unknown[id]));
+    example =
+        absl::StrCat(Printable(view_.graph.Name(node)), " for ", Printable(found.unknown[id]));
   }
   uint64_t unknown = 0;
   for (const std::string& id : found.unknown)

@@ -105,7 +105,7 @@ class Refiner {
                                        BeforeThinning(pools[1], objective_)};
       view->workers.For(2, objective_.worth.size() > kParallelNodes,
                         [&](size_t i, size_t) { Thin(objective_.worth, samples[i]); });
-      DIM_RETURN_IF_ERROR(Try(std::move(samples), view->graph.names().lists(),
+      DIM_RETURN_IF_ERROR(Try(std::move(samples), view->graph.names(),
                               ConfidenceAt(view->sizing.attempts), &view->shown));
       if (has_enough_sets()) return Refinement();
       members_per_set_ = static_cast<double>(pools[0].member_count()) /

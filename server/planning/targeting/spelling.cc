@@ -131,7 +131,7 @@ std::vector<std::string> PlainTags(absl::string_view tag, bool of_person) {
   return tags;
 }
 
-std::vector<NearMatch> FindNearMatches(const Graph& graph, std::span<const std::string> ids,
+std::vector<NearMatch> FindNearMatches(const GraphView& graph, std::span<const std::string> ids,
                                        WorkerPool& workers) {
   absl::flat_hash_map<std::string, size_t> positions;
   for (size_t i = 0; i < ids.size(); ++i) positions.try_emplace(PlainId(ids[i]), i);
@@ -142,7 +142,7 @@ std::vector<NearMatch> FindNearMatches(const Graph& graph, std::span<const std::
                 [&](uint32_t first, uint32_t end, size_t worker) {
                   for (uint32_t id = first; id < end; ++id) {
                     const NodeId node{id};
-                    const auto found = positions.find(PlainId(graph.names().Name(node)));
+                    const auto found = positions.find(PlainId(graph.Name(node)));
                     if (found != positions.end() && graph.edges().Has(node))
                       by_worker[worker].push_back({found->second, node});
                   }

@@ -10,7 +10,7 @@
 
 #include "absl/strings/string_view.h"
 #include "server/base/worker_pool.h"
-#include "server/graph/graph.h"
+#include "server/graph/graph_view.h"
 
 namespace dim {
 
@@ -29,7 +29,7 @@ struct NearMatch {
   NodeId node;
 };
 // The present nodes that are a near match of any of the ids, in order. It reads every name.
-std::vector<NearMatch> FindNearMatches(const Graph& graph, std::span<const std::string> ids,
+std::vector<NearMatch> FindNearMatches(const GraphView& graph, std::span<const std::string> ids,
                                        WorkerPool& workers);
 
 }  // namespace dim

@@ -49,7 +49,7 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
                                 settings.epsilon));
     std::vector<std::string> seeds;
     for (const Seed& seed : engine_->Maintained()->seeds) seeds.push_back(seed.node);
-    ASSERT_EQ(engine_->Maintained()->spread, engine_->Spread(seeds)->spread);
+    ASSERT_EQ(engine_->Maintained()->spread, engine_->index().Spread(seeds)->spread);
     ASSERT_EQ(engine_->Maintained()->revision, engine_->revision());
   }
 

@@ -47,8 +47,15 @@ TEST(WireTest, OnlyABatchThatResamplesNeedsVersionTwo) {
   EXPECT_TRUE(std::get<Change::Batches>(DecodeChange(bytes)->what).parts.at(0).batch.resample);
 }
 
+// An older member would find the graph to exist with the same settings where a newer one does not.
+TEST(WireTest, ACreationWithALagNeedsVersionThree) {
+  const std::string bytes = EncodeChange({"g", std::nullopt, Change::Create{{.max_lag = 0.5}}});
+  EXPECT_EQ(bytes.substr(0, 2), "\x08\x03");
+  EXPECT_EQ(std::get<Change::Create>(DecodeChange(bytes)->what).settings.max_lag, 0.5);
+}
+
 TEST(WireTest, WhatIsNewerOrDamagedIsRefused) {
-  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x03").status()));
+  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x04").status()));
   EXPECT_TRUE(absl::IsDataLoss(DecodeChange("\x08\x01").status()));
   EXPECT_TRUE(absl::IsDataLoss(ParseFrame("hello", 1).status()));
   for (const auto& [change, hex] : Samples()) {

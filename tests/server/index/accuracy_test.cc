@@ -47,7 +47,7 @@ TEST_P(AccuracyTest, AnswersHoldAgainstTheBruteForceOptimum) {
       engine.Apply(edges < 6 ? updates.Grow(3) : edges < 10 ? updates.Mix(2) : updates.Shrink(1));
       ExpectSound(*engine->Maintained(), updates.model(), 2);
       for (const uint32_t k : {2, 3, 9}) {
-        ExpectSound(engine->GreedySeeds(k, nullptr).value(), updates.model(), k);
+        ExpectSound(engine->index().GreedySeeds(k, nullptr).value(), updates.model(), k);
       }
     }
   }
@@ -64,7 +64,8 @@ TEST_P(AccuracyTest, EstimatesAgreeWithEnumeration) {
     for (const std::string& b : updates.model().nodes()) {
       if (b < a) continue;
       const double exact = updates.model().ExactSpread({a, b});
-      EXPECT_NEAR(engine->Spread(std::vector{a, b})->spread, exact, 5 * std::sqrt(exact / rate));
+      EXPECT_NEAR(engine->index().Spread(std::vector{a, b})->spread, exact,
+                  5 * std::sqrt(exact / rate));
     }
   }
 }
@@ -76,10 +77,11 @@ TEST(AccuracyTest, AnEmptyGraphHasNoSeedsAndAnUnknownNodeNoSpread) {
   MemoryEngine engine({});
   EXPECT_THAT(engine->Maintained()->seeds, ::testing::IsEmpty());
   EXPECT_EQ(engine->Maintained()->approximation, 1);
-  EXPECT_EQ(engine->Spread({})->spread_upper, 0);
+  EXPECT_EQ(engine->index().Spread({})->spread_upper, 0);
   engine.Apply({Update::PutNode("a"), Update::PutNode("b"), Update::DeleteNode("b")});
   EXPECT_EQ(engine->Maintained()->seeds, (std::vector<Seed>{{"a", 1}}));
-  EXPECT_TRUE(absl::IsNotFound(engine->Spread(std::vector<std::string>{"a", "b"}).status()));
+  EXPECT_TRUE(
+      absl::IsNotFound(engine->index().Spread(std::vector<std::string>{"a", "b"}).status()));
 }
 
 // The new edge changes neither the seed's coverage nor any node's gain over it.

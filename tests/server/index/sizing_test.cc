@@ -170,17 +170,18 @@ TEST(BulkLoadTest, TheAnswerDependsOnNeitherBatchingNorReadsNorThreads) {
     ASSERT_OK(parts->CatchUp(nullptr));
     EXPECT_EQ(parts->Maintained()->revision, 3);
   }
-  EXPECT_EQ(parts->GreedySeeds(8, nullptr)->seeds, whole->GreedySeeds(8, nullptr)->seeds);
+  EXPECT_EQ(parts->index().GreedySeeds(8, nullptr)->seeds,
+            whole->index().GreedySeeds(8, nullptr)->seeds);
 }
 
 TEST(BulkLoadTest, TheOldIndexAnswersForItsOwnRevisionMeanwhile) {
   MemoryEngine engine({.diffusion = kCertain, .k = 1});
   engine.Apply({Update::PutEdge("old", "b")});
   engine.Apply({Update::DeleteNode("old"), Update::PutEdge("new", "b")}, true);
-  const Answer answer = engine->GreedySeeds(1, nullptr).value();
+  const Answer answer = engine->index().GreedySeeds(1, nullptr).value();
   EXPECT_EQ(answer.revision, 1);
   EXPECT_EQ(answer.seeds.at(0).node, "old");
-  EXPECT_TRUE(absl::IsNotFound(engine->Spread(std::vector<std::string>{"new"}).status()));
+  EXPECT_TRUE(absl::IsNotFound(engine->index().Spread(std::vector<std::string>{"new"}).status()));
   engine.Apply({});
   EXPECT_EQ(engine->Maintained()->seeds.at(0).node, "new");
 }
@@ -189,7 +190,8 @@ TEST(BulkLoadTest, NoSeedsAreNotCalledOptimalWhileAFirstLoadGoesOn) {
   MemoryEngine engine({.diffusion = kCertain, .k = 1});
   engine.Apply({Update::PutEdge("a", "b")}, true);
   EXPECT_EQ(engine->Stats().approximation, 0);
-  for (const Answer& answer : {*engine->Maintained(), engine->GreedySeeds(2, nullptr).value()}) {
+  for (const Answer& answer :
+       {*engine->Maintained(), engine->index().GreedySeeds(2, nullptr).value()}) {
     EXPECT_EQ(answer.approximation, 0);
     EXPECT_TRUE(HasWarning(answer, kIndexBehind));
   }

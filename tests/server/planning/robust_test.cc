@@ -66,11 +66,11 @@ class FeatureStream {
     return batch;
   }
 
-  void ExpectWeights(const Graph& graph, const InEdges& edges, const Theta& theta) const {
+  void ExpectWeights(const GraphView& graph, const InEdges& edges, const Theta& theta) const {
     ModelGraph::Edges found;
     for (const std::string& target : generator_.model().nodes()) {
       edges.ForEachInto(graph.Find(target).value_or(NodeId()), [&](NodeId source, double weight) {
-        found[{std::string(graph.names().Name(source)), target}] = weight;
+        found[{std::string(graph.Name(source)), target}] = weight;
       });
     }
     ASSERT_EQ(edges.node_count(), features_.size());
@@ -140,6 +140,8 @@ TEST_F(RobustTest, EveryWorldEqualsARebuildAfterMixedUpdatesAndRestarts) {
         3, 3);
     settings.sizing = Sizing::kFixed;
     settings.samples = 1500;
+    // With a lag, one step takes several batches, in which ids are freed and used again.
+    if (link == Link::kProbit) settings.max_lag = 100;
     FeatureStream stream(400);
     const auto write = [&](const std::vector<Update>& updates, bool bulk = false) {
       Batch batch = stream.WithFeatures(updates);
@@ -155,6 +157,8 @@ TEST_F(RobustTest, EveryWorldEqualsARebuildAfterMixedUpdatesAndRestarts) {
     write(stream->Grow(800), true);
     write(stream->Grow(800));
     for (int step = 0; step < 40; ++step) {
+      for (int i = 0; i < 4 && settings.max_lag > 0; ++i)
+        ASSERT_OK(Create(settings)->Apply(stream.WithFeatures(stream->Mix(3))));
       write(stream->Mix(1 + stream->Below(12)));
       if (step % 15 != 14) continue;
       const RobustAnswer before = Choose(*Create(settings));

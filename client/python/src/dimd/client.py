@@ -20,6 +20,10 @@ _MODELS = {"ic": proto.MODEL_INDEPENDENT_CASCADE, "lt": proto.MODEL_LINEAR_THRES
 _WEIGHTINGS = {"wc": proto.WEIGHTING_WEIGHTED_CASCADE, "given": proto.WEIGHTING_GIVEN}
 
 
+def _seconds(duration: float | datetime.timedelta | None) -> float | None:
+    return duration.total_seconds() if isinstance(duration, datetime.timedelta) else duration
+
+
 def _addresses(given: str | Iterable[str]) -> list[str]:
     if isinstance(given, str):
         # In gRPC's own forms, such as ipv4:A,B, a comma is part of one target.
@@ -80,6 +84,7 @@ class Client:
         weights: Literal["wc", "given"] | float | FeatureModel = "wc",
         k: int | None = None,
         window: float | datetime.timedelta | None = None,
+        max_lag: float | datetime.timedelta | None = None,
         topics: Iterable[str] = (),
         epsilon: float | None = None,
         delta: float | None = None,
@@ -96,7 +101,8 @@ class Client:
         settings = proto.GraphSettings(
             model=_MODELS[model],
             k=k,
-            window=window.total_seconds() if isinstance(window, datetime.timedelta) else window,
+            window=_seconds(window),
+            max_lag=_seconds(max_lag),
             topics=words(topics),
             epsilon=epsilon,
             delta=delta,

@@ -46,7 +46,8 @@ class AdvanceTime(_message.Message):
     def __init__(self, time: _Optional[float] = ...) -> None: ...
 
 class Answer(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "cost", "guarantee", "matches", "missing_shards", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper", "warnings"]
+    __slots__ = ["age_ms", "approximation", "budget_limited", "cost", "guarantee", "matches", "missing_shards", "mode", "optimum_upper", "revision", "samples_drawn", "seeds", "spread", "spread_lower", "spread_upper", "warnings"]
+    AGE_MS_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
@@ -62,6 +63,7 @@ class Answer(_message.Message):
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    age_ms: int
     approximation: float
     budget_limited: bool
     cost: float
@@ -77,7 +79,7 @@ class Answer(_message.Message):
     spread_lower: float
     spread_upper: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ..., missing_shards: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., cost: _Optional[float] = ..., guarantee: _Optional[float] = ..., samples_drawn: _Optional[int] = ..., missing_shards: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class AnswerSurveyRequest(_message.Message):
     __slots__ = ["answers", "graph", "max_questions", "survey"]
@@ -173,6 +175,18 @@ class Box(_message.Message):
     north_east: Location
     south_west: Location
     def __init__(self, south_west: _Optional[_Union[Location, _Mapping]] = ..., north_east: _Optional[_Union[Location, _Mapping]] = ...) -> None: ...
+
+class Build(_message.Message):
+    __slots__ = ["bytes", "expected_samples", "samples", "seconds"]
+    BYTES_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    bytes: int
+    expected_samples: int
+    samples: int
+    seconds: float
+    def __init__(self, seconds: _Optional[float] = ..., samples: _Optional[int] = ..., expected_samples: _Optional[int] = ..., bytes: _Optional[int] = ...) -> None: ...
 
 class Campaign(_message.Message):
     __slots__ = ["name", "people_activated", "purged_exclusions", "rounds", "settings"]
@@ -271,7 +285,8 @@ class CompareSeedsRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ..., k: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[Method, str]]] = ..., runs: _Optional[int] = ..., rng_seed: _Optional[int] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
 
 class CompareSeedsResponse(_message.Message):
-    __slots__ = ["answer", "curve", "edges", "methods", "nodes", "revision", "runs"]
+    __slots__ = ["age_ms", "answer", "curve", "edges", "methods", "nodes", "revision", "runs"]
+    AGE_MS_FIELD_NUMBER: _ClassVar[int]
     ANSWER_FIELD_NUMBER: _ClassVar[int]
     CURVE_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
@@ -279,6 +294,7 @@ class CompareSeedsResponse(_message.Message):
     NODES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     RUNS_FIELD_NUMBER: _ClassVar[int]
+    age_ms: int
     answer: Answer
     curve: _containers.RepeatedCompositeFieldContainer[CurvePoint]
     edges: int
@@ -286,7 +302,7 @@ class CompareSeedsResponse(_message.Message):
     nodes: int
     revision: int
     runs: int
-    def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[MethodScore, _Mapping]]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., curve: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[MethodScore, _Mapping]]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., curve: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class Constraints(_message.Message):
     __slots__ = ["budget", "candidates", "costs", "exclude", "target_spread"]
@@ -469,7 +485,8 @@ class EstimateSpreadRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., allow_partial: bool = ..., relative_error: _Optional[float] = ...) -> None: ...
 
 class EstimateSpreadResponse(_message.Message):
-    __slots__ = ["matches", "missing_shards", "revision", "spread", "spread_lower", "spread_upper", "standard_error", "warnings"]
+    __slots__ = ["age_ms", "matches", "missing_shards", "revision", "spread", "spread_lower", "spread_upper", "standard_error", "warnings"]
+    AGE_MS_FIELD_NUMBER: _ClassVar[int]
     MATCHES_FIELD_NUMBER: _ClassVar[int]
     MISSING_SHARDS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -478,6 +495,7 @@ class EstimateSpreadResponse(_message.Message):
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
     STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    age_ms: int
     matches: _containers.RepeatedCompositeFieldContainer[Match]
     missing_shards: int
     revision: int
@@ -486,7 +504,7 @@ class EstimateSpreadResponse(_message.Message):
     spread_upper: float
     standard_error: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., missing_shards: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., standard_error: _Optional[float] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., missing_shards: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., standard_error: _Optional[float] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class EstimateWorstCaseRequest(_message.Message):
     __slots__ = ["freshness", "graph", "nodes", "uncertainty"]
@@ -771,12 +789,13 @@ class GetSurveySeedsResponse(_message.Message):
     def __init__(self, findings: _Optional[_Union[Findings, _Mapping]] = ...) -> None: ...
 
 class GraphSettings(_message.Message):
-    __slots__ = ["constant_weight", "delta", "epsilon", "feature_model", "k", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
+    __slots__ = ["constant_weight", "delta", "epsilon", "feature_model", "k", "max_lag", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
     CONSTANT_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     DELTA_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
     FEATURE_MODEL_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
+    MAX_LAG_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     PAPER_CONSTANT_FIELD_NUMBER: _ClassVar[int]
     RNG_SEED_FIELD_NUMBER: _ClassVar[int]
@@ -790,6 +809,7 @@ class GraphSettings(_message.Message):
     epsilon: float
     feature_model: FeatureModel
     k: int
+    max_lag: float
     model: Model
     paper_constant: float
     rng_seed: int
@@ -798,12 +818,13 @@ class GraphSettings(_message.Message):
     topics: _containers.RepeatedScalarFieldContainer[str]
     weighting: Weighting
     window: float
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ...) -> None: ...
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ..., max_lag: _Optional[float] = ...) -> None: ...
 
 class GraphStats(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "shard", "time", "warnings"]
+    __slots__ = ["approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "lag_ms", "lag_overruns", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "shard", "time", "warnings"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
+    BUILD_FIELD_NUMBER: _ClassVar[int]
     CHECKPOINT_REVISION_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
     ESTIMATION_SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -812,6 +833,8 @@ class GraphStats(_message.Message):
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     INDEX_BYTES_FIELD_NUMBER: _ClassVar[int]
     INDEX_REVISION_FIELD_NUMBER: _ClassVar[int]
+    LAG_MS_FIELD_NUMBER: _ClassVar[int]
+    LAG_OVERRUNS_FIELD_NUMBER: _ClassVar[int]
     LATE_EVENTS_FIELD_NUMBER: _ClassVar[int]
     MAX_ID_BYTES_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
@@ -831,6 +854,7 @@ class GraphStats(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
+    build: Build
     checkpoint_revision: int
     edges: int
     estimation_samples: int
@@ -839,6 +863,8 @@ class GraphStats(_message.Message):
     graph_bytes: int
     index_bytes: int
     index_revision: int
+    lag_ms: int
+    lag_overruns: int
     late_events: int
     max_id_bytes: int
     nodes: int
@@ -856,7 +882,7 @@ class GraphStats(_message.Message):
     shard: Shard
     time: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ...) -> None: ...
 
 class ListCampaignsRequest(_message.Message):
     __slots__ = ["graph"]
@@ -994,7 +1020,8 @@ class Outcome(_message.Message):
     def __init__(self, reached: _Optional[int] = ..., runs: _Optional[int] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "guarantee", "matches", "optimum_upper", "revision", "rounds", "samples_drawn", "spread", "spread_lower", "spread_upper", "warnings"]
+    __slots__ = ["age_ms", "approximation", "budget_limited", "guarantee", "matches", "optimum_upper", "revision", "rounds", "samples_drawn", "spread", "spread_lower", "spread_upper", "warnings"]
+    AGE_MS_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     GUARANTEE_FIELD_NUMBER: _ClassVar[int]
@@ -1007,6 +1034,7 @@ class Plan(_message.Message):
     SPREAD_LOWER_FIELD_NUMBER: _ClassVar[int]
     SPREAD_UPPER_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    age_ms: int
     approximation: float
     budget_limited: bool
     guarantee: float
@@ -1019,7 +1047,7 @@ class Plan(_message.Message):
     spread_lower: float
     spread_upper: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, revision: _Optional[int] = ..., rounds: _Optional[_Iterable[_Union[PlannedRound, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., guarantee: _Optional[float] = ..., budget_limited: bool = ..., samples_drawn: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., rounds: _Optional[_Iterable[_Union[PlannedRound, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., guarantee: _Optional[float] = ..., budget_limited: bool = ..., samples_drawn: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., matches: _Optional[_Iterable[_Union[Match, _Mapping]]] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class PlanRoundsRequest(_message.Message):
     __slots__ = ["freshness", "graph", "rounds", "strategy"]
@@ -1179,7 +1207,8 @@ class Rival(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[str]] = ..., block: bool = ...) -> None: ...
 
 class RobustAnswer(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "cases", "mix", "mix_spread", "mode", "optimum_upper", "revision", "robust_ratio", "seeds", "spread", "spread_lower", "spread_upper", "union_seeds", "union_spread", "warnings", "worst_case"]
+    __slots__ = ["age_ms", "approximation", "budget_limited", "cases", "mix", "mix_spread", "mode", "optimum_upper", "revision", "robust_ratio", "seeds", "spread", "spread_lower", "spread_upper", "union_seeds", "union_spread", "warnings", "worst_case"]
+    AGE_MS_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     CASES_FIELD_NUMBER: _ClassVar[int]
@@ -1197,6 +1226,7 @@ class RobustAnswer(_message.Message):
     UNION_SPREAD_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     WORST_CASE_FIELD_NUMBER: _ClassVar[int]
+    age_ms: int
     approximation: float
     budget_limited: bool
     cases: _containers.RepeatedCompositeFieldContainer[Case]
@@ -1214,7 +1244,7 @@ class RobustAnswer(_message.Message):
     union_spread: float
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
     worst_case: int
-    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., cases: _Optional[_Iterable[_Union[Case, _Mapping]]] = ..., worst_case: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., mix_spread: _Optional[float] = ..., union_seeds: _Optional[_Iterable[str]] = ..., union_spread: _Optional[float] = ..., robust_ratio: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., cases: _Optional[_Iterable[_Union[Case, _Mapping]]] = ..., worst_case: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., mix_spread: _Optional[float] = ..., union_seeds: _Optional[_Iterable[str]] = ..., union_spread: _Optional[float] = ..., robust_ratio: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class Rounds(_message.Message):
     __slots__ = ["candidates", "distinct", "exclude", "scenario", "seeds_per_round"]
@@ -1306,7 +1336,8 @@ class SimulateSpreadRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ..., nodes: _Optional[_Iterable[str]] = ..., runs: _Optional[int] = ..., rng_seed: _Optional[int] = ..., max_people: _Optional[int] = ..., freshness: _Optional[_Union[Freshness, _Mapping]] = ...) -> None: ...
 
 class SimulateSpreadResponse(_message.Message):
-    __slots__ = ["outcomes", "people", "people_reached", "quantiles", "revision", "runs", "spread", "standard_deviation", "standard_error"]
+    __slots__ = ["age_ms", "outcomes", "people", "people_reached", "quantiles", "revision", "runs", "spread", "standard_deviation", "standard_error"]
+    AGE_MS_FIELD_NUMBER: _ClassVar[int]
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     PEOPLE_FIELD_NUMBER: _ClassVar[int]
     PEOPLE_REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -1316,6 +1347,7 @@ class SimulateSpreadResponse(_message.Message):
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     STANDARD_DEVIATION_FIELD_NUMBER: _ClassVar[int]
     STANDARD_ERROR_FIELD_NUMBER: _ClassVar[int]
+    age_ms: int
     outcomes: _containers.RepeatedCompositeFieldContainer[Outcome]
     people: _containers.RepeatedCompositeFieldContainer[Reach]
     people_reached: int
@@ -1325,7 +1357,7 @@ class SimulateSpreadResponse(_message.Message):
     spread: float
     standard_deviation: float
     standard_error: float
-    def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ..., standard_deviation: _Optional[float] = ..., quantiles: _Optional[_Iterable[_Union[Quantile, _Mapping]]] = ..., outcomes: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ..., people_reached: _Optional[int] = ..., people: _Optional[_Iterable[_Union[Reach, _Mapping]]] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., runs: _Optional[int] = ..., spread: _Optional[float] = ..., standard_error: _Optional[float] = ..., standard_deviation: _Optional[float] = ..., quantiles: _Optional[_Iterable[_Union[Quantile, _Mapping]]] = ..., outcomes: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ..., people_reached: _Optional[int] = ..., people: _Optional[_Iterable[_Union[Reach, _Mapping]]] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class StreamUpdatesRequest(_message.Message):
     __slots__ = ["batch", "graph"]
