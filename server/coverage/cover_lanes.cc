@@ -50,6 +50,7 @@ void CoverLanes::AddGains(std::span<const NodeId> nodes, Gains change) {
   ceilings_ = ceilings;
   excess_[0] += step * above[0];
   excess_[1] += step * above[1];
+  visits_ += nodes.size();
 }
 
 void CoverLanes::SetCover(SetId set, std::span<const NodeId> members, uint32_t lanes) {
@@ -131,6 +132,7 @@ void CoverLanes::Tighten() {
   Gains ceilings = {};
   for (const Gains gains : gains_) ceilings = gains > ceilings ? gains : ceilings;
   ceilings_ = ceilings;
+  visits_ += gains_.size();
 }
 
 void CoverLanes::SetBaseline(const Pool& pool, const Levels& levels) {
@@ -144,6 +146,7 @@ void CoverLanes::SetBaseline(const Pool& pool, const Levels& levels) {
   levels_ = levels;
   excess_ = excess;
   largest_rise_ = 0;
+  visits_ += gains_.size();
   Tighten();
 }
 

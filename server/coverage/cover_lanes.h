@@ -36,6 +36,8 @@ class CoverLanes {
   // The largest rise in one node's number of sets since SetBaseline. A rise counts only up to the
   // node's gain in lane 0.
   uint32_t largest_rise() const { return largest_rise_; }
+  // The gains changed or passed over so far: one for a node, whatever the number of lanes.
+  uint64_t visits() const { return visits_; }
   size_t bytes() const;
 
   // Replaces the seeds, in time proportional to the sets of the nodes that come or go.
@@ -67,6 +69,7 @@ class CoverLanes {
   Gains ceilings_ = {};
   Levels levels_ = {};
   Levels excess_ = {};
+  uint64_t visits_ = 0;
 };
 
 }  // namespace dim

@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "server/coverage/certificate.h"
+#include "server/coverage/lazy_greedy.h"
 
 namespace dim {
 namespace {
@@ -17,6 +18,34 @@ constexpr double kMaxDrift = 0.0075;
 constexpr double kMaxShift = 0.015;
 // or this share of the pool's members has changed.
 constexpr double kMaxChurn = 0.5;
+
+// CoveredSets that count what greedy visits: the nodes, the words of the covered sets' bits, and
+// the entries of each list that it reads.
+class CountedSets : private CoveredSets {
+ public:
+  CountedSets(const Pool& pool, uint64_t& visits) : CoveredSets(pool), visits_(&visits) {
+    visits += node_bound() + words().size();
+  }
+
+  using CoveredSets::HasNode;
+  using CoveredSets::is_empty;
+  using CoveredSets::MostGain;
+  using CoveredSets::node_bound;
+  using CoveredSets::Prefetch;
+  using CoveredSets::total;
+
+  uint32_t Gain(NodeId node) const {
+    *visits_ += MostGain(node);
+    return CoveredSets::Gain(node);
+  }
+  uint32_t Cover(NodeId node) {
+    *visits_ += MostGain(node);
+    return CoveredSets::Cover(node);
+  }
+
+ private:
+  uint64_t* visits_;
+};
 
 }  // namespace
 
@@ -48,6 +77,10 @@ uint64_t MaxCover::upper_bound() const {
     bound = std::min(bound, lanes_.coverage(lane) + uint64_t{k_} * lanes_.ceiling(lane));
   }
   return bound;
+}
+
+Selection MaxCover::Select(const Pool& pool, std::span<const NodeId> start) {
+  return *LazyGreedy(CountedSets(pool, selection_visits_), {.k = k_, .start = start}, nullptr);
 }
 
 // A thread that is fed the largest gain first holds a prefix of the greedy selection, so one
@@ -83,8 +116,10 @@ void MaxCover::ResetToGreedy(const Pool& pool, const Selection& greedy) {
 // Takes the seeds, and measures from here how far the answer may fall behind.
 void MaxCover::Begin(const Pool& pool, const CoverLanes::Seeds& seeds,
                      const CoverLanes::Levels& levels) {
+  const uint64_t visits = lanes_.visits();
   lanes_.SetSeeds(pool, seeds);
   lanes_.SetBaseline(pool, levels);
+  adoption_visits_ += lanes_.visits() - visits;
   answer_.SetSeeds(pool, seeds[kAnswer]);
   peak_coverage_ = coverage();
   least_overlap_ = Overlap(pool);
@@ -101,7 +136,7 @@ void MaxCover::Update(const Pool& pool, const CoverageDelta& delta) {
 
 void MaxCover::Sharpen(const Pool& pool) {
   if (static_cast<double>(coverage()) < 0.99 * greedy_ratio_ * static_cast<double>(upper_bound())) {
-    ResetToGreedy(pool, *Greedy(pool, k_, {}, nullptr));
+    ResetToGreedy(pool, Select(pool, {}));
   }
 }
 
@@ -126,7 +161,7 @@ void MaxCover::RestoreConditions(const Pool& pool) {
   peak_coverage_ = std::max(peak_coverage_, coverage());
   least_overlap_ = std::min(least_overlap_, Overlap(pool));
   if (NeedsGreedy(pool)) {
-    ResetToGreedy(pool, *Greedy(pool, k_, {}, nullptr));
+    ResetToGreedy(pool, Select(pool, {}));
   } else {
     AdoptBestThread(pool);
   }
@@ -171,6 +206,7 @@ void MaxCover::Feed(const Pool& pool, size_t thread) {
       candidates.emplace_back(gain, ~id);
     }
   }
+  feed_visits_ += pool.node_bound();
   std::priority_queue queue(std::less<Candidate>(), std::move(candidates));
   while (!queue.empty() && wants(queue.top().first)) {
     const auto [bound, complement] = queue.top();
@@ -222,9 +258,10 @@ void MaxCover::AdoptBestThread(const Pool& pool) {
   }
   if (best == kAnswer) return;
   CoverLanes::Seeds seeds = lanes_.seeds();
-  seeds[kAnswer] =
-      seeds[best].size() == k_ ? seeds[best] : Greedy(pool, k_, seeds[best], nullptr)->seeds;
+  seeds[kAnswer] = seeds[best].size() == k_ ? seeds[best] : Select(pool, seeds[best]).seeds;
+  const uint64_t visits = lanes_.visits();
   lanes_.SetSeeds(pool, seeds);
+  adoption_visits_ += lanes_.visits() - visits;
   answer_.SetSeeds(pool, seeds[kAnswer]);
 }
 

@@ -38,6 +38,13 @@ class MaxCover {
     uint32_t last_gain = 0;
   };
 
+  // Work since construction, in visits to a node or to an entry of a list. Only the benchmark reads
+  // it.
+  struct Visits {
+    uint64_t threads = 0;  // Keeping the gains up to date, and trimming and feeding the threads.
+    uint64_t greedy = 0;   // Selecting again or filling a thread up, and adopting the result.
+  };
+
   // `greedy` is Greedy(pool, k) with an empty start.
   MaxCover(const Pool& pool, uint32_t k, double epsilon, const Selection& greedy);
 
@@ -67,6 +74,10 @@ class MaxCover {
   std::span<const NodeId> thread_seeds(size_t thread) const { return lanes_.seeds()[thread + 1]; }
   State state() const { return {first_guess_, lanes_.seeds(), static_cast<uint32_t>(last_gain())}; }
   uint64_t greedy_runs() const { return greedy_runs_; }
+  Visits visits() const {
+    return {lanes_.visits() - adoption_visits_ + feed_visits_,
+            selection_visits_ + adoption_visits_};
+  }
   size_t bytes() const { return lanes_.bytes() + answer_.bytes(); }
 
  private:
@@ -75,6 +86,7 @@ class MaxCover {
   static constexpr size_t kLastGain = 0;
   static constexpr size_t kKthGainLeft = 1;
 
+  Selection Select(const Pool& pool, std::span<const NodeId> start);
   void ResetToGreedy(const Pool& pool, const Selection& greedy);
   void Begin(const Pool& pool, const CoverLanes::Seeds& seeds, const CoverLanes::Levels& levels);
   void RestoreConditions(const Pool& pool);
@@ -99,6 +111,9 @@ class MaxCover {
   uint64_t churn_ = 0;
   double greedy_ratio_ = 1;  // That selection's coverage over its bound.
   uint64_t greedy_runs_ = 0;
+  uint64_t feed_visits_ = 0;
+  uint64_t selection_visits_ = 0;
+  uint64_t adoption_visits_ = 0;  // The part of lanes_.visits() that followed from selections.
 };
 
 }  // namespace dim

@@ -28,7 +28,7 @@ struct Options {
   uint32_t generated_nodes = 10'000'000;
 };
 
-// The sections. docs/performance.md describes each.
+// The sections. docs/analysis.md describes growth, and docs/performance.md the others.
 Json MeasureEngine(const Options& options, const Workload& workload);
 Json MeasureWeights(const Options& options, const Workload& workload);
 Json MeasureService(const Options& options, const Workload& workload);
@@ -43,6 +43,7 @@ Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);
 Json MeasureGenerated(const Options& options);
 Json MeasureRobust(const Options& options);
+Json MeasureGrowth(const Options& options);
 
 void Check(const absl::Status& status);
 template <class T>

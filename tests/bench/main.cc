@@ -44,7 +44,7 @@ int Main(int argc, char** argv) {
   Options options;
   std::vector<std::string> sections = {"engine", "weights", "service"};
   std::vector<std::string> workloads;
-  std::vector<std::string> section_names = {"generated", "robust"};
+  std::vector<std::string> section_names = {"generated", "robust", "growth"};
   std::vector<std::string> workload_names;
   for (const Section& section : Sections()) section_names.push_back(section.name);
   for (const Workload& workload : AllWorkloads()) workload_names.push_back(workload.name);
@@ -83,6 +83,7 @@ int Main(int argc, char** argv) {
   if (std::ranges::count(sections, "generated") > 0)
     report["generated"] = MeasureGenerated(options);
   if (std::ranges::count(sections, "robust") > 0) report["robust"] = MeasureRobust(options);
+  if (std::ranges::count(sections, "growth") > 0) report["growth"] = MeasureGrowth(options);
   std::cout << report << '\n';
   return 0;
 }
