@@ -121,9 +121,9 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
     for (const NodeId node : part.added.view()) {
       const int32_t gain = gains_[Index(node)][0];
       if (gain <= largest_rise_) continue;
-      const int32_t rise =
-          static_cast<int32_t>(pool.Holders(node).size()) - baselines_[Index(node)];
-      largest_rise_ = std::max(largest_rise_, std::min(gain, rise));
+      const auto sets = static_cast<int32_t>(pool.Holders(node).size());
+      if (sets < levels_[0]) continue;
+      largest_rise_ = std::max(largest_rise_, std::min(gain, sets - baselines_[Index(node)]));
     }
   }
 }

@@ -34,7 +34,7 @@ class CoverLanes {
   const Levels& levels() const { return levels_; }
   const Levels& excess() const { return excess_; }
   // The largest rise in one node's number of sets since SetBaseline. A rise counts only up to the
-  // node's gain in lane 0.
+  // node's gain in lane 0, and only if the node has at least as many sets as the first level.
   uint32_t largest_rise() const { return largest_rise_; }
   // The gains changed or passed over so far: one for a node, whatever the number of lanes.
   uint64_t visits() const { return visits_; }

@@ -241,7 +241,8 @@ bool MaxCover::NeedsGreedy(const Pool& pool) const {
   // how far the seeds' gains are below it.
   uint64_t drift = lanes_.excess()[kLastGain];
   for (const uint64_t gain : answer_.gains()) drift += last_gain() - std::min(last_gain(), gain);
-  // A node that comes to cover what a seed does can replace it with no rise in its gain.
+  // A node that comes to cover what a seed does can replace it with no rise in its gain. One with
+  // fewer sets than the last seed's gain does not count, as greedy would not take it.
   const uint64_t shift = std::max({uint64_t{lanes_.largest_rise()}, Overlap(pool) - least_overlap_,
                                    peak_coverage_ - coverage()});
   const auto covered = static_cast<double>(coverage());
