@@ -50,6 +50,7 @@ void CoverLanes::AddGains(std::span<const NodeId> nodes, Gains change) {
   ceilings_ = ceilings;
   excess_[0] += step * above[0];
   excess_[1] += step * above[1];
+  visits_ += nodes.size();
 }
 
 void CoverLanes::SetCover(SetId set, std::span<const NodeId> members, uint32_t lanes) {
@@ -120,9 +121,9 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
     for (const NodeId node : part.added.view()) {
       const int32_t gain = gains_[Index(node)][0];
       if (gain <= largest_rise_) continue;
-      const int32_t rise =
-          static_cast<int32_t>(pool.Holders(node).size()) - baselines_[Index(node)];
-      largest_rise_ = std::max(largest_rise_, std::min(gain, rise));
+      const auto sets = static_cast<int32_t>(pool.Holders(node).size());
+      if (sets < levels_[0]) continue;
+      largest_rise_ = std::max(largest_rise_, std::min(gain, sets - baselines_[Index(node)]));
     }
   }
 }
@@ -131,6 +132,7 @@ void CoverLanes::Tighten() {
   Gains ceilings = {};
   for (const Gains gains : gains_) ceilings = gains > ceilings ? gains : ceilings;
   ceilings_ = ceilings;
+  visits_ += gains_.size();
 }
 
 void CoverLanes::SetBaseline(const Pool& pool, const Levels& levels) {
@@ -144,6 +146,7 @@ void CoverLanes::SetBaseline(const Pool& pool, const Levels& levels) {
   levels_ = levels;
   excess_ = excess;
   largest_rise_ = 0;
+  visits_ += gains_.size();
   Tighten();
 }
 

@@ -30,7 +30,7 @@ struct Options {
   int seconds = 30;  // Of a stream with a lag.
 };
 
-// The sections. docs/performance.md describes each.
+// The sections. docs/analysis.md describes growth, and docs/performance.md the others.
 Json MeasureEngine(const Options& options, const Workload& workload);
 Json MeasureWeights(const Options& options, const Workload& workload);
 Json MeasureService(const Options& options, const Workload& workload);
@@ -49,6 +49,7 @@ Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);
 Json MeasureGenerated(const Options& options);
 Json MeasureRobust(const Options& options);
+Json MeasureGrowth(const Options& options);
 
 void Check(const absl::Status& status);
 template <class T>
