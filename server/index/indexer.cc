@@ -102,11 +102,14 @@ absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt)
   return absl::OkStatus();
 }
 
-bool Indexer::IsUnsuited(const GraphView& graph) const {
+bool Indexer::IsUnsuited(const GraphView& graph) {
+  std::optional<StepCount>& steps = index_->steps;
+  if (settings_.sizing == Sizing::kPaper && !steps)
+    steps.emplace(graph.edges(), pools()[kEstimation]);
   // A store that was a shard's may have stopped in the middle of a search for the pools' size.
   return sizing().searching || HasWrongBudget() ||
          sizer_.NeedsResize(graph.edges(), pools(), sizing(), evidence(),
-                            index_->answer.approximation);
+                            index_->answer.approximation, steps ? steps->steps() : 0);
 }
 
 void Indexer::CheckWeights() {
@@ -151,10 +154,14 @@ bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal,
                             const Interrupt& interrupt) {
   WorkerPool& workers = resources_.workers;
   Pools& pools = index_->pools;
+  std::optional<StepCount> steps = index_->steps;
+  if (steps) steps->BeforeRepair(graph.edges(), journal, pools[kEstimation]);
   const std::optional<Deltas> repaired =
       RepairPools(graph, journal, pools, tools_, workers, exclusively_, interrupt);
   if (!repaired) return false;
   const Deltas& deltas = *repaired;
+  if (steps) steps->AfterRepair(graph.edges(), deltas[kEstimation]);
+  index_->steps = steps;
   workers.For(3, true, [&](size_t task, size_t) {
     if (task == 0) {
       index_->cover.Update(pools[kSelection], deltas[kSelection]);

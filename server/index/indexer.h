@@ -16,6 +16,7 @@
 #include "server/index/resources.h"
 #include "server/index/results.h"
 #include "server/index/sizer.h"
+#include "server/index/step_count.h"
 
 namespace dim {
 
@@ -82,7 +83,8 @@ class Indexer final : public GraphIndex {
     RankedCover watched;
     MaintainedBound bound;
     FeedbackGuard guard;
-    Answer answer;  // As AnswerOf gives it, without the seeds' names.
+    std::optional<StepCount> steps;  // Of H_est, once the paper's policy has asked for them.
+    Answer answer;                   // As AnswerOf gives it, without the seeds' names.
     // BoundRatio() after the last search for the bound's prices.
     double priced_ratio = 0;
     // The result of the last check for high weights, and H_cv's members and coverage at that check.
@@ -95,7 +97,7 @@ class Indexer final : public GraphIndex {
   absl::Status Renew(const GraphView& graph, const Interrupt& interrupt);
   bool RepairInPlace(const GraphView& graph, const Journal& journal, const Interrupt& interrupt);
   void Install(Sizer::Sized sized);
-  bool IsUnsuited(const GraphView& graph) const;
+  bool IsUnsuited(const GraphView& graph);
   void UpdateAnswer() { index_->answer = AnswerOf(pools(), evidence(), confidence()); }
   void CheckWeights();
   // The answer's coverage over the bound.

@@ -90,15 +90,6 @@ size_t BudgetOfShards(const InEdges& edges, size_t bytes, uint32_t shards) {
 
 size_t ModelBytes(const Pools& pools) { return static_cast<size_t>(Bytes(pools)); }
 
-uint64_t CountSteps(const InEdges& edges, const Pool& pool) {
-  uint64_t steps = 0;
-  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
-    const NodeId node{id};
-    if (edges.Has(node)) steps += pool.Holders(node).size() * edges[node].degree();
-  }
-  return steps;
-}
-
 SizingState Sizer::NewPhase(const InEdges& edges) {
   return {.base_nodes = edges.node_count(), .base_edges = edges.edge_count()};
 }
@@ -304,7 +295,7 @@ bool Sizer::HasDrifted(const InEdges& edges, const PoolSpec& spec) const {
 }
 
 bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
-                        const Evidence& evidence, double approximation) const {
+                        const Evidence& evidence, double approximation, uint64_t steps) const {
   if (edges.node_count() == 0) return false;
   // Building counts the expected number of sets, so a pool may begin slightly over the budget.
   if (Bytes(pools) >
@@ -316,8 +307,7 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
     case Sizing::kFixed:
       return HasDrifted(edges, pools[kSelection].spec());
     case Sizing::kPaper:
-      return static_cast<double>(CountSteps(edges, pools[kEstimation])) >
-             kPaperStepLimit * PaperSteps(state);
+      return static_cast<double>(steps) > kPaperStepLimit * PaperSteps(state);
     case Sizing::kCertified:
       break;
   }

@@ -71,9 +71,10 @@ class Sizer {
   absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
                               const Interrupt& interrupt) const;
 
-  // Whether repaired pools have become too small or too large.
+  // Whether repaired pools have become too small or too large. Only the paper's policy reads
+  // `steps`, the StepCount of H_est.
   bool NeedsResize(const InEdges& edges, const Pools& pools, const SizingState& state,
-                   const Evidence& evidence, double approximation) const;
+                   const Evidence& evidence, double approximation, uint64_t steps = 0) const;
 
   // Whether the count of sets is off, under the fixed policy. It reads only the rate.
   bool HasDrifted(const InEdges& edges, const PoolSpec& spec) const;
@@ -99,9 +100,6 @@ size_t BudgetOfShards(const InEdges& edges, size_t bytes, uint32_t shards);
 
 // A model of the pools' memory. Unlike the allocator's count, it does not depend on history.
 size_t ModelBytes(const Pools& pools);
-
-// The paper's steps in a pool: the in-edges of the members of all sets.
-uint64_t CountSteps(const InEdges& edges, const Pool& pool);
 
 }  // namespace dim
 

@@ -66,14 +66,13 @@ std::vector<Edge> FirstContacts(const Options& options, const std::string& workl
 
 // What one stage's updates cost.
 struct StageWork {
-  uint64_t total() const { return repairs + builds + threads + greedy + step_checks; }
+  uint64_t total() const { return repairs + builds + threads + greedy; }
 
   uint64_t updates = 0;
   uint64_t repairs = 0;
   uint64_t builds = 0;
   uint64_t threads = 0;
   uint64_t greedy = 0;
-  uint64_t step_checks = 0;
   uint64_t greedy_runs = 0;
   double least_certificate = 1;
   double least_share_of_greedy = 1;
@@ -84,7 +83,7 @@ struct StageWork {
 class CountingEngine {
  public:
   CountingEngine(const Options& options, const GraphSettings& settings)
-      : engine_(options, settings), checks_steps_(settings.sizing == Sizing::kPaper) {}
+      : engine_(options, settings) {}
 
   BareEngine& bare() { return engine_; }
   StageWork TakeWork() { return std::exchange(work_, {}); }
@@ -143,8 +142,6 @@ class CountingEngine {
     work_.least_certificate = std::min(work_.least_certificate, after.approximation);
     work_.budget_limited = work_.budget_limited || after.budget_limited;
     work_.repairs += scanned.size();
-    // Sizer::NeedsResize calls CountSteps after each batch, which passes over the nodes.
-    if (checks_steps_) work_.step_checks += after.nodes;
     if (const uint64_t builds = Builds(after) - Builds(before); builds > 0) {
       // The pools and the cover are new, and the old cover's last counts went with it.
       work_.builds += builds * (after.sample_members + 2 * after.nodes);
@@ -163,7 +160,6 @@ class CountingEngine {
   }
 
   BareEngine engine_;
-  bool checks_steps_;
   StageWork work_;
 };
 
@@ -198,7 +194,6 @@ Json MeasureStages(const Options& options, const GrowingGraph& graph, Sizing siz
                         {"builds", per_update(work.builds)},
                         {"threads", per_update(work.threads)},
                         {"greedy", per_update(work.greedy)},
-                        {"step_checks", per_update(work.step_checks)},
                         {"total", per_update(work.total())}}},
                       {"bound_over_first_stage", Round(std::pow(logarithm / first_logarithm, 4))},
                       {"sets_repaired", now.samples_repaired - before.samples_repaired},

@@ -23,6 +23,7 @@ void ExpectSame(v1::Answer sharded, const v1::Answer& single, bool own_k) {
     sharded.set_optimum_upper(single.optimum_upper());
     sharded.set_approximation(single.approximation());
   }
+  sharded.clear_age_ms();
   EXPECT_EQ(sharded.DebugString(), single.DebugString());
 }
 

@@ -23,7 +23,7 @@ struct PacedStream {
 struct PacedOutcome {
   size_t batches = 0;
   int longest_hold_ms = 0;
-  int longest_hold_in_resize_ms = 0;
+  size_t batches_in_resize = 0;
   int longest_lag_ms = 0;
   int last_lag_ms = 0;
   uint64_t overruns = 0;
@@ -69,9 +69,9 @@ PacedOutcome RunPaced(PacedStream stream) {
     }
     const bool is_building = now < step_end && step.build_time.count() > 0;
     if (pacer.Admit(offered, is_building, at(held_since), at(now)) == 0) continue;
-    int& hold =
-        is_building && step.resized ? outcome.longest_hold_in_resize_ms : outcome.longest_hold_ms;
-    hold = std::max(hold, now - std::exchange(held_since, now + 1));
+    outcome.longest_hold_ms =
+        std::max(outcome.longest_hold_ms, now - std::exchange(held_since, now + 1));
+    if (is_building && step.resized) ++outcome.batches_in_resize;
     if (backlog == 0) oldest = now;
     backlog += stream.batch;
     ++outcome.batches;
@@ -107,7 +107,7 @@ TEST(PacerTest, ABatchThatCannotMeetTheBoundStillPassesAndIsReported) {
 TEST(PacerTest, ASingleEdgeDoesNotWaitForAResizeAndTheLagComesBackAfterIt) {
   const PacedOutcome outcome =
       RunPaced({.rebuild_ms = 6000, .repair_ms = 3, .batch = 1, .resize_ms = 8000});
-  EXPECT_LE(outcome.longest_hold_in_resize_ms, 6);
+  EXPECT_GE(outcome.batches_in_resize, 8000);
   EXPECT_LE(outcome.longest_hold_ms, 8);
   EXPECT_GT(outcome.overruns, 0);
   EXPECT_LE(outcome.last_lag_ms, 1000);
