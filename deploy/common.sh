@@ -14,7 +14,7 @@ install_packages() {
         wanted+=(g++ cmake ninja-build ccache pkg-config libgrpc++-dev protobuf-compiler-grpc
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
           nlohmann-json3-dev zlib1g-dev libexpat1-dev prometheus-cpp-dev libssl-dev
-          libnats-dev libunistring-dev)
+          libnats-dev libunistring-dev libjemalloc-dev)
         ;;
       test)
         wanted+=(libgtest-dev libgmock-dev curl git openssl python3-pytest python3-grpcio

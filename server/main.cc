@@ -15,6 +15,7 @@
 #include "proto/shared/status.h"
 #include "server/base/allocator.h"
 #include "server/base/log.h"
+#include "server/base/memory_budget.h"
 #include "server/flags.h"
 #include "server/rpc/server.h"
 
@@ -77,9 +78,11 @@ absl::Status Serve(Flags& flags) {
   std::cout.flush();
   has_served = true;
 
+  FreedMemoryLimiter freed_memory(MemoryBudget(catalog.limits.memory_bytes).limit());
   while (!stop_requested) {
     DIM_RETURN_IF_ERROR(server->failure());
     std::this_thread::sleep_for(kInterruptPeriod);
+    freed_memory.Poll();
     if (!reload_requested.exchange(false)) continue;
     if (const absl::Status status = server->ReloadTokens(); status.ok()) {
       Log(Severity::kInfo, "reloaded the tokens");
