@@ -23,6 +23,12 @@ namespace {
 constexpr size_t kRecordFamily = 0;
 constexpr size_t kPageFamily = 1;
 
+// A checkpoint flushes the records' memtable if it has reached this size.
+constexpr uint64_t kTrimmedLogBytes = 1 << 20;
+// A deleted range is worth a compaction if it has this many bytes, or this share of its family's.
+constexpr uint64_t kWorthCompactingBytes = 4 << 20;
+constexpr uint64_t kWorthCompactingOneIn = 16;
+
 // RocksDB's own log file aborts the process on a full disk, and every error that matters comes back
 // as a status.
 class SilentLogger : public rocksdb::Logger {
@@ -74,6 +80,12 @@ rocksdb::Status DeleteObsoleteFiles(rocksdb::DB& db) {
 #else
   return status.ok() ? db.EnableFileDeletions(/*force=*/false) : status;
 #endif
+}
+
+uint64_t ReadProperty(rocksdb::DB& db, rocksdb::ColumnFamilyHandle* family,
+                      const std::string& name) {
+  uint64_t value = 0;
+  return db.GetIntProperty(family, name, &value) ? value : 0;
 }
 
 absl::string_view View(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
@@ -147,6 +159,7 @@ absl::Status Database::Connect(bool create) {
   db_.reset(db);
   ++session_;
   failed_ = false;
+  reclaiming_failed_ = false;
   return absl::OkStatus();
 }
 
@@ -169,6 +182,10 @@ absl::Status Database::Destroy(const std::string& path) {
 }
 
 absl::Status Database::Reset() {
+  {
+    const ReaderLock lock(mutex_);
+    CancelCompactions();
+  }
   const WriterLock lock(mutex_);
   failed_ = true;
   Disconnect();
@@ -177,10 +194,15 @@ absl::Status Database::Reset() {
 }
 
 absl::StatusOr<uint64_t> Database::Session() {
-  if (failed_) {
+  if (must_reopen()) {
+    {
+      // A compaction holds the lock for as long as it runs.
+      const ReaderLock lock(mutex_);
+      if (must_reopen()) CancelCompactions();
+    }
     const WriterLock lock(mutex_);
-    if (failed_) {
-      awaiting_commit_ = true;
+    if (must_reopen()) {
+      if (failed_.exchange(true)) awaiting_commit_ = true;
       Disconnect();
       DIM_RETURN_IF_ERROR(Connect(false));
       Log(Severity::kInfo, "opened the database again after a failed write", {{"path", path_}});
@@ -207,10 +229,29 @@ rocksdb::ColumnFamilyHandle* Database::FamilyOf(const std::string& key) const {
 absl::Status Database::Commit(const Mutation& mutation, std::optional<uint64_t> session) {
   if (session) {
     const ReaderLock pages_lock(pages_mutex_);
-    return Write(mutation, true, session);
+    DIM_RETURN_IF_ERROR(Write(mutation, true, session));
+    if (!mutation.cleared_ranges.empty()) FlushTrimmedLog();
+    return absl::OkStatus();
   }
   DIM_RETURN_IF_ERROR(Session().status());
   return Write(mutation, true, session);
+}
+
+// A memtable keeps deleted entries until it is flushed, and a flush writes none of them. This only
+// starts one, and not while another is due, as a backlog of memtables would stall writes.
+void Database::FlushTrimmedLog() {
+  using Properties = rocksdb::DB::Properties;
+  const ReaderLock lock(mutex_);
+  if (!CheckReclaiming().ok()) return;
+  rocksdb::ColumnFamilyHandle* const records = families_[kRecordFamily];
+  if (ReadProperty(*db_, records, Properties::kCurSizeActiveMemTable) < kTrimmedLogBytes ||
+      ReadProperty(*db_, records, Properties::kNumImmutableMemTable) > 0) {
+    return;
+  }
+  rocksdb::FlushOptions options;
+  options.wait = false;
+  options.allow_write_stall = true;
+  if (!db_->Flush(options, records).ok()) reclaiming_failed_ = true;
 }
 
 absl::Status Database::Stage(const Mutation& mutation, uint64_t session) {
@@ -262,6 +303,7 @@ rocksdb::Status Database::FlushAndDeleteLogs() {
 }
 
 absl::Status Database::Rewrite() {
+  const MutexLock compaction_lock(compaction_mutex_);
   DIM_RETURN_IF_ERROR(Session().status());
   const ReaderLock lock(mutex_);
   DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
@@ -274,6 +316,52 @@ absl::Status Database::Rewrite() {
   if (status.ok()) status = DeleteObsoleteFiles(*db_);
   if (!status.ok()) failed_ = true;
   return FromRocks(status);
+}
+
+absl::Status Database::CheckReclaiming() const {
+  if (!reclaiming_failed_) return CheckSession(std::nullopt);
+  return absl::UnavailableError("a flush or a compaction has failed");
+}
+
+absl::Status Database::FlushAll() {
+  const ReaderLock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckReclaiming());
+  const rocksdb::Status status = FlushAndDeleteLogs();
+  if (!status.ok()) reclaiming_failed_ = true;
+  return FromRocks(status);
+}
+
+absl::Status Database::Compact(const Mutation::Pair& range) {
+  const MutexLock compaction_lock(compaction_mutex_);
+  const ReaderLock lock(mutex_);
+  DIM_RETURN_IF_ERROR(CheckReclaiming());
+  if (compacting_stopped_) return absl::CancelledError("the database is closing");
+  rocksdb::ColumnFamilyHandle* const family = FamilyOf(range.first);
+  const rocksdb::Range keys(range.first, range.second);
+  uint64_t bytes = 0;
+  DIM_RETURN_IF_ERROR(FromRocks(db_->GetApproximateSizes(family, &keys, 1, &bytes)));
+  const uint64_t all = ReadProperty(*db_, family, rocksdb::DB::Properties::kLiveSstFilesSize);
+  if (bytes <= std::min(kWorthCompactingBytes, all / kWorthCompactingOneIn)) {
+    return absl::OkStatus();
+  }
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
+  rocksdb::Status status = db_->CompactRange(options, family, &keys.start, &keys.limit);
+  if (status.ok()) status = DeleteObsoleteFiles(*db_);
+  if (!status.ok() && !status.IsManualCompactionPaused()) reclaiming_failed_ = true;
+  return FromRocks(status);
+}
+
+void Database::StopCompacting() {
+  compacting_stopped_ = true;
+  const ReaderLock lock(mutex_);
+  CancelCompactions();
+}
+
+// It lasts until the database is opened again.
+void Database::CancelCompactions() {
+  if (db_ != nullptr) db_->DisableManualCompaction();
 }
 
 absl::Status Database::Scan(const std::string& begin, const std::string& end, Visitor visit) {

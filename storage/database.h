@@ -76,6 +76,18 @@ class Database {
   // Writes all files anew, so that none holds a value that was deleted before the call.
   absl::Status Rewrite();
 
+  // FlushAll and Compact give back the space of deleted keys, while reads and writes go on. Neither
+  // opens the database again. After a failure of either, reads still work, and both are refused
+  // until a write has opened it again.
+  //
+  // Frees the memtables and the write-ahead log.
+  absl::Status FlushAll();
+  // Frees the tables' space in a range of one kind whose deletion has been flushed. It leaves a
+  // range to RocksDB's own compactions if that is a small part of the tables that it would rewrite.
+  absl::Status Compact(const Mutation::Pair& range);
+  // Cancels a running Compact or Rewrite, and makes every later Compact fail.
+  void StopCompacting();
+
   using Visitor = absl::FunctionRef<absl::Status(absl::string_view key, absl::string_view value)>;
   // Visits the keys in [begin, end), which must be of one kind, in order.
   absl::Status Scan(const std::string& begin, const std::string& end, Visitor visit);
@@ -92,6 +104,10 @@ class Database {
   absl::Status Connect(bool create) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Disconnect() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   rocksdb::Status FlushAndDeleteLogs() ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  void CancelCompactions() ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  void FlushTrimmedLog();
+  absl::Status CheckReclaiming() const ABSL_SHARED_LOCKS_REQUIRED(mutex_);
+  bool must_reopen() const { return failed_ || reclaiming_failed_; }
   absl::Status Write(const Mutation& mutation, bool durable, std::optional<uint64_t> session);
   absl::Status CheckSession(std::optional<uint64_t> session) const
       ABSL_SHARED_LOCKS_REQUIRED(mutex_);
@@ -102,6 +118,11 @@ class Database {
   rocksdb::Env* const env_;
   std::atomic<bool> failed_ = false;
   std::atomic<bool> awaiting_commit_ = false;
+  // RocksDB refuses writes after a failed flush or compaction, but still reads.
+  std::atomic<bool> reclaiming_failed_ = false;
+  std::atomic<bool> compacting_stopped_ = false;
+  // Held by Compact and Rewrite, as a running compaction keeps old files from being deleted.
+  Mutex compaction_mutex_;
   SharedMutex pages_mutex_;
   SharedMutex mutex_;  // Held exclusively to open and close.
   std::unique_ptr<rocksdb::DB> db_ ABSL_GUARDED_BY(mutex_);

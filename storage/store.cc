@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -69,7 +70,34 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::string& path, rock
   if (!store->SweepOrphans(*store->samples_, kSampleKinds, graphs).ok()) {
     DIM_RETURN_IF_ERROR(store->DiscardSamples());
   }
+  store->reclaimer_ =
+      std::make_unique<Reclaimer>(std::vector{store->graphs_.get(), store->samples_.get()});
+  store->ReclaimUnusedIds(graphs);
   return store;
+}
+
+void Store::Reclaim(Database& database, std::span<const KeyKind> kinds, uint64_t begin,
+                    uint64_t end) {
+  std::vector<Reclaimer::Range> ranges;
+  for (const KeyKind kind : kinds)
+    ranges.push_back({&database, {Key(kind, begin), Key(kind, end)}});
+  reclaimer_->Add(ranges);
+}
+
+// No scan finds the keys that an earlier run deleted and did not compact, so this takes every id
+// that no graph has.
+void Store::ReclaimUnusedIds(const std::vector<std::unique_ptr<GraphStore>>& graphs) {
+  std::vector<uint64_t> ends = {std::numeric_limits<uint64_t>::max()};
+  for (const std::unique_ptr<GraphStore>& graph : graphs) ends.push_back(graph->id());
+  std::ranges::sort(ends);
+  uint64_t begin = 1;
+  for (const uint64_t end : ends) {
+    if (begin < end) {
+      Reclaim(*graphs_, kGraphKinds, begin, end);
+      Reclaim(*samples_, kSampleKinds, begin, end);
+    }
+    begin = end + 1;
+  }
 }
 
 // Deletes what belongs to no graph: a drop, or a creation that failed, can leave it.
@@ -117,19 +145,29 @@ absl::StatusOr<std::unique_ptr<GraphStore>> Store::Create(const std::string& nam
 }
 
 void Store::Sweep(const GraphStore& graph) {
-  if (!Clear(*graphs_, kGraphKinds, graph.id()).ok()) unswept_.push_back(graph.id());
-  Clear(*samples_, kSampleKinds, graph.id()).IgnoreError();
+  if (!SweepFrom(*graphs_, kGraphKinds, graph.id()).ok()) unswept_.push_back(graph.id());
+  SweepFrom(*samples_, kSampleKinds, graph.id()).IgnoreError();
+}
+
+absl::Status Store::SweepFrom(Database& database, std::span<const KeyKind> kinds, uint64_t id) {
+  DIM_RETURN_IF_ERROR(Clear(database, kinds, id));
+  Reclaim(database, kinds, id, id + 1);
+  return absl::OkStatus();
 }
 
 absl::Status Store::FinishSweeps() {
   for (; !unswept_.empty(); unswept_.pop_back()) {
-    DIM_RETURN_IF_ERROR(Clear(*graphs_, kGraphKinds, unswept_.back()));
+    DIM_RETURN_IF_ERROR(SweepFrom(*graphs_, kGraphKinds, unswept_.back()));
   }
   return absl::OkStatus();
 }
 
 // The RR sets hold numbers only, so their database has nothing to scrub.
-absl::Status Store::Scrub() { return graphs_->Rewrite(); }
+absl::Status Store::Scrub() {
+  DIM_RETURN_IF_ERROR(graphs_->Rewrite());
+  reclaimer_->Await();
+  return absl::OkStatus();
+}
 
 absl::StatusOr<uint64_t> Store::Backup(const std::string& folder, const Interrupt& interrupt) {
   return WriteBackup(*graphs_, folder, interrupt);

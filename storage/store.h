@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,7 @@
 #include "storage/data_folder.h"
 #include "storage/database.h"
 #include "storage/graph_store.h"
+#include "storage/reclaimer.h"
 
 namespace dim {
 
@@ -34,12 +36,14 @@ class Store {
       const std::string& name, const GraphSettings& settings,
       std::optional<LogPosition> position = std::nullopt);
   // Deletes what an unlinked graph left. Its GraphStore must be idle. What a failure leaves is
-  // deleted by FinishSweeps or the next Open.
+  // deleted by FinishSweeps or the next Open. A background thread then gives back its disk and the
+  // freed memory, and the next Open resumes that if the store closes first.
   void Sweep(const GraphStore& graph);
   absl::Status FinishSweeps();
 
   // Scrub and Backup may run beside Create and Sweep. Scrub leaves no trace in the files of what
-  // the checkpoints no longer hold, or of swept graphs. Backup calls WriteBackup.
+  // the checkpoints no longer hold, or of swept graphs, and waits for the disk of those to be given
+  // back. Backup calls WriteBackup.
   absl::Status Scrub();
   absl::StatusOr<uint64_t> Backup(const std::string& folder, const Interrupt& interrupt);
 
@@ -63,6 +67,10 @@ class Store {
  private:
   Store(std::unique_ptr<DataFolder> folder, rocksdb::Env* env);
 
+  absl::Status SweepFrom(Database& database, std::span<const KeyKind> kinds, uint64_t id);
+  // Queues the keys of the graphs with ids in [begin, end), which must have been deleted.
+  void Reclaim(Database& database, std::span<const KeyKind> kinds, uint64_t begin, uint64_t end);
+  void ReclaimUnusedIds(const std::vector<std::unique_ptr<GraphStore>>& graphs);
   absl::Status SweepOrphans(Database& database, std::span<const KeyKind> kinds,
                             const std::vector<std::unique_ptr<GraphStore>>& graphs);
 
@@ -70,6 +78,7 @@ class Store {
   rocksdb::Env* const env_;
   std::unique_ptr<Database> graphs_;
   std::unique_ptr<Database> samples_;
+  std::unique_ptr<Reclaimer> reclaimer_;
   uint64_t last_id_ = 0;
   std::vector<uint64_t> unswept_;
 };
