@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <sys/mount.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <chrono>
@@ -11,10 +12,12 @@
 #include <fstream>
 #include <random>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "absl/cleanup/cleanup.h"
 #include "client/batch.h"
+#include "server/base/allocator.h"
 #include "tests/e2e/fixture.h"
 #include "tests/support/ledger.h"
 #include "tests/support/proto_batch.h"
@@ -185,28 +188,55 @@ TEST_F(EnduranceTest, SixtyFourClientsMeetOnlyExpectedErrorsAndLeaveNothingBehin
   for (const char* graph : {"0", "1"}) Create(graph);
   const int seconds = Repeats("DIM_TEST_SOAK_SECONDS", 4);
   std::atomic<uint64_t> calls = 0;
-  std::vector<std::jthread> clients;
+  // They keep their connections through all ten parts of the run.
+  std::vector<std::pair<client::Client, std::mt19937>> clients;
   clients.reserve(64);
   for (int i = 0; i < 64; ++i) {
-    clients.emplace_back([&, i](const std::stop_token& stop) {
-      std::mt19937 rng(i);
-      const client::Client own =
-          client::Client(address()).WithTimeout(std::chrono::minutes(2)).WithRetries({});
-      for (; !stop.stop_requested(); ++calls) ASSERT_EQ(Act(own, rng), absl::OkStatus());
-    });
+    clients.emplace_back(
+        client::Client(address()).WithTimeout(std::chrono::minutes(2)).WithRetries({}), i);
   }
-  std::array<double, 10> resident = {};
-  for (double& bytes : resident) {
+  const auto run_part = [&] {
+    std::vector<std::jthread> threads;
+    threads.reserve(clients.size());
+    for (auto& own : clients) {
+      threads.emplace_back([&](const std::stop_token& stop) {
+        for (; !stop.stop_requested(); ++calls)
+          ASSERT_EQ(Act(own.first, own.second), absl::OkStatus());
+      });
+    }
     std::this_thread::sleep_for(milliseconds(100 * seconds));
-    bytes = Metric("process_resident_memory_bytes");
+    for (std::jthread& thread : threads) thread.request_stop();
+  };
+  // Calls in progress and freed memory make a busy server's size vary by more than a slow gain. So
+  // it is read at rest, after drops, which have the freed memory released.
+  const auto megabytes_at_rest = [&] {
+    for (const char* graph : {"2", "3"}) {
+      EXPECT_EQ(
+          client().CreateGraph(graph, Proto<v1::GraphSettings>("k: 2 samples: 4000")).status(),
+          absl::OkStatus());
+      EXPECT_EQ(client().DropGraph(graph).status(), absl::OkStatus());
+    }
+    std::this_thread::sleep_for(milliseconds(1500));
+    return Metric("process_resident_memory_bytes") / 1e6;
+  };
+  // The graphs take a while to fill, and a sanitizer's allocator holds on to freed memory.
+  const bool measures = seconds >= 120 && CanReleaseFreedMemory();
+  std::array<double, 10> resident = {};
+  for (double& megabytes : resident) {
+    run_part();
+    if (measures) megabytes = megabytes_at_rest();
   }
-  for (std::jthread& thread : clients) thread.request_stop();
   clients.clear();
-  std::cout << calls << " calls; resident bytes: " << ::testing::PrintToString(resident) << '\n';
   EXPECT_GT(calls, 64);
-  // The graphs take a while to fill.
-  if (seconds >= 120) {
-    EXPECT_LT(resident.back(), 1.2 * resident[resident.size() / 2]);
+  if (measures) {
+    std::cout << calls << " calls; resident MB: " << ::testing::PrintToString(resident) << '\n';
+    const auto median_of_three = [&](size_t first) {
+      std::array three = {resident[first], resident[first + 1], resident[first + 2]};
+      std::ranges::sort(three);
+      return three[1];
+    };
+    // The two are half the run apart. This allows 2 MB of noise, and 1 MB a minute.
+    EXPECT_LT(median_of_three(7) - median_of_three(2), 2 + seconds / 2.0 / 60);
   }
   while (Metric("dimd_streams") + Metric("dimd_heavy_queries") > 0) std::this_thread::yield();
   EXPECT_EQ(client().VerifyIndex("0").value().differences(), 0);
