@@ -10,9 +10,11 @@
 #include "absl/strings/str_cat.h"
 
 // jemalloc reads this before its first allocation, and MALLOC_CONF in the environment overrides it.
-// By default it would hand back each block of 8 MiB or more as soon as it is freed.
+// By default it would hand back each block of 8 MiB or more as soon as it is freed, and would take
+// new memory rather than split a freed block that is 64 times the size asked for.
 // NOLINTNEXTLINE(*-avoid-non-const-global-variables)
-const char* malloc_conf = "dirty_decay_ms:60000,muzzy_decay_ms:0,oversize_threshold:0";
+const char* malloc_conf =
+    "dirty_decay_ms:300000,muzzy_decay_ms:0,oversize_threshold:0,lg_extent_max_active_fit:64";
 #endif
 
 namespace dim {

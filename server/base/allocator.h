@@ -13,8 +13,8 @@ namespace dim {
 bool CanReleaseFreedMemory();
 
 // Has freed memory kept for reuse, without which a rebuild spends a third of its time on page
-// faults. A background thread hands what stays unused back to the system, bit by bit over a minute.
-// main() must call this before it starts any thread.
+// faults. A background thread hands what stays unused back to the system, bit by bit over five
+// minutes. main() must call this before it starts any thread.
 void KeepFreedMemory();
 
 // Hands all freed memory back to the system now. Thread-safe.

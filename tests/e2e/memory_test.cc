@@ -29,7 +29,7 @@ class ResidentMemoryTest : public ServerTest {
     return Resident() - before;
   }
 
-  // It waits a small part of the minute in which unused memory is released anyway.
+  // It waits a small part of the minutes in which unused memory is released anyway.
   void ExpectResidentToFallBelow(double bytes) const {
     for (int i = 0; i < 100 && Resident() >= bytes; ++i) {
       std::this_thread::sleep_for(std::chrono::milliseconds(100));
