@@ -105,15 +105,16 @@ size_t Pacer::Admit(std::span<const Write> writes, bool is_building, Clock::time
   Batches backlog = backlog_.value_or(Batches{now});
   const Clock::time_point start =
       running_ ? std::max(now, After(step_begun_, Cost(*running_))) : now;
+  const double room = kMostLag * max_lag_ - InSeconds(start - backlog.oldest);
   // Held writes still trickle in until the step starts, and need room too.
-  const double room = kMostLag * max_lag_ - InSeconds(start - backlog.oldest) -
-                      InSeconds(start - now) / kHoldPerCost;
+  const double trickle = InSeconds(start - now) / kHoldPerCost;
   size_t count = 0;
   for (const Write& write : writes) {
     const double own = Cost(write.batch.updates.size());
     const double before = Cost(backlog);
     backlog.updates += write.batch.updates.size();
-    const bool passes = write.batch.bulk || Cost(backlog) <= std::max(room, before) ||
+    const bool passes = write.batch.bulk || Cost(backlog) <= before ||
+                        std::min(Cost(backlog) + trickle, rebuild_time_) <= room ||
                         (is_building && !last_overran_ && own < kSmallWrite * max_lag_) ||
                         (count == 0 && ((!running_ && !backlog_) ||
                                         InSeconds(now - held_since) >= kHoldPerCost * own));

@@ -23,6 +23,7 @@ GraphSettings LagSettings(const Options& options, const Workload& workload) {
 Json StreamWithLag(const Options& options, const Service& service, const std::vector<Edge>& edges,
                    const Diffusion& diffusion) {
   constexpr size_t kBatchesPerRound = 4;
+  constexpr size_t kBatchesInFlight = 16;
   std::mt19937_64 rng(1);
   const std::vector<v1::Batch> batches =
       ToProtos(InBatches(DeleteAndRestore(edges, diffusion, 100, rng), 1000));
@@ -42,7 +43,8 @@ Json StreamWithLag(const Options& options, const Service& service, const std::ve
   size_t sent = 0;
   const double seconds = Seconds([&] {
     const auto until = std::chrono::steady_clock::now() + std::chrono::seconds(options.seconds);
-    const std::unique_ptr<client::UpdateStream> stream = service->StreamUpdates("g");
+    const std::unique_ptr<client::UpdateStream> stream =
+        service->StreamUpdates("g", kBatchesInFlight);
     while (std::chrono::steady_clock::now() < until || sent % kBatchesPerRound != 0)
       Check(stream->Send(batches[sent++ % batches.size()]));
     Check(stream->Finish());
