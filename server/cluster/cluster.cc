@@ -13,6 +13,8 @@ namespace dim {
 namespace {
 
 constexpr size_t kSnapshotPartBytes = 1 << 20;
+// A member that starts serves its other graphs once one has taken this long to catch up.
+constexpr std::chrono::milliseconds kQuickCatchUp{200};
 
 }  // namespace
 
@@ -56,7 +58,7 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
     });
   });
   absl::Status synced = store_progress_.online
-                            ? log_->Sync("", interrupt).status()
+                            ? log_->SyncUnlessSlow(kQuickCatchUp, interrupt)
                             : absl::UnavailableError("the stream is out of reach");
   DIM_RETURN_IF_ERROR(log_->failure());
   if (!absl::IsUnavailable(synced)) return synced;
@@ -72,7 +74,7 @@ void Cluster::Announce() {
     return announcement;
   });
   // A trip through the stream gives the others the time to hear it, and to answer.
-  if (log_->progress().has_quorum) log_->Sync("", nullptr).IgnoreError();
+  if (log_->progress().has_quorum) log_->SyncUnlessSlow({}, nullptr).IgnoreError();
 }
 
 void Cluster::Stop() {

@@ -28,7 +28,8 @@ class Cluster {
   Cluster& operator=(const Cluster&) = delete;
 
   // Starts to apply the stream to a catalog that was opened with the options that Join filled in.
-  // With a quorum, it returns once the member has caught up.
+  // With a quorum, it returns once the member has read the stream, and all but slow graphs have
+  // caught up.
   absl::Status Start(Catalog& catalog, const Interrupt& interrupt);
   // Makes this member known to the others. Call it once the member serves.
   void Announce();

@@ -140,6 +140,17 @@ absl::StatusOr<uint64_t> OrderedLog::Sync(const std::string& graph, const Interr
   return marker;
 }
 
+absl::Status OrderedLog::SyncUnlessSlow(std::chrono::milliseconds most,
+                                        const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const uint64_t marker, PlaceMarker(interrupt));
+  const Clock::time_point until = Clock::now() + most;
+  const MutexLock lock(mutex_);
+  const absl::Status status = AwaitApplied(marker, "", [&] {
+    return Clock::now() < until ? Poll(interrupt) : absl::DeadlineExceededError("");
+  });
+  return absl::IsDeadlineExceeded(status) ? absl::OkStatus() : status;
+}
+
 // A caller may share only a marker that was begun after its call. But if any marker fails with
 // UNAVAILABLE, the callers that wait for it fail too.
 absl::StatusOr<uint64_t> OrderedLog::PlaceMarker(const Interrupt& interrupt) {

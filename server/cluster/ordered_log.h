@@ -56,6 +56,9 @@ class OrderedLog {
   // for all graphs. A NATS server that was cut off may still take itself for the leader, so the
   // marker goes through the stream. Concurrent calls share a marker.
   absl::StatusOr<uint64_t> Sync(const std::string& graph, const Interrupt& interrupt);
+  // As Sync for all graphs, but once the stream is read up to the marker, it waits at most `most`
+  // for graphs that are slow to apply their changes.
+  absl::Status SyncUnlessSlow(std::chrono::milliseconds most, const Interrupt& interrupt);
   // The snapshot that the Pin with this sequence number gave to this member. It is given once.
   absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Claim(uint64_t pin,
                                                               const std::string& graph,

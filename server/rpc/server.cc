@@ -11,6 +11,7 @@
 #include <mutex>
 
 #include "absl/strings/str_cat.h"
+#include "absl/synchronization/mutex.h"
 #include "proto/shared/file.h"
 #include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
@@ -74,6 +75,8 @@ absl::Status Server::StartGrpc() {
   const ServerOptions& options = admission_.options();
   static std::once_flag plugins;
   std::call_once(plugins, [] {
+    // Debian builds Abseil with this check on, which puts all of gRPC's mutexes behind one lock.
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   });
@@ -96,6 +99,8 @@ absl::Status Server::StartGrpc() {
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
   // A second server on the port must fail, and not take a share of the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Nothing serves these counts.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
   // Frees the streams of clients that vanished.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 120000);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10000);

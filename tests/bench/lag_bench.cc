@@ -68,9 +68,9 @@ Json StreamWithLag(const Options& options, const Service& service, const std::ve
 // Deletes edges and puts them back, one in each call, and times each call.
 class EdgeCaller {
  public:
-  EdgeCaller(const std::string& address, std::string graph, const std::vector<v1::Batch>& singles,
+  EdgeCaller(client::Client client, std::string graph, const std::vector<v1::Batch>& singles,
              size_t first = 0)
-      : client_(address), graph_(std::move(graph)), singles_(singles), next_(first) {}
+      : client_(std::move(client)), graph_(std::move(graph)), singles_(singles), next_(first) {}
 
   std::vector<double> CallWhile(const std::function<bool()>& go_on) {
     std::vector<double> microseconds;
@@ -81,10 +81,7 @@ class EdgeCaller {
     return microseconds;
   }
 
-  std::vector<double> CallFor(std::chrono::seconds time) {
-    const auto until = std::chrono::steady_clock::now() + time;
-    return CallWhile([&] { return std::chrono::steady_clock::now() < until; });
-  }
+  const client::Client& client() const { return client_; }
 
  private:
   const client::Client client_;
@@ -102,16 +99,29 @@ std::vector<v1::Batch> SingleEdges(const std::vector<Edge>& edges, const Diffusi
   return ToProtos(InBatches(std::move(updates), 1));
 }
 
-double CallsPerSecond(const Service& service, const std::vector<v1::Batch>& singles, size_t count) {
+// Health checks show what gRPC alone allows.
+enum class Calls : uint8_t { kWrites, kWritesOnOneConnection, kHealthChecks };
+
+double CallsPerSecond(const Service& service, const std::vector<v1::Batch>& singles, size_t count,
+                      Calls kind) {
+  const client::Client shared(service.address());
   std::deque<EdgeCaller> callers;
   for (size_t i = 0; i < count; ++i)
-    callers.emplace_back(service.address(), "g", singles, i * singles.size() / count);
+    callers.emplace_back(
+        kind == Calls::kWritesOnOneConnection ? shared : client::Client(service.address()), "g",
+        singles, i * singles.size() / count);
+  const auto until = std::chrono::steady_clock::now() + std::chrono::seconds(4);
+  const auto go_on = [&] { return std::chrono::steady_clock::now() < until; };
   std::atomic<size_t> calls = 0;
   const double seconds = Seconds([&] {
     std::vector<std::jthread> threads;
     threads.reserve(count);
-    for (EdgeCaller& caller : callers)
-      threads.emplace_back([&] { calls += caller.CallFor(std::chrono::seconds(4)).size(); });
+    for (EdgeCaller& caller : callers) {
+      threads.emplace_back([&] {
+        if (kind != Calls::kHealthChecks) calls += caller.CallWhile(go_on).size();
+        for (; go_on(); ++calls) Check(caller.client().CheckHealth());
+      });
+    }
   });
   service.Seeds(v1::SEED_MODE_MAINTAINED);
   return static_cast<double>(calls) / seconds;
@@ -122,7 +132,7 @@ double CallsPerSecond(const Service& service, const std::vector<v1::Batch>& sing
 // follow.
 Json AcknowledgementsDuringBuilds(const Service& service, const std::string& graph,
                                   const std::vector<v1::Batch>& singles) {
-  EdgeCaller caller(service.address(), graph, singles);
+  EdgeCaller caller(client::Client(service.address()), graph, singles);
   const auto pause = [] { std::this_thread::sleep_for(std::chrono::milliseconds(2)); };
   std::vector<double> idle;
   std::vector<double> busy;
@@ -157,6 +167,9 @@ Json OtherGraphDuringBuilds(const Service& service) {
   for (uint32_t i = 0; i < ring.size(); ++i) ring[i] = {i, (i + 7) % 200};
   v1::GraphSettings settings;
   settings.set_k(2);
+  settings.set_weighting(v1::WEIGHTING_CONSTANT);
+  settings.set_constant_weight(0.1);
+  settings.set_samples(4000);
   Checked(service->CreateGraph("small", settings));
   for (const v1::Batch& batch : ToProtos(Import(ring, {})))
     Checked(service->ApplyUpdates("small", batch));
@@ -185,14 +198,18 @@ Json MeasureCallers(const Options& options, const Workload& workload) {
     const Service service(options, LagSettings(options, workload));
     service.Stream(import);
     service.Seeds(v1::SEED_MODE_MAINTAINED);
-    const double one = CallsPerSecond(service, singles, 1);
-    const double many = CallsPerSecond(service, singles, 64);
+    const double one = CallsPerSecond(service, singles, 1, Calls::kWrites);
+    const double many = CallsPerSecond(service, singles, 64, Calls::kWrites);
     result = {{"calls_per_s", {Round(one), Round(many)}}, {"64_over_1", Round(many / one)}};
+    result["64_on_one_connection_over_1"] =
+        Round(CallsPerSecond(service, singles, 64, Calls::kWritesOnOneConnection) / one);
+    result["health_checks_per_s"] =
+        Round(CallsPerSecond(service, singles, 64, Calls::kHealthChecks));
     result["own_graph"] = AcknowledgementsDuringBuilds(service, "g", singles);
     result["other_graph"] = OtherGraphDuringBuilds(service);
     service.Verify();
   }
-  const testing::NatsServers nats(1);
+  const testing::NatsServers nats(3);
   const Service member(options, SettingsFor(options, workload, false), nats.urls());
   const Service peer(options, SettingsFor(options, workload, false), nats.urls());
   member.Stream(import);

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <thread>
 
+#include "client/batch.h"
 #include "tests/e2e/cluster_fixture.h"
 #include "tests/e2e/dimctl_fixture.h"
 #include "tests/support/endless_index.h"
@@ -101,6 +102,29 @@ TEST_F(BusyClusterTest, OneGraphsBuildHoldsUpNoOtherGraph) {
   EXPECT_TRUE(is_building());
   EXPECT_EQ(client.DropGraph("busy").value().revision(), 2);
   EXPECT_EQ(members_[1].Apply("small", Star("a", 3)), 21);
+}
+
+// Only the second member has the memory for the long build. A member that joins meets it too.
+TEST_F(BusyClusterTest, AMemberThatLagsSlowsTheWritersOfThatGraphAlone) {
+  StartNats(1);
+  Join(0, {"--index-memory", "1MiB"});
+  Join(1);
+  members_[0].Create("busy", kEndless);
+  members_[0].Create("small");
+  members_[0].Apply("busy", ToProto({EndlessEdges()}));
+  v1::Batch two_megabytes;
+  for (int i = 0; i < 10'000; ++i) client::DeleteNode(two_megabytes, std::string(200, 'x'));
+  const client::Client hasty = members_[0].client().WithTimeout(std::chrono::seconds(2));
+  int accepted = 0;
+  while (accepted < 22 && hasty.ApplyUpdates("busy", two_megabytes).ok()) ++accepted;
+  EXPECT_LT(accepted, 22);
+
+  EXPECT_EQ(members_[0].Apply("small", Star("a", 3)), 1);
+  Join(2);
+  for (const size_t member : {1, 2}) {
+    EXPECT_EQ(members_.at(member).Greedy("small", 1).revision(), 1);
+    EXPECT_EQ(members_.at(member).client().GetStats("busy", true).value().index_revision(), 0);
+  }
 }
 
 }  // namespace
