@@ -458,6 +458,20 @@ absl::StatusOr<Resampling> DecodeResampling(absl::string_view bytes) {
   return *pools;
 }
 
+std::string EncodeDrawnPools(const DrawnPools& drawn) {
+  records::Salts record;
+  record.set_revision(drawn.revision);
+  record.set_index(EncodeResampling(drawn.pools));
+  return record.SerializeAsString();
+}
+
+absl::StatusOr<DrawnPools> DecodeDrawnPools(absl::string_view bytes) {
+  records::Salts record;
+  if (!Parse(bytes, record)) return Malformed("the salts of the pools");
+  DIM_ASSIGN_OR_RETURN(Resampling pools, DecodeResampling(record.index()));
+  return DrawnPools{record.revision(), std::move(pools)};
+}
+
 std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
   records::NodePage record;
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {

@@ -30,6 +30,14 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes);
 std::string EncodeBatch(const Batch& batch);
 absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes);
 
+// The pools that were sized or renewed at a revision.
+struct DrawnPools {
+  uint64_t revision = 0;
+  Resampling pools;
+};
+std::string EncodeDrawnPools(const DrawnPools& drawn);
+absl::StatusOr<DrawnPools> DecodeDrawnPools(absl::string_view bytes);
+
 std::string EncodeResampling(const Resampling& resampling);
 absl::StatusOr<Resampling> DecodeResampling(absl::string_view bytes);
 

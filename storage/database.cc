@@ -366,7 +366,7 @@ void Database::CancelCompactions() {
 
 absl::Status Database::Scan(const std::string& begin, const std::string& end, Visitor visit) {
   const ReaderLock lock(mutex_);
-  DIM_RETURN_IF_ERROR(CheckSession(std::nullopt));
+  if (db_ == nullptr) return CheckSession(std::nullopt);
   const rocksdb::Slice bound(end);
   rocksdb::ReadOptions options;
   options.iterate_upper_bound = &bound;

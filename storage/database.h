@@ -89,7 +89,8 @@ class Database {
   void StopCompacting();
 
   using Visitor = absl::FunctionRef<absl::Status(absl::string_view key, absl::string_view value)>;
-  // Visits the keys in [begin, end), which must be of one kind, in order.
+  // Visits the keys in [begin, end), which must be of one kind, in order. That goes on after a
+  // failed write, which it does not see, so that one graph's write cannot fail the load of another.
   absl::Status Scan(const std::string& begin, const std::string& end, Visitor visit);
   // Visits every key, as they all were at one moment.
   absl::Status ScanAll(Visitor visit);

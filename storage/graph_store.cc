@@ -57,6 +57,11 @@ absl::StatusOr<LoadedGraph> GraphStore::Load(WorkerPool& workers, Share share,
   state.graph.Snapshot();
   node_pages_.Adopt(manifest.node_pages, NextEpoch()).IgnoreError();
 
+  DIM_ASSIGN_OR_RETURN(const std::optional<std::string> salts,
+                       graphs_.Get(Key(KeyKind::kSalts, record_.id)));
+  if (salts) {
+    DIM_ASSIGN_OR_RETURN(loaded.last_drawn, DecodeDrawnPools(*salts));
+  }
   loaded.set_damage = samples_.Read(manifest, state, workers);
   return loaded;
 }
@@ -98,6 +103,10 @@ absl::Status GraphStore::Append(uint64_t revision, std::span<const Batch* const>
   absl::Status status = graphs_.Commit(mutation);
   uncertain_ = !status.ok();
   return status;
+}
+
+absl::Status GraphStore::NoteDrawn(const DrawnPools& drawn) {
+  return graphs_.Commit({.puts = {{Key(KeyKind::kSalts, record_.id), EncodeDrawnPools(drawn)}}});
 }
 
 absl::StatusOr<std::string> GraphStore::ReadDocument(DocumentKind kind, const std::string& name) {

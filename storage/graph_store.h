@@ -2,6 +2,7 @@
 #define STORAGE_GRAPH_STORE_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -27,6 +28,7 @@ struct LoadedGraph {
   WriterTable writers;
   // Why the stored RR sets cannot be relied on, if they cannot.
   absl::Status set_damage;
+  std::optional<DrawnPools> last_drawn;
 };
 
 // What is stored of one graph: a checkpoint, and the log of the batches since.
@@ -60,6 +62,9 @@ class GraphStore {
   // graph's new place in the stream, is part of the same write.
   absl::Status Append(uint64_t revision, std::span<const Batch* const> batches,
                       const GraphPlace* place = nullptr);
+
+  // Stores the rates and salts of new pools, so that a start samples the same ones.
+  absl::Status NoteDrawn(const DrawnPools& drawn);
 
   // Stores a logged revision, and trims the log up to it. If the RR sets cannot be written, the
   // rest is stored without them. After an error, this or the checkpoint before it is whole.

@@ -17,6 +17,7 @@ enum class KeyKind : char {
   kListPlace = 'Q',       // -> Place of the last creation or drop
   kPlace = 'P',           // id -> Place
   kManifest = 'M',        // id -> Manifest
+  kSalts = 'S',           // id -> Salts
   kLog = 'L',             // id, revision -> LogEntry
   kDocument = 'D',        // id, kind, name -> a document
   kDocumentName = 'I',    // id, kind, name -> nothing; a listing reads no document

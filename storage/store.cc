@@ -16,7 +16,8 @@ namespace dim {
 namespace {
 
 constexpr std::array kGraphKinds = {KeyKind::kManifest,     KeyKind::kLog,      KeyKind::kDocument,
-                                    KeyKind::kDocumentName, KeyKind::kNodePage, KeyKind::kPlace};
+                                    KeyKind::kDocumentName, KeyKind::kNodePage, KeyKind::kPlace,
+                                    KeyKind::kSalts};
 constexpr std::array kSampleKinds = {KeyKind::kThetaPage, KeyKind::kSelectionPage,
                                      KeyKind::kEstimationPage};
 

@@ -100,12 +100,16 @@ absl::Status DurableGraph::Recover(const GraphPlace& place, absl::Status& set_da
   scheduler_.BeginRecovery(is_loading_pools_);
   // The last call of Resample is stored beside the log, and is repeated at its revision.
   const auto resample = [&] {
-    if (place.resampling && place.resampled_at == engine_.revision()) Resample(*place.resampling);
+    if (resources_.shard && place.resampling && place.resampled_at == engine_.revision())
+      Resample(*place.resampling);
   };
   resample();
   DIM_RETURN_IF_ERROR(store_.ReadLog(engine_.revision(), [&](const Batch& batch) {
     Stage(batch);
     resample();
+    if (const std::optional<DrawnPools>& drawn = loaded.last_drawn;
+        drawn && !resources_.shard && drawn->revision == engine_.revision())
+      Resample(drawn->pools);
     return stopping();
   }));
   scheduler_.EndReplay();
@@ -235,8 +239,14 @@ void DurableGraph::AfterStep(const StepReport& report) {
   // Pools that were only loaded are stored already.
   if (!std::exchange(is_loading_pools_, false) || report.build_time.count() > 0)
     checkpointer_.NoteWork(engine_.in_bulk_load() ? Clock::duration() : report.time);
-  // The log does not hold the reads that may have led to a renewal, so a replay could miss it.
-  if (report.renewed) checkpointer_.NoteWork(options_.checkpoint_work);
+  // A replay skips the revisions at which the pools were judged, and lacks the reads that may have
+  // led to a renewal. If this write fails, it draws other pools, which are as good.
+  if ((report.resized || report.renewed) && !report.in_bulk_load && !resources_.shard) {
+    store_
+        .NoteDrawn({engine_.Stats().index_revision,
+                    {{engine_.pools()[0].spec(), engine_.pools()[1].spec()}, engine_.sizing()}})
+        .IgnoreError();
+  }
   std::optional<WriterTable> writers = std::exchange(writers_at_step_, std::nullopt);
   if (!writers || !report.status.ok()) return;
   checkpointer_.Start(engine_.index().Snapshot(/*with_holders=*/false), *std::move(writers));
@@ -258,7 +268,15 @@ void DurableGraph::StartCheckpoint() {
 absl::Status DurableGraph::FinishCheckpoint() {
   ForgetDiscardedSets();
   checkpointer_.Collect(past_deadline_).IgnoreError();
-  if (checkpointer_.has_unsaved() && CanCheckpoint()) StartCheckpoint();
+  if (!CanCheckpoint()) {
+    // A stop has ended a step. The writers' table is ahead of the index, but as long as it has
+    // forgotten nobody, a replay of the log leads to the same table.
+    if (engine_.index().whole_revision() > checkpointer_.revision() &&
+        writers_.entries().size() < WriterTable::kRemembered)
+      checkpointer_.Start(engine_.index().Snapshot(/*with_holders=*/false), writers_);
+  } else if (checkpointer_.has_unsaved()) {
+    StartCheckpoint();
+  }
   return checkpointer_.Collect(past_deadline_);
 }
 

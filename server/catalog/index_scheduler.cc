@@ -56,6 +56,7 @@ void IndexScheduler::BeginRecovery(bool has_pools) {
 
 void IndexScheduler::EndReplay() {
   replaying_ = false;
+  engine_.MarkLoaded();
   engine_.PublishGraph();
   step_ends_recovery_ = !engine_.has_backlog();
   recovering_ = !engine_.is_indexed();

@@ -57,7 +57,8 @@ std::optional<double> Pacer::NoteStepEnded(const StepReport& report, uint64_t in
   rested_at_ = After(now, std::max(kRestPerStep * (batches->is_load ? 0 : InSeconds(report.time)),
                                    std::min(kLeastRest * max_lag_, kLongestLeastRest)));
   const double lag = InSeconds(now - batches->oldest);
-  last_overran_ = lag > max_lag_ && !batches->is_load;
+  last_overran_ = lag > max_lag_ && !batches->is_load && !batches->waited_for_load;
+  if (backlog_ && batches->is_load) backlog_->waited_for_load = true;
   if (!last_overran_) return std::nullopt;
   ++overruns_;
   return lag;

@@ -52,6 +52,7 @@ class Pacer {
     size_t updates = 0;
     bool must_sample = false;
     bool is_load = false;
+    bool waited_for_load = false;
   };
 
   double Cost(size_t updates) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

@@ -14,7 +14,7 @@ namespace dim {
 // All that has happened to a graph since its index last took a step. Sets are pure functions of the
 // graph, so one step can skip any number of revisions, and costs a rebuild at most.
 struct Backlog {
-  // What a start has loaded. Unless the pools are missing, nothing has happened since.
+  // What a start has loaded. If it has its pools, nothing has happened since.
   std::optional<StoredIndex> stored;
   // The changes to repair. Unset if the pools must be sampled again.
   std::optional<Journal> journal = Journal();

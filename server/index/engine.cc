@@ -97,9 +97,12 @@ void Engine::Stage(const Batch& batch) {
 }
 
 void Engine::StageResampling(const Resampling& pools) {
-  if (!shard_plan_) return;
   OpenBacklog();
-  shard_plan_->Adopt(graph_, pools);
+  if (shard_plan_) return shard_plan_->Adopt(graph_, pools);
+  phase_ = pools.sizing;
+  backlog_.starts_phase = false;
+  backlog_.journal.reset();
+  backlog_.stored = {{pools.specs, pools.sizing}};
 }
 
 void Engine::StartPhase() {

@@ -41,10 +41,13 @@ class Engine {
   void Load(EngineState state);
   // Applies a valid batch to the graph, as the next revision.
   void Stage(const Batch& batch);
-  // For a shard: has the next step take the pools that the shards have agreed on.
+  // Has the next step take these pools: those that the shards have agreed on, or in a replay those
+  // that were drawn at this revision.
   void StageResampling(const Resampling& pools);
   // Shows the latest revision in the stats, so that a fresh read waits for it.
   void PublishGraph();
+  // Has answers from before the latest revision say that a load is under way.
+  void MarkLoaded() { load_revision_ = revision_; }
   // Has the index take the backlog on another thread: the writer calls BeginStep, that thread calls
   // RunStep with the result, and the writer then calls EndStep.
   Backlog BeginStep();

@@ -58,7 +58,7 @@ absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
     DIM_RETURN_IF_ERROR(Rebuild(graph, step, interrupt));
     ++counters_.rebuilds;
   }
-  index_->cover.Resume(index_->pools[kSelection], recipe.threads);
+  if (recipe.threads.last_gain > 0) index_->cover.Resume(index_->pools[kSelection], recipe.threads);
   index_->reach.SetSeeds(index_->pools[kEstimation], index_->cover.seeds());
   UpdateAnswer();
   return absl::OkStatus();

@@ -17,7 +17,8 @@ void Publication::SetGraph(const GraphFigures& figures, const Unindexed& unindex
   const MutexLock lock(mutex_);
   static_cast<GraphFigures&>(stats_) = figures;
   load_revision_ = load_revision;
-  if (unindexed_.empty() || unindexed_.back().after_revision < unindexed.after_revision)
+  if (figures.revision > unindexed.after_revision &&
+      (unindexed_.empty() || unindexed_.back().after_revision < unindexed.after_revision))
     unindexed_.push_back(unindexed);
   if (unindexed_.size() > kRememberedSteps) unindexed_.pop_front();
   MarkIfLoading();

@@ -31,17 +31,17 @@ StepReport ServedIndex::Step(Backlog backlog, const Interrupt& interrupt) {
   const GraphView graph = backlog.snapshot ? GraphView(*backlog.snapshot) : GraphView(live_);
   stepping_to_ = &backlog;
   StepReport report{Follow(graph, backlog, interrupt)};
+  const bool resumed = std::exchange(backlog.stored, std::nullopt).has_value();
   if (report.status.ok()) {
     if (!thetas_match_) {
       const std::lock_guard lock(lock_);
       thetas_match_ = true;
     }
-    in_bulk_load_ = backlog.in_bulk_load;
+    report.in_bulk_load = in_bulk_load_ = backlog.in_bulk_load;
     // An interrupted review leaves a sound index, which the next one looks at again.
     index_->Review(graph, interrupt).IgnoreError();
     const GraphStats before = std::exchange(last_stats_, PublishAnswer(backlog.figures));
-    report.repaired =
-        !backlog.stored && !backlog.starts_phase && last_stats_.rebuilds == before.rebuilds;
+    report.repaired = !resumed && !backlog.starts_phase && last_stats_.rebuilds == before.rebuilds;
     report.resized = last_stats_.restarts != before.restarts;
     report.renewed = last_stats_.renewals != before.renewals;
   }

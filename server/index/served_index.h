@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <shared_mutex>
 #include <span>
 #include <string>
@@ -27,6 +28,7 @@ struct StepReport {
   bool repaired = false;                             // Whether the backlog was repaired in place.
   bool resized = false;
   bool renewed = false;
+  bool in_bulk_load = false;
 };
 
 // The indexes of one graph, and the reads on them. A read needs the graph of the index's revision:
@@ -50,9 +52,13 @@ class ServedIndex {
   // Otherwise it may change only inside this, and must keep the names of the index's nodes.
   // `revises` says that it becomes another revision.
   void ChangeLiveGraph(bool revises, absl::FunctionRef<void()> change);
-  // The state of the last step, which must have succeeded. `with_holders` adds the pools' lists of
+  // The state of the last step that succeeded. `with_holders` adds the pools' lists of
   // holders, which a checkpoint does not need.
   EngineSnapshot Snapshot(bool with_holders) const;
+  // The revision of the last step, if Snapshot can still give its state.
+  std::optional<uint64_t> whole_revision() const {
+    return graph_matches_ && thetas_match_ ? std::optional(revision_) : std::nullopt;
+  }
   bool is_detached() const { return snapshot_ != nullptr; }
   const GraphIndex& own() const { return *index_; }
   const ThetaIndexes& theta_indexes() const { return theta_indexes_; }

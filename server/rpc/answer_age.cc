@@ -13,6 +13,8 @@ void WarnOfLag(const LiveGraph& graph, double age_seconds,
   // The bound does not apply to a load, which has its own warning.
   const auto is_of_load = [](const v1::Warning& warning) { return warning.code() == kIndexBehind; };
   if (max_lag == 0 || age_seconds <= max_lag || std::ranges::any_of(warnings, is_of_load)) return;
+  // An answer also ages while a long question is worked on, which is no fault of the index.
+  if (graph.Stats().lag_seconds <= max_lag) return;
   v1::Warning& warning = *warnings.Add();
   warning.set_code(kLagExceeded);
   warning.set_message(

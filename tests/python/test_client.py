@@ -83,6 +83,16 @@ def test_networkx_graphs(client):
     assert edges_of(given) == {("star", "fan"): 0.5}
 
 
+def test_a_graph_with_a_lag(client):
+    graph = client.create("g", k=1, max_lag=datetime.timedelta(milliseconds=200))
+    assert client.create("g", k=1, max_lag=0.2).stats().settings.max_lag == 0.2
+    revision = graph.apply([dimd.put_edge("ann", "bo")])
+    assert graph.seeds().revision == revision
+    stale = graph.seeds(stale=True)
+    assert stale.HasField("age_ms")
+    assert stale.age_ms == 0
+
+
 def test_pandas_frames(client):
     graph = client.create("g", weights="given", window=datetime.timedelta(days=2), samples=100)
     frame = pd.DataFrame(

@@ -184,6 +184,60 @@ TEST_F(LagTest, AStartReplaysItsLogInOneStep) {
   EXPECT_EQ(stats.samples_repaired + stats.rebuilds, 0);
 }
 
+TEST_F(LagTest, AStopDuringABuildKeepsTheLastIndexWhichAStartServesAsBehind) {
+  options_.checkpoint_work = std::chrono::hours(1);
+  options_.open_wait = std::chrono::milliseconds(0);
+  std::shared_ptr<LiveGraph> graph = Create(EndlessSettings(1));
+  ASSERT_OK(graph->Apply({Fan("a", 3), "w", 1}));
+  ASSERT_OK(graph->Await({}));
+  ASSERT_OK(graph->Apply({EndlessEdges(), "w", 2}));
+  AwaitBuild(*graph);
+  Reopen();
+  graph = Create(EndlessSettings(1));
+  EXPECT_EQ(graph->Stats().checkpoint_revision, 1);
+  EXPECT_EQ(Stale(*graph).revision, 1);
+  EXPECT_TRUE(HasWarning(Stale(*graph), kIndexBehind));
+  EXPECT_TRUE(graph->Apply({{}, "w", 2}).value().duplicate);
+}
+
+TEST_F(LagTest, SampledThetasCanBeReadAfterAStartThatResizes) {
+  const GraphSettings settings{
+      .diffusion = {.weighting = Weighting::kFeatures, .center = {.coefficients = {0, 0}}},
+      .k = 1,
+      .box = {0.1, 2, 2}};
+  const size_t roomy = std::exchange(options_.limits.index_bytes, 100'000);
+  Reopen();
+  ASSERT_OK(Create(settings)->Apply(
+      {{Update::PutNode("a", {.features = {{1}}}), Update::PutNode("b", {.features = {{1}}}),
+        Update::PutEdge("a", "b")}}));
+  ASSERT_TRUE(Create(settings)->Stats().budget_limited);
+  options_.limits.index_bytes = roomy;
+  Reopen();
+  EXPECT_FALSE(Create(settings)->Stats().budget_limited);
+  EXPECT_NE(Create(settings)->Read(nullptr).value(), nullptr);
+}
+
+// The pools were sized at an earlier revision, which the one step skips.
+TEST_F(LagTest, AStartFromTheLogAloneSamplesTheSameSets) {
+  options_.checkpoint_work = std::chrono::hours(1);
+  options_.close_timeout = {};
+  for (const double max_lag : {0, 1}) {
+    Reopen();
+    const GraphSettings settings{.k = 3, .max_lag = max_lag};
+    UpdateGenerator updates({}, 200, 1);
+    Answer before;
+    for (int i = 0; i < 20; ++i) {
+      ASSERT_OK(Create(settings)->Apply({updates.Grow(i == 0 ? 300 : 20)}));
+      before = Seeds(*Create(settings), SeedMode::kGreedy);
+    }
+    Reopen();
+    EXPECT_EQ(Create(settings)->Stats().checkpoint_revision, 0);
+    EXPECT_EQ(Seeds(*Create(settings), SeedMode::kGreedy).seeds, before.seeds);
+    EXPECT_EQ(Seeds(*Create(settings), SeedMode::kMaintained).seeds, before.seeds);
+    ASSERT_OK(catalog_->Drop("g"));
+  }
+}
+
 class LagPropertyTest : public LagTest, public ::testing::WithParamInterface<NamedDiffusion> {};
 
 // The graph grows, churns, is emptied so that its ids are compacted, and is refilled. Every other

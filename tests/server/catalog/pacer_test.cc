@@ -97,6 +97,19 @@ TEST(PacerTest, WhereARebuildIsTooSlowWritersGetTheRateOfRepairAndTheBoundHolds)
   }
 }
 
+TEST(PacerTest, AWriteThatWaitsForALoadIsNoOverrun) {
+  const Pacer::Clock::time_point start(std::chrono::hours(1));
+  const Pacer::Clock::time_point later = start + std::chrono::seconds(5);
+  Pacer pacer(1);
+  pacer.NoteBatch(1000, /*must_sample=*/true, /*is_load=*/true, start);
+  pacer.NoteStepBegun(start);
+  pacer.NoteBatch(1, false, false, start);
+  pacer.NoteStepEnded({}, 1000, later);
+  pacer.NoteStepBegun(later);
+  pacer.NoteStepEnded({.repaired = true}, 1000, later);
+  EXPECT_EQ(pacer.overruns(), 0);
+}
+
 TEST(PacerTest, ABatchThatCannotMeetTheBoundStillPassesAndIsReported) {
   const PacedOutcome outcome = RunPaced({.rebuild_ms = 5000, .repair_ms = 2, .batch = 1000});
   EXPECT_GE(outcome.batches, 24);

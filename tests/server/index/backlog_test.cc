@@ -46,6 +46,21 @@ TEST_P(BacklogTest, AShardThatLagsHasTheIdsAndPoolsOfOneThatDoesNot) {
   EXPECT_GT(lagging.Stats().samples_repaired, 0);
 }
 
+TEST(ShardBacklogTest, AResamplingWithoutAWriteDoesNotAgeTheNextWrite) {
+  Resources resources(1, {}, Share{0, 1});
+  Engine engine("g", {.k = 1}, resources);
+  ASSERT_OK(engine.Apply({{Update::PutEdge("a", "b")}}, nullptr));
+  engine.StageResampling(Renewed(*engine.shard_pools()));
+  engine.EndStep(engine.RunStep(engine.BeginStep(), nullptr));
+  const auto before_write = std::chrono::steady_clock::now();
+  engine.Stage({{Update::PutNode("c")}});
+  engine.PublishGraph();
+  const double age = engine.AgeOf(1);
+  EXPECT_GT(age, 0);
+  EXPECT_LE(age,
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - before_write).count());
+}
+
 INSTANTIATE_TEST_SUITE_P(All, BacklogTest, ::testing::ValuesIn(AllDiffusions()),
                          ::testing::PrintToStringParamName());
 
