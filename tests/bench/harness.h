@@ -83,7 +83,7 @@ inline std::vector<std::string> NodesOf(const std::vector<Seed>& seeds) {
 // To four significant digits.
 double Round(double value);
 double Megabytes(size_t bytes);
-double FolderMegabytes(const std::string& folder);
+double FolderMegabytes(const std::string& path);
 // A field of /proc/PROCESS/status, such as VmRSS or VmHWM.
 double ProcessMegabytes(const std::string& field, const std::string& process = "self");
 

@@ -182,7 +182,7 @@ bool Run(absl::string_view input) {
   } else if (choice % kRecords == kManifest) {
     const absl::StatusOr<Manifest> manifest = DecodeManifest(bytes);
     if (!manifest.ok()) return false;
-    if (manifest->recipe) state.index = {*manifest->recipe};
+    if (const std::optional<IndexRecipe>& recipe = manifest->recipe) state.index = {*recipe};
   }
   Start(settings, std::move(state), *batch);
   return true;

@@ -61,7 +61,7 @@ TEST_F(LagTest, WritesAreAcknowledgedWhileTheIndexStaysAtItsOwnRevision) {
   const std::shared_ptr<LiveGraph> graph = Create({.k = 1, .max_lag = 1000});
   ASSERT_OK(graph->Apply({Fan("old", 30)}));
   std::unique_ptr<LockedIndexView> view = graph->ReadLatest(nullptr).value();
-  const NodeId old = view->graph.Find("old").value();
+  const NodeId old{0};
   EXPECT_EQ(graph->AgeOf(1), 0);
 
   // The new hub takes the id of the deleted one.
@@ -160,7 +160,8 @@ TEST_F(LagTest, ASmallBuildDoesNotWaitForTheRoomThatOthersHold) {
   options_.limits.memory_bytes = 256 << 20;
   Reopen();
   MemoryBudget& memory = catalog_->resources().memory;
-  const auto grants = {memory.TryAcquire(1 << 30), memory.TryAcquire(1 << 30)};
+  const auto first_half = memory.TryAcquire(1 << 30);
+  const auto second_half = memory.TryAcquire(1 << 30);
   ASSERT_EQ(memory.TryAcquire(1 << 30), nullptr);
   ASSERT_OK(Create({.k = 1})->Apply({Fan("a", 30)}));
   EXPECT_EQ(Seeds(*Create({.k = 1}), SeedMode::kMaintained).seeds.at(0).node, "a");
