@@ -48,10 +48,11 @@ generate_network() {
   }'
 }
 
-# Deletes the edges on standard input, and gives the watcher a moment to print.
+# Deletes the edges on standard input, has the index catch up, and gives the watcher a moment to print.
 delete_edges() {
   awk -F '\t' '{ print "-\t" $1 "\t" $2 }' | dimctl apply demo - --batch 100 >"$scratch/applied"
-  sleep 0.4
+  dimctl seeds demo >/dev/null
+  sleep 0.2
   cat "$scratch/applied"
 }
 
@@ -66,7 +67,7 @@ if ! read -r ready <"$scratch/ready"; then
 fi
 echo "$ready"
 address=${ready#listening on }
-dimctl create demo --k 10 --max-lag 200ms
+dimctl create demo --k 10 --max-lag 1s
 
 if [[ -z $edges ]]; then
   edges=$scratch/network.txt
