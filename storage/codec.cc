@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
+#include "server/index/sentinels.h"
 #include "storage/records.pb.h"
 
 namespace dim {
@@ -235,6 +236,7 @@ void EncodePools(const PoolSpecs& specs, const SizingState& sizing, records::Ind
     records::Pool& pool = *index.add_pools();
     pool.set_salt(specs[i].salt);
     pool.set_rate(specs[i].rate);
+    for (const NodeId sentinel : specs[i].sentinels) pool.add_sentinels(Index(sentinel));
     pool.set_settled_demand(sizing.settled_demand[i]);
   }
   index.set_base_nodes(sizing.base_nodes);
@@ -245,8 +247,17 @@ void EncodePools(const PoolSpecs& specs, const SizingState& sizing, records::Ind
   index.set_settled_bytes(sizing.settled_bytes);
   index.set_searching(sizing.searching);
   index.set_overflowed(sizing.overflowed);
+  index.set_scouted(sizing.scouted);
   if (sizing.exposure != Exposure()) EncodeExposure(sizing.exposure, *index.mutable_exposure());
   index.set_exposed_at(sizing.exposed_at);
+}
+
+// Whether H_cv's sentinels are few and distinct, and H_est has just the first of them.
+bool SentinelsFit(const PoolSpecs& specs) {
+  const std::span<const NodeId> all = specs[kSelection].sentinels;
+  const auto is_single = [&](NodeId node) { return std::ranges::count(all, node) == 1; };
+  return all.size() <= kMaxSentinels && std::ranges::all_of(all, is_single) &&
+         std::ranges::equal(specs[kEstimation].sentinels, all.first(all.empty() ? 0 : 1));
 }
 
 std::optional<Resampling> DecodePools(const records::Index& index) {
@@ -258,6 +269,7 @@ std::optional<Resampling> DecodePools(const records::Index& index) {
                               .settled_bytes = index.settled_bytes(),
                               .searching = index.searching(),
                               .overflowed = index.overflowed(),
+                              .scouted = index.scouted(),
                               .exposure = DecodeExposure(index.exposure()),
                               .exposed_at = index.exposed_at()}};
   if (index.attempts() == 0 || std::cmp_not_equal(index.pools_size(), pools.specs.size()))
@@ -266,8 +278,10 @@ std::optional<Resampling> DecodePools(const records::Index& index) {
     const records::Pool& pool = index.pools(i);
     if (!(pool.rate() > 0 && pool.rate() <= kMaxSetIds)) return std::nullopt;
     pools.specs[i] = {pool.salt(), pool.rate()};
+    for (const uint32_t id : pool.sentinels()) pools.specs[i].sentinels.push_back(NodeId{id});
     pools.sizing.settled_demand[i] = pool.settled_demand();
   }
+  if (!SentinelsFit(pools.specs)) return std::nullopt;
   return pools;
 }
 
@@ -542,26 +556,34 @@ absl::Status DecodeThetaPage(absl::string_view bytes, size_t page, InEdgeEditor&
   return groups.finished() ? absl::OkStatus() : Malformed("a page of a theta's index");
 }
 
-std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page) {
+std::string EncodeSetPage(const Pool& pool, size_t page) {
+  const PagedLists<NodeId>& sets = pool.sets();
   if (sets.PageElements(page) == 0) return "";
   records::SetPage record;
   record.mutable_members()->Resize(static_cast<int>(sets.PageElements(page)), 0);
   uint32_t* next = record.mutable_members()->mutable_data();
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
     record.add_sizes(static_cast<uint32_t>(sets[id].size()));
+    if (pool.is_sparse())
+      record.add_origins(Index(pool.OriginOf(SetId{static_cast<uint32_t>(id)})));
     next = std::ranges::transform(sets[id], next, Index<NodeId>).out;
   }
   return record.SerializeAsString();
 }
 
-absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<NodeId>& sets) {
+absl::Status DecodeSetPage(absl::string_view bytes, size_t page, StoredSets& stored) {
   records::SetPage record;
   if (!Parse(bytes, record) || record.sizes_size() != kPageLists ||
+      (!record.origins().empty() && record.origins_size() != kPageLists) ||
       std::accumulate(record.sizes().begin(), record.sizes().end(), int64_t{0}) !=
           record.members_size()) {
     return Malformed("a page of RR sets");
   }
+  PagedLists<NodeId>& sets = stored.sets;
   sets.Grow((page + 1) * kPageLists);
+  if (!record.origins().empty()) stored.origins.Grow(sets.size());
+  auto set = static_cast<uint32_t>(page * kPageLists);
+  for (const uint32_t origin : record.origins()) stored.origins.Set(SetId{set++}, SetId{origin});
   const std::span<const uint32_t, kPageLists> sizes(record.sizes().data(), kPageLists);
   std::ranges::transform(record.members(), sets.Layout(page, sizes, false),
                          [](uint32_t id) { return NodeId{id}; });

@@ -49,8 +49,8 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph);
 std::string EncodeThetaPage(const InEdges& edges, size_t page);
 absl::Status DecodeThetaPage(absl::string_view bytes, size_t page, InEdgeEditor& edges);
 
-std::string EncodeSetPage(const PagedLists<NodeId>& sets, size_t page);
-absl::Status DecodeSetPage(absl::string_view bytes, size_t page, PagedLists<NodeId>& sets);
+std::string EncodeSetPage(const Pool& pool, size_t page);
+absl::Status DecodeSetPage(absl::string_view bytes, size_t page, StoredSets& stored);
 
 // For each page, the number of the checkpoint that wrote it, or 0 if it is empty.
 using PageTable = std::vector<uint64_t>;

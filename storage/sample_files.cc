@@ -24,7 +24,7 @@ absl::StatusOr<Pools> ReadSets(std::array<PageFile, 2>& files, const SetTables& 
                                const PoolSpecs& specs, const InEdges& edges, WorkerPool& workers) {
   std::array<absl::StatusOr<Pool>, 2> pools;
   const auto read = [&](size_t i) -> absl::StatusOr<Pool> {
-    PagedLists<NodeId> sets;
+    StoredSets sets;
     DIM_RETURN_IF_ERROR(files[i].Read(tables[i], [&](absl::string_view bytes, size_t page) {
       return DecodeSetPage(bytes, page, sets);
     }));
@@ -92,7 +92,7 @@ absl::Status SampleFiles::Write(const EngineSnapshot& snapshot, Manifest& manife
   };
   const auto write_sets = [&](SetFiles& files, const Pools& pools, SetTables& tables) {
     for (size_t i = 0; i < pools.size(); ++i) {
-      const auto encode = [&](size_t page) { return EncodeSetPage(pools[i].sets(), page); };
+      const auto encode = [&](size_t page) { return EncodeSetPage(pools[i], page); };
       DIM_ASSIGN_OR_RETURN(tables[i], write(files[i], pools[i].sets(), encode));
     }
     return absl::OkStatus();

@@ -135,8 +135,11 @@ void IndexScheduler::Collect() {
   if (step_ends_recovery_) recovering_ = false;
   const GraphStats stats = engine_.Stats();
   const Clock::time_point now = Clock::now();
-  const std::optional<double> lag = pacer_.NoteStepEnded(
-      report, stats.selection_samples + stats.estimation_samples + stats.sample_members, now);
+  const std::optional<double> lag =
+      pacer_.NoteStepEnded(report,
+                           stats.selection_samples + stats.estimation_samples -
+                               stats.unstored_samples + stats.sample_members,
+                           now);
   if (lag && now >= next_overrun_log_) {
     next_overrun_log_ = now + kOverrunLogPeriod;
     const double step = std::chrono::duration<double>(report.time).count();

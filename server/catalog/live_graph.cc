@@ -87,6 +87,11 @@ std::shared_ptr<const Answer> LiveGraph::Maintained() const {
   return writer_->engine().Maintained();
 }
 
+OwnSampling LiveGraph::SamplingOf(const GraphSnapshot& graph, uint64_t revision,
+                                  const Interrupt& interrupt) const {
+  return writer_->engine().index().SamplingOf(graph, revision, interrupt);
+}
+
 absl::Status LiveGraph::CheckK(uint32_t k) const {
   if (k == 0) return absl::InvalidArgumentError("k is 0; it must be at least 1");
   // Any k above the number of nodes asks for just that many.
@@ -98,7 +103,7 @@ absl::StatusOr<Estimate> LiveGraph::Spread(std::span<const std::string> nodes,
                                            const ReadOptions& options) {
   DIM_RETURN_IF_ERROR(CheckWhole());
   DIM_RETURN_IF_ERROR(Await(options));
-  return writer_->engine().index().Spread(nodes);
+  return writer_->engine().index().Spread(nodes, UntilEnded(options.interrupt));
 }
 
 absl::StatusOr<std::unique_ptr<LockedIndexView>> LiveGraph::ReadLatest(const Interrupt& interrupt) {

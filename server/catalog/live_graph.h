@@ -22,6 +22,7 @@
 #include "server/graph/update.h"
 #include "server/index/limits.h"
 #include "server/index/locked_index_view.h"
+#include "server/index/own_samples.h"
 #include "server/index/results.h"
 #include "storage/documents.h"
 #include "storage/membership.h"
@@ -65,6 +66,9 @@ class LiveGraph {
   const Limits& limits() const;
   WorkerPool& workers() const;
   MemoryBudget& memory() const;
+  // For a snapshot of this graph. The arguments must outlive the result.
+  OwnSampling SamplingOf(const GraphSnapshot& graph, uint64_t revision,
+                         const Interrupt& interrupt) const;
 
   // Whether a start has loaded the graph and replayed its log. Before that, writes queue up, and
   // the reads below see an empty graph. AwaitLoaded fails if the graph cannot be loaded.

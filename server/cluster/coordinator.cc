@@ -157,7 +157,14 @@ class Question {
     DIM_RETURN_IF_ERROR(group.Open(open_));
     if (group.has_overflowed()) {
       Sizer::Draft draft = sizer_.Continue(edges(), changes(), present_, Budget());
-      Sizer::Shrink(draft);
+      // Settled pools may overflow because they need sentinels, or others.
+      if (sizer_.may_cut() && !present_.sizing.searching) {
+        DIM_ASSIGN_OR_RETURN(
+            draft, sizer_.Begin(edges(), changes(), present_.sizing, Budget(), interrupt_));
+      }
+      const bool is_new = draft.sizing.attempts != present_.sizing.attempts;
+      DIM_ASSIGN_OR_RETURN(const bool found, sizer_.Scout(edges(), draft, interrupt_));
+      if (!is_new && !found) Sizer::Shrink(draft);
       if (++steps_ > 2 * kMaxSizingSteps)
         return absl::ResourceExhaustedError("a shard has no memory for its part of the index");
       DIM_RETURN_IF_ERROR(Propose(draft, interrupt_));
@@ -165,12 +172,13 @@ class Question {
     }
     const Pools pools = group.Outline(present_.specs);
     const uint32_t own_k = graph_.settings().k;
+    const std::vector<NodeId> sentinels = OwnPart(kSelection).PresentSentinels();
     Selection selection;
     std::vector<uint64_t> gains;
     const bool reviews = NeedsReview();
     const bool reuses_review = reviews && k_ == own_k;
     if (reviews) {
-      DIM_ASSIGN_OR_RETURN(selection, group.Select(own_k, interrupt_));
+      DIM_ASSIGN_OR_RETURN(selection, group.Select(own_k, sentinels, interrupt_));
       DIM_ASSIGN_OR_RETURN(gains, group.Estimate(selection.seeds));
       DIM_ASSIGN_OR_RETURN(const bool resampled,
                            Review(pools, EvidenceOf(own_k, selection, gains)));
@@ -178,8 +186,12 @@ class Question {
     }
     if (!k_) {
       DIM_ASSIGN_OR_RETURN(selection.seeds, FindNodes(*snapshot_, nodes_));
+      if (!CanEstimate(OwnPart(kEstimation), selection.seeds))
+        return EstimateAlone(selection.seeds);
+    } else if (*k_ < sentinels.size()) {
+      return SelectAlone();
     } else if (!reuses_review) {
-      DIM_ASSIGN_OR_RETURN(selection, group.Select(*k_, interrupt_));
+      DIM_ASSIGN_OR_RETURN(selection, group.Select(*k_, sentinels, interrupt_));
     }
     if (missing_ > 0) return StandIn(selection.seeds);
     DIM_ASSIGN_OR_RETURN(Exposure exposure, CheckExposure(group, selection.seeds));
@@ -195,13 +207,38 @@ class Question {
     DIM_ASSIGN_OR_RETURN(
         const uint64_t bound,
         group.Bound(*k_, selection, *k_ == own_k ? kIndexDual : kQuickDual, interrupt_));
+    selection.upper_bound = bound;
+    if (*k_ != own_k && !AffordsSentinels(sentinels.size(), selection)) return SelectAlone();
     DIM_RETURN_IF_ERROR(RecordExposure(group, std::move(exposure), selection.seeds));
     Answer answer = Conclude(pools, selection.seeds, bound, gains);
-    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Connect has found the index.
-    const Pool& own_part = (*snapshot_->pools)[kSelection];
-    if (const std::optional<Warning> warning = WarnOfHighWeights(own_part, *k_, selection.coverage))
+    if (const std::optional<Warning> warning =
+            WarnOfHighWeights(edges(), OwnPart(kSelection), *k_, selection.coverage))
       answer.notes.warnings.push_back(*warning);
     return answer;
+  }
+
+  const Pool& OwnPart(size_t pool) const {
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): Connect has found the index.
+    return (*snapshot_->pools)[pool];
+  }
+
+  // These two answer what the shards' sentinels do not suit. This member has the whole graph.
+  absl::StatusOr<Answer> SelectAlone() const {
+    DIM_ASSIGN_OR_RETURN(
+        SampledSeeds sampled,
+        SampleSeeds(graph_.SamplingOf(snapshot_->graph, snapshot_->revision, interrupt_),
+                    k_.value_or(1)));
+    return std::move(sampled.answer);
+  }
+
+  absl::StatusOr<Answer> EstimateAlone(std::span<const NodeId> nodes) const {
+    const double samples =
+        present_.specs[kEstimation].rate * static_cast<double>(edges().node_count());
+    DIM_ASSIGN_OR_RETURN(
+        const Estimate estimate,
+        SampleSpread(graph_.SamplingOf(snapshot_->graph, snapshot_->revision, interrupt_), {nodes},
+                     {samples}));
+    return Answer{estimate};
   }
 
   // Returns the record of the seeds that earlier answers have shown, brought up to this revision.
@@ -270,7 +307,8 @@ class Question {
     const SizingState& state = present_.sizing;
     Sizer::Draft draft = sizer_.Continue(edges(), changes(), present_, Budget());
     if (state.searching) {
-      sizer_.Judge(edges(), pools, evidence, draft);
+      DIM_ASSIGN_OR_RETURN(const bool found, sizer_.Scout(edges(), draft, interrupt_));
+      if (!found) sizer_.Judge(edges(), pools, evidence, draft);
     } else if ((state.budget_limited && Budget() > 2 * state.budget_bytes) ||
                sizer_.NeedsResize(edges(), pools, state, evidence,
                                   AnswerOf(pools, evidence, confidence()).approximation)) {
@@ -297,17 +335,20 @@ class Question {
     PoolSpecs specs;
     for (size_t i = 0; i < specs.size(); ++i) {
       specs[i] = {Combine(present_.specs[i].salt, kStandInSalt),
-                  present_.specs[i].rate * kStandInShare / shards()};
+                  present_.specs[i].rate * kStandInShare / shards(),
+                  {},
+                  present_.specs[i].sentinels};
     }
     DIM_ASSIGN_OR_RETURN(const auto grant,
                          graph_.memory().Acquire(graph_.limits().index_bytes, interrupt_));
     const absl::StatusOr<Pools> pools = sizer_.Build(edges(), specs, grant->bytes(), interrupt_);
     if (!pools.ok())
       return WithContext(pools.status(), "no sample can stand in for missing shards");
-    DIM_ASSIGN_OR_RETURN(const Selection greedy,
-                         Greedy((*pools)[kSelection], k_.value_or(1), {}, interrupt_));
-    const uint64_t bound = DualBound(CoveredSets((*pools)[kSelection]), TopK(k_.value_or(1)),
-                                     greedy, kQuickDual, interrupt_);
+    const auto k = k_.value_or(
+        std::max<uint32_t>(1, static_cast<uint32_t>(specs[kSelection].sentinels.size())));
+    DIM_ASSIGN_OR_RETURN(const Selection greedy, Greedy((*pools)[kSelection], k, interrupt_));
+    const uint64_t bound =
+        DualBound(CoveredSets((*pools)[kSelection]), TopK(k), greedy, kQuickDual, interrupt_);
     return Conclude(*pools, seeds, bound, OrderedGains((*pools)[kEstimation], seeds));
   }
 

@@ -39,9 +39,10 @@ absl::StatusOr<CountResponse> ShardCounter::Answer(const CountRequest& request) 
     return count(request.estimate(), fresh, true);
   }
   if (request.has_holders()) {
+    const SetCounter counter(pools_);
     for (const size_t pool : {kSelection, kEstimation}) {
       for (const uint32_t id : request.holders().ids())
-        response.add_counts(CountsIn(pools_, NodeId{id})[pool]);
+        response.add_counts(counter(NodeId{id})[pool]);
     }
     return response;
   }
@@ -100,6 +101,7 @@ void ShardCounter::Describe(CountResponse& response) const {
     footing.add_rates(pool.spec().rate);
     response.add_sets(pool.set_count());
     response.add_members(pool.member_count());
+    response.add_singles(pool.counts().singles);
   }
   response.set_shard(shard_);
   response.set_overflowed(HasOverflowed(pools_));
@@ -107,9 +109,7 @@ void ShardCounter::Describe(CountResponse& response) const {
 
 void ShardCounter::ListLongest(size_t most, CountResponse& response) const {
   const Pool& pool = pools_[kSelection];
-  const auto length = [&](uint32_t id) {
-    return static_cast<uint32_t>(pool.Holders(NodeId{id}).size());
-  };
+  const auto length = [&](uint32_t id) { return pool.CountOf(NodeId{id}); };
   if (most < pool.node_bound()) {
     std::vector<uint32_t> lengths(pool.node_bound());
     for (uint32_t id = 0; id < lengths.size(); ++id) lengths[id] = length(id);

@@ -51,7 +51,7 @@ class ShardGroup::Coverage {
   static bool is_empty() { return true; }
   size_t node_bound() const { return group_->most_.size(); }
   bool HasNode(NodeId node) const { return group_->edges_.Has(node); }
-  uint64_t total() const { return group_->sets_[kSelection]; }
+  uint64_t total() const { return group_->counts_[kSelection].sets; }
   uint32_t MostGain(NodeId node) const { return group_->most_[Index(node)]; }
 
   std::vector<uint32_t> Gains(std::span<const NodeId> nodes) const {
@@ -158,19 +158,20 @@ absl::Status ShardGroup::Open(const CountRequest& request) {
       return Fail(at, absl::AbortedError("its sets are of another revision, or of other pools"));
     overflowed_ = overflowed_ || reply.overflowed();
     for (int pool = 0; pool < 2; ++pool) {
-      sets_[pool] += reply.sets(pool);
-      members_[pool] += reply.members(pool);
+      counts_[pool].sets += reply.sets(pool);
+      counts_[pool].members += reply.members(pool);
+      counts_[pool].singles += pool < reply.singles_size() ? reply.singles(pool) : 0;
     }
   }
   return absl::OkStatus();
 }
 
 Pools ShardGroup::Outline(const PoolSpecs& specs) const {
-  return {Pool::Outline(edges_, specs[0], sets_[0], members_[0]),
-          Pool::Outline(edges_, specs[1], sets_[1], members_[1])};
+  return {Pool::Outline(edges_, specs[0], counts_[0]), Pool::Outline(edges_, specs[1], counts_[1])};
 }
 
-absl::StatusOr<Selection> ShardGroup::Select(uint32_t k, const Interrupt& interrupt) {
+absl::StatusOr<Selection> ShardGroup::Select(uint32_t k, std::span<const NodeId> sentinels,
+                                             const Interrupt& interrupt) {
   CountRequest request;
   request.set_start(static_cast<uint32_t>(std::min<uint64_t>(kListed + kListedPerSeed * k, kHole)));
   DIM_ASSIGN_OR_RETURN(const std::vector<CountResponse> replies, Ask(request));
@@ -185,7 +186,8 @@ absl::StatusOr<Selection> ShardGroup::Select(uint32_t k, const Interrupt& interr
       most_[reply.nodes(i)] += reply.counts(i) - reply.rest();
     }
   }
-  absl::StatusOr<Selection> selection = LazyGreedy(Coverage(*this), {.k = k}, interrupt);
+  absl::StatusOr<Selection> selection =
+      LazyGreedy(Coverage(*this), {.k = k, .start = sentinels}, interrupt);
   DIM_RETURN_IF_ERROR(failure_);
   return selection;
 }

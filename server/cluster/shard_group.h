@@ -38,8 +38,10 @@ class ShardGroup {
   bool has_overflowed() const { return overflowed_; }
   Pools Outline(const PoolSpecs& specs) const;
 
-  // As Greedy and OrderedGains in greedy.h, on H_cv and on H_est.
-  absl::StatusOr<Selection> Select(uint32_t k, const Interrupt& interrupt);
+  // As Greedy and OrderedGains in greedy.h, on H_cv and on H_est. `sentinels` are the present ones
+  // of H_cv.
+  absl::StatusOr<Selection> Select(uint32_t k, std::span<const NodeId> sentinels,
+                                   const Interrupt& interrupt);
   absl::StatusOr<std::vector<uint64_t>> Estimate(std::span<const NodeId> seeds);
   // As DualBound, for the selection of k seeds that Select has just made.
   absl::StatusOr<uint64_t> Bound(uint32_t k, const Selection& selection, DualEffort effort,
@@ -60,8 +62,7 @@ class ShardGroup {
 
   const InEdges& edges_;
   std::vector<Connection> connections_;
-  std::array<uint64_t, 2> sets_ = {};
-  std::array<uint64_t, 2> members_ = {};
+  std::array<PoolCounts, 2> counts_ = {};
   // By node, after Select: an upper bound on the number of sets of H_cv that hold it.
   std::vector<uint32_t> most_;
   bool overflowed_ = false;

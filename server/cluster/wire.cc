@@ -106,6 +106,8 @@ absl::StatusOr<decltype(Change::what)> DecodeWhat(const Wire& wire) {
 }
 
 uint32_t LeastVersion(const Change& change) {
+  const auto* resample = std::get_if<Change::Resample>(&change.what);
+  if (resample != nullptr && !resample->resampling.specs[kSelection].sentinels.empty()) return 4;
   const auto* create = std::get_if<Change::Create>(&change.what);
   if (create != nullptr && create->settings.max_lag > 0) return 3;
   const auto* batches = std::get_if<Change::Batches>(&change.what);

@@ -6,10 +6,15 @@
 namespace dim {
 namespace {
 
-// The number of 0/1 variables in a count: each set id of a present root either holds a covered set
-// or does not.
-double Trials(const Pool& pool) {
-  return static_cast<double>(pool.node_count()) * pool.keys().replicas();
+double CertainCoverage(const Pool& pool, uint64_t seeds) {
+  return static_cast<double>(std::min(seeds, pool.node_count())) * CertainSets(pool);
+}
+
+// The number of 0/1 variables in a count, beside the certain ones: each set id of a present root
+// either holds a covered set or does not.
+double Trials(const Pool& pool, uint64_t seeds) {
+  return static_cast<double>(pool.node_count()) * pool.keys().replicas() -
+         CertainCoverage(pool, seeds);
 }
 
 // With few seeds the errors do not average out, which kSpareSeeds allows for. kSpareGain allows for
@@ -34,28 +39,32 @@ double Confidence(double delta, uint32_t attempt) {
   return std::log(3.0 * attempt * (attempt + 1.0)) - std::log(delta);
 }
 
-SpreadBounds BoundCoverage(double count, double rate, double confidence) {
+SpreadBounds BoundCoverage(double count, double rate, double confidence, double certain) {
+  certain = std::min(certain, count);
+  count -= certain;
   const double a = confidence;
   const double lower = Square(std::sqrt(count + 2 * a / 9) - std::sqrt(a / 2)) - a / 18;
   const double upper = Square(std::sqrt(count + a / 2) + std::sqrt(a / 2));
-  return {count / rate, std::clamp(lower, 0.0, count) / rate, upper / rate,
-          std::sqrt(std::max(count, 1.0)) / rate};
+  return {(certain + count) / rate, (certain + std::clamp(lower, 0.0, count)) / rate,
+          (certain + upper) / rate, std::sqrt(std::max(count, 1.0)) / rate};
 }
 
-double CoverageVariance(const Pool& pool, double coverage) {
-  return coverage * (1 - coverage / std::max({Trials(pool), coverage, 1.0}));
+double CoverageVariance(const Pool& pool, uint64_t seeds, double coverage) {
+  const double rest = std::max(coverage - CertainCoverage(pool, seeds), 0.0);
+  return rest * (1 - rest / std::max({Trials(pool, seeds), rest, 1.0}));
 }
 
 SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, double confidence) {
   const auto count = static_cast<double>(coverage);
   const double rate = pool.spec().rate;
-  SpreadBounds bounds = BoundCoverage(count, rate, confidence);
-  if (const double trials = Trials(pool); count > 0 && count <= trials) {
+  SpreadBounds bounds = BoundCoverage(count, rate, confidence, CertainCoverage(pool, seeds));
+  const double rest = count - CertainCoverage(pool, seeds);
+  if (const double trials = Trials(pool, seeds); rest > 0 && rest <= trials) {
     // The t at which t^2 = 2a (t/3 + the variance at a mean of count + side * t).
-    const double variance = CoverageVariance(pool, count);
+    const double variance = CoverageVariance(pool, seeds, count);
     const auto distance = [&](double side) {
       const double square = 1 + 2 * confidence / trials;
-      const double half = confidence * (1.0 / 3 + side * (1 - 2 * count / trials));
+      const double half = confidence * (1.0 / 3 + side * (1 - 2 * rest / trials));
       return (half + std::sqrt(Square(half) + 2 * confidence * square * variance)) / square;
     };
     bounds.lower = std::max(bounds.lower, (count - distance(-1)) / rate);
@@ -69,10 +78,11 @@ double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double conf
   return BoundSpread(pool, k, coverage, confidence).upper;
 }
 
-// The x at which (x coverage)^2 = (quality seeds)^2 (x last_gain + kSpareGain).
-double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain) {
+// The x at which (x coverage)^2 = (quality seeds)^2 (x (last_gain - certain) + kSpareGain).
+double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain,
+                       double certain) {
   const double noise = Square(quality * (static_cast<double>(seeds) + kSpareSeeds) / coverage);
-  const double half = noise * static_cast<double>(last_gain) / 2;
+  const double half = noise * std::max(static_cast<double>(last_gain) - certain, 0.0) / 2;
   return half + std::sqrt(Square(half) + noise * kSpareGain);
 }
 

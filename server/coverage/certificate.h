@@ -3,13 +3,14 @@
 // below, and a bound on any coverage in H_cv bounds the optimum from above. The ratio of the two is
 // the certificate.
 //
-// A count is a sum of independent 0/1 variables with mean rate * spread, so each bound fails with
-// probability at most exp(-confidence). Where the count is a large share of its trials, Bernstein's
-// inequality narrows the bounds.
+// Each seed is certain to cover its own sets. The rest of a count is a sum of independent 0/1
+// variables with mean rate * spread, so each bound fails with probability at most exp(-confidence).
+// Where the count is a large share of its trials, Bernstein's inequality narrows the bounds.
 
 #ifndef SERVER_COVERAGE_CERTIFICATE_H_
 #define SERVER_COVERAGE_CERTIFICATE_H_
 
+#include <cmath>
 #include <cstdint>
 #include <numbers>
 
@@ -33,11 +34,15 @@ struct SpreadBounds {
 };
 
 // Bounds a spread from a count whose mean is `rate` times that spread, with nothing else known. The
-// count's terms may lie anywhere in [0, 1].
-SpreadBounds BoundCoverage(double count, double rate, double confidence);
+// count's terms may lie anywhere in [0, 1], and those that are 1 in any sample sum to `certain`.
+SpreadBounds BoundCoverage(double count, double rate, double confidence, double certain = 0);
 
-// An upper bound on the variance of the pool's count of covered sets, if its mean is `coverage`.
-double CoverageVariance(const Pool& pool, double coverage);
+// The sets that each node of the pool is the root of, at least.
+inline double CertainSets(const Pool& pool) { return std::floor(pool.spec().rate); }
+
+// An upper bound on the variance of the pool's count of the sets that some seeds cover, if its mean
+// is `coverage`.
+double CoverageVariance(const Pool& pool, uint64_t seeds, double coverage);
 
 // Bounds the spread of `seeds` distinct nodes that cover `coverage` sets. The nodes must not have
 // been chosen on this pool.
@@ -59,8 +64,9 @@ constexpr double CoverageRatio(uint64_t coverage, uint64_t upper_bound) {
 
 // Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so its loss is in
 // proportion to k sqrt(last gain) / coverage. Returns the factor by which a pool would have to grow
-// for that ratio to be 1 / quality.
-double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain);
+// for that ratio to be 1 / quality. Of the last gain, `certain` sets have no noise.
+double SelectionDemand(double quality, size_t seeds, double coverage, uint64_t last_gain,
+                       double certain);
 
 }  // namespace dim
 

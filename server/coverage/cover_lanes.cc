@@ -15,7 +15,7 @@ constexpr uint32_t kAllLanes = (1U << CoverLanes::kLanes) - 1;
 CoverLanes::CoverLanes(const Pool& pool)
     : seed_lanes_(pool.node_bound()), covers_(pool.set_bound()), gains_(pool.node_bound()) {
   for (uint32_t id = 0; id < gains_.size(); ++id) {
-    gains_[id] += static_cast<int32_t>(pool.Holders(NodeId{id}).size());
+    gains_[id] += static_cast<int32_t>(pool.CountOf(NodeId{id}));
   }
   SetBaseline(pool, {});
 }
@@ -53,6 +53,17 @@ void CoverLanes::AddGains(std::span<const NodeId> nodes, Gains change) {
   visits_ += nodes.size();
 }
 
+// As AddGains, for one node and a change of any size.
+void CoverLanes::AddGain(NodeId node, Gains change) {
+  const Gains gains = gains_[Index(node)] += change;
+  ceilings_ = gains > ceilings_ ? gains : ceilings_;
+  for (size_t i = 0; i < levels_.size(); ++i) {
+    excess_[i] += std::max<int64_t>(gains[0], levels_[i]) -
+                  std::max<int64_t>(gains[0] - change[0], levels_[i]);
+  }
+  ++visits_;
+}
+
 void CoverLanes::SetCover(SetId set, std::span<const NodeId> members, uint32_t lanes) {
   const uint32_t old_lanes = std::exchange(covers_[Index(set)], static_cast<uint8_t>(lanes));
   if (old_lanes == lanes) return;
@@ -64,6 +75,11 @@ void CoverLanes::SetCover(SetId set, std::span<const NodeId> members, uint32_t l
 // Updates the covers of the node's sets after its seed_lanes_ has changed.
 void CoverLanes::SetLanes(const Pool& pool, NodeId node, uint32_t old_lanes) {
   const uint32_t lanes = seed_lanes_[Index(node)];
+  if (const auto singles = static_cast<int32_t>(pool.SinglesOf(node)); singles > 0) {
+    const Gains uncovered = (OnesIn(old_lanes) - OnesIn(lanes)) * singles;
+    coverage_ -= uncovered;
+    AddGain(node, uncovered);
+  }
   pool.ForEachSet(pool.Holders(node), [&](SetId set, std::span<const NodeId> members) {
     SetCover(set, members,
              (old_lanes & ~lanes) != 0 ? LanesOf(members) : covers_[Index(set)] | lanes);
@@ -103,6 +119,11 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
   gains_.resize(pool.node_bound());
   baselines_.resize(pool.node_bound());
   covers_.resize(pool.set_bound());
+  for (const auto& [node, change] : delta.singles) {
+    const uint32_t lanes = seed_lanes_[Index(node)];
+    coverage_ += OnesIn(lanes) * change;
+    AddGain(node, OnesIn(~lanes) * change);
+  }
   delta.ForEach([&](const SetChanges::View& change) {
     const uint32_t lanes = covers_[Index(change.set)];
     if (lanes != kAllLanes) {
@@ -118,14 +139,17 @@ void CoverLanes::Update(const Pool& pool, const CoverageDelta& delta) {
                                           : covers_[Index(change.set)] | LanesOf(change.added));
   });
   for (const SetChanges& part : delta.parts) {
-    for (const NodeId node : part.added.view()) {
-      const int32_t gain = gains_[Index(node)][0];
-      if (gain <= largest_rise_) continue;
-      const auto sets = static_cast<int32_t>(pool.Holders(node).size());
-      if (sets < levels_[0]) continue;
-      largest_rise_ = std::max(largest_rise_, std::min(gain, sets - baselines_[Index(node)]));
-    }
+    for (const NodeId node : part.added.view()) NoteRise(pool, node);
   }
+  for (const SinglesChange& change : delta.singles) NoteRise(pool, change.node);
+}
+
+inline void CoverLanes::NoteRise(const Pool& pool, NodeId node) {
+  const int32_t gain = gains_[Index(node)][0];
+  if (gain <= largest_rise_) return;
+  const auto sets = static_cast<int32_t>(pool.CountOf(node));
+  if (sets < levels_[0]) return;
+  largest_rise_ = std::max(largest_rise_, std::min(gain, sets - baselines_[Index(node)]));
 }
 
 void CoverLanes::Tighten() {
@@ -139,7 +163,7 @@ void CoverLanes::SetBaseline(const Pool& pool, const Levels& levels) {
   Levels excess = {};
   baselines_.resize(gains_.size());
   for (size_t id = 0; id < gains_.size(); ++id) {
-    baselines_[id] = static_cast<int32_t>(pool.holders()[id].size());
+    baselines_[id] = static_cast<int32_t>(pool.CountOf(NodeId{static_cast<uint32_t>(id)}));
     excess[0] += std::max<int64_t>(gains_[id][0] - levels[0], 0);
     excess[1] += std::max<int64_t>(gains_[id][0] - levels[1], 0);
   }

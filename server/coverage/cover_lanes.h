@@ -56,6 +56,8 @@ class CoverLanes {
   static Gains OnesIn(uint32_t lanes);
   uint32_t LanesOf(std::span<const NodeId> nodes) const;
   void AddGains(std::span<const NodeId> nodes, Gains change);
+  void AddGain(NodeId node, Gains change);
+  void NoteRise(const Pool& pool, NodeId node);
   void SetCover(SetId set, std::span<const NodeId> members, uint32_t lanes);
   void SetLanes(const Pool& pool, NodeId node, uint32_t old_lanes);
 

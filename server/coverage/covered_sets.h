@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "server/sampling/pool.h"
@@ -16,7 +17,11 @@ namespace dim {
 class CoveredSets {
  public:
   explicit CoveredSets(const Pool& pool, bool all = false)
-      : pool_(&pool), words_(pool.set_bound() / 32 + 1, all ? ~0U : 0) {}
+      : pool_(&pool),
+        words_(pool.set_bound() / 32 + 1, all ? ~0U : 0),
+        singles_(pool.singles().size()) {
+    if (!all) std::ranges::copy(pool.singles(), singles_.begin());
+  }
 
   const Pool& pool() const { return *pool_; }
   // Bit `set % 32` of word `set / 32` is set if the set no longer counts.
@@ -37,17 +42,21 @@ class CoveredSets {
     }
   }
 
+  // The number of the node's unstored sets that still count. Only a sparse pool's can be set.
+  uint32_t Singles(NodeId node) const { return singles_.empty() ? 0 : singles_[Index(node)]; }
+  void SetSingles(NodeId node, uint32_t count) { singles_[Index(node)] = count; }
+
   // What LazyGreedy needs, beside is_empty, Gain and Cover.
   size_t node_bound() const { return pool_->node_bound(); }
   bool HasNode(NodeId node) const { return pool_->HasNode(node); }
   uint64_t total() const { return pool_->set_count(); }
   uint32_t MostGain(NodeId node) const {
-    return static_cast<uint32_t>(pool_->Holders(node).size());
+    return static_cast<uint32_t>(pool_->Holders(node).size()) + Singles(node);
   }
   void Prefetch(NodeId node) const { PrefetchLine(pool_->Holders(node).data()); }
 
   uint32_t Gain(NodeId node) const {
-    uint32_t gain = 0;
+    uint32_t gain = Singles(node);
     for (const SetId set : pool_->Holders(node)) {
       gain += (~words_[Index(set) / 32] >> (Index(set) % 32)) & 1;
     }
@@ -56,7 +65,7 @@ class CoveredSets {
 
   // Covers the node's sets, and returns how many of them still counted.
   uint32_t Cover(NodeId node) {
-    uint32_t gain = 0;
+    uint32_t gain = singles_.empty() ? 0 : std::exchange(singles_[Index(node)], 0);
     for (const SetId set : pool_->Holders(node)) {
       uint32_t& word = words_[Index(set) / 32];
       gain += (~word >> (Index(set) % 32)) & 1;
@@ -76,6 +85,7 @@ class CoveredSets {
  private:
   const Pool* pool_;
   std::vector<uint32_t> words_;
+  std::vector<uint32_t> singles_;
 };
 
 }  // namespace dim

@@ -28,7 +28,8 @@ struct Selection {
 
 struct GreedyRules {
   uint32_t k = 0;
-  // Seeds to take first: at most k distinct nodes of the pool.
+  // Seeds to take first: at most k distinct nodes of the pool. They must include all its sentinels
+  // that are not covered yet.
   std::span<const NodeId> start;
   // Whether each node may be taken. Null means all.
   const std::vector<bool>* allowed = nullptr;
@@ -53,9 +54,10 @@ struct GreedyRules {
 absl::StatusOr<Selection> Greedy(CoveredSets covered, const GreedyRules& rules,
                                  const Interrupt& interrupt);
 
-inline absl::StatusOr<Selection> Greedy(const Pool& pool, uint32_t k, std::span<const NodeId> start,
-                                        const Interrupt& interrupt) {
-  return Greedy(CoveredSets(pool), {.k = k, .start = start}, interrupt);
+// On all the sets of a pool, from its sentinels. There must be at most k of those.
+inline absl::StatusOr<Selection> Greedy(const Pool& pool, uint32_t k, const Interrupt& interrupt) {
+  const std::vector<NodeId> sentinels = pool.PresentSentinels();
+  return Greedy(CoveredSets(pool), {.k = k, .start = sentinels}, interrupt);
 }
 
 // The number of sets that each node covers and no earlier one does.

@@ -35,7 +35,7 @@ void MaintainedBound::Reprice(const Pool& pool, const Selection& selection) {
   prices_.assign(pool.set_bound(), kFullPrice);
   scores_.resize(pool.node_bound());
   for (uint32_t id = 0; id < scores_.size(); ++id)
-    scores_[id] = kFullPrice * static_cast<int64_t>(pool.Holders(NodeId{id}).size());
+    scores_[id] = kFullPrice * static_cast<int64_t>(pool.CountOf(NodeId{id}));
   slack_ = 0;
   std::vector<SetId> cheap;
   search.ForEachKept([&](SetId set, uint32_t price) {
@@ -83,12 +83,21 @@ void MaintainedBound::Update(const Pool& pool, const CoverageDelta& delta) {
   prices_.resize(pool.set_bound(), kFullPrice);
   scores_.resize(pool.node_bound());
   unsettled_.clear();
+  for (const SinglesChange& singles : delta.singles)
+    AddScores({&singles.node, 1}, int64_t{kFullPrice} * singles.change);
+  const bool has_sentinels = !pool.spec().sentinels.empty();
   delta.ForEach([&](const SetChanges::View& change) {
     const int64_t price = prices_[Index(change.set)];
     if (price == 0 && change.removed.empty()) return;
     const int64_t left = AddScores(change.removed, -price);
     const int64_t joined = AddScores(change.added, price);
     const size_t size = change.kept + change.later_members.size();
+    // A cut set may hold anyone, and so must have the price 0.
+    if (has_sentinels &&
+        (price > 0 ? pool.IsCut(change.later_members) : pool.IsCut(change.removed))) {
+      unsettled_.push_back(change.set);
+      return;
+    }
     // A large set is only read whole after a large change.
     if (size > kLargeSet + 4 * (change.added.size() + change.removed.size())) return;
     if ((price > 0 && joined > level_) ||
@@ -98,7 +107,7 @@ void MaintainedBound::Update(const Pool& pool, const CoverageDelta& delta) {
   });
   pool.ForEachSet(unsettled_, [&](SetId set, std::span<const NodeId> members) {
     uint8_t& price = prices_[Index(set)];
-    const int64_t change = BestPrice(members, price) - price;
+    const int64_t change = (pool.IsCut(members) ? 0 : BestPrice(members, price)) - price;
     if (change == 0) return;
     AddScores(members, change);
     slack_ -= change;

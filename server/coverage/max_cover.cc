@@ -47,6 +47,11 @@ class CountedSets : private CoveredSets {
   uint64_t* visits_;
 };
 
+bool BeginsWithSentinels(const Pool& pool, std::span<const NodeId> seeds) {
+  const std::vector<NodeId> sentinels = pool.PresentSentinels();
+  return std::ranges::mismatch(sentinels, seeds).in1 == sentinels.end();
+}
+
 }  // namespace
 
 MaxCover::MaxCover(const Pool& pool, uint32_t k, double epsilon, const Selection& greedy)
@@ -80,6 +85,8 @@ uint64_t MaxCover::upper_bound() const {
 }
 
 Selection MaxCover::Select(const Pool& pool, std::span<const NodeId> start) {
+  const std::vector<NodeId> sentinels = pool.PresentSentinels();
+  if (start.empty()) start = sentinels;
   return *LazyGreedy(CountedSets(pool, selection_visits_), {.k = k_, .start = start}, nullptr);
 }
 
@@ -224,12 +231,13 @@ void MaxCover::Feed(const Pool& pool, size_t thread) {
 // The number of times that the answer's seeds cover a set that another of them has covered.
 uint64_t MaxCover::Overlap(const Pool& pool) const {
   uint64_t memberships = 0;
-  for (const NodeId seed : seeds()) memberships += pool.Holders(seed).size();
+  for (const NodeId seed : seeds()) memberships += pool.CountOf(seed);
   return memberships - coverage();
 }
 
 bool MaxCover::NeedsGreedy(const Pool& pool) const {
   if (seeds().size() < std::min<uint64_t>(k_, pool.node_count()) ||
+      !BeginsWithSentinels(pool, seeds()) ||
       !std::ranges::all_of(seeds(), [&](NodeId node) { return pool.HasNode(node); })) {
     return true;
   }
@@ -255,7 +263,9 @@ bool MaxCover::NeedsGreedy(const Pool& pool) const {
 void MaxCover::AdoptBestThread(const Pool& pool) {
   size_t best = kAnswer;
   for (size_t lane = 1; lane < CoverLanes::kLanes; ++lane) {
-    if (lanes_.coverage(lane) > lanes_.coverage(best)) best = lane;
+    if (lanes_.coverage(lane) > lanes_.coverage(best) &&
+        BeginsWithSentinels(pool, lanes_.seeds()[lane]))
+      best = lane;
   }
   if (best == kAnswer) return;
   CoverLanes::Seeds seeds = lanes_.seeds();

@@ -45,7 +45,7 @@ class MaxCover {
     uint64_t greedy = 0;   // Selecting again or filling a thread up, and adopting the result.
   };
 
-  // `greedy` is Greedy(pool, k) with an empty start.
+  // `greedy` is Greedy(pool, k).
   MaxCover(const Pool& pool, uint32_t k, double epsilon, const Selection& greedy);
 
   // Must be called after each repair of the pool.
@@ -55,9 +55,10 @@ class MaxCover {
   // Goes on from a stored state, as far as it fits the pool.
   void Resume(const Pool& pool, const State& state);
 
-  // k seeds in pick order, or all nodes if there are fewer.
+  // k seeds in pick order, or all nodes if there are fewer. The pool's sentinels come first.
   std::span<const NodeId> seeds() const { return answer_.seeds(); }
   uint64_t coverage() const { return lanes_.coverage(kAnswer); }
+  std::span<const uint64_t> gains() const { return answer_.gains(); }
   // The answer with its gains and its bound.
   Selection selection() const {
     return {{seeds().begin(), seeds().end()},
@@ -67,7 +68,8 @@ class MaxCover {
   }
   // The gain of the last seed of the latest greedy selection.
   uint64_t last_gain() const { return lanes_.levels()[kLastGain]; }
-  // No k nodes cover more. The answer covers at least 1 - 1/e - epsilon / 2 of it.
+  // No k nodes cover more of the sets as they are stored. The answer covers at least 1 - 1/e -
+  // epsilon / 2 of it.
   uint64_t upper_bound() const;
 
   double guess(size_t thread) const;

@@ -29,7 +29,7 @@ void RankedCover::SetSeeds(const Pool& pool, std::span<const NodeId> seeds) {
   gains_.resize(seeds.size());
   for (uint32_t rank = same; rank < seeds_.size(); ++rank) {
     ranks_[Index(seeds_[rank])] = rank;
-    uint64_t gain = 0;
+    uint64_t gain = pool.SinglesOf(seeds_[rank]);
     for (const SetId set : pool.Holders(seeds_[rank])) {
       gain += first_[Index(set)] == kNone ? 1 : 0;
       first_[Index(set)] = std::min(first_[Index(set)], rank);
@@ -41,6 +41,9 @@ void RankedCover::SetSeeds(const Pool& pool, std::span<const NodeId> seeds) {
 void RankedCover::Update(const Pool& pool, const CoverageDelta& delta) {
   Grow(pool);
   const auto is_seed = [&](NodeId node) { return ranks_[Index(node)] != kNone; };
+  for (const auto& [node, change] : delta.singles) {
+    if (is_seed(node)) gains_[ranks_[Index(node)]] += change;
+  }
   delta.ForEachWith(is_seed, [&](const SetChanges::View& change) {
     const uint32_t lost = LeastRank(change.removed);
     const uint32_t gained = LeastRank(change.added);

@@ -88,7 +88,7 @@ class Selector {
   absl::StatusOr<RobustSelection> Run(uint32_t rounds) {
     std::vector<absl::StatusOr<Selection>> own(pools_.size());
     workers_.For(pools_.size(), IsLarge(),
-                 [&](size_t i, size_t) { own[i] = Greedy(*pools_[i], k_, {}, interrupt_); });
+                 [&](size_t i, size_t) { own[i] = Greedy(*pools_[i], k_, interrupt_); });
     for (size_t i = 0; i < own.size(); ++i) {
       DIM_RETURN_IF_ERROR(own[i].status());
       optima_.push_back(

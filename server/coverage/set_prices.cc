@@ -60,18 +60,20 @@ PricedSets::Scores SetPrices::Start(std::span<const NodeId> seeds,
 void SetPrices::MarkCovered(std::span<const NodeId> seeds, bool drop_large) {
   const Pool& pool = left_out_.pool();
   large_.clear();
-  for (const NodeId seed : seeds) {
+  const auto mark = [&](NodeId seed, bool is_sentinel) {
     for (const SetId set : pool.Holders(seed)) {
       Word& word = words_[Index(set) / 32];
       const uint32_t bit = BitOf(set) & ~word.spent;
       word.spent |= bit;
-      if (drop_large && bit != 0 && pool.Members(set).size() > kLargeSet) {
+      if (bit != 0 && (is_sentinel || (drop_large && pool.Members(set).size() > kLargeSet))) {
         large_.push_back(set);
       } else {
         word.priced |= bit;
       }
     }
-  }
+  };
+  for (const NodeId sentinel : pool.PresentSentinels()) mark(sentinel, true);
+  for (const NodeId seed : seeds) mark(seed, false);
 }
 
 void SetPrices::AddCandidate(NodeId node) {
@@ -79,7 +81,7 @@ void SetPrices::AddCandidate(NodeId node) {
   uint32_t* numbers = lists_.Room(sets.size());
   const Word* words = words_.data();
   size_t count = 0;
-  uint32_t others = 0;
+  uint32_t others = left_out_.Singles(node);
   for (const SetId set : sets) {
     const Word& word = words[Index(set) / 32];
     others += (~word.spent >> (Index(set) % 32)) & 1;

@@ -13,8 +13,9 @@
 namespace dim {
 
 // The prices of one pool's sets, during a search for a dual bound. A set that no seed covers keeps
-// the full price, which was measured to cost the bound nothing. The steps work on a dense copy of
-// the covered sets. Not thread-safe.
+// the full price, which was measured to cost the bound nothing. So does a single. A cut set may
+// hold anyone, and keeps the price 0. The steps work on a dense copy of the covered sets. Not
+// thread-safe.
 class SetPrices final : public PricedSets {
  public:
   // The sets of `left_out` do not count. It must outlive this, unchanged.

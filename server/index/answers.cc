@@ -6,12 +6,14 @@
 #include "absl/container/flat_hash_set.h"
 #include "proto/shared/status.h"
 #include "server/coverage/set_prices.h"
+#include "server/index/sentinels.h"
 #include "server/index/warnings.h"
 
 namespace dim {
 
 Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains) {
-  return {k, greedy.coverage, gains.empty() ? 0 : greedy.gains.back(), greedy.upper_bound, gains};
+  return {k,     greedy.coverage, gains.empty() ? 0 : greedy.gains.back(), greedy.upper_bound,
+          gains, greedy.gains};
 }
 
 Estimate EstimateOf(uint64_t revision, const SpreadBounds& bounds) {
@@ -63,15 +65,42 @@ Answer Describe(const IndexView& index, std::span<const NodeId> seeds, Answer an
   return answer;
 }
 
-absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSettings& settings,
-                                    uint32_t k, const Interrupt& interrupt) {
+bool AffordsSentinels(size_t sentinels, const Selection& greedy) {
+  return sentinels == 0 || AffordableSentinels({sentinels, greedy.coverage, greedy.upper_bound,
+                                                static_cast<double>(greedy.gains.back())},
+                                               kKeptSentinelWaste) == sentinels;
+}
+
+bool CanEstimate(const Pool& estimation, std::span<const NodeId> nodes) {
+  const auto is_among = [&](NodeId sentinel) { return std::ranges::count(nodes, sentinel) > 0; };
+  return nodes.empty() || std::ranges::all_of(estimation.PresentSentinels(), is_among);
+}
+
+std::vector<Estimate> CurveOf(const Pool& estimation, std::span<const NodeId> seeds,
+                              double confidence, uint64_t revision) {
+  std::vector<Estimate> curve;
+  uint64_t coverage = 0;
+  for (const uint64_t gain : OrderedGains(estimation, seeds)) {
+    coverage += gain;
+    curve.push_back(
+        EstimateOf(revision, BoundSpread(estimation, curve.size() + 1, coverage, confidence)));
+  }
+  return curve;
+}
+
+absl::StatusOr<std::optional<Answer>> GreedyAnswer(const LockedIndexView& index,
+                                                   const GraphSettings& settings, uint32_t k,
+                                                   const Interrupt& interrupt) {
   const Pool& pool = index.pools[kSelection];
-  DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(pool, k, {}, interrupt));
+  const size_t sentinels = pool.PresentSentinels().size();
+  if (sentinels > k) return std::nullopt;
+  DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(pool, k, interrupt));
   if (k == settings.k && index.coverage_bound) {
     greedy.upper_bound = std::min(greedy.upper_bound, *index.coverage_bound);
   } else {
     greedy.upper_bound = DualBound(CoveredSets(pool), TopK(k), greedy, kQuickDual, interrupt);
   }
+  if (k != settings.k && !AffordsSentinels(sentinels, greedy)) return std::nullopt;
   const std::vector<uint64_t> gains = OrderedGains(index.pools[kEstimation], greedy.seeds);
   Answer answer = Describe(index, greedy.seeds,
                            AnswerOf(index.pools, EvidenceOf(k, greedy, gains),

@@ -2,7 +2,9 @@
 #define SERVER_INDEX_ANSWERS_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
@@ -23,10 +25,12 @@ struct Evidence {
   uint64_t upper_bound = 0;
   // In H_est: each seed's gain.
   std::span<const uint64_t> gains;
+  // In H_cv: each seed's gain. Only sizing reads it.
+  std::span<const uint64_t> selection_gains;
 };
 
-// The evidence for a greedy selection. `gains` are its seeds' gains in H_est, and must outlive the
-// result.
+// The evidence for a greedy selection. `gains` are its seeds' gains in H_est, and both must outlive
+// the result.
 Evidence EvidenceOf(uint32_t k, const Selection& greedy, std::span<const uint64_t> gains);
 
 Estimate EstimateOf(uint64_t revision, const SpreadBounds& bounds);
@@ -44,8 +48,22 @@ Answer AnswerOf(const Pools& pools, const Evidence& evidence, double confidence)
 // Adds the seeds' names, the revision, the mode and budget_limited to a result of AnswerOf.
 Answer Describe(const IndexView& index, std::span<const NodeId> seeds, Answer answer,
                 SeedMode mode);
-absl::StatusOr<Answer> GreedyAnswer(const LockedIndexView& index, const GraphSettings& settings,
-                                    uint32_t k, const Interrupt& interrupt);
+// Whether a greedy selection, with its final bound, can have lost only little by beginning with
+// this many sentinels.
+bool AffordsSentinels(size_t sentinels, const Selection& greedy);
+
+// Whether H_est gives the spread of these nodes.
+bool CanEstimate(const Pool& estimation, std::span<const NodeId> nodes);
+
+// The spread of each prefix of the seeds, the first of which must be H_est's sentinel if it has
+// one.
+std::vector<Estimate> CurveOf(const Pool& estimation, std::span<const NodeId> seeds,
+                              double confidence, uint64_t revision);
+
+// Returns nothing if the pools' sentinels do not suit this k.
+absl::StatusOr<std::optional<Answer>> GreedyAnswer(const LockedIndexView& index,
+                                                   const GraphSettings& settings, uint32_t k,
+                                                   const Interrupt& interrupt);
 
 }  // namespace dim
 

@@ -43,7 +43,7 @@ absl::Status BuildMonitor::RunWithRoom(size_t max_bytes, const Interrupt& interr
   if (grant == nullptr) {
     std::atomic<bool> is_large = false;
     absl::Status status = build(memory_.Available(max_bytes), [&] {
-      if (SampledBytes() > kSmallBuildBytes) is_large = true;
+      if (progress_.ModelBytes() > kSmallBuildBytes) is_large = true;
       return is_large ? absl::AbortedError("the build needs a grant") : interrupt();
     });
     if (status.ok() || !is_large) return status;
@@ -51,14 +51,9 @@ absl::Status BuildMonitor::RunWithRoom(size_t max_bytes, const Interrupt& interr
     DIM_ASSIGN_OR_RETURN(grant, memory_.Acquire(max_bytes, interrupt));
   }
   return build(grant->bytes(), [&] {
-    grant->Use(SampledBytes());
+    grant->Use(progress_.ModelBytes());
     return interrupt();
   });
-}
-
-size_t BuildMonitor::SampledBytes() const {
-  return static_cast<size_t>(kSetBytes * static_cast<double>(progress_.sets) +
-                             kMemberBytes * static_cast<double>(progress_.members));
 }
 
 void BuildMonitor::LogIfLong() {
@@ -71,7 +66,7 @@ std::optional<BuildState> BuildMonitor::state() const {
   if (started == Clock::time_point::max()) return std::nullopt;
   const uint64_t sets = progress_.sets;
   return BuildState{std::chrono::duration<double>(Clock::now() - started).count(), sets,
-                    std::max<uint64_t>(sets, progress_.expected_sets), SampledBytes()};
+                    std::max<uint64_t>(sets, progress_.expected_sets), progress_.ModelBytes()};
 }
 
 }  // namespace dim

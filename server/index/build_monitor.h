@@ -41,7 +41,6 @@ class BuildMonitor {
 
  private:
   absl::Status RunWithRoom(size_t max_bytes, const Interrupt& interrupt, Build build);
-  size_t SampledBytes() const;
   void LogIfLong();
 
   const std::string graph_;

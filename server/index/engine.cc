@@ -45,7 +45,7 @@ void Engine::Load(EngineState state) {
   if (state.revision == 0 && !state.index && state.graph.edges().id_bound() == 0) return;
   Detach();
   OpenBacklog();
-  ChangeGraph(/*revises=*/true, [&] {
+  ChangeGraph([&] {
     graph_ = std::move(state.graph);
     revision_ = load_revision_ = state.revision;
   });
@@ -77,7 +77,7 @@ void Engine::Stage(const Batch& batch) {
                         graph_.edges().edge_count() + kSpareJournalChanges) {
     journal.reset();
   }
-  ChangeGraph(/*revises=*/true, [&] {
+  ChangeGraph([&] {
     graph_.Apply(batch.updates, journal ? &*journal : nullptr);
     if (batch.resample) graph_.CountResampling();
     ++revision_;
@@ -89,7 +89,7 @@ void Engine::Stage(const Batch& batch) {
   if (starts_phase && !batch.bulk && IsSparse(graph_.edges())) {
     Detach();
     Graph compacted = graph_.Compacted();
-    ChangeGraph(/*revises=*/false, [&] { std::swap(graph_, compacted); });
+    ChangeGraph([&] { std::swap(graph_, compacted); });
   }
   if (shard_plan_) shard_plan_->Advance(graph_, starts_phase);
   if (is_detached_) ForgetDeleted();
@@ -176,12 +176,17 @@ absl::Status Engine::Apply(const Batch& batch, const Interrupt& interrupt) {
   return absl::OkStatus();
 }
 
-void Engine::ChangeGraph(bool revises, absl::FunctionRef<void()> change) {
+void Engine::ChangeGraph(absl::FunctionRef<void()> change) {
   const auto locked = [&] {
     const MutexLock lock(graph_mutex_);
     change();
+    return revision_;
   };
-  is_detached_ ? locked() : index_.ChangeLiveGraph(revises, locked);
+  if (is_detached_) {
+    locked();
+  } else {
+    index_.ChangeLiveGraph(locked);
+  }
 }
 
 void Engine::Detach() {
@@ -193,7 +198,7 @@ void Engine::Detach() {
 void Engine::ForgetDeleted() {
   if (in_bulk_load_ || !graph_.has_deleted()) return;
   if (has_backlog_) Detach();
-  ChangeGraph(/*revises=*/false, [&] { graph_.ForgetDeleted(); });
+  ChangeGraph([&] { graph_.ForgetDeleted(); });
 }
 
 GraphFigures Engine::Figures() const {

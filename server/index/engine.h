@@ -95,7 +95,7 @@ class Engine {
   void OpenBacklog();
   Backlog TakeBacklog();
   void StartPhase();
-  void ChangeGraph(bool revises, absl::FunctionRef<void()> change);
+  void ChangeGraph(absl::FunctionRef<void()> change);
   void Detach();
   void ForgetDeleted();
   GraphFigures Figures() const;

@@ -11,10 +11,6 @@ namespace {
 // adds little, and ends any bias that went unnoticed.
 constexpr double kMaxChurn = 8;
 
-auto CounterOf(const Pools& pools) {
-  return [&pools](NodeId node) { return CountsIn(pools, node); };
-}
-
 }  // namespace
 
 void ShownNodes::Add(std::span<const NodeId> nodes) {
@@ -37,13 +33,13 @@ std::vector<NodeId> ShownNodes::Take() {
 void FeedbackGuard::ShowSeeds(const Pools& pools, std::span<const NodeId> seeds) {
   if (std::ranges::equal(seeds, last_seeds_)) return;
   last_seeds_.assign(seeds.begin(), seeds.end());
-  seeds_.Show(seeds, CounterOf(pools));
+  seeds_.Show(seeds, SetCounter(pools));
 }
 
 void FeedbackGuard::ShowOthers(const Pools& pools, std::span<const NodeId> nodes) {
   if (nodes.empty()) return;
   if (others_.shown.size() > kMaxShownNodes) others_.shown.clear();
-  others_.Show(nodes, CounterOf(pools));
+  others_.Show(nodes, SetCounter(pools));
 }
 
 void FeedbackGuard::Update(const Pools& pools, std::span<const NodeId> seeds,
@@ -51,9 +47,9 @@ void FeedbackGuard::Update(const Pools& pools, std::span<const NodeId> seeds,
   const double share = static_cast<double>(memberships) /
                        std::max(static_cast<double>(pools[kSelection].member_count()), 1.0);
   const double ratio = pools[kEstimation].spec().rate / pools[kSelection].spec().rate;
-  if (!others_.shown.empty())
-    others_.Update(CounterOf(pools), seeds, share, ratio, seeds_.Weight());
-  if (seeds_.Update(CounterOf(pools), seeds, share, ratio)) {
+  const SetCounter counter(pools);
+  if (!others_.shown.empty()) others_.Update(counter, seeds, share, ratio, seeds_.Weight());
+  if (seeds_.Update(counter, seeds, share, ratio)) {
     // Former seeds are no longer watched, and the next ShowSeeds adds the present ones.
     seeds_.shown.clear();
     last_seeds_.clear();

@@ -37,6 +37,8 @@ void GraphIndex::AddCounts(size_t bytes, GraphStats& stats) const {
   stats.selection_samples += pools()[kSelection].set_count();
   stats.estimation_samples += pools()[kEstimation].set_count();
   stats.sample_members += pools()[0].member_count() + pools()[1].member_count();
+  stats.unstored_samples += pools()[0].counts().singles + pools()[1].counts().singles;
+  stats.sentinels += static_cast<uint32_t>(pools()[kSelection].PresentSentinels().size());
   stats.index_bytes += bytes;
   stats.samples_loaded += counters_.samples_loaded;
   stats.samples_repaired += counters_.samples_repaired;

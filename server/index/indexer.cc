@@ -35,21 +35,23 @@ Indexer::SampleIndex::SampleIndex(Sizer::Sized sized, const GraphSettings& setti
 }
 
 Indexer::Indexer(const GraphSettings& settings, Resources& resources, IndexTools& tools,
-                 Exclusively exclusively)
+                 Exclusively exclusively, Sizer::Sentinels sentinels)
     : settings_(settings),
       max_bytes_(resources.limits.index_bytes / (1 + settings.box.thetas)),
       resources_(resources),
       tools_(tools),
       exclusively_(std::move(exclusively)),
-      sizer_(settings, resources.workers, &tools.builds.progress()),
+      sizer_(settings, resources.workers, &tools.builds.progress(), sentinels),
       memory_(resources.memory) {}
 
 absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
                              std::optional<Pools> pools, const Interrupt& interrupt) {
+  // Only a damaged record has more sentinels than seeds.
+  if (recipe.specs[kSelection].sentinels.size() > settings_.k)
+    return Resize(graph, recipe.sizing, interrupt);
   if (pools && recipe.sizing.settled_bytes <= max_bytes_) {
     for (const Pool& pool : *pools) counters_.samples_loaded += pool.set_count();
-    DIM_ASSIGN_OR_RETURN(Selection greedy,
-                         Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*pools)[kSelection], settings_.k, interrupt));
     Install({*std::move(pools), std::move(greedy), recipe.sizing});
   } else {
     pools.reset();
@@ -98,7 +100,7 @@ absl::Status Indexer::Review(const GraphView& graph, const Interrupt& interrupt)
     unsuited = IsUnsuited(graph);
   }
   if (unsuited) DIM_RETURN_IF_ERROR(Resize(graph, sizing(), interrupt));
-  CheckWeights();
+  CheckWeights(graph.edges());
   return absl::OkStatus();
 }
 
@@ -112,12 +114,13 @@ bool Indexer::IsUnsuited(const GraphView& graph) {
                             index_->answer.approximation, steps ? steps->steps() : 0);
 }
 
-void Indexer::CheckWeights() {
+void Indexer::CheckWeights(const InEdges& edges) {
   const std::array<uint64_t, 2> now = {pools()[kSelection].member_count(), cover().coverage()};
   const auto is_near = [](double a, double b) { return std::abs(a - b) <= kWeightCheckShare * b; };
   if (std::ranges::equal(now, index_->weighed_at, is_near)) return;
   index_->weighed_at = now;
-  index_->high_weights = WarnOfHighWeights(pools()[kSelection], settings_.k, cover().coverage());
+  index_->high_weights =
+      WarnOfHighWeights(edges, pools()[kSelection], settings_.k, cover().coverage());
 }
 
 absl::Status Indexer::Renew(const GraphView& graph, const Interrupt& interrupt) {
@@ -142,8 +145,11 @@ absl::Status Indexer::Rebuild(const GraphView& graph, const Resampling& step,
                               const Interrupt& interrupt) {
   const absl::Status status =
       tools_.builds.Run(max_bytes_, interrupt, [&](size_t budget, const Interrupt& watched) {
-        DIM_ASSIGN_OR_RETURN(Pools built, sizer_.Build(graph.edges(), step.specs, budget, watched));
-        DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(built[kSelection], settings_.k, {}, watched));
+        DIM_ASSIGN_OR_RETURN(
+            Pools built,
+            sizer_.Build(graph.edges(), step.specs,
+                         sizer_.RebuildBudget(graph.edges(), step.sizing, budget), watched));
+        DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy(built[kSelection], settings_.k, watched));
         Install({std::move(built), std::move(greedy), step.sizing});
         return absl::OkStatus();
       });
@@ -185,7 +191,8 @@ bool Indexer::RepairInPlace(const GraphView& graph, const Journal& journal,
     index_->cover.Sharpen(pools[kSelection]);
   }
   index_->reach.SetSeeds(pools[kEstimation], index_->cover.seeds());
-  index_->guard.Update(pools, cover().seeds(), deltas[kSelection].memberships);
+  if (deltas[0].sets + deltas[1].sets + deltas[0].singles.size() + deltas[1].singles.size() > 0)
+    index_->guard.Update(pools, cover().seeds(), deltas[kSelection].memberships);
   UpdateAnswer();
   counters_.samples_repaired += deltas[0].sets + deltas[1].sets;
   churn_ += deltas[kSelection].memberships;
@@ -221,8 +228,8 @@ size_t Indexer::Bytes() const {
 }
 
 Evidence Indexer::evidence() const {
-  return {settings_.k, cover().coverage(), cover().last_gain(), upper_bound(),
-          index_->reach.gains()};
+  return {settings_.k,   cover().coverage(),    cover().last_gain(),
+          upper_bound(), index_->reach.gains(), cover().gains()};
 }
 
 double Indexer::confidence() const { return Confidence(settings_.delta, sizing().attempts); }

@@ -31,7 +31,7 @@ class Indexer final : public GraphIndex {
   // The graph's own index and those of its sampled thetas get equal parts of the graph's limit on
   // memory. The references must outlive the index.
   Indexer(const GraphSettings& settings, Resources& resources, IndexTools& tools,
-          Exclusively exclusively);
+          Exclusively exclusively, Sizer::Sentinels sentinels = Sizer::Sentinels::kAllowed);
 
   absl::Status Resume(const GraphView& graph, const IndexRecipe& recipe, std::optional<Pools> pools,
                       const Interrupt& interrupt) override;
@@ -57,7 +57,10 @@ class Indexer final : public GraphIndex {
 
   const MaxCover& cover() const { return index_->cover; }
   uint64_t upper_bound() const {
-    return std::min(cover().upper_bound(), index_->bound.upper_bound());
+    // The cover's own bound takes each cut set to hold only its path.
+    const uint64_t dual = index_->bound.upper_bound();
+    return pools()[kSelection].spec().sentinels.empty() ? std::min(cover().upper_bound(), dual)
+                                                        : dual;
   }
   Evidence evidence() const;
   double confidence() const;
@@ -99,7 +102,7 @@ class Indexer final : public GraphIndex {
   void Install(Sizer::Sized sized);
   bool IsUnsuited(const GraphView& graph);
   void UpdateAnswer() { index_->answer = AnswerOf(pools(), evidence(), confidence()); }
-  void CheckWeights();
+  void CheckWeights(const InEdges& edges);
   // The answer's coverage over the bound.
   double BoundRatio() const;
   bool HasWrongBudget() const;

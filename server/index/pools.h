@@ -4,7 +4,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
+#include "server/coverage/covered_sets.h"
 #include "server/index/feedback.h"
 #include "server/sampling/pool.h"
 
@@ -16,12 +18,32 @@ inline constexpr size_t kEstimation = 1;
 using Pools = std::array<Pool, 2>;
 using PoolSpecs = std::array<PoolSpec, 2>;
 
-// The number of sets that hold the node in each pool. 0 for an id beyond the pools' bound.
-inline SetCounts CountsIn(const Pools& pools, NodeId node) {
-  if (Index(node) >= pools[0].node_bound()) return {};
-  return {static_cast<uint32_t>(pools[0].Holders(node).size()),
-          static_cast<uint32_t>(pools[1].Holders(node).size())};
-}
+// Gives the number of sets that hold a node in each pool, for the guard against feedback. The pools
+// are cut differently, so the sets with any of H_cv's sentinels all count for the first of them,
+// and for no other node. The pools must outlive it, unchanged.
+class SetCounter {
+ public:
+  explicit SetCounter(const Pools& pools)
+      : pools_(pools), sentinels_(pools[kSelection].PresentSentinels()) {}
+
+  // 0 for an id beyond the pools' bound.
+  SetCounts operator()(NodeId node) const {
+    if (Index(node) >= pools_[0].node_bound()) return {};
+    if (sentinels_.empty()) return {pools_[0].CountOf(node), pools_[1].CountOf(node)};
+    for (size_t i = covered_.size(); i < pools_.size(); ++i) {
+      covered_.emplace_back(pools_[i]);
+      for (const NodeId sentinel : sentinels_) cut_[i] += covered_[i].Cover(sentinel);
+    }
+    return node == sentinels_[0] ? cut_ : SetCounts{covered_[0].Gain(node), covered_[1].Gain(node)};
+  }
+
+ private:
+  const Pools& pools_;
+  const std::vector<NodeId> sentinels_;
+  // The sentinels' sets, which are marked when they are first needed.
+  mutable std::vector<CoveredSets> covered_;
+  mutable SetCounts cut_ = {};
+};
 
 // Whether these are a shard's pools that did not fit its memory, and so hold nothing.
 inline bool HasOverflowed(const Pools& pools) {
@@ -45,6 +67,8 @@ struct SizingState {
   // too large for the budget. Only shards keep such pools, as they cannot judge them alone.
   bool searching = false;
   bool overflowed = false;
+  // Whether this search has looked for sentinels.
+  bool scouted = false;
   // The feedback record of the present pools. On shards it was last updated when the graph had seen
   // `exposed_at` changes.
   Exposure exposure;

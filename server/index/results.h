@@ -96,7 +96,9 @@ struct GraphStats : GraphFigures {
   uint64_t index_revision = 0;
   uint64_t selection_samples = 0;
   uint64_t estimation_samples = 0;
+  uint64_t unstored_samples = 0;
   uint64_t sample_members = 0;
+  uint32_t sentinels = 0;
   uint64_t index_bytes = 0;
   uint64_t samples_loaded = 0;
   uint64_t samples_repaired = 0;

@@ -18,7 +18,7 @@ ServedIndex::ServedIndex(std::string name, const GraphSettings& settings, const 
                          Resources& resources, Publication& publication)
     : settings_(settings),
       live_(live),
-      workers_(resources.workers),
+      resources_(resources),
       publication_(publication),
       tools_(std::move(name), resources),
       index_(MakeGraphIndex(settings, resources, tools_,
@@ -75,7 +75,7 @@ void ServedIndex::ChangeIndex(absl::FunctionRef<void()> change) {
   if (revision != revision_ || stepping_to_->stored) thetas_match_ = theta_indexes_.all().empty();
   revision_ = revision;
   snapshot_.swap(snapshot);
-  graph_matches_ = true;
+  graph_revision_ = revision;
 }
 
 void ServedIndex::Detach(std::shared_ptr<const SearchableSnapshot> snapshot) {
@@ -83,10 +83,9 @@ void ServedIndex::Detach(std::shared_ptr<const SearchableSnapshot> snapshot) {
   snapshot_.swap(snapshot);
 }
 
-void ServedIndex::ChangeLiveGraph(bool revises, absl::FunctionRef<void()> change) {
+void ServedIndex::ChangeLiveGraph(absl::FunctionRef<uint64_t()> change) {
   const std::lock_guard lock(lock_);
-  change();
-  if (revises) graph_matches_ = false;
+  graph_revision_ = change();
 }
 
 IndexView ServedIndex::View() const {
@@ -126,11 +125,33 @@ EngineSnapshot ServedIndex::Snapshot(bool with_holders) const {
 }
 
 absl::StatusOr<Answer> ServedIndex::GreedySeeds(uint32_t k, const Interrupt& interrupt) const {
-  return GreedyAnswer(*ReadLocked(std::shared_lock(lock_)), settings_, k, interrupt);
+  std::unique_ptr<LockedIndexView> view = ReadLocked(std::shared_lock(lock_));
+  DIM_ASSIGN_OR_RETURN(std::optional<Answer> answer, GreedyAnswer(*view, settings_, k, interrupt));
+  if (answer) return *std::move(answer);
+  const GraphSnapshot graph = view->graph.Snapshot();
+  const uint64_t revision = graph_revision_;
+  const std::shared_ptr<const Answer> maintained = view->maintained;
+  view.reset();
+  DIM_ASSIGN_OR_RETURN(SampledSeeds sampled,
+                       SampleSeeds(SamplingOf(graph, revision, interrupt), k));
+  InheritWarnings(*maintained, sampled.answer);
+  return std::move(sampled.answer);
 }
 
-absl::StatusOr<Estimate> ServedIndex::Spread(std::span<const std::string> nodes) const {
-  const std::shared_lock lock(lock_);
+OwnSampling ServedIndex::SamplingOf(const GraphSnapshot& graph, uint64_t revision,
+                                    const Interrupt& interrupt) const {
+  return {graph,
+          revision,
+          settings_,
+          resources_.workers,
+          resources_.memory,
+          resources_.limits.index_bytes,
+          interrupt};
+}
+
+absl::StatusOr<Estimate> ServedIndex::Spread(std::span<const std::string> nodes,
+                                             const Interrupt& interrupt) const {
+  std::shared_lock lock(lock_);
   const IndexView view = View();
   const Pool& estimation = view.pools[kEstimation];
   std::vector<NodeId> ids;
@@ -141,24 +162,40 @@ absl::StatusOr<Estimate> ServedIndex::Spread(std::span<const std::string> nodes)
   }
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
-  Estimate estimate = EstimateOf(view.pools, OrderedGains(estimation, ids),
-                                 Confidence(settings_.delta, view.sizing.attempts));
-  estimate.revision = revision_;
-  estimate.budget_limited = view.sizing.budget_limited;
-  InheritWarnings(*publication_.maintained().answer, estimate);
-  shown_.Add(ids);
+  const std::shared_ptr<const Answer> maintained = publication_.maintained().answer;
+  const bool budget_limited = view.sizing.budget_limited;
+  Estimate estimate;
+  if (CanEstimate(estimation, ids)) {
+    estimate = EstimateOf(view.pools, OrderedGains(estimation, ids),
+                          Confidence(settings_.delta, view.sizing.attempts));
+    estimate.revision = revision_;
+    shown_.Add(ids);
+  } else {
+    // The live graph may be a batch ahead of the pools, which is no harm if it still has the nodes.
+    const GraphSnapshot graph = view.graph.Snapshot();
+    const uint64_t revision = graph_revision_;
+    const MeetingGoal goal{static_cast<double>(estimation.set_count())};
+    lock.unlock();
+    for (const NodeId node : ids) {
+      if (!graph.edges.Has(node)) return UnknownNode(NameIn(graph.names, node), revision);
+    }
+    DIM_ASSIGN_OR_RETURN(estimate,
+                         SampleSpread(SamplingOf(graph, revision, interrupt), {ids}, goal));
+  }
+  estimate.budget_limited = budget_limited;
+  InheritWarnings(*maintained, estimate);
   return estimate;
 }
 
 std::unique_ptr<LockedIndexView> ServedIndex::Read() const {
   std::shared_lock lock(lock_);
-  return graph_matches_ && thetas_match_ ? ReadLocked(std::move(lock)) : nullptr;
+  return graph_revision_ == revision_ && thetas_match_ ? ReadLocked(std::move(lock)) : nullptr;
 }
 
 std::unique_ptr<LockedIndexView> ServedIndex::ReadLocked(std::shared_lock<FairLock> lock) const {
   Publication::Maintained maintained = publication_.maintained();
   return std::make_unique<LockedIndexView>(
-      LockedIndexView{View(), std::move(lock), workers_, theta_indexes_, shown_,
+      LockedIndexView{View(), std::move(lock), resources_.workers, theta_indexes_, shown_,
                       std::move(maintained.answer), maintained.coverage_bound});
 }
 

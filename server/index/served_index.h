@@ -15,6 +15,7 @@
 #include "server/index/backlog.h"
 #include "server/index/graph_index.h"
 #include "server/index/locked_index_view.h"
+#include "server/index/own_samples.h"
 #include "server/index/publication.h"
 #include "server/index/theta_indexes.h"
 
@@ -50,23 +51,28 @@ class ServedIndex {
   // live graph may change freely.
   void Detach(std::shared_ptr<const SearchableSnapshot> snapshot);
   // Otherwise it may change only inside this, and must keep the names of the index's nodes.
-  // `revises` says that it becomes another revision.
-  void ChangeLiveGraph(bool revises, absl::FunctionRef<void()> change);
+  // `change` returns the graph's revision afterwards.
+  void ChangeLiveGraph(absl::FunctionRef<uint64_t()> change);
   // The state of the last step that succeeded. `with_holders` adds the pools' lists of
   // holders, which a checkpoint does not need.
   EngineSnapshot Snapshot(bool with_holders) const;
   // The revision of the last step, if Snapshot can still give its state.
   std::optional<uint64_t> whole_revision() const {
-    return graph_matches_ && thetas_match_ ? std::optional(revision_) : std::nullopt;
+    return graph_revision_ == revision_ && thetas_match_ ? std::optional(revision_) : std::nullopt;
   }
   bool is_detached() const { return snapshot_ != nullptr; }
   const GraphIndex& own() const { return *index_; }
   const ThetaIndexes& theta_indexes() const { return theta_indexes_; }
 
   const BuildMonitor& builds() const { return tools_.builds; }
+  // Where the index's sentinels do not suit them, these two sample a snapshot for themselves.
   absl::StatusOr<Answer> GreedySeeds(uint32_t k, const Interrupt& interrupt) const;
   // Estimates the nodes' spread from H_est. NOT_FOUND if a node is unknown.
-  absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes) const;
+  absl::StatusOr<Estimate> Spread(std::span<const std::string> nodes,
+                                  const Interrupt& interrupt = nullptr) const;
+  // The arguments must outlive the result.
+  OwnSampling SamplingOf(const GraphSnapshot& graph, uint64_t revision,
+                         const Interrupt& interrupt) const;
   // Locks the indexes and the graph of their revision. Null while they are not all of one revision.
   std::unique_ptr<LockedIndexView> Read() const;
 
@@ -79,7 +85,7 @@ class ServedIndex {
 
   const GraphSettings& settings_;
   const Graph& live_;
-  WorkerPool& workers_;
+  Resources& resources_;
   Publication& publication_;
   IndexTools tools_;
   const Backlog* stepping_to_ = nullptr;
@@ -92,9 +98,9 @@ class ServedIndex {
   std::unique_ptr<GraphIndex> index_;
   uint64_t revision_ = 0;
   std::shared_ptr<const SearchableSnapshot> snapshot_;
-  // Whether the graph that reads use is of revision_, and whether the theta indexes are. Readers
-  // use those only while they are, and a step changes them only while they are not.
-  bool graph_matches_ = false;
+  // The revision of the graph that reads use, and whether the theta indexes are of revision_.
+  // Readers use those only while they are, and a step changes them only while they are not.
+  uint64_t graph_revision_ = 0;
   bool thetas_match_ = false;
   ThetaIndexes theta_indexes_;
 

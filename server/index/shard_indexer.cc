@@ -70,7 +70,10 @@ absl::Status ShardIndexer::Sample(const GraphView& graph, Resampling step,
                                   const Interrupt& interrupt) {
   for (PoolSpec& spec : step.specs) spec.share = share_;
   const auto build = [&](size_t budget, const Interrupt& watched) {
-    DIM_ASSIGN_OR_RETURN(Pools built, sizer_.Build(graph.edges(), step.specs, budget, watched));
+    DIM_ASSIGN_OR_RETURN(
+        Pools built,
+        sizer_.Build(graph.edges(), step.specs,
+                     sizer_.RebuildBudget(graph.edges(), step.sizing, budget), watched));
     Install(std::move(built), step.sizing);
     return absl::OkStatus();
   };
@@ -84,8 +87,8 @@ absl::Status ShardIndexer::Sample(const GraphView& graph, Resampling step,
 // sees that, and has all shards sample at a lower rate.
 void ShardIndexer::HoldNothing(const GraphView& graph, Resampling step) {
   for (PoolSpec& spec : step.specs) spec.share = {share_.count, share_.count};
-  Install({Pool::Outline(graph.edges(), step.specs[0], 0, 0),
-           Pool::Outline(graph.edges(), step.specs[1], 0, 0)},
+  Install({Pool::Outline(graph.edges(), step.specs[0], {}),
+           Pool::Outline(graph.edges(), step.specs[1], {})},
           step.sizing);
 }
 

@@ -39,15 +39,41 @@ constexpr double kMaxGrowth = 24;
 constexpr double kMaxUnreliableGrowth = 4;
 constexpr uint64_t kReliableGain = 8;
 
+// With sentinels the search starts from this many sets. They are judged once the pools are within
+// kJudgedDemand of their size, as a smaller H_cv overstates the last seed's gain.
+constexpr double kCutPilotSets = 2048;
+constexpr double kJudgedDemand = 2;
+// A sentinel has faded if its gain in H_est is below this share of the last seed's, when it is
+// chosen and later on. That is passed over if the last seed adds less than kNegligibleGain of the
+// coverage.
+constexpr double kLeastNewGain = 0.7;
+constexpr double kLeastKeptGain = 0.3;
+constexpr double kNegligibleGain = 0.001;
+// Pools that may be cut are sized again once each node's part of them has grown by this factor,
+// and by kSwellingBytes in all.
+constexpr double kMaxSwelling = 1.6;
+constexpr double kSwellingBytes = 4 << 20;
+
+// The noise in the gains is taken to be at most this many times what this many seeds show of it.
+constexpr double kNoiseSafety = 4;
+constexpr size_t kSeedsToShowNoise = 8;
+
 constexpr double kMaxFixedDrift = 0.1;
 constexpr double kPaperStepLimit = 16;
 
-double Bytes(const Pool& pool) {
-  return kMemberBytes * static_cast<double>(pool.member_count()) +
-         kSetBytes * static_cast<double>(pool.set_count());
+double Bytes(const Pools& pools) { return pools[0].ModelBytes() + pools[1].ModelBytes(); }
+
+// The pool's memory, had it been laid out as a pool of `growth` times its rate will be. `linked` is
+// the graph's LinkedShare.
+double BytesAt(const Pool& pool, double linked, double growth) {
+  if (pool.counts().singles > 0 || !IsBuiltSparse(linked, growth * pool.spec().rate))
+    return pool.ModelBytes();
+  const double all_single = (kSetBytes + kMemberBytes) * static_cast<double>(pool.set_count());
+  return std::max(pool.ModelBytes() - (1 - linked) * all_single, linked * all_single);
 }
 
-double Bytes(const Pools& pools) { return Bytes(pools[0]) + Bytes(pools[1]); }
+// The expected share of a pool's sets that are stored.
+double StoredShare(double linked, double rate) { return IsBuiltSparse(linked, rate) ? linked : 1; }
 
 double Nodes(const InEdges& edges) {
   return static_cast<double>(std::max<uint64_t>(edges.node_count(), 1));
@@ -70,16 +96,69 @@ double Budget(const InEdges& edges, size_t budget_bytes) {
 // The highest rate that the budget allows, and that leaves the set ids room to double.
 double MaxRate(const InEdges& edges, size_t budget_bytes) {
   const double ids = std::max(edges.id_bound(), 1U);
-  return std::min(std::floor(kMaxSetIds / 2.0 / ids),
-                  kBudgetShare * Budget(edges, budget_bytes) / (kSetBytes + kMemberBytes) / ids);
+  const double dense =
+      kBudgetShare * Budget(edges, budget_bytes) / (kSetBytes + kMemberBytes) / ids;
+  const double linked = LinkedShare(edges);
+  return std::min(std::floor(kMaxSetIds / 2.0 / ids), dense / StoredShare(linked, dense / linked));
+}
+
+double SwollenBytes(const InEdges& edges, const SizingState& state) {
+  const double nodes = Nodes(edges) / static_cast<double>(std::max<uint64_t>(state.base_nodes, 1));
+  return kMaxSwelling * std::max(nodes, 1.0) * static_cast<double>(state.settled_bytes) +
+         kSwellingBytes;
+}
+
+// The share of a Poisson count's variance that the seeds' gains have, by how far the two pools
+// disagree on them. It is 0 if all cascades are certain, however many nodes are tied.
+double NoiseShare(const Pools& pools, const Evidence& evidence) {
+  const size_t first = pools[kSelection].spec().sentinels.size();
+  if (evidence.selection_gains.size() < first + kSeedsToShowNoise) return 1;
+  const double ratio = pools[kSelection].spec().rate / pools[kEstimation].spec().rate;
+  double squares = 0;
+  double expected = 1;
+  for (size_t i = first; i < evidence.gains.size(); ++i) {
+    const auto gain = static_cast<double>(evidence.selection_gains[i]);
+    squares += Square(gain - ratio * static_cast<double>(evidence.gains[i]));
+    expected += gain * (1 + ratio);
+  }
+  return std::min(kNoiseSafety * squares / expected, 1.0);
+}
+
+// How many of H_cv's sentinels, from the first on, are worth the seeds that they take.
+size_t UsefulSentinels(const Pools& pools, const Evidence& evidence, bool are_new) {
+  const size_t count = pools[kSelection].spec().sentinels.size();
+  const auto last_gain = static_cast<double>(evidence.last_gain);
+  const size_t affordable =
+      AffordableSentinels({count, evidence.coverage, evidence.upper_bound, last_gain},
+                          are_new ? kNewSentinelWaste : kKeptSentinelWaste);
+  if (evidence.gains.size() <= count ||
+      last_gain < kNegligibleGain * static_cast<double>(evidence.coverage))
+    return affordable;
+  const double least = (are_new ? kLeastNewGain : kLeastKeptGain) * last_gain *
+                       pools[kEstimation].spec().rate / pools[kSelection].spec().rate;
+  size_t useful = 0;
+  while (useful < affordable && static_cast<double>(evidence.gains[useful]) >= least) ++useful;
+  return useful;
 }
 
 // Makes the draft the next attempt, which has salts of its own.
 void Advance(const std::array<double, 2>& rates, Sizer::Draft& draft) {
   const uint64_t attempt = Combine(draft.salt, ++draft.sizing.attempts);
-  draft.specs = {{{Combine(attempt, 0), rates[0]}, {Combine(attempt, 1), rates[1]}}};
+  for (size_t i = 0; i < rates.size(); ++i)
+    draft.specs[i] = {Combine(attempt, i), rates[i], {}, std::move(draft.specs[i].sentinels)};
   draft.sizing.searching = true;
   draft.sizing.exposure = {};
+}
+
+// Begins the search again, with other sentinels.
+void RestartWith(std::vector<NodeId> sentinels, const InEdges& edges, Sizer::Draft& draft) {
+  const double rate = std::min((sentinels.empty() ? kPilotSets : kCutPilotSets) / Nodes(edges),
+                               MaxRate(edges, draft.sizing.budget_bytes) / 2);
+  draft.specs[kEstimation].sentinels.assign(sentinels.begin(),
+                                            sentinels.begin() + (sentinels.empty() ? 0 : 1));
+  draft.specs[kSelection].sentinels = std::move(sentinels);
+  draft.sizing.budget_limited = draft.sizing.overflowed = false;
+  Advance({rate, rate}, draft);
 }
 
 }  // namespace
@@ -101,16 +180,19 @@ bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
 
 absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
                                    size_t budget_bytes, const Interrupt& interrupt) const {
+  const double linked = std::max(specs[0].rate, specs[1].rate) > 1 ? LinkedShare(edges) : 1;
+  const auto stored_sets = [&](const PoolSpec& spec) {
+    return StoredShare(linked, spec.rate) * spec.rate * static_cast<double>(edges.node_count()) /
+           spec.share.count;
+  };
   if (progress_ != nullptr) {
     progress_->sets = progress_->members = 0;
-    progress_->expected_sets =
-        static_cast<uint64_t>((specs[0].rate + specs[1].rate) *
-                              static_cast<double>(edges.node_count()) / specs[0].share.count);
+    progress_->expected_sets = static_cast<uint64_t>(stored_sets(specs[0]) + stored_sets(specs[1]));
   }
   double left = Budget(edges, budget_bytes);
   const auto build = [&](const PoolSpec& spec) -> absl::StatusOr<Pool> {
     const double ids = std::ceil(spec.rate) * edges.id_bound();
-    left -= kSetBytes * spec.rate * static_cast<double>(edges.node_count()) / spec.share.count;
+    left -= kSetBytes * stored_sets(spec);
     if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
     DIM_ASSIGN_OR_RETURN(
         Pool pool, Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes), workers_,
@@ -127,6 +209,7 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes,
                                          size_t budget_bytes, const Interrupt& interrupt) const {
   DIM_ASSIGN_OR_RETURN(Draft draft,
                        Begin(edges, changes, std::move(state), budget_bytes, interrupt));
+  DIM_RETURN_IF_ERROR(Scout(edges, draft, interrupt).status());
   while (true) {
     absl::StatusOr<Pools> pools = Build(edges, draft.specs, budget_bytes, interrupt);
     if (absl::IsResourceExhausted(pools.status())) {
@@ -134,8 +217,7 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes,
       continue;
     }
     DIM_RETURN_IF_ERROR(pools.status());
-    DIM_ASSIGN_OR_RETURN(Selection greedy,
-                         Greedy((*pools)[kSelection], settings_.k, {}, interrupt));
+    DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*pools)[kSelection], settings_.k, interrupt));
     const std::vector<uint64_t> gains = OrderedGains((*pools)[kEstimation], greedy.seeds);
     Judge(edges, *pools, EvidenceOf(settings_.k, greedy, gains), draft);
     if (!draft.sizing.searching) return Sized{*std::move(pools), std::move(greedy), draft.sizing};
@@ -146,6 +228,7 @@ absl::StatusOr<Sizer::Draft> Sizer::Begin(const InEdges& edges, uint64_t changes
                                           size_t budget_bytes, const Interrupt& interrupt) const {
   state.budget_limited = false;
   state.overflowed = false;
+  state.scouted = false;
   Draft draft = Continue(edges, changes, {.sizing = std::move(state)}, budget_bytes);
   if (settings_.sizing == Sizing::kPaper) {
     draft.sizing.base_nodes = edges.node_count();
@@ -166,6 +249,29 @@ Sizer::Draft Sizer::Continue(const InEdges& edges, uint64_t changes, const Resam
   return draft;
 }
 
+absl::StatusOr<bool> Sizer::Scout(const InEdges& edges, Draft& draft,
+                                  const Interrupt& interrupt) const {
+  if (!may_cut_ || std::exchange(draft.sizing.scouted, true)) return false;
+  const Horizon open;
+  const ScoutRules rules{
+      .spec = {.salt = Combine(~draft.salt, draft.sizing.attempts), .horizon = open},
+      .total_worth = Nodes(edges),
+      .most = settings_.k,
+      .max_bytes = Budget(edges, draft.sizing.budget_bytes)};
+  DIM_ASSIGN_OR_RETURN(std::vector<NodeId> sentinels,
+                       ScoutSentinels(edges, rules, workers_, interrupt));
+  if (sentinels.empty()) return false;
+  RestartWith(std::move(sentinels), edges, draft);
+  return true;
+}
+
+size_t Sizer::RebuildBudget(const InEdges& edges, const SizingState& state,
+                            size_t budget_bytes) const {
+  if (!may_cut_ || state.searching) return budget_bytes;
+  return std::min(budget_bytes,
+                  static_cast<size_t>(SwollenBytes(edges, state) + kNodeBytes * edges.id_bound()));
+}
+
 // After the first overflow the rates fall far, so that a small sample shows what fits. After a
 // second one they are only halved, and never raised again.
 void Sizer::Shrink(Draft& draft) {
@@ -180,13 +286,24 @@ void Sizer::Judge(const InEdges& edges, const Pools& pools, const Evidence& evid
   Pair rates = {draft.specs[0].rate, draft.specs[1].rate};
   Pair growth = {draft.wanted / rates[0], draft.wanted / rates[1]};
   if (settings_.sizing == Sizing::kCertified) growth = CertifiedGrowth(pools, evidence, state);
+  if (std::vector<NodeId> sentinels = draft.specs[kSelection].sentinels;
+      !sentinels.empty() && !state.budget_limited &&
+      state.settled_demand[kSelection] <= kJudgedDemand) {
+    const size_t useful = UsefulSentinels(pools, evidence, true);
+    if (useful < sentinels.size()) {
+      sentinels.resize(useful);
+      return RestartWith(std::move(sentinels), edges, draft);
+    }
+  }
   if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
     state.settled_bytes = ModelBytes(pools);
     state.searching = false;
     state.overflowed = false;
     return;
   }
-  const double bytes = growth[0] * Bytes(pools[0]) + growth[1] * Bytes(pools[1]);
+  const double linked = LinkedShare(edges);
+  const double bytes = growth[0] * BytesAt(pools[0], linked, growth[0]) +
+                       growth[1] * BytesAt(pools[1], linked, growth[1]);
   const double scale = std::min(
       {1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
        MaxRate(edges, state.budget_bytes) / std::max(growth[0] * rates[0], growth[1] * rates[1])});
@@ -204,10 +321,12 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   const double covered =
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
-  const double quality =
-      SelectionDemand(kSelectionQuality, evidence.gains.size(), covered, evidence.last_gain);
+  const double quality = SelectionDemand(kSelectionQuality * std::sqrt(NoiseShare(pools, evidence)),
+                                         evidence.gains.size(), covered, evidence.last_gain,
+                                         CertainSets(pools[kSelection]));
   const auto precision = [&](size_t i, double coverage) {
-    return std::max(CoverageVariance(pools[i], coverage) / Square(kMaxStandardErrors[i] * coverage),
+    return std::max(CoverageVariance(pools[i], evidence.gains.size(), coverage) /
+                        Square(kMaxStandardErrors[i] * coverage),
                     kMinCoverage / coverage);
   };
   return {std::max(quality, precision(kSelection, covered)), precision(kEstimation, checked)};
@@ -302,6 +421,8 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
       std::max(Budget(edges, state.budget_bytes), 1.1 * static_cast<double>(state.settled_bytes))) {
     return true;
   }
+  const std::vector<NodeId>& sentinels = pools[kSelection].spec().sentinels;
+  if (!std::ranges::all_of(sentinels, [&](NodeId node) { return edges.Has(node); })) return true;
   if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;
   switch (settings_.sizing) {
     case Sizing::kFixed:
@@ -311,6 +432,9 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
     case Sizing::kCertified:
       break;
   }
+  if (may_cut_ && (Bytes(pools) > SwollenBytes(edges, state) ||
+                   UsefulSentinels(pools, evidence, false) < sentinels.size()))
+    return true;
   const Pair demand = Demand(pools, evidence);
   for (size_t i = 0; i < demand.size(); ++i) {
     if (demand[i] > 1 || demand[i] * kMaxSurplus < state.settled_demand[i]) return true;

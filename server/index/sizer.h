@@ -14,6 +14,7 @@
 #include "server/graph/settings.h"
 #include "server/index/answers.h"
 #include "server/index/pools.h"
+#include "server/index/sentinels.h"
 
 namespace dim {
 
@@ -24,6 +25,9 @@ namespace dim {
 // certificate, the standard errors and the noise in greedy's choice are all good enough. The
 // paper's policy takes its rate from ESTIMATE (Peng's Algorithms 2 and 3), and the fixed policy
 // from the settings.
+//
+// Under the certified policy a search first looks for sentinels, and gives up those that prove to
+// cost too much.
 //
 // Its decisions depend on the graph, the settings and the budget only, never on time or on the
 // number of threads.
@@ -41,9 +45,19 @@ class Sizer {
     double wanted = 0;  // The rate to start from; unless the policy is certified, the one to reach.
   };
 
+  enum class Sentinels : uint8_t { kAllowed, kNone };
+
   // `progress`, unless it is null, follows the pair of pools that is being sampled.
-  Sizer(GraphSettings settings, WorkerPool& workers, SamplingProgress* progress = nullptr)
-      : settings_(std::move(settings)), workers_(workers), progress_(progress) {}
+  Sizer(GraphSettings settings, WorkerPool& workers, SamplingProgress* progress = nullptr,
+        Sentinels sentinels = Sentinels::kAllowed)
+      : settings_(std::move(settings)),
+        workers_(workers),
+        progress_(progress),
+        may_cut_(sentinels == Sentinels::kAllowed && settings_.sizing == Sizing::kCertified &&
+                 MayHaveStrongCascades(settings_.diffusion)) {}
+
+  // Whether its pools can have sentinels.
+  bool may_cut() const { return may_cut_; }
 
   // The state in which a phase begins.
   static SizingState NewPhase(const InEdges& edges);
@@ -60,6 +74,9 @@ class Sizer {
                               size_t budget_bytes, const Interrupt& interrupt) const;
   Draft Continue(const InEdges& edges, uint64_t changes, const Resampling& present,
                  size_t budget_bytes) const;
+  // If the search has not looked for sentinels yet, it does so. Returns whether it found any, and
+  // so made `draft` the next attempt.
+  absl::StatusOr<bool> Scout(const InEdges& edges, Draft& draft, const Interrupt& interrupt) const;
   // Replaces a draft whose pools did not fit the budget by a smaller one.
   static void Shrink(Draft& draft);
   // Ends the search if the draft's pools will do, and otherwise makes `draft` the next attempt.
@@ -70,6 +87,10 @@ class Sizer {
   // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget.
   absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
                               const Interrupt& interrupt) const;
+
+  // The part of a budget that pools may take when they are sampled again at their size. If they
+  // need more, cascades have grown stronger or a sentinel has faded, and a new search is due.
+  size_t RebuildBudget(const InEdges& edges, const SizingState& state, size_t budget_bytes) const;
 
   // Whether repaired pools have become too small or too large. Only the paper's policy reads
   // `steps`, the StepCount of H_est.
@@ -93,6 +114,7 @@ class Sizer {
   GraphSettings settings_;
   WorkerPool& workers_;
   SamplingProgress* progress_;
+  bool may_cut_;
 };
 
 // The budget for whole pools under which each of `shards` shards holds `bytes`.

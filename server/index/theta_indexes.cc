@@ -64,7 +64,9 @@ ThetaIndexes::ThetaIndex::ThetaIndex(Theta sampled, const GraphSettings& setting
                                      Resources& resources, IndexTools& tools)
     : theta(std::move(sampled)),
       editor({.weighting = Weighting::kGiven}),
-      index(settings, resources, tools, [](absl::FunctionRef<void()> change) { change(); }) {}
+      index(
+          settings, resources, tools, [](absl::FunctionRef<void()> change) { change(); },
+          Sizer::Sentinels::kNone) {}
 
 ThetaIndexes::ThetaIndexes(const GraphSettings& settings, Resources& resources, IndexTools& tools)
     : settings_(settings), workers_(resources.workers) {

@@ -26,9 +26,9 @@ inline auto ByFeatures(const Theta& theta, const AttributeTable& attributes) {
 // Maximization over Evolving networks).
 //
 // Each ThetaIndex has a copy of the edges, under the graph's ids and its theta's weights, and pools
-// of its own that each batch repairs. SelectRobust chooses the seeds on those pools, and runs again
-// only when the seeds may have fallen behind. Any other graph has no theta indexes, and every call
-// does nothing.
+// of its own that each batch repairs. Those have no sentinels, as the same seeds must be scored in
+// all. SelectRobust chooses the seeds on those pools, and runs again only when the seeds may have
+// fallen behind. Any other graph has no theta indexes, and every call does nothing.
 //
 // Not thread-safe. After an error only Build may follow.
 class ThetaIndexes {

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "server/sampling/sampler.h"
 
 namespace dim {
 namespace {
@@ -15,6 +16,30 @@ constexpr double kWideShare = 0.2;
 constexpr double kRandomShare = 0.8;
 constexpr double kRandomReach = 2;
 constexpr size_t kProbedSets = 32768;
+constexpr size_t kProbedCutSets = 24;
+
+double ChanceOfMeeting(size_t members, double nodes, uint32_t k) {
+  return 1 - std::pow(1 - static_cast<double>(members) / nodes, k);
+}
+
+// The expected number of the pool's cut sets that k random seeds meet. A set is followed only
+// until that is nearly certain.
+double RandomlyCoveredCutSets(const InEdges& edges, const Pool& pool, uint32_t k) {
+  std::vector<SetId> cut;
+  for (const NodeId sentinel : pool.PresentSentinels())
+    cut.insert(cut.end(), pool.Holders(sentinel).begin(), pool.Holders(sentinel).end());
+  if (cut.empty()) return 0;
+  const auto nodes = static_cast<double>(pool.node_count());
+  const auto enough = static_cast<size_t>(4 * nodes / k);
+  Sampler sampler;
+  sampler.Bind(edges, pool.keys());
+  double chances = 0;
+  for (size_t i = 0; i < kProbedCutSets; ++i) {
+    const SetId origin = pool.OriginOf(cut[(2 * i + 1) * cut.size() / (2 * kProbedCutSets)]);
+    chances += ChanceOfMeeting(sampler.Measure(origin, enough), nodes, k);
+  }
+  return chances / kProbedCutSets * static_cast<double>(cut.size());
+}
 
 }  // namespace
 
@@ -65,22 +90,29 @@ void InheritWarnings(const Answer& maintained, Answer& answer) {
   if (answer.seeds.empty() && HasWarning(answer, kIndexBehind)) answer.approximation = 0;
 }
 
-std::optional<Warning> WarnOfHighWeights(const Pool& pool, uint32_t k, uint64_t coverage) {
+std::optional<Warning> WarnOfHighWeights(const InEdges& edges, const Pool& pool, uint32_t k,
+                                         uint64_t coverage) {
   const auto nodes = static_cast<double>(pool.node_count());
   const double shards = pool.spec().share.count;
+  const auto singles = static_cast<double>(pool.counts().singles);
   const double needed =
       std::max(kRandomShare * static_cast<double>(coverage), kRandomReach * k * pool.spec().rate);
   // Random seeds cover no more than their sets together, which for most graphs settles it.
-  if (nodes == 0 || shards * k * static_cast<double>(pool.member_count()) / nodes < needed)
+  if (nodes == 0 || shards * (k * (static_cast<double>(pool.member_count()) + singles) / nodes +
+                              static_cast<double>(pool.CountCut())) <
+                        needed)
     return std::nullopt;
   const size_t probes = std::min(kProbedSets, pool.set_bound());
   double covered = 0;
   for (size_t i = 0; i < probes; ++i) {
     const size_t id = probes == pool.set_bound() ? i : Combine(0, i) % pool.set_bound();
-    const auto size = static_cast<double>(pool.sets()[id].size());
-    if (size > 0) covered += 1 - std::pow(1 - size / nodes, k);
+    const std::span<const NodeId> members = pool.sets()[id];
+    if (!members.empty() && !pool.IsCut(members))
+      covered += ChanceOfMeeting(members.size(), nodes, k);
   }
-  covered *= shards * static_cast<double>(pool.set_bound()) / static_cast<double>(probes);
+  if (probes > 0) covered *= static_cast<double>(pool.set_bound()) / static_cast<double>(probes);
+  covered = shards * (covered + singles * ChanceOfMeeting(1, nodes, k) +
+                      RandomlyCoveredCutSets(edges, pool, k));
   if (covered < needed) return std::nullopt;
   return Warning{
       kHighWeights,

@@ -39,8 +39,10 @@ void InheritWarnings(const Answer& maintained, Estimate& estimate);
 void InheritWarnings(const Answer& maintained, Answer& answer);
 
 // A warning if k random people would spread nearly as far as the best, who cover `coverage` sets of
-// H_cv. `pool` is H_cv or a shard's part of it. It reads some thousands of sets at most.
-std::optional<Warning> WarnOfHighWeights(const Pool& pool, uint32_t k, uint64_t coverage);
+// H_cv. `pool` is H_cv or a shard's part of it. It reads some thousands of sets at most, and draws
+// a few of the cut ones whole.
+std::optional<Warning> WarnOfHighWeights(const InEdges& edges, const Pool& pool, uint32_t k,
+                                         uint64_t coverage);
 
 }  // namespace dim
 

@@ -141,6 +141,8 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_selection_samples(stats.selection_samples);
   proto.set_estimation_samples(stats.estimation_samples);
   proto.set_sample_members(stats.sample_members);
+  proto.set_sentinels(stats.sentinels);
+  proto.set_unstored_samples(stats.unstored_samples);
   proto.set_index_bytes(stats.index_bytes);
   proto.set_samples_loaded(stats.samples_loaded);
   proto.set_samples_repaired(stats.samples_repaired);

@@ -169,6 +169,16 @@ void ScanAnyDartImpl(std::span<const SetId> sets, uint32_t set_salt, uint32_t ro
   });
 }
 
+void ListIdsImpl(uint32_t first, size_t count, Buffer<SetId>& out) {
+  auto* ids = reinterpret_cast<uint32_t*>(out.Room(count));
+  Vec next = hn::Iota(kTag, first);
+  for (size_t i = 0; i < count; i += hn::Lanes(kTag)) {
+    hn::StoreU(next, kTag, ids + i);
+    next = hn::Add(next, Splat(static_cast<uint32_t>(hn::Lanes(kTag))));
+  }
+  out.Advance(count);
+}
+
 void ScanChoiceImpl(std::span<const SetId> sets, uint32_t set_salt, const ChoiceRange& range,
                     Buffer<SetId>& out) {
   Filter(sets, set_salt, out, [&](Vec set_keys, Mask valid) HWY_ATTR {
@@ -200,6 +210,7 @@ namespace dim {
 HWY_EXPORT(ThrowDartsImpl);
 HWY_EXPORT(ScanCascadeRowImpl);
 HWY_EXPORT(ScanAnyDartImpl);
+HWY_EXPORT(ListIdsImpl);
 HWY_EXPORT(ScanChoiceImpl);
 HWY_EXPORT(ScanThresholdRowImpl);
 
@@ -223,6 +234,10 @@ void ScanChoice(std::span<const SetId> sets, uint32_t set_salt, const ChoiceRang
 void ScanThresholdRow(std::span<const SetId> sets, const RowChange& row, const ChoiceRange& range,
                       Buffer<SetId>& out) {
   HWY_DYNAMIC_DISPATCH(ScanThresholdRowImpl)(sets, row, range, out);
+}
+
+void ListIds(uint32_t first, size_t count, Buffer<SetId>& out) {
+  HWY_DYNAMIC_DISPATCH(ListIdsImpl)(first, count, out);
 }
 
 void SortWords(std::span<uint64_t> words) {

@@ -52,7 +52,8 @@ struct RowChange {
 };
 inline constexpr size_t kFewSlots = 6;
 
-// The scans append to `out` the sets whose draw may differ. `sets` must come from PagedLists.
+// The scans append to `out` the sets whose draw may differ. `sets` must come from PagedLists or a
+// Buffer.
 
 // Under IC, scans a row whose threshold is `low` at one revision and `high` at the other.
 void ScanCascadeRow(std::span<const SetId> sets, const RowChange& row, uint32_t low, uint32_t high,
@@ -74,6 +75,9 @@ void ScanChoice(std::span<const SetId> sets, uint32_t set_salt, const ChoiceRang
 // an edge.
 void ScanThresholdRow(std::span<const SetId> sets, const RowChange& row, const ChoiceRange& range,
                       Buffer<SetId>& out);
+
+// Appends `count` consecutive ids.
+void ListIds(uint32_t first, size_t count, Buffer<SetId>& out);
 
 void SortWords(std::span<uint64_t> words);
 

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "server/graph/in_edges.h"
 #include "server/sampling/share.h"
@@ -17,7 +18,8 @@ namespace dim {
 // Raised by any change that would make a stored set differ from a fresh sample.
 inline constexpr uint32_t kSamplerVersion = 2;
 
-// root * replicas + replica number. Not every id holds a set.
+// root * replicas + replica number. Not every id holds a set. A sparse pool gives its sets ids of
+// its own, and calls this one a set's origin.
 enum class SetId : uint32_t {};
 
 // The multipliers of MurmurHash3's finaliser.
@@ -62,6 +64,8 @@ struct PoolSpec {
   // The expected number of sets per node. Coverage / rate estimates spread without bias.
   double rate = 1;
   Share share;
+  // A set that holds one of these nodes is cut: the pool keeps only a path from its root to one.
+  std::vector<NodeId> sentinels;
 };
 
 // Numbers a pool's sets, and gives the keys from which their random choices are hashed.
@@ -74,6 +78,7 @@ class Keys {
         replicas_(static_cast<uint32_t>(std::ceil(spec.rate))),
         last_replica_(static_cast<uint64_t>((spec.rate - (replicas_ - 1)) * 0x1p32)) {}
 
+  const Share& share() const { return share_; }
   uint32_t replicas() const { return replicas_; }
   SetId FirstSet(NodeId root) const { return SetId{Index(root) * replicas_}; }
   // The number of the root's sets. Replica j exists if j + hash01(root) < rate.

@@ -4,10 +4,13 @@
 #include <array>
 #include <atomic>
 #include <cmath>
+#include <limits>
+#include <numeric>
 #include <utility>
 
 #include "proto/shared/status.h"
 #include "server/base/page_writer.h"
+#include "server/sampling/kernels.h"
 #include "server/sampling/sampler.h"
 
 namespace dim {
@@ -15,6 +18,7 @@ namespace {
 
 // The inversion needs a counter per node for each of its threads.
 constexpr size_t kMaxInvertingThreads = 8;
+constexpr size_t kUnlimitedSets = std::numeric_limits<size_t>::max();
 
 struct alignas(64) Builder {
   Sampler sampler;
@@ -38,19 +42,62 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
                                  WorkerPool& workers, const Interrupt& interrupt,
                                  SamplingProgress* progress) {
   Pool pool(spec);
-  pool.Grow(edges);
+  pool.is_sparse_ = spec.rate > 1 && IsBuiltSparse(LinkedShare(edges), spec.rate);
+  DIM_RETURN_IF_ERROR(pool.Sample(edges, max_members, workers, interrupt, progress));
+  return pool;
+}
+
+absl::StatusOr<Pool> Pool::BuildAlike(const InEdges& edges, WorkerPool& workers,
+                                      const Interrupt& interrupt) const {
+  Pool pool(spec_);
+  pool.is_sparse_ = is_sparse_;
+  DIM_RETURN_IF_ERROR(pool.Sample(edges, kUnlimitedSets, workers, interrupt, nullptr));
+  return pool;
+}
+
+// Fills in singles_, and returns the origins of the other sets in rising order.
+absl::StatusOr<std::vector<SetId>> Pool::CountSingles(const InEdges& edges, size_t max_linked,
+                                                      WorkerPool& workers,
+                                                      const Interrupt& interrupt) {
+  const auto sets_of = [&](NodeId root) {
+    return SetRange{Index(keys_.FirstSet(root)), keys_.SetCount(root)};
+  };
+  DIM_ASSIGN_OR_RETURN(LinkedSets linked, FindLinkedSets(edges, keys_, spec_.rate, sets_of,
+                                                         max_linked, workers, interrupt));
+  singles_ = std::move(linked.singles);
+  singles_.resize(node_bound());
+  return std::move(linked.ids);
+}
+
+absl::Status Pool::Sample(const InEdges& edges, size_t max_members, WorkerPool& workers,
+                          const Interrupt& interrupt, SamplingProgress* progress) {
+  Grow(edges);
+  std::vector<SetId> origins;
+  if (is_sparse_) {
+    DIM_ASSIGN_OR_RETURN(origins, CountSingles(edges, max_members, workers, interrupt));
+    origins_.Append(origins);
+    sets_.Grow(origins.size());
+    trees_.Grow(origins.size());
+  }
   // A task gets whole pages, with a few hundred sets on them.
-  const double density = spec.rate / pool.keys_.replicas();
+  const double density = is_sparse_ ? 1 : spec_.rate / keys_.replicas();
   const size_t task_ids = kPageLists * static_cast<size_t>(std::clamp(1 / density, 1.0, 4096.0));
   std::vector<Builder> builders(workers.threads());
   std::atomic<size_t> members = 0;
   std::atomic<bool> stopped = false;
-  workers.For((pool.set_bound() + task_ids - 1) / task_ids, true, [&](size_t task, size_t worker) {
+  workers.For((set_bound() + task_ids - 1) / task_ids, true, [&](size_t task, size_t worker) {
     if (stopped) return;
     Builder& builder = builders[worker];
-    builder.sampler.Bind(edges, pool.keys_);
-    builder.ids.clear();
-    ListSets(edges, pool.keys_, task * task_ids, (task + 1) * task_ids, builder.ids);
+    builder.sampler.Bind(edges, keys_, spec_.sentinels);
+    size_t next = task * task_ids;
+    std::span<const SetId> ids;
+    if (is_sparse_) {
+      ids = std::span(origins).subspan(next, std::min(task_ids, origins.size() - next));
+    } else {
+      builder.ids.clear();
+      ListSets(edges, keys_, next, next + task_ids, builder.ids);
+      ids = builder.ids;
+    }
     size_t uncounted = 0;
     const auto count = [&] {
       if (progress != nullptr) progress->members += uncounted;
@@ -58,15 +105,16 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
       if (members > max_members || !Poll(interrupt).ok()) stopped = true;
       return !stopped;
     };
-    builder.sampler.Sample(builder.ids, [&](SetId set, SampledSet sample) {
-      builder.sets.Add(Index(set), sample.members, pool.sets_);
-      builder.trees.Add(Index(set), sample.parents, pool.trees_);
+    builder.sampler.Sample(ids, [&](SetId origin, SampledSet sample) {
+      const size_t set = is_sparse_ ? next++ : Index(origin);
+      builder.sets.Add(set, sample.members, sets_);
+      builder.trees.Add(set, sample.parents, trees_);
       uncounted += sample.members.size();
       return uncounted < 65536 || count();
     });
-    builder.sets.Flush(pool.sets_);
-    builder.trees.Flush(pool.trees_);
-    if (progress != nullptr) progress->sets += builder.ids.size();
+    builder.sets.Flush(sets_);
+    builder.trees.Flush(trees_);
+    if (progress != nullptr) progress->sets += ids.size();
     count();
   });
   if (members > max_members) return absl::ResourceExhaustedError("the RR sets are too large");
@@ -75,62 +123,117 @@ absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, siz
     return absl::CancelledError("sampling was interrupted");
   }
   builders.clear();
-  pool.MarkPresent(edges);
-  pool.Invert(workers);
-  return pool;
+  for (size_t id = set_bound(); is_sparse_ && id > origins.size(); --id)
+    free_.push_back(SetId{static_cast<uint32_t>(id - 1)});
+  MarkPresent(edges);
+  Invert(workers);
+  return absl::OkStatus();
 }
 
-absl::StatusOr<Pool> Pool::Restore(const InEdges& edges, const PoolSpec& spec,
-                                   PagedLists<NodeId> sets, WorkerPool& workers) {
+absl::StatusOr<Pool> Pool::Restore(const InEdges& edges, const PoolSpec& spec, StoredSets stored,
+                                   WorkerPool& workers) {
   absl::Status misfit = absl::DataLossError("the stored RR sets do not fit the graph");
   Pool pool(spec);
   if (uint64_t{edges.id_bound()} * pool.keys_.replicas() > kMaxSetIds) return misfit;
-  pool.sets_ = std::move(sets);
+  // A sparse pool of singles alone has stored nothing.
+  pool.is_sparse_ = stored.origins.size() > 0 ||
+                    (stored.sets.size() == 0 && edges.node_count() > 0 && spec.rate > 1);
+  pool.sets_ = std::move(stored.sets);
+  pool.origins_ = std::move(stored.origins);
+  if (pool.is_sparse_) pool.origins_.Grow(pool.set_bound());
   pool.Grow(edges);
-  // The last set seen to hold each node, which shows a repeated member, or kAbsent.
-  constexpr uint32_t kAbsent = ~0U;
-  std::vector<uint32_t> last_holder(edges.id_bound(), kAbsent - 1);
-  for (uint32_t id = 0; id < last_holder.size(); ++id) {
-    if (!edges.Has(NodeId{id})) last_holder[id] = kAbsent;
-  }
-  for (uint32_t id = 0; id < pool.set_bound(); ++id) {
-    const std::span<const NodeId> members = pool.Members(SetId{id});
-    const NodeId root = pool.keys_.RootOf(SetId{id});
-    const bool exists = edges.Has(root) && spec.share.Holds(id) &&
-                        id - Index(pool.keys_.FirstSet(root)) < pool.keys_.SetCount(root);
-    if (members.empty() ? exists : !exists || members[0] != root) return misfit;
-    for (const NodeId member : members) {
-      if (Index(member) >= last_holder.size()) return misfit;
-      const uint32_t last = std::exchange(last_holder[Index(member)], id);
-      if (last == id || last == kAbsent) return misfit;
-    }
-  }
+  if (!pool.HasItsSets(edges, workers) || !pool.MembersFit(edges)) return misfit;
   pool.MarkPresent(edges);
   pool.Invert(workers);
   return pool;
 }
 
-Pool Pool::Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& workers) {
-  Pool pool({});
+// Whether the stored sets are those that the spec calls for. For a sparse pool it also finds the
+// singles and the free ids.
+bool Pool::HasItsSets(const InEdges& edges, WorkerPool& workers) {
+  std::vector<uint64_t> origins;
+  for (auto id = static_cast<uint32_t>(set_bound()); id-- > 0;) {
+    const bool is_stored = !sets_[id].empty();
+    if (is_sparse_) {
+      is_stored ? origins.push_back(Index(origins_[SetId{id}])) : free_.push_back(SetId{id});
+      continue;
+    }
+    const NodeId root = keys_.RootOf(SetId{id});
+    if (is_stored != (edges.Has(root) && spec_.share.Holds(id) &&
+                      id - Index(keys_.FirstSet(root)) < keys_.SetCount(root)))
+      return false;
+  }
+  if (!is_sparse_) return true;
+  SortWords(origins);
+  const absl::StatusOr<std::vector<SetId>> linked =
+      CountSingles(edges, origins.size(), workers, nullptr);
+  return linked.ok() && std::ranges::equal(origins, *linked, {}, {}, Index<SetId>);
+}
+
+// Whether each set begins with its root, has distinct and present members, and a sentinel only as
+// its last.
+bool Pool::MembersFit(const InEdges& edges) const {
+  // The last set seen to hold each node, which shows a repeated member, or one of these two.
+  constexpr uint32_t kAbsent = ~0U;
+  constexpr uint32_t kSentinel = kAbsent - 1;
+  std::vector<uint32_t> last_holder(edges.id_bound(), kSentinel - 1);
+  for (uint32_t id = 0; id < last_holder.size(); ++id) {
+    if (!edges.Has(NodeId{id})) last_holder[id] = kAbsent;
+  }
+  for (const NodeId sentinel : spec_.sentinels) {
+    if (edges.Has(sentinel)) last_holder[Index(sentinel)] = kSentinel;
+  }
+  for (uint32_t id = 0; id < set_bound(); ++id) {
+    const std::span<const NodeId> members = Members(SetId{id});
+    if (!members.empty() && members[0] != keys_.RootOf(OriginOf(SetId{id}))) return false;
+    for (const NodeId& member : members) {
+      if (Index(member) >= last_holder.size()) return false;
+      uint32_t& last = last_holder[Index(member)];
+      if (last == kSentinel && &member == &members.back()) continue;
+      if (last == id || last >= kSentinel) return false;
+      last = id;
+    }
+  }
+  return true;
+}
+
+Pool Pool::Of(PagedLists<NodeId> sets, std::vector<bool> present, WorkerPool& workers,
+              std::vector<uint32_t> singles, std::vector<NodeId> sentinels) {
+  Pool pool({.sentinels = std::move(sentinels)});
   pool.sets_ = std::move(sets);
   pool.holders_.Grow(present.size());
   pool.present_ = std::move(present);
-  pool.present_.resize(pool.holders_.size());
+  pool.present_.resize(pool.node_bound());
+  pool.is_sparse_ = !singles.empty();
+  pool.singles_ = std::move(singles);
+  if (pool.is_sparse_) pool.singles_.resize(pool.node_bound());
   pool.Invert(workers);
   return pool;
 }
 
-Pool Pool::Outline(const InEdges& edges, const PoolSpec& spec, uint64_t sets, uint64_t members) {
+Pool Pool::Outline(const InEdges& edges, const PoolSpec& spec, const PoolCounts& counts) {
   Pool pool(spec);
   pool.node_count_ = edges.node_count();
   pool.edge_count_ = edges.edge_count();
-  pool.set_count_ = sets;
-  pool.member_count_ = members;
+  pool.counts_ = counts;
   return pool;
 }
 
+std::vector<NodeId> Pool::PresentSentinels() const {
+  std::vector<NodeId> present = spec_.sentinels;
+  std::erase_if(present, [&](NodeId node) { return !HasNode(node); });
+  return present;
+}
+
+uint64_t Pool::CountCut() const {
+  uint64_t cut = 0;
+  for (const NodeId sentinel : PresentSentinels()) cut += Holders(sentinel).size();
+  return cut;
+}
+
 size_t Pool::bytes() const {
-  return sets_.bytes() + trees_.bytes() + holders_.bytes() + present_.size() / 8;
+  return sets_.bytes() + trees_.bytes() + holders_.bytes() + present_.size() / 8 +
+         origins_.bytes() + sizeof(uint32_t) * (singles_.capacity() + free_.capacity());
 }
 
 Pool Pool::Snapshot(bool with_holders) const {
@@ -142,16 +245,19 @@ Pool Pool::Snapshot(bool with_holders) const {
   copy.present_ = present_;
   copy.node_count_ = node_count_;
   copy.edge_count_ = edge_count_;
-  copy.set_count_ = set_count_;
-  copy.member_count_ = member_count_;
+  copy.counts_ = counts_;
+  copy.is_sparse_ = is_sparse_;
+  copy.origins_ = origins_.Snapshot();
+  if (with_holders) copy.singles_ = singles_;
   return copy;
 }
 
 void Pool::Grow(const InEdges& edges) {
-  sets_.Grow(size_t{edges.id_bound()} * keys_.replicas());
+  if (!is_sparse_) sets_.Grow(size_t{edges.id_bound()} * keys_.replicas());
   trees_.Grow(sets_.size());
   holders_.Grow(edges.id_bound());
   present_.resize(holders_.size());
+  if (is_sparse_) singles_.resize(holders_.size());
   node_count_ = edges.node_count();
   edge_count_ = edges.edge_count();
 }
@@ -164,12 +270,12 @@ void Pool::MarkPresent(const InEdges& edges) {
 // and its own part of every list.
 void Pool::Invert(WorkerPool& workers) {
   for (size_t page = 0; page < sets_.page_count(); ++page)
-    member_count_ += sets_.PageElements(page);
-  const bool parallel = member_count_ + node_bound() > 20000;
+    counts_.members += sets_.PageElements(page);
+  const bool parallel = counts_.members + node_bound() > 20000;
   const size_t parts = parallel ? std::min(workers.threads(), kMaxInvertingThreads) : 1;
   std::vector<size_t> first_pages = {0};
   for (size_t page = 0, members = 0; page < sets_.page_count(); ++page) {
-    if (members * parts >= first_pages.size() * member_count_ && first_pages.size() < parts) {
+    if (members * parts >= first_pages.size() * counts_.members && first_pages.size() < parts) {
       first_pages.push_back(page);
     }
     members += sets_.PageElements(page);
@@ -191,7 +297,8 @@ void Pool::Invert(WorkerPool& workers) {
     }
     set_count += sets;
   });
-  set_count_ = set_count;
+  counts_.singles = std::accumulate(singles_.begin(), singles_.end(), uint64_t{0});
+  counts_.sets = set_count + counts_.singles;
 
   std::vector<SetId*> page_data(holders_.page_count());
   workers.For(holders_.page_count(), parallel, [&](size_t page, size_t) {

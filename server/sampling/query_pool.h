@@ -30,6 +30,10 @@ struct QuerySpec {
   // With several rounds, a set is the union of one independent set of its root for each round. Its
   // members are then (node, round) pairs, which SeatOf numbers.
   uint32_t rounds = 1;
+  // Of a set that holds one of these seats, only that seat is kept for its round.
+  std::span<const NodeId> sentinels;
+  // A set that holds one of these nodes is empty. There must be one round.
+  std::span<const NodeId> given;
 };
 
 // A seat is a (node, round) pair, packed into one id so that greedy can treat it as a node.

@@ -56,6 +56,7 @@ std::span<const NodeId> Race::Run(Sampler& sampler, const Horizon& horizon, uint
     if (!improves(label)) continue;
     if (std::exchange(marks[Index(label.node)], label.hops + 1) == 0)
       members_.push_back(label.node);
+    if (sampler.IsSentinel(label.node)) break;
     if (label.hops == max_hops) continue;
     for (const NodeId source : sampler.Draw(set, label.node)) {
       offer({label.time + (horizon.deadline ? Delay(set_salt, source, label.node) : 1),

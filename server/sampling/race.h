@@ -34,7 +34,8 @@ struct Horizon {
 class Race {
  public:
   // The nodes that, as a seed, would win the root in this set. Valid until the next call.
-  // `salt` decides the delays.
+  // `salt` decides the delays. The search ends with the first of the sampler's sentinels that wins,
+  // so there must be none under `blocking`.
   std::span<const NodeId> Run(Sampler& sampler, const Horizon& horizon, uint64_t salt, SetId set,
                               NodeId root);
 

@@ -14,6 +14,9 @@ constexpr uint64_t kMembershipCost = 1;
 constexpr uint64_t kPatchedMembersPerCost = 4;
 constexpr uint64_t kScannedSetsPerCost = 8;
 constexpr uint64_t kNodesPerCost = 2;
+constexpr uint64_t kSinglesPerCost = 32;
+// A cut set took a search for a sentinel, which its path does not show.
+constexpr uint64_t kCutSetCost = 50;
 // Large sets are found many times over in one batch, so their size would overstate the cost.
 constexpr uint64_t kMaxTypicalSize = 16;
 // A rebuild costs this much however small the graph is.
@@ -41,6 +44,7 @@ SetId SetOfMembership(uint64_t membership) { return SetId{static_cast<uint32_t>(
 SampledSet OldSet(const Pool& pool, SetId set) {
   if (Index(set) >= pool.set_bound()) return {};
   const std::span<const NodeId> members = pool.Members(set);
+  if (pool.IsCut(members)) return {members, {}, true};
   if (members.size() < kTreeSetSize) return {members};
   return {members, pool.Parents(set)};
 }
@@ -66,6 +70,15 @@ bool IsPatchable(SampledSet old, size_t changed_nodes) {
   return old.parents.size() > 16 * changed_nodes;
 }
 
+// Whether a cut set's path still leads from its root to its sentinel.
+bool KeepsPath(SetId origin, std::span<const NodeId> path, std::span<const NodeId> changed,
+               Sampler& sampler) {
+  return std::ranges::all_of(changed, [&](NodeId node) {
+    const size_t next = FindWord(path, node) + 1;
+    return next >= path.size() || std::ranges::count(sampler.Draw(origin, node), path[next]) > 0;
+  });
+}
+
 // Adds an entry for a set that was sampled afresh, unless it would change nothing.
 void AddDifference(SetId set, SampledSet old, SampledSet fresh, Sampler::Marks* marks,
                    SetChanges& out) {
@@ -82,7 +95,7 @@ void AddDifference(SetId set, SampledSet old, SampledSet fresh, Sampler::Marks* 
     removed[removed_count] = node;
     removed_count += std::exchange(marks[Index(node)], 0);
   }
-  if (added_count + removed_count == 0 && fresh.parents.empty()) return;
+  if (added_count + removed_count == 0 && fresh.parents.empty() && !fresh.is_cut) return;
   out.added.Advance(added_count);
   out.removed.Advance(removed_count);
   out.members.Append(fresh.members);
@@ -137,12 +150,15 @@ void UpdateHolders(std::span<const uint64_t> memberships, std::vector<uint64_t>&
 bool Repairer::Plan(const GraphView& graph, const Journal& journal, const Pool& pool,
                     double max_share, const Interrupt& interrupt) {
   if (uint64_t{graph.edges().id_bound()} * pool.keys().replicas() > kMaxSetIds) return false;
-  const uint64_t rebuild_cost = pool.member_count() + kSetBuildCost * pool.set_count() +
+  const PoolCounts& counts = pool.counts();
+  const uint64_t stored = counts.sets - counts.singles;
+  const uint64_t rebuild_cost = counts.members + kSetBuildCost * stored +
+                                counts.singles / kSinglesPerCost + kCutSetCost * pool.CountCut() +
                                 pool.node_bound() / kNodesPerCost + kRebuildOverhead;
   allowance_ = static_cast<int64_t>(std::min(max_share * static_cast<double>(rebuild_cost), 1e9));
   // The scan charges for a typical set's members, so that a costly repair is given up early. The
   // true sizes then replace that guess.
-  const uint64_t typical = std::min(pool.member_count() / (pool.set_count() + 1), kMaxTypicalSize);
+  const uint64_t typical = std::min(counts.members / (stored + 1), kMaxTypicalSize);
   FindSuspects(graph, journal, pool, kSetRepairCost + typical);
   if (allowance_ < 0) return false;
   allowance_ += static_cast<int64_t>(typical * suspects_.size());
@@ -181,13 +197,16 @@ void Repairer::FindSuspects(const GraphView& graph, const Journal& journal, cons
     }
     for (const TouchedNode& touched : part) {
       if (allowance_ < 0) return;
-      if (touched.was_present != edges.Has(touched.node)) {
+      if (pool.is_sparse()) {
+        FindSparseSuspects(edges, touched, pool, suspect_cost, scratch);
+      } else if (touched.was_present != edges.Has(touched.node)) {
         // The other sets of a deleted node are found through the edges that it had.
         if (!Spend(pool.keys().SetCount(touched.node) * suspect_cost / pool.spec().share.count))
           return;
         pool.keys().ForEachHeld(
             touched.node, [&](SetId set) { scratch.suspects.Push(Suspect(set, kRootChanged)); });
-      } else if (touched.was_present && !pool.Holders(touched.node).empty()) {
+      } else if (touched.was_present && !pool.Holders(touched.node).empty() &&
+                 !pool.IsSentinel(touched.node)) {
         const std::span<const SetId> holders = pool.Holders(touched.node);
         const std::span<const SetId> found =
             scratch.scanner.Scan(edges, pool.keys(), touched, holders);
@@ -201,6 +220,46 @@ void Repairer::FindSuspects(const GraphView& graph, const Journal& journal, cons
     suspects_.Append(scratch.suspects.view());
     scratch.suspects.Clear();
   }
+  PlaceBirths(pool);
+}
+
+void Repairer::FindSparseSuspects(const InEdges& edges, const TouchedNode& touched,
+                                  const Pool& pool, uint64_t suspect_cost, Scratch& scratch) {
+  const size_t holders = touched.was_present ? pool.Holders(touched.node).size() : 0;
+  if (!Spend(holders / kScannedSetsPerCost + pool.keys().replicas() / kSinglesPerCost)) return;
+  SparseScanner& found = scratch.sparse;
+  const size_t births = found.births.size();
+  found.Scan(edges, pool, touched, scratch.scanner);
+  for (const SetId set : found.suspects) scratch.suspects.Push(Suspect(set, touched.node));
+  for (const SetId set : found.deaths) scratch.suspects.Push(Suspect(set, kRootChanged));
+  Spend((found.suspects.size() + found.deaths.size() + found.births.size() - births) *
+        suspect_cost);
+}
+
+// Gathers what the workers found in a sparse pool, and gives each new set a free id or a new one.
+void Repairer::PlaceBirths(const Pool& pool) {
+  birth_origins_.clear();
+  singles_.clear();
+  for (Scratch& scratch : scratch_) {
+    SparseScanner& found = scratch.sparse;
+    birth_origins_.insert(birth_origins_.end(), found.births.begin(), found.births.end());
+    singles_.insert(singles_.end(), found.singles.begin(), found.singles.end());
+    found.births.clear();
+    found.singles.clear();
+  }
+  std::ranges::sort(birth_origins_);
+  std::ranges::sort(singles_, {}, &SinglesChange::node);
+  const size_t reused = std::min(birth_origins_.size(), pool.free_.size());
+  birth_ids_.assign(pool.free_.end() - static_cast<ptrdiff_t>(reused), pool.free_.end());
+  std::ranges::sort(birth_ids_);
+  for (size_t id = pool.set_bound(); birth_ids_.size() < birth_origins_.size(); ++id)
+    birth_ids_.push_back(SetId{static_cast<uint32_t>(id)});
+  for (const SetId set : birth_ids_) suspects_.Push(Suspect(set, kRootChanged));
+}
+
+SetId Repairer::OriginOf(const Pool& pool, SetId set) const {
+  if (!pool.is_sparse() || !OldSet(pool, set).members.empty()) return pool.OriginOf(set);
+  return birth_origins_[std::ranges::lower_bound(birth_ids_, set) - birth_ids_.begin()];
 }
 
 // Sorts the suspects, cuts them into tasks, and returns the cost of the old members.
@@ -237,7 +296,7 @@ uint64_t Repairer::SplitSuspects(const Pool& pool) {
 void Repairer::RepairSets(const GraphView& graph, const Pool& pool,
                           std::span<const uint64_t> suspects, Scratch& scratch, SetChanges& out) {
   Sampler& sampler = scratch.sampler;
-  sampler.Bind(graph.edges(), pool.keys());
+  sampler.Bind(graph.edges(), pool.keys(), pool.spec().sentinels);
   uint64_t charged = 0;
   // Sets may grow without bound, so what they gain and lose is charged as it comes.
   const auto charge = [&](uint64_t at_least) {
@@ -247,6 +306,7 @@ void Repairer::RepairSets(const GraphView& graph, const Pool& pool,
     return Spend(owed * kMembershipCost);
   };
   scratch.resampled.clear();
+  scratch.origins.clear();
   for (size_t i = 0; i < suspects.size();) {
     const SetId set = SetOfSuspect(suspects[i]);
     scratch.changed.clear();
@@ -257,14 +317,23 @@ void Repairer::RepairSets(const GraphView& graph, const Pool& pool,
     const SampledSet old = OldSet(pool, set);
     if (scratch.changed.back() == kRootChanged && !old.members.empty()) {
       AddDifference(set, old, {}, sampler.marks(), out);
-    } else if (IsPatchable(old, scratch.changed.size())) {
-      scratch.patcher.Patch(graph, set, old, scratch.changed, sampler, out);
-      if (!charge(kTaskCost)) return;
-    } else {
-      scratch.resampled.push_back(set);
+      continue;
     }
+    const SetId origin = OriginOf(pool, set);
+    if (old.is_cut) {
+      if (KeepsPath(origin, old.members, scratch.changed, sampler)) continue;
+      if (!Spend(kCutSetCost)) return;
+    } else if (IsPatchable(old, scratch.changed.size()) &&
+               scratch.patcher.Patch(graph, set, origin, old, scratch.changed, sampler, out)) {
+      if (!charge(kTaskCost)) return;
+      continue;
+    }
+    scratch.resampled.push_back(set);
+    scratch.origins.push_back(origin);
   }
-  sampler.Sample(scratch.resampled, [&](SetId set, SampledSet fresh) {
+  auto next = scratch.resampled.begin();
+  sampler.Sample(scratch.origins, [&](SetId, SampledSet fresh) {
+    const SetId set = *next++;
     AddDifference(set, OldSet(pool, set), fresh, sampler.marks(), out);
     return charge(kTaskCost);
   });
@@ -291,16 +360,40 @@ CoverageDelta Repairer::Commit(const GraphView& graph, const Journal& journal, P
     pool.present_[Index(touched.node)] = present;
     uint64_t sets = 0;
     pool.keys().ForEachHeld(touched.node, [&](SetId) { ++sets; });
-    pool.set_count_ += present ? sets : -sets;
+    pool.counts_.sets += present ? sets : -sets;
   }
+  if (pool.is_sparse()) CommitSparse(pool);
   CommitSets(pool);
   CommitHolders(pool);
-  CoverageDelta delta{std::span(changes_).first(task_starts_.size() - 1), 0, memberships_.size()};
+  CoverageDelta delta{std::span(changes_).first(task_starts_.size() - 1), 0, memberships_.size(),
+                      singles_};
   for (const SetChanges& part : delta.parts) {
     delta.sets += part.entries.size();
-    pool.member_count_ += part.added.size() - part.removed.size();
+    pool.counts_.members += part.added.size() - part.removed.size();
   }
   return delta;
+}
+
+void Repairer::CommitSparse(Pool& pool) {
+  for (const auto& [node, change] : singles_) {
+    pool.singles_[Index(node)] += change;
+    pool.counts_.singles += change;
+  }
+  std::vector<SetId>& free = pool.free_;
+  free.resize(free.size() - std::min(free.size(), birth_ids_.size()));
+  if (!birth_ids_.empty() && Index(birth_ids_.back()) >= pool.set_bound()) {
+    const uint32_t used = Index(birth_ids_.back()) + 1;
+    pool.sets_.Grow(used);
+    pool.trees_.Grow(used);
+    pool.origins_.Grow(used);
+    for (auto id = static_cast<uint32_t>(pool.set_bound()); id-- > used;) free.push_back(SetId{id});
+  }
+  for (size_t i = 0; i < birth_ids_.size(); ++i)
+    pool.origins_.Set(birth_ids_[i], birth_origins_[i]);
+  CoverageDelta{std::span(changes_).first(task_starts_.size() - 1)}.ForEach(
+      [&](const SetChanges::View& change) {
+        if (change.kept == 0 && change.later_members.empty()) free.push_back(change.set);
+      });
 }
 
 void Repairer::CommitSets(Pool& pool) {

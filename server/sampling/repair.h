@@ -15,6 +15,7 @@
 #include "server/sampling/pool.h"
 #include "server/sampling/sampler.h"
 #include "server/sampling/set_changes.h"
+#include "server/sampling/sparse_scan.h"
 #include "server/sampling/tree_patch.h"
 
 namespace dim {
@@ -25,6 +26,9 @@ namespace dim {
 // draw at one of its members changed. ChangeScanner finds those (set, member) pairs, the suspects.
 // A small set is then resampled, and TreePatcher patches a large one. This takes the place of
 // augmenting the sets in Peng's Algorithms 4 and 5, and handles deletions too.
+//
+// A cut set stays as it is while its path is live. In a sparse pool, a touched node's own sets are
+// also scanned, for those that begin or cease to be singles.
 //
 // A repair has two steps, so that readers are shut out only for the second. Each touched node is
 // scanned once, and each affected set repaired once. The outcome does not depend on the number of
@@ -51,16 +55,23 @@ class Repairer {
     Buffer<uint64_t> suspects;
     std::vector<NodeId> changed;
     std::vector<SetId> resampled;
+    std::vector<SetId> origins;  // Of `resampled`.
+    SparseScanner sparse;
     std::vector<uint64_t> dropped;  // A bit for each set, all 0 between uses.
   };
 
   void FindSuspects(const GraphView& graph, const Journal& journal, const Pool& pool,
                     uint64_t suspect_cost);
+  void FindSparseSuspects(const InEdges& edges, const TouchedNode& touched, const Pool& pool,
+                          uint64_t suspect_cost, Scratch& scratch);
+  void PlaceBirths(const Pool& pool);
+  SetId OriginOf(const Pool& pool, SetId set) const;
   uint64_t SplitSuspects(const Pool& pool);
   void RepairSets(const GraphView& graph, const Pool& pool, std::span<const uint64_t> suspects,
                   Scratch& scratch, SetChanges& out);
   bool Spend(uint64_t cost);
   void ListMemberships();
+  void CommitSparse(Pool& pool);
   void CommitSets(Pool& pool);
   void CommitHolders(Pool& pool);
 
@@ -68,6 +79,10 @@ class Repairer {
   std::vector<Scratch> scratch_;
   // Sorted (set, node) pairs: the node's draw in the set may differ.
   Buffer<uint64_t> suspects_;
+  // For a sparse pool: the ids and the origins of the sets that cease to be singles, both rising.
+  std::vector<SetId> birth_ids_;
+  std::vector<SetId> birth_origins_;
+  std::vector<SinglesChange> singles_;
   std::vector<size_t> task_starts_;  // Into suspects_, at boundaries between pages of sets.
   std::vector<SetChanges> changes_;  // By task. Spare elements are kept, to reuse their memory.
   // Sorted (node, whether added, set) triples.

@@ -9,18 +9,60 @@ namespace {
 // The number of visits whose in-edges are drawn together: enough to fill the memory pipeline, and
 // few enough for the L1 cache.
 constexpr size_t kChunk = 256;
+// The same for traversals that may end early, in which the rest of a chunk is wasted.
+constexpr size_t kStoppingChunk = 128;
 // Traversals that reach more nodes than this together start again, fewer at a time.
 constexpr size_t kMaxSharedVisits = size_t{1} << 21;
 constexpr size_t kUnlimited = std::numeric_limits<size_t>::max();
 
 }  // namespace
 
-void Sampler::Bind(const InEdges& edges, const Keys& keys) {
+void Sampler::Bind(const InEdges& edges, const Keys& keys, std::span<const NodeId> sentinels) {
   const Model model = edges.diffusion().model;
   if (model_ == nullptr || model_->model() != model) model_ = MakeTriggeringModel(model);
   edges_ = &edges;
   keys_ = &keys;
   marks_.resize(edges.records().size());
+  if (sentinels.empty() && sentinels_.empty()) return;
+  const auto mark = [&](Marks lanes) {
+    for (const NodeId node : sentinels_) {
+      if (Index(node) < stops_.size()) stops_[Index(node)] = lanes;
+    }
+  };
+  mark(0);
+  sentinels_.assign(sentinels.begin(), sentinels.end());
+  stops_.resize(sentinels.empty() ? 0 : marks_.size());
+  mark(~Marks{0});
+}
+
+Sampler::Marks* Sampler::stops() {
+  stops_.resize(marks_.size());
+  return stops_.data();
+}
+
+void Sampler::Start(std::span<const SetId> sets, std::span<const NodeId> roots) {
+  visits_.Clear();
+  for (uint32_t lane = 0; lane < sets.size(); ++lane) {
+    const NodeId root = roots_[lane] = roots.empty() ? keys_->RootOf(sets[lane]) : roots[lane];
+    set_keys_[lane] = keys_->OfSet(sets[lane]);
+    marks_[Index(root)] |= Marks{1} << lane;
+    visits_.Push({root, lane, lane});
+  }
+}
+
+size_t Sampler::Measure(SetId set, size_t enough) {
+  Start({&set, 1}, {});
+  Traverse(enough);
+  ClearMarks();
+  return visits_.size();
+}
+
+void Sampler::Search(std::span<const SetId> sets, std::span<const NodeId> roots,
+                     absl::FunctionRef<void(Marks met)> inspect) {
+  Start(sets, roots);
+  Traverse(kUnlimited);
+  inspect(met_);
+  ClearMarks();
 }
 
 bool Sampler::Sample(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take,
@@ -28,13 +70,7 @@ bool Sampler::Sample(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, 
   size_t lanes = kLanes;
   while (!sets.empty()) {
     const std::span<const SetId> wave = sets.first(std::min(lanes, sets.size()));
-    visits_.Clear();
-    for (uint32_t lane = 0; lane < wave.size(); ++lane) {
-      const NodeId root = roots.empty() ? keys_->RootOf(wave[lane]) : roots[lane];
-      set_keys_[lane] = keys_->OfSet(wave[lane]);
-      marks_[Index(root)] |= Marks{1} << lane;
-      visits_.Push({root, lane, lane});
-    }
+    Start(wave, roots);
     const bool complete = Traverse(wave.size() > 1 ? kMaxSharedVisits : kUnlimited);
     ClearMarks();
     if (!complete) {
@@ -58,7 +94,7 @@ std::span<const NodeId> Sampler::Draw(SetId set, NodeId node) {
   return members_.view();
 }
 
-void Sampler::Extend(SetId set, std::span<const Member> frontier, size_t size,
+bool Sampler::Extend(SetId set, std::span<const Member> frontier, size_t size,
                      Buffer<NodeId>& members, Buffer<uint32_t>& parents) {
   set_keys_[0] = keys_->OfSet(set);
   visits_.Clear();
@@ -70,9 +106,12 @@ void Sampler::Extend(SetId set, std::span<const Member> frontier, size_t size,
                      ? frontier[visit.parent].position
                      : static_cast<uint32_t>(size + visit.parent - frontier.size()));
   }
+  return met_ == 0;
 }
 
 bool Sampler::Traverse(size_t visit_limit) {
+  met_ = 0;
+  if (!stops_.empty()) return TraverseToStops(visit_limit);
   for (size_t begin = 0; begin < visits_.size();) {
     if (visits_.size() > visit_limit) return false;
     const size_t end = std::min(visits_.size(), begin + kChunk);
@@ -80,7 +119,52 @@ bool Sampler::Traverse(size_t visit_limit) {
     AdmitHits();
     begin = end;
   }
+  drawn_ = visits_.size();
   return true;
+}
+
+// The waiting visits of a traversal that has ended are nobody's parents, so the others can be
+// swapped in front of them.
+bool Sampler::TraverseToStops(size_t visit_limit) {
+  NoteStops(0);
+  size_t drawn = 0;
+  for (size_t next = 0; next < visits_.size();) {
+    const size_t known = visits_.size();
+    if (known > visit_limit) return false;
+    const size_t begin = drawn;
+    const Marks open = ~met_;
+    Visit* visits = visits_.data();
+    for (; next < known && drawn < begin + kStoppingChunk; ++next) {
+      const Visit visit = visits[next];
+      visits[next] = visits[drawn];
+      visits[drawn] = visit;
+      drawn += (open >> visit.lane) & 1;
+    }
+    DrawVisits(begin, drawn);
+    AdmitHits();
+    NoteStops(known);
+  }
+  drawn_ = drawn;
+  return true;
+}
+
+void Sampler::NoteStops(size_t begin) {
+  const Marks* stops = stops_.data();
+  for (const Visit& visit : visits_.view().subspan(begin)) {
+    if ((((stops[Index(visit.node)] & ~met_) >> visit.lane) & 1) == 0) continue;
+    met_ |= Marks{1} << visit.lane;
+    ends_[visit.lane] = visit;
+  }
+}
+
+SampledSet Sampler::PathOf(size_t lane) {
+  path_.assign(1, ends_[lane].node);
+  for (Visit visit = ends_[lane]; visit.node != roots_[lane]; path_.push_back(visit.node))
+    visit = visits_[visit.parent];
+  std::ranges::reverse(path_);
+  path_parents_.assign(path_.size() >= kTreeSetSize ? path_.size() : 0, 0);
+  for (uint32_t i = 1; i < path_parents_.size(); ++i) path_parents_[i] = i - 1;
+  return {path_, path_parents_, true};
 }
 
 // Leaves the live in-edges of these visits in hits_.
@@ -123,10 +207,14 @@ void Sampler::ClearMarks() {
 // Sorts the visits by traversal, and gives each set to `take`.
 bool Sampler::Deliver(std::span<const SetId> sets,
                       absl::FunctionRef<bool(SetId, SampledSet)> take) {
-  const std::span<const Visit> visits = visits_.view();
+  const std::span<const Visit> visits = visits_.view().first(drawn_);
+  const Marks met = met_;
+  const auto is_cut = [met](size_t lane) { return met != 0 && ((met >> lane) & 1) != 0; };
   std::array<uint32_t, kLanes> sizes = {};
-  uint32_t* positions = positions_.Room(visits.size());
-  for (size_t i = 0; i < visits.size(); ++i) positions[i] = sizes[visits[i].lane]++;
+  uint32_t* positions = positions_.Room(visits_.size());
+  for (size_t i = 0; i < visits.size(); ++i) {
+    if (!is_cut(visits[i].lane)) positions[i] = sizes[visits[i].lane]++;
+  }
   std::array<uint32_t, kLanes> starts = {};
   for (size_t lane = 1; lane < sets.size(); ++lane)
     starts[lane] = starts[lane - 1] + sizes[lane - 1];
@@ -135,16 +223,16 @@ bool Sampler::Deliver(std::span<const SetId> sets,
   NodeId* members = members_.Room(visits.size());
   uint32_t* parents = parents_.Room(visits.size());
   for (size_t i = 0; i < visits.size(); ++i) {
+    if (is_cut(visits[i].lane)) continue;
     const uint32_t place = starts[visits[i].lane] + positions[i];
     members[place] = visits[i].node;
     parents[place] = positions[visits[i].parent];
   }
   for (size_t lane = 0; lane < sets.size(); ++lane) {
     const size_t size = sizes[lane];
-    if (!take(sets[lane], {{members + starts[lane], size},
-                           {parents + starts[lane], size >= kTreeSetSize ? size : 0}})) {
-      return false;
-    }
+    const SampledSet whole{{members + starts[lane], size},
+                           {parents + starts[lane], size >= kTreeSetSize ? size : 0}};
+    if (!take(sets[lane], is_cut(lane) ? PathOf(lane) : whole)) return false;
   }
   return true;
 }

@@ -25,6 +25,9 @@ struct SampledSet {
   // For each member but the root, the position of an earlier one that has a live edge from it.
   // Empty for a small set.
   std::span<const uint32_t> parents;
+  // Whether the traversal met a sentinel. The members are then only a path of live edges from the
+  // root to that sentinel.
+  bool is_cut = false;
 };
 
 // Samples RR sets: the nodes that reach a root over live edges. The chance that seeds meet the set
@@ -40,14 +43,18 @@ class Sampler {
   using Marks = uint64_t;
 
   // Must be called before any other method, and again after the graph has grown. The arguments must
-  // outlive those calls.
-  void Bind(const InEdges& edges, const Keys& keys);
+  // outlive those calls. A traversal ends at the first of the `sentinels` that it meets.
+  void Bind(const InEdges& edges, const Keys& keys, std::span<const NodeId> sentinels = {});
+  bool IsSentinel(NodeId node) const { return !stops_.empty() && stops_[Index(node)] != 0; }
 
   // Calls take(set, sample) for each set in order, until it returns false. The roots must be
   // present: one in `roots` for each set, or else those that the ids give. `take` may use marks(),
   // but no other method.
   bool Sample(std::span<const SetId> sets, absl::FunctionRef<bool(SetId, SampledSet)> take,
               std::span<const NodeId> roots = {});
+
+  // The size of the set, or once it is found to be above `enough`, the members found so far.
+  size_t Measure(SetId set, size_t enough);
 
   // The sources of the live edges into `node` in this set, possibly with repeats. Valid until the
   // next call.
@@ -59,17 +66,30 @@ class Sampler {
     uint32_t position;
   };
   // Goes on with a traversal from `frontier`. The set's `size` members so far have bit 0 set in
-  // marks(). Marks what is reached, and appends it to `members` and `parents`.
-  void Extend(SetId set, std::span<const Member> frontier, size_t size, Buffer<NodeId>& members,
+  // marks(). Marks what is reached, and appends it to `members` and `parents`. Returns false if it
+  // met a sentinel, and so ended early.
+  bool Extend(SetId set, std::span<const Member> frontier, size_t size, Buffer<NodeId>& members,
               Buffer<uint32_t>& parents);
 
   // A word for each node. All are 0 between uses.
   Marks* marks() { return marks_.data(); }
+  // As marks(), for Search. The sampler must never be bound to sentinels, or to a larger graph.
+  Marks* stops();
+
+  // Runs the i-th traversal from roots[i] until it meets a node with bit i in stops(). It enters no
+  // node with that bit in marks(), and marks those that it does enter. `inspect` gets the bits of
+  // the traversals that met one, and the marks of all entered nodes are cleared after it.
+  void Search(std::span<const SetId> sets, std::span<const NodeId> roots,
+              absl::FunctionRef<void(Marks met)> inspect);
 
  private:
   static constexpr size_t kLanes = 8 * sizeof(Marks);
 
+  void Start(std::span<const SetId> sets, std::span<const NodeId> roots);
   bool Traverse(size_t visit_limit);
+  bool TraverseToStops(size_t visit_limit);
+  void NoteStops(size_t begin);
+  SampledSet PathOf(size_t lane);
   void DrawVisits(size_t begin, size_t end);
   void AdmitHits();
   void ClearMarks();
@@ -80,6 +100,16 @@ class Sampler {
   std::unique_ptr<TriggeringModel> model_;
   std::array<uint32_t, kLanes> set_keys_ = {};
   std::vector<Marks> marks_;
+  std::vector<NodeId> sentinels_;
+  std::vector<Marks> stops_;  // Empty if no traversal ends early.
+  // The traversals that met a stop, and by lane the root and the visit to that stop.
+  Marks met_ = 0;
+  std::array<NodeId, kLanes> roots_ = {};
+  std::array<Visit, kLanes> ends_ = {};
+  // The visits whose edges were drawn come first. All later ones are of the traversals in met_.
+  size_t drawn_ = 0;
+  std::vector<NodeId> path_;
+  std::vector<uint32_t> path_parents_;
   Buffer<Visit> visits_;
   Buffer<const uint32_t*> records_;
   Buffer<Hit> hits_;

@@ -66,6 +66,12 @@ struct SetChanges {
   Buffer<NodeId> removed;
 };
 
+// By how much the number of a node's singles changed in a sparse pool.
+struct SinglesChange {
+  NodeId node;
+  int32_t change;
+};
+
 // What a repair changed in a pool. A set appears at most once.
 struct CoverageDelta {
   template <class Visit>
@@ -97,6 +103,7 @@ struct CoverageDelta {
   std::span<const SetChanges> parts;
   uint64_t sets = 0;
   uint64_t memberships = 0;  // Members added and removed.
+  std::span<const SinglesChange> singles;
 };
 
 }  // namespace dim

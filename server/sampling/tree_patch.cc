@@ -21,9 +21,11 @@ constexpr size_t kEdgesPerDraw = 8;
 
 }  // namespace
 
-void TreePatcher::Patch(const GraphView& graph, SetId set, SampledSet old,
+bool TreePatcher::Patch(const GraphView& graph, SetId set, SetId origin, SampledSet old,
                         std::span<const NodeId> changed, Sampler& sampler, SetChanges& out) {
-  if (!FindCuts(set, old, changed, sampler)) return;
+  if (!FindCuts(origin, old, changed, sampler)) return true;
+  const size_t added_base = out.added.size();
+  const size_t removed_base = out.removed.size();
   const size_t base = out.members.size();
   const size_t parents_base = out.parents.size();
   const std::span<const NodeId> kept = old.members.first(Prune(old, out));
@@ -38,7 +40,8 @@ void TreePatcher::Patch(const GraphView& graph, SetId set, SampledSet old,
   }
   for (const NodeId orphan : orphans_.view()) marks[Index(orphan)] = kOrphan;
   ChooseFrontier(graph, changed, survivors, marks);
-  sampler.Extend(set, frontier_.view(), position, out.members, out.parents);
+  const bool is_whole =
+      sampler.Extend(origin, frontier_.view(), position, out.members, out.parents);
 
   const std::span<const NodeId> later = out.members.view().subspan(base);
   for (const NodeId node : later.subspan(moved)) {
@@ -51,8 +54,15 @@ void TreePatcher::Patch(const GraphView& graph, SetId set, SampledSet old,
   for (const std::span<const NodeId> part : {kept, later}) {
     for (const NodeId node : part) marks[Index(node)] = 0;
   }
-  if (kept.size() + later.size() < kTreeSetSize) out.parents.Truncate(parents_base);
-  out.Finish(set, static_cast<uint32_t>(kept.size()));
+  if (!is_whole || kept.size() + later.size() < kTreeSetSize) out.parents.Truncate(parents_base);
+  if (is_whole) {
+    out.Finish(set, static_cast<uint32_t>(kept.size()));
+  } else {
+    out.members.Truncate(base);
+    out.added.Truncate(added_base);
+    out.removed.Truncate(removed_base);
+  }
+  return is_whole;
 }
 
 // Returns false if there is no cut and every live edge comes from a member.

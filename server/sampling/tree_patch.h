@@ -22,9 +22,10 @@ namespace dim {
 class TreePatcher {
  public:
   // `changed` has the present members whose draw may differ. The root must be present, and
-  // `sampler` bound. Adds an entry to `out`, unless the set and its tree stay as they are.
-  void Patch(const GraphView& graph, SetId set, SampledSet old, std::span<const NodeId> changed,
-             Sampler& sampler, SetChanges& out);
+  // `sampler` bound. Adds an entry to `out`, unless the set and its tree stay as they are. Returns
+  // false, and adds nothing, if the set has come to hold a sentinel.
+  bool Patch(const GraphView& graph, SetId set, SetId origin, SampledSet old,
+             std::span<const NodeId> changed, Sampler& sampler, SetChanges& out);
 
  private:
   // The members before the first cut, and those that remain after it.

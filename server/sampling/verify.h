@@ -12,6 +12,7 @@
 namespace dim {
 
 // Builds the pool afresh, and counts the sets, the nodes' lists of sets and the totals that differ.
+// A cut set may have any path of live edges.
 absl::StatusOr<uint64_t> CountDifferences(const InEdges& edges, const Pool& pool,
                                           WorkerPool& workers, const Interrupt& interrupt);
 

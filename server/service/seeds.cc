@@ -56,7 +56,8 @@ absl::StatusOr<Estimate> FindSpread(const CallContext& context, LiveGraph& graph
     return TargetedSpread(graph, question.scenario, question.nodes, context,
                           question.relative_error);
   }
-  if (!graph.is_shard()) return graph.Spread(question.nodes, {.allow_stale = true});
+  if (!graph.is_shard())
+    return graph.Spread(question.nodes, {.allow_stale = true, .interrupt = context.interrupt});
   return ShardedSpread(context.call.cluster()->coordinator(), graph, question.nodes,
                        ShardedReadOf(context, question));
 }

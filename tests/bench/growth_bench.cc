@@ -123,8 +123,7 @@ class CountingEngine {
   }
 
   void CompareWithGreedy() {
-    const Selection greedy =
-        Checked(Greedy(engine_->pools()[kSelection], kGrowthSeeds, {}, nullptr));
+    const Selection greedy = Checked(Greedy(engine_->pools()[kSelection], kGrowthSeeds, nullptr));
     const double share =
         static_cast<double>(engine_->cover().coverage()) / static_cast<double>(greedy.coverage);
     work_.least_share_of_greedy = std::min(work_.least_share_of_greedy, share);

@@ -66,6 +66,10 @@ double BareEngine::Apply(const std::vector<Batch>& batches) {
   return 1e6 * seconds / static_cast<double>(updates);
 }
 
+double BareEngine::ResizeSeconds() {
+  return Seconds([&] { Check(engine_->Apply({.resample = true}, nullptr)); });
+}
+
 double BareEngine::RebuildSeconds(bool cover) {
   const Sizer sizer(settings_, resources_.workers);
   const PoolSpecs specs = {engine_->pools()[0].spec(), engine_->pools()[1].spec()};
@@ -73,7 +77,7 @@ double BareEngine::RebuildSeconds(bool cover) {
     const Pools pools =
         Checked(sizer.Build(engine_->graph().edges(), specs, Limits().index_bytes, nullptr));
     if (!cover) return;
-    const Selection greedy = Checked(Greedy(pools[kSelection], settings_.k, {}, nullptr));
+    const Selection greedy = Checked(Greedy(pools[kSelection], settings_.k, nullptr));
     const MaxCover threads(pools[kSelection], settings_.k, settings_.epsilon, greedy);
     RankedCover().SetSeeds(pools[kEstimation], threads.seeds());
   });

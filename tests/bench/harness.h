@@ -33,6 +33,8 @@ struct Options {
 // The sections. docs/analysis.md describes growth, and docs/performance.md the others.
 Json MeasureEngine(const Options& options, const Workload& workload);
 Json MeasureWeights(const Options& options, const Workload& workload);
+Json MeasureCascades(const Options& options, const Workload& workload);
+Json MeasureCrossing(const Options& options, const Workload& workload);
 Json MeasureService(const Options& options, const Workload& workload);
 Json MeasureLag(const Options& options, const Workload& workload);
 Json MeasureCallers(const Options& options, const Workload& workload);
@@ -99,6 +101,8 @@ class BareEngine {
 
   // Returns the microseconds per update.
   double Apply(const std::vector<Batch>& batches);
+  // The seconds to size and sample the pools anew, and to certify seeds on them.
+  double ResizeSeconds();
   // The seconds to sample and index both pools again, and with `cover` to choose the seeds too.
   double RebuildSeconds(bool cover);
   // Throws unless the index equals a rebuild.

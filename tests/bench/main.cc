@@ -27,6 +27,11 @@ std::vector<Section> Sections() {
   };
   return {{"engine", MeasureEngine, peers},
           {"weights", MeasureWeights, peers},
+          {"cascades", MeasureCascades,
+           [](const Workload& one) {
+             return one.diffusion.weighting == Weighting::kConstant || one.name == "pairs";
+           }},
+          {"crossing", MeasureCrossing, only("slashdot")},
           {"service", MeasureService, peers},
           {"lag", MeasureLag, peers},
           {"callers", MeasureCallers, peers},

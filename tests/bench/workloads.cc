@@ -34,6 +34,24 @@ std::vector<double> NumbersIn(const char* line) {
   }
 }
 
+// Each of 200,000 people has, with chance 0.4, one referrer among those before them.
+std::vector<Edge> ReferralForest() {
+  std::mt19937_64 rng(1);
+  std::vector<Edge> edges;
+  for (uint32_t person = 0; person < 200'000; ++person) {
+    const bool referred = person > 0 && rng() % 5 < 2;
+    // A self-loop only adds the person.
+    edges.push_back({referred ? static_cast<uint32_t>(rng() % person) : person, person});
+  }
+  return edges;
+}
+
+std::vector<Edge> SeparateEdges() {
+  std::vector<Edge> edges(20'000);
+  for (uint32_t i = 0; i < edges.size(); ++i) edges[i] = {2 * i, 2 * i + 1};
+  return edges;
+}
+
 }  // namespace
 
 const std::vector<Workload>& AllWorkloads() {
@@ -52,6 +70,14 @@ const std::vector<Workload>& AllWorkloads() {
       {"mathoverflow", "sx-mathoverflow.txt.gz", kOne, kIcWc, 50, 10013},
       {"dblp", "com-dblp.ungraph.txt.gz", kBoth, kIcWc, 50, 5186},
       {"cornell", "fb100-cornell.txt.gz", kBoth, Ic(0.01), 10, 5221},
+      {"dblp-0.1", "com-dblp.ungraph.txt.gz", kBoth, Ic(0.1)},
+      {"slashdot-0.1", "soc-Slashdot0902.txt.gz", kOne, Ic(0.1)},
+      {"slashdot-0.02", "soc-Slashdot0902.txt.gz", kOne, Ic(0.02)},
+      {"mathoverflow-0.1", "sx-mathoverflow.txt.gz", kOne, Ic(0.1)},
+      {"nethept-0.01", "nethept-chen-hep.txt", kBoth, Ic(0.01)},
+      {"dblp-0.01", "com-dblp.ungraph.txt.gz", kBoth, Ic(0.01)},
+      {"referrals-0.2", "", Form::kReferrals, Ic(0.2)},
+      {"pairs", "", Form::kPairs, kIcWc},
       {"nethept-rounds", "nethept-multi-round.txt.gz", kOne, kIcGiven},
       {"twitch", "twitch_PTBR_edges.csv", kBoth, kIcWc, 10},
       {"actor", "actor.dat.gz", Form::kCasts, kIcWc}};
@@ -59,6 +85,8 @@ const std::vector<Workload>& AllWorkloads() {
 }
 
 std::vector<Edge> ReadEdges(const std::string& data_dir, const Workload& workload) {
+  if (workload.form == Form::kReferrals) return ReferralForest();
+  if (workload.form == Form::kPairs) return SeparateEdges();
   const std::string path = data_dir + "/" + workload.file;
   const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
   if (file == nullptr) throw std::runtime_error("cannot read " + path);

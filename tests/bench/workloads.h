@@ -19,7 +19,8 @@ struct Edge {
   double value = 0;  // The third column: a weight or a time.
 };
 
-enum class Form : uint8_t { kDirected, kUndirected, kCasts };
+// The last two are generated, and have no file.
+enum class Form : uint8_t { kDirected, kUndirected, kCasts, kReferrals, kPairs };
 
 struct Workload {
   std::string name;

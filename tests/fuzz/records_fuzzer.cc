@@ -87,12 +87,12 @@ EngineState SomeState(const Diffusion& diffusion) {
 
 // Stored sets are trusted to be the sampler's once they fit the graph, so they are only queried.
 bool RunSetPage(const GraphSettings& settings, absl::string_view bytes) {
-  PagedLists<NodeId> sets;
+  StoredSets sets;
   if (!DecodeSetPage(bytes, 0, sets).ok()) return false;
   const absl::StatusOr<Pool> pool = Pool::Restore(SomeState(settings.diffusion).graph.edges(),
                                                   {1, 3}, std::move(sets), Shared().workers);
   if (!pool.ok()) return false;
-  const MaxCover cover(*pool, 2, 0.1, Greedy(*pool, 2, {}, nullptr).value());
+  const MaxCover cover(*pool, 2, 0.1, Greedy(*pool, 2, nullptr).value());
   Require(cover.coverage() <= pool->set_count(), "coverage is of sets");
   return true;
 }
@@ -146,8 +146,7 @@ std::vector<std::string> Seeds() {
     int record = 0;
     for (const std::string& bytes :
          {EncodeGraph({1, settings}), EncodeBatch(SomeUpdates(settings.diffusion, 1)),
-          EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool.sets(), 0),
-          EncodeManifest(manifest),
+          EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool, 0), EncodeManifest(manifest),
           EncodeThetaPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0),
           EncodeSurvey(SomeSurvey(variant))}) {
       seeds.push_back(static_cast<char>(variant * kRecords + record++) + bytes);

@@ -54,6 +54,9 @@ class StatsCommand : public Command {
         {"approximation", has_seeds ? FormatGuarantee(stats.approximation()) : kNoSeeds}};
     if (stats.has_shard())
       rows.back() = {"shard", ShardName(stats.shard()) + " (the samples are its own)"};
+    if (stats.sentinels() > 0) rows.push_back({"sentinels", FormatCount(stats.sentinels())});
+    if (stats.unstored_samples() > 0)
+      rows.push_back({"samples not stored", FormatCount(stats.unstored_samples())});
     if (stats.settings().has_max_lag()) {
       rows.push_back({"lag", absl::StrCat(FormatCount(stats.lag_ms()), " ms")});
       rows.push_back({"lag overruns", FormatCount(stats.lag_overruns())});

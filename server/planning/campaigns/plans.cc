@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 #include <utility>
 
@@ -87,7 +88,7 @@ Plan Describe(const Trial& trial, std::vector<NodeId> seats, uint32_t rounds,
                        plan.whole.seeds[next].gain});
       coverage += gains[next];
     }
-    plan.rounds[round] = {trial.Bound(coverage), std::move(seeds)};
+    plan.rounds[round] = {trial.Bound(coverage, next), std::move(seeds)};
   }
   plan.whole.seeds.clear();
   return plan;
@@ -119,7 +120,8 @@ class Planner {
                                                   ? AcrossRounds(trial)
                                                   : RoundByRound(trial));
     const double most = std::ceil(static_cast<double>(selection.coverage) / Guarantee(strategy));
-    selection.upper_bound = std::min(selection.upper_bound, static_cast<uint64_t>(most));
+    if (trial.sentinels.empty())
+      selection.upper_bound = std::min(selection.upper_bound, static_cast<uint64_t>(most));
     // The bound lets a person be seeded in several rounds, so it holds for distinct seeds too.
     const std::vector<bool> seats = Seats(allowed_, 0, count_);
     trial.Tighten({{sizes_.begin(), sizes_.end()}, {}, &seats}, selection);
@@ -148,19 +150,28 @@ class Planner {
       --left[RoundOf(seat, count_)];
       if (distinct_) free[Index(NodeIn(seat, count_))] = false;
     };
-    return Greedy(trial.samples[kSelection].covered,
-                  {.k = total_, .allowed = &seats, .fits = fits, .on_take = take}, trial.interrupt);
+    return Greedy(
+        trial.samples[kSelection].covered,
+        {.k = total_, .start = trial.sentinels, .allowed = &seats, .fits = fits, .on_take = take},
+        trial.interrupt);
   }
 
   absl::StatusOr<Selection> RoundByRound(const Trial& trial) const {
     CoveredSets covered = trial.samples[kSelection].covered;
     std::vector<bool> free = allowed_;
+    // Another round's sentinel is spoken for.
+    for (const NodeId seat : trial.sentinels) free[Index(NodeIn(seat, count_))] = !distinct_;
     Selection all;
     for (uint32_t round = 0; round < count_; ++round) {
+      std::vector<NodeId> sentinels;
+      std::ranges::copy_if(trial.sentinels, std::back_inserter(sentinels),
+                           [&](NodeId seat) { return RoundOf(seat, count_) == round; });
+      for (const NodeId seat : sentinels) free[Index(NodeIn(seat, count_))] = true;
       const std::vector<bool> seats = Seats(free, round, round + 1);
       DIM_ASSIGN_OR_RETURN(
           const Selection one,
-          Greedy(covered, {.k = sizes_[round], .allowed = &seats}, trial.interrupt));
+          Greedy(covered, {.k = sizes_[round], .start = sentinels, .allowed = &seats},
+                 trial.interrupt));
       covered.Cover(one.seeds);
       all.seeds.insert(all.seeds.end(), one.seeds.begin(), one.seeds.end());
       all.gains.insert(all.gains.end(), one.gains.begin(), one.gains.end());
@@ -212,11 +223,16 @@ absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy s
     plan = Describe(trial, selection.seeds, prepared.objective.rounds, selection.upper_bound);
     plan.whole.guarantee = planner.Guarantee(strategy);
     trial.Show(selection.seeds);
-    return trial.DemandOf(selection, plan.whole, planner.Guarantee(strategy));
+    const Demand demand = trial.DemandOf(selection, plan.whole, planner.Guarantee(strategy));
+    trial.JudgeSentinels(selection, {}, demand);
+    return demand;
   };
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
                        Refine(graph, std::move(prepared.view), prepared.objective,
-                              {.choice = &prepared.choice}, deadline, solve));
+                              {.choice = &prepared.choice,
+                               .seeds_per_round = rounds.seeds_per_round,
+                               .distinct = rounds.distinct},
+                              deadline, solve));
   return Finished(std::move(plan), prepared, refinement);
 }
 
@@ -233,9 +249,11 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
   for (const Names& names : seeds) everyone.insert(everyone.end(), names.begin(), names.end());
   DIM_RETURN_IF_ERROR(prepared.lookup->Find("rounds", everyone).status());
   std::vector<NodeId> seats;
+  std::vector<NodeId> leaders;
   for (uint32_t round = 0; round < rounds; ++round) {
     DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes,
                          FindNodes(*prepared.view, seeds[round], scenario.ignore_unknown));
+    if (!nodes.empty()) leaders.push_back(SeatOf(nodes[0], round, rounds));
     for (const NodeId node : nodes) seats.push_back(SeatOf(node, round, rounds));
   }
   Plan plan = EmptyPlan(prepared);
@@ -244,11 +262,12 @@ absl::StatusOr<Plan> ScorePlan(LiveGraph& graph, const std::vector<Names>& seeds
     const std::vector<uint64_t> gains =
         CoveredSets(trial.samples[kEstimation].covered).Cover(seats);
     plan = Describe(trial, seats, rounds, 0);
-    return trial.DemandOf(std::reduce(gains.begin(), gains.end()));
+    return trial.DemandOf(std::reduce(gains.begin(), gains.end()), seats.size());
   };
-  DIM_ASSIGN_OR_RETURN(const Refinement refinement,
-                       Refine(graph, std::move(prepared.view), prepared.objective,
-                              {.selects = false, .nodes = seats}, deadline, solve));
+  DIM_ASSIGN_OR_RETURN(
+      const Refinement refinement,
+      Refine(graph, std::move(prepared.view), prepared.objective,
+             {.selects = false, .nodes = seats, .leaders = leaders}, deadline, solve));
   return Finished(std::move(plan), prepared, refinement);
 }
 

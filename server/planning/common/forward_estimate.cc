@@ -7,7 +7,7 @@
 
 #include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
-#include "server/planning/common/forward_graph.h"
+#include "server/sampling/forward_graph.h"
 
 namespace dim {
 namespace {

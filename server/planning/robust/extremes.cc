@@ -81,9 +81,10 @@ absl::StatusOr<Extremes> SampleExtremes(const LiveGraph& graph, const GraphSnaps
                                         const Uncertainty& uncertainty,
                                         const Interrupt& interrupt) {
   DIM_ASSIGN_OR_RETURN(const IntervalOf interval_of, IntervalsFor(snapshot, settings, uncertainty));
-  DIM_ASSIGN_OR_RETURN(const auto copy, graph.memory().Reserve(ReweighedBytes(snapshot.edges)));
-  const size_t budget = graph.memory().Available(graph.limits().index_bytes);
   Extremes extremes;
+  DIM_ASSIGN_OR_RETURN(extremes.edges_charge,
+                       graph.memory().Reserve(2 * ReweighedBytes(snapshot.edges)));
+  const size_t budget = graph.memory().Available(graph.limits().index_bytes);
   DIM_ASSIGN_OR_RETURN(extremes.charge, graph.memory().Reserve(budget));
   for (const size_t end : {0, 1}) {
     absl::Status ordered;
@@ -102,6 +103,8 @@ absl::StatusOr<Extremes> SampleExtremes(const LiveGraph& graph, const GraphSnaps
                          Sizer(settings, graph.workers())
                              .Size(weighed.edges(), Combine(snapshot.counters.changes, end),
                                    Sizer::NewPhase(weighed.edges()), budget / 2, interrupt));
+    if (!sized.pools[kEstimation].spec().sentinels.empty())
+      extremes.edges[end] = weighed.edges().Snapshot();
     extremes.ends.push_back(std::move(sized));
   }
   return extremes;

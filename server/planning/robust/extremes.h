@@ -5,8 +5,10 @@
 #ifndef SERVER_PLANNING_ROBUST_EXTREMES_H_
 #define SERVER_PLANNING_ROBUST_EXTREMES_H_
 
+#include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -18,6 +20,9 @@ namespace dim {
 // Pools and greedy seeds with every weight at the lower end of its interval, and then at the upper.
 struct Extremes {
   std::vector<Sizer::Sized> ends;
+  // The edges of each end whose pools have sentinels, for the seeds that begin with another node.
+  std::array<std::optional<InEdges>, 2> edges;
+  std::unique_ptr<MemoryBudget::Charge> edges_charge;
   std::unique_ptr<MemoryBudget::Charge> charge;
 };
 

@@ -13,6 +13,7 @@
 #include "server/index/theta_indexes.h"
 #include "server/planning/common/nodes.h"
 #include "server/planning/robust/extremes.h"
+#include "server/sampling/recount.h"
 
 namespace dim {
 namespace {
@@ -28,8 +29,12 @@ struct CaseIndex {
 
 // Scores seeds in every case of one revision.
 struct WorstCaseScorer {
+  // The pools must have no sentinels.
   Answer ScoreCase(const CaseIndex& index, std::span<const NodeId> seeds) const {
-    const std::vector<uint64_t> gains = OrderedGains((*index.pools)[kEstimation], seeds);
+    return ScoreGains(index, OrderedGains((*index.pools)[kEstimation], seeds));
+  }
+
+  Answer ScoreGains(const CaseIndex& index, std::span<const uint64_t> gains) const {
     Answer answer = AnswerOf(
         *index.pools, {.k = k, .upper_bound = index.upper_bound, .gains = gains}, index.confidence);
     answer.revision = revision;
@@ -43,11 +48,16 @@ struct WorstCaseScorer {
     return list;
   }
 
-  // No seeds have a better worst case than the least of the cases' optima.
   RobustAnswer Score(std::span<const NodeId> seeds) const {
     std::vector<Answer> answers(indexes.size());
     std::ranges::transform(indexes, answers.begin(),
                            [&](const CaseIndex& index) { return ScoreCase(index, seeds); });
+    return WorstOf(seeds, answers);
+  }
+
+  // From the seeds' answer in each case. No seeds have a better worst case than the least of the
+  // cases' optima.
+  RobustAnswer WorstOf(std::span<const NodeId> seeds, std::span<const Answer> answers) const {
     RobustAnswer result;
     result.worst_case = std::ranges::min_element(answers, {}, &Answer::spread) - answers.begin();
     Answer& worst = result.worst = answers[result.worst_case];
@@ -151,17 +161,31 @@ absl::StatusOr<RobustAnswer> ScoreExtremes(LiveGraph& graph, std::unique_ptr<Loc
                               DualBound(CoveredSets(end.pools[kSelection]), TopK(k), end.greedy,
                                         kIndexDual, interrupt)});
   }
-  if (given != nullptr) return scorer.Score(*given);
-  const std::vector<NodeId>& seeds =
-      std::ranges::max_element(extremes.ends, {}, [&](const Sizer::Sized& end) {
-        return scorer.ScoreCase(scorer.indexes[0], end.greedy.seeds).spread;
-      })->greedy.seeds;
-  RobustAnswer result = scorer.Score(seeds);
+  const auto score = [&](size_t end, std::span<const NodeId> seeds) -> absl::StatusOr<Answer> {
+    const Pool& pool = extremes.ends[end].pools[kEstimation];
+    const std::optional<InEdges>& edges = extremes.edges[end];
+    if (!edges || (!seeds.empty() && pool.IsSentinel(seeds[0])))
+      return scorer.ScoreGains(scorer.indexes[end], OrderedGains(pool, seeds));
+    DIM_ASSIGN_OR_RETURN(const std::vector<uint64_t> gains,
+                         RecountGains(*edges, pool.spec(), seeds, graph.workers(), interrupt));
+    return scorer.ScoreGains(scorer.indexes[end], gains);
+  };
+  std::span<const NodeId> seeds = given != nullptr ? *given : extremes.ends[0].greedy.seeds;
+  std::array<Answer, 2> answers;
+  DIM_ASSIGN_OR_RETURN(answers[0], score(0, seeds));
+  if (given == nullptr) {
+    DIM_ASSIGN_OR_RETURN(Answer other, score(0, extremes.ends[1].greedy.seeds));
+    if (other.spread > answers[0].spread) {
+      answers[0] = std::move(other);
+      seeds = extremes.ends[1].greedy.seeds;
+    }
+  }
+  DIM_ASSIGN_OR_RETURN(answers[1], score(1, seeds));
+  RobustAnswer result = scorer.WorstOf(seeds, answers);
+  if (given != nullptr) return result;
   result.certified = true;
   result.robust_ratio =
-      seeds.empty() ? 1
-                    : Approximation(result.worst.spread_lower,
-                                    scorer.ScoreCase(scorer.indexes[1], seeds).optimum_upper);
+      seeds.empty() ? 1 : Approximation(result.worst.spread_lower, answers[1].optimum_upper);
   return result;
 }
 

@@ -10,7 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/interrupt.h"
-#include "server/planning/common/forward_graph.h"
+#include "server/sampling/forward_graph.h"
 
 namespace dim {
 

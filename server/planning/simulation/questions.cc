@@ -57,28 +57,22 @@ absl::Status ResolveMethods(const InEdges& edges, std::vector<Method>& methods) 
                    " edges, and the limit for CELF is ", kMaxCelfNodes, " and ", kMaxCelfEdges));
 }
 
-// Fills in the answer that a request for k seeds would get, and its curve.
-absl::StatusOr<std::vector<NodeId>> OurSeeds(LiveGraph& graph, const LockedIndexView& view,
-                                             uint32_t k, const Interrupt& interrupt,
-                                             Comparison& comparison) {
-  const Pools& pools = view.pools;
-  const double confidence = Confidence(graph.settings().delta, view.sizing.attempts);
-  comparison.answer = *graph.Maintained();
-  if (k != graph.settings().k || comparison.answer.revision != view.revision) {
-    DIM_ASSIGN_OR_RETURN(comparison.answer, GreedyAnswer(view, graph.settings(), k, interrupt));
+// The answer that a request for k seeds would get from the index, if its sentinels suit that k.
+absl::StatusOr<std::optional<SampledSeeds>> IndexedSeeds(LiveGraph& graph,
+                                                         const LockedIndexView& view, uint32_t k,
+                                                         const Interrupt& interrupt) {
+  std::optional<Answer> answer = *graph.Maintained();
+  if (k != graph.settings().k || answer->revision != view.revision) {
+    DIM_ASSIGN_OR_RETURN(answer, GreedyAnswer(view, graph.settings(), k, interrupt));
   }
-  std::vector<NodeId> seeds;
-  for (const Seed& seed : comparison.answer.seeds) {
-    if (const std::optional<NodeId> node = view.graph.Find(seed.node)) seeds.push_back(*node);
+  if (!answer) return std::nullopt;
+  SampledSeeds ours{*std::move(answer)};
+  for (const Seed& seed : ours.answer.seeds) {
+    if (const std::optional<NodeId> node = view.graph.Find(seed.node)) ours.seeds.push_back(*node);
   }
-  uint64_t coverage = 0;
-  for (const uint64_t gain : OrderedGains(pools[kEstimation], seeds)) {
-    coverage += gain;
-    const SpreadBounds bounds =
-        BoundSpread(pools[kEstimation], comparison.curve.size() + 1, coverage, confidence);
-    comparison.curve.push_back({view.revision, bounds.estimate, bounds.lower, bounds.upper});
-  }
-  return seeds;
+  ours.curve = CurveOf(view.pools[kEstimation], ours.seeds,
+                       Confidence(graph.settings().delta, view.sizing.attempts), view.revision);
+  return ours;
 }
 
 absl::StatusOr<std::vector<NodeId>> Choose(Method method, const ForwardGraph& graph,
@@ -149,10 +143,17 @@ absl::StatusOr<Comparison> Compare(LiveGraph& graph, std::optional<uint32_t> k,
   Comparison comparison;
   DIM_ASSIGN_OR_RETURN(std::unique_ptr<LockedIndexView> view, graph.Read(interrupt));
   DIM_RETURN_IF_ERROR(ResolveMethods(view->graph.edges(), methods));
-  DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> ours,
-                       OurSeeds(graph, *view, size, until_ended, comparison));
+  DIM_ASSIGN_OR_RETURN(std::optional<SampledSeeds> ours,
+                       IndexedSeeds(graph, *view, size, until_ended));
   const GraphSnapshot snapshot = view->graph.Snapshot();
+  const uint64_t revision = view->revision;
   view.reset();
+  if (!ours) {
+    DIM_ASSIGN_OR_RETURN(ours,
+                         SampleSeeds(graph.SamplingOf(snapshot, revision, until_ended), size));
+  }
+  comparison.answer = std::move(ours->answer);
+  comparison.curve = std::move(ours->curve);
 
   DIM_ASSIGN_OR_RETURN(const auto charge, ReserveFor(graph, snapshot.edges));
   const ForwardGraph forward(snapshot.edges);
@@ -161,7 +162,7 @@ absl::StatusOr<Comparison> Compare(LiveGraph& graph, std::optional<uint32_t> k,
   for (const Method method : methods) {
     DIM_ASSIGN_OR_RETURN(
         const std::vector<NodeId> seeds,
-        Choose(method, forward, ours, Combine(cascades.rng_seed, kChoosing), until_ended));
+        Choose(method, forward, ours->seeds, Combine(cascades.rng_seed, kChoosing), until_ended));
     DIM_ASSIGN_OR_RETURN(const Outcomes outcomes, RunCascades(forward, seeds, cascades.runs,
                                                               Combine(cascades.rng_seed, kScoring),
                                                               graph.workers(), until_ended));

@@ -81,13 +81,16 @@ class CheaperSeedSearch {
       }
     }
     double surplus = static_cast<double>(holds.size()) - Needed(kSelection);
+    for (const NodeId seed : seeds) surplus += left_out.Singles(seed);
     std::vector<NodeId> dearest = seeds;
     std::ranges::stable_sort(dearest, std::greater<>(),
                              [&](NodeId node) { return costs_[Index(node)]; });
     for (const NodeId seed : dearest) {
       const std::span<const SetId> sets = left_out.pool().Holders(seed);
-      const auto loss = static_cast<double>(
-          std::ranges::count_if(sets, [&](SetId set) { return holds[set] == 1; }));
+      const auto loss =
+          static_cast<double>(left_out.Singles(seed) + std::ranges::count_if(sets, [&](SetId set) {
+                                return holds[set] == 1;
+                              }));
       if (loss > surplus) continue;
       surplus -= loss;
       for (const SetId set : sets) holds[set] -= left_out.Has(set) ? 0 : 1;

@@ -27,7 +27,7 @@ constexpr double kLastTryLoss = 0.03;
 size_t LongestList(const Pool& pool) {
   size_t longest = 0;
   for (uint32_t id = 0; id < pool.node_bound(); ++id)
-    longest = std::max(longest, pool.Holders(NodeId{id}).size());
+    longest = std::max(longest, size_t{pool.CountOf(NodeId{id})});
   return longest;
 }
 
@@ -45,6 +45,7 @@ Chooser::Chooser(const Constraints& constraints, uint32_t k, Choice choice,
 absl::StatusOr<Demand> Chooser::Solve(Trial trial) {
   guarantee_ = kGreedyRatio;
   bool reached = true;
+  size_t best_seeds = 0;
   Selection selection;
   if (constraints_.budget) {
     DIM_ASSIGN_OR_RETURN(selection, WithinBudget(trial, *constraints_.budget));
@@ -57,10 +58,11 @@ absl::StatusOr<Demand> Chooser::Solve(Trial trial) {
                          UpToTarget(trial, *constraints_.target_spread * kTargetSlack, reached));
   } else {
     DIM_ASSIGN_OR_RETURN(selection, SelectTop(trial, k_, /*fill=*/true));
+    best_seeds = selection.seeds.size();
   }
   trial.AllowForExclusions(choice_, costs_, selection);
   answer_ = trial.Certify(trial.samples[kEstimation].covered.Cover(selection.seeds),
-                          selection.upper_bound);
+                          selection.upper_bound, best_seeds);
   trial.Show(selection.seeds);
   for (size_t i = 0; i < selection.seeds.size(); ++i)
     answer_.seeds[i].node = std::string(NameIn(trial.names, selection.seeds[i]));
@@ -71,6 +73,7 @@ absl::StatusOr<Demand> Chooser::Solve(Trial trial) {
   // More sets cannot help if even the optimum is short of the target.
   if (!reached && answer_.optimum_upper < constraints_.target_spread) return Demand{};
   const Demand demand = trial.DemandOf(selection, answer_, guarantee_);
+  trial.JudgeSentinels(selection, costs_, demand);
   return constraints_.certify && reached ? DemandToCertify(trial, *constraints_.certify, demand)
                                          : demand;
 }
@@ -80,6 +83,9 @@ absl::StatusOr<Demand> Chooser::Solve(Trial trial) {
 Demand Chooser::DemandToCertify(const Trial& trial, double wanted, Demand usual) const {
   if (answer_.approximation >= wanted || std::isinf(usual[kSelection])) return usual;
   const bool possible = bound_ratio_ > wanted;
+  // The bound allows for a seed in the place of each sentinel, which may be what holds it up.
+  if (!trial.sentinels.empty() && usual[kSelection] <= 1 && 1 - bound_ratio_ > (1 - wanted) / 2)
+    trial.objections.most_sentinels = trial.sentinels.size() / 2;
   const double loss = possible ? 1 - wanted / bound_ratio_ : kLastTryLoss;
   const double coverage = 8 * trial.confidence / Square(loss);
   for (size_t i = 0; i < usual.size(); ++i)
@@ -116,6 +122,7 @@ absl::StatusOr<Answer> Chooser::Finish(const Refinement& refinement) && {
 
 absl::StatusOr<Selection> Chooser::Select(const Trial& trial, GreedyRules rules) const {
   rules.allowed = &choice_.allowed;
+  if (rules.start.empty()) rules.start = trial.sentinels;
   return Greedy(trial.samples[kSelection].covered, rules, trial.interrupt);
 }
 
@@ -162,7 +169,11 @@ absl::StatusOr<Selection> Chooser::WithinBudget(const Trial& trial, double budge
     keep_better(std::move(by_gain));
     keep_better(std::move(by_both));
   } else if (best.coverage < 2 * LongestList(trial.samples[kSelection].covered.pool())) {
-    DIM_ASSIGN_OR_RETURN(const Selection single, Afford(trial, budget, {.k = 1, .bound = false}));
+    DIM_ASSIGN_OR_RETURN(
+        const Selection single,
+        Afford(trial, budget,
+               {.k = std::min(k_, static_cast<uint32_t>(trial.sentinels.size() + 1)),
+                .bound = false}));
     DIM_ASSIGN_OR_RETURN(
         Selection filled,
         Afford(trial, budget, {.k = k_, .start = single.seeds, .prices = costs_, .bound = false}));
@@ -187,11 +198,17 @@ absl::StatusOr<Selection> Chooser::UpToTarget(const Trial& trial, double target,
       coverage += covered.Cover(path.seeds[count++]);
     reached = coverage >= needed;
     if (!reached && path.coverage >= enough && count < k_) continue;
+    if (count < trial.sentinels.size()) {
+      trial.objections.most_sentinels = count;
+      count = static_cast<uint32_t>(trial.sentinels.size());
+    }
     // The same seeds again, now with a bound. If they fall short, it is for any k seeds.
     if (!reached || costs_.empty()) return SelectTop(trial, reached ? count : k_, /*fill=*/false);
 
     path.seeds.resize(count);
-    const std::vector<NodeId> seeds = Cheapen(trial, choice_.allowed, costs_, path.seeds, target);
+    std::vector<NodeId> seeds = Cheapen(trial, choice_.allowed, costs_, path.seeds, target);
+    if (std::ranges::mismatch(trial.sentinels, seeds).in1 != trial.sentinels.end())
+      seeds = path.seeds;
     const double cost = CostOf(costs_, seeds) * kCostSlack;
     const bool is_prefix = seeds == path.seeds;
     DIM_ASSIGN_OR_RETURN(Selection selection,

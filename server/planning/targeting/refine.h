@@ -10,7 +10,9 @@
 #define SERVER_PLANNING_TARGETING_REFINE_H_
 
 #include <array>
+#include <cmath>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <span>
 
@@ -34,18 +36,36 @@ struct Sample {
 // By pool, the factor by which it would have to grow. It is large enough at 1 or less.
 using Demand = std::array<double, 2>;
 
+// What a solver finds wrong with a trial, beside its size.
+struct Objections {
+  // Exclusions make the bounds so wide that the question should sample for itself.
+  bool too_wide = false;
+  // The seeds can afford only this many sentinels.
+  size_t most_sentinels = std::numeric_limits<size_t>::max();
+};
+
 // Two independent samples, as H_cv and H_est are, and what to make of their counts.
 struct Trial {
   // Bounds the spread of seeds that cover this many sets for estimation. Those sets must not have
-  // chosen the seeds.
-  Estimate Bound(uint64_t coverage) const;
+  // chosen the seeds, of which there are at least `seeds`.
+  Estimate Bound(uint64_t coverage, size_t seeds) const;
   // Fills in the gains, the spread and the certificate. The seeds' names are left to the caller.
-  Answer Certify(std::span<const uint64_t> gains, uint64_t upper_bound) const;
+  // The best seeds within the question's limits are at least `best_seeds` many.
+  Answer Certify(std::span<const uint64_t> gains, uint64_t upper_bound,
+                 size_t best_seeds = 0) const;
 
   // The growth that an estimate from this coverage needs.
-  Demand DemandOf(uint64_t coverage) const;
+  Demand DemandOf(uint64_t coverage, size_t seeds) const;
   // The growth that is needed for good seeds, with a certificate near `guarantee`.
   Demand DemandOf(const Selection& selection, const Answer& answer, double guarantee) const;
+  // Objects to the sentinels if a selection that began with them may have lost too much by that.
+  // `demand` is the selection's.
+  void JudgeSentinels(const Selection& selection, std::span<const double> costs,
+                      const Demand& demand) const;
+  // The sets of a sample that each seed is certain to cover.
+  double CertainSets(size_t pool) const {
+    return has_certain_sets ? std::floor(samples[pool].rate) : 0;
+  }
   // Lowers the selection's bound to the dual's, for seeds within these limits.
   void Tighten(const SeedLimits& limits, Selection& selection) const;
   // A caller who excludes j would-be seeds may have picked those that earlier answers showed to be
@@ -64,9 +84,10 @@ struct Trial {
   double confidence;
   double epsilon;
   ShownNodes* maintained;  // Null for the question's own sets.
-  // Set by AllowForExclusions if the bounds become so wide that the question should sample for
-  // itself.
-  bool& too_wide;
+  // The seats that a selection must begin with, round by round.
+  std::span<const NodeId> sentinels;
+  bool has_certain_sets;  // Whether each node has the same worth, and wins it by being a seed.
+  Objections& objections;
 };
 
 // Counts the memory of what a question holds for each node.
@@ -89,6 +110,13 @@ struct Sampling {
   std::span<const NodeId> nodes;
   const Choice* choice = nullptr;
   std::span<const double> costs;
+  // The limits that the sentinels must keep to.
+  std::span<const uint32_t> seeds_per_round;
+  bool distinct = false;
+  double budget = std::numeric_limits<double>::infinity();
+  // If it does not select: those of `nodes` at which a set may be cut, as no figure needs to know
+  // what else that round's part of it holds.
+  std::span<const NodeId> leaders;
 };
 
 // Calls `solve` until it demands no larger samples, or memory or time runs out; its last success is

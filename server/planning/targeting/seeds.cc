@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "proto/shared/status.h"
+#include "server/index/answers.h"
 #include "server/index/warnings.h"
 #include "server/planning/common/forward_estimate.h"
 #include "server/planning/common/nodes.h"
@@ -58,6 +59,30 @@ bool SuitsForward(const LockedIndexView& view, const Objective& objective,
          kMaxReverseSets * covered;
 }
 
+// Whether cascades are strong, and the index cannot give this estimate, or may not.
+bool SuitsMeeting(const LockedIndexView& view, const Objective& objective,
+                  std::span<const NodeId> seeds, bool is_exacting) {
+  const Pool& pool = view.pools[kEstimation];
+  if (pool.PresentSentinels().empty() || !objective.horizon.is_open() ||
+      !objective.topic_mix.empty())
+    return false;
+  return is_exacting || !CanEstimate(pool, objective.given.empty() ? seeds : objective.given);
+}
+
+absl::StatusOr<Estimate> SpreadByMeeting(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
+                                         const Objective& objective, std::span<const NodeId> seeds,
+                                         std::optional<double> relative_error,
+                                         const QueryDeadline& deadline) {
+  const uint64_t revision = view->revision;
+  const GraphSnapshot snapshot = view->graph.Snapshot();
+  const double samples =
+      view->pools[kEstimation].spec().rate * static_cast<double>(snapshot.edges.node_count());
+  view.reset();
+  return SampleSpread(graph.SamplingOf(snapshot, revision, graph.UntilEnded(deadline.interrupt)),
+                      {seeds, objective.given, objective.worth},
+                      {samples, relative_error, deadline.SoftDeadline()});
+}
+
 absl::StatusOr<Estimate> SpreadForward(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
                                        std::span<const NodeId> seeds, double relative_error,
                                        const QueryDeadline& deadline) {
@@ -86,9 +111,9 @@ absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<LockedI
     const std::vector<uint64_t> gains =
         CoveredSets(trial.samples[kEstimation].covered).Cover(seeds);
     const uint64_t coverage = std::reduce(gains.begin(), gains.end());
-    estimate = trial.Bound(coverage);
+    estimate = trial.Bound(coverage, seeds.size());
     trial.Show(seeds);
-    if (!relative_error) return trial.DemandOf(coverage);
+    if (!relative_error) return trial.DemandOf(coverage, seeds.size());
     // Bound caps the spread at the audience's worth, so the error is compared with the spread and
     // not with the count.
     const double needed =
@@ -97,11 +122,13 @@ absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<LockedI
     return coverage == 0 ? Demand{INFINITY, INFINITY} : Demand{0, needed};
   };
   const bool exacting = relative_error.has_value();
-  DIM_ASSIGN_OR_RETURN(
-      const Refinement refinement,
-      Refine(graph, std::move(view), objective,
-             {.selects = false, .exacting = exacting, .fresh = exacting, .nodes = seeds}, deadline,
-             solve));
+  DIM_ASSIGN_OR_RETURN(const Refinement refinement, Refine(graph, std::move(view), objective,
+                                                           {.selects = false,
+                                                            .exacting = exacting,
+                                                            .fresh = exacting,
+                                                            .nodes = seeds,
+                                                            .leaders = seeds},
+                                                           deadline, solve));
   estimate.budget_limited = refinement.limited;
   return estimate;
 }
@@ -150,7 +177,9 @@ absl::StatusOr<Answer> TargetedSeeds(LiveGraph& graph, const Scenario& scenario,
   const Sampling sampling{.exacting = constraints.certify.has_value(),
                           .fresh = !graph.CheckWhole().ok(),
                           .choice = &chooser.choice(),
-                          .costs = chooser.costs()};
+                          .costs = chooser.costs(),
+                          .seeds_per_round = {&k, 1},
+                          .budget = constraints.budget.value_or(INFINITY)};
   DIM_ASSIGN_OR_RETURN(const Refinement refinement,
                        Refine(graph, std::move(view), objective, sampling, deadline,
                               [&](const Trial& trial) { return chooser.Solve(trial); }));
@@ -174,6 +203,9 @@ absl::StatusOr<Estimate> TargetedSpread(LiveGraph& graph, const Scenario& scenar
   Estimate estimate{.revision = view->revision};
   if (seeds.empty()) {
     // The spread is 0.
+  } else if (SuitsMeeting(*view, objective, seeds, relative_error.has_value())) {
+    DIM_ASSIGN_OR_RETURN(estimate, SpreadByMeeting(graph, std::move(view), objective, seeds,
+                                                   relative_error, deadline));
   } else if (relative_error && SuitsForward(*view, objective, seeds, *relative_error)) {
     DIM_ASSIGN_OR_RETURN(estimate,
                          SpreadForward(graph, std::move(view), seeds, *relative_error, deadline));

@@ -62,9 +62,9 @@ void ExpectExact(const GraphSettings& settings, const std::vector<Batch>& batche
   }
   ShardGroup group(whole->graph.edges, std::move(connections));
   ASSERT_OK(group.Open(Opening()));
-  const Selection selection = group.Select(settings.k, nullptr).value();
+  const Selection selection = group.Select(settings.k, {}, nullptr).value();
   EXPECT_EQ(selection.seeds, PlainGreedy(pools[kSelection], settings.k));
-  EXPECT_EQ(selection.upper_bound, Greedy(pools[kSelection], settings.k, {}, nullptr)->upper_bound);
+  EXPECT_EQ(selection.upper_bound, Greedy(pools[kSelection], settings.k, nullptr)->upper_bound);
   EXPECT_EQ(
       group.Bound(settings.k, selection, kIndexDual, nullptr).value(),
       DualBound(CoveredSets(pools[kSelection]), TopK(settings.k), selection, kIndexDual, nullptr));
@@ -117,7 +117,7 @@ TEST(ShardGroupTest, ShardsOfDifferentRevisionsAreNotAddedUp) {
   ShardGroup group(snapshot->graph.edges, std::move(connections));
   EXPECT_TRUE(absl::IsAborted(group.Open(Opening())));
   EXPECT_EQ(group.failed_connection(), 1);
-  EXPECT_FALSE(group.Select(1, nullptr).ok());
+  EXPECT_FALSE(group.Select(1, {}, nullptr).ok());
 }
 
 }  // namespace

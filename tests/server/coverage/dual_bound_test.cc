@@ -100,7 +100,7 @@ TEST(DualBoundTest, FollowsRepairsAndStaysAboveTheBest) {
       ASSERT_TRUE(repairer.Plan(graph, journal, pool, HUGE_VAL));
       bound.Update(pool, repairer.Commit(graph, journal, pool));
       graph.ForgetDeleted();
-      if (step % 20 == 19) bound.Reprice(pool, Greedy(pool, kSeeds, {}, nullptr).value());
+      if (step % 20 == 19) bound.Reprice(pool, Greedy(pool, kSeeds, nullptr).value());
       ASSERT_GE(bound.upper_bound(), BestCoverage(pool, TopK(kSeeds))) << named << " step " << step;
     }
   }
@@ -118,7 +118,7 @@ TEST(DualBoundTest, ComesCloseToGreedyUnderWeakAndStrongCascades) {
       graph.Apply(std::vector{Update::PutEdge(source, std::to_string(rng() % 1500))}, nullptr);
     }
     const Pool pool = BuildPool(graph, {1, 10}, workers);
-    const Selection greedy = Greedy(pool, 20, {}, nullptr).value();
+    const Selection greedy = Greedy(pool, 20, nullptr).value();
     const uint64_t bound = DualBound(CoveredSets(pool), TopK(20), greedy, kIndexDual, nullptr);
     EXPECT_GE(bound, greedy.coverage);
     EXPECT_LT(bound, 1.03 * greedy.coverage);

@@ -71,7 +71,7 @@ TEST(GreedyTest, TheBoundIsAboveEveryTripleAndWithinTheGuarantee) {
         best = std::max(best, pair.coverage + std::ranges::max(pair.gains));
       }
     }
-    const Selection selection = Greedy(pool, 3, {}, nullptr).value();
+    const Selection selection = Greedy(pool, 3, nullptr).value();
     EXPECT_GE(selection.upper_bound, best);
     EXPECT_GE(selection.coverage, (1 - std::pow(2.0 / 3, 3)) * selection.upper_bound);
   }

@@ -47,7 +47,7 @@ TEST_P(MaxCoverTest, ThreadsKeepTheirConditionsAndTheAnswerKeepsUpWithGreedy) {
       ranked.SetSeeds(pool, cover.seeds());
 
       ASSERT_TRUE(MeetsConditions(pool, cover, test.k, test.epsilon));
-      const uint64_t greedy = Greedy(pool, test.k, {}, nullptr)->coverage;
+      const uint64_t greedy = Greedy(pool, test.k, nullptr)->coverage;
       ASSERT_GE(cover.upper_bound(), greedy);
       // In a graph this small, swaps of two seeds can be worth a few percent.
       ASSERT_GE(cover.coverage() + 2, 0.95 * greedy);

@@ -1,5 +1,5 @@
-#ifndef SERVER_PLANNING_COMMON_FORWARD_GRAPH_H_
-#define SERVER_PLANNING_COMMON_FORWARD_GRAPH_H_
+#ifndef SERVER_SAMPLING_FORWARD_GRAPH_H_
+#define SERVER_SAMPLING_FORWARD_GRAPH_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -53,4 +53,4 @@ class ForwardGraph {
 
 }  // namespace dim
 
-#endif  // SERVER_PLANNING_COMMON_FORWARD_GRAPH_H_
+#endif  // SERVER_SAMPLING_FORWARD_GRAPH_H_

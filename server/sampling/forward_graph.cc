@@ -1,4 +1,4 @@
-#include "server/planning/common/forward_graph.h"
+#include "server/sampling/forward_graph.h"
 
 #include <algorithm>
 #include <cmath>
