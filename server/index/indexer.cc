@@ -47,7 +47,7 @@ Indexer::Indexer(const GraphSettings& settings, Resources& resources, IndexTools
 absl::Status Indexer::Resume(const GraphView& graph, const IndexRecipe& recipe,
                              std::optional<Pools> pools, const Interrupt& interrupt) {
   // Only a damaged record has more sentinels than seeds.
-  if (recipe.specs[kSelection].sentinels.size() > settings_.k)
+  if (recipe.specs[kSelection].sentinels.size() > settings_.k || sizer_.IsUnscouted(recipe.sizing))
     return Resize(graph, recipe.sizing, interrupt);
   if (pools && recipe.sizing.settled_bytes <= max_bytes_) {
     for (const Pool& pool : *pools) counters_.samples_loaded += pool.set_count();

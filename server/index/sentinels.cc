@@ -32,8 +32,8 @@ constexpr double kEnoughScoutSets = 4096;
 constexpr double kMostScoutSets = 65536;
 constexpr double kScoutGrowth = 4;
 
-// Nodes within this share of the best gain count as equal.
-constexpr double kTiedShare = 1.0 / 64;
+// Nodes within this many standard errors of the best gain, or within one set, count as equal.
+constexpr double kTiedErrors = 0.5;
 // Rounding in files may leave the weights into a node a little above 1.
 constexpr double kCriticalInflow = 1.001;
 
@@ -56,7 +56,7 @@ class Scout {
         const Interrupt& interrupt)
       : edges_(edges), rules_(rules), workers_(workers), interrupt_(interrupt) {}
 
-  absl::StatusOr<std::vector<NodeId>> Run() {
+  absl::StatusOr<Scouted> Run() {
     QuerySpec spec = rules_.spec;
     double most_sets = kMostScoutSets;
     for (double sets = kFirstScoutSets; sets >= 1;) {
@@ -71,13 +71,14 @@ class Scout {
       }
       DIM_RETURN_IF_ERROR(pool.status());
       const bool wants_more = Extend(*pool, sets, sets >= most_sets);
+      if (!sentinels_.empty() && spec.guide.empty()) spec.guide = Guide(edges_, sentinels_[0]);
       if (sentinels_.size() >= std::min(rules_.most, kMaxSentinels) || sets >= most_sets ||
           (sets >= kEnoughScoutSets && !wants_more))
         break;
       sets *= kScoutGrowth;
     }
-    if (whole_bytes_ < kLeastSaving * cut_bytes_) sentinels_.clear();
-    return sentinels_;
+    if (whole_bytes_ < kLeastSaving * cut_bytes_) return Scouted();
+    return Scouted{sentinels_, spec.guide};
   }
 
  private:
@@ -122,28 +123,28 @@ class Scout {
   // gain. In a small sample many nodes are in all the giant sets, and the one whose out-edges weigh
   // most is the likeliest to be in the next, and the soonest met.
   std::optional<NodeId> Next(const CoveredSets& covered) {
-    const double share = rules_.costs.empty() ? 1 - kTiedShare : 0.5;
+    constexpr double kShare = 0.5;
     std::vector<std::pair<NodeId, double>> ranked;
     uint32_t best_gain = 1;
     for (uint32_t id = 0; id < edges_.id_bound(); ++id) {
       const NodeId node{id};
-      if (covered.MostGain(node) < share * best_gain ||
+      if (covered.MostGain(node) < kShare * best_gain ||
           (rules_.allowed != nullptr && !(*rules_.allowed)[id]) ||
           spent_ + CostOf(node) > rules_.budget)
         continue;
       const uint32_t gain = covered.Gain(node);
       best_gain = std::max(best_gain, gain);
-      if (gain >= share * best_gain) ranked.emplace_back(node, gain);
+      if (gain >= kShare * best_gain) ranked.emplace_back(node, gain);
     }
     if (best_gain == 1) return std::nullopt;
-    std::erase_if(ranked, [&](const auto& entry) { return entry.second < share * best_gain; });
+    std::erase_if(ranked, [&](const auto& entry) { return entry.second < kShare * best_gain; });
     double best = 0;
     for (auto& [node, rank] : ranked) {
       if (!rules_.costs.empty()) rank /= std::max(CostOf(node), 1e-100);
       best = std::max(best, rank);
     }
-    std::erase_if(ranked,
-                  [&](const auto& entry) { return entry.second < (1 - kTiedShare) * best; });
+    const double tied = std::max(kTiedErrors * std::sqrt(best_gain), 1.01) / best_gain;
+    std::erase_if(ranked, [&](const auto& entry) { return entry.second < (1 - tied) * best; });
     if (ranked.size() == 1) return ranked[0].first;
     if (outflows_.empty()) SumOutflows();
     return std::ranges::max(ranked, {},
@@ -175,12 +176,11 @@ class Scout {
 
 }  // namespace
 
-absl::StatusOr<std::vector<NodeId>> ScoutSentinels(const InEdges& edges, const ScoutRules& rules,
-                                                   WorkerPool& workers,
-                                                   const Interrupt& interrupt) {
+absl::StatusOr<Scouted> ScoutSentinels(const InEdges& edges, const ScoutRules& rules,
+                                       WorkerPool& workers, const Interrupt& interrupt) {
   if (!MayHaveStrongCascades(edges.diffusion()) ||
       static_cast<double>(edges.node_count()) < kLeastFirstSize || !HasStrongInflow(edges))
-    return std::vector<NodeId>();
+    return Scouted();
   return Scout(edges, rules, workers, interrupt).Run();
 }
 

@@ -47,10 +47,15 @@ struct ScoutRules {
   double budget = std::numeric_limits<double>::infinity();
 };
 
+struct Scouted {
+  std::vector<NodeId> sentinels;
+  Guide guide;  // To the first of them.
+};
+
 // Chooses sentinels by greedy on a few small samples, each of which is cut at the sentinels so far.
 // Returns none unless they make the sets much smaller.
-absl::StatusOr<std::vector<NodeId>> ScoutSentinels(const InEdges& edges, const ScoutRules& rules,
-                                                   WorkerPool& workers, const Interrupt& interrupt);
+absl::StatusOr<Scouted> ScoutSentinels(const InEdges& edges, const ScoutRules& rules,
+                                       WorkerPool& workers, const Interrupt& interrupt);
 
 // What a selection that began with sentinels may have lost by them.
 struct SentinelCost {

@@ -54,10 +54,16 @@ constexpr double kNegligibleGain = 0.001;
 constexpr double kMaxSwelling = 1.6;
 constexpr double kSwellingBytes = 4 << 20;
 
+// Sets that are cut, or of which this share are singles, are cheap enough for a better choice.
+constexpr double kCutQuality = 50;
+constexpr double kSparseQuality = 40;
+constexpr double kMostlySingles = 0.75;
+
 // The noise in the gains is taken to be at most this many times what this many seeds show of it.
 constexpr double kNoiseSafety = 4;
 constexpr size_t kSeedsToShowNoise = 8;
 
+constexpr double kLeastWholeRate = 16;
 constexpr double kMaxFixedDrift = 0.1;
 constexpr double kPaperStepLimit = 16;
 
@@ -124,6 +130,14 @@ double NoiseShare(const Pools& pools, const Evidence& evidence) {
   return std::min(kNoiseSafety * squares / expected, 1.0);
 }
 
+double QualityOf(const Pool& pool) {
+  if (!pool.spec().sentinels.empty()) return kCutQuality;
+  const auto [sets, members, singles] = pool.counts();
+  return static_cast<double>(singles) > kMostlySingles * static_cast<double>(sets)
+             ? kSparseQuality
+             : kSelectionQuality;
+}
+
 // How many of H_cv's sentinels, from the first on, are worth the seeds that they take.
 size_t UsefulSentinels(const Pools& pools, const Evidence& evidence, bool are_new) {
   const size_t count = pools[kSelection].spec().sentinels.size();
@@ -179,7 +193,10 @@ bool Sizer::IsPhaseOver(const InEdges& edges, const SizingState& state) {
 }
 
 absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
-                                   size_t budget_bytes, const Interrupt& interrupt) const {
+                                   size_t budget_bytes, const Interrupt& interrupt,
+                                   Guide guide) const {
+  const std::vector<NodeId>& sentinels = specs[kSelection].sentinels;
+  if (guide.empty() && !sentinels.empty()) guide = Guide(edges, sentinels[0]);
   const double linked = std::max(specs[0].rate, specs[1].rate) > 1 ? LinkedShare(edges) : 1;
   const auto stored_sets = [&](const PoolSpec& spec) {
     return StoredShare(linked, spec.rate) * spec.rate * static_cast<double>(edges.node_count()) /
@@ -196,7 +213,7 @@ absl::StatusOr<Pools> Sizer::Build(const InEdges& edges, const PoolSpecs& specs,
     if (left < 0 || ids > kMaxSetIds) return absl::ResourceExhaustedError("too many RR sets");
     DIM_ASSIGN_OR_RETURN(
         Pool pool, Pool::Build(edges, spec, static_cast<size_t>(left / kMemberBytes), workers_,
-                               interrupt, progress_));
+                               interrupt, progress_, guide));
     left -= kMemberBytes * static_cast<double>(pool.member_count());
     return pool;
   };
@@ -211,7 +228,7 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes,
                        Begin(edges, changes, std::move(state), budget_bytes, interrupt));
   DIM_RETURN_IF_ERROR(Scout(edges, draft, interrupt).status());
   while (true) {
-    absl::StatusOr<Pools> pools = Build(edges, draft.specs, budget_bytes, interrupt);
+    absl::StatusOr<Pools> pools = Build(edges, draft.specs, budget_bytes, interrupt, draft.guide);
     if (absl::IsResourceExhausted(pools.status())) {
       Shrink(draft);
       continue;
@@ -258,10 +275,10 @@ absl::StatusOr<bool> Sizer::Scout(const InEdges& edges, Draft& draft,
       .total_worth = Nodes(edges),
       .most = settings_.k,
       .max_bytes = Budget(edges, draft.sizing.budget_bytes)};
-  DIM_ASSIGN_OR_RETURN(std::vector<NodeId> sentinels,
-                       ScoutSentinels(edges, rules, workers_, interrupt));
-  if (sentinels.empty()) return false;
-  RestartWith(std::move(sentinels), edges, draft);
+  DIM_ASSIGN_OR_RETURN(Scouted scouted, ScoutSentinels(edges, rules, workers_, interrupt));
+  if (scouted.sentinels.empty()) return false;
+  draft.guide = std::move(scouted.guide);
+  RestartWith(std::move(scouted.sentinels), edges, draft);
   return true;
 }
 
@@ -309,6 +326,12 @@ void Sizer::Judge(const InEdges& edges, const Pools& pools, const Evidence& evid
        MaxRate(edges, state.budget_bytes) / std::max(growth[0] * rates[0], growth[1] * rates[1])});
   state.budget_limited = scale < 1;
   for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
+  // Equal nodes then have equal numbers of sets.
+  for (double& rate : rates) {
+    if (settings_.sizing == Sizing::kCertified && scale == 1 && rate > kLeastWholeRate &&
+        IsBuiltSparse(linked, rate))
+      rate = std::round(rate);
+  }
   Advance(rates, draft);
 }
 
@@ -321,9 +344,9 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   const double covered =
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
-  const double quality = SelectionDemand(kSelectionQuality * std::sqrt(NoiseShare(pools, evidence)),
-                                         evidence.gains.size(), covered, evidence.last_gain,
-                                         CertainSets(pools[kSelection]));
+  const double quality = SelectionDemand(
+      QualityOf(pools[kSelection]) * std::sqrt(NoiseShare(pools, evidence)), evidence.gains.size(),
+      covered, evidence.last_gain, CertainSets(pools[kSelection]));
   const auto precision = [&](size_t i, double coverage) {
     return std::max(CoverageVariance(pools[i], evidence.gains.size(), coverage) /
                         Square(kMaxStandardErrors[i] * coverage),
@@ -408,6 +431,10 @@ absl::StatusOr<double> Sizer::PaperRate(const InEdges& edges, const SizingState&
   return std::min(rate * std::max(1.0, goal / std::max(steps, 1.0)), 0x1p62);
 }
 
+bool Sizer::IsUnscouted(const SizingState& state) const {
+  return may_cut_ && !state.scouted && static_cast<double>(state.settled_bytes) > kSwellingBytes;
+}
+
 bool Sizer::HasDrifted(const InEdges& edges, const PoolSpec& spec) const {
   return settings_.sizing == Sizing::kFixed && edges.node_count() > 0 &&
          std::abs(spec.rate / FixedRate(settings_, edges) - 1) > kMaxFixedDrift;
@@ -423,6 +450,7 @@ bool Sizer::NeedsResize(const InEdges& edges, const Pools& pools, const SizingSt
   }
   const std::vector<NodeId>& sentinels = pools[kSelection].spec().sentinels;
   if (!std::ranges::all_of(sentinels, [&](NodeId node) { return edges.Has(node); })) return true;
+  if (IsUnscouted(state)) return true;
   if (state.budget_limited) return Bytes(pools) < static_cast<double>(state.settled_bytes) / 2;
   switch (settings_.sizing) {
     case Sizing::kFixed:

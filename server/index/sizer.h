@@ -43,6 +43,7 @@ class Sizer {
   struct Draft : Resampling {
     uint64_t salt = 0;
     double wanted = 0;  // The rate to start from; unless the policy is certified, the one to reach.
+    Guide guide;
   };
 
   enum class Sentinels : uint8_t { kAllowed, kNone };
@@ -84,13 +85,17 @@ class Sizer {
   void Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
              Draft& draft) const;
 
-  // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget.
+  // Samples the given pools. RESOURCE_EXHAUSTED if they do not fit the budget. Without a guide to
+  // their sentinels it makes one.
   absl::StatusOr<Pools> Build(const InEdges& edges, const PoolSpecs& specs, size_t budget_bytes,
-                              const Interrupt& interrupt) const;
+                              const Interrupt& interrupt, Guide guide = {}) const;
 
   // The part of a budget that pools may take when they are sampled again at their size. If they
   // need more, cascades have grown stronger or a sentinel has faded, and a new search is due.
   size_t RebuildBudget(const InEdges& edges, const SizingState& state, size_t budget_bytes) const;
+
+  // Whether large pools were sized by a version that did not look for sentinels.
+  bool IsUnscouted(const SizingState& state) const;
 
   // Whether repaired pools have become too small or too large. Only the paper's policy reads
   // `steps`, the StepCount of H_est.

@@ -40,8 +40,9 @@ void ListSets(const InEdges& edges, const Keys& keys, size_t begin, size_t end,
 
 absl::StatusOr<Pool> Pool::Build(const InEdges& edges, const PoolSpec& spec, size_t max_members,
                                  WorkerPool& workers, const Interrupt& interrupt,
-                                 SamplingProgress* progress) {
+                                 SamplingProgress* progress, Guide guide) {
   Pool pool(spec);
+  pool.guide_ = std::move(guide);
   pool.is_sparse_ = spec.rate > 1 && IsBuiltSparse(LinkedShare(edges), spec.rate);
   DIM_RETURN_IF_ERROR(pool.Sample(edges, max_members, workers, interrupt, progress));
   return pool;
@@ -51,6 +52,7 @@ absl::StatusOr<Pool> Pool::BuildAlike(const InEdges& edges, WorkerPool& workers,
                                       const Interrupt& interrupt) const {
   Pool pool(spec_);
   pool.is_sparse_ = is_sparse_;
+  if (!spec_.sentinels.empty()) pool.guide_ = Guide(edges, spec_.sentinels[0]);
   DIM_RETURN_IF_ERROR(pool.Sample(edges, kUnlimitedSets, workers, interrupt, nullptr));
   return pool;
 }
@@ -88,7 +90,7 @@ absl::Status Pool::Sample(const InEdges& edges, size_t max_members, WorkerPool& 
   workers.For((set_bound() + task_ids - 1) / task_ids, true, [&](size_t task, size_t worker) {
     if (stopped) return;
     Builder& builder = builders[worker];
-    builder.sampler.Bind(edges, keys_, spec_.sentinels);
+    builder.sampler.Bind(edges, keys_, spec_.sentinels, guide_);
     size_t next = task * task_ids;
     std::span<const SetId> ids;
     if (is_sparse_) {

@@ -13,6 +13,7 @@
 #include "server/base/paged_lists.h"
 #include "server/base/worker_pool.h"
 #include "server/graph/in_edges.h"
+#include "server/sampling/guide.h"
 #include "server/sampling/keys.h"
 #include "server/sampling/origins.h"
 #include "server/sampling/singles.h"
@@ -75,7 +76,7 @@ class Pool {
   // `progress`, unless that is null, before each poll of `interrupt`.
   static absl::StatusOr<Pool> Build(const InEdges& edges, const PoolSpec& spec, size_t max_members,
                                     WorkerPool& workers, const Interrupt& interrupt,
-                                    SamplingProgress* progress = nullptr);
+                                    SamplingProgress* progress = nullptr, Guide guide = {});
   // The same sets as this pool's, laid out as they are here, on any edges.
   absl::StatusOr<Pool> BuildAlike(const InEdges& edges, WorkerPool& workers,
                                   const Interrupt& interrupt) const;
@@ -125,6 +126,8 @@ class Pool {
     return !members.empty() && IsSentinel(members.back());
   }
   uint64_t CountCut() const;
+  // The guide that the pool was built with. A restored pool has none.
+  const Guide& guide() const { return guide_; }
 
   // Every set id is below set_bound(), and every node id below node_bound().
   size_t set_bound() const { return sets_.size(); }
@@ -171,6 +174,7 @@ class Pool {
 
   PoolSpec spec_;
   Keys keys_;
+  Guide guide_;
   PagedLists<NodeId> sets_;
   PagedLists<uint32_t> trees_;
   PagedLists<SetId> holders_;

@@ -130,7 +130,7 @@ class QuerySampler {
   };
 
   void SampleRound(size_t first, size_t count, uint32_t round, Worker& worker) {
-    worker.sampler.Bind(edges_, keys_, stops_[round]);
+    worker.sampler.Bind(edges_, keys_, stops_[round], spec_.guide);
     worker.ids.resize(count);
     for (size_t i = 0; i < count; ++i) {
       worker.ids[i] = list_.origins.empty()

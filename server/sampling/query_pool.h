@@ -34,6 +34,7 @@ struct QuerySpec {
   std::span<const NodeId> sentinels;
   // A set that holds one of these nodes is empty. There must be one round.
   std::span<const NodeId> given;
+  Guide guide;
 };
 
 // A seat is a (node, round) pair, packed into one id so that greedy can treat it as a node.

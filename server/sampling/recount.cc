@@ -28,6 +28,7 @@ absl::StatusOr<std::vector<uint64_t>> RecountGains(const InEdges& edges, const P
   std::vector<uint32_t> ranks(edges.id_bound(), none);
   for (uint32_t rank = 0; rank < none; ++rank) ranks[Index(seeds[rank])] = rank;
   const Keys keys(spec);
+  const Guide guide(edges, seeds[0]);
   const auto task_ids = static_cast<size_t>(kPageLists * keys.replicas() / spec.rate);
   std::vector<Recounter> recounters(workers.threads());
   std::atomic<bool> stopped = false;
@@ -41,7 +42,7 @@ absl::StatusOr<std::vector<uint64_t>> RecountGains(const InEdges& edges, const P
                 own.gains.resize(seeds.size() + 1);
                 own.ids.clear();
                 ListSets(edges, keys, task * task_ids, (task + 1) * task_ids, own.ids);
-                own.sampler.Bind(edges, keys, seeds.first(1));
+                own.sampler.Bind(edges, keys, seeds.first(1), guide);
                 own.sampler.Sample(own.ids, [&](SetId, SampledSet set) {
                   uint32_t least = none;
                   for (const NodeId node : set.members) least = std::min(least, ranks[Index(node)]);

@@ -296,7 +296,7 @@ uint64_t Repairer::SplitSuspects(const Pool& pool) {
 void Repairer::RepairSets(const GraphView& graph, const Pool& pool,
                           std::span<const uint64_t> suspects, Scratch& scratch, SetChanges& out) {
   Sampler& sampler = scratch.sampler;
-  sampler.Bind(graph.edges(), pool.keys(), pool.spec().sentinels);
+  sampler.Bind(graph.edges(), pool.keys(), pool.spec().sentinels, pool.guide());
   uint64_t charged = 0;
   // Sets may grow without bound, so what they gain and lose is charged as it comes.
   const auto charge = [&](uint64_t at_least) {

@@ -1,6 +1,7 @@
 #include "server/sampling/sampler.h"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 
 namespace dim {
@@ -9,19 +10,22 @@ namespace {
 // The number of visits whose in-edges are drawn together: enough to fill the memory pipeline, and
 // few enough for the L1 cache.
 constexpr size_t kChunk = 256;
-// The same for traversals that may end early, in which the rest of a chunk is wasted.
-constexpr size_t kStoppingChunk = 128;
+// A traversal that may end early draws one visit at a time, as any may be its last. It draws one
+// more for each kRoundsPerVisit that it has gone on.
+constexpr size_t kRoundsPerVisit = 4;
 // Traversals that reach more nodes than this together start again, fewer at a time.
 constexpr size_t kMaxSharedVisits = size_t{1} << 21;
 constexpr size_t kUnlimited = std::numeric_limits<size_t>::max();
 
 }  // namespace
 
-void Sampler::Bind(const InEdges& edges, const Keys& keys, std::span<const NodeId> sentinels) {
+void Sampler::Bind(const InEdges& edges, const Keys& keys, std::span<const NodeId> sentinels,
+                   const Guide& guide) {
   const Model model = edges.diffusion().model;
   if (model_ == nullptr || model_->model() != model) model_ = MakeTriggeringModel(model);
   edges_ = &edges;
   keys_ = &keys;
+  guide_ = guide.levels();
   marks_.resize(edges.records().size());
   if (sentinels.empty() && sentinels_.empty()) return;
   const auto mark = [&](Marks lanes) {
@@ -100,17 +104,22 @@ bool Sampler::Extend(SetId set, std::span<const Member> frontier, size_t size,
   visits_.Clear();
   for (const Member& member : frontier) visits_.Push({member.node, 0, 0});
   Traverse(kUnlimited);
+  if (met_ != 0) {
+    ClearMarks();
+    return false;
+  }
   for (const Visit& visit : visits_.view().subspan(frontier.size())) {
     members.Push(visit.node);
     parents.Push(visit.parent < frontier.size()
                      ? frontier[visit.parent].position
                      : static_cast<uint32_t>(size + visit.parent - frontier.size()));
   }
-  return met_ == 0;
+  return true;
 }
 
 bool Sampler::Traverse(size_t visit_limit) {
   met_ = 0;
+  waiting_.Clear();
   if (!stops_.empty()) return TraverseToStops(visit_limit);
   for (size_t begin = 0; begin < visits_.size();) {
     if (visits_.size() > visit_limit) return false;
@@ -119,32 +128,24 @@ bool Sampler::Traverse(size_t visit_limit) {
     AdmitHits();
     begin = end;
   }
-  drawn_ = visits_.size();
   return true;
 }
 
-// The waiting visits of a traversal that has ended are nobody's parents, so the others can be
-// swapped in front of them.
 bool Sampler::TraverseToStops(size_t visit_limit) {
   NoteStops(0);
-  size_t drawn = 0;
-  for (size_t next = 0; next < visits_.size();) {
-    const size_t known = visits_.size();
-    if (known > visit_limit) return false;
-    const size_t begin = drawn;
-    const Marks open = ~met_;
-    Visit* visits = visits_.data();
-    for (; next < known && drawn < begin + kStoppingChunk; ++next) {
-      const Visit visit = visits[next];
-      visits[next] = visits[drawn];
-      visits[drawn] = visit;
-      drawn += (open >> visit.lane) & 1;
+  for (size_t begin = 0, round = 0; begin < visits_.size(); ++round) {
+    const size_t end = visits_.size();
+    if (waiting_.all().size() > visit_limit) return false;
+    for (; begin < end; begin = std::min(end, begin + kChunk)) {
+      DrawVisits(begin, std::min(end, begin + kChunk));
+      AdmitHits();
     }
-    DrawVisits(begin, drawn);
-    AdmitHits();
-    NoteStops(known);
+    NoteStops(end);
+    waiting_.Add(visits_.view().subspan(end), guide_);
+    visits_.Truncate(end);
+    for (Marks open = waiting_.lanes() & ~met_; open != 0; open &= open - 1)
+      waiting_.Take(std::countr_zero(open), 1 + round / kRoundsPerVisit, visits_);
   }
-  drawn_ = drawn;
   return true;
 }
 
@@ -201,17 +202,19 @@ void Sampler::AdmitHits() {
 }
 
 void Sampler::ClearMarks() {
-  for (const Visit& visit : visits_.view()) marks_[Index(visit.node)] = 0;
+  for (const std::span<const Visit> visits : {visits_.view(), waiting_.all()}) {
+    for (const Visit& visit : visits) marks_[Index(visit.node)] = 0;
+  }
 }
 
 // Sorts the visits by traversal, and gives each set to `take`.
 bool Sampler::Deliver(std::span<const SetId> sets,
                       absl::FunctionRef<bool(SetId, SampledSet)> take) {
-  const std::span<const Visit> visits = visits_.view().first(drawn_);
+  const std::span<const Visit> visits = visits_.view();
   const Marks met = met_;
   const auto is_cut = [met](size_t lane) { return met != 0 && ((met >> lane) & 1) != 0; };
   std::array<uint32_t, kLanes> sizes = {};
-  uint32_t* positions = positions_.Room(visits_.size());
+  uint32_t* positions = positions_.Room(visits.size());
   for (size_t i = 0; i < visits.size(); ++i) {
     if (!is_cut(visits[i].lane)) positions[i] = sizes[visits[i].lane]++;
   }

@@ -10,8 +10,10 @@
 #include "absl/functional/function_ref.h"
 #include "server/base/buffer.h"
 #include "server/graph/in_edges.h"
+#include "server/sampling/guide.h"
 #include "server/sampling/keys.h"
 #include "server/sampling/triggering.h"
+#include "server/sampling/waiting_visits.h"
 
 namespace dim {
 
@@ -44,7 +46,8 @@ class Sampler {
 
   // Must be called before any other method, and again after the graph has grown. The arguments must
   // outlive those calls. A traversal ends at the first of the `sentinels` that it meets.
-  void Bind(const InEdges& edges, const Keys& keys, std::span<const NodeId> sentinels = {});
+  void Bind(const InEdges& edges, const Keys& keys, std::span<const NodeId> sentinels = {},
+            const Guide& guide = {});
   bool IsSentinel(NodeId node) const { return !stops_.empty() && stops_[Index(node)] != 0; }
 
   // Calls take(set, sample) for each set in order, until it returns false. The roots must be
@@ -67,7 +70,7 @@ class Sampler {
   };
   // Goes on with a traversal from `frontier`. The set's `size` members so far have bit 0 set in
   // marks(). Marks what is reached, and appends it to `members` and `parents`. Returns false if it
-  // met a sentinel, and so ended early.
+  // met a sentinel; it has then appended nothing, and cleared the marks of what it reached.
   bool Extend(SetId set, std::span<const Member> frontier, size_t size, Buffer<NodeId>& members,
               Buffer<uint32_t>& parents);
 
@@ -106,8 +109,9 @@ class Sampler {
   Marks met_ = 0;
   std::array<NodeId, kLanes> roots_ = {};
   std::array<Visit, kLanes> ends_ = {};
-  // The visits whose edges were drawn come first. All later ones are of the traversals in met_.
-  size_t drawn_ = 0;
+  std::span<const uint8_t> guide_;
+  // With stops, a visit waits here, and is in visits_ only once its edges are drawn.
+  WaitingVisits waiting_;
   std::vector<NodeId> path_;
   std::vector<uint32_t> path_parents_;
   Buffer<Visit> visits_;

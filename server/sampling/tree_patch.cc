@@ -24,8 +24,6 @@ constexpr size_t kEdgesPerDraw = 8;
 bool TreePatcher::Patch(const GraphView& graph, SetId set, SetId origin, SampledSet old,
                         std::span<const NodeId> changed, Sampler& sampler, SetChanges& out) {
   if (!FindCuts(origin, old, changed, sampler)) return true;
-  const size_t added_base = out.added.size();
-  const size_t removed_base = out.removed.size();
   const size_t base = out.members.size();
   const size_t parents_base = out.parents.size();
   const std::span<const NodeId> kept = old.members.first(Prune(old, out));
@@ -48,7 +46,7 @@ bool TreePatcher::Patch(const GraphView& graph, SetId set, SetId origin, Sampled
     if ((marks[Index(node)] & kOrphan) == 0) out.added.Push(node);
   }
   for (const NodeId orphan : orphans_.view()) {
-    if ((marks[Index(orphan)] & kMember) == 0) out.removed.Push(orphan);
+    if (is_whole && (marks[Index(orphan)] & kMember) == 0) out.removed.Push(orphan);
     marks[Index(orphan)] = 0;
   }
   for (const std::span<const NodeId> part : {kept, later}) {
@@ -59,8 +57,6 @@ bool TreePatcher::Patch(const GraphView& graph, SetId set, SetId origin, Sampled
     out.Finish(set, static_cast<uint32_t>(kept.size()));
   } else {
     out.members.Truncate(base);
-    out.added.Truncate(added_base);
-    out.removed.Truncate(removed_base);
   }
   return is_whole;
 }

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/batch.h"
 #include "tests/e2e/cluster_fixture.h"
+#include "tests/support/cascade_oracle.h"
 #include "tests/support/ledger.h"
 #include "tests/support/proto_batch.h"
 #include "tests/support/update_generator.h"
@@ -107,6 +108,50 @@ TEST_F(ShardTest, ThreeGiveOneServersSeedsWithAThirdOfTheSetsEach) {
     EXPECT_EQ(sums[1], whole.sample_members());
     EXPECT_GE(sums[2], 0.9 * whole.samples_repaired());
   }
+}
+
+TEST_F(ShardTest, SentinelsAndSinglesGiveOneServersAnswers) {
+  StartAll();
+  const auto expect_same = [&](const std::string& graph) {
+    for (const uint32_t k : {8, 1, 20}) ExpectSameAnswers(graph, k, k % 3);
+    v1::EstimateSpreadRequest request;
+    request.set_graph(graph);
+    request.add_nodes("a100");
+    EXPECT_EQ(members_.at(1).client().EstimateSpread(request).value().spread(),
+              single_.client().EstimateSpread(request).value().spread());
+    const v1::GraphStats whole = single_.client().GetStats(graph).value();
+    uint64_t unstored = 0;
+    for (size_t member = 0; member < 3; ++member) {
+      const v1::GraphStats part = members_.at(member).client().GetStats(graph).value();
+      EXPECT_EQ(part.sentinels(), whole.sentinels());
+      unstored += part.unstored_samples();
+      EXPECT_EQ(members_.at(member).client().VerifyIndex(graph).value().differences(), 0);
+    }
+    EXPECT_EQ(unstored, whole.unstored_samples());
+    return whole;
+  };
+  for (const auto& [graph, weight] : {std::pair("strong", 0.6), std::pair("weak", 0.015)}) {
+    SCOPED_TRACE(graph);
+    Create(graph, "k: 8 weighting: WEIGHTING_GIVEN");
+    std::vector<Update> edges = Community("a", 600, 6, weight);
+    for (const Update& edge : Community("b", 300, 6, weight)) edges.push_back(edge);
+    // With so many people on their own, random seeds do badly, and no answer has a warning.
+    for (int i = 0; i < 8000; ++i) edges.push_back(Update::PutNode(absl::StrCat(i)));
+    Apply(graph, {edges});
+    const v1::GraphStats stats = expect_same(graph);
+    EXPECT_GT(weight > 0.1 ? stats.sentinels() : stats.unstored_samples(), 1);
+    Apply(graph, {{Update::PutEdge("a300", "new", 0.5), Update::DeleteNode("a200")}});
+    members_.at(2).Stop(SIGTERM);
+    JoinAs(2, 2);
+    expect_same(graph);
+  }
+
+  const std::string sentinel = single_.Greedy("strong", 8).seeds(0).node();
+  Apply("strong", {{Update::DeleteNode(sentinel)}});
+  const v1::Answer answer = members_.at(0).Greedy("strong", 8);
+  EXPECT_NEAR(answer.spread(), single_.Greedy("strong", 8).spread(), 0.04 * answer.spread());
+  EXPECT_GE(answer.approximation(), 0.9);
+  EXPECT_EQ(members_.at(0).client().GetStats("strong").value().sentinels(), 2);
 }
 
 class ShardLagTest : public ShardTest, public ::testing::WithParamInterface<double> {};

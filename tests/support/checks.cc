@@ -5,6 +5,7 @@
 #include <limits>
 #include <set>
 #include <string>
+#include <utility>
 
 #include "tests/support/models.h"
 
@@ -78,10 +79,28 @@ bool HasLiveTree(const InEdges& edges, const Pool& pool, SetId set) {
   if (parents.size() != members.size()) return false;
   for (size_t i = 1; i < members.size(); ++i) {
     if (parents[i] >= i) return false;
-    const std::vector<NodeId> sources = LiveSources(edges, pool.keys(), set, members[parents[i]]);
+    const std::vector<NodeId> sources =
+        LiveSources(edges, pool.keys(), pool.OriginOf(set), members[parents[i]]);
     if (std::ranges::find(sources, members[i]) == sources.end()) return false;
   }
   return true;
+}
+
+// Whether the stored set is the whole one, or if that holds a sentinel, a live path to one.
+bool StandsFor(const InEdges& edges, const Pool& pool, SetId set,
+               const std::vector<NodeId>& whole) {
+  const std::span<const NodeId> members = pool.Members(set);
+  if (whole.empty() || whole[0] != members[0] || (pool.is_sparse() && whole.size() == 1))
+    return false;
+  const std::vector<NodeId>& sentinels = pool.spec().sentinels;
+  if (std::ranges::find_first_of(whole, sentinels) == whole.end())
+    return Sorted(members) == Sorted<NodeId>(whole);
+  for (size_t i = 1; i < members.size(); ++i) {
+    if (std::ranges::count(LiveSources(edges, pool.keys(), pool.OriginOf(set), members[i - 1]),
+                           members[i]) == 0)
+      return false;
+  }
+  return std::ranges::find_first_of(members, sentinels) == members.end() - 1;
 }
 
 }  // namespace
@@ -116,34 +135,47 @@ AssertionResult EqualsModel(const Graph& graph, const ModelGraph& model) {
   return AssertionSuccess();
 }
 
+std::vector<std::vector<NodeId>> WholeSets(const Graph& graph, const Pool& pool) {
+  std::vector<std::vector<NodeId>> sets(size_t{graph.edges().id_bound()} * pool.keys().replicas());
+  for (uint32_t id = 0; id < sets.size(); ++id)
+    sets[id] = PlainSample(graph.edges(), pool.keys(), SetId{id});
+  return sets;
+}
+
 AssertionResult EqualsPlainSample(const Graph& graph, const Pool& pool) {
   const InEdges& edges = graph.edges();
-  if (pool.set_bound() < size_t{edges.id_bound()} * pool.keys().replicas()) {
-    return AssertionFailure() << "the pool is too short";
-  }
+  std::vector<std::vector<NodeId>> expected = WholeSets(graph, pool);
   std::vector<std::vector<SetId>> holders(pool.node_bound());
-  uint64_t sets = 0;
-  uint64_t members = 0;
+  PoolCounts counts;
   for (uint32_t id = 0; id < pool.set_bound(); ++id) {
-    const std::vector<NodeId> expected = PlainSample(edges, pool.keys(), SetId{id});
-    if (Sorted(pool.Members(SetId{id})) != Sorted<NodeId>(expected) ||
-        (!expected.empty() && expected[0] != pool.Members(SetId{id})[0])) {
-      return AssertionFailure() << "set " << id << " has " << pool.Members(SetId{id}).size()
-                                << " members, and differs from a sample of " << expected.size();
-    }
+    const std::span<const NodeId> members = pool.Members(SetId{id});
+    if (members.empty()) continue;
+    const uint32_t origin = Index(pool.OriginOf(SetId{id}));
+    if (origin >= expected.size() ||
+        !StandsFor(edges, pool, SetId{id}, std::exchange(expected[origin], {})))
+      return AssertionFailure() << "set " << id << " of " << members.size() << " members is wrong";
     if (!HasLiveTree(edges, pool, SetId{id})) return AssertionFailure() << "bad tree in " << id;
-    for (const NodeId node : expected) holders[Index(node)].push_back(SetId{id});
-    sets += expected.empty() ? 0 : 1;
-    members += expected.size();
+    for (const NodeId node : members) holders[Index(node)].push_back(SetId{id});
+    ++counts.sets;
+    counts.members += members.size();
+  }
+  std::vector<uint32_t> singles(pool.node_bound());
+  for (const std::vector<NodeId>& unstored : expected) {
+    if (unstored.empty()) continue;
+    if (!pool.is_sparse() || unstored.size() > 1) return AssertionFailure() << "a set is missing";
+    ++singles[Index(unstored[0])];
+    ++counts.singles;
+    ++counts.sets;
   }
   for (uint32_t id = 0; id < holders.size(); ++id) {
     if (Sorted(pool.Holders(NodeId{id})) != holders[id] ||
+        pool.SinglesOf(NodeId{id}) != singles[id] ||
         pool.HasNode(NodeId{id}) != edges.Has(NodeId{id})) {
       return AssertionFailure() << "the list of node " << id << " is wrong";
     }
   }
-  if (sets != pool.set_count() || members != pool.member_count() ||
-      pool.node_count() != edges.node_count() || pool.edge_count() != edges.edge_count()) {
+  if (counts != pool.counts() || pool.node_count() != edges.node_count() ||
+      pool.edge_count() != edges.edge_count()) {
     return AssertionFailure() << "the pool's counts are wrong";
   }
   return AssertionSuccess();
@@ -161,6 +193,8 @@ Recount Count(const Pool& pool, std::span<const NodeId> seeds) {
       for (const NodeId node : members) ++count.gains[Index(node)];
     }
   }
+  for (uint32_t id = 0; id < pool.node_bound(); ++id)
+    (is_seed[id] ? count.coverage : count.gains[id]) += pool.SinglesOf(NodeId{id});
   return count;
 }
 
@@ -170,8 +204,13 @@ AssertionResult MeetsConditions(const Pool& pool, const MaxCover& cover, uint32_
     return std::set<NodeId>(seeds.begin(), seeds.end()).size() == seeds.size() &&
            std::ranges::all_of(seeds, [&](NodeId node) { return pool.HasNode(node); });
   };
+  const auto begins_with_sentinels = [&](std::span<const NodeId> seeds) {
+    const std::vector<NodeId> sentinels = pool.PresentSentinels();
+    return std::ranges::mismatch(sentinels, seeds).in1 == sentinels.end();
+  };
   const uint64_t answer = Count(pool, cover.seeds()).coverage;
   if (answer != cover.coverage() || !are_distinct_nodes(cover.seeds()) ||
+      !begins_with_sentinels(cover.seeds()) ||
       cover.seeds().size() != std::min<uint64_t>(k, pool.node_count())) {
     return AssertionFailure() << "the answer's seeds or coverage are wrong";
   }
@@ -181,7 +220,8 @@ AssertionResult MeetsConditions(const Pool& pool, const MaxCover& cover, uint32_
     const Recount count = Count(pool, seeds);
     const double guess = cover.guess(thread);
     const double covered = count.coverage;
-    if (seeds.size() > k || !are_distinct_nodes(seeds) || count.coverage > answer) {
+    if (seeds.size() > k || !are_distinct_nodes(seeds) ||
+        (count.coverage > answer && begins_with_sentinels(seeds))) {
       return AssertionFailure() << "thread " << thread << " has bad seeds, or beats the answer";
     }
     if (covered < (1 - std::pow(1 - 1.0 / k, seeds.size())) * guess - 1e-6) {

@@ -20,8 +20,11 @@ Pool BuildPool(const Graph& graph, const PoolSpec& spec, WorkerPool& workers);
 
 ::testing::AssertionResult EqualsModel(const Graph& graph, const ModelGraph& model);
 
-// Samples every set again, one dart at a time as docs/algorithm.md describes it, and compares the
-// sets, their trees and the inverted index.
+// The pool's sets by origin, none of them cut or left out. They are sampled one dart at a time, as
+// docs/algorithm.md describes it.
+std::vector<std::vector<NodeId>> WholeSets(const Graph& graph, const Pool& pool);
+
+// Compares the sets, their trees, the counts of singles and the inverted index with WholeSets.
 ::testing::AssertionResult EqualsPlainSample(const Graph& graph, const Pool& pool);
 
 // Each node's gain over the seeds, and the seeds' coverage, counted from the sets alone.

@@ -171,6 +171,7 @@ class Refiner {
         least * static_cast<double>(sentinels.size()) > sampling_.budget)
       return false;
     sentinels_ = sentinels;
+    guide_ = pools[kSelection].guide();
     return true;
   }
 
@@ -195,7 +196,10 @@ class Refiner {
                                .allowed = &allowed,
                                .costs = sampling_.costs,
                                .budget = sampling_.budget};
-        DIM_ASSIGN_OR_RETURN(found, ScoutSentinels(edges, rules, graph_.workers(), interrupt_));
+        DIM_ASSIGN_OR_RETURN(Scouted scouted,
+                             ScoutSentinels(edges, rules, graph_.workers(), interrupt_));
+        found = std::move(scouted.sentinels);
+        if (round == 0) guide_ = std::move(scouted.guide);
         if (found.empty()) break;
       }
       for (size_t i = 0; i < std::min<size_t>(found.size(), sizes[round]); ++i) {
@@ -290,7 +294,7 @@ class Refiner {
       DIM_ASSIGN_OR_RETURN(Pool built, BuildQueryPool(edges,
                                                       {Combine(salt, i), rates[i], objective_.worth,
                                                        objective_.horizon, objective_.rounds,
-                                                       sentinels[i], objective_.given},
+                                                       sentinels[i], objective_.given, guide_},
                                                       max_bytes, graph_.workers(), interrupt_));
       const Pool& pool = pools[i].emplace(std::move(built));
       // Empty sets take room too.
@@ -380,6 +384,7 @@ class Refiner {
   uint32_t attempts_ = 0;
   bool has_answer_ = false;
   std::vector<NodeId> sentinels_;  // Seats, round by round.
+  Guide guide_;
   // These describe the last trial.
   Pair rates_ = {};
   Demand demand_ = {};

@@ -55,7 +55,7 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
 
   // The graph grows, churns, shrinks, is emptied and is refilled.
   void Run(size_t nodes, size_t scale, int steps) {
-    UpdateGenerator updates(GetParam().diffusion, nodes, nodes);
+    UpdateGenerator updates(graph_store_->settings().diffusion, nodes, nodes);
     uint64_t loaded = 0;
     uint64_t repaired = 0;
     for (int step = 0; step < steps && !HasFailure(); ++step) {
@@ -74,13 +74,21 @@ class PropertyTest : public ::testing::TestWithParam<NamedDiffusion> {
         repaired += engine_->Stats().samples_repaired;
         Reopen();
         loaded += engine_->Stats().samples_loaded;
+        if (engine_->Stats().samples_loaded > 0) {
+          loaded_sentinels_ += engine_->Stats().sentinels;
+          loaded_singles_ += engine_->Stats().unstored_samples;
+        }
         ASSERT_EQ(engine_->revision(), step + 1);
       }
       Check(updates.model());
     }
     EXPECT_GT(loaded, 0);
-    EXPECT_GT(repaired, 0);
+    // With a weight of 0 every set is a single, and none is stored.
+    EXPECT_GT(repaired + loaded_singles_, 0);
   }
+
+  uint64_t loaded_sentinels_ = 0;
+  uint64_t loaded_singles_ = 0;
 
  private:
   TempDir dir_;
@@ -98,6 +106,18 @@ TEST_P(PropertyTest, CertifiedOnASmallGraph) {
 TEST_P(PropertyTest, FixedOnAGraphWithHubs) {
   Create({.diffusion = GetParam().diffusion, .k = 8, .sizing = Sizing::kFixed, .samples = 120});
   Run(600, 200, 100);
+}
+
+TEST_F(PropertyTest, CertifiedUnderStrongCascades) {
+  Create({.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 0.7}, .k = 12});
+  Run(200, 170, 40);
+  EXPECT_GT(loaded_sentinels_, 0);
+}
+
+TEST_F(PropertyTest, CertifiedUnderWeakCascades) {
+  Create({.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 0.02}, .k = 4});
+  Run(120, 100, 60);
+  EXPECT_GT(loaded_singles_, 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(All, PropertyTest, ::testing::ValuesIn(AllDiffusions()),

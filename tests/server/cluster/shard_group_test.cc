@@ -28,7 +28,8 @@ std::vector<NodeId> PlainGreedy(const Pool& pool, uint32_t k) {
   std::vector<NodeId> seeds;
   std::vector<bool> taken(pool.node_bound());
   while (seeds.size() < std::min<uint64_t>(k, pool.node_count())) {
-    std::vector<int64_t> gains(pool.node_bound());
+    std::vector<int64_t> gains(pool.singles().begin(), pool.singles().end());
+    gains.resize(pool.node_bound());
     for (uint32_t set = 0; set < pool.set_bound(); ++set) {
       const std::span<const NodeId> members = pool.Members(SetId{set});
       if (std::ranges::any_of(members, [&](NodeId node) { return taken[Index(node)]; })) continue;

@@ -54,8 +54,16 @@ TEST(WireTest, ACreationWithALagNeedsVersionThree) {
   EXPECT_EQ(std::get<Change::Create>(DecodeChange(bytes)->what).settings.max_lag, 0.5);
 }
 
+// An older member would sample whole sets, and count them beside the others' cut ones.
+TEST(WireTest, PoolsWithSentinelsNeedVersionFour) {
+  const PoolSpec cut{.sentinels = {NodeId{7}}};
+  const std::string bytes = EncodeChange({"g", 5, Change::Resample{{{cut, cut}, {.attempts = 2}}}});
+  EXPECT_EQ(bytes.substr(0, 2), "\x08\x04");
+  EXPECT_EQ(std::get<Change::Resample>(DecodeChange(bytes)->what).resampling.specs[0], cut);
+}
+
 TEST(WireTest, WhatIsNewerOrDamagedIsRefused) {
-  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x04").status()));
+  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x05").status()));
   EXPECT_TRUE(absl::IsDataLoss(DecodeChange("\x08\x01").status()));
   EXPECT_TRUE(absl::IsDataLoss(ParseFrame("hello", 1).status()));
   for (const auto& [change, hex] : Samples()) {

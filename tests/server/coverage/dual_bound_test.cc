@@ -10,6 +10,7 @@
 #include "server/coverage/set_prices.h"
 #include "server/sampling/repair.h"
 #include "tests/support/checks.h"
+#include "tests/support/pool_layouts.h"
 #include "tests/support/update_generator.h"
 
 namespace dim::testing {
@@ -18,12 +19,13 @@ namespace {
 constexpr uint32_t kNodes = 11;
 
 // The most sets that a subset within the limits covers, of those that hold none of `given`.
-uint64_t BestCoverage(const Pool& pool, const SeedLimits& limits, uint32_t given = 0) {
+uint64_t BestCoverage(const Graph& graph, const Pool& pool, const SeedLimits& limits,
+                      uint32_t given = 0) {
   // For each subset, the sets that lie inside it.
   std::vector<uint64_t> inside(size_t{1} << kNodes);
-  for (uint32_t id = 0; id < pool.set_bound(); ++id) {
+  for (const std::vector<NodeId>& set : WholeSets(graph, pool)) {
     uint32_t members = 0;
-    for (const NodeId node : pool.Members(SetId{id})) members |= 1U << Index(node);
+    for (const NodeId node : set) members |= 1U << Index(node);
     if (members != 0 && (members & given) == 0) ++inside[members];
   }
   for (uint32_t bit = 1; bit < inside.size(); bit *= 2) {
@@ -70,7 +72,7 @@ TEST(DualBoundTest, IsNeverBelowTheBestOfAllAllowedSeedSets) {
       Selection start =
           Greedy(left_out, {.k = 1U + turn % 4, .allowed = &allowed}, nullptr).value();
       start.upper_bound = pool.set_count();
-      const uint64_t best = BestCoverage(pool, limits, given);
+      const uint64_t best = BestCoverage(graph, pool, limits, given);
       for (const DualEffort effort : {DualEffort{0, 0}, kQuickDual, kThoroughDual}) {
         const uint64_t bound = DualBound(left_out, limits, start, effort, nullptr);
         ASSERT_GE(bound, best) << named << " turn " << turn;
@@ -82,13 +84,18 @@ TEST(DualBoundTest, IsNeverBelowTheBestOfAllAllowedSeedSets) {
   EXPECT_GT(tightened, 200);
 }
 
-TEST(DualBoundTest, FollowsRepairsAndStaysAboveTheBest) {
+class DualBoundLayoutTest : public ::testing::TestWithParam<PoolLayout> {};
+
+INSTANTIATE_TEST_SUITE_P(All, DualBoundLayoutTest, ::testing::ValuesIn(AllLayouts()),
+                         ::testing::PrintToStringParamName());
+
+TEST_P(DualBoundLayoutTest, FollowsRepairsAndStaysAboveTheBest) {
   WorkerPool workers(1);
   for (const NamedDiffusion& named : AllDiffusions()) {
     constexpr uint32_t kSeeds = 3;
     UpdateGenerator updates(named.diffusion, kNodes, 4);
     Graph graph(named.diffusion);
-    Pool pool({5, 30});
+    Pool pool = EmptyPool(GetParam(), named.diffusion, 5, 30, workers);
     Repairer repairer(workers);
     MaintainedBound bound(pool, kSeeds, {});
     for (int step = 0; step < 200; ++step) {
@@ -101,7 +108,8 @@ TEST(DualBoundTest, FollowsRepairsAndStaysAboveTheBest) {
       bound.Update(pool, repairer.Commit(graph, journal, pool));
       graph.ForgetDeleted();
       if (step % 20 == 19) bound.Reprice(pool, Greedy(pool, kSeeds, nullptr).value());
-      ASSERT_GE(bound.upper_bound(), BestCoverage(pool, TopK(kSeeds))) << named << " step " << step;
+      ASSERT_GE(bound.upper_bound(), BestCoverage(graph, pool, TopK(kSeeds)))
+          << named << " step " << step;
     }
   }
 }

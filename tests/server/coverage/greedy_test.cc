@@ -46,7 +46,8 @@ TEST(GreedyTest, LazyEqualsPlain) {
       const std::vector<NodeId> last = {PlainGreedy(pool, 1000, {}).seeds.back()};
       for (const uint32_t k : {1, 7, 1000}) {
         for (const std::vector<NodeId>& start : {std::vector<NodeId>(), last}) {
-          const Selection lazy = Greedy(pool, k, start, nullptr).value();
+          const Selection lazy =
+              Greedy(CoveredSets(pool), {.k = k, .start = start}, nullptr).value();
           const Selection plain = PlainGreedy(pool, k, start);
           EXPECT_EQ(lazy.seeds, plain.seeds) << named << " k " << k;
           EXPECT_EQ(lazy.gains, plain.gains) << named << " k " << k;

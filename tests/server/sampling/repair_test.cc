@@ -9,6 +9,7 @@
 #include "hwy/targets.h"
 #include "server/sampling/verify.h"
 #include "tests/support/checks.h"
+#include "tests/support/pool_layouts.h"
 #include "tests/support/update_generator.h"
 
 namespace dim::testing {
@@ -17,7 +18,8 @@ namespace {
 // A pool that is always repaired, however much a batch changes.
 class RepairedPool {
  public:
-  RepairedPool(const Diffusion& diffusion, double rate) : graph_(diffusion), pool_({21, rate}) {}
+  RepairedPool(const Diffusion& diffusion, double rate, const PoolLayout& layout = {})
+      : graph_(diffusion), pool_(EmptyPool(layout, diffusion, 21, rate, workers_)) {}
 
   const Graph& graph() const { return graph_; }
   const Pool& pool() const { return pool_; }
@@ -49,6 +51,8 @@ class RepairedPool {
     ASSERT_TRUE(EqualsPlainSample(graph_, pool_));
     ASSERT_EQ(members, pool_.member_count());
   }
+
+  uint64_t Verify() { return CountDifferences(graph_.edges(), pool_, workers_, nullptr).value(); }
 
  private:
   WorkerPool workers_{3};
@@ -84,6 +88,37 @@ TEST_P(RepairTest, LargeSetsAndHubsEqualAFreshSample) {
     SCOPED_TRACE(step);
     const size_t size = step % 5 == 0 ? 1 + updates.Below(150) : 1 + updates.Below(6);
     repaired.ApplyAndCheck(step < 60 ? updates.Mix(size) : updates.Shrink(size));
+  }
+}
+
+TEST_P(RepairTest, SparseAndCutPoolsStandForAFreshSampleOnEveryInstructionSet) {
+  for (const PoolLayout& layout : AllLayouts()) {
+    UpdateGenerator updates(GetParam().diffusion, 24, 5);
+    RepairedPool repaired(GetParam().diffusion, 20.5, layout);
+    const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    for (size_t step = 0; step < 150 && !HasFailure(); ++step) {
+      SCOPED_TRACE(layout.name + " step " + std::to_string(step));
+      hwy::SetSupportedTargetsForTest(targets[step % targets.size()]);
+      const size_t size = step % 4 == 0 ? 1 + updates.Below(30) : 1;
+      repaired.ApplyAndCheck(step == 110       ? updates.Empty()
+                             : step % 110 < 25 ? updates.Grow(size)
+                             : step < 80       ? updates.Mix(size)
+                                               : updates.Shrink(size));
+      ASSERT_EQ(repaired.Verify(), 0);
+    }
+    hwy::SetSupportedTargetsForTest(0);
+  }
+}
+
+// Sentinels that are no hubs leave large sets whole, which patches then lead to them and away.
+TEST_P(RepairTest, LargeSetsAreCutAndMadeWholeAgain) {
+  UpdateGenerator updates(GetParam().diffusion, 300, 6);
+  RepairedPool repaired(GetParam().diffusion, 0.15, {.sentinels = {NodeId{250}, NodeId{200}}});
+  repaired.ApplyAndCheck(updates.Grow(1200));
+  for (int step = 0; step < 80 && !HasFailure(); ++step) {
+    SCOPED_TRACE(step);
+    const size_t size = 1 + updates.Below(step % 5 == 0 ? 100 : 6);
+    repaired.ApplyAndCheck(step < 50 ? updates.Mix(size) : updates.Shrink(size));
   }
 }
 
@@ -132,6 +167,44 @@ TEST(RepairTest, AnUpdateToAHubRepairsFewOfItsSets) {
   // Each of the two changes about 2 / 700 of the sets.
   EXPECT_LT(repaired.Apply({Update::DeleteEdge("650", "hub")}).sets, 150);
   EXPECT_LT(repaired.Apply({Update::PutEdge("650", "hub")}).sets, 150);
+}
+
+TEST(RepairTest, ALongPathIsKeptUntilOneOfItsEdgesGoes) {
+  const Diffusion certain{.weighting = Weighting::kConstant, .constant_weight = 1};
+  RepairedPool repaired(certain, 1, {.sentinels = {NodeId{0}}});
+  std::vector<Update> chain;
+  chain.reserve(300);
+  for (int i = 0; i < 300; ++i)
+    chain.push_back(Update::PutEdge(std::to_string(i), std::to_string(i + 1)));
+  repaired.ApplyAndCheck(chain);
+  EXPECT_EQ(repaired.Apply({Update::PutEdge("0", "200"), Update::PutEdge("250", "100")}).sets, 0);
+  repaired.ApplyAndCheck({Update::DeleteEdge("49", "50")});
+  EXPECT_EQ(repaired.pool().CountCut(), 251);
+  repaired.ApplyAndCheck({Update::DeleteEdge("0", "200")});
+  EXPECT_EQ(repaired.pool().CountCut(), 50);
+  // The sets that were made whole have trees, and are patched.
+  repaired.ApplyAndCheck({Update::PutEdge("7", "120")});
+  EXPECT_EQ(repaired.pool().CountCut(), 251);
+}
+
+TEST(RepairTest, VerifySeesADeadPathAndAStaleCountOfSingles) {
+  WorkerPool workers(1);
+  Graph graph({.weighting = Weighting::kGiven});
+  graph.Apply(std::vector{Update::PutEdge("s", "a", 1), Update::PutEdge("a", "r", 1),
+                          Update::PutEdge("s", "b", 1)},
+              nullptr);
+  const Pool cut = BuildPool(graph, {.rate = 1, .sentinels = {NodeId{0}}}, workers);
+  graph.Apply(std::vector{Update::PutEdge("b", "r", 1)}, nullptr);
+  EXPECT_EQ(CountDifferences(graph.edges(), cut, workers, nullptr).value(), 0);
+  graph.Apply(std::vector{Update::DeleteEdge("a", "r")}, nullptr);
+  EXPECT_EQ(CountDifferences(graph.edges(), cut, workers, nullptr).value(), 1);
+
+  for (const char* name : {"u", "v", "w", "x"})
+    graph.Apply(std::vector{Update::PutNode(name)}, nullptr);
+  const Pool sparse = BuildPool(graph, {1, 10}, workers);
+  ASSERT_EQ(sparse.counts().singles, 50);
+  graph.Apply(std::vector{Update::PutEdge("u", "v", 0.9)}, nullptr);
+  EXPECT_GT(CountDifferences(graph.edges(), sparse, workers, nullptr).value(), 0);
 }
 
 TEST(RepairTest, GivesUpWhenARebuildIsCheaperAndVerifySeesTheStalePool) {
