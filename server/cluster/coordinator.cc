@@ -180,6 +180,10 @@ class Question {
     if (reviews) {
       DIM_ASSIGN_OR_RETURN(selection, group.Select(own_k, sentinels, interrupt_));
       DIM_ASSIGN_OR_RETURN(gains, group.Estimate(selection.seeds));
+      if (present_.sizing.searching && sizer_.NeedsDual(pools)) {
+        DIM_ASSIGN_OR_RETURN(selection.upper_bound,
+                             group.Bound(own_k, selection, kIndexDual, interrupt_));
+      }
       DIM_ASSIGN_OR_RETURN(const bool resampled,
                            Review(pools, EvidenceOf(own_k, selection, gains)));
       if (resampled) return std::nullopt;
@@ -236,8 +240,8 @@ class Question {
         present_.specs[kEstimation].rate * static_cast<double>(edges().node_count());
     DIM_ASSIGN_OR_RETURN(
         const Estimate estimate,
-        SampleSpread(graph_.SamplingOf(snapshot_->graph, snapshot_->revision, interrupt_), {nodes},
-                     {samples}));
+        SampleSpread(graph_.SamplingOf(snapshot_->graph, snapshot_->revision, interrupt_),
+                     {present_.specs[kEstimation].sentinels[0], nodes}, {samples}));
     return Answer{estimate};
   }
 

@@ -13,21 +13,19 @@ namespace dim {
 namespace {
 
 constexpr double kMaxMeetingGrowth = 64;
-constexpr double kMaxMeetingSamples = 1e9;
-// Samples are drawn up to this many only to narrow the bounds, which allow for large cascades that
-// have not been seen yet.
-constexpr double kMaxNarrowingSamples = 1e7;
+constexpr double kMaxMeetingSamples = 2e8;
 
-Estimate BoundMeetings(const MeetingSums& sums, double total_worth, double least,
+Estimate BoundMeetings(const MeetingCount& count, double total_worth, double least,
                        double confidence) {
-  const double rate = sums.samples / total_worth;
-  const SpreadBounds bounds = BoundCoverage(sums.sum, rate, confidence);
+  const auto hits = static_cast<double>(count.hits);
+  const auto samples = static_cast<double>(count.samples);
+  const double rate = samples / total_worth;
+  const SpreadBounds bounds = BoundCoverage(hits, rate, confidence);
   const auto certain = [&](double spread) { return std::clamp(spread, least, total_worth); };
   return {.spread = certain(bounds.estimate),
           .spread_lower = certain(bounds.lower),
           .spread_upper = certain(bounds.upper),
-          .standard_error =
-              std::sqrt(std::max(sums.squares - Square(sums.sum) / sums.samples, 0.0)) / rate};
+          .standard_error = bounds.standard_error * std::sqrt(1 - hits / samples)};
 }
 
 }  // namespace
@@ -72,7 +70,8 @@ absl::StatusOr<Estimate> SampleSpread(const OwnSampling& sampling, const Meeting
                                               edges, sampling.workers.threads())));
   const Meetings meetings(edges, question);
   // The caller may have chosen the nodes by the figures of earlier answers.
-  uint64_t salt = Combine(sampling.settings.rng_seed, sampling.graph.counters.changes);
+  uint64_t salt =
+      Combine(Combine(sampling.settings.rng_seed, goal.salt), sampling.graph.counters.changes);
   double least = 0;
   for (const NodeId node : question.given) salt += Combine(1, Index(node));
   for (const NodeId node : question.seeds) {
@@ -85,27 +84,30 @@ absl::StatusOr<Estimate> SampleSpread(const OwnSampling& sampling, const Meeting
   double planned = goal.samples;
   for (uint32_t attempt = 1;; ++attempt) {
     const Clock::time_point start = Clock::now();
-    DIM_ASSIGN_OR_RETURN(const MeetingSums sums,
+    DIM_ASSIGN_OR_RETURN(const MeetingCount count,
                          meetings.Run(static_cast<uint64_t>(planned), Combine(salt, attempt),
                                       sampling.workers, sampling.interrupt));
     const double confidence = Confidence(sampling.settings.delta / 2, attempt);
-    Estimate estimate = BoundMeetings(sums, meetings.total_worth(), least, confidence);
+    Estimate estimate = BoundMeetings(count, meetings.total_worth(), least, confidence);
     estimate.revision = sampling.revision;
     if (!goal.relative_error) return estimate;
 
-    const double wanted = *goal.relative_error * estimate.spread;
-    const double needed = wanted > 0 ? Square(estimate.standard_error / wanted) : 0;
-    const double unseen = confidence * meetings.total_worth() / sums.samples;
-    const double growth =
-        std::max(needed, std::min(unseen / wanted, kMaxNarrowingSamples / sums.samples));
+    const auto samples = static_cast<double>(count.samples);
+    const double needed =
+        count.hits == 0
+            ? kMaxMeetingGrowth
+            : std::max(Square(estimate.standard_error / estimate.spread / *goal.relative_error),
+                       kLeastCoverage / static_cast<double>(count.hits));
+    // Seeds that add nothing would never reach any accuracy.
+    if (count.hits == 0 && samples >= kFruitlessSets) return estimate;
     const double time_left = std::chrono::duration<double>(goal.deadline - Clock::now()) /
                              (Clock::now() - start + std::chrono::microseconds(1));
-    const double possible = std::min(kMaxMeetingSamples / sums.samples, 0.8 * time_left);
-    if (growth <= 1 || possible < kHeadroom) {
+    const double possible = std::min(kMaxMeetingSamples / samples, 0.8 * time_left);
+    if (needed <= 1 || possible < kHeadroom) {
       estimate.budget_limited = needed > 1;
       return estimate;
     }
-    planned = sums.samples * std::min({growth * kHeadroom, kMaxMeetingGrowth, possible});
+    planned = samples * std::min({needed * kHeadroom, kMaxMeetingGrowth, possible});
   }
 }
 

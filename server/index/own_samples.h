@@ -47,6 +47,7 @@ struct MeetingGoal {
   // If set, more are drawn until the standard error is this share of the spread, or time is up.
   std::optional<double> relative_error;
   std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
+  uint64_t salt = 0;  // Another gives independent samples.
 };
 
 // Estimates the spread of some seeds, which must not be empty, by meeting.h.

@@ -175,12 +175,14 @@ absl::StatusOr<Estimate> ServedIndex::Spread(std::span<const std::string> nodes,
     const GraphSnapshot graph = view.graph.Snapshot();
     const uint64_t revision = graph_revision_;
     const MeetingGoal goal{static_cast<double>(estimation.set_count())};
+    const NodeId sentinel = estimation.spec().sentinels[0];
     lock.unlock();
     for (const NodeId node : ids) {
       if (!graph.edges.Has(node)) return UnknownNode(NameIn(graph.names, node), revision);
     }
     DIM_ASSIGN_OR_RETURN(estimate,
-                         SampleSpread(SamplingOf(graph, revision, interrupt), {ids}, goal));
+                         SampleSpread(SamplingOf(graph, revision, interrupt),
+                                      {graph.edges.Has(sentinel) ? sentinel : ids[0], ids}, goal));
   }
   estimate.budget_limited = budget_limited;
   InheritWarnings(*maintained, estimate);

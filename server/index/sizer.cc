@@ -8,6 +8,7 @@
 
 #include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
+#include "server/coverage/set_prices.h"
 #include "server/index/sizing_targets.h"
 #include "server/sampling/sampler.h"
 
@@ -32,6 +33,10 @@ constexpr double kCertificateMargin = 0.025;
 constexpr double kMaxShortfallToRetry = 0.03;
 constexpr double kLeastDemandToRetry = 0.72;
 constexpr double kUsualDualRatio = 0.985;
+// Cheap pools reach the aim if greedy's ratio leaves this share for their errors. Those are taken
+// to be a little larger than they are expected to be.
+constexpr double kLeastRoom = 0.035;
+constexpr double kErrorSafety = 1.1;
 // The search for a size starts with kPilotSets sets. One step grows the pools by at most
 // kMaxGrowth, or by kMaxUnreliableGrowth while the last seed's gain is below kReliableGain.
 constexpr double kPilotSets = 256;
@@ -235,6 +240,10 @@ absl::StatusOr<Sizer::Sized> Sizer::Size(const InEdges& edges, uint64_t changes,
     }
     DIM_RETURN_IF_ERROR(pools.status());
     DIM_ASSIGN_OR_RETURN(Selection greedy, Greedy((*pools)[kSelection], settings_.k, interrupt));
+    if (NeedsDual(*pools)) {
+      greedy.upper_bound = DualBound(CoveredSets((*pools)[kSelection]), TopK(settings_.k), greedy,
+                                     kIndexDual, nullptr);
+    }
     const std::vector<uint64_t> gains = OrderedGains((*pools)[kEstimation], greedy.seeds);
     Judge(edges, *pools, EvidenceOf(settings_.k, greedy, gains), draft);
     if (!draft.sizing.searching) return Sized{*std::move(pools), std::move(greedy), draft.sizing};
@@ -297,6 +306,10 @@ void Sizer::Shrink(Draft& draft) {
   Advance({draft.specs[0].rate / factor, draft.specs[1].rate / factor}, draft);
 }
 
+bool Sizer::NeedsDual(const Pools& pools) const {
+  return settings_.sizing == Sizing::kCertified && QualityOf(pools[kSelection]) > kSelectionQuality;
+}
+
 void Sizer::Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
                   Draft& draft) const {
   SizingState& state = draft.sizing;
@@ -312,18 +325,26 @@ void Sizer::Judge(const InEdges& edges, const Pools& pools, const Evidence& evid
       return RestartWith(std::move(sentinels), edges, draft);
     }
   }
+  const double linked = LinkedShare(edges);
+  // The share of a growth that fits the budget.
+  const auto affordable = [&](const Pair& factors) {
+    const double bytes = factors[0] * BytesAt(pools[0], linked, factors[0]) +
+                         factors[1] * BytesAt(pools[1], linked, factors[1]);
+    return std::min({1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
+                     MaxRate(edges, state.budget_bytes) /
+                         std::max(factors[0] * rates[0], factors[1] * rates[1])});
+  };
+  if (NeedsDual(pools)) {
+    const Pair aimed = AimedGrowth(pools, evidence, state.attempts, growth);
+    if (affordable(aimed) == 1) growth = aimed;
+  }
   if (edges.node_count() == 0 || state.budget_limited || std::max(growth[0], growth[1]) <= 1.001) {
     state.settled_bytes = ModelBytes(pools);
     state.searching = false;
     state.overflowed = false;
     return;
   }
-  const double linked = LinkedShare(edges);
-  const double bytes = growth[0] * BytesAt(pools[0], linked, growth[0]) +
-                       growth[1] * BytesAt(pools[1], linked, growth[1]);
-  const double scale = std::min(
-      {1.0, kBudgetShare * Budget(edges, state.budget_bytes) / std::max(bytes, 1.0),
-       MaxRate(edges, state.budget_bytes) / std::max(growth[0] * rates[0], growth[1] * rates[1])});
+  const double scale = affordable(growth);
   state.budget_limited = scale < 1;
   for (size_t i = 0; i < rates.size(); ++i) rates[i] *= growth[i] * scale;
   // Equal nodes then have equal numbers of sets.
@@ -370,6 +391,7 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
     const double confidence = Confidence(settings_.delta, state.attempts);
     const double approximation = AnswerOf(pools, evidence, confidence).approximation;
     if (approximation < target + margin) return {2, 2};
+    if (NeedsDual(pools)) return {1, 1};
     // The dual bound comes later, so this takes it to be as tight as it usually is.
     Evidence tightened = evidence;
     tightened.upper_bound =
@@ -386,6 +408,37 @@ Sizer::Pair Sizer::CertifiedGrowth(const Pools& pools, const Evidence& evidence,
                           ? most * kHeadroom
                           : std::clamp(most * kHeadroom / (limit / 2), 2.0, 16.0);
   for (double& factor : growth) factor = std::max(1.0, factor / most * step);
+  return growth;
+}
+
+// Raises the usual growth to what the aimed certificate needs, if that is within reach. The two
+// pools' errors share what greedy's ratio has above it.
+Sizer::Pair Sizer::AimedGrowth(const Pools& pools, const Evidence& evidence, uint32_t attempts,
+                               const Pair& usual) const {
+  // The maintained bound is a little looser than the one in the evidence.
+  constexpr double kWanted = kAimedCertificate + 0.004;
+  const double room = 1 - kWanted / CoverageRatio(evidence.coverage, evidence.upper_bound);
+  const bool is_done = std::ranges::max(usual) == 1;
+  const double confidence = Confidence(settings_.delta, attempts);
+  if (!(room >= kLeastRoom) ||
+      (is_done && AnswerOf(pools, evidence, confidence).approximation >= kWanted))
+    return usual;
+  const auto error = [&](size_t i, uint64_t coverage) {
+    const double count = std::max(static_cast<double>(coverage), 1.0);
+    return kErrorSafety *
+           std::sqrt(2 * confidence * CoverageVariance(pools[i], evidence.gains.size(), count)) /
+           count;
+  };
+  const double selection = error(kSelection, evidence.coverage);
+  const double estimation =
+      error(kEstimation, std::reduce(evidence.gains.begin(), evidence.gains.end()));
+  Pair growth = is_done ? Pair{1, kHeadroom} : usual;
+  // A step that is not the last keeps its length.
+  if (!is_done && usual[kSelection] < kHeadroom * Demand(pools, evidence)[kSelection] / 1.001)
+    return usual;
+  const double left = std::max(room - selection / std::sqrt(growth[kSelection]), room / 2);
+  growth[kEstimation] = std::max(growth[kEstimation], Square(estimation / left));
+  growth[kSelection] = std::max(growth[kSelection], Square(selection / (room - left)));
   return growth;
 }
 

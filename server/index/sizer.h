@@ -80,6 +80,9 @@ class Sizer {
   absl::StatusOr<bool> Scout(const InEdges& edges, Draft& draft, const Interrupt& interrupt) const;
   // Replaces a draft whose pools did not fit the budget by a smaller one.
   static void Shrink(Draft& draft);
+  // Whether Judge needs the dual bound in its evidence. That is so for pools whose sets are cheap,
+  // which are made as large as the aimed certificate needs.
+  bool NeedsDual(const Pools& pools) const;
   // Ends the search if the draft's pools will do, and otherwise makes `draft` the next attempt.
   // `evidence` is that of a greedy selection on the pools.
   void Judge(const InEdges& edges, const Pools& pools, const Evidence& evidence,
@@ -113,6 +116,8 @@ class Sizer {
 
   Pair Demand(const Pools& pools, const Evidence& evidence) const;
   Pair CertifiedGrowth(const Pools& pools, const Evidence& evidence, SizingState& state) const;
+  Pair AimedGrowth(const Pools& pools, const Evidence& evidence, uint32_t attempts,
+                   const Pair& usual) const;
   absl::StatusOr<double> PaperRate(const InEdges& edges, const SizingState& state, uint64_t salt,
                                    const Interrupt& interrupt) const;
 

@@ -11,6 +11,11 @@ namespace dim {
 inline constexpr double kSelectionQuality = 35;
 // The standard error of a spread, as a share of it.
 inline constexpr double kEstimateError = 0.01;
+// With fewer covered sets than this, their count says too little of its own error.
+inline constexpr double kLeastCoverage = 100;
+// An estimate without a wanted error, and a question in which no seed gains anything, stop at this
+// many sets.
+inline constexpr double kFruitlessSets = 2e6;
 // Pools are sampled this much larger than their demand, so that noise rarely forces another try.
 inline constexpr double kHeadroom = 1.3;
 

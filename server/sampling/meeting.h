@@ -1,10 +1,9 @@
 // Samples the spread of any seeds under strong cascades, without crossing the giant component.
 //
-// A sample draws one world lazily, from both ends. It follows the cascade from the seeds until that
-// dies out, which gives its worth exactly, or until its frontier is wide. It then searches
-// backwards from a random root, over the edges that are not drawn yet, until it meets that
-// frontier. Either search ends after about the root of the giant's size. The sample's mean is that
-// of an RR set, so the same bounds hold.
+// A sample draws one world lazily, from both ends. It searches backwards from a random root, as for
+// an RR set, but ends at a hub that most large sets hold. If it got there without passing a seed,
+// it follows the cascade from the seeds, over the edges that are not drawn yet, until that meets
+// the first search or dies out. So a sample is a hit exactly when the root's RR set holds a seed.
 
 #ifndef SERVER_SAMPLING_MEETING_H_
 #define SERVER_SAMPLING_MEETING_H_
@@ -19,21 +18,21 @@
 #include "server/base/worker_pool.h"
 #include "server/graph/in_edges.h"
 #include "server/sampling/forward_graph.h"
+#include "server/sampling/guide.h"
 
 namespace dim {
 
 struct MeetingQuestion {
+  NodeId hub;  // Any present node gives the same spread, and the first sentinel gives it soonest.
   // Each list has distinct nodes.
   std::span<const NodeId> seeds;
   std::span<const NodeId> given;  // Whoever these reach does not count.
   std::span<const double> worth;  // By node. Empty means 1 for each.
 };
 
-// Sums over independent samples, each of which lies in [0, 1].
-struct MeetingSums {
-  double samples = 0;
-  double sum = 0;
-  double squares = 0;
+struct MeetingCount {
+  uint64_t samples = 0;
+  uint64_t hits = 0;
 };
 
 // The edges and the question's lists must outlive it. Immutable.
@@ -47,41 +46,37 @@ class Meetings {
 
   double total_worth() const { return cumulative_worth_.back(); }
 
-  // Draws at least `samples` samples, whose mean is the spread over total_worth().
-  absl::StatusOr<MeetingSums> Run(uint64_t samples, uint64_t salt, WorkerPool& workers,
-                                  const Interrupt& interrupt) const;
+  // Draws at least `samples` independent samples, each a hit with the chance spread /
+  // total_worth().
+  absl::StatusOr<MeetingCount> Run(uint64_t samples, uint64_t salt, WorkerPool& workers,
+                                   const Interrupt& interrupt) const;
 
  private:
   class Wave;
 
-  // What a node's out-edges weigh together, and the log of the chance that the heaviest is not
-  // live.
-  struct Outflow {
-    float sum = 0;
+  // The weight of a node's heaviest out-edge, as an arc's width, and the log of the chance that it
+  // is not live.
+  struct Heaviest {
+    uint32_t width = 0;
     float log_miss = 0;
-    uint32_t widest = 0;
   };
 
-  // Where cascades start: all the nodes, and the ones with out-edges.
-  struct Sources {
-    std::span<const NodeId> nodes;
-    std::vector<NodeId> spreading;
-    double outflow = 0;
-    double worth = 0;
-  };
-
-  double WorthOf(NodeId node) const { return worth_.empty() ? 1 : worth_[Index(node)]; }
-  Sources SourcesOf(std::span<const NodeId> nodes) const;
+  // The nodes with out-edges among these, as a heap of EntryOf.
+  std::vector<uint64_t> HeapOf(std::span<const NodeId> nodes) const;
+  // Sorts a node by its nearness to the hub.
+  uint64_t EntryOf(NodeId node) const {
+    return (uint64_t{guide_.levels()[Index(node)]} << 32) | Index(node);
+  }
 
   const InEdges& edges_;
   const ForwardGraph forward_;
-  const std::span<const double> worth_;
-  // A cascade is followed until its frontier expects this many live edges.
-  const double wide_outflow_;
-  std::vector<Outflow> outflows_;
+  const MeetingQuestion question_;
+  std::vector<Heaviest> heaviest_;        // By node.
   std::vector<double> cumulative_worth_;  // In the order of forward_.nodes().
-  Sources seeds_;
-  Sources given_;
+  Guide guide_;                           // To the hub.
+  std::vector<NodeId> stops_;             // Where the backward search ends.
+  std::vector<uint64_t> seed_heap_;
+  std::vector<uint64_t> given_heap_;
 };
 
 }  // namespace dim

@@ -28,20 +28,15 @@ void Sampler::Bind(const InEdges& edges, const Keys& keys, std::span<const NodeI
   guide_ = guide.levels();
   marks_.resize(edges.records().size());
   if (sentinels.empty() && sentinels_.empty()) return;
-  const auto mark = [&](Marks lanes) {
+  const auto mark = [&](uint8_t is_sentinel) {
     for (const NodeId node : sentinels_) {
-      if (Index(node) < stops_.size()) stops_[Index(node)] = lanes;
+      if (Index(node) < stops_.size()) stops_[Index(node)] = is_sentinel;
     }
   };
   mark(0);
   sentinels_.assign(sentinels.begin(), sentinels.end());
   stops_.resize(sentinels.empty() ? 0 : marks_.size());
-  mark(~Marks{0});
-}
-
-Sampler::Marks* Sampler::stops() {
-  stops_.resize(marks_.size());
-  return stops_.data();
+  mark(1);
 }
 
 void Sampler::Start(std::span<const SetId> sets, std::span<const NodeId> roots) {
@@ -62,10 +57,10 @@ size_t Sampler::Measure(SetId set, size_t enough) {
 }
 
 void Sampler::Search(std::span<const SetId> sets, std::span<const NodeId> roots,
-                     absl::FunctionRef<void(Marks met)> inspect) {
+                     absl::FunctionRef<void(Marks met, std::span<const Visit> drawn)> inspect) {
   Start(sets, roots);
   Traverse(kUnlimited);
-  inspect(met_);
+  inspect(met_, visits_.view());
   ClearMarks();
 }
 
@@ -150,9 +145,9 @@ bool Sampler::TraverseToStops(size_t visit_limit) {
 }
 
 void Sampler::NoteStops(size_t begin) {
-  const Marks* stops = stops_.data();
+  const uint8_t* stops = stops_.data();
   for (const Visit& visit : visits_.view().subspan(begin)) {
-    if ((((stops[Index(visit.node)] & ~met_) >> visit.lane) & 1) == 0) continue;
+    if (stops[Index(visit.node)] == 0 || ((met_ >> visit.lane) & 1) != 0) continue;
     met_ |= Marks{1} << visit.lane;
     ends_[visit.lane] = visit;
   }

@@ -76,14 +76,12 @@ class Sampler {
 
   // A word for each node. All are 0 between uses.
   Marks* marks() { return marks_.data(); }
-  // As marks(), for Search. The sampler must never be bound to sentinels, or to a larger graph.
-  Marks* stops();
 
-  // Runs the i-th traversal from roots[i] until it meets a node with bit i in stops(). It enters no
-  // node with that bit in marks(), and marks those that it does enter. `inspect` gets the bits of
-  // the traversals that met one, and the marks of all entered nodes are cleared after it.
+  // Runs up to 64 traversals, and calls `inspect` while bit i of marks() is set for each node that
+  // the i-th has found. It gets the bits of those that met a sentinel, and the visits whose edges
+  // were drawn.
   void Search(std::span<const SetId> sets, std::span<const NodeId> roots,
-              absl::FunctionRef<void(Marks met)> inspect);
+              absl::FunctionRef<void(Marks met, std::span<const Visit> drawn)> inspect);
 
  private:
   static constexpr size_t kLanes = 8 * sizeof(Marks);
@@ -104,13 +102,13 @@ class Sampler {
   std::array<uint32_t, kLanes> set_keys_ = {};
   std::vector<Marks> marks_;
   std::vector<NodeId> sentinels_;
-  std::vector<Marks> stops_;  // Empty if no traversal ends early.
-  // The traversals that met a stop, and by lane the root and the visit to that stop.
+  std::vector<uint8_t> stops_;  // By node, 1 for a sentinel. Empty if there is none.
+  // The traversals that met a sentinel, and by lane the root and the visit to that sentinel.
   Marks met_ = 0;
   std::array<NodeId, kLanes> roots_ = {};
   std::array<Visit, kLanes> ends_ = {};
   std::span<const uint8_t> guide_;
-  // With stops, a visit waits here, and is in visits_ only once its edges are drawn.
+  // With sentinels, a visit waits here, and is in visits_ only once its edges are drawn.
   WaitingVisits waiting_;
   std::vector<NodeId> path_;
   std::vector<uint32_t> path_parents_;

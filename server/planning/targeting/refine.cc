@@ -45,8 +45,6 @@ constexpr double kShortGrowth = 12;
 constexpr double kLastGrowth = 24;
 // A trial that is not this much larger than the last is not worth its time.
 constexpr double kLeastGrowth = 1.2;
-// An estimate, and a selection that finds no gain, stop at this many sets.
-constexpr double kFruitlessSets = 2e6;
 // Sentinels are judged on a sample that is within this factor of its size.
 constexpr double kJudgedShortfall = 2;
 

@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "proto/shared/status.h"
 #include "server/index/answers.h"
+#include "server/index/sizing_targets.h"
 #include "server/index/warnings.h"
 #include "server/planning/common/forward_estimate.h"
 #include "server/planning/common/nodes.h"
@@ -20,8 +21,8 @@ namespace {
 
 // A plain estimate runs cascades forwards if it would need more RR sets than this.
 constexpr double kMaxReverseSets = 2e6;
-// With fewer covered sets than this, their count says too little of its own error.
-constexpr double kLeastCoverage = 100;
+// The same for the samples of meeting.h, which are not stored.
+constexpr double kMaxMeetings = 2e7;
 
 absl::Status CheckShare(const char* what, std::optional<double> share) {
   if (!share || (*share > 0 && *share < 1)) return absl::OkStatus();
@@ -43,19 +44,26 @@ absl::Status Check(const Constraints& constraints) {
   return CheckShare("the certificate to reach", constraints.certify);
 }
 
+bool IsPlain(const Objective& objective) {
+  return objective.worth.empty() && objective.given.empty() && objective.horizon.is_open() &&
+         objective.topic_mix.empty();
+}
+
+// The covered sets that an estimate with this error needs.
+double CoverageFor(double relative_error) {
+  return std::max(1 / Square(relative_error), kLeastCoverage);
+}
+
 // Whether the question is plain, and so small a share of the graph is reached that RR sets would
 // seldom meet the seeds.
 bool SuitsForward(const LockedIndexView& view, const Objective& objective,
                   std::span<const NodeId> seeds, double relative_error) {
-  if (!objective.worth.empty() || !objective.given.empty() || !objective.horizon.is_open() ||
-      !objective.topic_mix.empty())
-    return false;
+  if (!IsPlain(objective)) return false;
   const Pool& pool = view.pools[kSelection];
   if (pool.set_count() == 0) return true;
   const std::vector<uint64_t> gains = OrderedGains(pool, seeds);
   const auto covered = static_cast<double>(std::reduce(gains.begin(), gains.end()));
-  return std::max(1 / Square(relative_error), kLeastCoverage) *
-             static_cast<double>(pool.set_count()) >
+  return CoverageFor(relative_error) * static_cast<double>(pool.set_count()) >
          kMaxReverseSets * covered;
 }
 
@@ -69,37 +77,44 @@ bool SuitsMeeting(const LockedIndexView& view, const Objective& objective,
   return is_exacting || !CanEstimate(pool, objective.given.empty() ? seeds : objective.given);
 }
 
-absl::StatusOr<Estimate> SpreadByMeeting(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
-                                         const Objective& objective, std::span<const NodeId> seeds,
-                                         std::optional<double> relative_error,
-                                         const QueryDeadline& deadline) {
-  const uint64_t revision = view->revision;
-  const GraphSnapshot snapshot = view->graph.Snapshot();
-  const double samples =
-      view->pools[kEstimation].spec().rate * static_cast<double>(snapshot.edges.node_count());
-  view.reset();
-  return SampleSpread(graph.SamplingOf(snapshot, revision, graph.UntilEnded(deadline.interrupt)),
-                      {seeds, objective.given, objective.worth},
-                      {samples, relative_error, deadline.SoftDeadline()});
+absl::StatusOr<Estimate> SpreadForward(const OwnSampling& sampling, std::span<const NodeId> seeds,
+                                       double relative_error, const QueryDeadline& deadline) {
+  const InEdges& edges = sampling.graph.edges;
+  uint64_t salt = Combine(sampling.settings.rng_seed, sampling.graph.counters.changes);
+  for (const NodeId seed : seeds) salt += Combine(0, Index(seed));
+  DIM_ASSIGN_OR_RETURN(const auto charge, sampling.memory.Reserve(ForwardEstimateBytes(
+                                              edges, sampling.workers.threads())));
+  DIM_ASSIGN_OR_RETURN(Estimate estimate, EstimateForward(edges, seeds,
+                                                          {relative_error, sampling.settings.delta,
+                                                           salt, deadline.SoftDeadline()},
+                                                          sampling.workers, sampling.interrupt));
+  estimate.revision = sampling.revision;
+  return estimate;
 }
 
-absl::StatusOr<Estimate> SpreadForward(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
-                                       std::span<const NodeId> seeds, double relative_error,
-                                       const QueryDeadline& deadline) {
-  const uint64_t revision = view->revision;
+// Estimates without storing any sets: by meetings if `meets`, unless they would seldom be hits, and
+// otherwise forwards, to the error that must then be given.
+absl::StatusOr<Estimate> SpreadUnstored(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
+                                        const Objective& objective, std::span<const NodeId> seeds,
+                                        bool meets, std::optional<double> relative_error,
+                                        const QueryDeadline& deadline) {
   const GraphSnapshot snapshot = view->graph.Snapshot();
+  const Interrupt ended = graph.UntilEnded(deadline.interrupt);
+  const OwnSampling sampling = graph.SamplingOf(snapshot, view->revision, ended);
+  const double samples =
+      view->pools[kEstimation].spec().rate * static_cast<double>(snapshot.edges.node_count());
+  const NodeId hub = meets ? view->pools[kEstimation].spec().sentinels[0] : seeds[0];
   view.reset();
-  uint64_t salt = Combine(graph.settings().rng_seed, snapshot.counters.changes);
-  for (const NodeId seed : seeds) salt += Combine(0, Index(seed));
-  DIM_ASSIGN_OR_RETURN(const auto charge, graph.memory().Reserve(ForwardEstimateBytes(
-                                              snapshot.edges, graph.workers().threads())));
-  DIM_ASSIGN_OR_RETURN(
-      Estimate estimate,
-      EstimateForward(snapshot.edges, seeds,
-                      {relative_error, graph.settings().delta, salt, deadline.SoftDeadline()},
-                      graph.workers(), graph.UntilEnded(deadline.interrupt)));
-  estimate.revision = revision;
-  return estimate;
+  const MeetingQuestion question{hub, seeds, objective.given, objective.worth};
+  if (meets && relative_error && IsPlain(objective)) {
+    // The choice of the method has samples of its own, so it cannot bias the estimate.
+    DIM_ASSIGN_OR_RETURN(const Estimate first,
+                         SampleSpread(sampling, question, {.samples = samples, .salt = 1}));
+    meets = CoverageFor(*relative_error) * objective.total_worth <= kMaxMeetings * first.spread;
+  }
+  return meets || !relative_error
+             ? SampleSpread(sampling, question, {samples, relative_error, deadline.SoftDeadline()})
+             : SpreadForward(sampling, seeds, *relative_error, deadline);
 }
 
 absl::StatusOr<Estimate> SpreadReverse(LiveGraph& graph, std::unique_ptr<LockedIndexView> view,
@@ -201,14 +216,12 @@ absl::StatusOr<Estimate> TargetedSpread(LiveGraph& graph, const Scenario& scenar
   DIM_RETURN_IF_ERROR(CheckAudience(objective));
   DIM_ASSIGN_OR_RETURN(const std::vector<NodeId> seeds, lookup.Find("nodes", nodes));
   Estimate estimate{.revision = view->revision};
+  const bool meets = SuitsMeeting(*view, objective, seeds, relative_error.has_value());
   if (seeds.empty()) {
     // The spread is 0.
-  } else if (SuitsMeeting(*view, objective, seeds, relative_error.has_value())) {
-    DIM_ASSIGN_OR_RETURN(estimate, SpreadByMeeting(graph, std::move(view), objective, seeds,
-                                                   relative_error, deadline));
-  } else if (relative_error && SuitsForward(*view, objective, seeds, *relative_error)) {
-    DIM_ASSIGN_OR_RETURN(estimate,
-                         SpreadForward(graph, std::move(view), seeds, *relative_error, deadline));
+  } else if (meets || (relative_error && SuitsForward(*view, objective, seeds, *relative_error))) {
+    DIM_ASSIGN_OR_RETURN(estimate, SpreadUnstored(graph, std::move(view), objective, seeds, meets,
+                                                  relative_error, deadline));
   } else {
     DIM_ASSIGN_OR_RETURN(estimate, SpreadReverse(graph, std::move(view), objective, seeds,
                                                  relative_error, deadline));

@@ -11,7 +11,7 @@
 namespace dim::testing {
 namespace {
 
-// The seeds range from a hub, whose cascade is wide at once, to people whose cascade mostly dies.
+// The seeds range from the hub to people whose cascade mostly dies.
 TEST(MeetingTest, TheMeanIsTheSpreadForAnySeedsGivenSeedsAndWorth) {
   using Names = std::vector<std::string>;
   const Diffusion diffusion{.weighting = Weighting::kGiven};
@@ -46,17 +46,19 @@ TEST(MeetingTest, TheMeanIsTheSpreadForAnySeedsGivenSeedsAndWorth) {
       worth.push_back(story.worth[std::string(graph.names().Name(NodeId{id}))] = id % 4);
     const std::vector<NodeId> seed_ids = find(seeds);
     const std::vector<NodeId> given_ids = find(given);
-    const Meetings meetings(graph.edges(), {seed_ids, given_ids, worth});
-    const MeetingSums sums = meetings.Run(100'000, i, workers, nullptr).value();
-    const double scale = meetings.total_worth() / sums.samples;
-    const CascadeOracle::Mean truth = CascadeOracle(model, story).Spread({seeds}, 20'000);
+    const Meetings meetings(graph.edges(),
+                            {find({i % 3 == 0 ? "p9" : "p0"})[0], seed_ids, given_ids, worth});
+    const auto [samples, hits] = meetings.Run(100'000, i, workers, nullptr).value();
+    const double share = static_cast<double>(hits) / static_cast<double>(samples);
     const double error =
-        scale * std::sqrt(std::max(sums.squares - sums.sum * sums.sum / sums.samples, 0.0));
-    EXPECT_NEAR(scale * sums.sum, truth.value, 4 * std::hypot(error, truth.error) + 1e-6);
+        meetings.total_worth() * std::sqrt(share * (1 - share) / static_cast<double>(samples));
+    const CascadeOracle::Mean truth = CascadeOracle(model, story).Spread({seeds}, 20'000);
+    EXPECT_NEAR(meetings.total_worth() * share, truth.value,
+                4 * std::hypot(error, truth.error) + 0.01);
 
     WorkerPool alone(1);
-    EXPECT_EQ(meetings.Run(1000, i, alone, nullptr)->sum,
-              meetings.Run(1000, i, workers, nullptr)->sum);
+    EXPECT_EQ(meetings.Run(1000, i, alone, nullptr)->hits,
+              meetings.Run(1000, i, workers, nullptr)->hits);
   }
 }
 
