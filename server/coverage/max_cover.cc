@@ -93,9 +93,14 @@ Selection MaxCover::Select(const Pool& pool, std::span<const NodeId> start) {
 // A thread that is fed the largest gain first holds a prefix of the greedy selection, so one
 // selection starts all threads, and shows the highest guess at which none stalls.
 void MaxCover::ResetToGreedy(const Pool& pool, const Selection& greedy) {
-  uint64_t highest_guess = greedy.seeds.size() < k_ ? greedy.coverage : ~uint64_t{0};
+  // The answer begins with the sentinels whatever their gains, but a thread may not.
+  const Selection order =
+      pool.spec().sentinels.empty()
+          ? greedy
+          : *LazyGreedy(CountedSets(pool, selection_visits_), {.k = k_, .bound = false}, nullptr);
+  uint64_t highest_guess = order.seeds.size() < k_ ? order.coverage : ~uint64_t{0};
   uint64_t covered = 0;
-  for (const uint64_t gain : greedy.gains) {
+  for (const uint64_t gain : order.gains) {
     highest_guess = std::min(highest_guess, covered + k_ * gain);
     covered += gain;
   }
@@ -106,9 +111,9 @@ void MaxCover::ResetToGreedy(const Pool& pool, const Selection& greedy) {
   CoverLanes::Seeds seeds = {greedy.seeds};
   for (size_t thread = 0; thread < kThreads; ++thread) {
     covered = 0;
-    for (size_t i = 0; i < greedy.seeds.size() && Wants(thread, i, covered, greedy.gains[i]); ++i) {
-      seeds[thread + 1].push_back(greedy.seeds[i]);
-      covered += greedy.gains[i];
+    for (size_t i = 0; i < order.seeds.size() && Wants(thread, i, covered, order.gains[i]); ++i) {
+      seeds[thread + 1].push_back(order.seeds[i]);
+      covered += order.gains[i];
     }
   }
   Begin(pool, seeds,
@@ -137,6 +142,7 @@ void MaxCover::Update(const Pool& pool, const CoverageDelta& delta) {
   lanes_.Update(pool, delta);
   answer_.Update(pool, delta);
   greedy_bound_ += delta.sets;
+  for (const SinglesChange& singles : delta.singles) greedy_bound_ += std::max(singles.change, 0);
   churn_ += delta.memberships;
   RestoreConditions(pool);
 }
@@ -246,9 +252,10 @@ bool MaxCover::NeedsGreedy(const Pool& pool) const {
   if (stalled == 0 || (stalled == kThreads && pool.set_count() > 0)) return true;
 
   // Estimates what swaps could add: how far other nodes' gains are above the last seed's gain, plus
-  // how far the seeds' gains are below it.
+  // how far the seeds' gains are below it. No swap can replace a sentinel.
   uint64_t drift = lanes_.excess()[kLastGain];
-  for (const uint64_t gain : answer_.gains()) drift += last_gain() - std::min(last_gain(), gain);
+  for (const uint64_t gain : answer_.gains().subspan(pool.PresentSentinels().size()))
+    drift += last_gain() - std::min(last_gain(), gain);
   // A node that comes to cover what a seed does can replace it with no rise in its gain. One with
   // fewer sets than the last seed's gain does not count, as greedy would not take it.
   const uint64_t shift = std::max({uint64_t{lanes_.largest_rise()}, Overlap(pool) - least_overlap_,

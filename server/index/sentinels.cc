@@ -63,8 +63,8 @@ class Scout {
       spec.salt = Combine(spec.salt, 0);
       spec.rate = sets / rules_.total_worth;
       spec.sentinels = sentinels_;
-      const absl::StatusOr<Pool> pool =
-          BuildQueryPool(edges_, spec, rules_.max_bytes, workers_, interrupt_);
+      const absl::StatusOr<Pool> pool = BuildQueryPool(
+          edges_, spec, std::min(rules_.max_bytes, ScoutBytes(edges_)), workers_, interrupt_);
       if (absl::IsResourceExhausted(pool.status())) {
         most_sets = sets /= 2;
         continue;
@@ -175,6 +175,11 @@ class Scout {
 };
 
 }  // namespace
+
+double ScoutBytes(const InEdges& edges) {
+  return kMemberBytes * (2 * kScoutGrowth * kCostlyMembers +
+                         4.0 * kFewestSets * static_cast<double>(edges.node_count()));
+}
 
 absl::StatusOr<Scouted> ScoutSentinels(const InEdges& edges, const ScoutRules& rules,
                                        WorkerPool& workers, const Interrupt& interrupt) {

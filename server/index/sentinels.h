@@ -47,6 +47,9 @@ struct ScoutRules {
   double budget = std::numeric_limits<double>::infinity();
 };
 
+// The most memory that ScoutSentinels uses, whatever its rules allow: room for a few giant sets.
+double ScoutBytes(const InEdges& edges);
+
 struct Scouted {
   std::vector<NodeId> sentinels;
   Guide guide;  // To the first of them.

@@ -13,7 +13,7 @@ namespace dim {
 namespace {
 
 // The searches of one wave visit at most this many nodes together, which bounds its memory.
-constexpr uint64_t kMaxWaveVisits = uint64_t{1} << 23;
+constexpr uint64_t kMaxWaveVisits = uint64_t{1} << 22;
 constexpr size_t kMaxWaveLanes = 8 * sizeof(Sampler::Marks);
 constexpr size_t kWavesPerTask = 4;
 
@@ -140,9 +140,10 @@ class alignas(64) Meetings::Wave {
 };
 
 size_t Meetings::BytesFor(const InEdges& edges, size_t threads) {
-  return ForwardGraph::BytesFor(edges) +
-         edges.id_bound() * (sizeof(Heaviest) + sizeof(double) +
-                             threads * (3 * sizeof(Sampler::Marks) + sizeof(Visit)));
+  const size_t visits = std::max<size_t>(
+      std::min(kMaxWaveVisits, kMaxWaveLanes * edges.node_count()), edges.node_count());
+  return ForwardGraph::BytesFor(edges) + edges.id_bound() * (sizeof(Heaviest) + sizeof(double)) +
+         threads * (edges.id_bound() * 2 * sizeof(Sampler::Marks) + visits * 2 * sizeof(Visit));
 }
 
 Meetings::Meetings(const InEdges& edges, const MeetingQuestion& question)

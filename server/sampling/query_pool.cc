@@ -27,7 +27,7 @@ absl::StatusOr<RootList> ListRoots(const InEdges& edges, const Keys& keys, const
                                    double max_bytes, WorkerPool& workers,
                                    const Interrupt& interrupt) {
   const bool is_sparse = spec.rounds == 1 && HasManySingles(LinkedShare(edges));
-  const double max_stored = max_bytes / kSetBytes;
+  const double max_stored = std::max(max_bytes, 0.0) / kSetBytes;
   double max_sets = std::floor(static_cast<double>(kMaxSetIds) / spec.rounds);
   if (!is_sparse) max_sets = std::min(max_sets, max_stored);
   std::vector<uint32_t> firsts(edges.id_bound() + 1);

@@ -85,7 +85,8 @@ Demand Chooser::DemandToCertify(const Trial& trial, double wanted, Demand usual)
   const bool possible = bound_ratio_ > wanted;
   // The bound allows for a seed in the place of each sentinel, which may be what holds it up.
   if (!trial.sentinels.empty() && usual[kSelection] <= 1 && 1 - bound_ratio_ > (1 - wanted) / 2)
-    trial.objections.most_sentinels = trial.sentinels.size() / 2;
+    trial.objections.most_sentinels =
+        std::min(trial.objections.most_sentinels, trial.sentinels.size() / 2);
   const double loss = possible ? 1 - wanted / bound_ratio_ : kLastTryLoss;
   const double coverage = 8 * trial.confidence / Square(loss);
   for (size_t i = 0; i < usual.size(); ++i)
@@ -198,8 +199,9 @@ absl::StatusOr<Selection> Chooser::UpToTarget(const Trial& trial, double target,
       coverage += covered.Cover(path.seeds[count++]);
     reached = coverage >= needed;
     if (!reached && path.coverage >= enough && count < k_) continue;
-    if (count < trial.sentinels.size()) {
-      trial.objections.most_sentinels = count;
+    if (count <= trial.sentinels.size()) {
+      // Cut sets would hide that far cheaper people reach so small a target.
+      trial.objections.most_sentinels = costs_.empty() ? count : 0;
       count = static_cast<uint32_t>(trial.sentinels.size());
     }
     // The same seeds again, now with a bound. If they fall short, it is for any k seeds.

@@ -45,6 +45,8 @@ constexpr double kShortGrowth = 12;
 constexpr double kLastGrowth = 24;
 // A trial that is not this much larger than the last is not worth its time.
 constexpr double kLeastGrowth = 1.2;
+// From this many sets for a node on, their number is whole.
+constexpr double kLeastRoundedRate = 8;
 // Sentinels are judged on a sample that is within this factor of its size.
 constexpr double kJudgedShortfall = 2;
 
@@ -176,6 +178,10 @@ class Refiner {
   // Finds sentinels for the question's own sets.
   absl::Status Scout(const InEdges& edges, double max_bytes) {
     sentinels_.clear();
+    if (!MayHaveStrongCascades(edges.diffusion())) return absl::OkStatus();
+    max_bytes = std::clamp(max_bytes, 0.0, ScoutBytes(edges));
+    const auto charge = graph_.memory().Reserve(static_cast<size_t>(max_bytes));
+    if (!charge.ok()) return absl::OkStatus();
     std::vector<bool> allowed = sampling_.choice->allowed;
     std::vector<NodeId> found;
     for (uint32_t round = 0; round < objective_.rounds; ++round) {
@@ -269,9 +275,12 @@ class Refiner {
         most <= kMaxGrowth ? kMaxGrowth : std::clamp(most / kLastGrowth, 2.0, kShortGrowth);
     for (size_t i = 0; i < rates.size(); ++i)
       rates[i] *= std::clamp(demand_[i] * raise * kHeadroom, 1.0, limit);
-    if (is_capped())
-      rates[kEstimation] =
-          std::min(rates[kEstimation], 1.01 * kFruitlessSets / objective_.total_worth);
+    if (is_capped()) {
+      // Draw rounds a high rate down, which must not take the trial below the cap.
+      double cap = 1.01 * kFruitlessSets / objective_.total_worth * objective_.max_worth;
+      if (cap > kLeastRoundedRate) cap = std::ceil(cap) + 0.01;
+      rates[kEstimation] = std::min(rates[kEstimation], cap / objective_.max_worth);
+    }
     return rates;
   }
 
@@ -287,7 +296,7 @@ class Refiner {
     double bytes = 0;
     const auto build = [&](size_t i) -> absl::StatusOr<Sample> {
       // Equal worths then get equal numbers of sets, which takes that noise away.
-      if (const double most = rates[i] * objective_.max_worth; most > 8)
+      if (const double most = rates[i] * objective_.max_worth; most > kLeastRoundedRate)
         rates[i] = std::floor(most) / objective_.max_worth;
       DIM_ASSIGN_OR_RETURN(Pool built, BuildQueryPool(edges,
                                                       {Combine(salt, i), rates[i], objective_.worth,

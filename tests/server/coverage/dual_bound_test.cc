@@ -98,6 +98,7 @@ TEST_P(DualBoundLayoutTest, FollowsRepairsAndStaysAboveTheBest) {
     Pool pool = EmptyPool(GetParam(), named.diffusion, 5, 30, workers);
     Repairer repairer(workers);
     MaintainedBound bound(pool, kSeeds, {});
+    MaxCover cover(pool, kSeeds, 0.1, {});
     for (int step = 0; step < 200; ++step) {
       Journal journal;
       graph.Apply(step == 150      ? updates.Empty()
@@ -105,7 +106,14 @@ TEST_P(DualBoundLayoutTest, FollowsRepairsAndStaysAboveTheBest) {
                                    : updates.Mix(1),
                   &journal);
       ASSERT_TRUE(repairer.Plan(graph, journal, pool, HUGE_VAL));
-      bound.Update(pool, repairer.Commit(graph, journal, pool));
+      const CoverageDelta delta = repairer.Commit(graph, journal, pool);
+      bound.Update(pool, delta);
+      cover.Update(pool, delta);
+      ASSERT_TRUE(MeetsConditions(pool, cover, kSeeds, 0.1)) << named << " step " << step;
+      if (GetParam().sentinels.empty()) {
+        ASSERT_GE(cover.upper_bound(), BestCoverage(graph, pool, TopK(kSeeds)))
+            << named << " step " << step;
+      }
       graph.ForgetDeleted();
       if (step % 20 == 19) bound.Reprice(pool, Greedy(pool, kSeeds, nullptr).value());
       ASSERT_GE(bound.upper_bound(), BestCoverage(graph, pool, TopK(kSeeds)))

@@ -1,6 +1,7 @@
 // Every question on an index with sentinels and on one without its singles, beside a forward
 // simulation.
 
+#include <chrono>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -304,6 +305,27 @@ TEST_F(AnyWeightsTest, CutSetsStillShowThatRandomSeedsDoAsWell) {
   Write(Community("a", 600, 12, 0.9));
   ASSERT_EQ(graph_->Stats().sentinels, 1);
   EXPECT_TRUE(HasWarning(Seeds(*graph_, SeedMode::kMaintained), kHighWeights));
+}
+
+// The cheap people's cascades mostly die, so none of them could be a sentinel.
+TEST_F(AnyWeightsTest, ASmallTargetIsNotReachedByBuyingASentinel) {
+  graph_ = Create({.diffusion = {.weighting = Weighting::kGiven}, .k = 8});
+  Write(Community("a", 300, 6, 0.6));
+  Write({Update::PutEdge("cheap", "a0", 0.1)});
+  const Costs costs{{{"cheap", 1}}, 100};
+  const Answer answer = TargetedSeeds(*graph_, {}, {.costs = costs, .target_spread = 20}).value();
+  EXPECT_THAT(NamesIn(answer.seeds), ::testing::ElementsAre("cheap"));
+}
+
+// Two million sets are 44.4 for each of these people, and a rate is rounded down.
+TEST_F(AnyWeightsTest, AnEstimateThatStaysRoughEnds) {
+  graph_ = Create({.k = 1});
+  std::vector<Update> people(45'000);
+  for (size_t i = 0; i < people.size(); ++i) people[i] = Update::PutNode(std::to_string(i));
+  ASSERT_OK(graph_->Apply({people}));
+  const QueryDeadline deadline{.deadline =
+                                   std::chrono::steady_clock::now() + std::chrono::seconds(20)};
+  EXPECT_FALSE(TargetedSpread(*graph_, {.max_hops = 1}, {"7"}, deadline)->budget_limited);
 }
 
 TEST_F(AnyWeightsTest, CertainTiesNeedFewSets) {

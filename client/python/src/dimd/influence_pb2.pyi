@@ -821,7 +821,7 @@ class GraphSettings(_message.Message):
     def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ..., max_lag: _Optional[float] = ...) -> None: ...
 
 class GraphStats(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "lag_ms", "lag_overruns", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "settings", "shard", "time", "warnings"]
+    __slots__ = ["approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "lag_ms", "lag_overruns", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "sentinels", "settings", "shard", "time", "unstored_samples", "warnings"]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     BUILD_FIELD_NUMBER: _ClassVar[int]
@@ -848,9 +848,11 @@ class GraphStats(_message.Message):
     SAMPLE_MEMBERS_FIELD_NUMBER: _ClassVar[int]
     SELECTION_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SELF_LOOPS_FIELD_NUMBER: _ClassVar[int]
+    SENTINELS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SHARD_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    UNSTORED_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     approximation: float
     budget_limited: bool
@@ -878,11 +880,13 @@ class GraphStats(_message.Message):
     samples_repaired: int
     selection_samples: int
     self_loops: int
+    sentinels: int
     settings: GraphSettings
     shard: Shard
     time: float
+    unstored_samples: int
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ..., sentinels: _Optional[int] = ..., unstored_samples: _Optional[int] = ...) -> None: ...
 
 class ListCampaignsRequest(_message.Message):
     __slots__ = ["graph"]
