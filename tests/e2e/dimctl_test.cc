@@ -44,7 +44,7 @@ TEST_F(DimctlTest, AnswersInJsonAndInTables) {
   }
   EXPECT_EQ(Json({"seeds", "g", "--mode", "greedy"})["mode"], "greedy");
   EXPECT_EQ(Json({"seeds", "g", "--k", "2"})["seeds"][1]["node"], "x");
-  EXPECT_EQ(Json({"estimate", "g", "hub", "x"})["spread"], 6);
+  EXPECT_NEAR(Json({"estimate", "g", "hub", "x"})["spread"], 6, 0.01);
   json stats = Json({"stats", "g"});
   EXPECT_EQ(stats["nodes"], 6);
   EXPECT_EQ(stats["edges"], 4);

@@ -110,11 +110,13 @@ TEST_F(OperationsTest, NoSettingOrGraphTakesMoreThanTheBudgetOrBlocksARestart) {
       client::PutEdge(dense, std::to_string(i), std::to_string((i + step) % 2000));
   }
   int graph = 0;
-  for (const std::string settings :
-       {"delta: 1e-300 epsilon: 0.001", "samples: 18446744073709551615",
-        "sizing: SIZING_PAPER paper_constant: 1e300 k: 100000"}) {
+  // The first keeps weighted cascade, under which no sentinel makes its sets small.
+  const std::string certain = " weighting: WEIGHTING_CONSTANT constant_weight: 1";
+  for (const std::string& settings :
+       {std::string("delta: 1e-300 epsilon: 0.001"), "samples: 18446744073709551615" + certain,
+        "sizing: SIZING_PAPER paper_constant: 1e300 k: 100000" + certain}) {
     const std::string name = std::to_string(graph++);
-    Create(name, settings + " weighting: WEIGHTING_CONSTANT constant_weight: 1");
+    Create(name, settings);
     Apply(name, dense);
     EXPECT_TRUE(client().GetSeeds(name).value().budget_limited()) << settings;
   }

@@ -306,6 +306,7 @@ TEST_F(ShardTest, TheirBoundsSurviveFeedbackAndTheySampleOnRequest) {
     std::ranges::sort(*answer.mutable_seeds(), {}, &v1::Seed::gain);
     for (int i = 0; i < 10; ++i) weigh(answer.seeds(i).node(), 0.25);
   }
+  members_[0].Apply("g", ToProto(batch));
 
   const client::Client& client = members_[1].client();
   const v1::Answer before = members_[2].Greedy("g", 50);

@@ -55,6 +55,8 @@ constexpr size_t kQuestionNodeBytes = 32;
 // Bytes for each (node, round) pair in the pools and in greedy, and for each node and worker.
 constexpr double kSeatBytes = 64;
 constexpr double kWorkerNodeBytes = 8;
+// A trial is granted this much, even if the last one stored no set.
+constexpr double kLeastTrialBytes = 4 * kPageLists * kSetBytes;
 // A trial is planned to use this share of the time and the memory that are left, as its needs are
 // only forecasts.
 constexpr double kUsableShare = 0.8;
@@ -316,7 +318,7 @@ class Refiner {
     DIM_RETURN_IF_ERROR(Try({std::move(selection), std::move(estimation)}, names,
                             ConfidenceAt(attempts_), nullptr));
     result_.samples_drawn = static_cast<uint64_t>(std::ceil(SetsAt(rates)));
-    bytes_per_set_ = std::max(bytes, kSetBytes * kPageLists) / SetsAt(rates);
+    bytes_per_set_ = bytes / SetsAt(rates);
     seconds_per_set_ = Seconds(Clock::now() - start) / SetsAt(rates);
     if (objects_to_sentinels()) {
       sentinels_ = FirstSentinels(objections_.most_sentinels / objective_.rounds);
@@ -342,7 +344,7 @@ class Refiner {
     while (!has_enough_sets()) {
       const double room = free_bytes();
       Pair rates = WantedRates();
-      const double bytes = SetsAt(rates) * bytes_per_set_;
+      const double bytes = kLeastTrialBytes + SetsAt(rates) * bytes_per_set_;
       const double seconds = SetsAt(rates) * seconds_per_set_;
       // An overflow shows that the sets are larger than was thought, and so lowers the next scale.
       const double scale = std::min(

@@ -110,7 +110,7 @@ TEST_P(PropertyTest, FixedOnAGraphWithHubs) {
 
 TEST_F(PropertyTest, CertifiedUnderStrongCascades) {
   Create({.diffusion = {.weighting = Weighting::kConstant, .constant_weight = 0.7}, .k = 12});
-  Run(200, 170, 40);
+  Run(260, 220, 50);
   EXPECT_GT(loaded_sentinels_, 0);
 }
 

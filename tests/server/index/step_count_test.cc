@@ -16,6 +16,8 @@ TEST(StepCountTest, TheRunningCountIsTheInDegreesOfAllMembers) {
   Graph graph({});
   // A pool that is built on few edges stays sparse.
   graph.Apply(updates.Grow(20), nullptr);
+  for (int i = 0; i < 40; ++i)
+    graph.Apply(std::vector{Update::PutNode(std::to_string(i))}, nullptr);
   Pool pool = BuildPool(graph, {1, 4}, workers);
   ASSERT_TRUE(pool.is_sparse());
   StepCount count(graph.edges(), pool);

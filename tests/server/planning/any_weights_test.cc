@@ -328,6 +328,19 @@ TEST_F(AnyWeightsTest, AnEstimateThatStaysRoughEnds) {
   EXPECT_FALSE(TargetedSpread(*graph_, {.max_hops = 1}, {"7"}, deadline)->budget_limited);
 }
 
+// The index then stores nothing, and so says nothing of the memory that a question's own sets need.
+TEST_F(AnyWeightsTest, AQuestionOutgrowsAnIndexOfSinglesAlone) {
+  graph_ = Create({.diffusion = {.weighting = Weighting::kGiven},
+                   .k = 1,
+                   .sizing = Sizing::kFixed,
+                   .samples = 40});
+  Write({Update::PutEdge("a", "b", 0.001), Update::PutNode("c"), Update::PutNode("d")});
+  ASSERT_EQ(graph_->Stats().sample_members, 0);
+  const QueryDeadline deadline{.deadline =
+                                   std::chrono::steady_clock::now() + std::chrono::seconds(20)};
+  EXPECT_FALSE(TargetedSeeds(*graph_, {}, {.exclude = {"d"}}, deadline)->budget_limited);
+}
+
 TEST_F(AnyWeightsTest, CertainTiesNeedFewSets) {
   graph_ = Create({.k = 50});
   std::vector<Update> pairs;
