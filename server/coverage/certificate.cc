@@ -22,6 +22,10 @@ double Trials(const Pool& pool, uint64_t seeds) {
 constexpr double kSpareSeeds = 3;
 constexpr double kSpareGain = 50;
 
+// The variance of the gains is taken to be this many times what this many seeds or more show of it.
+constexpr double kNoiseSafety = 4;
+constexpr size_t kSeedsToShowNoise = 8;
+
 // A spread is at least the number of seeds, and each other person reached takes an edge.
 SpreadBounds WithinCertainty(SpreadBounds bounds, uint64_t seeds, uint64_t nodes, uint64_t edges) {
   const auto least = static_cast<double>(std::min(seeds, nodes));
@@ -76,6 +80,19 @@ SpreadBounds BoundSpread(const Pool& pool, uint64_t seeds, uint64_t coverage, do
 
 double BoundOptimum(const Pool& pool, uint64_t k, uint64_t coverage, double confidence) {
   return BoundSpread(pool, k, coverage, confidence).upper;
+}
+
+double RelativeNoise(std::span<const uint64_t> gains, std::span<const uint64_t> other_gains,
+                     double rate_ratio) {
+  if (gains.size() < kSeedsToShowNoise || gains.size() != other_gains.size()) return 1;
+  double squares = 0;
+  double expected = 1;
+  for (size_t i = 0; i < gains.size(); ++i) {
+    const auto gain = static_cast<double>(gains[i]);
+    squares += Square(gain - rate_ratio * static_cast<double>(other_gains[i]));
+    expected += gain * (1 + rate_ratio);
+  }
+  return std::sqrt(std::min(kNoiseSafety * squares / expected, 1.0));
 }
 
 // The x at which (x coverage)^2 = (quality seeds)^2 (x (last_gain - certain) + kSpareGain).

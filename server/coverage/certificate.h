@@ -13,6 +13,7 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <span>
 
 #include "server/sampling/pool.h"
 
@@ -61,6 +62,12 @@ constexpr double Approximation(double spread_lower, double optimum_upper) {
 constexpr double CoverageRatio(uint64_t coverage, uint64_t upper_bound) {
   return Approximation(static_cast<double>(coverage), static_cast<double>(upper_bound));
 }
+
+// The noise in some seeds' gains, as a share of a Poisson count's, by how far two pools disagree on
+// them. It is 0 if all cascades are certain, however many nodes are tied, and 1 for too few seeds
+// to tell. `rate_ratio` is the first pool's rate over the second's.
+double RelativeNoise(std::span<const uint64_t> gains, std::span<const uint64_t> other_gains,
+                     double rate_ratio);
 
 // Greedy errs where gains are within their noise, sqrt(gain), of the last seed's, so its loss is in
 // proportion to k sqrt(last gain) / coverage. Returns the factor by which a pool would have to grow

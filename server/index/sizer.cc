@@ -64,10 +64,6 @@ constexpr double kCutQuality = 50;
 constexpr double kSparseQuality = 40;
 constexpr double kMostlySingles = 0.75;
 
-// The noise in the gains is taken to be at most this many times what this many seeds show of it.
-constexpr double kNoiseSafety = 4;
-constexpr size_t kSeedsToShowNoise = 8;
-
 constexpr double kLeastWholeRate = 16;
 constexpr double kMaxFixedDrift = 0.1;
 constexpr double kPaperStepLimit = 16;
@@ -117,22 +113,6 @@ double SwollenBytes(const InEdges& edges, const SizingState& state) {
   const double nodes = Nodes(edges) / static_cast<double>(std::max<uint64_t>(state.base_nodes, 1));
   return kMaxSwelling * std::max(nodes, 1.0) * static_cast<double>(state.settled_bytes) +
          kSwellingBytes;
-}
-
-// The share of a Poisson count's variance that the seeds' gains have, by how far the two pools
-// disagree on them. It is 0 if all cascades are certain, however many nodes are tied.
-double NoiseShare(const Pools& pools, const Evidence& evidence) {
-  const size_t first = pools[kSelection].spec().sentinels.size();
-  if (evidence.selection_gains.size() < first + kSeedsToShowNoise) return 1;
-  const double ratio = pools[kSelection].spec().rate / pools[kEstimation].spec().rate;
-  double squares = 0;
-  double expected = 1;
-  for (size_t i = first; i < evidence.gains.size(); ++i) {
-    const auto gain = static_cast<double>(evidence.selection_gains[i]);
-    squares += Square(gain - ratio * static_cast<double>(evidence.gains[i]));
-    expected += gain * (1 + ratio);
-  }
-  return std::min(kNoiseSafety * squares / expected, 1.0);
 }
 
 double QualityOf(const Pool& pool) {
@@ -365,9 +345,14 @@ Sizer::Pair Sizer::Demand(const Pools& pools, const Evidence& evidence) const {
   const double covered =
       std::max(1.0, std::min(static_cast<double>(evidence.coverage),
                              checked * pools[kSelection].spec().rate / estimation.spec().rate));
-  const double quality = SelectionDemand(
-      QualityOf(pools[kSelection]) * std::sqrt(NoiseShare(pools, evidence)), evidence.gains.size(),
-      covered, evidence.last_gain, CertainSets(pools[kSelection]));
+  const size_t sentinels =
+      std::min(pools[kSelection].spec().sentinels.size(), evidence.gains.size());
+  const double noise =
+      RelativeNoise(evidence.selection_gains.subspan(sentinels), evidence.gains.subspan(sentinels),
+                    pools[kSelection].spec().rate / estimation.spec().rate);
+  const double quality =
+      SelectionDemand(QualityOf(pools[kSelection]) * noise, evidence.gains.size(), covered,
+                      evidence.last_gain, CertainSets(pools[kSelection]));
   const auto precision = [&](size_t i, double coverage) {
     return std::max(CoverageVariance(pools[i], evidence.gains.size(), coverage) /
                         Square(kMaxStandardErrors[i] * coverage),

@@ -84,8 +84,8 @@ Json MeasureCascades(const Options& options, const Workload& workload) {
 // The weights rise from 0.005 to 0.2 and fall again, by the same factor at each level, in four
 // batches a level. The maintained seeds are compared with those of a new index after each level.
 Json MeasureCrossing(const Options& options, const Workload& workload) {
-  constexpr int kLevels = 12;
-  constexpr int kRuns = 4000;
+  constexpr int kLevels = 8;
+  constexpr int kRuns = 3000;
   std::vector<Edge> edges = Distinct(ReadEdges(options.data_dir, workload));
   std::ranges::shuffle(edges, std::mt19937_64(1));
   Workload given = workload;

@@ -468,10 +468,17 @@ Demand Trial::DemandOf(const Selection& selection, const Answer& answer, double 
                                     static_cast<double>(selection.coverage));
   const size_t useful = selection.gains.size() - std::ranges::count(selection.gains, 0);
   const uint64_t last_gain = selection.gains[useful - 1];
-  demand[kSelection] =
-      std::max(SelectionDemand(maintained != nullptr ? kMaintainedQuality : kSelectionQuality,
-                               useful, covered, last_gain, CertainSets(kSelection)),
-               kMaintainedCoverage / covered);
+  // A sentinel's count is not its gain, and a plan's answer has no seeds.
+  std::vector<uint64_t> checked;
+  for (size_t i = sentinels.size(); i < answer.seeds.size(); ++i)
+    checked.push_back(
+        static_cast<uint64_t>(std::round(answer.seeds[i].gain * samples[kEstimation].rate)));
+  const double noise = RelativeNoise(std::span(selection.gains).subspan(sentinels.size()), checked,
+                                     samples[kSelection].rate / samples[kEstimation].rate);
+  demand[kSelection] = std::max(
+      SelectionDemand(noise * (maintained != nullptr ? kMaintainedQuality : kSelectionQuality),
+                      useful, covered, last_gain, CertainSets(kSelection)),
+      kMaintainedCoverage / covered);
   if (std::ranges::max(demand) <= 1 &&
       answer.approximation < guarantee * (1 - epsilon / kGreedyRatio))
     return {2, 2};

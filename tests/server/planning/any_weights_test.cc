@@ -353,6 +353,7 @@ TEST_F(AnyWeightsTest, CertainTiesNeedFewSets) {
   EXPECT_GE(answer.approximation, 0.9);
   // The rule for noisy gains would ask for over 400 for each person.
   EXPECT_LT(graph_->Stats().selection_samples, 120 * 2000);
+  EXPECT_EQ(TargetedSeeds(*graph_, {}, {.exclude = {answer.seeds[0].node}})->samples_drawn, 0);
 }
 
 }  // namespace
