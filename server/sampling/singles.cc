@@ -119,7 +119,8 @@ absl::StatusOr<LinkedSets> FindLinkedSets(const InEdges& edges, const Keys& keys
       if (edges.Has(root))
         sets.singles[id] = finder.Find(edges, keys, root, sets_of(root), parts[task]);
     }
-    if ((linked += parts[task].size()) > max_linked || !Poll(interrupt).ok()) stopped = true;
+    linked += parts[task].size();
+    if (linked > max_linked || !Poll(interrupt).ok()) stopped = true;
   });
   if (linked > max_linked) return absl::ResourceExhaustedError("too many RR sets");
   if (stopped) {

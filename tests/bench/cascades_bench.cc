@@ -101,6 +101,7 @@ Json MeasureCrossing(const Options& options, const Workload& workload) {
   for (int step = 1; step <= 2 * kLevels; ++step) {
     weigh(kLevels - std::abs(kLevels - step));
     std::vector<Update> updates;
+    updates.reserve(edges.size());
     for (const Edge& edge : edges) updates.push_back(Put(edge, given.diffusion));
     for (const Batch& batch : InBatches(std::move(updates), edges.size() / 4 + 1)) {
       Check(engine->Apply(batch, nullptr));

@@ -25,7 +25,7 @@ class CascadeOracle {
   };
 
   // The model's weights must be given. Each is multiplied by `scale`.
-  CascadeOracle(const ModelGraph& graph, const Story& story = {}, double scale = 1);
+  explicit CascadeOracle(const ModelGraph& graph, const Story& story = {}, double scale = 1);
 
   // What the seeds of some rounds reach together, each round in a world of its own.
   Mean Spread(const std::vector<Names>& rounds, int runs = 1500);

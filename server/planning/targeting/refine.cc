@@ -136,8 +136,17 @@ class Refiner {
       bytes_per_set_ =
           pools[0].ModelBytes() / std::max(static_cast<double>(pools[0].set_count()), 1.0);
     }
+    const std::vector<NodeId> kept = view->pools[kEstimation].PresentSentinels();
     const GraphSnapshot snapshot = view->graph.Snapshot();
     view.reset();
+    // Under strong cascades, the searches head for the nodes at which they can end.
+    const std::span<const NodeId> ends =
+        objective_.given.empty() ? sampling_.leaders : objective_.given;
+    if (!kept.empty() && !ends.empty()) {
+      guide_ = Guide(snapshot.edges, std::ranges::count(objective_.given, kept[0]) > 0
+                                         ? kept[0]
+                                         : NodeIn(ends[0], objective_.rounds));
+    }
     salt_ = Combine(Combine(~graph_.settings().rng_seed, snapshot.counters.changes),
                     Fingerprint(objective_, sampling_));
     if (objective_.topic_mix.empty()) return Grow(snapshot.edges, snapshot.names);
@@ -195,7 +204,8 @@ class Refiner {
                                         objective_.horizon,
                                         1,
                                         {},
-                                        objective_.given},
+                                        objective_.given,
+                                        objective_.given.empty() ? Guide() : guide_},
                                .total_worth = objective_.total_worth,
                                .most = sampling_.distinct ? sizes[round] : std::ranges::max(sizes),
                                .max_bytes = max_bytes,
@@ -205,7 +215,7 @@ class Refiner {
         DIM_ASSIGN_OR_RETURN(Scouted scouted,
                              ScoutSentinels(edges, rules, graph_.workers(), interrupt_));
         found = std::move(scouted.sentinels);
-        if (round == 0) guide_ = std::move(scouted.guide);
+        if (round == 0 && !found.empty()) guide_ = std::move(scouted.guide);
         if (found.empty()) break;
       }
       for (size_t i = 0; i < std::min<size_t>(found.size(), sizes[round]); ++i) {
