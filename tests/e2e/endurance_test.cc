@@ -198,6 +198,11 @@ TEST_F(EnduranceTest, SixtyFourClientsMeetOnlyExpectedErrorsAndLeaveNothingBehin
     clients.emplace_back(
         client::Client(address()).WithTimeout(std::chrono::minutes(2)).WithRetries({}), i);
   }
+  // A first connection has been seen to fail within gRPC, and these clients do not retry.
+  for (const auto& own : clients) {
+    for (int tries = 0; tries < 50 && !own.first.GetStats("0").ok(); ++tries)
+      std::this_thread::sleep_for(milliseconds(100));
+  }
   const auto run_part = [&] {
     std::vector<std::jthread> threads;
     threads.reserve(clients.size());
