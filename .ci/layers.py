@@ -26,6 +26,7 @@ SERVER = [
     "server/planning/surveys",
     "server/planning/robust",
     "server/planning/simulation",
+    "server/planning/backtest",
     "server/cluster",
     "server/service",
     "server/rpc",

@@ -39,6 +39,13 @@ inline void DeleteEdge(v1::Batch& batch, std::string_view source, std::string_vi
   edge.set_target(target.data(), target.size());
 }
 
+inline void PutAction(v1::Batch& batch, std::string_view node, std::string_view item, double time) {
+  v1::PutAction& action = *batch.add_updates()->mutable_put_action();
+  action.set_node(node.data(), node.size());
+  action.set_item(item.data(), item.size());
+  action.set_time(time);
+}
+
 inline void AdvanceTime(v1::Batch& batch, double time) {
   batch.add_updates()->mutable_advance_time()->set_time(time);
 }

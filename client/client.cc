@@ -391,6 +391,11 @@ absl::StatusOr<v1::SimulateSpreadResponse> Client::SimulateSpread(
   return Call<v1::SimulateSpreadResponse>(call_settings(), request);
 }
 
+absl::StatusOr<v1::RunBacktestResponse> Client::RunBacktest(
+    const v1::RunBacktestRequest& request) const {
+  return Call<v1::RunBacktestResponse>(call_settings(), request);
+}
+
 absl::StatusOr<v1::CompareSeedsResponse> Client::CompareSeeds(
     const v1::CompareSeedsRequest& request) const {
   return Call<v1::CompareSeedsResponse>(call_settings(), request);
@@ -500,8 +505,12 @@ absl::StatusOr<v1::ListSurveysResponse> Client::ListSurveys(const std::string& g
 absl::Status Client::ExportGraph(const std::string& graph,
                                  const Receiver<v1::ExportGraphResponse>& receiver,
                                  bool allow_stale) const {
-  return Receive(call_settings(), About<v1::ExportGraphRequest>(graph, allow_stale), receiver,
-                 /*resumes=*/false);
+  return ExportGraph(About<v1::ExportGraphRequest>(graph, allow_stale), receiver);
+}
+
+absl::Status Client::ExportGraph(const v1::ExportGraphRequest& request,
+                                 const Receiver<v1::ExportGraphResponse>& receiver) const {
+  return Receive(call_settings(), request, receiver, /*resumes=*/false);
 }
 
 absl::StatusOr<v1::VerifyIndexResponse> Client::VerifyIndex(const std::string& graph) const {

@@ -107,6 +107,7 @@ class Client {
       const v1::SimulateSpreadRequest& request) const;
   absl::StatusOr<v1::CompareSeedsResponse> CompareSeeds(
       const v1::CompareSeedsRequest& request) const;
+  absl::StatusOr<v1::RunBacktestResponse> RunBacktest(const v1::RunBacktestRequest& request) const;
   absl::Status WatchSeeds(const v1::WatchSeedsRequest& request,
                           const Receiver<v1::WatchSeedsResponse>& receiver) const;
 
@@ -141,6 +142,8 @@ class Client {
   absl::Status ExportGraph(const std::string& graph,
                            const Receiver<v1::ExportGraphResponse>& receiver,
                            bool allow_stale = false) const;
+  absl::Status ExportGraph(const v1::ExportGraphRequest& request,
+                           const Receiver<v1::ExportGraphResponse>& receiver) const;
   absl::StatusOr<v1::VerifyIndexResponse> VerifyIndex(const std::string& graph) const;
   // A retry may draw the sets once more, which does no harm.
   absl::StatusOr<v1::ResampleIndexResponse> ResampleIndex(const std::string& graph) const;

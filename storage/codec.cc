@@ -179,6 +179,34 @@ class GroupColumns {
   std::vector<StoredGroup> groups_;
 };
 
+void EncodeActions(const GraphSnapshot& graph, size_t page, records::NodePage& record) {
+  if (page >= graph.actions.page_count() || graph.actions.PageElements(page) == 0) return;
+  for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
+    record.add_action_counts(static_cast<uint32_t>(graph.actions[id].size()));
+    for (const Action& action : graph.actions[id]) {
+      const absl::string_view item = NameIn(graph.item_names, action.item);
+      record.mutable_names()->append(item.data(), item.size());
+      record.add_item_lengths(static_cast<uint32_t>(item.size()));
+      record.add_action_times(action.time);
+    }
+  }
+}
+
+// `names` is what is left of that column after the nodes' names.
+absl::Status DecodeActions(const records::NodePage& record, size_t page, Column<char>& names,
+                           Graph& graph) {
+  if (record.action_counts_size() > int{kPageLists}) return Malformed("a page of nodes");
+  Column<uint32_t> lengths(record.item_lengths());
+  Column<double> times(record.action_times());
+  auto id = static_cast<uint32_t>(page * kPageLists);
+  for (const uint32_t count : record.action_counts()) {
+    for (const uint32_t length : lengths.Take(count))
+      DIM_RETURN_IF_ERROR(graph.RestoreAction(NodeId{id}, Text(names.Take(length)), times.Next()));
+    ++id;
+  }
+  return lengths.finished() && times.finished() ? absl::OkStatus() : Malformed("a page of nodes");
+}
+
 void EncodeTable(const PageTable& table, records::PageTable& record) {
   record.mutable_versions()->Add(table.begin(), table.end());
 }
@@ -314,6 +342,33 @@ std::optional<IndexRecipe> DecodeIndex(const records::Index& index,
   return recipe;
 }
 
+void EncodeCounters(const GraphCounters& counters, records::Manifest& record) {
+  record.set_changes(counters.changes);
+  record.set_self_loops(counters.self_loops);
+  record.set_expired_edges(counters.expired_edges);
+  record.set_late_events(counters.late_events);
+  if (counters.time) record.set_time(*counters.time);
+  if (counters.action_time) record.set_action_time(*counters.action_time);
+  record.set_actions(counters.actions);
+  record.set_reweighed_edges(counters.reweighed_edges);
+  if (counters.adoption_rate) record.set_adoption_rate(*counters.adoption_rate);
+  record.set_is_loading(counters.is_loading);
+}
+
+GraphCounters DecodeCounters(const records::Manifest& record) {
+  GraphCounters counters{.changes = record.changes(),
+                         .self_loops = record.self_loops(),
+                         .expired_edges = record.expired_edges(),
+                         .late_events = record.late_events(),
+                         .actions = record.actions(),
+                         .reweighed_edges = record.reweighed_edges(),
+                         .is_loading = record.is_loading()};
+  if (record.has_time()) counters.time = record.time();
+  if (record.has_action_time()) counters.action_time = record.action_time();
+  if (record.has_adoption_rate()) counters.adoption_rate = record.adoption_rate();
+  return counters;
+}
+
 bool HasTooManyPages(const records::PageTable& table) {
   return table.versions_size() > int{kHole / kPageLists};
 }
@@ -360,13 +415,18 @@ std::string EncodeGraph(const GraphRecord& graph) {
   record.set_samples(settings.samples);
   record.set_paper_constant(settings.paper_constant);
   record.set_max_lag(settings.max_lag);
+  const Learning& learning = settings.diffusion.learning;
+  record.set_max_delay(learning.max_delay);
+  record.set_half_life(learning.half_life);
+  record.set_horizon(learning.horizon);
+  record.set_spontaneous(learning.spontaneous);
   return record.SerializeAsString();
 }
 
 absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
   records::Graph record;
   if (!Parse(bytes, record) || !IsModel(record.model()) ||
-      record.weighting() > Index(Weighting::kFeatures) || record.link() > Index(Link::kLinear) ||
+      record.weighting() > Index(Weighting::kLearned) || record.link() > Index(Link::kLinear) ||
       record.sizing() > Index(Sizing::kFixed)) {
     return Malformed("the graph's record");
   }
@@ -378,7 +438,9 @@ absl::StatusOr<GraphRecord> DecodeGraph(absl::string_view bytes) {
                     static_cast<uint32_t>(record.topics_size()),
                     {static_cast<Link>(record.link()),
                      {record.theta().begin(), record.theta().end()},
-                     record.has_intercept() ? std::optional(record.intercept()) : std::nullopt}},
+                     record.has_intercept() ? std::optional(record.intercept()) : std::nullopt},
+                    {record.max_delay(), record.half_life(), record.horizon(),
+                     record.spontaneous()}},
       .k = record.k(),
       .epsilon = record.epsilon(),
       .delta = record.delta(),
@@ -405,7 +467,7 @@ std::string EncodeBatch(const Batch& batch) {
         static_cast<char>((kind & kLowKind) | (kind > kLowKind ? kHighKind : 0) |
                           (update.weight ? kHasWeight : 0) | (update.time ? kHasTime : 0)));
     add_id(update.source);
-    if (update.is_edge()) add_id(update.target);
+    if (update.has_target()) add_id(update.target);
     if (update.weight) entry.add_weights(*update.weight);
     if (update.time) entry.add_times(*update.time);
     if (!update.details) continue;
@@ -436,12 +498,12 @@ absl::StatusOr<Batch> DecodeBatch(absl::string_view bytes) {
   for (const char byte : entry.kinds()) {
     const uint32_t bits = static_cast<uint8_t>(byte);
     const uint32_t kind = (bits & kLowKind) + bits / kHighKind * (kLowKind + 1);
-    if (kind > Index(Update::Kind::kAdvanceTime) || lengths.overrun())
+    if (kind > Index(Update::Kind::kReportAction) || lengths.overrun())
       return Malformed("a log entry");
     Update& update = batch.updates.emplace_back();
     update.kind = static_cast<Update::Kind>(kind);
     update.source = std::string(Text(ids.Take(lengths.Next())));
-    if (update.is_edge()) update.target = std::string(Text(ids.Take(lengths.Next())));
+    if (update.has_target()) update.target = std::string(Text(ids.Take(lengths.Next())));
     if ((bits & kHasWeight) != 0) update.weight = weights.Next();
     if ((bits & kHasTime) != 0) update.time = times.Next();
   }
@@ -502,6 +564,9 @@ std::string EncodeNodePage(const GraphSnapshot& graph, size_t page) {
     EncodeRows(graph.times, page, *record.mutable_times());
   if (page < graph.topic_weights.sources.page_count())
     EncodeRows(graph.topic_weights, page, *record.mutable_topic_weights());
+  if (page < graph.starts.sources.page_count())
+    EncodeRows(graph.starts, page, *record.mutable_starts());
+  EncodeActions(graph, page, record);
   return record.names().empty() ? "" : record.SerializeAsString();
 }
 
@@ -534,6 +599,11 @@ absl::Status DecodeNodePage(absl::string_view bytes, size_t page, Graph& graph) 
     const NodeId node{static_cast<uint32_t>(page * kPageLists + details.position() % kPageLists)};
     DIM_RETURN_IF_ERROR(graph.RestoreAttributes(node, attributes));
   }
+  const auto restore_start = [&](NodeId source, NodeId target, std::span<const double> start) {
+    return graph.RestoreStart(source, target, start[0]);
+  };
+  DIM_RETURN_IF_ERROR(DecodeRows(record.starts(), page, 1, restore_start));
+  DIM_RETURN_IF_ERROR(DecodeActions(record, page, names, graph));
   return names.finished() && groups.finished() ? absl::OkStatus() : Malformed("a page of nodes");
 }
 
@@ -598,11 +668,7 @@ std::string EncodeManifest(const Manifest& manifest) {
   record.set_edges(manifest.edges);
   record.set_in_bulk_load(manifest.in_bulk_load);
   record.set_id_bound(manifest.id_bound);
-  record.set_changes(manifest.counters.changes);
-  record.set_self_loops(manifest.counters.self_loops);
-  record.set_expired_edges(manifest.counters.expired_edges);
-  record.set_late_events(manifest.counters.late_events);
-  if (manifest.counters.time) record.set_time(*manifest.counters.time);
+  EncodeCounters(manifest.counters, record);
   EncodeTable(manifest.node_pages, *record.mutable_node_pages());
   for (const auto& [id, entry] : manifest.writers.entries()) {
     records::Writer& writer = *record.add_writers();
@@ -627,7 +693,9 @@ std::string EncodeManifest(const Manifest& manifest) {
 absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
   records::Manifest record;
   if (!Parse(bytes, record) || HasTooManyPages(record.node_pages()) || record.id_bound() >= kHole ||
-      !(std::abs(record.time()) <= kMaxTime)) {
+      !(std::abs(record.time()) <= kMaxTime) || !(std::abs(record.action_time()) <= kMaxTime) ||
+      (record.has_adoption_rate() &&
+       !(record.adoption_rate() >= 1e-30 && record.adoption_rate() <= 1))) {
     return Malformed("the manifest");
   }
   Manifest manifest{.number = record.number(),
@@ -636,9 +704,7 @@ absl::StatusOr<Manifest> DecodeManifest(absl::string_view bytes) {
                     .edges = record.edges(),
                     .in_bulk_load = record.in_bulk_load(),
                     .id_bound = record.id_bound(),
-                    .counters = {record.changes(), record.self_loops(), record.expired_edges(),
-                                 record.late_events(),
-                                 record.has_time() ? std::optional(record.time()) : std::nullopt},
+                    .counters = DecodeCounters(record),
                     .node_pages = DecodeTable(record.node_pages())};
   for (const records::Writer& writer : record.writers()) {
     manifest.writers.Record(writer.id(), writer.sequence(), writer.revision());

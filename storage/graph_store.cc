@@ -183,7 +183,7 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
       return ((page < lists.page_count() && lists.ChangedSince(page, epoch)) || ...);
     };
     return any(graph.names, graph.edges.records(), graph.times.values, graph.topic_weights.values,
-               graph.attributes.numbers());
+               graph.attributes.numbers(), graph.actions, graph.starts.values);
   };
   const auto encode = [&](size_t page) { return EncodeNodePage(graph, page); };
   DIM_ASSIGN_OR_RETURN(const uint64_t session, graphs_.Session());

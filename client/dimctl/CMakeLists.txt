@@ -5,7 +5,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 # 1. The code that runs for each row of a large file, which is fully optimised.
 set(per_row ${sources})
 list(FILTER per_row INCLUDE REGEX
-  "^(commands/(apply|attributes|export|import|probe|replay)|input/(uploader|user_file)|output/json)\\.cc$")
+  "^(commands/(actions|apply|attributes|export|import|probe|replay)|input/(uploader|user_file)|output/json)\\.cc$")
 add_library(dimctl_per_row OBJECT ${per_row})
 
 # 2. The other commands, the flags and the tables, whose speed does not matter.

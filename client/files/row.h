@@ -13,12 +13,19 @@ namespace dim::files {
 
 // One update as a file states it. Every format's reader yields these.
 struct Row {
-  enum class Kind : uint8_t { kPutNode, kDeleteNode, kPutEdge, kDeleteEdge, kAdvanceTime };
+  enum class Kind : uint8_t {
+    kPutNode,
+    kDeleteNode,
+    kPutEdge,
+    kDeleteEdge,
+    kAdvanceTime,
+    kPutAction
+  };
 
   uint64_t line = 0;  // Counted from 1.
   Kind kind = Kind::kPutEdge;
   std::string_view source;  // Or the node.
-  std::string_view target;
+  std::string_view target;  // Or the item.
   std::optional<double> weight;
   std::optional<double> time;
   std::span<const double> topic_weights;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/action_file.h"
 #include "client/files/fields.h"
 #include "client/files/times.h"
 #include "proto/shared/status.h"
@@ -46,13 +47,18 @@ absl::Status ParseUpdate(std::string_view text, EdgeFields needs, size_t max_id_
   const auto malformed = [&] {
     return absl::InvalidArgumentError(absl::StrCat(Excerpt(text), " is not one of `+ u v [w]",
                                                    needs.time ? " time`, `@ time" : "",
-                                                   "`, `- u v`, `+ u` and `- u`"));
+                                                   "`, `- u v`, `+ u`, `- u` and `! u item time`"));
   };
   if (text.find_first_of(" \t") != 1) return malformed();
   if (text[0] == '@' && needs.time) {
     row.kind = Row::Kind::kAdvanceTime;
     DIM_ASSIGN_OR_RETURN(row.time, ParseTime(Trimmed(text.substr(2))));
     return absl::OkStatus();
+  }
+  if (text[0] == '!') {
+    DIM_RETURN_IF_ERROR(fields.Split(text.substr(2), kBlanks));
+    if (fields.size() != 3) return malformed();
+    return ParseAction({fields[0], fields[1], fields[2]}, max_id_bytes, {}, {}, row);
   }
   const bool put = text[0] == '+';
   if (!put && text[0] != '-') return malformed();

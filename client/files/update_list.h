@@ -14,8 +14,8 @@ struct EdgeFields {
   size_t topics = 0;  // The topics' weights may be left out.
 };
 
-// Reads lines of the forms `+ u v [w] [time] [topic weights]`, `- u v`, `+ u`, `- u` and `@ time`,
-// from the source's present position.
+// Reads lines of the forms `+ u v [w] [time] [topic weights]`, `- u v`, `+ u`, `- u`, `! u item
+// time` and `@ time`, from the source's present position.
 absl::Status ReadUpdateList(Source& source, EdgeFields needs, RowSink sink);
 
 }  // namespace dim::files

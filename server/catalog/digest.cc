@@ -14,7 +14,7 @@ absl::StatusOr<GraphDigest> DigestOf(LiveGraph& graph, const Interrupt& interrup
   GraphDigest digest;
   std::array<uint64_t, 4> sums = {};
   Batch one{.updates = std::vector<Update>(1)};
-  DIM_RETURN_IF_ERROR(graph.Export([&](uint64_t revision, std::span<const Update> part) {
+  const auto add = [&](uint64_t revision, std::span<const Update> part) {
     digest.revision = revision;
     for (const Update& update : part) {
       one.updates[0] = update;
@@ -24,7 +24,8 @@ absl::StatusOr<GraphDigest> DigestOf(LiveGraph& graph, const Interrupt& interrup
       for (size_t i = 0; i < hash.size(); ++i) sums[i / 8] += uint64_t{hash[i]} << (56 - i % 8 * 8);
     }
     return Poll(interrupt);
-  }));
+  };
+  DIM_RETURN_IF_ERROR(graph.Export(add, {.with_actions = true}));
   for (const uint64_t sum : sums) absl::StrAppend(&digest.hex, absl::Hex(sum, absl::kZeroPad16));
   return digest;
 }

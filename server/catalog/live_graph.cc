@@ -172,10 +172,19 @@ absl::StatusOr<std::shared_ptr<const EngineSnapshot>> LiveGraph::Snapshot(
   return std::make_shared<const EngineSnapshot>(std::move(snapshot));
 }
 
-absl::Status LiveGraph::Export(const ExportSink& sink) {
+absl::StatusOr<std::pair<GraphSnapshot, uint64_t>> LiveGraph::SnapshotGraph() const {
   DIM_RETURN_IF_ERROR(Ended());
-  const std::pair<GraphSnapshot, uint64_t> snapshot = writer_->engine().SnapshotGraph();
+  return writer_->engine().SnapshotGraph();
+}
+
+absl::Status LiveGraph::Export(const ExportSink& sink, const ExportOptions& options) {
+  DIM_ASSIGN_OR_RETURN(const auto snapshot, SnapshotGraph());
   const GraphSnapshot& graph = snapshot.first;
+  std::shared_ptr<const WeightIntervals> intervals;
+  if (options.confidence) {
+    DIM_ASSIGN_OR_RETURN(intervals, WeightIntervals::Find(graph, *options.confidence, memory(),
+                                                          UntilEnded(options.interrupt)));
+  }
   std::vector<Update> part;
   size_t bytes = 0;
   absl::Status status;
@@ -192,7 +201,7 @@ absl::Status LiveGraph::Export(const ExportSink& sink) {
     part.push_back(std::move(update));
     return true;
   };
-  ListUpdates(graph, add);
+  ListUpdates(graph, options.with_actions, intervals.get(), add);
   return status.ok() ? sink(snapshot.second, part) : status;
 }
 

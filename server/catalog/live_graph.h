@@ -10,6 +10,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -36,6 +37,13 @@ struct Resources;
 struct ReadOptions {
   bool allow_stale = false;
   uint64_t min_revision = 0;
+  Interrupt interrupt;
+};
+
+// What an export has beside the nodes and the edges. ListUpdates says how.
+struct ExportOptions {
+  bool with_actions = false;
+  std::optional<double> confidence;  // Of the learned weights' intervals.
   Interrupt interrupt;
 };
 
@@ -139,9 +147,12 @@ class LiveGraph {
 
   // Returns a snapshot of the latest revision, with its index.
   absl::StatusOr<std::shared_ptr<const EngineSnapshot>> Snapshot(const Interrupt& interrupt);
+  // Returns the graph alone, with every acknowledged write, and its revision. It waits for no
+  // index.
+  absl::StatusOr<std::pair<GraphSnapshot, uint64_t>> SnapshotGraph() const;
   // Export and Verify work on a snapshot, so they do not hold up writes. `sink` is called at least
   // once, on the caller's thread, and its error ends the export.
-  absl::Status Export(const ExportSink& sink);
+  absl::Status Export(const ExportSink& sink, const ExportOptions& options = {});
   absl::StatusOr<Verification> Verify(const Interrupt& interrupt);
 
  private:

@@ -18,14 +18,16 @@ void Write::Charge(MemoryBudget& memory) {
 }
 
 size_t GrowthBytes(const Batch& batch, const GraphSettings& settings) {
-  // What a put adds at most, beside its ids: two nodes and an edge, their times, and a copy of the
-  // edge for each sampled theta.
+  // What a put adds at most, beside its ids: two nodes and an edge or an action, their times, and a
+  // copy of the edge for each sampled theta.
   constexpr size_t kPutBytes = 400;
   constexpr size_t kTimeBytes = 250;
   constexpr size_t kThetaPutBytes = 128;
   size_t bytes = 0;
   for (const Update& update : batch.updates) {
-    if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge) continue;
+    if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge &&
+        !update.is_action())
+      continue;
     bytes += kPutBytes + kThetaPutBytes * settings.box.thetas + (update.time ? kTimeBytes : 0) +
              update.details.bytes() + 2 * (update.source.size() + update.target.size());
   }

@@ -105,7 +105,19 @@ absl::StatusOr<decltype(Change::what)> DecodeWhat(const Wire& wire) {
   return absl::DataLossError("a change is of no known kind");
 }
 
+bool ConcernsActions(const Change& change) {
+  if (const auto* create = std::get_if<Change::Create>(&change.what)) {
+    const Diffusion& diffusion = create->settings.diffusion;
+    return diffusion.weighting == Weighting::kLearned || diffusion.learning != Learning();
+  }
+  const auto* batches = std::get_if<Change::Batches>(&change.what);
+  return batches != nullptr && std::ranges::any_of(batches->parts, [](const Change::Part& part) {
+           return std::ranges::any_of(part.batch.updates, &Update::is_action);
+         });
+}
+
 uint32_t LeastVersion(const Change& change) {
+  if (ConcernsActions(change)) return 5;
   const auto* resample = std::get_if<Change::Resample>(&change.what);
   if (resample != nullptr && !resample->resampling.specs[kSelection].sentinels.empty()) return 4;
   const auto* create = std::get_if<Change::Create>(&change.what);

@@ -13,9 +13,9 @@ namespace dim {
 
 // Raised when an older member would come to another outcome or state on a change than this one. A
 // change carries the least version that it needs, so that members can be upgraded one by one.
-// Version 2 is that of a batch that resamples, 3 that of a creation with a max_lag, and 4 that of
-// pools with sentinels.
-inline constexpr uint32_t kChangeVersion = 4;
+// Version 2 is that of a batch that resamples, 3 that of a creation with a max_lag, 4 that of
+// pools with sentinels, and 5 that of actions and of a creation with settings for them.
+inline constexpr uint32_t kChangeVersion = 5;
 
 std::string EncodeChange(const Change& change);
 // Accepts any bytes. DATA_LOSS if they are malformed, and FAILED_PRECONDITION if their version is

@@ -22,10 +22,13 @@ Pairs Refreshed(const Graph& graph, const std::vector<Update>& updates, double h
   Pairs refreshed;
   for (const Update& update : updates) {
     const bool edge = update.kind == Update::Kind::kPutEdge;
-    if (edge ? IsPutUpTo(update, horizon) : update.kind != Update::Kind::kPutNode) continue;
+    const bool node =
+        update.kind == Update::Kind::kPutNode || update.kind == Update::Kind::kPutAction;
+    if (edge ? IsPutUpTo(update, horizon) : !node) continue;
     const std::optional<NodeId> source = graph.Find(update.source);
-    const std::optional<NodeId> target = graph.Find(update.target);
     if (source) refreshed.emplace(*source, *source);
+    if (!edge) continue;
+    const std::optional<NodeId> target = graph.Find(update.target);
     if (target) refreshed.emplace(*target, *target);
     if (source && target) refreshed.emplace(*source, *target);
   }
@@ -37,7 +40,9 @@ Pairs Refreshed(const Graph& graph, const std::vector<Update>& updates, double h
 absl::Status AddExpiry(const Graph& graph, std::vector<Update>& updates,
                        absl::FunctionRef<absl::Status(size_t bytes)> check_room) {
   std::optional<double> now = graph.counters().time;
-  for (const Update& update : updates) now = std::max(now, update.time);
+  for (const Update& update : updates) {
+    if (!update.is_action()) now = std::max(now, update.time);
+  }
   if (!now) return absl::OkStatus();
   const double horizon = *now - graph.edges().diffusion().window;
 

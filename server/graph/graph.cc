@@ -12,6 +12,10 @@ constexpr size_t kLookahead = 24;
 
 }  // namespace
 
+Graph::Graph(const Diffusion& diffusion) : editor_(diffusion), topic_weights_(diffusion.topics) {
+  StartLearner();
+}
+
 std::optional<NodeId> Graph::Find(absl::string_view name) const {
   const std::optional<NodeId> node = names_.Find(name);
   return node && edges().Has(*node) ? node : std::nullopt;
@@ -22,10 +26,14 @@ size_t Graph::bytes() const {
   constexpr size_t kHubBytesPerEdge = 5;
   return edges().records().bytes() + kHubBytesPerEdge * edges().edge_count() + names_.bytes() +
          targets_.bytes() + out_degrees_.capacity() * sizeof(uint32_t) + timeline_.bytes() +
-         topic_weights_.bytes() + attributes_.bytes();
+         topic_weights_.bytes() + attributes_.bytes() + actions_.bytes() + starts_.bytes() +
+         (learner_ ? learner_->bytes() : 0);
 }
 
-void Graph::Apply(std::span<const Update> updates, Journal* journal) {
+void Graph::Apply(std::span<const Update> updates, Journal* journal, bool bulk) {
+  const bool is_load = bulk || counters_.is_loading || edges().edge_count() == 0;
+  counters_.is_loading = bulk && learner_;
+  AdvanceActionTime(updates);
   std::vector<NodeId> refeatured;
   for (size_t i = 0; i < updates.size(); ++i) {
     if (i % kLookahead == 0 && updates.size() > 1) {
@@ -43,7 +51,7 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
         if (const std::optional<NodeId> node = Find(update.source)) DeleteNode(*node, journal);
         break;
       case Update::Kind::kPutEdge:
-        PutEdge(update, journal);
+        PutEdge(update, is_load, journal);
         break;
       case Update::Kind::kDeleteEdge: {
         const std::optional<NodeId> source = Find(update.source);
@@ -55,8 +63,13 @@ void Graph::Apply(std::span<const Update> updates, Journal* journal) {
         if (update.time && IsPast(*update.time)) ++counters_.late_events;
         counters_.time = std::max(counters_.time, update.time);
         break;
+      case Update::Kind::kPutAction:
+      case Update::Kind::kReportAction:
+        PutAction(update, journal);
+        break;
     }
   }
+  FinishActions(journal);
   // Each node's edges are reweighed once, so that a batch costs no more than a pass over the edges.
   std::ranges::sort(refeatured);
   refeatured.erase(std::unique(refeatured.begin(), refeatured.end()), refeatured.end());
@@ -80,7 +93,8 @@ void Graph::Prefetch(std::span<const Update> updates) const {
   absl::InlinedVector<std::pair<NodeId, NodeId>, kLookahead> pairs;
   for (size_t i = 0; i < hashes.size(); i += 2) {
     const std::optional<NodeId> source = index.Guess(hashes[i]);
-    const std::optional<NodeId> target = index.Guess(hashes[i + 1]);
+    const std::optional<NodeId> target =
+        updates[i / 2].is_action() ? source : index.Guess(hashes[i + 1]);
     if (!source || !target || Index(std::max(*source, *target)) >= edges().id_bound()) continue;
     pairs.emplace_back(*source, *target);
     names_.lists().Prefetch(Index(*source));
@@ -107,19 +121,23 @@ NodeId Graph::PutNode(absl::string_view name, Journal* journal) {
   editor_.AddNode(node, journal);
   targets_.Grow(edges().id_bound());
   out_degrees_.resize(targets_.size());
+  if (learner_) learner_->NoteNode(node);
   ++counters_.changes;
   return node;
 }
 
 void Graph::DeleteNode(NodeId node, Journal* journal) {
+  EraseActions(node);
   for (const NodeId target : PossibleTargets(node)) {
-    if (edges().Has(target) && editor_.RemoveEdge(node, target, journal))
-      ForgetValues(node, target, journal);
+    if (!edges().Has(target) || !editor_.RemoveEdge(node, target, journal)) continue;
+    UnlearnEdge(node, target);
+    ForgetValues(node, target, journal);
   }
   targets_.Resize(Index(node), 0);
   out_degrees_[Index(node)] = 0;
   edges().ForEachInto(node, [&](NodeId source, double) {
     --out_degrees_[Index(source)];
+    UnlearnEdge(source, node);
     ForgetValues(source, node, journal);
   });
   timeline_.Erase(node, node);
@@ -154,14 +172,18 @@ NodeId Graph::PutEnd(absl::string_view name, std::optional<double> time, Journal
   return node;
 }
 
-void Graph::PutEdge(const Update& update, Journal* journal) {
-  const NodeId source = PutEnd(update.source, update.time, journal);
-  const NodeId target = PutEnd(update.target, update.time, journal);
-  PutEdge(source, target, has_features() ? CenterWeight(source, target) : update.weight.value_or(0),
-          journal);
-  counters_.time = std::max(counters_.time, update.time);
+void Graph::PutEdge(const Update& update, bool is_load, Journal* journal) {
+  const std::optional<double> time = has_window() ? update.time : std::nullopt;
+  const NodeId source = PutEnd(update.source, time, journal);
+  const NodeId target = PutEnd(update.target, time, journal);
+  double weight = update.weight.value_or(0);
+  if (has_features()) weight = CenterWeight(source, target);
+  if (learner_ && source != target)
+    weight = LearnEdge(source, target, update.time, is_load, journal);
+  PutEdge(source, target, weight, journal);
+  counters_.time = std::max(counters_.time, time);
   if (source == target) return;
-  if (update.time) timeline_.Refresh(source, target, *update.time);
+  if (time) timeline_.Refresh(source, target, *time);
   if (update.details) {
     topic_weights_.Put(source, target, update.details->topic_weights);
   } else if (topic_weights_.size() > 0) {
@@ -203,6 +225,7 @@ void Graph::ForgetValues(NodeId source, NodeId target, Journal* journal) {
 }
 
 void Graph::DeleteEdge(NodeId source, NodeId target, Journal* journal) {
+  if (learner_ && Weight(source, target)) UnlearnEdge(source, target);
   if (!editor_.RemoveEdge(source, target, journal)) return;
   ForgetValues(source, target, journal);
   ++counters_.changes;
@@ -244,6 +267,13 @@ Graph Graph::Compacted() const {
     topic_weights_.rows().ForEachInto(NodeId{id}, [&](NodeId source, std::span<const double> row) {
       compact.topic_weights_.Put(renamed[Index(source)], renamed[id], row);
     });
+    starts_.rows().ForEachInto(NodeId{id}, [&](NodeId source, std::span<const double> row) {
+      compact.starts_.Put(renamed[Index(source)], renamed[id], row);
+    });
+    for (const Action& action : actions_.Of(NodeId{id})) {
+      const ItemId item = compact.actions_.Intern(NameIn(actions_.item_names(), action.item));
+      compact.actions_.Put(renamed[id], item, action.time);
+    }
     if (attributes_.Has(NodeId{id}))
       compact.attributes_.Put(renamed[id], attributes_.Get(NodeId{id}), true);
   }
@@ -251,6 +281,7 @@ Graph Graph::Compacted() const {
     compact.timeline_.Refresh(renamed[Index(source)], renamed[Index(target)], time);
   }
   compact.counters_ = counters_;
+  compact.StartLearner();
   return compact;
 }
 
@@ -292,13 +323,20 @@ absl::Status Graph::RestoreAttributes(NodeId node, const Attributes& attributes)
   return absl::OkStatus();
 }
 
-// Whether each edge has a time, each time an edge or a node, and each row of topics an edge.
+// Whether each edge has a time, each time an edge or a node, each row of topics and each start an
+// edge, and whether the actions are those that were counted.
 bool Graph::ValuesFit() const {
-  bool fit = true;
-  for (uint32_t id = 0; id < topic_weights_.rows().sources.size(); ++id) {
-    topic_weights_.rows().ForEachInto(NodeId{id}, [&](NodeId source, std::span<const double>) {
-      fit = fit && edges().Has(source) && Weight(source, NodeId{id});
-    });
+  bool fit = actions_.size() == counters_.actions;
+  for (const EdgeRows* rows : {&topic_weights_.rows(), &starts_.rows()}) {
+    for (uint32_t id = 0; id < rows->sources.size(); ++id) {
+      rows->ForEachInto(NodeId{id}, [&](NodeId source, std::span<const double>) {
+        fit = fit && edges().Has(source) && Weight(source, NodeId{id});
+      });
+    }
+  }
+  for (uint32_t id = 0; id < actions_.lists().size(); ++id) {
+    for (const Action& action : actions_.Of(NodeId{id}))
+      fit = fit && action.time <= counters_.action_time.value_or(-INFINITY);
   }
   uint64_t timed_edges = 0;
   for (const auto& [time, source, target] : timeline_.events()) {
@@ -334,7 +372,8 @@ absl::Status Graph::FinishRestore(const GraphCounters& counters, uint32_t id_bou
     });
   }
   if (!sound) return absl::DataLossError("an edge is repeated or comes from no node");
-  if (!ValuesFit()) return absl::DataLossError("the times or the topics do not fit the edges");
+  if (!ValuesFit())
+    return absl::DataLossError("the times, the topics or the actions do not fit the graph");
 
   std::vector<NodeId*> next(targets_.size());
   for (size_t page = 0; page < targets_.page_count(); ++page) {
@@ -349,6 +388,8 @@ absl::Status Graph::FinishRestore(const GraphCounters& counters, uint32_t id_bou
     edges().ForEachInto(NodeId{id},
                         [&](NodeId source, double) { *next[Index(source)]++ = NodeId{id}; });
   }
+  counters_.items = actions_.item_count();
+  StartLearner();
   return absl::OkStatus();
 }
 

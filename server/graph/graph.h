@@ -1,7 +1,9 @@
 #ifndef SERVER_GRAPH_GRAPH_H_
 #define SERVER_GRAPH_GRAPH_H_
 
+#include <cmath>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -9,10 +11,12 @@
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 #include "server/base/paged_lists.h"
+#include "server/graph/action_log.h"
 #include "server/graph/attribute_table.h"
 #include "server/graph/in_edge_editor.h"
 #include "server/graph/in_edges.h"
 #include "server/graph/journal.h"
+#include "server/graph/learner.h"
 #include "server/graph/node_names.h"
 #include "server/graph/timeline.h"
 #include "server/graph/update.h"
@@ -27,7 +31,14 @@ struct GraphCounters {
   // With a window only.
   uint64_t expired_edges = 0;
   uint64_t late_events = 0;
-  std::optional<double> time;  // The latest event time.
+  std::optional<double> time;         // The latest event time.
+  std::optional<double> action_time;  // The latest time of an action.
+  uint64_t actions = 0;               // That the graph holds now.
+  uint64_t items = 0;
+  // With learned weights only.
+  uint64_t reweighed_edges = 0;
+  std::optional<double> adoption_rate;  // Learner::rate.
+  bool is_loading = false;              // Whether the last batch was marked as bulk.
 };
 
 // A graph as it was at one moment. It shares memory with the graph, and any thread may read it.
@@ -38,6 +49,10 @@ struct GraphSnapshot {
   EdgeRows times;  // When each edge and node was last put, as in Timeline.
   EdgeRows topic_weights;
   AttributeTable attributes;
+  PagedLists<Action> actions;  // By person.
+  PagedLists<char> item_names;
+  // With learned weights, for some edges: the time after which their source's actions are trials.
+  EdgeRows starts;
 };
 
 // A snapshot that can stand in for its graph, through a GraphView. The graph must copy more pages
@@ -53,8 +68,7 @@ struct SearchableSnapshot {
 // made on it. Const calls may run side by side.
 class Graph {
  public:
-  explicit Graph(const Diffusion& diffusion)
-      : editor_(diffusion), topic_weights_(diffusion.topics) {}
+  explicit Graph(const Diffusion& diffusion);
 
   const InEdges& edges() const { return editor_.edges(); }
   // The names include those of deleted nodes, until ForgetDeleted.
@@ -77,8 +91,9 @@ class Graph {
   std::span<const NodeId> PossibleTargets(NodeId node) const { return targets_[Index(node)]; }
 
   // Applies the updates in order, and records the changes in `journal` unless it is null. The
-  // updates must have passed a Validator, and in a graph with a window also AddExpiry.
-  void Apply(std::span<const Update> updates, Journal* journal);
+  // updates must have passed a Validator, and in a graph with a window also AddExpiry. `bulk` is
+  // the batch's mark.
+  void Apply(std::span<const Update> updates, Journal* journal, bool bulk = false);
 
   void CountResampling() { ++counters_.changes; }
 
@@ -94,13 +109,15 @@ class Graph {
   SearchableSnapshot SnapshotSearchable() const;
 
   // These calls load a stored graph into an empty one. Restore each named id in rising order, with
-  // its times, topics and attributes, and then call FinishRestore. They give DATA_LOSS for what no
-  // graph could have stored.
+  // its times, topics, attributes and actions, and then call FinishRestore. They give DATA_LOSS for
+  // what no graph could have stored.
   absl::Status RestoreNode(NodeId node, absl::string_view name, bool deleted,
                            std::span<const StoredGroup> groups);
   absl::Status RestoreTime(NodeId source, NodeId target, double time);
   absl::Status RestoreTopics(NodeId source, NodeId target, std::span<const double> weights);
   absl::Status RestoreAttributes(NodeId node, const Attributes& attributes);
+  absl::Status RestoreAction(NodeId node, absl::string_view item, double time);
+  absl::Status RestoreStart(NodeId source, NodeId target, double start);
   // `id_bound` is the stored graph's bound on ids. Free ids may have put it above the last node.
   absl::Status FinishRestore(const GraphCounters& counters, uint32_t id_bound = 0);
 
@@ -118,13 +135,24 @@ class Graph {
     return counters_.time && time <= *counters_.time - edges().diffusion().window;
   }
   NodeId PutEnd(absl::string_view name, std::optional<double> time, Journal* journal);
-  void PutEdge(const Update& update, Journal* journal);
+  void PutEdge(const Update& update, bool is_load, Journal* journal);
   bool PutAttributes(NodeId node, const Update& update);
   void ReweighEdges(NodeId node, Journal* journal);
   bool has_features() const { return edges().diffusion().weighting == Weighting::kFeatures; }
   double CenterWeight(NodeId source, NodeId target) const;
   void ForgetValues(NodeId source, NodeId target, Journal* journal);
   bool ValuesFit() const;
+
+  // These are in graph_actions.cc.
+  Learner::Inputs LearnerInputs() const { return {editor_, targets_, starts_.rows(), actions_}; }
+  void StartLearner();
+  void AdvanceActionTime(std::span<const Update> updates);
+  void PutAction(const Update& update, Journal* journal);
+  void EraseActions(NodeId node);
+  double LearnEdge(NodeId source, NodeId target, std::optional<double> time, bool is_load,
+                   Journal* journal);
+  void UnlearnEdge(NodeId source, NodeId target);
+  void FinishActions(Journal* journal);
 
   InEdgeEditor editor_;
   NodeNames names_;
@@ -133,6 +161,10 @@ class Graph {
   Timeline timeline_;
   EdgeTable topic_weights_;
   AttributeTable attributes_;
+  ActionLog actions_;
+  double horizon_start_ = -INFINITY;  // During a batch.
+  EdgeTable starts_{1};
+  std::unique_ptr<Learner> learner_;  // Null unless the weights are learned.
   std::vector<NodeId> deleted_;
   GraphCounters counters_;
 };

@@ -1,6 +1,7 @@
 #ifndef SERVER_GRAPH_GRAPH_VIEW_H_
 #define SERVER_GRAPH_GRAPH_VIEW_H_
 
+#include <algorithm>
 #include <optional>
 #include <span>
 
@@ -22,7 +23,10 @@ class GraphView {
         counters_(&graph.counters_),
         times_(&graph.timeline_.rows()),
         topic_weights_(&graph.topic_weights_.rows()),
-        attributes_(&graph.attributes_) {}
+        attributes_(&graph.attributes_),
+        actions_(&graph.actions_.lists()),
+        item_names_(&graph.actions_.item_names()),
+        starts_(&graph.starts_.rows()) {}
   explicit GraphView(const SearchableSnapshot& snapshot)
       : edges_(&snapshot.contents.edges),
         names_(&snapshot.contents.names),
@@ -31,7 +35,10 @@ class GraphView {
         counters_(&snapshot.contents.counters),
         times_(&snapshot.contents.times),
         topic_weights_(&snapshot.contents.topic_weights),
-        attributes_(&snapshot.contents.attributes) {}
+        attributes_(&snapshot.contents.attributes),
+        actions_(&snapshot.contents.actions),
+        item_names_(&snapshot.contents.item_names),
+        starts_(&snapshot.contents.starts) {}
 
   // The same graph under the weights of a copy of its edges, whose bound on ids must be at least
   // the graph's.
@@ -57,9 +64,17 @@ class GraphView {
     return node && edges_->Has(*node) ? node : std::nullopt;
   }
 
+  // It reads all the person's actions.
+  bool HasAction(NodeId person, absl::string_view item) const {
+    return std::ranges::any_of(ActionsIn(*actions_, person), [&](const Action& action) {
+      return NameIn(*item_names_, action.item) == item;
+    });
+  }
+
   GraphSnapshot Snapshot() const {
-    return {edges_->Snapshot(), names_->Snapshot(),         *counters_,
-            times_->Snapshot(), topic_weights_->Snapshot(), attributes_->Snapshot()};
+    return {edges_->Snapshot(),   names_->Snapshot(),         *counters_,
+            times_->Snapshot(),   topic_weights_->Snapshot(), attributes_->Snapshot(),
+            actions_->Snapshot(), item_names_->Snapshot(),    starts_->Snapshot()};
   }
 
  private:
@@ -71,6 +86,9 @@ class GraphView {
   const EdgeRows* times_;
   const EdgeRows* topic_weights_;
   const AttributeTable* attributes_;
+  const PagedLists<Action>* actions_;
+  const PagedLists<char>* item_names_;
+  const EdgeRows* starts_;
 };
 
 }  // namespace dim

@@ -93,7 +93,8 @@ class InEdges {
   explicit InEdges(Diffusion diffusion) : diffusion_(std::move(diffusion)) {}
 
   const Diffusion& diffusion() const { return diffusion_; }
-  // Whether each edge has a weight of its own. Those from features count as given here.
+  // Whether each edge has a weight of its own. Learned ones and those from features count as given
+  // here.
   bool given() const { return diffusion_.weighting >= Weighting::kGiven; }
 
   uint64_t node_count() const { return node_count_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
@@ -13,6 +14,7 @@ namespace {
 constexpr double kMinWindow = 0.001;
 constexpr double kLeastMaxLag = 0.001;
 constexpr double kMostMaxLag = 86400;
+constexpr double kLeastLearningDuration = 0.01;
 constexpr size_t kMaxTopics = 256;
 constexpr uint32_t kMaxThetas = 100;
 constexpr uint32_t kMaxRobustRounds = 200;
@@ -63,6 +65,17 @@ absl::Status CheckFeatureModel(const Diffusion& diffusion, const ThetaBox& box) 
   return absl::OkStatus();
 }
 
+absl::Status CheckLearning(const Learning& learning) {
+  for (const auto& [name, seconds] :
+       {std::pair("max_delay", learning.max_delay), std::pair("the half-life", learning.half_life),
+        std::pair("the horizon", learning.horizon)}) {
+    if (seconds != 0 && !(seconds >= kLeastLearningDuration && seconds <= kMaxTime))
+      return Refuse(name, seconds, "from 0.01 to 1e11 seconds");
+  }
+  if (learning.spontaneous >= 0 && learning.spontaneous < 1) return absl::OkStatus();
+  return Refuse("the spontaneous share", learning.spontaneous, "in [0, 1)");
+}
+
 }  // namespace
 
 // The comparisons are written so that NaN fails them.
@@ -77,6 +90,7 @@ absl::Status CheckSettings(const GraphSettings& settings) {
   if (lag != 0 && !(lag >= kLeastMaxLag && lag <= kMostMaxLag))
     return Refuse("max_lag", lag, "from 0.001 to 86400 seconds");
   DIM_RETURN_IF_ERROR(CheckTopics(settings));
+  DIM_RETURN_IF_ERROR(CheckLearning(settings.diffusion.learning));
   DIM_RETURN_IF_ERROR(CheckFeatureModel(settings.diffusion, settings.box));
   if (settings.k == 0) return Refuse("k", 0, "at least 1");
   if (!(settings.epsilon >= 0.001 && settings.epsilon <= 0.6)) {

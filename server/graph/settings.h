@@ -15,8 +15,24 @@
 
 namespace dim {
 
-enum class Weighting : uint8_t { kWeightedCascade = 0, kConstant = 1, kGiven = 2, kFeatures = 3 };
+enum class Weighting : uint8_t {
+  kWeightedCascade = 0,
+  kConstant = 1,
+  kGiven = 2,
+  kFeatures = 3,
+  kLearned = 4
+};
 enum class Sizing : uint8_t { kCertified = 0, kPaper = 1, kFixed = 2 };
+
+// How actions count as evidence. The durations are in seconds, and 0 means no limit.
+struct Learning {
+  bool operator==(const Learning&) const = default;
+
+  double max_delay = 0;
+  double half_life = 0;
+  double horizon = 0;
+  double spontaneous = 0;
+};
 
 // What a graph's edges mean.
 struct Diffusion {
@@ -28,6 +44,7 @@ struct Diffusion {
   double window = 0;           // How long an edge lasts. 0 means for ever.
   uint32_t topics = 0;         // How many weights an edge may have beside its plain one.
   Theta center;                // Read under kFeatures only.
+  Learning learning;
 };
 
 // What is known of theta: that each coordinate is within `radius` of the center's.

@@ -45,7 +45,8 @@ class SharedDetails {
   std::shared_ptr<const Details> details_;
 };
 
-// One change to a graph. Node updates name their node in `source`.
+// One change to a graph. Node updates and actions name their node in `source`, and an action its
+// item in `target`.
 struct Update {
   // The values are stored in the log.
   enum class Kind : uint8_t {
@@ -53,7 +54,11 @@ struct Update {
     kDeleteNode = 1,
     kPutEdge = 2,
     kDeleteEdge = 3,
-    kAdvanceTime = 4
+    kAdvanceTime = 4,
+    kPutAction = 5,
+    // An action from a campaign's report. It is ignored if the graph lacks the person, so that it
+    // cannot bring back someone who was just deleted.
+    kReportAction = 6
   };
 
   static Update PutNode(std::string node) { return {Kind::kPutNode, std::move(node)}; }
@@ -70,7 +75,12 @@ struct Update {
     return {Kind::kDeleteEdge, std::move(source), std::move(target)};
   }
   static Update AdvanceTime(double time) { return {.kind = Kind::kAdvanceTime, .time = time}; }
+  static Update PutAction(std::string node, std::string item, double time) {
+    return {Kind::kPutAction, std::move(node), std::move(item), std::nullopt, time};
+  }
 
+  bool is_action() const { return kind == Kind::kPutAction || kind == Kind::kReportAction; }
+  bool has_target() const { return is_edge() || is_action(); }
   bool is_edge() const { return kind == Kind::kPutEdge || kind == Kind::kDeleteEdge; }
   bool operator==(const Update&) const = default;
 

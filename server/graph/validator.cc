@@ -16,11 +16,11 @@ std::string EdgeName(const Update& update) {
 }
 
 // Each ...Fault function says what is wrong, or returns an empty string.
-std::string IdFault(const std::string& id, size_t max_bytes) {
-  if (id.empty()) return "a node id is empty";
+std::string IdFault(const std::string& id, size_t max_bytes, bool is_item = false) {
+  if (id.empty()) return is_item ? "an item id is empty" : "a node id is empty";
   if (id.size() <= max_bytes) return "";
-  return absl::StrCat("node id ", Printable(id), " has ", id.size(), " bytes, and the limit is ",
-                      max_bytes);
+  return absl::StrCat(is_item ? "item" : "node", " id ", Printable(id), " has ", id.size(),
+                      " bytes, and the limit is ", max_bytes);
 }
 
 std::string WeightFault(const Update& update, bool given) {
@@ -36,15 +36,21 @@ std::string WeightFault(const Update& update, bool given) {
                          given ? "is outside [0, 1]" : "was sent to a graph that computes its own");
 }
 
-std::string TimeFault(const Update& update, bool windowed) {
+std::string TimeFault(const Update& update, const Diffusion& diffusion) {
+  const bool windowed = diffusion.window > 0;
   if (!update.time) {
+    if (update.is_action())
+      return absl::StrCat("the action of ", Printable(update.source), " has no time");
     if (!windowed || update.kind != Update::Kind::kPutEdge) return "";
     return absl::StrCat(EdgeName(update), " has no time, and this graph has a window");
   }
-  if (windowed && std::abs(*update.time) <= kMaxTime) return "";
+  const bool takes_time =
+      windowed || update.is_action() ||
+      (update.kind == Update::Kind::kPutEdge && diffusion.weighting == Weighting::kLearned);
+  if (takes_time && std::abs(*update.time) <= kMaxTime) return "";
   return absl::StrFormat("the time %.15g %s", *update.time,
-                         windowed ? "is not within 1e11 of 0; times are in seconds"
-                                  : "was sent to a graph without a window");
+                         takes_time ? "is not within 1e11 of 0; times are in seconds"
+                                    : "was sent to a graph without a window");
 }
 
 std::string DetailsFault(const Update& update, uint32_t topics) {
@@ -112,8 +118,13 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
     std::string fault;
     if (update.kind != Update::Kind::kAdvanceTime) fault = IdFault(update.source, max_id_bytes);
     if (fault.empty() && update.is_edge()) fault = IdFault(update.target, max_id_bytes);
+    if (fault.empty() && update.is_action()) {
+      // The server names a campaign's item, whatever its limit on ids.
+      const bool is_own = update.kind == Update::Kind::kReportAction;
+      fault = IdFault(update.target, is_own ? SIZE_MAX : max_id_bytes, /*is_item=*/true);
+    }
     if (fault.empty()) fault = WeightFault(update, diffusion.weighting == Weighting::kGiven);
-    if (fault.empty()) fault = TimeFault(update, diffusion.window > 0);
+    if (fault.empty()) fault = TimeFault(update, diffusion);
     if (fault.empty()) fault = DetailsFault(update, diffusion.topics);
     if (fault.empty() && diffusion.weighting == Weighting::kFeatures)
       fault = FeaturesFault(update, diffusion.center.features());
@@ -125,7 +136,8 @@ absl::Status CheckUpdates(std::span<const Update> updates, const Diffusion& diff
 absl::Status Validator::Accept(std::span<const Update> updates) {
   const Diffusion& diffusion = graph_.edges().diffusion();
   if (diffusion.weighting == Weighting::kFeatures) return AcceptFeatures(updates);
-  if (!LimitsWeightSums(diffusion.model) || diffusion.weighting == Weighting::kWeightedCascade) {
+  if (!LimitsWeightSums(diffusion.model) || diffusion.weighting == Weighting::kWeightedCascade ||
+      diffusion.weighting == Weighting::kLearned) {
     return absl::OkStatus();
   }
   // The update that last took each node over the limit.
@@ -170,7 +182,8 @@ absl::Status Validator::AcceptFeatures(std::span<const Update> updates) {
     const Update& update = updates[i];
     const bool edge = update.kind == Update::Kind::kPutEdge;
     if (update.kind == Update::Kind::kDeleteNode) present_[update.source] = false;
-    if (!edge && update.kind != Update::Kind::kPutNode) continue;
+    if (!edge && update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutAction)
+      continue;
     if (!edge && update.details && update.details->attributes.features) {
       present_[update.source] = true;
       continue;
@@ -178,8 +191,9 @@ absl::Status Validator::AcceptFeatures(std::span<const Update> updates) {
     const std::string& node = edge && !is_new(update.source) ? update.target : update.source;
     if (is_new(node)) {
       return RejectUpdate(
-          i, absl::StrCat("node ", Printable(node),
-                          " has no features; in this graph they must be put before its edges"));
+          i, absl::StrCat(
+                 "node ", Printable(node),
+                 " has no features; in this graph they must be put before its edges and actions"));
     }
   }
   return absl::OkStatus();

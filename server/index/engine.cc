@@ -78,7 +78,7 @@ void Engine::Stage(const Batch& batch) {
     journal.reset();
   }
   ChangeGraph([&] {
-    graph_.Apply(batch.updates, journal ? &*journal : nullptr);
+    graph_.Apply(batch.updates, journal ? &*journal : nullptr, batch.bulk);
     if (batch.resample) graph_.CountResampling();
     ++revision_;
   });
@@ -210,6 +210,10 @@ GraphFigures Engine::Figures() const {
           .expired_edges = counters.expired_edges,
           .late_events = counters.late_events,
           .time = counters.time,
+          .actions = counters.actions,
+          .items = counters.items,
+          .reweighed_edges = counters.reweighed_edges,
+          .action_time = counters.action_time,
           // A bulk load has not made the copies yet, but must leave room for them.
           .graph_bytes = graph_.bytes() + settings_.box.thetas * ReweighedBytes(graph_.edges()),
           .updates = updates_};

@@ -81,6 +81,10 @@ struct GraphFigures {
   uint64_t expired_edges = 0;
   uint64_t late_events = 0;
   std::optional<double> time;
+  uint64_t actions = 0;
+  uint64_t items = 0;
+  uint64_t reweighed_edges = 0;
+  std::optional<double> action_time;
   uint64_t graph_bytes = 0;
   uint64_t updates = 0;  // Applied since the process started.
 };

@@ -92,9 +92,10 @@ absl::Status HandleReportRound(const CallContext& context, const v1::ReportRound
                                v1::ReportRoundResponse& response) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginHeavyCall(context, Right::kWrite, request.graph()));
   DIM_ASSIGN_OR_RETURN(Names activated, FromProto(request.activated(), graph->limits()));
+  DIM_ASSIGN_OR_RETURN(const auto submit, context.call.OpenWrites(request.graph()));
   DIM_ASSIGN_OR_RETURN(const RoundReport report,
                        ReportRound(*graph, request.campaign(), request.round(),
-                                   std::move(activated), context.interrupt));
+                                   std::move(activated), submit, context.interrupt));
   response.set_revision(report.revision);
   response.set_unknown_people(report.unknown_people);
   response.set_people_activated(report.people_activated);

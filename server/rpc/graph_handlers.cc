@@ -48,12 +48,15 @@ absl::Status HandleGetStats(const CallContext& context, const v1::GetStatsReques
 absl::Status HandleExportGraph(const CallContext& context, const v1::ExportGraphRequest& request,
                                const Sender<v1::ExportGraphResponse>& send) {
   DIM_ASSIGN_OR_RETURN(const auto graph, BeginHeavyCall(context, Right::kRead, request.graph()));
-  return graph->Export([&](uint64_t revision, std::span<const Update> part) {
+  const auto send_part = [&](uint64_t revision, std::span<const Update> part) {
     v1::ExportGraphResponse response;
     response.set_revision(revision);
-    ToProto(part, response);
+    ToProto(part, request.has_confidence(), response);
     return send(response);
-  });
+  };
+  return graph->Export(
+      send_part, {request.with_actions(), IfSet(request.has_confidence(), request.confidence()),
+                  context.interrupt});
 }
 
 absl::Status HandleVerifyIndex(const CallContext& context, const v1::VerifyIndexRequest& request,

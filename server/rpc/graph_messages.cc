@@ -1,5 +1,7 @@
 #include "server/rpc/graph_messages.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/index/resources.h"
@@ -48,6 +50,27 @@ void WriteFeatureModel(const Theta& center, const ThetaBox& box, v1::FeatureMode
   proto.set_rounds(box.rounds);
 }
 
+absl::StatusOr<Learning> ReadLearning(const v1::Learning& proto) {
+  constexpr double kHalfLivesKept = 10;
+  if ((proto.has_max_delay() && proto.max_delay() == 0) ||
+      (proto.has_half_life() && proto.half_life() == 0) ||
+      (proto.has_horizon() && proto.horizon() == 0)) {
+    return absl::InvalidArgumentError(
+        "max_delay, the half-life or the horizon is 0; leave it unset for no limit");
+  }
+  return Learning{proto.max_delay(), proto.half_life(),
+                  proto.has_horizon() ? proto.horizon()
+                                      : std::min(kHalfLivesKept * proto.half_life(), kMaxTime),
+                  proto.spontaneous()};
+}
+
+void WriteLearning(const Learning& learning, v1::Learning& proto) {
+  if (learning.max_delay > 0) proto.set_max_delay(learning.max_delay);
+  if (learning.half_life > 0) proto.set_half_life(learning.half_life);
+  if (learning.horizon > 0) proto.set_horizon(learning.horizon);
+  proto.set_spontaneous(learning.spontaneous);
+}
+
 }  // namespace
 
 // Each enum of the API has the engine's values plus 1, after a 0 that means the default.
@@ -86,6 +109,7 @@ absl::StatusOr<GraphSettings> FromProto(const v1::GraphSettings& proto) {
     return absl::InvalidArgumentError(
         "max_lag is 0; leave it unset for writes that wait for the index");
   }
+  DIM_ASSIGN_OR_RETURN(diffusion.learning, ReadLearning(proto.learning()));
   settings.max_lag = proto.max_lag();
   diffusion.constant_weight = proto.constant_weight();
   diffusion.window = proto.window();
@@ -111,6 +135,8 @@ void ToProto(const GraphSettings& settings, v1::GraphSettings& proto) {
   if (diffusion.window > 0) proto.set_window(diffusion.window);
   proto.mutable_topics()->Add(settings.topic_names.begin(), settings.topic_names.end());
   if (settings.max_lag > 0) proto.set_max_lag(settings.max_lag);
+  if (diffusion.learning != Learning())
+    WriteLearning(diffusion.learning, *proto.mutable_learning());
   proto.set_k(settings.k);
   proto.set_epsilon(settings.epsilon);
   proto.set_delta(settings.delta);
@@ -136,6 +162,10 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_expired_edges(stats.expired_edges);
   proto.set_late_events(stats.late_events);
   if (stats.time) proto.set_time(*stats.time);
+  proto.set_actions(stats.actions);
+  proto.set_items(stats.items);
+  if (stats.action_time) proto.set_action_time(*stats.action_time);
+  proto.set_reweighed_edges(stats.reweighed_edges);
   proto.set_index_revision(stats.index_revision);
   proto.set_samples(stats.selection_samples + stats.estimation_samples);
   proto.set_selection_samples(stats.selection_samples);

@@ -11,11 +11,13 @@
 namespace dim {
 namespace {
 
-Uncertainty UncertaintyOf(const v1::Uncertainty& proto) {
+Uncertainty UncertaintyOf(const v1::Uncertainty& proto, const LiveGraph& graph) {
   if (proto.has_relative_error()) return RelativeError{proto.relative_error()};
   if (proto.has_interval())
     return TopicInterval{proto.interval().lower_topic(), proto.interval().upper_topic()};
   if (proto.whole_box()) return WholeBox();
+  if (proto.has_confidence()) return LearnedIntervals{proto.confidence()};
+  if (graph.settings().diffusion.weighting == Weighting::kLearned) return LearnedIntervals();
   return SampledThetas();
 }
 
@@ -55,9 +57,10 @@ absl::Status HandleGetRobustSeeds(const CallContext& context,
   DIM_ASSIGN_OR_RETURN(const auto graph,
                        BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const SeedMode mode, FromProto(request.mode()));
-  DIM_ASSIGN_OR_RETURN(const RobustAnswer answer,
-                       ChooseRobustSeeds(*graph, IfSet(request.has_k(), request.k()), mode,
-                                         UncertaintyOf(request.uncertainty()), context.interrupt));
+  DIM_ASSIGN_OR_RETURN(
+      const RobustAnswer answer,
+      ChooseRobustSeeds(*graph, IfSet(request.has_k(), request.k()), mode,
+                        UncertaintyOf(request.uncertainty(), *graph), context.interrupt));
   SetRobustAnswer(answer, *response.mutable_answer());
   return absl::OkStatus();
 }
@@ -68,9 +71,9 @@ absl::Status HandleEstimateWorstCase(const CallContext& context,
   DIM_ASSIGN_OR_RETURN(const auto graph,
                        BeginIndexQuery(context, request.graph(), request.freshness()));
   DIM_ASSIGN_OR_RETURN(const Names nodes, FromProto(request.nodes(), graph->limits()));
-  DIM_ASSIGN_OR_RETURN(
-      const RobustAnswer answer,
-      ScoreWorstCase(*graph, nodes, UncertaintyOf(request.uncertainty()), context.interrupt));
+  DIM_ASSIGN_OR_RETURN(const RobustAnswer answer,
+                       ScoreWorstCase(*graph, nodes, UncertaintyOf(request.uncertainty(), *graph),
+                                      context.interrupt));
   SetRobustAnswer(answer, *response.mutable_answer());
   return absl::OkStatus();
 }

@@ -1,10 +1,11 @@
-// The RPCs that run cascades forwards.
+// The RPCs that run cascades forwards, the backtest among them.
 
 #include <array>
 #include <limits>
 #include <vector>
 
 #include "proto/shared/status.h"
+#include "server/planning/backtest/backtest.h"
 #include "server/planning/common/answer_messages.h"
 #include "server/planning/common/question_messages.h"
 #include "server/planning/simulation/questions.h"
@@ -95,12 +96,20 @@ absl::Status HandleCompareSeeds(const CallContext& context, const v1::CompareSee
   return absl::OkStatus();
 }
 
+absl::Status HandleRunBacktest(const CallContext& context, const v1::RunBacktestRequest& request,
+                               v1::RunBacktestResponse& response) {
+  DIM_ASSIGN_OR_RETURN(const auto graph, BeginHeavyCall(context, Right::kRead, request.graph()));
+  DIM_ASSIGN_OR_RETURN(response, RunBacktest(*graph, request, context.interrupt));
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 Handlers SimulationHandlers() {
   return {
       Unary(HandleSimulateSpread),
       Unary(HandleCompareSeeds),
+      Unary(HandleRunBacktest),
   };
 }
 

@@ -73,6 +73,12 @@ Update UpdateOf(const v1::PutEdge& proto) {
   return update;
 }
 
+Update UpdateOf(const v1::PutAction& proto) {
+  Update update = Update::PutAction(proto.node(), proto.item(), proto.time());
+  if (!proto.has_time()) update.time.reset();
+  return update;
+}
+
 void SetAttributes(const Attributes& attributes, v1::Attributes& proto) {
   if (attributes.tags)
     proto.mutable_tags()->mutable_values()->Add(attributes.tags->begin(), attributes.tags->end());
@@ -102,6 +108,8 @@ std::optional<Update> UpdateOf(const v1::Update& proto) {
       return Update::DeleteEdge(proto.delete_edge().source(), proto.delete_edge().target());
     case v1::Update::kAdvanceTime:
       return Update::AdvanceTime(proto.advance_time().time());
+    case v1::Update::kPutAction:
+      return UpdateOf(proto.put_action());
     case v1::Update::KIND_NOT_SET:
       break;
   }
@@ -113,7 +121,9 @@ absl::Status ParseFailure(const v1::Batch& partial) {
   const int last = partial.updates_size() - 1;
   const std::optional<Update> update = last < 0 ? std::nullopt : UpdateOf(partial.updates(last));
   if (update && !(IsUtf8(update->source) && IsUtf8(update->target))) {
-    return RejectUpdate(last, "a node id is not UTF-8");
+    return RejectUpdate(last, IsUtf8(update->source) && update->is_action()
+                                  ? "an item id is not UTF-8"
+                                  : "a node id is not UTF-8");
   }
   return absl::InvalidArgumentError(
       "the request is malformed, or has a string that is not UTF-8; nothing was applied");
@@ -143,10 +153,17 @@ absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_upda
   return write;
 }
 
-void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
+void ToProto(std::span<const Update> part, bool has_intervals, v1::ExportGraphResponse& proto) {
   for (const Update& update : part) {
     if (update.kind == Update::Kind::kAdvanceTime) {
       proto.set_time(update.time.value_or(0));
+      continue;
+    }
+    if (update.is_action()) {
+      v1::PutAction& action = *proto.add_actions();
+      action.set_node(update.source);
+      action.set_item(update.target);
+      action.set_time(update.time.value_or(0));
       continue;
     }
     if (!update.is_edge()) {
@@ -164,7 +181,13 @@ void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto) {
     if (update.time) edge.set_time(*update.time);
     if (!update.details) continue;
     const std::vector<double>& weights = update.details->topic_weights;
-    edge.mutable_topic_weights()->mutable_values()->Add(weights.begin(), weights.end());
+    if (has_intervals) {
+      v1::WeightInterval& interval = *proto.add_intervals();
+      interval.set_lower(weights[0]);
+      interval.set_upper(weights[1]);
+    } else {
+      edge.mutable_topic_weights()->mutable_values()->Add(weights.begin(), weights.end());
+    }
   }
 }
 

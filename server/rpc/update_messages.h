@@ -24,7 +24,8 @@ struct WriteRequest {
 // updates before they could be counted.
 absl::StatusOr<WriteRequest> ParseWrite(absl::string_view bytes, size_t max_updates);
 
-void ToProto(std::span<const Update> part, v1::ExportGraphResponse& proto);
+// `has_intervals` says that the edges' topic weights stand for those, as in ListUpdates.
+void ToProto(std::span<const Update> part, bool has_intervals, v1::ExportGraphResponse& proto);
 
 }  // namespace dim
 

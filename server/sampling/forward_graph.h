@@ -35,6 +35,7 @@ class ForwardGraph {
   size_t edge_count() const { return arcs_.size(); }
   // The nodes that are present.
   std::span<const NodeId> nodes() const { return nodes_; }
+  // In falling order of target. Those of all nodes lie end to end.
   std::span<const Arc> ArcsFrom(NodeId node) const {
     return {arcs_.data() + starts_[Index(node)], arcs_.data() + starts_[Index(node) + 1]};
   }

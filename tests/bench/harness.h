@@ -49,6 +49,8 @@ Json MeasureProbing(const Options& options, const Workload& workload);
 Json MeasureStream(const Options& options, const Workload& workload);
 Json MeasureChurn(const Options& options, const Workload& workload);
 Json MeasureLarge(const Options& options, const Workload& workload);
+Json MeasureLearning(const Options& options, const Workload& workload);
+Json MeasureActions(const Options& options);
 Json MeasureGenerated(const Options& options);
 Json MeasureRobust(const Options& options);
 Json MeasureGrowth(const Options& options);

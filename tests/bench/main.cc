@@ -44,6 +44,7 @@ std::vector<Section> Sections() {
            [=](const Workload& one) { return peers(one) || one.name == "twitch"; }},
           {"rounds", MeasureRounds, only("nethept-rounds")},
           {"probing", MeasureProbing, only("cornell")},
+          {"learning", MeasureLearning, only("nethept")},
           {"stream", MeasureStream, only("mathoverflow")},
           {"churn", MeasureChurn, only("mathoverflow")},
           {"large", MeasureLarge, only("actor")}};
@@ -53,7 +54,7 @@ int Main(int argc, char** argv) {
   Options options;
   std::vector<std::string> sections = {"engine", "weights", "service"};
   std::vector<std::string> workloads;
-  std::vector<std::string> section_names = {"generated", "robust", "growth"};
+  std::vector<std::string> section_names = {"generated", "robust", "growth", "actions"};
   std::vector<std::string> workload_names;
   for (const Section& section : Sections()) section_names.push_back(section.name);
   for (const Workload& workload : AllWorkloads()) workload_names.push_back(workload.name);
@@ -95,6 +96,7 @@ int Main(int argc, char** argv) {
     report["generated"] = MeasureGenerated(options);
   if (std::ranges::count(sections, "robust") > 0) report["robust"] = MeasureRobust(options);
   if (std::ranges::count(sections, "growth") > 0) report["growth"] = MeasureGrowth(options);
+  if (std::ranges::count(sections, "actions") > 0) report["actions"] = MeasureActions(options);
   std::cout << report << '\n';
   return 0;
 }

@@ -91,7 +91,7 @@ TEST_F(AccessTest, EveryMethodNeedsItsRightOnItsGraph) {
         return method.input_type()->FindFieldByName(field) != nullptr;
       };
       const StatusCode admitted =
-          has("uncertainty") ? StatusCode::kFailedPrecondition
+          has("uncertainty") || has("holdout") ? StatusCode::kFailedPrecondition
           : has("rounds") || has("campaign") || has("survey") || has("cascades")
               ? StatusCode::kInvalidArgument
               : StatusCode::kOk;

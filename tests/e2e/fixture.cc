@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <chrono>
+#include <filesystem>
+#include <fstream>
 #include <random>
 #include <stdexcept>
 
@@ -105,6 +107,16 @@ void Certify(const std::string& folder, const std::string& name, const std::stri
   if (const std::string signer = folder + "/" + authority; !authority.empty())
     command.insert(command.end(), {"-CA", signer + ".crt", "-CAkey", signer + ".key"});
   ASSERT_EQ(Process(command).Wait().code, 0);
+}
+
+bool HasText(const std::string& folder, const std::string& text) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
+    if (entry.is_directory()) continue;
+    std::ifstream file(entry.path(), std::ios::binary);
+    if (std::string(std::istreambuf_iterator<char>(file), {}).find(text) != std::string::npos)
+      return true;
+  }
+  return false;
 }
 
 void ParseText(const std::string& text, google::protobuf::Message& message) {

@@ -72,6 +72,9 @@ class ServerTest : public ::testing::Test, public Daemon {
 // Makes NAME.crt and NAME.key in the folder, signed by `authority`, or by themselves.
 void Certify(const std::string& folder, const std::string& name, const std::string& authority = "");
 
+// Whether a file in or below the folder holds this text.
+bool HasText(const std::string& folder, const std::string& text);
+
 void ParseText(const std::string& text, google::protobuf::Message& message);
 
 // A message from protobuf's text format.

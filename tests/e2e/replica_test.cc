@@ -2,7 +2,6 @@
 
 #include <csignal>
 #include <filesystem>
-#include <fstream>
 #include <future>
 
 #include "absl/strings/escaping.h"
@@ -26,16 +25,6 @@ class ReplicaTest : public ClusterTest {
   }
   const client::Client& At(size_t member) const { return members_.at(member % 3).client(); }
 };
-
-bool HasText(const std::string& folder, const std::string& text) {
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
-    if (entry.is_directory()) continue;
-    std::ifstream file(entry.path(), std::ios::binary);
-    if (std::string(std::istreambuf_iterator<char>(file), {}).find(text) != std::string::npos)
-      return true;
-  }
-  return false;
-}
 
 TEST_F(ReplicaTest, AResamplingReachesAllAndSurvivesAKill) {
   JoinThree();

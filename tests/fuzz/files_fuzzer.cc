@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/action_file.h"
 #include "client/files/attribute_file.h"
 #include "client/files/edge_writer.h"
 #include "client/files/graph_file.h"
@@ -55,7 +56,7 @@ void CheckId(std::string_view id) {
 
 absl::Status CheckRow(const Row& row) {
   if (row.kind != Row::Kind::kAdvanceTime) CheckId(row.source);
-  if (row.kind == Row::Kind::kPutEdge) CheckId(row.target);
+  if (row.kind == Row::Kind::kPutEdge || row.kind == Row::Kind::kPutAction) CheckId(row.target);
   Require(row.weight.value_or(0) >= 0 && row.weight.value_or(0) <= 1, "a weight is a probability");
   return absl::OkStatus();
 }
@@ -101,6 +102,10 @@ absl::Status Read(uint8_t choice, absl::string_view bytes) {
   if (has(kUpdates)) return files::ReadUpdateList(*source, {has(kWeighted), has(kTimed)}, CheckRow);
   if (has(kValues))
     return has(kTimed) ? files::ReadPlan(*source).status() : files::ReadValues(*source).status();
+  if (has(kAttributes) && has(kTimed)) {
+    DIM_ASSIGN_OR_RETURN(files::ActionFile actions, files::ActionFile::Open(*source, {}));
+    return actions.Read(CheckRow);
+  }
   if (has(kAttributes)) {
     const files::AttributeColumns columns;
     files::AttributeFile people(*source, columns);
@@ -154,9 +159,10 @@ std::vector<std::string> Seeds() {
       seed(
           kWeighted,
           R"(graph [ directed 1 node [ id 0 label "&#233;&amp;" ] node [ id 1 label "b" ] edge [ source 0 target 1 value 1 ] ])"),
-      seed(kUpdates | kWeighted | kTimed, "+ a b 0.5 7\n- a b\n@ 9\n- \"a\"\n"),
+      seed(kUpdates | kWeighted | kTimed, "+ a b 0.5 7\n- a b\n@ 9\n! a i 9\n- \"a\"\n"),
       seed(kValues, "node,cost\na,1.5\n"),
       seed(kAttributes, "id,tags,lat,lon,interest:a,features,value\na,x;y,1,2,0.5,1;true,3\n"),
+      seed(kAttributes | kTimed, "user,sku,bought_at\na,1,2024-01-31\n"),
       seed(kValues | kTimed, "round,node\n2,a\n"),
       seed(kNodes | kWeighted, "node,number,answer,status\na,0,2,\na,1,b,\na,2,,outsider\n"),
       seed(kNodes | kCounted, "cascade,node\n1,a\n"),

@@ -27,7 +27,7 @@ enum Record : uint8_t {
   kSurvey,
   kRecords
 };
-constexpr int kDiffusions = 8;
+constexpr int kDiffusions = 10;
 
 Resources& Shared() {
   static Resources resources(1, {.index_bytes = 64 << 10});
@@ -35,7 +35,8 @@ Resources& Shared() {
 }
 
 GraphSettings SettingsOf(int variant) {
-  const auto weighting = static_cast<Weighting>(variant / 2 % 3);
+  const auto weighting =
+      variant % kDiffusions >= 8 ? Weighting::kLearned : static_cast<Weighting>(variant / 2 % 3);
   return {
       .diffusion = {static_cast<Model>(variant % 2), weighting,
                     weighting == Weighting::kConstant ? 0.2 : 0,
@@ -59,6 +60,8 @@ Batch SomeUpdates(const Diffusion& diffusion, int shift) {
   batch.updates.push_back(
       Update::PutNode("2", {std::vector<std::string>{"tag"}, TopicValues{{"topic", 0.5}},
                             Location{1, 2}, 3, 4, std::vector{5.0}}));
+  for (int i = 0; i < 6; ++i)
+    batch.updates.push_back(Update::PutAction(std::to_string(i), std::to_string(i % 2), i + shift));
   batch.updates.push_back(Update::DeleteEdge("1", "0"));
   batch.updates.push_back(Update::DeleteNode(std::to_string(shift + 4)));
   return batch;
@@ -176,8 +179,12 @@ bool Run(absl::string_view input) {
       return false;
   } else if (choice % kRecords == kNodePage) {
     state = EngineState(settings.diffusion);
-    if (!DecodeNodePage(bytes, 0, state.graph).ok() || !state.graph.FinishRestore({}).ok())
-      return false;
+    if (!DecodeNodePage(bytes, 0, state.graph).ok()) return false;
+    GraphCounters counters{.action_time = kMaxTime};
+    const GraphSnapshot restored = state.graph.Snapshot();
+    for (size_t id = 0; id < restored.actions.size(); ++id)
+      counters.actions += restored.actions[id].size();
+    if (!state.graph.FinishRestore(counters).ok()) return false;
   } else if (choice % kRecords == kManifest) {
     const absl::StatusOr<Manifest> manifest = DecodeManifest(bytes);
     if (!manifest.ok()) return false;

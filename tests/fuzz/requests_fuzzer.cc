@@ -125,7 +125,8 @@ const std::vector<FuzzedCall>& Methods() {
       Call<v1::ListSurveysRequest, v1::ListSurveysResponse>,
       Call<v1::CloseSurveyRequest, v1::CloseSurveyResponse>,
       Call<v1::GetCascadeSeedsRequest, v1::GetCascadeSeedsResponse>,
-      Call<v1::ResampleIndexRequest, v1::ResampleIndexResponse>};
+      Call<v1::ResampleIndexRequest, v1::ResampleIndexResponse>,
+      Call<v1::RunBacktestRequest, v1::RunBacktestResponse>};
   return methods;
 }
 
@@ -169,6 +170,17 @@ std::vector<std::string> Seeds() {
         Frame<v1::ResampleIndexRequest>(31, "graph: 'g'") +
         Frame<v1::ExportGraphRequest>(7, "graph: 'g'"));
   }
+  seeds.push_back(
+      Frame<v1::CreateGraphRequest>(
+          0, "graph: 'g' settings { weighting: 5 k: 1 learning { half_life: 9 } }") +
+      Frame<v1::ApplyUpdatesRequest>(
+          1,
+          "graph: 'g' batch { updates { put_edge { source: 'a' target: 'b' time: 0 } }"
+          "updates { put_action { node: 'a' item: 'i' time: 1 } }"
+          "updates { put_action { node: 'b' item: 'i' time: 2 } }"
+          "updates { put_action { node: 'a' item: 'j' time: 3 } } }") +
+      Frame<v1::RunBacktestRequest>(32, "graph: 'g' share: 0.5") +
+      Frame<v1::ExportGraphRequest>(7, "graph: 'g' with_actions: true confidence: 0.5"));
   const std::string topical =
       Frame<v1::CreateGraphRequest>(0, "graph: 'g' settings { weighting: 3 k: 1 topics: 't' }") +
       Frame<v1::ApplyUpdatesRequest>(

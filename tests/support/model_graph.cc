@@ -14,6 +14,7 @@ namespace dim::testing {
 void ModelGraph::Apply(const Update& update) {
   switch (update.kind) {
     case Update::Kind::kPutNode:
+    case Update::Kind::kPutAction:
       nodes_.insert(update.source);
       break;
     case Update::Kind::kDeleteNode:
@@ -33,6 +34,7 @@ void ModelGraph::Apply(const Update& update) {
       sources_[update.target].insert(update.source);
       break;
     case Update::Kind::kAdvanceTime:
+    case Update::Kind::kReportAction:
       break;
     case Update::Kind::kDeleteEdge:
       if (edges_.erase({update.source, update.target}) > 0) {

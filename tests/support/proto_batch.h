@@ -26,6 +26,10 @@ inline v1::Batch ToProto(const Batch& batch) {
       case Update::Kind::kAdvanceTime:
         client::AdvanceTime(proto, update.time.value_or(0));
         break;
+      case Update::Kind::kPutAction:
+      case Update::Kind::kReportAction:
+        client::PutAction(proto, update.source, update.target, update.time.value_or(0));
+        break;
       case Update::Kind::kDeleteEdge:
         client::DeleteEdge(proto, update.source, update.target);
         break;

@@ -21,7 +21,8 @@ namespace {
 class ApplyCommand : public Command {
   void AddFlags(Parser& parser) override {
     AddGraph(parser);
-    AddArgument(parser, "FILE", file_, "Lines of `+ u v [w]`, `- u v`, `+ u`, `- u`; - is stdin");
+    AddArgument(parser, "FILE", file_,
+                "Lines of `+ u v [w]`, `- u v`, `+ u`, `- u`, `! u item time`; - is stdin");
     AddUint64(parser, "--batch", 1, Into(batch_),
               "The updates in each atomic batch (default 1000)");
     AddTextOptions(parser, file_options_);

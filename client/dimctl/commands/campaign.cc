@@ -65,11 +65,14 @@ class CampaignCreate : public CampaignCommand {
   void AddFlags(Parser& parser) override {
     CampaignCommand::AddFlags(parser);
     AddRounds(parser, rounds_, file_options_);
+    parser.AddSwitch("--explore", explore_,
+                     "Choose under learned weights drawn from their posteriors");
   }
 
   absl::Status Run(const Context& context) override {
     auto request = NewRequest<v1::CreateCampaignRequest>();
     DIM_ASSIGN_OR_RETURN(*request.mutable_settings(), RoundsOf(context, rounds_));
+    request.mutable_settings()->set_explore(explore_);
     return Show(context, context.client.CreateCampaign(request), Text);
   }
 
@@ -80,6 +83,7 @@ class CampaignCreate : public CampaignCommand {
   }
 
   RoundOptions rounds_;
+  bool explore_ = false;
 };
 
 class CampaignNext : public CampaignCommand {

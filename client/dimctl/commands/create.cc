@@ -25,6 +25,8 @@ void AddWeights(Parser& parser, v1::GraphSettings& settings) {
       settings.set_weighting(v1::WEIGHTING_GIVEN);
     } else if (text == "features") {
       settings.set_weighting(v1::WEIGHTING_FEATURES);
+    } else if (text == "learned") {
+      settings.set_weighting(v1::WEIGHTING_LEARNED);
     } else if (double weight = 0; absl::SimpleAtod(text, &weight)) {
       settings.set_weighting(v1::WEIGHTING_CONSTANT);
       settings.set_constant_weight(weight);
@@ -33,9 +35,10 @@ void AddWeights(Parser& parser, v1::GraphSettings& settings) {
     }
     return true;
   };
-  AddChecked(parser, "--weights", "wc, given, features or a number", take,
-             "1/in-degree (default), one with each edge, from features, or a constant")
-      .TypeName("wc|given|features|NUMBER");
+  AddChecked(
+      parser, "--weights", "wc, given, learned, features or a number", take,
+      "1/in-degree (default), one with each edge, from actions, from features, or a constant")
+      .TypeName("wc|given|learned|features|NUMBER");
 }
 
 // The settings get a feature model only if one of these flags is given.
@@ -69,6 +72,21 @@ void AddFeatureModel(Parser& parser, v1::GraphSettings& settings) {
                 "The rounds of multiplicative weights (default 10)")});
 }
 
+void AddLearning(Parser& parser, v1::GraphSettings& settings) {
+  const auto into = [&settings](void (v1::Learning::*set)(double)) {
+    return [&settings, set](double value) { (settings.mutable_learning()->*set)(value); };
+  };
+  SetGroup("Learning from actions",
+           {AddDuration(parser, "--max-delay", into(&v1::Learning::set_max_delay),
+                        "Credit a neighbour only for adoptions within this time of theirs"),
+            AddDuration(parser, "--half-life", into(&v1::Learning::set_half_life),
+                        "Evidence of this age counts half"),
+            AddDuration(parser, "--horizon", into(&v1::Learning::set_horizon),
+                        "Forget older actions (default: ten half-lives, or never)"),
+            AddReal(parser, "--spontaneous", into(&v1::Learning::set_spontaneous),
+                    "The share of adoptions that would have happened anyway (default 0)")});
+}
+
 class CreateCommand : public Command {
   void AddFlags(Parser& parser) override {
     using Settings = v1::GraphSettings;
@@ -98,6 +116,7 @@ class CreateCommand : public Command {
     AddWords(
         parser, "--topics", [this](const std::string& topic) { settings_.add_topics(topic); },
         "For which an edge may have weights of its own");
+    AddLearning(parser, settings_);
     AddFeatureModel(parser, settings_);
   }
 

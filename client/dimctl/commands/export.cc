@@ -1,6 +1,5 @@
 // `dimctl export` prints the edges as they arrive, and holds only the nodes in memory.
 
-#include <cstddef>
 #include <optional>
 #include <string>
 #include <utility>
@@ -15,6 +14,7 @@
 #include "client/dimctl/context.h"
 #include "client/dimctl/flags/parser.h"
 #include "client/dimctl/flags/request_flags.h"
+#include "client/dimctl/flags/values.h"
 #include "client/dimctl/output/json.h"
 #include "client/dimctl/output/terminal.h"
 #include "client/files/edge_writer.h"
@@ -34,12 +34,27 @@ class ExportCommand : public Command {
     AddGraph(parser);
     parser.AddSwitch("--all-nodes", all_nodes_,
                      "Also write each node without edges, as a self-loop");
-    parser.AddSwitch("--attributes", attributes_,
-                     "Instead, write the nodes' attributes as JSON Lines");
+    const Flag attributes = parser.AddSwitch("--attributes", attributes_,
+                                             "Instead, write the nodes' attributes as JSON Lines");
+    parser
+        .AddSwitch(
+            "--actions", [this] { request_.set_with_actions(true); },
+            "Instead, write the actions as JSON Lines")
+        .Excludes(attributes);
+    AddReal(parser, "--confidence", Into(request_, &v1::ExportGraphRequest::set_confidence),
+            "Add the ends of each learned weight's interval, such as for 0.9");
     AddStale(parser, stale_);
   }
 
   absl::Status Run(const Context& context) override {
+    request_.set_graph(context.graph);
+    request_.set_allow_stale(stale_);
+    if (request_.with_actions()) {
+      const auto format = [](const v1::ExportGraphResponse& part, std::string& text) {
+        for (const v1::PutAction& action : part.actions()) text += JsonLine(action);
+      };
+      return PrintParts(context, format).status();
+    }
     if (attributes_) {
       const auto format = [](const v1::ExportGraphResponse& part, std::string& text) {
         for (const v1::PutNode& node : part.attributes()) text += AttributeLine(node);
@@ -62,7 +77,7 @@ class ExportCommand : public Command {
       printed = Print(text);
       return printed.ok();
     };
-    DIM_RETURN_IF_ERROR(context.client.ExportGraph(context.graph, receive, stale_));
+    DIM_RETURN_IF_ERROR(context.client.ExportGraph(request_, receive));
     DIM_RETURN_IF_ERROR(printed);
     return nodes;
   }
@@ -74,8 +89,12 @@ class ExportCommand : public Command {
       if (!std::exchange(started, true)) {
         absl::StrAppend(&text, R"({"revision":)", part.revision(), R"(,"edges":[)");
       }
-      for (const v1::PutEdge& edge : part.edges()) {
-        absl::StrAppend(&text, std::exchange(separator, ","), ToJson(edge));
+      for (int i = 0; i < part.edges_size(); ++i) {
+        absl::StrAppend(&text, std::exchange(separator, ","), ToJson(part.edges(i)));
+        if (i >= part.intervals_size()) continue;
+        // The two objects become one.
+        text.back() = ',';
+        text += ToJson(part.intervals(i)).substr(1);
       }
     };
     DIM_ASSIGN_OR_RETURN(const std::vector<std::string> nodes, PrintParts(context, format));
@@ -99,14 +118,18 @@ class ExportCommand : public Command {
           if (linked.insert(*node).second) writer.SeeNode(*node);
         }
       }
-      for (const v1::PutEdge& edge : part.edges()) {
+      for (int i = 0; i < part.edges_size(); ++i) {
+        const v1::PutEdge& edge = part.edges(i);
         if (edge.has_weight()) loop.weight = 0;
+        std::vector<double> others(edge.topic_weights().values().begin(),
+                                   edge.topic_weights().values().end());
+        if (i < part.intervals_size())
+          others = {part.intervals(i).lower(), part.intervals(i).upper()};
         writer.Append({.source = edge.source(),
                        .target = edge.target(),
                        .weight = edge.has_weight() ? std::optional(edge.weight()) : std::nullopt,
                        .time = edge.has_time() ? std::optional(edge.time()) : std::nullopt,
-                       .topic_weights = {edge.topic_weights().values().data(),
-                                         static_cast<size_t>(edge.topic_weights().values_size())}},
+                       .topic_weights = others},
                       text);
       }
     };
@@ -127,6 +150,7 @@ class ExportCommand : public Command {
     return Print(text);
   }
 
+  v1::ExportGraphRequest request_;
   bool all_nodes_ = false;
   bool attributes_ = false;
   bool stale_ = false;

@@ -19,6 +19,7 @@
 #include "client/files/row.h"
 #include "client/files/weigher.h"
 #include "dim/v1/influence.pb.h"
+#include "proto/shared/rules.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {
@@ -44,9 +45,6 @@ void AddWeighing(Parser& parser, files::WeighingOptions& options) {
 }
 
 class ImportCommand : public Command {
-  // The ids of a batch stay below half of the server's default limit for a message.
-  static constexpr size_t kBatchIdBytes = 32 << 20;
-
   void AddFlags(Parser& parser) override {
     AddGraph(parser);
     AddEdgeFile(parser, file_, edges_);
@@ -60,10 +58,11 @@ class ImportCommand : public Command {
     DIM_ASSIGN_OR_RETURN(const files::EdgeOptions edge_options,
                          EdgeOptionsFor(settings, edges_, weighing_));
     DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, graph));
+    const bool is_learned = settings.weighting() == v1::WEIGHTING_LEARNED;
     files::WeighingOptions weighing = weighing_;
     // Under a window a file's edges may never be in the graph together, so sums are not checked.
     weighing.check_sums = LimitsInWeights(settings.model()) && !settings.has_window() &&
-                          settings.weighting() != v1::WEIGHTING_WEIGHTED_CASCADE;
+                          settings.weighting() != v1::WEIGHTING_WEIGHTED_CASCADE && !is_learned;
     weighing.constant_weight = settings.constant_weight();
     files::Weigher weigher(weighing);
 
@@ -87,7 +86,13 @@ class ImportCommand : public Command {
                       /*bulk=*/true);
     DIM_RETURN_IF_ERROR(file.Upload(
         [&](files::RowSink sink) {
-          return weighing.is_needed() ? weigher.Read(sink) : edges->Read(sink);
+          if (!is_learned || edge_options.timed)
+            return weighing.is_needed() ? weigher.Read(sink) : edges->Read(sink);
+          // The edges of a file are no new ones, so all the graph's actions count on them.
+          return edges->Read([&](files::Row row) {
+            row.time = -kMaxTime;
+            return sink(row);
+          });
         },
         uploader));
     return PrintUploadSummary(context, uploader, counts, /*edges=*/true);

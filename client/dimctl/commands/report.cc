@@ -1,5 +1,6 @@
 #include <cerrno>
 #include <fstream>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,7 @@
 #include "client/dimctl/output/replay_point.h"
 #include "client/dimctl/output/terminal.h"
 #include "client/dimctl/output/warnings.h"
+#include "client/dimctl/report/backtest_sections.h"
 #include "client/dimctl/report/page.h"
 #include "client/files/source.h"
 #include "dim/v1/influence.pb.h"
@@ -41,6 +43,7 @@ class ReportCommand : public Command {
     AddText(parser, "--replay", "FILE", replay_file_,
             "Add the seeds over time, from the output of --json replay");
     AddComparison(parser, request_);
+    AddHoldout(parser, backtest_);
   }
 
   absl::Status Run(const Context& context) override {
@@ -56,7 +59,19 @@ class ReportCommand : public Command {
     // The graph may have changed since its stats were read.
     graph.set_nodes(comparison.nodes());
     graph.set_edges(comparison.edges());
-    const std::string page = ReportPage(graph, comparison, replay);
+    std::optional<absl::StatusOr<v1::RunBacktestResponse>> backtest;
+    if (graph.actions() > 0) {
+      backtest_.set_graph(context.graph);
+      backtest_.set_rng_seed(request_.rng_seed());
+      backtest_.set_allow_stale(request_.freshness().allow_stale());
+      backtest = context.client.RunBacktest(backtest_);
+      // The page says that the log is too small, or that there is no room to test it.
+      const absl::Status& status = backtest->status();
+      if (!absl::IsFailedPrecondition(status) && !absl::IsResourceExhausted(status))
+        DIM_RETURN_IF_ERROR(status);
+    }
+    const std::string page =
+        ReportPage(graph, comparison, replay, backtest ? BacktestSections(*backtest) : "");
     if (!context.json) PrintWarningsOf(comparison);
     if (output_ == "-") return Print(page);
 
@@ -70,6 +85,7 @@ class ReportCommand : public Command {
   }
 
   v1::CompareSeedsRequest request_;
+  v1::RunBacktestRequest backtest_;
   std::string output_;
   std::string replay_file_;
 };

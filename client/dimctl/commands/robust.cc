@@ -41,12 +41,18 @@ void AddUncertainty(Parser& parser, v1::Uncertainty& uncertainty) {
                                    "Each weight lies between these topics' weights")
                             .TypeName("LOW,HIGH")
                             .Excludes(error);
+  const Flag confidence =
+      AddReal(parser, "--confidence", Into(uncertainty, &v1::Uncertainty::set_confidence),
+              "Of the intervals of learned weights (default 0.9)")
+          .Excludes(error)
+          .Excludes(interval);
   parser
       .AddSwitch(
           "--whole-box", [&uncertainty] { uncertainty.set_whole_box(true); },
           "Each weight lies anywhere that the box of theta allows")
       .Excludes(error)
-      .Excludes(interval);
+      .Excludes(interval)
+      .Excludes(confidence);
 }
 
 // Scores the nodes that the command line gives, or without any chooses seeds.

@@ -62,11 +62,19 @@ class StatsCommand : public Command {
       rows.push_back({"lag overruns", FormatCount(stats.lag_overruns())});
     }
     if (stats.has_build()) rows.push_back({"building", DescribeBuild(stats.build())});
+    const bool is_learned = stats.settings().weighting() == v1::WEIGHTING_LEARNED;
+    if (is_learned || stats.has_action_time())
+      rows.push_back({"actions", absl::StrCat(FormatCount(stats.actions()), " on ",
+                                              FormatCount(stats.items()), " items")});
+    if (stats.has_action_time())
+      rows.push_back({"latest action", files::FormatTime(stats.action_time())});
+    if (is_learned) rows.push_back({"weights changed", FormatCount(stats.reweighed_edges())});
     if (stats.has_time()) {
       rows.insert(rows.end(), {{"time", files::FormatTime(stats.time())},
-                               {"edges expired", FormatCount(stats.expired_edges())},
-                               {"late events ignored", FormatCount(stats.late_events())}});
+                               {"edges expired", FormatCount(stats.expired_edges())}});
     }
+    if (stats.has_time() || stats.late_events() > 0)
+      rows.push_back({"late events ignored", FormatCount(stats.late_events())});
     return Table("ll", rows);
   }
 

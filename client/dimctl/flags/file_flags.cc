@@ -67,6 +67,16 @@ void AddColumn(Parser& parser, const char* name, std::string& column, const char
   AddText(parser, name, "NAME|N", column, help).Group(kFileGroup);
 }
 
+void AddTimeColumn(Parser& parser, std::string& column, files::TimeOptions& options) {
+  AddColumn(parser, "--time-column", column, "The event's time");
+  SetGroup(
+      kFileGroup,
+      {AddChoice<double>(parser, "--time-unit",
+                         {{"d", 86400}, {"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}},
+                         Into(options.unit), "Of times that are numbers (default s)"),
+       AddText(parser, "--time-format", "FORMAT", options.format, "Of dates, as for strptime")});
+}
+
 void AddEdgeFile(Parser& parser, std::string& path, files::EdgeOptions& options,
                  const std::string& name) {
   AddText(parser, name, name == "FILE" ? "" : "FILE", path,
@@ -86,15 +96,10 @@ void AddEdgeFile(Parser& parser, std::string& path, files::EdgeOptions& options,
   AddColumn(parser, "--target-column", options.target_column, "Who is influenced");
   AddColumn(parser, "--weight-column", options.weight_column,
             "The weight or the count; none counts rows");
-  AddColumn(parser, "--time-column", options.time_column, "The event's time");
-  SetGroup(
-      kFileGroup,
-      {AddChoice<double>(parser, "--time-unit",
-                         {{"d", 86400}, {"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}},
-                         Into(options.time.unit), "Of times that are numbers (default s)"),
-       AddText(parser, "--time-format", "FORMAT", options.time.format, "Of dates, as for strptime"),
-       AddText(parser, "--node-name", "NAME", options.node_name,
-               "The attribute that names the nodes of GraphML or GML, or id")});
+  AddTimeColumn(parser, options.time_column, options.time);
+  AddText(parser, "--node-name", "NAME", options.node_name,
+          "The attribute that names the nodes of GraphML or GML, or id")
+      .Group(kFileGroup);
 }
 
 }  // namespace dim::dimctl

@@ -18,6 +18,8 @@ void AddTableOptions(Parser& parser, files::FileOptions& options);
 void AddNodeFileOptions(Parser& parser, std::string& column, files::FileOptions& options);
 // A flag that chooses a column, by its name or number.
 void AddColumn(Parser& parser, const char* name, std::string& column, const char* help);
+// --time-column, and the flags that say how its times are written.
+void AddTimeColumn(Parser& parser, std::string& column, files::TimeOptions& options);
 // A required file of edges, with its directions and columns. `name` is FILE, or a flag.
 void AddEdgeFile(Parser& parser, std::string& path, files::EdgeOptions& options,
                  const std::string& name = "FILE");

@@ -33,6 +33,16 @@ void AddNodesOrFile(Parser& parser, NodeIds& nodes, std::string& path, const cha
   AddText(parser, "--seeds", "FILE", path, "Or a file of nodes").Excludes(arguments);
 }
 
+void AddHoldout(Parser& parser, v1::RunBacktestRequest& request) {
+  AddChoice(
+      parser, "--holdout",
+      {{"name", v1::HOLDOUT_NAME}, {"time", v1::HOLDOUT_TIME}, {"random", v1::HOLDOUT_RANDOM}},
+      Into(request, &v1::RunBacktestRequest::set_holdout),
+      "The backtest's items: evenly by name (default), the latest, or at random");
+  AddReal(parser, "--holdout-share", Into(request, &v1::RunBacktestRequest::set_share),
+          "The share of the items to hold out (default 0.2)");
+}
+
 void AddComparison(Parser& parser, v1::CompareSeedsRequest& request) {
   AddK(parser, request);
   AddChoice<v1::Method>(

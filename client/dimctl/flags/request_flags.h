@@ -25,6 +25,8 @@ Flag AddNodes(Parser& parser, NodeIds& nodes, const char* help);
 // NODE arguments, or else --seeds with a file of them.
 void AddNodesOrFile(Parser& parser, NodeIds& nodes, std::string& path, const char* help);
 
+// The flags of `backtest` that `report` has too.
+void AddHoldout(Parser& parser, v1::RunBacktestRequest& request);
 // The flags of `compare` and `report`.
 void AddComparison(Parser& parser, v1::CompareSeedsRequest& request);
 

@@ -15,8 +15,11 @@ absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph
   options.timed = options.timed || graph.has_window();
   if (!options.timed &&
       (options.time.unit || !(options.time_column + options.time.format).empty())) {
-    return absl::InvalidArgumentError(
-        "the graph has no use for times; create it with --window, or use `dimctl replay`");
+    options.timed = true;
+    if (graph.weighting() != v1::WEIGHTING_LEARNED) {
+      return absl::InvalidArgumentError(
+          "the graph has no use for times; create it with --window, or use `dimctl replay`");
+    }
   }
   const bool counts = weighing.counts != files::CountRule::kNone;
   if (graph.weighting() == v1::WEIGHTING_GIVEN) {

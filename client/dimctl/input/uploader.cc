@@ -59,6 +59,9 @@ absl::Status Uploader::Add(const files::Row& row) {
     case files::Row::Kind::kAdvanceTime:
       client::AdvanceTime(*batch_, row.time.value_or(0));
       break;
+    case files::Row::Kind::kPutAction:
+      client::PutAction(*batch_, row.source, row.target, row.time.value_or(0));
+      break;
   }
   return RecordLine(row.line);
 }

@@ -17,6 +17,8 @@ namespace dim::dimctl {
 
 // The most updates that dimctl puts in a batch whose size the user does not choose.
 inline constexpr size_t kMaxBatchUpdates = 50'000;
+// The ids of a batch stay below half of the server's default limit for a message.
+inline constexpr size_t kBatchIdBytes = 32 << 20;
 
 // Sends the rows of a file in batches, and reports errors by the file's line numbers.
 class Uploader {

@@ -1,6 +1,7 @@
 #include "client/dimctl/output/format.h"
 
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -34,6 +35,7 @@ std::string FormatGuarantee(double value) { return FormatPercent(std::floor(valu
 std::string WeightsOf(const v1::GraphSettings& settings) {
   if (settings.has_constant_weight()) return absl::StrCat(settings.constant_weight());
   if (settings.has_feature_model()) return "features";
+  if (settings.weighting() == v1::WEIGHTING_LEARNED) return "learned";
   return settings.weighting() == v1::WEIGHTING_GIVEN ? "given" : "wc";
 }
 
@@ -48,6 +50,13 @@ std::string DescribeSettings(const v1::GraphSettings& settings) {
   }
   if (settings.has_window())
     absl::StrAppend(&text, ", window ", files::FormatDuration(settings.window()));
+  const v1::Learning& learning = settings.learning();
+  for (const auto& [name, seconds] :
+       {std::pair("max delay", learning.max_delay()), std::pair("half-life", learning.half_life()),
+        std::pair("horizon", learning.horizon())}) {
+    if (seconds > 0) absl::StrAppend(&text, ", ", name, " ", files::FormatDuration(seconds));
+  }
+  if (learning.spontaneous() > 0) absl::StrAppend(&text, ", spontaneous ", learning.spontaneous());
   if (settings.has_max_lag())
     absl::StrAppend(&text, ", max lag ", files::FormatDuration(settings.max_lag()));
   if (!settings.topics().empty())

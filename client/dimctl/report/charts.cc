@@ -4,9 +4,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "absl/strings/str_replace.h"
 #include "client/dimctl/output/format.h"
-#include "client/dimctl/output/terminal.h"
+#include "client/dimctl/report/html.h"
 
 namespace dim::dimctl {
 namespace {
@@ -30,12 +29,6 @@ double TickStep(double top) {
 }
 
 }  // namespace
-
-std::string Html(absl::string_view text) {
-  return absl::StrReplaceAll(
-      Escaped(text),
-      {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}});
-}
 
 std::string BandChart(std::span<const BandPoint> points, const std::string& title) {
   if (points.empty()) return "";
@@ -84,6 +77,53 @@ std::string BandChart(std::span<const BandPoint> points, const std::string& titl
         &svg, R"(<circle cx="%.1f" cy="%.1f" r="3"><title>%s: %s (%s to %s)</title></circle>)",
         x_of(point), y_of(point.y), Html(point.label), FormatAmount(point.y),
         FormatAmount(point.lower), FormatAmount(point.upper));
+  }
+  return svg + "</svg>\n";
+}
+
+std::string PredictionChart(std::span<const Prediction> points, double least,
+                            const std::string& title) {
+  if (points.empty()) return "";
+  double low = INFINITY;
+  double high = least;
+  for (const Prediction& point : points) {
+    low = std::min({low, point.predicted, point.actual});
+    high = std::max({high, point.predicted, point.actual});
+  }
+  const auto first = static_cast<int>(std::floor(std::log10(std::max(low, least))));
+  const int last = std::max(first + 1, static_cast<int>(std::ceil(std::log10(high))));
+  const auto share_of = [&](double value) {
+    return (std::log10(std::max(value, least)) - first) / (last - first);
+  };
+  const auto x_of = [&](double value) { return kLeft + (kRight - kLeft) * share_of(value); };
+  const auto y_of = [&](double value) { return kBottom - (kBottom - kTop) * share_of(value); };
+
+  std::string svg = absl::StrFormat(R"(<svg viewBox="0 0 %g %g" role="img" aria-label="%s">)",
+                                    kWidth, kHeight + 16, Html(title));
+  for (int power = first; power <= last; ++power) {
+    const double tick = std::pow(10, power);
+    absl::StrAppendFormat(
+        &svg,
+        R"(<path class="grid" d="M%g %.1fH%g"/><text x="%g" y="%.1f" text-anchor="end">%g</text>)"
+        R"(<text x="%.1f" y="%g" text-anchor="middle">%g</text>)",
+        kLeft, y_of(tick), kRight, kLeft - 8, y_of(tick) + 4, tick, x_of(tick), kHeight - 6, tick);
+  }
+  absl::StrAppendFormat(
+      &svg,
+      R"(<path class="ideal" d="M%g %gL%g %g"/><text x="%g" y="%g" text-anchor="middle">predicted</text>)"
+      R"(<text x="%g" y="%g">actual</text>)",
+      kLeft, kBottom, kRight, kTop, (kLeft + kRight) / 2, kHeight + 12, kLeft + 6, kTop + 16);
+  for (const bool ours : {false, true}) {
+    svg += ours ? R"(<g class="dots">)" : R"(<g class="dots other">)";
+    for (const Prediction& point : points) {
+      if (point.is_ours != ours) continue;
+      absl::StrAppendFormat(
+          &svg,
+          R"(<circle cx="%.1f" cy="%.1f" r="4"><title>%s: predicted %.4g, actual %.4g</title></circle>)",
+          x_of(point.predicted), y_of(point.actual), Html(point.label), point.predicted,
+          point.actual);
+    }
+    svg += "</g>";
   }
   return svg + "</svg>\n";
 }

@@ -6,12 +6,7 @@
 #include <span>
 #include <string>
 
-#include "absl/strings/string_view.h"
-
 namespace dim::dimctl {
-
-// `text` as HTML shows it, in an element or an attribute, with control characters as escapes.
-std::string Html(absl::string_view text);
 
 struct BandPoint {
   double x = 0;
@@ -23,6 +18,18 @@ struct BandPoint {
 
 // A line in a band between its bounds, on an axis from 0. The points are in order of x.
 std::string BandChart(std::span<const BandPoint> points, const std::string& title);
+
+struct Prediction {
+  double predicted = 0;
+  double actual = 0;
+  std::string label;
+  bool is_ours = true;
+};
+
+// Dots on logarithmic axes, with the line on which predictions are right. A value below `least` is
+// drawn there.
+std::string PredictionChart(std::span<const Prediction> points, double least,
+                            const std::string& title);
 
 }  // namespace dim::dimctl
 

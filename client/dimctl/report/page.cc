@@ -8,6 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/report/charts.h"
+#include "client/dimctl/report/html.h"
 #include "client/files/times.h"
 
 namespace dim::dimctl {
@@ -45,16 +46,14 @@ th { font-weight: 500; color: var(--soft); }
 .when td { padding: 1px; border: 0; } .when td div { height: 15px; border-radius: 2px; }
 svg { width: 100%; } svg text { font-size: 12px; fill: var(--soft); } .grid { stroke: var(--rule); }
 .band { fill: var(--ours); opacity: .2; } .line { fill: none; stroke: var(--ours); stroke-width: 2; } circle { fill: var(--ours); }
+.dots circle { opacity: .75; } .dots.other circle { fill: var(--other); } .ideal { stroke: var(--soft); stroke-dasharray: 4 4; }
+.wide { overflow-x: auto; }
 </style>
 )";
 
 std::string Bar(double value, double most) {
   return absl::StrFormat(R"(<td class="bar"><div style="width:%.1f%%"></div></td>)",
                          most > 0 ? 100 * value / most : 0);
-}
-
-std::string Section(absl::string_view title, absl::string_view caption, absl::string_view body) {
-  return absl::StrCat("<section><h2>", title, "</h2><p>", caption, "</p>\n", body, "</section>\n");
 }
 
 std::string Certificate(const v1::Answer& answer) {
@@ -80,11 +79,7 @@ std::string Summary(const v1::GraphStats& graph, const v1::Answer& answer) {
       Certificate(answer));
   if (answer.budget_limited())
     html += "<p>The server's memory budget makes these bounds wider than asked.</p>\n";
-  for (const v1::Warning& warning : answer.warnings()) {
-    absl::StrAppendFormat(&html, "<p class=\"warning\">Warning: %s (%s)</p>\n",
-                          Html(warning.message()), Html(warning.code()));
-  }
-  return html;
+  return html + WarningBoxes(answer.warnings());
 }
 
 std::string SeedSection(const v1::Answer& answer) {
@@ -208,7 +203,7 @@ std::string SeedsOverTime(std::span<const ReplayPoint> replay) {
 }  // namespace
 
 std::string ReportPage(const v1::GraphStats& graph, const v1::CompareSeedsResponse& comparison,
-                       std::span<const ReplayPoint> replay) {
+                       std::span<const ReplayPoint> replay, const std::string& more) {
   std::string html =
       absl::StrCat(kHead, "<title>Seeds of ", Html(graph.graph()), "</title></head><body>\n",
                    Summary(graph, comparison.answer()), "<div class=\"columns\">",
@@ -217,7 +212,7 @@ std::string ReportPage(const v1::GraphStats& graph, const v1::CompareSeedsRespon
   if (!replay.empty())
     absl::StrAppend(&html, "<div class=\"columns\">", SeedsOverTime(replay), SpreadOverTime(replay),
                     "</div>\n");
-  return html + "</body></html>\n";
+  return html + more + "</body></html>\n";
 }
 
 }  // namespace dim::dimctl

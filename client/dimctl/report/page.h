@@ -9,9 +9,10 @@
 
 namespace dim::dimctl {
 
-// One HTML page that has no script and loads nothing. `replay` may be empty.
+// One HTML page that has no script and loads nothing. `replay` may be empty. `more` is HTML
+// for the end of the page.
 std::string ReportPage(const v1::GraphStats& graph, const v1::CompareSeedsResponse& comparison,
-                       std::span<const ReplayPoint> replay);
+                       std::span<const ReplayPoint> replay, const std::string& more);
 
 }  // namespace dim::dimctl
 

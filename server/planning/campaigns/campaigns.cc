@@ -8,8 +8,10 @@
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/planning/campaigns/campaign_codec.h"
+#include "server/planning/campaigns/report_actions.h"
 #include "server/planning/common/answer_messages.h"
 #include "server/planning/common/question_messages.h"
+#include "server/sampling/keys.h"
 
 namespace dim {
 namespace {
@@ -31,8 +33,19 @@ absl::Status AddRound(LiveGraph& graph, v1::Campaign& campaign, const QueryDeadl
     for (const v1::Seed& seed : round.answer().seeds()) seeded.push_back(seed.node());
     activated.insert(activated.end(), round.activated().begin(), round.activated().end());
   }
+  if (rounds.explore) {
+    uint64_t salt = Combine(graph.settings().rng_seed, campaign.rounds_size());
+    for (const char letter : campaign.name()) salt = Combine(salt, static_cast<uint8_t>(letter));
+    rounds.scenario.weight_draw = Combine(salt, graph.Stats().revision);
+  }
   DIM_ASSIGN_OR_RETURN(Answer answer, AdaptRound(graph, std::move(rounds), campaign.rounds_size(),
                                                  seeded, std::move(activated), deadline));
+  if (campaign.settings().explore()) {
+    answer.notes.warnings.push_back(
+        {kExplored,
+         "the seeds, their spread and its bounds are for weights that were drawn from the "
+         "posteriors; an estimate of these seeds uses the learned weights"});
+  }
   if (campaign.purged_exclusions() > 0) {
     answer.notes.warnings.push_back(
         {kExclusionsPurged,
@@ -98,6 +111,7 @@ absl::StatusOr<Rounds> FromProto(const v1::Rounds& proto, const Limits& limits) 
   DIM_ASSIGN_OR_RETURN(rounds.scenario, FromProto(proto.scenario(), limits));
   DIM_ASSIGN_OR_RETURN(rounds.candidates, FromProto(proto.candidates(), limits));
   DIM_ASSIGN_OR_RETURN(rounds.exclude, FromProto(proto.exclude(), limits));
+  rounds.explore = proto.explore();
   return rounds;
 }
 
@@ -152,7 +166,8 @@ absl::StatusOr<RoundSeeds> SeedRound(LiveGraph& graph, const std::string& name, 
 }
 
 absl::StatusOr<RoundReport> ReportRound(LiveGraph& graph, const std::string& name, uint32_t round,
-                                        Names activated, const Interrupt& interrupt) {
+                                        Names activated, const std::function<void(Write)>& submit,
+                                        const Interrupt& interrupt) {
   std::ranges::sort(activated);
   activated.erase(std::unique(activated.begin(), activated.end()), activated.end());
   Names known = activated;
@@ -167,6 +182,22 @@ absl::StatusOr<RoundReport> ReportRound(LiveGraph& graph, const std::string& nam
   };
   DIM_ASSIGN_OR_RETURN(const v1::Campaign campaign,
                        CampaignStore(graph, interrupt).Change(name, record));
+  if (graph.settings().diffusion.weighting == Weighting::kLearned) {
+    Batch evidence;
+    {
+      DIM_ASSIGN_OR_RETURN(const std::unique_ptr<LockedIndexView> view,
+                           graph.ReadLatest(interrupt));
+      evidence.updates = ActionsOfReport(view->graph, campaign, round);
+    }
+    if (!evidence.updates.empty()) {
+      const absl::StatusOr<WriteResult> written =
+          SubmitAndWait(submit, std::move(evidence), interrupt);
+      DIM_RETURN_IF_ERROR(WithContext(
+          written.status(),
+          "the report is stored, but the weights may not have learned from it, so repeat it"));
+      revision = written->revision;
+    }
+  }
   return RoundReport{revision, activated.size() - known.size(), campaign.people_activated()};
 }
 

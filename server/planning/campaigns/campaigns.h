@@ -6,6 +6,7 @@
 #define SERVER_PLANNING_CAMPAIGNS_CAMPAIGNS_H_
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -43,8 +44,10 @@ struct RoundReport {
   uint64_t people_activated = 0;  // In all rounds so far.
 };
 // Stores who was activated in a round. The same report may be made again, but not another.
+// With learned weights its actions then go to `submit`, which queues a write to this graph.
 absl::StatusOr<RoundReport> ReportRound(LiveGraph& graph, const std::string& name, uint32_t round,
-                                        Names activated, const Interrupt& interrupt);
+                                        Names activated, const std::function<void(Write)>& submit,
+                                        const Interrupt& interrupt);
 
 }  // namespace dim
 

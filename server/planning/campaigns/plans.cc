@@ -207,12 +207,18 @@ Plan Finished(Plan plan, const PreparedQuestion& prepared, const Refinement& ref
 
 absl::StatusOr<Notes> CheckRounds(LiveGraph& graph, const Rounds& rounds,
                                   const Interrupt& interrupt) {
+  if (rounds.explore && graph.settings().diffusion.weighting != Weighting::kLearned)
+    return absl::FailedPreconditionError(
+        "a campaign can explore only if the graph's weights are learned");
   DIM_ASSIGN_OR_RETURN(const PreparedQuestion prepared, Prepare(graph, rounds, interrupt));
   return Finished({}, prepared, {}).whole.notes;
 }
 
 absl::StatusOr<Plan> MakePlan(LiveGraph& graph, const Rounds& rounds, Strategy strategy,
                               const QueryDeadline& deadline) {
+  if (rounds.explore)
+    return absl::InvalidArgumentError(
+        "only an adaptive campaign can explore, as a plan gets no reports");
   DIM_ASSIGN_OR_RETURN(PreparedQuestion prepared, Prepare(graph, rounds, deadline.interrupt));
   Plan plan = EmptyPlan(prepared);
   if (prepared.choice.is_empty()) return Finished(std::move(plan), prepared, {});

@@ -26,6 +26,7 @@ struct Rounds {
   Scenario scenario;
   Filter candidates;
   Names exclude;
+  bool explore = false;
 };
 
 enum class Strategy : uint8_t { kCrossRound, kWithinRound };

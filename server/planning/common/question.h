@@ -68,6 +68,8 @@ struct Scenario {
   TopicValues topic_mix;
   std::optional<Rival> rival;
   bool ignore_unknown = false;
+  // If set, the learned weights are drawn from their posteriors, under this salt.
+  std::optional<uint64_t> weight_draw;
 };
 
 struct Costs {

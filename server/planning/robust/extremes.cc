@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
+#include "server/graph/posteriors.h"
 #include "server/graph/reweigh.h"
 #include "server/graph/validator.h"
 
@@ -63,14 +64,27 @@ absl::StatusOr<IntervalOf> OverBox(const GraphSnapshot& graph, const GraphSettin
   };
 }
 
+absl::StatusOr<IntervalOf> FromEvidence(const GraphSnapshot& graph, LearnedIntervals learned,
+                                        MemoryBudget& memory, const Interrupt& interrupt) {
+  DIM_ASSIGN_OR_RETURN(const auto intervals,
+                       WeightIntervals::Find(graph, learned.confidence, memory, interrupt));
+  return [intervals](NodeId source, NodeId target, double weight) {
+    const WeightInterval interval = intervals->Of(source, target, weight);
+    return Interval{interval.lower, interval.upper};
+  };
+}
+
 absl::StatusOr<IntervalOf> IntervalsFor(const GraphSnapshot& graph, const GraphSettings& settings,
-                                        const Uncertainty& uncertainty) {
+                                        const Uncertainty& uncertainty, MemoryBudget& memory,
+                                        const Interrupt& interrupt) {
   // Raised weights would sum to more than 1.
   if (!HasIndependentEdges(settings.diffusion.model))
     return absl::FailedPreconditionError("uncertain weights need Independent Cascade");
   if (const auto* error = std::get_if<RelativeError>(&uncertainty)) return AroundWeights(*error);
   if (const auto* topics = std::get_if<TopicInterval>(&uncertainty))
     return FromTopics(graph, settings, *topics);
+  if (const auto* learned = std::get_if<LearnedIntervals>(&uncertainty))
+    return FromEvidence(graph, *learned, memory, interrupt);
   return OverBox(graph, settings);
 }
 
@@ -80,7 +94,8 @@ absl::StatusOr<Extremes> SampleExtremes(const LiveGraph& graph, const GraphSnaps
                                         const GraphSettings& settings,
                                         const Uncertainty& uncertainty,
                                         const Interrupt& interrupt) {
-  DIM_ASSIGN_OR_RETURN(const IntervalOf interval_of, IntervalsFor(snapshot, settings, uncertainty));
+  DIM_ASSIGN_OR_RETURN(const IntervalOf interval_of,
+                       IntervalsFor(snapshot, settings, uncertainty, graph.memory(), interrupt));
   Extremes extremes;
   DIM_ASSIGN_OR_RETURN(extremes.edges_charge,
                        graph.memory().Reserve(2 * ReweighedBytes(snapshot.edges)));

@@ -34,7 +34,11 @@ struct TopicInterval {
   std::string lower_topic;
   std::string upper_topic;
 };
-using Uncertainty = std::variant<SampledThetas, WholeBox, RelativeError, TopicInterval>;
+struct LearnedIntervals {
+  double confidence = 0.9;
+};
+using Uncertainty =
+    std::variant<SampledThetas, WholeBox, RelativeError, TopicInterval, LearnedIntervals>;
 
 struct Case : Estimate {
   std::vector<double> theta;

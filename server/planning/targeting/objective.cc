@@ -69,6 +69,7 @@ absl::StatusOr<Objective> FindObjective(Lookup& lookup, const GraphSettings& set
   Objective objective{.total_worth = static_cast<double>(lookup.view().graph.edges().node_count())};
   DIM_ASSIGN_OR_RETURN(objective.horizon, FindHorizon(lookup, settings.diffusion.model, scenario));
   DIM_ASSIGN_OR_RETURN(objective.topic_mix, FindMix(settings.topic_names, scenario.topic_mix));
+  objective.weight_draw = scenario.weight_draw;
   if (!scenario.given.empty()) {
     DIM_ASSIGN_OR_RETURN(objective.given, lookup.Find("given", scenario.given));
   }

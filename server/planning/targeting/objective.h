@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -15,13 +16,17 @@ namespace dim {
 // A scenario in the ids of one revision: what the spread of a seed set means. Every such spread is
 // a coverage of RR sets, and so monotone and submodular.
 struct Objective {
+  // Whether the weights are the graph's own, which its index has.
+  bool has_own_weights() const { return topic_mix.empty() && !weight_draw; }
+
   std::vector<double> worth;  // By node. Empty means 1 for each.
   double total_worth = 0;
   double max_worth = 1;
   std::vector<NodeId> given;
   Horizon horizon;
-  std::vector<double> topic_mix;  // A share for each of the graph's topics, or none.
-  uint32_t rounds = 1;            // As in QuerySpec.
+  std::vector<double> topic_mix;        // A share for each of the graph's topics, or none.
+  uint32_t rounds = 1;                  // As in QuerySpec.
+  std::optional<uint64_t> weight_draw;  // As in Scenario.
 };
 
 // Translates a scenario into ids. An empty audience is no error here: see CheckAudience.

@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/coverage/set_prices.h"
+#include "server/graph/posteriors.h"
 #include "server/graph/reweigh.h"
 #include "server/index/sentinels.h"
 #include "server/index/sizing_targets.h"
@@ -123,7 +124,7 @@ class Refiner {
     revision_ = view->revision;
     const double share = objective_.total_worth / objective_.max_worth /
                          static_cast<double>(view->graph.edges().node_count());
-    if (objective_.horizon.is_open() && objective_.topic_mix.empty() && objective_.rounds == 1 &&
+    if (objective_.horizon.is_open() && objective_.has_own_weights() && objective_.rounds == 1 &&
         share >= kLeastShare && !sampling_.fresh && AdoptSentinels(view->pools)) {
       const Pools& pools = view->pools;
       std::array<Sample, 2> samples = {BeforeThinning(pools[0], objective_),
@@ -149,11 +150,15 @@ class Refiner {
     }
     salt_ = Combine(Combine(~graph_.settings().rng_seed, snapshot.counters.changes),
                     Fingerprint(objective_, sampling_));
-    if (objective_.topic_mix.empty()) return Grow(snapshot.edges, snapshot.names);
+    if (objective_.has_own_weights()) return Grow(snapshot.edges, snapshot.names);
     DIM_ASSIGN_OR_RETURN(const auto charge,
                          graph_.memory().Reserve(ReweighedBytes(snapshot.edges)));
-    DIM_ASSIGN_OR_RETURN(const InEdges mixed, MixTopics(snapshot, objective_.topic_mix, ended_));
-    return Grow(mixed, snapshot.names);
+    DIM_ASSIGN_OR_RETURN(
+        const InEdges weighed,
+        objective_.weight_draw
+            ? DrawWeights(snapshot, *objective_.weight_draw, graph_.memory(), ended_)
+            : MixTopics(snapshot, objective_.topic_mix, ended_));
+    return Grow(weighed, snapshot.names);
   }
 
  private:

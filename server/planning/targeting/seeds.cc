@@ -46,7 +46,7 @@ absl::Status Check(const Constraints& constraints) {
 
 bool IsPlain(const Objective& objective) {
   return objective.worth.empty() && objective.given.empty() && objective.horizon.is_open() &&
-         objective.topic_mix.empty();
+         objective.has_own_weights();
 }
 
 // The covered sets that an estimate with this error needs.
@@ -72,7 +72,7 @@ bool SuitsMeeting(const LockedIndexView& view, const Objective& objective,
                   std::span<const NodeId> seeds, bool is_exacting) {
   const Pool& pool = view.pools[kEstimation];
   if (pool.PresentSentinels().empty() || !objective.horizon.is_open() ||
-      !objective.topic_mix.empty())
+      !objective.has_own_weights())
     return false;
   return is_exacting || !CanEstimate(pool, objective.given.empty() ? seeds : objective.given);
 }

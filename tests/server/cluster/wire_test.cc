@@ -62,8 +62,21 @@ TEST(WireTest, PoolsWithSentinelsNeedVersionFour) {
   EXPECT_EQ(std::get<Change::Resample>(DecodeChange(bytes)->what).resampling.specs[0], cut);
 }
 
+TEST(WireTest, ActionsAndTheirSettingsNeedVersionFive) {
+  for (const Diffusion& diffusion :
+       {Diffusion{.weighting = Weighting::kLearned}, Diffusion{.learning = {1, 2, 3, 0.5}}}) {
+    const std::string bytes = EncodeChange({"g", std::nullopt, Change::Create{{diffusion}}});
+    EXPECT_EQ(bytes.substr(0, 2), "\x08\x05");
+    EXPECT_EQ(std::get<Change::Create>(DecodeChange(bytes)->what).settings.diffusion, diffusion);
+  }
+  const Batch batch{{Update::PutAction("a", "i", 1)}};
+  const std::string bytes = EncodeChange({"g", 5, Change::Batches{{{batch}}}});
+  EXPECT_EQ(bytes.substr(0, 2), "\x08\x05");
+  EXPECT_EQ(std::get<Change::Batches>(DecodeChange(bytes)->what).parts[0].batch, batch);
+}
+
 TEST(WireTest, WhatIsNewerOrDamagedIsRefused) {
-  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x05").status()));
+  EXPECT_TRUE(absl::IsFailedPrecondition(DecodeChange("\x08\x06").status()));
   EXPECT_TRUE(absl::IsDataLoss(DecodeChange("\x08\x01").status()));
   EXPECT_TRUE(absl::IsDataLoss(ParseFrame("hello", 1).status()));
   for (const auto& [change, hex] : Samples()) {

@@ -1,11 +1,12 @@
 """NetworkX graphs and pandas frames as updates. Neither package is imported."""
 
+import datetime
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from dimd import influence_pb2 as proto
-from dimd._updates import node_id, put_edge, put_node
+from dimd._updates import node_id, put_action, put_edge, put_node
 
 # Above this a float may be a rounded integer.
 _EXACT_INTEGERS = 2**53
@@ -37,11 +38,14 @@ def _checked(edge: Edge, stats: proto.GraphStats) -> proto.Update:
         raise ValueError("it has no weight, and this graph's weights are given")
     if settings.HasField("window") and _is_missing(time):
         raise ValueError("it has no time, and this graph has a window")
+    if not settings.HasField("window"):
+        # Imported edges are no new ones, so all of a learned graph's actions count on them.
+        time = -_MAX_TIME if settings.weighting == proto.WEIGHTING_LEARNED else None
     update = put_edge(
         _node(source),
         _node(target),
         weight if given else None,
-        time if settings.HasField("window") else None,
+        time,
         topics if topics and given else None,
     )
     for number in (weight, *topics) if given else ():
@@ -91,6 +95,14 @@ def from_networkx(
     yield from _edge_updates(edges, stats, not graph.is_directed(), reverse)
 
 
+def _column(frame: Any, name: str) -> Iterable[Any]:
+    """The column's values, with None for each gap."""
+    if name not in frame.columns:
+        raise ValueError(f"the frame has no column {name!r}, only {list(frame.columns)}")
+    column = frame[name]
+    return (None if gap else value for value, gap in zip(column, column.isna(), strict=True))
+
+
 def from_frame(
     frame: Any,
     stats: proto.GraphStats,
@@ -105,13 +117,45 @@ def from_frame(
     needed = (True, True, weighted, settings.HasField("window"), *topics)
 
     def values(name: str, is_needed: bool) -> Iterable[Any]:
-        if not is_needed:
-            return (None for _ in frame.index)
-        if name not in frame.columns:
-            raise ValueError(f"the frame has no column {name!r}, only {list(frame.columns)}")
-        column = frame[name]
-        return (None if gap else value for value, gap in zip(column, column.isna(), strict=True))
+        return _column(frame, name) if is_needed else (None for _ in frame.index)
 
     rows = zip(frame.index, *map(values, (*columns, *settings.topics), needed), strict=True)
     edges = ((f"row {index!r}", tuple(edge)) for index, *edge in rows)
     return _edge_updates(edges, stats, undirected, reverse)
+
+
+def _time(value: Any) -> Any:
+    if isinstance(value, str):
+        try:
+            return float(value)
+        except ValueError:
+            try:
+                return datetime.datetime.fromisoformat(value.replace("Z", "+00:00"))
+            except ValueError:
+                raise ValueError(f"the time {value[:60]!r} is not ISO 8601 or seconds") from None
+    if isinstance(value, datetime.date) and not isinstance(value, datetime.datetime):
+        return datetime.datetime.combine(value, datetime.time())
+    return value
+
+
+def _checked_action(node: Any, item: Any, time: Any, stats: proto.GraphStats) -> proto.Update:
+    for what, value in (("person", node), ("item", item), ("time", time)):
+        if value is None:
+            raise ValueError(f"it has no {what}")
+    update = put_action(_node(node), _node(item), _time(time))
+    if not abs(update.put_action.time) <= _MAX_TIME:
+        raise ValueError(f"the time {time} is too large for seconds")
+    _check_length(update.put_action.node, stats)
+    _check_length(update.put_action.item, stats)
+    return update
+
+
+def actions(
+    frame: Any, stats: proto.GraphStats, columns: tuple[str, str, str]
+) -> Iterator[proto.Update]:
+    values = [_column(frame, name) for name in columns]
+    for index, node, item, time in zip(frame.index, *values, strict=True):
+        try:
+            yield _checked_action(node, item, time, stats)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"row {index!r}: {error}; nothing was applied") from None

@@ -10,6 +10,7 @@ from dimd import influence_pb2 as proto
 Node = str | int
 # Seconds, or a date. One without a time zone is in UTC.
 Time = float | datetime.datetime
+Duration = float | datetime.timedelta
 
 
 def node_id(node: object) -> str:
@@ -33,6 +34,10 @@ def words(names: Iterable[str]) -> list[str]:
     if isinstance(names, str):
         raise TypeError(f"a list is needed, such as [{names!r}]")
     return list(names)
+
+
+def seconds_in(duration: Duration | None) -> float | None:
+    return duration.total_seconds() if isinstance(duration, datetime.timedelta) else duration
 
 
 def _seconds(time: Time) -> float:
@@ -73,7 +78,7 @@ def put_node(
 
 
 def delete_node(node: Node) -> proto.Update:
-    """Deletes the node and its edges."""
+    """Deletes the node, its edges and its actions."""
     return proto.Update(delete_node=proto.DeleteNode(node=node_id(node)))
 
 
@@ -87,6 +92,7 @@ def put_edge(
     """Inserts the edge by which `source` can influence `target`, or sets its weight.
 
     It needs a weight if the graph's weights are given, and a time if the graph has a window.
+    With learned weights, only the source's actions after `time` count; by default, those to come.
     `topic_weights` are in the order of the graph's topics.
     """
     update = proto.Update()
@@ -107,6 +113,12 @@ def delete_edge(source: Node, target: Node) -> proto.Update:
     """Deletes the edge."""
     edge = proto.DeleteEdge(source=node_id(source), target=node_id(target))
     return proto.Update(delete_edge=edge)
+
+
+def put_action(node: Node, item: Node, time: Time) -> proto.Update:
+    """Says that the person adopted the item. Only their earliest action on it counts."""
+    action = proto.PutAction(node=node_id(node), item=node_id(item), time=_seconds(time))
+    return proto.Update(put_action=action)
 
 
 def advance_time(time: Time) -> proto.Update:

@@ -1,6 +1,5 @@
 """A server and its graphs."""
 
-import datetime
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,18 +9,19 @@ import grpc
 
 from dimd import influence_pb2 as proto
 from dimd._connection import Connection
-from dimd._updates import words
+from dimd._updates import Duration, seconds_in, words
 from dimd.graph import Graph
+from dimd.learning import Learning
 from dimd.uncertainty import FeatureModel
 
 File = str | os.PathLike[str]
 
 _MODELS = {"ic": proto.MODEL_INDEPENDENT_CASCADE, "lt": proto.MODEL_LINEAR_THRESHOLD}
-_WEIGHTINGS = {"wc": proto.WEIGHTING_WEIGHTED_CASCADE, "given": proto.WEIGHTING_GIVEN}
-
-
-def _seconds(duration: float | datetime.timedelta | None) -> float | None:
-    return duration.total_seconds() if isinstance(duration, datetime.timedelta) else duration
+_WEIGHTINGS = {
+    "wc": proto.WEIGHTING_WEIGHTED_CASCADE,
+    "given": proto.WEIGHTING_GIVEN,
+    "learned": proto.WEIGHTING_LEARNED,
+}
 
 
 def _addresses(given: str | Iterable[str]) -> list[str]:
@@ -81,10 +81,10 @@ class Client:
         name: str,
         *,
         model: Literal["ic", "lt"] = "ic",
-        weights: Literal["wc", "given"] | float | FeatureModel = "wc",
+        weights: Literal["wc", "given", "learned"] | float | FeatureModel = "wc",
         k: int | None = None,
-        window: float | datetime.timedelta | None = None,
-        max_lag: float | datetime.timedelta | None = None,
+        window: Duration | None = None,
+        max_lag: Duration | None = None,
         topics: Iterable[str] = (),
         epsilon: float | None = None,
         delta: float | None = None,
@@ -92,17 +92,20 @@ class Client:
         sizing: Literal["certified", "paper"] | None = None,
         samples: int | None = None,
         paper_constant: float | None = None,
+        learning: Learning | None = None,
     ) -> Graph:
         """Creates a graph, or finds one with the same settings, as `dimctl create` does."""
         if model not in _MODELS:
             raise ValueError(f"model is {model!r}; it must be 'ic' or 'lt'")
         if isinstance(weights, str) and weights not in _WEIGHTINGS:
-            raise ValueError(f"weights is {weights!r}; it must be 'wc', 'given' or a number")
+            raise ValueError(
+                f"weights is {weights!r}; it must be 'wc', 'given', 'learned' or a number"
+            )
         settings = proto.GraphSettings(
             model=_MODELS[model],
             k=k,
-            window=_seconds(window),
-            max_lag=_seconds(max_lag),
+            window=seconds_in(window),
+            max_lag=seconds_in(max_lag),
             topics=words(topics),
             epsilon=epsilon,
             delta=delta,
@@ -110,6 +113,7 @@ class Client:
             sizing=sizing and f"SIZING_{sizing.upper()}",
             samples=samples,
             paper_constant=paper_constant,
+            learning=learning.to_proto() if learning else None,
         )
         if isinstance(weights, str):
             settings.weighting = _WEIGHTINGS[weights]

@@ -73,10 +73,20 @@ class Graph:
         columns = (source, target, weight, time)
         return self._load(lambda: _importing.from_frame(frame, stats, columns, undirected, reverse))
 
-    def _load(self, updates: Callable[[], Iterator[proto.Update]]) -> int:
+    def import_actions(
+        self, frame: Any, node: str = "node", item: str = "item", time: str = "time"
+    ) -> int:
+        """Adds the actions in these columns of a pandas frame, and returns the revision.
+
+        A time is seconds, a date, or ISO 8601 text. Every row is checked before any is sent.
+        """
+        stats = self._stats()
+        return self._load(lambda: _importing.actions(frame, stats, (node, item, time)), bulk=False)
+
+    def _load(self, updates: Callable[[], Iterator[proto.Update]], *, bulk: bool = True) -> int:
         for _ in updates():
             pass
-        writer = self.writer(_IMPORT_BATCH, bulk=True)
+        writer = self.writer(_IMPORT_BATCH, bulk=bulk)
         writer.extend(updates())
         return writer.flush() or self._stats().revision
 
@@ -185,6 +195,26 @@ class Graph:
         warn(reply.answer.warnings)
         return reply
 
+    def backtest(
+        self,
+        holdout: Literal["name", "time", "random"] = "name",
+        *,
+        share: float | None = None,
+        rng_seed: int = 0,
+        stale: bool = False,
+    ) -> proto.RunBacktestResponse:
+        """How well learned and other weights predict the adoptions of held-out items."""
+        request = proto.RunBacktestRequest(
+            graph=self.name,
+            holdout=f"HOLDOUT_{holdout.upper()}",
+            share=share,
+            rng_seed=rng_seed,
+            allow_stale=stale,
+        )
+        reply = self._connection.call("RunBacktest", request, proto.RunBacktestResponse)
+        warn(reply.warnings)
+        return reply
+
     def plan(
         self,
         seeds_per_round: Iterable[int],
@@ -223,9 +253,14 @@ class Graph:
         scenario: Scenario | None = None,
         candidates: People | Iterable[Node] | None = None,
         exclude: Iterable[Node] = (),
+        explore: bool = False,
     ) -> Campaign:
-        """Creates an adaptive campaign, or finds one with the same settings."""
+        """Creates an adaptive campaign, or finds one with the same settings.
+
+        With `explore` each round is chosen under learned weights drawn from their posteriors.
+        """
         settings = rounds_of(seeds_per_round, distinct, scenario, candidates, exclude)
+        settings.explore = explore
         request = proto.CreateCampaignRequest(graph=self.name, campaign=name, settings=settings)
         reply = self._connection.call("CreateCampaign", request, proto.CreateCampaignResponse)
         warn(reply.warnings)
@@ -251,17 +286,19 @@ class Graph:
         relative_error: float | None = None,
         interval: tuple[str, str] | None = None,
         whole_box: bool = False,
+        confidence: float | None = None,
         mode: Literal["maintained", "greedy"] | None = None,
     ) -> proto.RobustAnswer:
         """The seeds with the best worst case: by default, over the graph's sampled thetas.
 
         `interval` names the two topics between whose weights each edge's lies.
+        Learned weights have their own intervals, by default at a `confidence` of 0.9.
         """
         request = proto.GetRobustSeedsRequest(
             graph=self.name,
             k=k,
             mode=mode and f"SEED_MODE_{mode.upper()}",
-            uncertainty=uncertainty_of(relative_error, interval, whole_box),
+            uncertainty=uncertainty_of(relative_error, interval, whole_box, confidence),
         )
         reply = self._connection.call("GetRobustSeeds", request, proto.GetRobustSeedsResponse)
         return warned(reply.answer)
@@ -273,12 +310,13 @@ class Graph:
         relative_error: float | None = None,
         interval: tuple[str, str] | None = None,
         whole_box: bool = False,
+        confidence: float | None = None,
     ) -> proto.RobustAnswer:
         """Scores these nodes as `robust_seeds` does its own."""
         request = proto.EstimateWorstCaseRequest(
             graph=self.name,
             nodes=node_ids(nodes),
-            uncertainty=uncertainty_of(relative_error, interval, whole_box),
+            uncertainty=uncertainty_of(relative_error, interval, whole_box, confidence),
         )
         reply = self._connection.call("EstimateWorstCase", request, proto.EstimateWorstCaseResponse)
         return warned(reply.answer)
@@ -368,9 +406,16 @@ class Graph:
                     last = seeds
                     yield message.answer
 
-    def export(self, *, stale: bool = False) -> Iterator[proto.ExportGraphResponse]:
-        """Yields the nodes and edges of one revision, in parts."""
-        request = proto.ExportGraphRequest(graph=self.name, allow_stale=stale)
+    def export(
+        self, *, stale: bool = False, actions: bool = False, confidence: float | None = None
+    ) -> Iterator[proto.ExportGraphResponse]:
+        """Yields the nodes and edges of one revision, in parts.
+
+        `actions` adds those, and `confidence` the `intervals` of learned weights.
+        """
+        request = proto.ExportGraphRequest(
+            graph=self.name, allow_stale=stale, with_actions=actions, confidence=confidence
+        )
         timeout = self._connection.timeout
         return self._connection.stream(
             "ExportGraph", request, proto.ExportGraphResponse, timeout, resumes=False

@@ -5,6 +5,10 @@ from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+HOLDOUT_NAME: Holdout
+HOLDOUT_RANDOM: Holdout
+HOLDOUT_TIME: Holdout
+HOLDOUT_UNSPECIFIED: Holdout
 LINK_LINEAR: Link
 LINK_LOGISTIC: Link
 LINK_PROBIT: Link
@@ -19,6 +23,12 @@ METHOD_UNSPECIFIED: Method
 MODEL_INDEPENDENT_CASCADE: Model
 MODEL_LINEAR_THRESHOLD: Model
 MODEL_UNSPECIFIED: Model
+PREDICTOR_CONSTANT: Predictor
+PREDICTOR_COUNTS: Predictor
+PREDICTOR_CURRENT: Predictor
+PREDICTOR_IN_DEGREE: Predictor
+PREDICTOR_LEARNED: Predictor
+PREDICTOR_UNSPECIFIED: Predictor
 SEED_MODE_GREEDY: SeedMode
 SEED_MODE_MAINTAINED: SeedMode
 SEED_MODE_UNSPECIFIED: SeedMode
@@ -36,6 +46,7 @@ SURVEY_STATE_UNSPECIFIED: SurveyState
 WEIGHTING_CONSTANT: Weighting
 WEIGHTING_FEATURES: Weighting
 WEIGHTING_GIVEN: Weighting
+WEIGHTING_LEARNED: Weighting
 WEIGHTING_UNSPECIFIED: Weighting
 WEIGHTING_WEIGHTED_CASCADE: Weighting
 
@@ -188,6 +199,16 @@ class Build(_message.Message):
     seconds: float
     def __init__(self, seconds: _Optional[float] = ..., samples: _Optional[int] = ..., expected_samples: _Optional[int] = ..., bytes: _Optional[int] = ...) -> None: ...
 
+class CalibrationBin(_message.Message):
+    __slots__ = ["actual", "cases", "predicted"]
+    ACTUAL_FIELD_NUMBER: _ClassVar[int]
+    CASES_FIELD_NUMBER: _ClassVar[int]
+    PREDICTED_FIELD_NUMBER: _ClassVar[int]
+    actual: float
+    cases: int
+    predicted: float
+    def __init__(self, cases: _Optional[int] = ..., predicted: _Optional[float] = ..., actual: _Optional[float] = ...) -> None: ...
+
 class Campaign(_message.Message):
     __slots__ = ["name", "people_activated", "purged_exclusions", "rounds", "settings"]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -211,6 +232,18 @@ class CampaignRound(_message.Message):
     answer: Answer
     reported: bool
     def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ..., reported: bool = ..., activated: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class CascadeSize(_message.Message):
+    __slots__ = ["actual", "first_adopters", "item", "predicted"]
+    ACTUAL_FIELD_NUMBER: _ClassVar[int]
+    FIRST_ADOPTERS_FIELD_NUMBER: _ClassVar[int]
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    PREDICTED_FIELD_NUMBER: _ClassVar[int]
+    actual: int
+    first_adopters: int
+    item: str
+    predicted: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, item: _Optional[str] = ..., first_adopters: _Optional[int] = ..., actual: _Optional[int] = ..., predicted: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Case(_message.Message):
     __slots__ = ["mix_spread", "spread", "spread_lower", "spread_upper", "theta", "union_spread"]
@@ -525,26 +558,34 @@ class EstimateWorstCaseResponse(_message.Message):
     def __init__(self, answer: _Optional[_Union[RobustAnswer, _Mapping]] = ...) -> None: ...
 
 class ExportGraphRequest(_message.Message):
-    __slots__ = ["allow_stale", "graph"]
+    __slots__ = ["allow_stale", "confidence", "graph", "with_actions"]
     ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
+    WITH_ACTIONS_FIELD_NUMBER: _ClassVar[int]
     allow_stale: bool
+    confidence: float
     graph: str
-    def __init__(self, graph: _Optional[str] = ..., allow_stale: bool = ...) -> None: ...
+    with_actions: bool
+    def __init__(self, graph: _Optional[str] = ..., allow_stale: bool = ..., with_actions: bool = ..., confidence: _Optional[float] = ...) -> None: ...
 
 class ExportGraphResponse(_message.Message):
-    __slots__ = ["attributes", "edges", "nodes", "revision", "time"]
+    __slots__ = ["actions", "attributes", "edges", "intervals", "nodes", "revision", "time"]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
     ATTRIBUTES_FIELD_NUMBER: _ClassVar[int]
     EDGES_FIELD_NUMBER: _ClassVar[int]
+    INTERVALS_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    actions: _containers.RepeatedCompositeFieldContainer[PutAction]
     attributes: _containers.RepeatedCompositeFieldContainer[PutNode]
     edges: _containers.RepeatedCompositeFieldContainer[PutEdge]
+    intervals: _containers.RepeatedCompositeFieldContainer[WeightInterval]
     nodes: _containers.RepeatedScalarFieldContainer[str]
     revision: int
     time: float
-    def __init__(self, revision: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., edges: _Optional[_Iterable[_Union[PutEdge, _Mapping]]] = ..., time: _Optional[float] = ..., attributes: _Optional[_Iterable[_Union[PutNode, _Mapping]]] = ...) -> None: ...
+    def __init__(self, revision: _Optional[int] = ..., nodes: _Optional[_Iterable[str]] = ..., edges: _Optional[_Iterable[_Union[PutEdge, _Mapping]]] = ..., time: _Optional[float] = ..., attributes: _Optional[_Iterable[_Union[PutNode, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[PutAction, _Mapping]]] = ..., intervals: _Optional[_Iterable[_Union[WeightInterval, _Mapping]]] = ...) -> None: ...
 
 class FeatureModel(_message.Message):
     __slots__ = ["intercept", "link", "radius", "rounds", "theta", "thetas"]
@@ -789,12 +830,13 @@ class GetSurveySeedsResponse(_message.Message):
     def __init__(self, findings: _Optional[_Union[Findings, _Mapping]] = ...) -> None: ...
 
 class GraphSettings(_message.Message):
-    __slots__ = ["constant_weight", "delta", "epsilon", "feature_model", "k", "max_lag", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
+    __slots__ = ["constant_weight", "delta", "epsilon", "feature_model", "k", "learning", "max_lag", "model", "paper_constant", "rng_seed", "samples", "sizing", "topics", "weighting", "window"]
     CONSTANT_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     DELTA_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
     FEATURE_MODEL_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
+    LEARNING_FIELD_NUMBER: _ClassVar[int]
     MAX_LAG_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     PAPER_CONSTANT_FIELD_NUMBER: _ClassVar[int]
@@ -809,6 +851,7 @@ class GraphSettings(_message.Message):
     epsilon: float
     feature_model: FeatureModel
     k: int
+    learning: Learning
     max_lag: float
     model: Model
     paper_constant: float
@@ -818,10 +861,12 @@ class GraphSettings(_message.Message):
     topics: _containers.RepeatedScalarFieldContainer[str]
     weighting: Weighting
     window: float
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ..., max_lag: _Optional[float] = ...) -> None: ...
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ..., max_lag: _Optional[float] = ..., learning: _Optional[_Union[Learning, _Mapping]] = ...) -> None: ...
 
 class GraphStats(_message.Message):
-    __slots__ = ["approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "lag_ms", "lag_overruns", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "sentinels", "settings", "shard", "time", "unstored_samples", "warnings"]
+    __slots__ = ["action_time", "actions", "approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "items", "lag_ms", "lag_overruns", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "reweighed_edges", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "sentinels", "settings", "shard", "time", "unstored_samples", "warnings"]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    ACTION_TIME_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
     BUDGET_LIMITED_FIELD_NUMBER: _ClassVar[int]
     BUILD_FIELD_NUMBER: _ClassVar[int]
@@ -833,6 +878,7 @@ class GraphStats(_message.Message):
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     INDEX_BYTES_FIELD_NUMBER: _ClassVar[int]
     INDEX_REVISION_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
     LAG_MS_FIELD_NUMBER: _ClassVar[int]
     LAG_OVERRUNS_FIELD_NUMBER: _ClassVar[int]
     LATE_EVENTS_FIELD_NUMBER: _ClassVar[int]
@@ -842,6 +888,7 @@ class GraphStats(_message.Message):
     RENEWALS_FIELD_NUMBER: _ClassVar[int]
     RESTARTS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    REWEIGHED_EDGES_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_LOADED_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_REPAIRED_FIELD_NUMBER: _ClassVar[int]
@@ -854,6 +901,8 @@ class GraphStats(_message.Message):
     TIME_FIELD_NUMBER: _ClassVar[int]
     UNSTORED_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    action_time: float
+    actions: int
     approximation: float
     budget_limited: bool
     build: Build
@@ -865,6 +914,7 @@ class GraphStats(_message.Message):
     graph_bytes: int
     index_bytes: int
     index_revision: int
+    items: int
     lag_ms: int
     lag_overruns: int
     late_events: int
@@ -874,6 +924,7 @@ class GraphStats(_message.Message):
     renewals: int
     restarts: int
     revision: int
+    reweighed_edges: int
     sample_members: int
     samples: int
     samples_loaded: int
@@ -886,7 +937,19 @@ class GraphStats(_message.Message):
     time: float
     unstored_samples: int
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ..., sentinels: _Optional[int] = ..., unstored_samples: _Optional[int] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ..., sentinels: _Optional[int] = ..., unstored_samples: _Optional[int] = ..., actions: _Optional[int] = ..., items: _Optional[int] = ..., action_time: _Optional[float] = ..., reweighed_edges: _Optional[int] = ...) -> None: ...
+
+class Learning(_message.Message):
+    __slots__ = ["half_life", "horizon", "max_delay", "spontaneous"]
+    HALF_LIFE_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_FIELD_NUMBER: _ClassVar[int]
+    MAX_DELAY_FIELD_NUMBER: _ClassVar[int]
+    SPONTANEOUS_FIELD_NUMBER: _ClassVar[int]
+    half_life: float
+    horizon: float
+    max_delay: float
+    spontaneous: float
+    def __init__(self, max_delay: _Optional[float] = ..., half_life: _Optional[float] = ..., horizon: _Optional[float] = ..., spontaneous: _Optional[float] = ...) -> None: ...
 
 class ListCampaignsRequest(_message.Message):
     __slots__ = ["graph"]
@@ -1083,6 +1146,24 @@ class PlannedRound(_message.Message):
     spread_upper: float
     def __init__(self, seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ...) -> None: ...
 
+class PredictorScore(_message.Message):
+    __slots__ = ["actual", "auc", "calibration", "cascade_error", "log_loss", "method", "predicted"]
+    ACTUAL_FIELD_NUMBER: _ClassVar[int]
+    AUC_FIELD_NUMBER: _ClassVar[int]
+    CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    CASCADE_ERROR_FIELD_NUMBER: _ClassVar[int]
+    LOG_LOSS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    PREDICTED_FIELD_NUMBER: _ClassVar[int]
+    actual: int
+    auc: float
+    calibration: _containers.RepeatedCompositeFieldContainer[CalibrationBin]
+    cascade_error: float
+    log_loss: float
+    method: Predictor
+    predicted: float
+    def __init__(self, method: _Optional[_Union[Predictor, str]] = ..., auc: _Optional[float] = ..., log_loss: _Optional[float] = ..., predicted: _Optional[float] = ..., actual: _Optional[int] = ..., calibration: _Optional[_Iterable[_Union[CalibrationBin, _Mapping]]] = ..., cascade_error: _Optional[float] = ...) -> None: ...
+
 class Prices(_message.Message):
     __slots__ = ["adopter", "cascade", "query", "seed"]
     ADOPTER_FIELD_NUMBER: _ClassVar[int]
@@ -1127,6 +1208,16 @@ class PurgeDeletedResponse(_message.Message):
     REVISIONS_FIELD_NUMBER: _ClassVar[int]
     revisions: _containers.ScalarMap[str, int]
     def __init__(self, revisions: _Optional[_Mapping[str, int]] = ...) -> None: ...
+
+class PutAction(_message.Message):
+    __slots__ = ["item", "node", "time"]
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    item: str
+    node: str
+    time: float
+    def __init__(self, node: _Optional[str] = ..., item: _Optional[str] = ..., time: _Optional[float] = ...) -> None: ...
 
 class PutEdge(_message.Message):
     __slots__ = ["source", "target", "time", "topic_weights", "weight"]
@@ -1251,18 +1342,60 @@ class RobustAnswer(_message.Message):
     def __init__(self, revision: _Optional[int] = ..., seeds: _Optional[_Iterable[_Union[Seed, _Mapping]]] = ..., spread: _Optional[float] = ..., spread_lower: _Optional[float] = ..., spread_upper: _Optional[float] = ..., optimum_upper: _Optional[float] = ..., approximation: _Optional[float] = ..., cases: _Optional[_Iterable[_Union[Case, _Mapping]]] = ..., worst_case: _Optional[int] = ..., mix: _Optional[_Iterable[_Union[Words, _Mapping]]] = ..., mix_spread: _Optional[float] = ..., union_seeds: _Optional[_Iterable[str]] = ..., union_spread: _Optional[float] = ..., robust_ratio: _Optional[float] = ..., mode: _Optional[_Union[SeedMode, str]] = ..., budget_limited: bool = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., age_ms: _Optional[int] = ...) -> None: ...
 
 class Rounds(_message.Message):
-    __slots__ = ["candidates", "distinct", "exclude", "scenario", "seeds_per_round"]
+    __slots__ = ["candidates", "distinct", "exclude", "explore", "scenario", "seeds_per_round"]
     CANDIDATES_FIELD_NUMBER: _ClassVar[int]
     DISTINCT_FIELD_NUMBER: _ClassVar[int]
     EXCLUDE_FIELD_NUMBER: _ClassVar[int]
+    EXPLORE_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
     SEEDS_PER_ROUND_FIELD_NUMBER: _ClassVar[int]
     candidates: Filter
     distinct: bool
     exclude: _containers.RepeatedScalarFieldContainer[str]
+    explore: bool
     scenario: Scenario
     seeds_per_round: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, seeds_per_round: _Optional[_Iterable[int]] = ..., distinct: bool = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., candidates: _Optional[_Union[Filter, _Mapping]] = ..., exclude: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, seeds_per_round: _Optional[_Iterable[int]] = ..., distinct: bool = ..., scenario: _Optional[_Union[Scenario, _Mapping]] = ..., candidates: _Optional[_Union[Filter, _Mapping]] = ..., exclude: _Optional[_Iterable[str]] = ..., explore: bool = ...) -> None: ...
+
+class RunBacktestRequest(_message.Message):
+    __slots__ = ["allow_stale", "graph", "holdout", "rng_seed", "share"]
+    ALLOW_STALE_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    HOLDOUT_FIELD_NUMBER: _ClassVar[int]
+    RNG_SEED_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    allow_stale: bool
+    graph: str
+    holdout: Holdout
+    rng_seed: int
+    share: float
+    def __init__(self, graph: _Optional[str] = ..., holdout: _Optional[_Union[Holdout, str]] = ..., share: _Optional[float] = ..., rng_seed: _Optional[int] = ..., allow_stale: bool = ...) -> None: ...
+
+class RunBacktestResponse(_message.Message):
+    __slots__ = ["cascades", "cases", "constant_weight", "held_out_items", "items", "lift", "methods", "revision", "shuffled_methods", "spontaneous_share", "warnings"]
+    CASCADES_FIELD_NUMBER: _ClassVar[int]
+    CASES_FIELD_NUMBER: _ClassVar[int]
+    CONSTANT_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    HELD_OUT_ITEMS_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    LIFT_FIELD_NUMBER: _ClassVar[int]
+    METHODS_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    SHUFFLED_METHODS_FIELD_NUMBER: _ClassVar[int]
+    SPONTANEOUS_SHARE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    cascades: _containers.RepeatedCompositeFieldContainer[CascadeSize]
+    cases: int
+    constant_weight: float
+    held_out_items: int
+    items: int
+    lift: float
+    methods: _containers.RepeatedCompositeFieldContainer[PredictorScore]
+    revision: int
+    shuffled_methods: _containers.RepeatedCompositeFieldContainer[PredictorScore]
+    spontaneous_share: float
+    warnings: _containers.RepeatedCompositeFieldContainer[Warning]
+    def __init__(self, revision: _Optional[int] = ..., items: _Optional[int] = ..., held_out_items: _Optional[int] = ..., cases: _Optional[int] = ..., methods: _Optional[_Iterable[_Union[PredictorScore, _Mapping]]] = ..., constant_weight: _Optional[float] = ..., cascades: _Optional[_Iterable[_Union[CascadeSize, _Mapping]]] = ..., shuffled_methods: _Optional[_Iterable[_Union[PredictorScore, _Mapping]]] = ..., lift: _Optional[float] = ..., spontaneous_share: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ...) -> None: ...
 
 class Scenario(_message.Message):
     __slots__ = ["audience", "deadline", "given", "ignore_unknown", "max_hops", "rival", "topic_mix"]
@@ -1464,28 +1597,32 @@ class TopicInterval(_message.Message):
     def __init__(self, lower_topic: _Optional[str] = ..., upper_topic: _Optional[str] = ...) -> None: ...
 
 class Uncertainty(_message.Message):
-    __slots__ = ["interval", "relative_error", "whole_box"]
+    __slots__ = ["confidence", "interval", "relative_error", "whole_box"]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_FIELD_NUMBER: _ClassVar[int]
     RELATIVE_ERROR_FIELD_NUMBER: _ClassVar[int]
     WHOLE_BOX_FIELD_NUMBER: _ClassVar[int]
+    confidence: float
     interval: TopicInterval
     relative_error: float
     whole_box: bool
-    def __init__(self, relative_error: _Optional[float] = ..., interval: _Optional[_Union[TopicInterval, _Mapping]] = ..., whole_box: bool = ...) -> None: ...
+    def __init__(self, relative_error: _Optional[float] = ..., interval: _Optional[_Union[TopicInterval, _Mapping]] = ..., whole_box: bool = ..., confidence: _Optional[float] = ...) -> None: ...
 
 class Update(_message.Message):
-    __slots__ = ["advance_time", "delete_edge", "delete_node", "put_edge", "put_node"]
+    __slots__ = ["advance_time", "delete_edge", "delete_node", "put_action", "put_edge", "put_node"]
     ADVANCE_TIME_FIELD_NUMBER: _ClassVar[int]
     DELETE_EDGE_FIELD_NUMBER: _ClassVar[int]
     DELETE_NODE_FIELD_NUMBER: _ClassVar[int]
+    PUT_ACTION_FIELD_NUMBER: _ClassVar[int]
     PUT_EDGE_FIELD_NUMBER: _ClassVar[int]
     PUT_NODE_FIELD_NUMBER: _ClassVar[int]
     advance_time: AdvanceTime
     delete_edge: DeleteEdge
     delete_node: DeleteNode
+    put_action: PutAction
     put_edge: PutEdge
     put_node: PutNode
-    def __init__(self, put_node: _Optional[_Union[PutNode, _Mapping]] = ..., delete_node: _Optional[_Union[DeleteNode, _Mapping]] = ..., put_edge: _Optional[_Union[PutEdge, _Mapping]] = ..., delete_edge: _Optional[_Union[DeleteEdge, _Mapping]] = ..., advance_time: _Optional[_Union[AdvanceTime, _Mapping]] = ...) -> None: ...
+    def __init__(self, put_node: _Optional[_Union[PutNode, _Mapping]] = ..., delete_node: _Optional[_Union[DeleteNode, _Mapping]] = ..., put_edge: _Optional[_Union[PutEdge, _Mapping]] = ..., delete_edge: _Optional[_Union[DeleteEdge, _Mapping]] = ..., advance_time: _Optional[_Union[AdvanceTime, _Mapping]] = ..., put_action: _Optional[_Union[PutAction, _Mapping]] = ...) -> None: ...
 
 class VerifyIndexRequest(_message.Message):
     __slots__ = ["graph"]
@@ -1527,6 +1664,14 @@ class WatchSeedsResponse(_message.Message):
     heartbeat: bool
     def __init__(self, answer: _Optional[_Union[Answer, _Mapping]] = ..., heartbeat: bool = ...) -> None: ...
 
+class WeightInterval(_message.Message):
+    __slots__ = ["lower", "upper"]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    lower: float
+    upper: float
+    def __init__(self, lower: _Optional[float] = ..., upper: _Optional[float] = ...) -> None: ...
+
 class Words(_message.Message):
     __slots__ = ["values"]
     VALUES_FIELD_NUMBER: _ClassVar[int]
@@ -1549,6 +1694,12 @@ class SeedMode(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Holdout(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Predictor(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class Strategy(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):

@@ -33,10 +33,15 @@ class FeatureModel:
 
 
 def uncertainty_of(
-    relative_error: float | None, interval: tuple[str, str] | None, whole_box: bool
+    relative_error: float | None,
+    interval: tuple[str, str] | None,
+    whole_box: bool,
+    confidence: float | None,
 ) -> proto.Uncertainty:
-    if (relative_error is not None) + (interval is not None) + whole_box > 1:
-        raise ValueError("relative_error, interval and whole_box exclude each other")
+    if sum(each is not None for each in (relative_error, interval, confidence)) + whole_box > 1:
+        raise ValueError("relative_error, interval, whole_box and confidence exclude each other")
+    if confidence is not None:
+        return proto.Uncertainty(confidence=confidence)
     if interval is not None:
         lower, upper = interval
         return proto.Uncertainty(interval=proto.TopicInterval(lower_topic=lower, upper_topic=upper))
