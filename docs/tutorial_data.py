@@ -1,5 +1,6 @@
 """Writes the made-up files of tutorial.md into the current folder, the same on every machine."""
 
+import datetime
 from collections import Counter
 from pathlib import Path
 
@@ -55,6 +56,25 @@ def main() -> None:
     lapsed = [f"- {customer(u)} {customer(v)}" for u, v in list(links)[::30]]
     added = [f"+ c2000 {customer(v)} 0.19" for v in range(5, CUSTOMERS, 11)]
     write("week.txt", [*lapsed, *added, f"- {customer(0)}"])
+
+    # Past orders. In truth one sender in four persuades often, and the others hardly ever.
+    recipients: dict[int, list[int]] = {}
+    for u, v in links:
+        recipients.setdefault(u, []).append(v)
+    rows = []
+    for product in range(1500):
+        buyers = [(u, 0) for u in dict.fromkeys(dice.below(CUSTOMERS) for _ in range(8))]
+        bought = {u for u, _ in buyers}
+        for u, day in buyers:
+            date = datetime.date(2024, 1, 1) + datetime.timedelta(product // 5 + day)
+            # The closed account's orders were erased.
+            if u != 0:
+                rows.append(f"{customer(u)},p{product},{date}")
+            for v in recipients.get(u, []):
+                if dice.below(100) < (20 if u % 4 == 1 else 1) and v not in bought:
+                    bought.add(v)
+                    buyers.append((v, day + 1))
+    write("orders.csv", ["customer,product,date", *rows])
 
 
 if __name__ == "__main__":

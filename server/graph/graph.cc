@@ -129,15 +129,13 @@ NodeId Graph::PutNode(absl::string_view name, Journal* journal) {
 void Graph::DeleteNode(NodeId node, Journal* journal) {
   EraseActions(node);
   for (const NodeId target : PossibleTargets(node)) {
-    if (!edges().Has(target) || !editor_.RemoveEdge(node, target, journal)) continue;
-    UnlearnEdge(node, target);
-    ForgetValues(node, target, journal);
+    if (edges().Has(target) && editor_.RemoveEdge(node, target, journal))
+      ForgetValues(node, target, journal);
   }
   targets_.Resize(Index(node), 0);
   out_degrees_[Index(node)] = 0;
   edges().ForEachInto(node, [&](NodeId source, double) {
     --out_degrees_[Index(source)];
-    UnlearnEdge(source, node);
     ForgetValues(source, node, journal);
   });
   timeline_.Erase(node, node);
@@ -178,8 +176,7 @@ void Graph::PutEdge(const Update& update, bool is_load, Journal* journal) {
   const NodeId target = PutEnd(update.target, time, journal);
   double weight = update.weight.value_or(0);
   if (has_features()) weight = CenterWeight(source, target);
-  if (learner_ && source != target)
-    weight = LearnEdge(source, target, update.time, is_load, journal);
+  if (learner_ && source != target) weight = LearnEdge(source, target, update.time, is_load);
   PutEdge(source, target, weight, journal);
   counters_.time = std::max(counters_.time, time);
   if (source == target) return;
@@ -215,9 +212,11 @@ void Graph::ReweighEdges(NodeId node, Journal* journal) {
     PutEdge(source, target, CenterWeight(source, target), journal);
 }
 
-// Erases the topic weights and the time of an edge that was removed, and notes the removal.
+// Erases the counts, the topic weights and the time of an edge that was removed, and notes the
+// removal.
 void Graph::ForgetValues(NodeId source, NodeId target, Journal* journal) {
   if (journal != nullptr && has_features()) journal->NoteEdge(source, target, false);
+  UnlearnEdge(source, target);
   if (topic_weights_.size() > 0) topic_weights_.Erase(source, target);
   if (!has_window()) return;
   const std::optional<double> time = timeline_.Erase(source, target);
@@ -225,7 +224,6 @@ void Graph::ForgetValues(NodeId source, NodeId target, Journal* journal) {
 }
 
 void Graph::DeleteEdge(NodeId source, NodeId target, Journal* journal) {
-  if (learner_ && Weight(source, target)) UnlearnEdge(source, target);
   if (!editor_.RemoveEdge(source, target, journal)) return;
   ForgetValues(source, target, journal);
   ++counters_.changes;

@@ -144,13 +144,12 @@ class Graph {
   bool ValuesFit() const;
 
   // These are in graph_actions.cc.
-  Learner::Inputs LearnerInputs() const { return {editor_, targets_, starts_.rows(), actions_}; }
+  Learner::Inputs LearnerInputs() const { return {edges(), starts_.rows(), actions_}; }
   void StartLearner();
   void AdvanceActionTime(std::span<const Update> updates);
   void PutAction(const Update& update, Journal* journal);
   void EraseActions(NodeId node);
-  double LearnEdge(NodeId source, NodeId target, std::optional<double> time, bool is_load,
-                   Journal* journal);
+  double LearnEdge(NodeId source, NodeId target, std::optional<double> time, bool is_load);
   void UnlearnEdge(NodeId source, NodeId target);
   void FinishActions(Journal* journal);
 

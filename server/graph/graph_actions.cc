@@ -43,22 +43,21 @@ void Graph::PutAction(const Update& update, Journal* journal) {
   const ItemId item = actions_.Intern(update.target);
   const std::optional<double> known = actions_.TimeOf(person, item);
   if (known && *known <= time) return;
-  if (learner_ && known) learner_->NoteEarlierTime(LearnerInputs(), person, {item, *known}, time);
-  if (learner_ && !known) learner_->NoteAction(LearnerInputs(), person, {item, time}, 1);
+  if (learner_ && known) learner_->NoteEarlierTime(actions_, person, {item, *known}, time);
+  if (learner_ && !known) learner_->NoteAction(actions_, person, {item, time}, 1);
   actions_.Put(person, item, time);
 }
 
 void Graph::EraseActions(NodeId node) {
   while (!actions_.Of(node).empty()) {
-    if (learner_) learner_->NoteAction(LearnerInputs(), node, actions_.Of(node).back(), -1);
+    if (learner_) learner_->NoteAction(actions_, node, actions_.Of(node).back(), -1);
     actions_.PopLast(node);
   }
 }
 
 // Returns the weight with which the edge is to be put. An edge without a time starts now, unless it
 // is part of a load. Putting it again with a time can only make its start earlier.
-double Graph::LearnEdge(NodeId source, NodeId target, std::optional<double> time, bool is_load,
-                        Journal* journal) {
+double Graph::LearnEdge(NodeId source, NodeId target, std::optional<double> time, bool is_load) {
   const double now = counters_.action_time.value_or(-INFINITY);
   double start = time.value_or(is_load ? -INFINITY : now);
   if (start <= -kMaxTime) start = -INFINITY;
@@ -66,16 +65,14 @@ double Graph::LearnEdge(NodeId source, NodeId target, std::optional<double> time
     const std::span<const double> known = starts_.Find(source, target);
     if (!time || known.empty() || known[0] <= start) return *weight;
     UnlearnEdge(source, target);
-    editor_.RemoveEdge(source, target, journal);
-    --out_degrees_[Index(source)];
   }
   if (!std::isinf(start)) starts_.Put(source, target, {&start, 1});
-  return learner_->NoteEdge(LearnerInputs(), source, target, start, now);
+  return learner_->NoteEdge(actions_, source, target, start, now);
 }
 
 void Graph::UnlearnEdge(NodeId source, NodeId target) {
   if (!learner_) return;
-  learner_->NoteEdgeRemoval(LearnerInputs(), source, target);
+  learner_->NoteEdgeRemoval(actions_, source, target);
   starts_.Erase(source, target);
 }
 

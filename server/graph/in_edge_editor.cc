@@ -253,7 +253,9 @@ InEdgeEditor::Put InEdgeEditor::PutEdge(NodeId source, NodeId target, double wei
     Group& group = record.groups()[GroupPosition(record.groups(), place->weight_class)];
     record.Vacate(group, place->slot, touched);
     record.Fill(group, record.TakeHole(group), Index(source), weight, touched);
-    SetThresholds(edges_.diffusion_, record.groups());
+    // Under IC a threshold depends on the group's class and capacity alone.
+    if (!HasIndependentEdges(edges_.diffusion_.model))
+      SetThresholds(edges_.diffusion_, record.groups());
     return Put::kReweighted;
   }
   if (place) Erase(*place, target, touched);

@@ -9,6 +9,10 @@
 namespace dim {
 namespace {
 
+// A weight is published again once its formula has moved by this share of it.
+constexpr double kWeightTolerance = 0.08;
+// The same after a batch that has brought much of the log, and so changes most weights anyway.
+constexpr double kLoadTolerance = 0.01;
 constexpr double kRateTolerance = 0.02;
 // A smaller change of a weight is never published.
 constexpr double kLeastChange = 1e-6;
@@ -17,18 +21,18 @@ constexpr double kFullSum = 0.98;
 // Above this sum they may have been scaled, and so are reviewed together.
 constexpr double kCrowdedSum = 0.8;
 // Looking an edge up costs about as much as looking this many people up among an item's adopters.
-constexpr size_t kEdgeLookupCost = 6;
+constexpr size_t kEdgeLookupCost = 4;
 
-// The exponents and the first five bits of the mantissas.
+// The exponents and the first four bits of the mantissas.
 uint32_t CellsOf(std::array<double, 2> ratio) {
   const auto cell = [](double x) {
-    return static_cast<uint32_t>(std::bit_cast<uint64_t>(x) >> 47);
+    return static_cast<uint32_t>(std::bit_cast<uint64_t>(x) >> 48);
   };
   return cell(ratio[0]) << 16 | cell(ratio[1]);
 }
 
-bool HasMoved(double published, double weight) {
-  return std::abs(published - weight) > std::max(kWeightTolerance * weight, kLeastChange);
+bool HasMoved(double published, double weight, double tolerance) {
+  return std::abs(published - weight) > std::max(tolerance * weight, kLeastChange);
 }
 
 bool IsCrowded(const InEdges& edges, NodeId target) {
@@ -39,12 +43,13 @@ bool IsCrowded(const InEdges& edges, NodeId target) {
 
 }  // namespace
 
-Learner::Learner(const Inputs& graph, double now, std::optional<double> rate) : counts_({}, now) {
+Learner::Learner(const Inputs& graph, double now, std::optional<double> rate)
+    : limits_sums_(LimitsWeightSums(graph.edges.diffusion().model)), counts_({}, now) {
   Recount(graph, now, rate);
 }
 
 void Learner::Recount(const Inputs& graph, double now, std::optional<double> rate) {
-  const InEdges& edges = graph.editor.edges();
+  const InEdges& edges = graph.edges;
   counts_ = TrialCounts(edges.diffusion().learning, now);
   // Only an interruption makes it fail.
   counts_.Count(edges, graph.starts, ItemLists(graph.log.lists(), ItemLists::All), nullptr)
@@ -69,7 +74,7 @@ void Learner::Advance(const Inputs& graph, double now, bool log_was_cut) {
 
 void Learner::NoteNode(NodeId node) {
   if (Index(node) < marks_.size()) return;
-  counts_.people_.resize(Index(node) + 1);
+  counts_.Grow(Index(node) + 1);
   marks_.resize(Index(node) + 1,
                 {CellsOf(counts_.Persuasiveness({})), CellsOf(counts_.Receptiveness({}))});
 }
@@ -84,229 +89,225 @@ void Learner::TouchEdge(NodeId source, NodeId target) {
   touched_edges_.emplace_back(source, target);
 }
 
-void Learner::Attribute(const Inputs& graph, NodeId person, ItemId item, int sign) {
-  const ActionLog::Adopters& adopters = graph.log.AdoptersOf(item);
-  const InEdges& edges = graph.editor.edges();
-  neighbours_.clear();
-  if (edges[person].degree() > kEdgeLookupCost * adopters.size()) {
+void Learner::Attribute(const ActionLog& log, NodeId person, ItemId item, int sign) {
+  const ActionLog::Adopters& adopters = log.AdoptersOf(item);
+  const std::span<Edge> edges = counts_.edges_.Into(person);
+  exposures_.clear();
+  if (edges.size() > kEdgeLookupCost * adopters.size()) {
     for (const auto& [source, time] : adopters) {
-      if (graph.editor.Weight(source, person)) neighbours_.push_back({source, time});
+      if (Edge* edge = counts_.edges_.Find(source, person)) exposures_.push_back({edge, time});
     }
   } else {
-    edges.ForEachInto(person, [&](NodeId source, double) {
-      if (const auto found = adopters.find(source); found != adopters.end())
-        neighbours_.push_back({source, found->second});
-    });
+    for (Edge& edge : edges) {
+      if (const auto found = adopters.find(edge.source); found != adopters.end())
+        exposures_.push_back({&edge, found->second});
+    }
   }
-  if (neighbours_.empty()) return;
-  counts_.Attribute({person, adopters.at(person)}, neighbours_, sign,
+  if (exposures_.empty()) return;
+  counts_.Attribute({person, adopters.at(person)}, exposures_, sign,
                     [&](NodeId source) { TouchEdge(source, person); });
 }
 
 // Takes an adoption off its in-edges, before a change to the neighbours who share its credit.
-void Learner::Reopen(const Inputs& graph, NodeId person, ItemId item) {
-  if (open_.emplace(person, item).second) Attribute(graph, person, item, -1);
+void Learner::Reopen(const ActionLog& log, NodeId person, ItemId item) {
+  if (open_.emplace(person, item).second) Attribute(log, person, item, -1);
 }
 
 // Reopens the target's adoptions of the items that the source adopted after `start`.
-void Learner::ReopenShared(const Inputs& graph, NodeId source, NodeId target, double start) {
-  const ActionLog& log = graph.log;
+void Learner::ReopenShared(const ActionLog& log, NodeId source, NodeId target, double start) {
   const bool by_source = log.Of(source).size() < log.Of(target).size();
   for (const Action& action : log.Of(by_source ? source : target)) {
     const std::optional<double> other = log.TimeOf(by_source ? target : source, action.item);
-    if (other && (by_source ? action.time : *other) > start) Reopen(graph, target, action.item);
+    if (other && (by_source ? action.time : *other) > start) Reopen(log, target, action.item);
   }
 }
 
-// Valid until the next call of this or of AdoptingTargets.
-std::span<const NodeId> Learner::TargetsOf(const Inputs& graph, NodeId source) {
-  const std::span<const NodeId> possible = graph.possible_targets[Index(source)];
-  if (possible.size() == counts_.people_[Index(source)].out_degree) return possible;
-  targets_.assign(possible.begin(), possible.end());
-  std::ranges::sort(targets_);
-  targets_.erase(std::unique(targets_.begin(), targets_.end()), targets_.end());
-  std::erase_if(targets_, [&](NodeId target) {
-    return !graph.editor.edges().Has(target) || !graph.editor.Weight(source, target);
-  });
-  return targets_;
-}
-
-std::span<const NodeId> Learner::AdoptingTargets(const Inputs& graph, NodeId source, ItemId item) {
-  const ActionLog::Adopters& adopters = graph.log.AdoptersOf(item);
-  const std::span<const NodeId> possible = graph.possible_targets[Index(source)];
-  targets_.clear();
-  if (possible.size() > kEdgeLookupCost * adopters.size()) {
-    for (const auto& [target, time] : adopters) targets_.push_back(target);
-  } else {
-    for (const NodeId target : possible) {
-      if (adopters.contains(target)) targets_.push_back(target);
+// Calls visit(edge, target, time) for each of the source's targets who has adopted the item.
+template <class Visit>
+void Learner::ForEachAdoptingTarget(const ActionLog& log, NodeId source, ItemId item, Visit visit) {
+  const ActionLog::Adopters& adopters = log.AdoptersOf(item);
+  EdgeCounts& edges = counts_.edges_;
+  if (edges.From(source).size() > kEdgeLookupCost * adopters.size()) {
+    for (const auto& [target, time] : adopters) {
+      if (Edge* edge = edges.Find(source, target)) visit(*edge, target, time);
     }
-    if (possible.size() == counts_.people_[Index(source)].out_degree) return targets_;
-    std::ranges::sort(targets_);
-    targets_.erase(std::unique(targets_.begin(), targets_.end()), targets_.end());
+    return;
   }
-  std::erase_if(targets_, [&](NodeId target) { return !graph.editor.Weight(source, target); });
-  return targets_;
+  for (const EdgeCounts::OutEdge edge : edges.From(source)) {
+    if (const auto found = adopters.find(edge.target); found != adopters.end())
+      visit(edges.At(edge), edge.target, found->second);
+  }
 }
 
-void Learner::NoteAction(const Inputs& graph, NodeId person, Action action, int sign) {
+void Learner::NoteAction(const ActionLog& log, NodeId person, Action action, int sign) {
   const ItemId item = action.item;
   const double time = action.time;
   const TrialCounts::Amount amount = sign * counts_.AmountAt(time);
   if (sign > 0) {
     open_.emplace(person, item);
   } else {
-    Reopen(graph, person, item);
+    Reopen(log, person, item);
     open_.erase(std::pair(person, item));
   }
-  for (const NodeId target : AdoptingTargets(graph, person, item)) {
-    if (time <= counts_.StartOf(person, target) || open_.contains(std::pair(target, item)))
-      continue;
-    if (time < graph.log.AdoptersOf(item).at(target)) {
-      Reopen(graph, target, item);
+  ForEachAdoptingTarget(log, person, item, [&](Edge& edge, NodeId target, double adopted) {
+    if (time <= counts_.StartOf(person, target) || open_.contains(std::pair(target, item))) return;
+    if (time < adopted) {
+      Reopen(log, target, item);
     } else {
-      counts_.Add(person, target, 0, amount);
+      counts_.Add(edge, target, 0, amount);
       TouchEdge(person, target);
     }
-  }
+  });
   const auto& started = counts_.started_;
   for (auto edge = started.lower_bound({person, time, NodeId{}});
        edge != started.end() && edge->source == person; ++edge) {
-    counts_.Add(person, edge->target, 0, amount);
+    counts_.Add(*counts_.edges_.Find(person, edge->target), edge->target, 0, amount);
     Touch(edge->target);
   }
   counts_.AddAdoptions(person, amount);
   Touch(person);
 }
 
-void Learner::NoteEarlierTime(const Inputs& graph, NodeId person, Action action, double time) {
+void Learner::NoteEarlierTime(const ActionLog& log, NodeId person, Action action, double time) {
   // The log has the old time throughout, so nothing may be reopened between the two notes.
-  for (const NodeId target : AdoptingTargets(graph, person, action.item))
-    Reopen(graph, target, action.item);
-  NoteAction(graph, person, action, -1);
-  NoteAction(graph, person, {action.item, time}, 1);
+  ForEachAdoptingTarget(log, person, action.item,
+                        [&](Edge&, NodeId target, double) { Reopen(log, target, action.item); });
+  NoteAction(log, person, action, -1);
+  NoteAction(log, person, {action.item, time}, 1);
 }
 
-double Learner::NoteEdge(const Inputs& graph, NodeId source, NodeId target, double start,
+double Learner::NoteEdge(const ActionLog& log, NodeId source, NodeId target, double start,
                          double now) {
-  counts_.AddEdge(source, target, start);
+  TrialCounts::Amount exempt = 0;
   if (start >= now) {
-    counts_.Add(source, target, 0, counts_.people_[Index(source)].adoptions);
+    exempt = counts_.people_[Index(source)].adoptions;
   } else {
-    ReopenShared(graph, source, target, start);
-  }
-  if (start < now && !std::isinf(start)) {
-    TrialCounts::Amount exempt = 0;
-    for (const Action& action : graph.log.Of(source)) {
+    ReopenShared(log, source, target, start);
+    for (const Action& action : std::isinf(start) ? std::span<const Action>() : log.Of(source)) {
       if (action.time <= start) exempt += counts_.AmountAt(action.time);
     }
-    counts_.Add(source, target, 0, exempt);
   }
+  Edge& edge = counts_.AddEdge(source, target, start);
+  counts_.Add(edge, target, 0, exempt);
   TouchEdge(source, target);
-  return counts_.Weight(source, target);
+  return edge.published = counts_.WeightOf(edge, target);
 }
 
-void Learner::NoteEdgeRemoval(const Inputs& graph, NodeId source, NodeId target) {
-  ReopenShared(graph, source, target, counts_.StartOf(source, target));
+void Learner::NoteEdgeRemoval(const ActionLog& log, NodeId source, NodeId target) {
+  ReopenShared(log, source, target, counts_.StartOf(source, target));
   counts_.RemoveEdge(source, target);
   Touch(source);
   Touch(target);
-  if (LimitsWeightSums(graph.editor.edges().diffusion().model))
-    marks_[Index(target)].sweeps_in = true;
+  if (limits_sums_) marks_[Index(target)].sweeps_in = true;
 }
 
-// Tells the source's targets of its adoptions if that is due, and touches its edges if their
-// weights may have moved.
-void Learner::Announce(const Inputs& graph, NodeId source) {
+// Tells the source's targets of its adoptions, if that is due. Returns whether the weights of its
+// out-edges may have moved.
+bool Learner::Announce(NodeId source) {
   TrialCounts::Person& person = counts_.people_[Index(source)];
   const TrialCounts::Amount announced = TrialCounts::Announcement(person);
   const TrialCounts::Amount news = announced - std::exchange(person.announced, announced);
   const uint32_t cells = CellsOf(counts_.Persuasiveness(person));
-  if (std::exchange(marks_[Index(source)].out_cells, cells) == cells && news == 0) return;
-  for (const NodeId target : TargetsOf(graph, source)) {
-    counts_.people_[Index(target)].in_trials += news;
-    TouchEdge(source, target);
+  const bool has_left_cells = std::exchange(marks_[Index(source)].out_cells, cells) != cells;
+  if (news == 0) return has_left_cells;
+  for (const EdgeCounts::OutEdge edge : counts_.edges_.From(source)) {
+    counts_.people_[Index(edge.target)].in_trials += news;
+    Touch(edge.target);
+  }
+  return true;
+}
+
+// Under LT it only says whether ReviewInto must follow.
+void Learner::Review(const InEdges& edges, Edge& edge, NodeId target) {
+  const double weight = counts_.WeightOf(edge, target);
+  const bool has_moved = HasMoved(edge.published, weight, kWeightTolerance);
+  if (limits_sums_ && (has_moved || IsCrowded(edges, target))) {
+    marks_[Index(target)].sweeps_in = true;
+    Touch(target);
+  } else if (has_moved) {
+    new_weights_.push_back({target, edge.source, edge.published = weight});
   }
 }
 
-void Learner::ReviewEdge(const Inputs& graph, NodeId source, NodeId target,
-                         std::vector<NewWeight>& weights) {
-  const InEdges& edges = graph.editor.edges();
-  if (marks_[Index(target)].sweeps_in || !edges.Has(target)) return;
-  const std::optional<double> published = graph.editor.Weight(source, target);
-  if (!published) return;
-  const double weight = counts_.Weight(source, target);
-  if (LimitsWeightSums(edges.diffusion().model)) {
-    marks_[Index(target)].sweeps_in = HasMoved(*published, weight) || IsCrowded(edges, target);
-  } else if (HasMoved(*published, weight)) {
-    weights.push_back({target, source, weight});
-  }
-}
-
-void Learner::ReviewInto(const InEdges& edges, NodeId target,
-                         std::vector<NewWeight>& weights) const {
-  edges.ForEachInto(target, [&](NodeId source, double) { counts_.Prefetch(source, target); });
+void Learner::ReviewInto(NodeId target, double tolerance) {
+  const std::span<Edge> edges = counts_.edges_.Into(target);
+  for (const Edge& edge : edges) PrefetchLine(&counts_.people_[Index(edge.source)]);
   double scale = 1;
   bool publishes_all = false;
-  if (LimitsWeightSums(edges.diffusion().model)) {
+  if (limits_sums_) {
     uint64_t mass = 0;
-    edges.ForEachInto(target,
-                      [&](NodeId source, double) { mass += Mass(counts_.Weight(source, target)); });
+    for (const Edge& edge : edges) mass += Mass(counts_.WeightOf(edge, target));
     if (mass > Mass(kFullSum)) scale = kFullSum * kMassUnit / static_cast<double>(mass);
     mass = 0;
-    edges.ForEachInto(target, [&](NodeId source, double published) {
-      const double weight = scale * counts_.Weight(source, target);
-      mass += Mass(HasMoved(published, weight) ? weight : published);
-    });
+    for (const Edge& edge : edges) {
+      const double weight = scale * counts_.WeightOf(edge, target);
+      mass += Mass(HasMoved(edge.published, weight, tolerance) ? weight : edge.published);
+    }
     publishes_all = mass > Mass(1);
   }
-  edges.ForEachInto(target, [&](NodeId source, double published) {
-    const double weight = scale * counts_.Weight(source, target);
-    if (publishes_all || HasMoved(published, weight)) weights.push_back({target, source, weight});
-  });
+  for (Edge& edge : edges) {
+    const double weight = scale * counts_.WeightOf(edge, target);
+    if (publishes_all || HasMoved(edge.published, weight, tolerance))
+      new_weights_.push_back({target, edge.source, edge.published = weight});
+  }
+}
+
+// Reviews the touched edges, the out-edges of `sources`, and the in-edges of those who need it.
+void Learner::ReviewTouched(const InEdges& edges, std::span<const NodeId> sources) {
+  for (const NodeId person : touched_) {
+    Marks& marks = marks_[Index(person)];
+    const uint32_t cells = CellsOf(counts_.Receptiveness(counts_.people_[Index(person)]));
+    if (std::exchange(marks.in_cells, cells) != cells) marks.sweeps_in = true;
+  }
+  // The edges are gathered first, so that they can be loaded ahead.
+  std::vector<std::pair<Edge*, NodeId>> due;
+  for (const auto& [source, target] : touched_edges_) {
+    if (marks_[Index(target)].sweeps_in) continue;
+    if (Edge* edge = counts_.edges_.Find(source, target)) due.emplace_back(edge, target);
+  }
+  for (const NodeId source : sources) {
+    for (const EdgeCounts::OutEdge edge : counts_.edges_.From(source)) {
+      if (!marks_[Index(edge.target)].sweeps_in)
+        due.emplace_back(&counts_.edges_.At(edge), edge.target);
+    }
+  }
+  constexpr size_t kAhead = 16;
+  for (size_t i = 0; i < due.size(); ++i) {
+    const auto [later_edge, later_target] = due[std::min(i + kAhead, due.size() - 1)];
+    PrefetchLine(later_edge);
+    PrefetchLine(&counts_.people_[Index(later_target)]);
+    Review(edges, *due[i].first, due[i].second);
+  }
+  for (const NodeId person : touched_) {
+    Marks& marks = marks_[Index(person)];
+    marks.is_touched = false;
+    if (std::exchange(marks.sweeps_in, false)) ReviewInto(person, kWeightTolerance);
+  }
 }
 
 std::vector<Learner::NewWeight> Learner::Finish(const Inputs& graph) {
-  const InEdges& edges = graph.editor.edges();
-  for (const auto& [person, item] : std::exchange(open_, {})) Attribute(graph, person, item, 1);
+  const double tolerance = 4 * open_.size() > graph.log.size() ? kLoadTolerance : kWeightTolerance;
+  for (const auto& [person, item] : std::exchange(open_, {})) Attribute(graph.log, person, item, 1);
   if (const double measured = counts_.MeasureRate();
       std::abs(rate() - measured) > kRateTolerance * measured) {
     counts_.set_rate(measured);
     reviews_all_ = true;
   }
   // Announce touches more people, who have nothing to announce.
-  for (size_t i = 0, end = touched_.size(); i < end; ++i) Announce(graph, touched_[i]);
-
-  std::vector<NewWeight> weights;
+  std::vector<NodeId> sources = touched_;
+  std::erase_if(sources, [this](NodeId source) { return !Announce(source); });
   if (std::exchange(reviews_all_, false)) {
-    for (uint32_t id = 0; id < edges.id_bound(); ++id) {
-      if (edges.Has(NodeId{id})) ReviewInto(edges, NodeId{id}, weights);
-    }
+    for (uint32_t id = 0; id < marks_.size(); ++id) ReviewInto(NodeId{id}, tolerance);
     ResetMarks();
   } else {
-    for (const NodeId person : touched_) {
-      Marks& marks = marks_[Index(person)];
-      const uint32_t cells = CellsOf(counts_.Receptiveness(counts_.people_[Index(person)]));
-      if (std::exchange(marks.in_cells, cells) != cells) marks.sweeps_in = true;
-    }
-    constexpr size_t kAhead = 8;
-    for (size_t i = 0; i < touched_edges_.size(); ++i) {
-      const auto [source, target] = touched_edges_[std::min(i + kAhead, touched_edges_.size() - 1)];
-      counts_.Prefetch(source, target);
-      ReviewEdge(graph, touched_edges_[i].first, touched_edges_[i].second, weights);
-    }
-    for (const NodeId person : touched_) {
-      Marks& marks = marks_[Index(person)];
-      marks.is_touched = false;
-      if (std::exchange(marks.sweeps_in, false) && edges.Has(person))
-        ReviewInto(edges, person, weights);
-    }
+    ReviewTouched(graph.edges, sources);
   }
-  touched_ = {};
+  touched_ = std::vector<NodeId>();
   touched_edges_ = std::vector<std::pair<NodeId, NodeId>>();
-  std::ranges::sort(weights);
-  weights.erase(std::unique(weights.begin(), weights.end()), weights.end());
-  return weights;
+  std::ranges::sort(new_weights_, {}, [](const NewWeight& each) {
+    return uint64_t{Index(each.target)} << 32 | Index(each.source);
+  });
+  return std::exchange(new_weights_, {});
 }
 
 }  // namespace dim

@@ -1,9 +1,9 @@
 // Keeps a graph's TrialCounts up to date, batch by batch, and says which weights to publish.
 //
 // An edge is reviewed when its own counts change, when its source announces more adoptions, and
-// when a numerator or denominator of a(u) or b(v) leaves its cell of a grid that is 3% wide. All
-// edges are reviewed when the overall rate has moved by 2%, and at each step of decay. A review
-// publishes the weight only if it has moved by kWeightTolerance.
+// when a numerator or denominator of a(u) or b(v) leaves its cell of a grid that is 3 to 6% wide.
+// All edges are reviewed when the overall rate has moved by 2%, and at each step of decay. A review
+// publishes the weight only if it has moved by 8%.
 //
 // Between batches, the overall rate is the only state that does not follow from the graph and its
 // log. What is published depends neither on ids nor on the order of any table, so a server that has
@@ -22,27 +22,21 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "server/graph/action_log.h"
-#include "server/graph/in_edge_editor.h"
+#include "server/graph/in_edges.h"
 #include "server/graph/trial_counts.h"
 
 namespace dim {
-
-// A weight is published again once its formula has moved by this share of it.
-inline constexpr double kWeightTolerance = 0.04;
 
 // Not thread-safe. A batch is a call of Advance, the notes of its changes, and a call of Finish.
 class Learner {
  public:
   // The parts of a Graph that a learner reads.
   struct Inputs {
-    const InEdgeEditor& editor;
-    const PagedLists<NodeId>& possible_targets;
+    const InEdges& edges;
     const EdgeRows& starts;
     const ActionLog& log;
   };
   struct NewWeight {
-    auto operator<=>(const NewWeight&) const = default;
-
     NodeId target;
     NodeId source;
     double weight;
@@ -58,18 +52,17 @@ class Learner {
   // actions were erased without a note.
   void Advance(const Inputs& graph, double now, bool log_was_cut);
 
-  // Each note comes just before the graph makes the change.
+  // A note about an action comes just before the log changes.
   void NoteNode(NodeId node);
   // An action appears or, with a `sign` of -1, goes.
-  void NoteAction(const Inputs& graph, NodeId person, Action action, int sign);
+  void NoteAction(const ActionLog& log, NodeId person, Action action, int sign);
   // An action gets an earlier time.
-  void NoteEarlierTime(const Inputs& graph, NodeId person, Action action, double time);
+  void NoteEarlierTime(const ActionLog& log, NodeId person, Action action, double time);
   // Returns a first weight for the new edge.
-  double NoteEdge(const Inputs& graph, NodeId source, NodeId target, double start, double now);
-  // This one may also come after the edge has gone, if one of its ends has no actions.
-  void NoteEdgeRemoval(const Inputs& graph, NodeId source, NodeId target);
+  double NoteEdge(const ActionLog& log, NodeId source, NodeId target, double start, double now);
+  void NoteEdgeRemoval(const ActionLog& log, NodeId source, NodeId target);
 
-  // Returns the weights that the graph must now set, in order.
+  // Returns the weights that the graph must now set, in order of target and source.
   std::vector<NewWeight> Finish(const Inputs& graph);
 
  private:
@@ -81,20 +74,23 @@ class Learner {
     bool sweeps_in = false;
   };
 
+  using Edge = EdgeCounts::Edge;
+
   void Recount(const Inputs& graph, double now, std::optional<double> rate);
   void ResetMarks();
   void Touch(NodeId person);
   void TouchEdge(NodeId source, NodeId target);
-  void Attribute(const Inputs& graph, NodeId person, ItemId item, int sign);
-  void Reopen(const Inputs& graph, NodeId person, ItemId item);
-  void ReopenShared(const Inputs& graph, NodeId source, NodeId target, double start);
-  std::span<const NodeId> TargetsOf(const Inputs& graph, NodeId source);
-  std::span<const NodeId> AdoptingTargets(const Inputs& graph, NodeId source, ItemId item);
-  void Announce(const Inputs& graph, NodeId source);
-  void ReviewEdge(const Inputs& graph, NodeId source, NodeId target,
-                  std::vector<NewWeight>& weights);
-  void ReviewInto(const InEdges& edges, NodeId target, std::vector<NewWeight>& weights) const;
+  void Attribute(const ActionLog& log, NodeId person, ItemId item, int sign);
+  void Reopen(const ActionLog& log, NodeId person, ItemId item);
+  void ReopenShared(const ActionLog& log, NodeId source, NodeId target, double start);
+  template <class Visit>
+  void ForEachAdoptingTarget(const ActionLog& log, NodeId source, ItemId item, Visit visit);
+  bool Announce(NodeId source);
+  void ReviewTouched(const InEdges& edges, std::span<const NodeId> sources);
+  void Review(const InEdges& edges, Edge& edge, NodeId target);
+  void ReviewInto(NodeId target, double tolerance);
 
+  const bool limits_sums_;
   TrialCounts counts_;
   std::vector<Marks> marks_;  // By person.
 
@@ -104,8 +100,8 @@ class Learner {
   absl::flat_hash_set<std::pair<NodeId, ItemId>> open_;
   std::vector<NodeId> touched_;
   std::vector<std::pair<NodeId, NodeId>> touched_edges_;
-  std::vector<Adoption> neighbours_;
-  std::vector<NodeId> targets_;
+  std::vector<TrialCounts::Exposure> exposures_;
+  std::vector<NewWeight> new_weights_;
 };
 
 }  // namespace dim

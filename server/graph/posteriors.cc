@@ -77,9 +77,9 @@ absl::StatusOr<InEdges> DrawWeights(const GraphSnapshot& graph, uint64_t salt, M
   // sum.
   const auto draw = [&](NodeId source, NodeId target, double weight) {
     const Posterior posterior = counted.counts.PosteriorOf(source, target);
-    absl::beta_distribution<double> chance(posterior.successes,
-                                           posterior.trials - posterior.successes);
-    return std::min(chance(random) * weight / posterior.mean(), 1.0);
+    absl::beta_distribution<double> chance(posterior.mean * posterior.trials,
+                                           (1 - posterior.mean) * posterior.trials);
+    return std::min(chance(random) * weight / posterior.mean, 1.0);
   };
   DIM_ASSIGN_OR_RETURN(const InEdgeEditor drawn, Reweigh(graph.edges, draw, interrupt));
   return drawn.edges().Snapshot();

@@ -15,6 +15,10 @@ constexpr TrialCounts::Amount kUnit = 1 << kUnitBits;
 constexpr double kEdgePriorStrength = 2;
 constexpr double kSourcePriorStrength = 2;
 constexpr double kTargetPriorStrength = 1;
+// The prior's a and b are uncertain too, and rest in part on the edge's own trials. The relative
+// variances of the three add up.
+constexpr double kCertaintyOfPrior =
+    1 / (1 / kEdgePriorStrength + 1 / kSourcePriorStrength + 1 / kTargetPriorStrength);
 constexpr double kMaxPrior = 0.95;
 // The rate without evidence. It is worth 100 trials, and one more for each 100 edges, so that the
 // first actions do not shake all the weights of a large graph.
@@ -46,7 +50,8 @@ TrialCounts::TrialCounts(const Learning& learning, double now)
 }
 
 size_t TrialCounts::bytes() const {
-  return people_.capacity() * sizeof(Person) + edges_.capacity() * (sizeof(*edges_.begin()) + 1) +
+  return people_.capacity() * sizeof(Person) + edges_.bytes() +
+         starts_.capacity() * (sizeof(*starts_.begin()) + 1) +
          started_.size() * sizeof(StartedEdge) * 3 / 2;
 }
 
@@ -63,7 +68,7 @@ bool TrialCounts::TryAdvanceTo(double now) {
 }
 
 double TrialCounts::MeasureRate() const {
-  const double strength = 100 + static_cast<double>(edge_count_) / 100;
+  const double strength = 100 + static_cast<double>(edges_.size()) / 100;
   return (Real(credit_) * scale_ + kFirstRate * strength) /
          (static_cast<double>(trials_) * scale_ + strength);
 }
@@ -80,38 +85,36 @@ TrialCounts::Ratio TrialCounts::Receptiveness(const Person& person) const {
       rate_ * Real(std::max(person.in_trials, person.in_credit)) * scale_ + kTargetPriorStrength};
 }
 
-// A hub tells its targets of its adoptions in steps of up to 3%, so that few of its actions touch
+// A hub tells its targets of its adoptions in steps of up to 6%, so that few of its actions touch
 // its edges. An edge with a start has few trials however many adoptions its source has, so with
 // such edges the steps stay small.
 TrialCounts::Amount TrialCounts::Announcement(const Person& person) {
   constexpr uint32_t kHubTargets = 64;
   if (person.out_degree <= kHubTargets) return person.adoptions;
-  auto step = static_cast<Amount>(std::bit_floor(static_cast<uint64_t>(person.adoptions / 32 + 1)));
+  auto step = static_cast<Amount>(std::bit_floor(static_cast<uint64_t>(person.adoptions / 16 + 1)));
   if (person.started_edges > 0) step = std::min(step, 16 * kUnit);
   return (person.adoptions + step / 2) / step * step;
 }
 
-Posterior TrialCounts::PosteriorOf(NodeId source, NodeId target) const {
-  const Person& from = people_[Index(source)];
-  const auto found = edges_.find(std::pair(source, target));
-  const Edge edge = found == edges_.end() ? Edge() : found->second;
+Posterior TrialCounts::PosteriorOf(const Edge& edge, NodeId target) const {
+  const Person& from = people_[Index(edge.source)];
   const Ratio a = Persuasiveness(from);
   const Ratio b = Receptiveness(people_[Index(target)]);
   const double prior = std::min(rate_ * a[0] * b[0] / (a[1] * b[1]), kMaxPrior);
-  return {Real(edge.credit) * scale_ + kEdgePriorStrength,
-          Real(from.adoptions - edge.exempt) * scale_ + kEdgePriorStrength / prior};
-}
-
-void TrialCounts::Prefetch(NodeId source, NodeId target) const {
-  PrefetchLine(&people_[Index(source)]);
-  PrefetchLine(&people_[Index(target)]);
-  edges_.prefetch(std::pair(source, target));
+  const double trials = Real(from.adoptions - edge.exempt) * scale_;
+  return {(Real(edge.credit) * scale_ + kEdgePriorStrength) / (trials + kEdgePriorStrength / prior),
+          trials + kCertaintyOfPrior / prior};
 }
 
 double TrialCounts::StartOf(NodeId source, NodeId target) const {
   if (started_.empty() || people_[Index(source)].started_edges == 0) return -INFINITY;
-  const auto found = edges_.find(std::pair(source, target));
-  return found == edges_.end() ? -INFINITY : found->second.start;
+  const auto found = starts_.find(std::pair(source, target));
+  return found == starts_.end() ? -INFINITY : found->second;
+}
+
+void TrialCounts::Grow(size_t people) {
+  people_.resize(people);
+  edges_.Grow(people);
 }
 
 void TrialCounts::AddAdoptions(NodeId person, Amount amount) {
@@ -119,62 +122,59 @@ void TrialCounts::AddAdoptions(NodeId person, Amount amount) {
   trials_ += absl::int128(amount) * people_[Index(person)].out_degree;
 }
 
-void TrialCounts::AddEdge(NodeId source, NodeId target, double start) {
+TrialCounts::Edge& TrialCounts::AddEdge(NodeId source, NodeId target, double start) {
   Person& from = people_[Index(source)];
-  ++edge_count_;
   ++from.out_degree;
   trials_ += from.adoptions;
   people_[Index(target)].in_trials += from.announced;
-  if (std::isinf(start)) return;
-  ++from.started_edges;
-  edges_[std::pair(source, target)].start = start;
-  started_.insert({source, start, target});
+  if (!std::isinf(start)) {
+    ++from.started_edges;
+    starts_[std::pair(source, target)] = start;
+    started_.insert({source, start, target});
+  }
+  return edges_.Add(source, target);
 }
 
 void TrialCounts::RemoveEdge(NodeId source, NodeId target) {
+  Edge& edge = *edges_.Find(source, target);
+  Add(edge, target, -edge.credit, -edge.exempt);
+  edges_.Remove(source, target);
   Person& from = people_[Index(source)];
-  if (const auto found = edges_.find(std::pair(source, target)); found != edges_.end()) {
-    const Edge edge = found->second;
-    Add(source, target, -edge.credit, -edge.exempt);
-    edges_.erase(std::pair(source, target));
-    if (started_.erase({source, edge.start, target}) > 0) --from.started_edges;
+  if (const auto start = starts_.extract(std::pair(source, target))) {
+    started_.erase({source, start.mapped(), target});
+    --from.started_edges;
   }
-  --edge_count_;
   --from.out_degree;
   trials_ -= from.adoptions;
   people_[Index(target)].in_trials -= from.announced;
 }
 
-void TrialCounts::Add(NodeId source, NodeId target, Amount credit, Amount exempt) {
-  const auto entry = edges_.try_emplace(std::pair(source, target)).first;
-  Edge& edge = entry->second;
+void TrialCounts::Add(Edge& edge, NodeId target, Amount credit, Amount exempt) {
   edge.credit += credit;
   edge.exempt += exempt;
-  if (edge.credit == 0 && edge.exempt == 0 && std::isinf(edge.start)) edges_.erase(entry);
-  people_[Index(source)].out_credit += credit;
-  people_[Index(source)].out_exempt += exempt;
+  people_[Index(edge.source)].out_credit += credit;
+  people_[Index(edge.source)].out_exempt += exempt;
   people_[Index(target)].in_credit += credit;
   people_[Index(target)].in_trials -= exempt;
   credit_ += credit;
   trials_ -= exempt;
 }
 
-void TrialCounts::Attribute(Adoption adoption, std::vector<Adoption>& neighbours, Amount sign,
+void TrialCounts::Attribute(Adoption adoption, std::vector<Exposure>& exposures, Amount sign,
                             EdgeVisitor on_change) {
   size_t causes = 0;
-  for (const Adoption neighbour : neighbours) {
-    if (neighbour.time <= StartOf(neighbour.person, adoption.person)) continue;
-    if (neighbour.time >= adoption.time) {
-      Add(neighbour.person, adoption.person, 0, sign * AmountAt(neighbour.time));
-      on_change(neighbour.person);
-    } else if (IsInTime(neighbour.time, adoption.time)) {
-      neighbours[causes++] = neighbour;
+  for (const auto [edge, time] : exposures) {
+    if (time <= StartOf(edge->source, adoption.person)) continue;
+    if (time >= adoption.time) {
+      Add(*edge, adoption.person, 0, sign * AmountAt(time));
+      on_change(edge->source);
+    } else if (IsInTime(time, adoption.time)) {
+      exposures[causes++] = {edge, time};
     }
   }
-  for (const Adoption& cause : std::span(neighbours).first(causes)) {
-    Add(cause.person, adoption.person, sign * (AmountAt(cause.time) / static_cast<Amount>(causes)),
-        0);
-    on_change(cause.person);
+  for (const auto [edge, time] : std::span(exposures).first(causes)) {
+    Add(*edge, adoption.person, sign * (AmountAt(time) / static_cast<Amount>(causes)), 0);
+    on_change(edge->source);
   }
 }
 
@@ -194,29 +194,27 @@ void TrialCounts::ExemptBeforeStarts(const ItemLists& items) {
     for (; next != adoptions.end() && *next <= std::pair(source, start); ++next) {
       if (next->first == source) sum += AmountAt(next->second);
     }
-    Add(source, target, 0, sum);
+    Add(*edges_.Find(source, target), target, 0, sum);
   }
 }
 
 absl::Status TrialCounts::Count(const InEdges& edges, const EdgeRows& starts,
                                 const ItemLists& items, const Interrupt& interrupt) {
-  people_.resize(edges.id_bound());
-  const auto for_each_edge = [&](auto visit) {
-    for (uint32_t id = 0; id < edges.id_bound(); ++id) {
-      if (edges.Has(NodeId{id}))
-        edges.ForEachInto(NodeId{id}, [&](NodeId source, double) { visit(source, NodeId{id}); });
-    }
-  };
+  Grow(edges.id_bound());
+  edges_.Reserve(edges);
   RowFinder start_rows(starts);
-  for_each_edge([&](NodeId source, NodeId target) {
-    const std::span<const double> start = start_rows.Find(source, target);
-    AddEdge(source, target, start.empty() ? -INFINITY : start[0]);
-  });
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    if (!edges.Has(NodeId{id})) continue;
+    edges.ForEachInto(NodeId{id}, [&](NodeId source, double weight) {
+      const std::span<const double> start = start_rows.Find(source, NodeId{id});
+      AddEdge(source, NodeId{id}, start.empty() ? -INFINITY : start[0]).published = weight;
+    });
+  }
   if (!started_.empty()) ExemptBeforeStarts(items);
 
   std::vector<bool> has_item(edges.id_bound());
   std::vector<double> times(edges.id_bound());
-  std::vector<Adoption> neighbours;
+  std::vector<Exposure> exposures;
   for (uint32_t item = 0; item < items.item_bound(); ++item) {
     if (item % 64 == 0) DIM_RETURN_IF_ERROR(Poll(interrupt));
     const std::span<const Adoption> adoptions = items.Of(ItemId{item});
@@ -226,18 +224,19 @@ absl::Status TrialCounts::Count(const InEdges& edges, const EdgeRows& starts,
       times[Index(person)] = time;
     }
     for (const Adoption& adoption : adoptions.size() > 1 ? adoptions : adoptions.first(0)) {
-      neighbours.clear();
-      edges.ForEachInto(adoption.person, [&](NodeId source, double) {
-        if (has_item[Index(source)]) neighbours.push_back({source, times[Index(source)]});
-      });
-      Attribute(adoption, neighbours, 1, [](NodeId) {});
+      exposures.clear();
+      for (Edge& edge : edges_.Into(adoption.person)) {
+        if (has_item[Index(edge.source)]) exposures.push_back({&edge, times[Index(edge.source)]});
+      }
+      Attribute(adoption, exposures, 1, [](NodeId) {});
     }
     for (const Adoption& adoption : adoptions) has_item[Index(adoption.person)] = false;
   }
   for (Person& person : people_) person.announced = Announcement(person);
-  for_each_edge([&](NodeId source, NodeId target) {
-    people_[Index(target)].in_trials += people_[Index(source)].announced;
-  });
+  for (uint32_t id = 0; id < edges.id_bound(); ++id) {
+    for (const Edge& edge : edges_.Into(NodeId{id}))
+      people_[id].in_trials += people_[Index(edge.source)].announced;
+  }
   rate_ = MeasureRate();
   return absl::OkStatus();
 }

@@ -31,17 +31,16 @@
 #include "absl/numeric/int128.h"
 #include "absl/status/status.h"
 #include "server/base/interrupt.h"
+#include "server/graph/edge_counts.h"
 #include "server/graph/edge_table.h"
 #include "server/graph/item_lists.h"
 
 namespace dim {
 
-// A Beta distribution of an edge's chance. Its counts include those of the prior.
+// A Beta distribution of an edge's chance.
 struct Posterior {
-  double mean() const { return successes / trials; }
-
-  double successes;
-  double trials;
+  double mean;
+  double trials;  // That the mean is worth: the sum of the distribution's two parameters.
 };
 
 // The counts of all edges, and their sums by person. Const calls may run side by side.
@@ -55,7 +54,7 @@ class TrialCounts {
 
   // About the most memory that Count takes.
   static size_t BytesFor(const InEdges& edges) {
-    return 96 * edges.edge_count() + size_t{96} * edges.id_bound();
+    return 96 * edges.edge_count() + size_t{160} * edges.id_bound();
   }
   size_t bytes() const;
 
@@ -69,12 +68,10 @@ class TrialCounts {
   double rate() const { return rate_; }
   void set_rate(double rate) { rate_ = rate; }
 
-  Posterior PosteriorOf(NodeId source, NodeId target) const;
-  // The posterior's mean, less the spontaneous share.
-  double Weight(NodeId source, NodeId target) const {
-    return PosteriorOf(source, target).mean() * (1 - learning_.spontaneous);
+  // The edge must exist.
+  Posterior PosteriorOf(NodeId source, NodeId target) const {
+    return PosteriorOf(*edges_.Find(source, target), target);
   }
-  void Prefetch(NodeId source, NodeId target) const;
 
   // The source's adoptions up to this time are no trials of the edge.
   double StartOf(NodeId source, NodeId target) const;
@@ -86,11 +83,11 @@ class TrialCounts {
  private:
   friend class Learner;
 
-  struct Edge {
-    Amount credit = 0;
-    // The source's adoptions that are no trials: the target was first, or the edge had not started.
-    Amount exempt = 0;
-    double start = -INFINITY;
+  using Edge = EdgeCounts::Edge;
+  // An in-edge whose source adopted an item, and when.
+  struct Exposure {
+    Edge* edge;
+    double time;
   };
   struct alignas(64) Person {
     Amount adoptions = 0;
@@ -114,6 +111,11 @@ class TrialCounts {
   using Ratio = std::array<double, 2>;
   using EdgeVisitor = absl::FunctionRef<void(NodeId source)>;
 
+  Posterior PosteriorOf(const Edge& edge, NodeId target) const;
+  // The posterior's mean, less the spontaneous share.
+  double WeightOf(const Edge& edge, NodeId target) const {
+    return PosteriorOf(edge, target).mean * (1 - learning_.spontaneous);
+  }
   Amount AmountAt(double time) const;
   // Returns false, and changes nothing, if the amounts must be counted again for this time.
   bool TryAdvanceTo(double now);
@@ -122,12 +124,13 @@ class TrialCounts {
   static Amount Announcement(const Person& person);
 
   void AddAdoptions(NodeId person, Amount amount);
-  void AddEdge(NodeId source, NodeId target, double start);
+  void Grow(size_t people);
+  Edge& AddEdge(NodeId source, NodeId target, double start);
   void RemoveEdge(NodeId source, NodeId target);
-  void Add(NodeId source, NodeId target, Amount credit, Amount exempt);
-  // Counts an adoption on the edges into its person, or with a `sign` of -1 takes it back.
-  // `neighbours` are the adoptions of that item by in-neighbours; the call overwrites them.
-  void Attribute(Adoption adoption, std::vector<Adoption>& neighbours, Amount sign,
+  void Add(Edge& edge, NodeId target, Amount credit, Amount exempt);
+  // Counts an adoption on the edges into its person, or with a `sign` of -1 takes it back. The call
+  // overwrites `exposures`.
+  void Attribute(Adoption adoption, std::vector<Exposure>& exposures, Amount sign,
                  EdgeVisitor on_change);
   void ExemptBeforeStarts(const ItemLists& items);
 
@@ -136,10 +139,10 @@ class TrialCounts {
   double scale_ = 0;    // Turns an Amount into adoptions of the present time.
   double rate_ = 0;
   std::vector<Person> people_;
-  // Only the edges that differ from Edge().
-  absl::flat_hash_map<std::pair<NodeId, NodeId>, Edge> edges_;
+  EdgeCounts edges_;
+  // The edges that have a start, twice.
+  absl::flat_hash_map<std::pair<NodeId, NodeId>, double> starts_;
   absl::btree_set<StartedEdge> started_;
-  uint64_t edge_count_ = 0;
   Amount credit_ = 0;
   absl::int128 trials_ = 0;
 };

@@ -150,17 +150,8 @@ Json LearnHidden(const Options& options, const std::vector<Edge>& edges, uint32_
   return result;
 }
 
-}  // namespace
-
-Json MeasureLearning(const Options& options, const Workload& workload) {
-  const std::vector<Edge> edges = Distinct(ReadEdges(options.data_dir, workload));
-  Json result;
-  for (const char* kind : {"people", "edges", "degrees"})
-    result[kind] = LearnHidden(options, WithHiddenWeights(edges, kind), workload.k);
-  return result;
-}
-
-Json MeasureActions(const Options& options) {
+// The hidden weights are log-normal around `median`.
+Json MeasureActionCosts(const Options& options, double median) {
   constexpr size_t kEdges = 1'000'000;
   constexpr size_t kActions = 10'000'000;
   constexpr size_t kBatch = 1000;
@@ -172,7 +163,7 @@ Json MeasureActions(const Options& options) {
     edges = Distinct(std::move(edges));
   }
   for (Edge& edge : edges)
-    edge.value = std::min(std::lognormal_distribution(std::log(0.02), 1.0)(rng), 1.0);
+    edge.value = std::min(std::lognormal_distribution(std::log(median), 1.0)(rng), 1.0);
 
   // A hundred items begin each second, with a power law of first adopters.
   CascadeLogger logger(edges);
@@ -216,6 +207,21 @@ Json MeasureActions(const Options& options) {
       Round(result["action_us"].get<double>() / result["action_us_by_tenth"][0].get<double>());
   engine.Verify();
   return result;
+}
+
+}  // namespace
+
+Json MeasureLearning(const Options& options, const Workload& workload) {
+  const std::vector<Edge> edges = Distinct(ReadEdges(options.data_dir, workload));
+  Json result;
+  for (const char* kind : {"people", "edges", "degrees"})
+    result[kind] = LearnHidden(options, WithHiddenWeights(edges, kind), workload.k);
+  return result;
+}
+
+Json MeasureActions(const Options& options) {
+  return {{"weak", MeasureActionCosts(options, 0.008)},
+          {"strong", MeasureActionCosts(options, 0.02)}};
 }
 
 }  // namespace dim::bench

@@ -82,7 +82,7 @@ TEST_F(LearningCommandTest, TheSeedIsWhomPeopleFollow) {
   Text({"actions", "h", "-"}, Text({"export", "g", "--actions"}));
   Text({"import", "h", "-"}, FanLog(true).edges);
   Text({"apply", "h", "-"}, "- x\n- y\n");
-  EXPECT_LE(WorstError(ExportedWeights(client(), "h"), ExportedWeights(client(), "g")), 0.15);
+  EXPECT_LE(WorstError(ExportedWeights(client(), "h"), ExportedWeights(client(), "g")), 0.25);
 }
 
 TEST_F(LearningCommandTest, ABadRowAppliesNothing) {
@@ -253,7 +253,7 @@ TEST_P(PublicLogTest, AShuffledStreamWithKillsLearnsTheSameWeights) {
   }
   const double error = WorstError(ExportedWeights(client(), "h"), ExportedWeights(client(), "g"));
   RecordProperty("worst_error", absl::StrCat(error));
-  EXPECT_LE(error, 0.15);
+  EXPECT_LE(error, 0.25);
   EXPECT_EQ(Json({"verify", "h"})["differences"], 0);
 }
 

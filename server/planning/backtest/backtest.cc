@@ -64,7 +64,7 @@ class BacktestRun {
       return Score(method, ForwardGraph(weighed.edges()), result);
     };
     DIM_RETURN_IF_ERROR(score(v1::PREDICTOR_LEARNED, [&](NodeId source, NodeId target) {
-      return counts_.PosteriorOf(source, target).mean();
+      return counts_.PosteriorOf(source, target).mean;
     }));
     DIM_RETURN_IF_ERROR(score(v1::PREDICTOR_IN_DEGREE,
                               [&](NodeId, NodeId target) { return 1.0 / edges[target].degree(); }));

@@ -1,6 +1,7 @@
 #include "server/planning/backtest/split.h"
 
 #include <algorithm>
+#include <bit>
 #include <functional>
 #include <random>
 #include <span>
@@ -43,27 +44,32 @@ Split SplitItems(const GraphSnapshot& graph, v1::Holdout holdout, double share, 
 }
 
 std::vector<NodeId> ShufflePeople(const InEdges& edges, uint64_t salt) {
-  // People trade within runs in falling order of degree. The runs start this short, and grow.
-  constexpr size_t kLeastRun = 50;
-  std::vector<uint32_t> degrees(edges.id_bound());
+  constexpr size_t kLeastGroup = 10;
+  std::vector<uint32_t> out_degrees(edges.id_bound());
   std::vector<NodeId> people;
   for (uint32_t id = 0; id < edges.id_bound(); ++id) {
     if (!edges.Has(NodeId{id})) continue;
     people.push_back(NodeId{id});
-    degrees[id] += edges[NodeId{id}].degree();
-    edges.ForEachInto(NodeId{id}, [&](NodeId source, double) { ++degrees[Index(source)]; });
+    edges.ForEachInto(NodeId{id}, [&](NodeId source, double) { ++out_degrees[Index(source)]; });
   }
+  const auto degree_class = [&](NodeId person) {
+    return std::pair(std::bit_width(out_degrees[Index(person)]),
+                     std::bit_width(edges[person].degree()));
+  };
+  std::ranges::stable_sort(people, std::greater<>(), degree_class);
   std::mt19937_64 random(salt);
-  std::ranges::shuffle(people, random);
-  std::ranges::stable_sort(people, std::greater<>(),
-                           [&](NodeId person) { return degrees[Index(person)]; });
   std::vector<NodeId> heirs(edges.id_bound());
   for (size_t begin = 0; begin < people.size();) {
-    const size_t end = std::min(begin + kLeastRun + begin / 4, people.size());
-    const std::span<NodeId> run = std::span(people).subspan(begin, end - begin);
+    // A class that is too small to shuffle takes people from the next.
+    size_t end = begin + 1;
+    while (end < people.size() && (end - begin < kLeastGroup || people.size() - end < kLeastGroup ||
+                                   degree_class(people[end]) == degree_class(people[begin])))
+      ++end;
+    const std::span<NodeId> group = std::span(people).subspan(begin, end - begin);
     // Each passes their actions to the next, so that nobody keeps their own.
-    std::ranges::shuffle(run, random);
-    for (size_t i = 0; i < run.size(); ++i) heirs[Index(run[i])] = run[(i + 1) % run.size()];
+    std::ranges::shuffle(group, random);
+    for (size_t i = 0; i < group.size(); ++i)
+      heirs[Index(group[i])] = group[(i + 1) % group.size()];
     begin = end;
   }
   return heirs;

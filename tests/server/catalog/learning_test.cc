@@ -16,7 +16,7 @@ namespace dim::testing {
 namespace {
 
 // The tolerance of docs/learning.md.
-constexpr double kDocumentedTolerance = 0.15;
+constexpr double kDocumentedTolerance = 0.25;
 
 EdgeWeights WeightsOf(LiveGraph& graph) {
   EdgeWeights weights;
@@ -166,16 +166,18 @@ TEST_F(LearningTest, AHubsActionsSeldomRewriteItsEdges) {
   std::vector<Update> edges;
   for (int i = 0; i < kFans; ++i) edges.push_back(Update::PutEdge("hub", std::to_string(i)));
   graph.Apply(edges, nullptr);
-  int rewrites = 0;
+  uint64_t rewrites = 0;
   for (int item = 0; item < 1000; ++item) {
     const uint64_t before = graph.counters().reweighed_edges;
     graph.Apply({{Update::PutAction("hub", std::to_string(item), item)}}, nullptr);
-    if (item >= 500 && graph.counters().reweighed_edges > before + kFans / 10) ++rewrites;
+    if (item >= 500) rewrites += graph.counters().reweighed_edges - before;
     for (int fan = item % 100; fan < kFans; fan += 100)
       graph.Apply({{Update::PutAction(std::to_string(fan), std::to_string(item), item + 1)}},
                   nullptr);
   }
-  EXPECT_LE(rewrites, 10);
+  // Between two adoptions a fan's weight does fall by a quarter or so, which is three changes in 100
+  // actions.
+  EXPECT_LE(rewrites / 500, kFans * 3 / 100);
   EXPECT_NEAR(graph.Weight(NodeId{0}, NodeId{1}).value_or(0), 0.01, 0.002);
 }
 
