@@ -7,6 +7,7 @@
 #include <numeric>
 #include <span>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/index/sentinels.h"
@@ -181,12 +182,17 @@ class GroupColumns {
 
 void EncodeActions(const GraphSnapshot& graph, size_t page, records::NodePage& record) {
   if (page >= graph.actions.page_count() || graph.actions.PageElements(page) == 0) return;
+  absl::flat_hash_map<ItemId, uint32_t> positions;
   for (size_t id = page * kPageLists; id < (page + 1) * kPageLists; ++id) {
     record.add_action_counts(static_cast<uint32_t>(graph.actions[id].size()));
     for (const Action& action : graph.actions[id]) {
-      const absl::string_view item = NameIn(graph.item_names, action.item);
-      record.mutable_names()->append(item.data(), item.size());
-      record.add_item_lengths(static_cast<uint32_t>(item.size()));
+      const auto [position, is_new] = positions.try_emplace(ItemId{action.item}, positions.size());
+      if (is_new) {
+        const absl::string_view item = NameIn(graph.item_names, action.item);
+        record.mutable_names()->append(item.data(), item.size());
+        record.add_item_lengths(static_cast<uint32_t>(item.size()));
+      }
+      record.add_action_items(position->second);
       record.add_action_times(action.time);
     }
   }
@@ -196,15 +202,20 @@ void EncodeActions(const GraphSnapshot& graph, size_t page, records::NodePage& r
 absl::Status DecodeActions(const records::NodePage& record, size_t page, Column<char>& names,
                            Graph& graph) {
   if (record.action_counts_size() > int{kPageLists}) return Malformed("a page of nodes");
-  Column<uint32_t> lengths(record.item_lengths());
+  std::vector<absl::string_view> item_names;
+  for (const uint32_t length : record.item_lengths())
+    item_names.push_back(Text(names.Take(length)));
+  Column<uint32_t> items(record.action_items());
   Column<double> times(record.action_times());
   auto id = static_cast<uint32_t>(page * kPageLists);
   for (const uint32_t count : record.action_counts()) {
-    for (const uint32_t length : lengths.Take(count))
-      DIM_RETURN_IF_ERROR(graph.RestoreAction(NodeId{id}, Text(names.Take(length)), times.Next()));
+    for (const uint32_t item : items.Take(count)) {
+      if (item >= item_names.size()) return Malformed("a page of nodes");
+      DIM_RETURN_IF_ERROR(graph.RestoreAction(NodeId{id}, item_names[item], times.Next()));
+    }
     ++id;
   }
-  return lengths.finished() && times.finished() ? absl::OkStatus() : Malformed("a page of nodes");
+  return items.finished() && times.finished() ? absl::OkStatus() : Malformed("a page of nodes");
 }
 
 void EncodeTable(const PageTable& table, records::PageTable& record) {

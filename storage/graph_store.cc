@@ -185,11 +185,20 @@ absl::Status GraphStore::Checkpoint(const EngineSnapshot& snapshot, WriterTable 
     return any(graph.names, graph.edges.records(), graph.times.values, graph.topic_weights.values,
                graph.attributes.numbers(), graph.actions, graph.starts.values);
   };
-  const auto encode = [&](size_t page) { return EncodeNodePage(graph, page); };
+  // Protocol Buffers writes nothing for a message of over 2 GiB, which would pass for an empty
+  // page.
+  bool has_lost_page = false;
+  const auto encode = [&](size_t page) {
+    std::string bytes = EncodeNodePage(graph, page);
+    has_lost_page = has_lost_page || (bytes.empty() && graph.names.PageElements(page) > 0);
+    return bytes;
+  };
   DIM_ASSIGN_OR_RETURN(const uint64_t session, graphs_.Session());
   DIM_ASSIGN_OR_RETURN(manifest.node_pages,
                        node_pages_.Write({graph.names.page_count(), changed, encode},
                                          manifest.number, session, interrupt));
+  if (has_lost_page)
+    return absl::ResourceExhaustedError("256 nodes take over 2 GiB with their edges and actions");
   if (const absl::Status sets = samples_.Write(snapshot, manifest, interrupt);
       !sets.ok() && !absl::IsCancelled(sets)) {
     Log(Severity::kWarning, "the RR sets were not stored; the next start will sample them",

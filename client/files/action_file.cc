@@ -16,18 +16,31 @@ namespace {
 
 // A bare "id" is more often the row's own than its person's.
 constexpr auto kActorNames = std::to_array<std::string_view>(
-    {"node", "nodeid", "userid", "user", "person", "personid", "customerid", "customer",
-     "accountid", "account", "memberid", "member", "buyerid", "buyer", "actorid", "actor", "uid",
-     "username", "email"});
+    {"node",     "nodeid",    "userid",  "user",     "person",       "personid", "customerid",
+     "customer", "accountid", "account", "memberid", "member",       "buyerid",  "buyer",
+     "actorid",  "actor",     "uid",     "username", "customername", "email"});
 constexpr auto kItemNames = std::to_array<std::string_view>(
     {"item", "itemid", "product", "productid", "sku", "contentid", "content", "postid", "post",
-     "cascade", "cascadeid", "campaignid", "campaign", "articleid", "article", "url"});
+     "cascade", "cascadeid", "campaignid", "campaign", "articleid", "article", "url", "itemname",
+     "productname"});
 
-// Such as purchased_at, order_date or EventTimestamp.
+// Such as purchased_at, order_date or EventTimestamp, but not birth_date or watch_time.
 bool SoundsLikeTime(const std::string& name) {
+  constexpr auto kEvents =
+      std::to_array<std::string_view>({"", "order", "purchase", "event", "action", "transaction",
+                                       "signup", "share", "click", "sale"});
   const std::string plain = PlainName(name);
-  return plain.ends_with("edat") || plain.ends_with("time") || plain.ends_with("date") ||
-         plain.ends_with("timestamp") || plain == "when" || plain == "seconds";
+  for (const std::string_view event : kEvents) {
+    for (const char* ending : {"time", "date", "datetime", "timestamp", "day"}) {
+      if (plain == std::string(event) + ending) return true;
+    }
+  }
+  return plain.ends_with("edat") || plain == "boughtat" || plain == "when" || plain == "seconds";
+}
+
+// What databases and table libraries write for a missing value.
+bool IsNull(const Cell& cell) {
+  return !cell.quoted && (cell.text == "NULL" || cell.text == "\\N" || cell.text == "NaN");
 }
 
 absl::StatusOr<size_t> FindActionTime(const Table& table, const Column& column) {
@@ -49,7 +62,11 @@ absl::StatusOr<size_t> FindActionTime(const Table& table, const Column& column) 
 absl::Status ParseAction(const std::array<Cell, 3>& cells, size_t max_id_bytes,
                          const TimeOptions& time, const NumberStyle& style, Row& row) {
   DIM_RETURN_IF_ERROR(CheckId(cells[0], max_id_bytes));
-  if (cells[1].text.empty()) return absl::InvalidArgumentError("the action has no item");
+  if (IsNull(cells[0]))
+    return absl::InvalidArgumentError(
+        "the action has no person; put an id that is spelled so in quotes");
+  if (cells[1].text.empty() || IsNull(cells[1]))
+    return absl::InvalidArgumentError("the action has no item");
   DIM_RETURN_IF_ERROR(WithContext(CheckId(cells[1], max_id_bytes), "the item"));
   const std::string_view when = Trimmed(cells[2].text);
   if (when.empty()) return absl::InvalidArgumentError("the action has no time");
@@ -88,8 +105,20 @@ absl::StatusOr<ActionFile> ActionFile::Open(Source& source, const ActionOptions&
   return file;
 }
 
+void ActionFile::NoteDoubtfulTime(std::string_view time) const {
+  if (time_.unit || !time_.format.empty()) return;
+  if (MayCountDays(time, time_, table_->number_style()))
+    source_->Note(
+        "time",
+        "the times are read as seconds; pass --time-unit d if they are a spreadsheet's dates");
+  if (time.size() == 8 && ParseCount(time) && (time.starts_with("19") || time.starts_with("20")))
+    source_->Note("time",
+                  "the times are read as seconds; if they are dates, write them as in 2024-01-31");
+}
+
 absl::Status ActionFile::Read(RowSink sink) {
-  return table_->Read([&](const Record& record) {
+  std::optional<bool> is_numeric;  // Of the first good time.
+  const auto take = [&](const Record& record) {
     // In files of ratings, the third of four columns is not the time.
     if (is_time_guessed_ && !record[3].text.empty()) {
       return BadLine(record.line,
@@ -97,11 +126,23 @@ absl::Status ActionFile::Read(RowSink sink) {
                      "--time-column, or quote a time that has a space");
     }
     Row row{record.line};
-    const absl::Status status =
+    const std::string_view time = Trimmed(record[columns_[2]].text);
+    absl::Status status =
         ParseAction({record[columns_[0]], record[columns_[1]], record[columns_[2]]},
                     source_->options().max_id_bytes, time_, table_->number_style(), row);
+    const bool is_number = ParseNumber(time, table_->number_style(), "time").ok();
+    if (status.ok() && !is_numeric) {
+      is_numeric = is_number;
+      NoteDoubtfulTime(time);
+    }
+    // A stray year among dates would become its person's earliest action.
+    if (status.ok() && is_numeric != is_number)
+      status = absl::InvalidArgumentError("the column of times has both dates and numbers");
     return status.ok() ? sink(row) : source_->FailOrSkipRow(BadLine(record.line, status.message()));
-  });
+  };
+  DIM_RETURN_IF_ERROR(table_->Read(take));
+  if (!is_numeric) source_->Note("empty", "the file has no actions");
+  return absl::OkStatus();
 }
 
 }  // namespace dim::files

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "absl/status/statusor.h"
@@ -37,6 +38,8 @@ class ActionFile {
 
  private:
   ActionFile(Source& source, TimeOptions time) : source_(&source), time_(std::move(time)) {}
+
+  void NoteDoubtfulTime(std::string_view time) const;
 
   Source* source_;
   TimeOptions time_;

@@ -9,15 +9,13 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/fields.h"
 #include "client/files/table.h"
+#include "client/files/times.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
 namespace {
 
 constexpr auto kTypeNames = std::to_array<std::string_view>({"type"});
-// The days from 1900, as spreadsheets count them, of the years 1970 to 2099.
-constexpr double kFirstSerialDay = 25569;
-constexpr double kLastSerialDay = 73050;
 
 // Whether the comments at the top say that the graph is undirected, as those of SNAP and KONECT do.
 absl::StatusOr<bool> DeclaresUndirected(Source& source, const EdgeOptions& options) {
@@ -149,9 +147,7 @@ class EdgeTable {
                      "the weight is 0 and digits follow, as if a decimal comma were split; put "
                      "such weights in quotes, or pass --weight-column 3");
     }
-    const double time = ParseNumber(edge.time.value_or(""), table_->number_style(), "").value_or(0);
-    if (named && !options_.time.unit && options_.time.format.empty() && time >= kFirstSerialDay &&
-        time <= kLastSerialDay) {
+    if (named && MayCountDays(edge.time.value_or(""), options_.time, table_->number_style())) {
       return BadLine(record.line,
                      "the time may count days, as a spreadsheet's date does; pass --time-unit d or "
                      "--time-unit s");

@@ -61,6 +61,15 @@ absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& optio
       "the time ", Excerpt(text), " is too large for seconds; pass --time-unit ms, us or ns"));
 }
 
+bool MayCountDays(std::string_view text, const TimeOptions& options, const NumberStyle& style) {
+  // The days from 1900, as spreadsheets count them, of the years 1970 to 2099.
+  constexpr double kFirstSerialDay = 25569;
+  constexpr double kLastSerialDay = 73050;
+  const double time = ParseNumber(text, style, "").value_or(0);
+  return !options.unit && options.format.empty() && time >= kFirstSerialDay &&
+         time <= kLastSerialDay;
+}
+
 std::optional<double> ParseDuration(std::string_view text) {
   const bool in_milliseconds = text.ends_with("ms");
   if (in_milliseconds) text.remove_suffix(2);

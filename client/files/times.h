@@ -16,6 +16,8 @@ namespace dim::files {
 // A number, or a date whose order of day and month is certain.
 absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& options = {},
                                  const NumberStyle& style = {});
+// Whether a time that would be read as seconds could be a spreadsheet's date.
+bool MayCountDays(std::string_view text, const TimeOptions& options, const NumberStyle& style);
 // Such as 90, 30s, 15m, 12h, 14d or 2w. Returns nothing unless the duration is above 0.
 std::optional<double> ParseDuration(std::string_view text);
 

@@ -4,6 +4,7 @@
 #define PROTO_SHARED_RULES_H_
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -13,6 +14,15 @@ namespace dim {
 // No time or window is beyond this many seconds, so that milliseconds cannot pass for seconds and
 // expire a whole graph.
 inline constexpr double kMaxTime = 1e11;
+
+// Whether an action's time is too late for a graph with a horizon, where one mistyped year would
+// make it forget all its actions.
+inline bool IsInFuture(double time) {
+  const auto tomorrow = std::chrono::system_clock::now() + std::chrono::days(1);
+  return time > std::chrono::duration<double>(tomorrow.time_since_epoch()).count();
+}
+inline constexpr auto kFutureAction =
+    "the action's time is over a day in the future, and would push the others past the horizon";
 
 // Whether the weights into a node are too much for Linear Threshold. Files round weights to about
 // six decimals, so the sum may pass 1 by a little for each edge.

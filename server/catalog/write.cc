@@ -3,6 +3,8 @@
 #include <future>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+
 namespace dim {
 
 void Write::Charge(MemoryBudget& memory) {
@@ -23,15 +25,28 @@ size_t GrowthBytes(const Batch& batch, const GraphSettings& settings) {
   constexpr size_t kPutBytes = 400;
   constexpr size_t kTimeBytes = 250;
   constexpr size_t kThetaPutBytes = 128;
+  constexpr size_t kLearnedPutBytes = 400;
   size_t bytes = 0;
   for (const Update& update : batch.updates) {
     if (update.kind != Update::Kind::kPutNode && update.kind != Update::Kind::kPutEdge &&
         !update.is_action())
       continue;
+    if (settings.diffusion.weighting == Weighting::kLearned) bytes += kLearnedPutBytes;
     bytes += kPutBytes + kThetaPutBytes * settings.box.thetas + (update.time ? kTimeBytes : 0) +
              update.details.bytes() + 2 * (update.source.size() + update.target.size());
   }
   return bytes;
+}
+
+absl::Status CheckActionTimes(const Batch& batch, const GraphSettings& settings) {
+  for (size_t i = 0; settings.diffusion.learning.horizon > 0 && i < batch.updates.size(); ++i) {
+    const Update& update = batch.updates[i];
+    const double time = update.time.value_or(0);
+    // CheckUpdates has a better message for a time in milliseconds.
+    if (update.kind == Update::Kind::kPutAction && time <= kMaxTime && IsInFuture(time))
+      return absl::InvalidArgumentError(absl::StrCat("update ", i + 1, ": ", kFutureAction));
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<WriteResult> SubmitAndWait(const std::function<void(Write)>& submit, Batch batch,

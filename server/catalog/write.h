@@ -57,6 +57,10 @@ struct Write {
 // The most that applying a batch adds to the memory of a graph with these settings.
 size_t GrowthBytes(const Batch& batch, const GraphSettings& settings);
 
+// INVALID_ARGUMENT for an action that IsInFuture, if the graph has a horizon. It reads the clock,
+// so in a cluster only the member that takes the call may ask.
+absl::Status CheckActionTimes(const Batch& batch, const GraphSettings& settings);
+
 // Hands a batch to `submit`, and waits for its outcome. After an interruption it may still be
 // applied.
 absl::StatusOr<WriteResult> SubmitAndWait(const std::function<void(Write)>& submit, Batch batch,

@@ -21,6 +21,7 @@ class LocalCommitRules final : public CommitRules {
   absl::Status CheckRoom(const Write& write, size_t growth) const override {
     const size_t bytes = GrowthBytes(write.batch, settings_);
     absl::Status room = write.refusal;
+    room.Update(CheckActionTimes(write.batch, settings_));
     if (bytes > 0) room.Update(resources_.memory.CheckRoom(growth + bytes));
     DIM_RETURN_IF_ERROR(WithSuffix(room, "; nothing was applied"));
     return CheckBatchSize(write.batch.updates.size(), resources_.limits.max_batch_updates);

@@ -29,11 +29,13 @@ size_t MostBytes(const Batch& batch) {
   return bytes;
 }
 
-// Checks that this member has memory for what a batch may add. `growth` is what the earlier batches
-// of the same change may add, and on success this batch's growth is added to it.
-absl::Status CheckGrowth(const Catalog& catalog, const std::string& name, const Batch& batch,
-                         size_t& growth) {
+// Checks a batch against this member's clock, and that it has memory for what the batch may add.
+// `growth` is what the earlier batches of the same change may add, and on success this batch's
+// growth is added to it.
+absl::Status CheckLocally(const Catalog& catalog, const std::string& name, const Batch& batch,
+                          size_t& growth) {
   const absl::StatusOr<std::shared_ptr<LiveGraph>> graph = catalog.Find(name);
+  if (graph.ok()) DIM_RETURN_IF_ERROR(CheckActionTimes(batch, (*graph)->settings()));
   const size_t bytes = GrowthBytes(batch, graph.ok() ? (*graph)->settings() : GraphSettings());
   if (bytes > 0) DIM_RETURN_IF_ERROR(catalog.memory().CheckRoom(growth + bytes));
   growth += bytes;
@@ -117,7 +119,7 @@ size_t Batcher::ProposeSome(const std::string& graph, std::span<Write> writes) {
     Write& write = writes[i];
     bytes += MostBytes(write.batch);
     if (i > 0 && (bytes > room || is_abandoned(write))) break;
-    write.refusal.Update(CheckGrowth(catalog_, graph, write.batch, growth));
+    write.refusal.Update(CheckLocally(catalog_, graph, write.batch, growth));
     if (!write.refusal.ok()) write.batch.updates = {};
     batches.parts.push_back({std::move(write.batch), write.refusal,
                              i > 0 && write.abandoned && write.abandoned == writes[i - 1].abandoned,

@@ -127,7 +127,6 @@ NodeId Graph::PutNode(absl::string_view name, Journal* journal) {
 }
 
 void Graph::DeleteNode(NodeId node, Journal* journal) {
-  EraseActions(node);
   for (const NodeId target : PossibleTargets(node)) {
     if (edges().Has(target) && editor_.RemoveEdge(node, target, journal))
       ForgetValues(node, target, journal);
@@ -140,6 +139,8 @@ void Graph::DeleteNode(NodeId node, Journal* journal) {
   });
   timeline_.Erase(node, node);
   attributes_.Erase(node);
+  // With the edges gone, the actions are cheap to take back.
+  EraseActions(node);
   editor_.RemoveNode(node, journal);
   deleted_.push_back(node);
   ++counters_.changes;

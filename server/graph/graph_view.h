@@ -51,6 +51,7 @@ class GraphView {
   const InEdges& edges() const { return *edges_; }
   const GraphCounters& counters() const { return *counters_; }
   const AttributeTable& attributes() const { return *attributes_; }
+  const EdgeRows& starts() const { return *starts_; }
   std::span<const NodeId> PossibleTargets(NodeId node) const { return (*targets_)[Index(node)]; }
 
   // The names by id, which include those of deleted nodes until the graph forgets them.

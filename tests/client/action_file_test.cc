@@ -29,14 +29,16 @@ std::string ActionsIn(const std::string& text, const files::ActionOptions& optio
 }
 
 TEST(ActionFileTest, TheUsualTablesGiveTheSameActions) {
-  for (const char* text : {"ann hat 60\nbo hat 120\n", "node,item,time\nann,hat,60\nbo,hat,120\n",
-                           "who,what,when\nann,hat,60\nbo,hat,120\n",
-                           "id;purchased_at;Product ID;Customer ID;price\n1;1970-01-01 "
-                           "00:01;hat;ann;9,5\n2;1970-01-01 00:02;hat;bo;8\n",
-                           ",user,item,ts\n0,ann,hat,60\n1,bo,hat,120\n",
-                           "ann,hat,1970-01-01T00:01:00Z\nbo,hat,1970-01-01T01:02:00+01:00\n",
-                           "{\"time\":60,\"item\":\"hat\",\"node\":\"ann\"}\n{\"node\":\"bo\","
-                           "\"item\":\"hat\",\"time\":120}\n"})
+  for (const char* text :
+       {"ann hat 60\nbo hat 120\n", "node,item,time\nann,hat,60\nbo,hat,120\n",
+        "product_name,customer_name,watch_time,day\nhat,ann,35,60\nhat,bo,12,120\n",
+        "who,what,when\nann,hat,60\nbo,hat,120\n",
+        "id;purchased_at;Product ID;Customer ID;price\n1;1970-01-01 "
+        "00:01;hat;ann;9,5\n2;1970-01-01 00:02;hat;bo;8\n",
+        ",user,item,ts\n0,ann,hat,60\n1,bo,hat,120\n",
+        "ann,hat,1970-01-01T00:01:00Z\nbo,hat,1970-01-01T01:02:00+01:00\n",
+        "{\"time\":60,\"item\":\"hat\",\"node\":\"ann\"}\n{\"node\":\"bo\","
+        "\"item\":\"hat\",\"time\":120}\n"})
     EXPECT_EQ(ActionsIn(text), "ann|hat|60 bo|hat|120 ") << text;
   EXPECT_EQ(ActionsIn("1 7 5 60000\n", {.time_column = "4", .time = {.unit = 1e-3}}), "1|7|60 ");
 }
@@ -50,6 +52,9 @@ TEST(ActionFileTest, ADoubtOrABadRowNamesItsCause) {
            {"ann,hat,1\nbo,hat,soon\n", "line 2: the time \"soon\""},
            {"ann,hat,1\nbo,hat,\n", "line 2: the action has no time"},
            {"ann,hat,1\nbo,,2\n", "line 2: the action has no item"},
+           {"user,item,birth_date,purchased\n1,7,5,6\n", "no column has a usual name for the time"},
+           {"ann,hat,2024-03-01\nann,hat,2024\n", "line 2: the column of times has both"},
+           {"ann,hat,1\n\\N,hat,2\n", "line 2: the action has no person"},
            {"ann,hat,1700000000000\n", "--time-unit"}})
     EXPECT_THAT(ActionsIn(text), ::testing::HasSubstr(cause)) << text;
 }

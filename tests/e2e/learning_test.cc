@@ -89,6 +89,10 @@ TEST_F(LearningCommandTest, ABadRowAppliesNothing) {
   Text({"create", "g", "--weights", "learned", "--half-life", "30d"});
   EXPECT_THAT(Error({"actions", "g", "-", "--batch", "1"}, "a i 1\nb i 2\nc i later\n"),
               HasSubstr("line 3"));
+  EXPECT_THAT(Error({"actions", "g", "-", "--batch", "1"}, "a i 2024-03-01\nb i 2904-03-01\n"),
+              HasSubstr("line 2: the action's time is over a day in the future"));
+  EXPECT_THAT(Error({"apply", "g", "-"}, "! a i 2024-03-01\n! b i 2904-03-01\n"),
+              HasSubstr("line 2: the action's time is over a day in the future"));
   EXPECT_THAT(Error({"backtest", "g"}), HasSubstr("has no actions"));
   const json stats = Json({"stats", "g"});
   EXPECT_EQ(stats["revision"], 0);
@@ -175,6 +179,23 @@ TEST_F(LearningCommandTest, ACampaignsReportIsEvidenceOnce) {
   EXPECT_GT(weights.at({"a", "c"}), 1.5 * weights.at({"c", "a"}));
   Text(report, "a\nc\ns\nstranger\n");
   EXPECT_EQ(Json({"stats", "g"})["revision"], stats["revision"]);
+}
+
+TEST_F(LearningCommandTest, AReportCountsOnEdgesWithTimesAndALaterSeedIsNobodysSuccess) {
+  Text({"create", "g", "--weights", "learned", "--k", "1"});
+  Text({"import", "g", "-", "--time-column", "3"},
+       "s a 1700000000\ns b 1700000000\ns t 1700000000\nt c 1700000000\n");
+  const TextFile seeds("s\nt\n");
+  Text({"campaign", "create", "g", "c", "--rounds", "2", "--distinct", "--candidates",
+        seeds.path()});
+  ASSERT_EQ(Json({"campaign", "next", "g", "c"})["seeds"][0]["node"], "s");
+  Text({"campaign", "report", "g", "c", "-", "--round", "1"}, "s\na\n");
+  Text({"campaign", "next", "g", "c"});
+  Text({"campaign", "report", "g", "c", "-", "--round", "2"}, "s\na\nt\n");
+  const EdgeWeights weights = ExportedWeights(client(), "g");
+  EXPECT_GT(weights.at({"s", "a"}), 1.5 * weights.at({"s", "b"}));
+  EXPECT_DOUBLE_EQ(weights.at({"s", "t"}), weights.at({"s", "b"}));
+  EXPECT_EQ(Json({"stats", "g"})["actions"], 3);
 }
 
 // "known" has a sure weight of 0.3, and nothing is known of the edges of "new".
@@ -275,6 +296,10 @@ TEST_P(LearningClusterTest, MembersAgreeToTheBitThroughKillsAndStops) {
   members_[0].Create(
       "g", "weighting: WEIGHTING_LEARNED k: 2 samples: 20000 learning { half_life: 200 }");
   members_[0].Apply("g", RandomEdges(100, 600, 1));
+  v1::Batch mistyped;
+  client::PutAction(mistyped, "1", "i", 3e10);
+  EXPECT_TRUE(Fails(members_[0].client().ApplyUpdates("g", mistyped),
+                    absl::StatusCode::kInvalidArgument, "in the future"));
   std::mt19937_64 rng(1);
   for (int step = 0; step < 60; ++step) {
     v1::Batch batch = RandomEdges(100, 2, step);

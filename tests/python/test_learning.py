@@ -47,12 +47,14 @@ def test_weights_are_learned_from_a_frame(client, as_text):
         ("bought", None, "it has no time"),
         ("bought", "soon", "not ISO 8601"),
         ("bought", 1.7e12, "too large for seconds"),
+        ("bought", True, "neither seconds nor a date"),
+        ("bought", "2204-03-01", "in the future"),
         ("sku", None, "it has no item"),
         ("customer", "", "must have 1 to"),
     ],
 )
 def test_a_bad_row_applies_nothing(client, column, value, cause):
-    graph = client.create("g", weights="learned")
+    graph = client.create("g", weights="learned", learning=dimd.Learning(half_life=86400))
     frame = purchases().astype(object)
     frame.loc[999, column] = value
     with pytest.raises(ValueError, match=f"row 999: .*{cause}.*nothing was applied"):

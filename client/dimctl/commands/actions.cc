@@ -18,6 +18,7 @@
 #include "client/dimctl/output/terminal.h"
 #include "client/files/action_file.h"
 #include "dim/v1/influence.pb.h"
+#include "proto/shared/rules.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {
@@ -44,6 +45,8 @@ class ActionsCommand : public Command {
       actions = files::ActionFile::Open(file.source(), options_);
       DIM_RETURN_IF_ERROR(actions.status());
       return actions->Read([&](const files::Row& row) {
+        if (before.settings().learning().has_horizon() && IsInFuture(row.time.value_or(0)))
+          return files::BadLine(row.line, kFutureAction);
         longest = std::max(longest, row.source.size() + row.target.size());
         return absl::OkStatus();
       });

@@ -36,13 +36,15 @@ class ExportCommand : public Command {
                      "Also write each node without edges, as a self-loop");
     const Flag attributes = parser.AddSwitch("--attributes", attributes_,
                                              "Instead, write the nodes' attributes as JSON Lines");
-    parser
-        .AddSwitch(
-            "--actions", [this] { request_.set_with_actions(true); },
-            "Instead, write the actions as JSON Lines")
-        .Excludes(attributes);
+    const Flag actions = parser
+                             .AddSwitch(
+                                 "--actions", [this] { request_.set_with_actions(true); },
+                                 "Instead, write the actions as JSON Lines")
+                             .Excludes(attributes);
     AddReal(parser, "--confidence", Into(request_, &v1::ExportGraphRequest::set_confidence),
-            "Add the ends of each learned weight's interval, such as for 0.9");
+            "Add the ends of each learned weight's interval, such as for 0.9")
+        .Excludes(attributes)
+        .Excludes(actions);
     AddStale(parser, stale_);
   }
 

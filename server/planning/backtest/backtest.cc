@@ -174,7 +174,7 @@ std::vector<Warning> DoubtsOf(const v1::RunBacktestResponse& result) {
          absl::StrFormat(
              "the log shows little influence: people adopt after a neighbour only %.2f times as "
              "often as when the people are shuffled, so seeding may gain far less than the weights "
-             "say",
+             "say; coarse times have that effect too, as equal times give no credit",
              result.lift())});
   }
   return warnings;

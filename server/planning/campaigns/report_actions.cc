@@ -10,17 +10,34 @@
 #include "absl/strings/str_cat.h"
 
 namespace dim {
+namespace {
+
+std::optional<double> LatestTime(const GraphView& graph) {
+  std::optional<double> latest = std::max(graph.counters().action_time, graph.counters().time);
+  const PagedLists<double>& starts = graph.starts().values;
+  for (size_t id = 0; id < starts.size(); ++id) {
+    for (const double start : starts[id]) latest = std::max(latest, std::optional(start));
+  }
+  return latest;
+}
+
+}  // namespace
 
 std::vector<Update> ActionsOfReport(const GraphView& graph, const v1::Campaign& campaign,
                                     uint32_t round) {
   constexpr double kStep = 0.001;
+  const v1::CampaignRound& report = campaign.rounds(static_cast<int>(round - 1));
   // The revision tells apart campaigns that had the same name.
   const std::string item =
-      absl::StrCat("campaign/", campaign.name(), "/", campaign.rounds(0).answer().revision());
-  const v1::CampaignRound& report = campaign.rounds(static_cast<int>(round - 1));
+      absl::StrCat("campaign/", campaign.name(), "/", round, "/", report.answer().revision());
+  absl::flat_hash_set<absl::string_view> earlier;
+  for (int i = 0; i + 1 < static_cast<int>(round); ++i)
+    earlier.insert(campaign.rounds(i).activated().begin(), campaign.rounds(i).activated().end());
+  for (const v1::Seed& seed : report.answer().seeds()) earlier.erase(seed.node());
   std::vector<NodeId> people;
   for (const std::string& name : report.activated()) {
-    if (const std::optional<NodeId> node = graph.Find(name)) people.push_back(*node);
+    const std::optional<NodeId> node = graph.Find(name);
+    if (node && !earlier.contains(name)) people.push_back(*node);
   }
   absl::flat_hash_set<NodeId> waiting(people.begin(), people.end());
   absl::flat_hash_map<NodeId, std::vector<NodeId>> targets;
@@ -31,7 +48,7 @@ std::vector<Update> ActionsOfReport(const GraphView& graph, const v1::Campaign& 
   }
 
   std::vector<Update> actions;
-  double time = graph.counters().action_time.value_or(0);
+  double time = LatestTime(graph).value_or(0);
   const auto add_step = [&](const std::vector<NodeId>& step) {
     time = std::min(time + kStep, kMaxTime);
     for (const NodeId person : step) {

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, SupportsFloat
 
 from dimd import influence_pb2 as proto
 from dimd._updates import node_id, put_action, put_edge, put_node
@@ -135,6 +135,8 @@ def _time(value: Any) -> Any:
                 raise ValueError(f"the time {value[:60]!r} is not ISO 8601 or seconds") from None
     if isinstance(value, datetime.date) and not isinstance(value, datetime.datetime):
         return datetime.datetime.combine(value, datetime.time())
+    if isinstance(value, bool) or not isinstance(value, datetime.datetime | SupportsFloat):
+        raise TypeError(f"the time {value!r} is neither seconds nor a date")
     return value
 
 
@@ -145,6 +147,10 @@ def _checked_action(node: Any, item: Any, time: Any, stats: proto.GraphStats) ->
     update = put_action(_node(node), _node(item), _time(time))
     if not abs(update.put_action.time) <= _MAX_TIME:
         raise ValueError(f"the time {time} is too large for seconds")
+    tomorrow = datetime.datetime.now(datetime.timezone.utc) + datetime.timedelta(days=1)
+    forgets = stats.settings.learning.HasField("horizon")
+    if forgets and update.put_action.time > tomorrow.timestamp():
+        raise ValueError(f"the time {time} is over a day in the future")
     _check_length(update.put_action.node, stats)
     _check_length(update.put_action.item, stats)
     return update
