@@ -56,7 +56,7 @@ EdgeCounts::Edge& EdgeCounts::Add(NodeId source, NodeId target) {
   const auto in_position = static_cast<uint32_t>(into.size());
   in_positions_[std::pair(source, target)] = in_position;
   AppendTo(into, list_bytes_,
-           {.source = source, .out_position = static_cast<uint32_t>(from.size())});
+           {.source = source, .out_position = static_cast<uint32_t>(from.size()) & kNoSlot});
   AppendTo(from, list_bytes_, {target, in_position});
   return into.back();
 }
@@ -69,7 +69,7 @@ void EdgeCounts::Remove(NodeId source, NodeId target) {
   const Edge& last = into.back();
   in_positions_[std::pair(last.source, target)] = in_position;
   from_[Index(last.source)][last.out_position].in_position = in_position;
-  At(from.back()).out_position = out_position;
+  At(from.back()).out_position = out_position & kNoSlot;
   in_positions_.erase(std::pair(source, target));
   RemoveFrom(into, list_bytes_, in_position);
   RemoveFrom(from, list_bytes_, out_position);

@@ -22,7 +22,8 @@ class EdgeCounts {
     int64_t exempt = 0;
     double published = 0;  // A Learner's copy of the graph's weight.
     NodeId source{};
-    uint32_t out_position = 0;
+    uint32_t out_position : 31 = 0;
+    bool is_touched : 1 = false;  // Whether a Learner has listed it in this batch.
   };
   struct OutEdge {
     NodeId target;

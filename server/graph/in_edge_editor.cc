@@ -236,17 +236,20 @@ void InEdgeEditor::Prefetch(NodeId source, NodeId target) const {
 
 std::optional<double> InEdgeEditor::Weight(NodeId source, NodeId target) const {
   const std::optional<Place> place = Find(source, target);
-  if (!place) return std::nullopt;
-  if (!edges_.given()) return 0.0;
+  return place ? std::optional(WeightAt(*place, target)) : std::nullopt;
+}
+
+double InEdgeEditor::WeightAt(Place place, NodeId target) const {
+  if (!edges_.given()) return 0;
   const NodeRecord record = edges_[target];
-  return record.weight(record.groups()[GroupPosition(record.groups(), place->weight_class)],
-                       place->slot);
+  return record.weight(record.groups()[GroupPosition(record.groups(), place.weight_class)],
+                       place.slot);
 }
 
 InEdgeEditor::Put InEdgeEditor::PutEdge(NodeId source, NodeId target, double weight,
                                         Journal* journal) {
   const std::optional<Place> place = Find(source, target);
-  if (place && (!edges_.given() || Weight(source, target) == weight)) return Put::kUnchanged;
+  if (place && (!edges_.given() || WeightAt(*place, target) == weight)) return Put::kUnchanged;
   TouchedNode* touched = Touch(journal, edges_, target);
   if (place && place->weight_class == WeightClass(weight)) {
     Record record(edges_, target);

@@ -65,6 +65,7 @@ class InEdgeEditor {
   }
 
   std::optional<Place> Find(NodeId source, NodeId target) const;
+  double WeightAt(Place place, NodeId target) const;
   void Insert(NodeId source, NodeId target, double weight, TouchedNode* touched);
   void Erase(Place place, NodeId target, TouchedNode* touched);
   void Halve(Record& record, size_t group_index, NodeId target, TouchedNode* touched);

@@ -83,10 +83,12 @@ void Learner::Touch(NodeId person) {
   if (!std::exchange(marks_[Index(person)].is_touched, true)) touched_.push_back(person);
 }
 
-void Learner::TouchEdge(NodeId source, NodeId target) {
-  Touch(source);
+void Learner::TouchEdge(Edge& edge, NodeId target) {
+  if (edge.is_touched) return;
+  edge.is_touched = true;
+  Touch(edge.source);
   Touch(target);
-  touched_edges_.emplace_back(source, target);
+  touched_edges_.emplace_back(edge.source, target);
 }
 
 void Learner::Attribute(const ActionLog& log, NodeId person, ItemId item, int sign) {
@@ -105,7 +107,7 @@ void Learner::Attribute(const ActionLog& log, NodeId person, ItemId item, int si
   }
   if (exposures_.empty()) return;
   counts_.Attribute({person, adopters.at(person)}, exposures_, sign,
-                    [&](NodeId source) { TouchEdge(source, person); });
+                    [&](Edge& edge) { TouchEdge(edge, person); });
 }
 
 // Takes an adoption off its in-edges, before a change to the neighbours who share its credit.
@@ -113,13 +115,26 @@ void Learner::Reopen(const ActionLog& log, NodeId person, ItemId item) {
   if (open_.emplace(person, item).second) Attribute(log, person, item, -1);
 }
 
-// Reopens the target's adoptions of the items that the source adopted after `start`.
-void Learner::ReopenShared(const ActionLog& log, NodeId source, NodeId target, double start) {
+// Reopens the target's adoptions whose credit an edge from the source shares. Returns the source's
+// adoptions after `start` that the target had first, but for those that Finish will count.
+TrialCounts::Amount Learner::ReopenShared(const ActionLog& log, NodeId source, NodeId target,
+                                          double start) {
   const bool by_source = log.Of(source).size() < log.Of(target).size();
+  TrialCounts::Amount exempt = 0;
   for (const Action& action : log.Of(by_source ? source : target)) {
-    const std::optional<double> other = log.TimeOf(by_source ? target : source, action.item);
-    if (other && (by_source ? action.time : *other) > start) Reopen(log, target, action.item);
+    const ItemId item = action.item;
+    const std::optional<double> other = log.TimeOf(by_source ? target : source, item);
+    if (!other) continue;
+    const double sent = by_source ? action.time : *other;
+    const double adopted = by_source ? *other : action.time;
+    if (sent <= start) continue;
+    if (sent >= adopted) {
+      if (!open_.contains(std::pair(target, item))) exempt += counts_.AmountAt(sent);
+    } else if (counts_.IsInTime(sent, adopted)) {
+      Reopen(log, target, item);
+    }
   }
+  return exempt;
 }
 
 // Calls visit(edge, target, time) for each of the source's targets who has adopted the item.
@@ -155,7 +170,7 @@ void Learner::NoteAction(const ActionLog& log, NodeId person, Action action, int
       Reopen(log, target, item);
     } else {
       counts_.Add(edge, target, 0, amount);
-      TouchEdge(person, target);
+      TouchEdge(edge, target);
     }
   });
   const auto& started = counts_.started_;
@@ -182,14 +197,14 @@ double Learner::NoteEdge(const ActionLog& log, NodeId source, NodeId target, dou
   if (start >= now) {
     exempt = counts_.people_[Index(source)].adoptions;
   } else {
-    ReopenShared(log, source, target, start);
+    exempt = ReopenShared(log, source, target, start);
     for (const Action& action : std::isinf(start) ? std::span<const Action>() : log.Of(source)) {
       if (action.time <= start) exempt += counts_.AmountAt(action.time);
     }
   }
   Edge& edge = counts_.AddEdge(source, target, start);
   counts_.Add(edge, target, 0, exempt);
-  TouchEdge(source, target);
+  TouchEdge(edge, target);
   return edge.published = counts_.WeightOf(edge, target);
 }
 
@@ -252,19 +267,16 @@ void Learner::ReviewInto(NodeId target, double tolerance) {
   }
 }
 
-// Reviews the touched edges, the out-edges of `sources`, and the in-edges of those who need it.
-void Learner::ReviewTouched(const InEdges& edges, std::span<const NodeId> sources) {
+// Reviews the edges that are `due`, the out-edges of `sources`, and the in-edges of those who need
+// it.
+void Learner::ReviewTouched(const InEdges& edges, std::span<const NodeId> sources, EdgeList due) {
   for (const NodeId person : touched_) {
     Marks& marks = marks_[Index(person)];
     const uint32_t cells = CellsOf(counts_.Receptiveness(counts_.people_[Index(person)]));
     if (std::exchange(marks.in_cells, cells) != cells) marks.sweeps_in = true;
   }
   // The edges are gathered first, so that they can be loaded ahead.
-  std::vector<std::pair<Edge*, NodeId>> due;
-  for (const auto& [source, target] : touched_edges_) {
-    if (marks_[Index(target)].sweeps_in) continue;
-    if (Edge* edge = counts_.edges_.Find(source, target)) due.emplace_back(edge, target);
-  }
+  std::erase_if(due, [&](const auto& edge) { return marks_[Index(edge.second)].sweeps_in; });
   for (const NodeId source : sources) {
     for (const EdgeCounts::OutEdge edge : counts_.edges_.From(source)) {
       if (!marks_[Index(edge.target)].sweeps_in)
@@ -296,11 +308,18 @@ std::vector<Learner::NewWeight> Learner::Finish(const Inputs& graph) {
   // Announce touches more people, who have nothing to announce.
   std::vector<NodeId> sources = touched_;
   std::erase_if(sources, [this](NodeId source) { return !Announce(source); });
+  EdgeList touched_edges;
+  for (const auto& [source, target] : touched_edges_) {
+    Edge* edge = counts_.edges_.Find(source, target);
+    if (edge == nullptr) continue;
+    edge->is_touched = false;
+    touched_edges.emplace_back(edge, target);
+  }
   if (std::exchange(reviews_all_, false)) {
     for (uint32_t id = 0; id < marks_.size(); ++id) ReviewInto(NodeId{id}, tolerance);
     ResetMarks();
   } else {
-    ReviewTouched(graph.edges, sources);
+    ReviewTouched(graph.edges, sources, std::move(touched_edges));
   }
   touched_ = std::vector<NodeId>();
   touched_edges_ = std::vector<std::pair<NodeId, NodeId>>();

@@ -75,18 +75,20 @@ class Learner {
   };
 
   using Edge = EdgeCounts::Edge;
+  using EdgeList = std::vector<std::pair<Edge*, NodeId>>;  // Each with its target.
 
   void Recount(const Inputs& graph, double now, std::optional<double> rate);
   void ResetMarks();
   void Touch(NodeId person);
-  void TouchEdge(NodeId source, NodeId target);
+  void TouchEdge(Edge& edge, NodeId target);
   void Attribute(const ActionLog& log, NodeId person, ItemId item, int sign);
   void Reopen(const ActionLog& log, NodeId person, ItemId item);
-  void ReopenShared(const ActionLog& log, NodeId source, NodeId target, double start);
+  TrialCounts::Amount ReopenShared(const ActionLog& log, NodeId source, NodeId target,
+                                   double start);
   template <class Visit>
   void ForEachAdoptingTarget(const ActionLog& log, NodeId source, ItemId item, Visit visit);
   bool Announce(NodeId source);
-  void ReviewTouched(const InEdges& edges, std::span<const NodeId> sources);
+  void ReviewTouched(const InEdges& edges, std::span<const NodeId> sources, EdgeList due);
   void Review(const InEdges& edges, Edge& edge, NodeId target);
   void ReviewInto(NodeId target, double tolerance);
 

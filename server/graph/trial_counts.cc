@@ -167,14 +167,14 @@ void TrialCounts::Attribute(Adoption adoption, std::vector<Exposure>& exposures,
     if (time <= StartOf(edge->source, adoption.person)) continue;
     if (time >= adoption.time) {
       Add(*edge, adoption.person, 0, sign * AmountAt(time));
-      on_change(edge->source);
+      on_change(*edge);
     } else if (IsInTime(time, adoption.time)) {
       exposures[causes++] = {edge, time};
     }
   }
   for (const auto [edge, time] : std::span(exposures).first(causes)) {
     Add(*edge, adoption.person, sign * (AmountAt(time) / static_cast<Amount>(causes)), 0);
-    on_change(edge->source);
+    on_change(*edge);
   }
 }
 
@@ -228,7 +228,7 @@ absl::Status TrialCounts::Count(const InEdges& edges, const EdgeRows& starts,
       for (Edge& edge : edges_.Into(adoption.person)) {
         if (has_item[Index(edge.source)]) exposures.push_back({&edge, times[Index(edge.source)]});
       }
-      Attribute(adoption, exposures, 1, [](NodeId) {});
+      Attribute(adoption, exposures, 1, [](Edge&) {});
     }
     for (const Adoption& adoption : adoptions) has_item[Index(adoption.person)] = false;
   }

@@ -109,7 +109,7 @@ class TrialCounts {
   };
   // The numerator and the denominator of how persuasive, or how receptive, a person is.
   using Ratio = std::array<double, 2>;
-  using EdgeVisitor = absl::FunctionRef<void(NodeId source)>;
+  using EdgeVisitor = absl::FunctionRef<void(Edge& edge)>;
 
   Posterior PosteriorOf(const Edge& edge, NodeId target) const;
   // The posterior's mean, less the spontaneous share.

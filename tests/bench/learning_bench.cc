@@ -174,14 +174,14 @@ Json MeasureActionCosts(const Options& options, double median) {
   }
   std::ranges::stable_sort(log, {}, &LoggedAction::time);
 
-  const auto edge_cost = [&](BareEngine& engine, const Diffusion& diffusion) {
-    return engine.Apply(InBatches(DeleteAndRestore(edges, diffusion, 25, rng), kBatch));
+  const auto edge_cost = [&](BareEngine& engine, const Diffusion& diffusion, int rounds) {
+    return engine.Apply(InBatches(DeleteAndRestore(edges, diffusion, rounds, rng), kBatch));
   };
   Json result;
   {
     BareEngine given(options, {.diffusion = kHiddenIc, .rng_seed = options.rng_seed});
     given.Apply(Import(edges, kHiddenIc));
-    result["given_edge_us"] = Round(edge_cost(given, kHiddenIc));
+    result["given_edge_us"] = Round(edge_cost(given, kHiddenIc, 25));
   }
   BareEngine engine(options, {.diffusion = kLearnedIc, .rng_seed = options.rng_seed});
   engine.Apply(Import(edges, kLearnedIc));
@@ -200,7 +200,7 @@ Json MeasureActionCosts(const Options& options, double median) {
   result["rebuilds"] = stats.rebuilds + stats.restarts + stats.renewals;
   result["bytes_per_action"] =
       Round(static_cast<double>(stats.graph_bytes - bare_bytes) / kActions);
-  result["learned_edge_us"] = Round(edge_cost(engine, kLearnedIc));
+  result["learned_edge_us"] = Round(edge_cost(engine, kLearnedIc, 1));
   result["action_over_given_edge"] =
       Round(result["action_us"].get<double>() / result["given_edge_us"].get<double>());
   result["whole_over_first_tenth"] =
