@@ -146,13 +146,16 @@ std::vector<std::string> Seeds() {
     manifest.theta_indexes = {{snapshot.recipe.value_or(IndexRecipe()), {1}}};
     manifest.robust = {{NodeId{1}}, {{NodeId{2}}}};
     manifest.writers.Record("w", 1, 1);
+    // Under low weights a pool stores no set.
+    const std::string set_page = pool.sets().page_count() > 0 ? EncodeSetPage(pool, 0) : "";
     int record = 0;
     for (const std::string& bytes :
          {EncodeGraph({1, settings}), EncodeBatch(SomeUpdates(settings.diffusion, 1)),
-          EncodeNodePage(snapshot.graph, 0), EncodeSetPage(pool, 0), EncodeManifest(manifest),
+          EncodeNodePage(snapshot.graph, 0), set_page, EncodeManifest(manifest),
           EncodeThetaPage(SomeState(SettingsOf(4).diffusion).graph.edges(), 0),
           EncodeSurvey(SomeSurvey(variant))}) {
-      seeds.push_back(static_cast<char>(variant * kRecords + record++) + bytes);
+      if (!bytes.empty()) seeds.push_back(static_cast<char>(variant * kRecords + record) + bytes);
+      ++record;
     }
   }
   return seeds;

@@ -123,7 +123,7 @@ class BacktestRun {
       }
       double size = 0;
       for (uint32_t run = 0; run < kCascadeRuns; ++run) {
-        DIM_RETURN_IF_ERROR(Poll(interrupt_));
+        if (run % 4 == 0) DIM_RETURN_IF_ERROR(Poll(interrupt_));
         weighed.Cascade(Combine(salt_, i * kCascadeRuns + run), first, active, reached);
         for (const NodeId node : reached) active[Index(node)] = false;
         size += static_cast<double>(reached.size());

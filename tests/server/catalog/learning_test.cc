@@ -175,8 +175,8 @@ TEST_F(LearningTest, AHubsActionsSeldomRewriteItsEdges) {
       graph.Apply({{Update::PutAction(std::to_string(fan), std::to_string(item), item + 1)}},
                   nullptr);
   }
-  // Between two adoptions a fan's weight does fall by a quarter or so, which is three changes in 100
-  // actions.
+  // Between two adoptions a fan's weight does fall by a quarter or so, which is three changes in
+  // 100 actions.
   EXPECT_LE(rewrites / 500, kFans * 3 / 100);
   EXPECT_NEAR(graph.Weight(NodeId{0}, NodeId{1}).value_or(0), 0.01, 0.002);
 }

@@ -99,7 +99,7 @@ class Client:
             raise ValueError(f"model is {model!r}; it must be 'ic' or 'lt'")
         if isinstance(weights, str) and weights not in _WEIGHTINGS:
             raise ValueError(
-                f"weights is {weights!r}; it must be 'wc', 'given', 'learned' or a number"
+                f"weights is {weights!r}; it must be 'learned', 'wc', 'given' or a number"
             )
         settings = proto.GraphSettings(
             model=_MODELS[model],
