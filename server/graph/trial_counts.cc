@@ -172,6 +172,7 @@ void TrialCounts::Attribute(Adoption adoption, std::vector<Exposure>& exposures,
       exposures[causes++] = {edge, time};
     }
   }
+  if (causes == 0) return;
   for (const auto [edge, time] : std::span(exposures).first(causes)) {
     Add(*edge, adoption.person, sign * (AmountAt(time) / static_cast<Amount>(causes)), 0);
     on_change(*edge);

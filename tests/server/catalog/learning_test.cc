@@ -142,6 +142,7 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST_F(LearningTest, TheSeedsFollowTheActionsByRepair) {
   std::vector<Update> edges;
+  edges.reserve(506);
   for (int i = 0; i < 500; ++i)
     edges.push_back(Update::PutEdge(absl::StrCat("x", i), absl::StrCat("y", i)));
   for (const char* fan : {"a", "b", "c", "d"}) edges.push_back(Update::PutEdge("ignored", fan));
@@ -164,6 +165,7 @@ TEST_F(LearningTest, AHubsActionsSeldomRewriteItsEdges) {
   constexpr int kFans = 2000;
   Graph graph(diffusion_);
   std::vector<Update> edges;
+  edges.reserve(kFans);
   for (int i = 0; i < kFans; ++i) edges.push_back(Update::PutEdge("hub", std::to_string(i)));
   graph.Apply(edges, nullptr);
   uint64_t rewrites = 0;
@@ -287,6 +289,7 @@ TEST_F(LearningTest, IntervalsAndDrawsAreAsWideAsTheErrors) {
   std::mt19937_64 rng(1);
   std::vector<double> hidden;
   std::vector<Update> updates;
+  updates.reserve(kEdges);
   for (int i = 0; i < kEdges; ++i)
     updates.push_back(Update::PutEdge(absl::StrCat("u", i), absl::StrCat("v", i)));
   for (int i = 0; i < kEdges; ++i) {
