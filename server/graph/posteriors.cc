@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "absl/random/beta_distribution.h"
-#include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
+#include "server/base/check_share.h"
 #include "server/graph/reweigh.h"
 
 namespace dim {
@@ -50,10 +50,7 @@ double DeviationsFor(double confidence) {
 absl::StatusOr<std::shared_ptr<const WeightIntervals>> WeightIntervals::Find(
     const GraphSnapshot& graph, double confidence, MemoryBudget& memory,
     const Interrupt& interrupt) {
-  if (!(confidence > 0 && confidence < 1)) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the confidence is ", confidence, "; it must be above 0 and below 1"));
-  }
+  DIM_RETURN_IF_ERROR(CheckShare("the confidence", confidence));
   DIM_ASSIGN_OR_RETURN(ChargedCounts counted, CountSnapshot(graph, memory, interrupt));
   return std::make_shared<const WeightIntervals>(
       std::move(counted.counts), DeviationsFor(confidence),

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_format.h"
 #include "proto/shared/status.h"
+#include "server/base/check_share.h"
 #include "server/graph/reweigh.h"
 #include "server/index/warnings.h"
 #include "server/planning/backtest/plain_weights.h"
@@ -187,9 +188,7 @@ absl::StatusOr<v1::RunBacktestResponse> RunBacktest(LiveGraph& graph,
                                                     const Interrupt& interrupt) {
   if (!v1::Holdout_IsValid(request.holdout())) return UnknownValue("holdout", request.holdout());
   const double share = request.has_share() ? request.share() : kDefaultShare;
-  if (!(share > 0 && share < 1))
-    return absl::InvalidArgumentError(
-        absl::StrFormat("the share is %g; it must be above 0 and below 1", share));
+  DIM_RETURN_IF_ERROR(CheckShare("the share", share));
   DIM_ASSIGN_OR_RETURN(const auto latest, graph.SnapshotGraph());
   const GraphSnapshot& snapshot = latest.first;
   const InEdges& edges = snapshot.edges;

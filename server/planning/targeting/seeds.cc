@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "proto/shared/status.h"
+#include "server/base/check_share.h"
 #include "server/index/answers.h"
 #include "server/index/sizing_targets.h"
 #include "server/index/warnings.h"
@@ -23,12 +24,6 @@ namespace {
 constexpr double kMaxReverseSets = 2e6;
 // The same for the samples of meeting.h, which are not stored.
 constexpr double kMaxMeetings = 2e7;
-
-absl::Status CheckShare(const char* what, std::optional<double> share) {
-  if (!share || (*share > 0 && *share < 1)) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      absl::StrFormat("%s is %g; it must be above 0 and below 1", what, *share));
-}
 
 absl::Status Check(const Constraints& constraints) {
   if (constraints.budget && constraints.target_spread)
