@@ -32,7 +32,17 @@ SERVER = [
     "server/rpc",
     "server",
 ]
-CLIENT = ["proto", "client", "client/files", "client/dimctl"]
+CLIENT = [
+    "proto",
+    "client",
+    "client/files",
+    "client/files/values",
+    "client/files/bytes",
+    "client/files/tables",
+    "client/files/graphs",
+    "client/files/people",
+    "client/dimctl",
+]
 # The folders that may include a library, by the first part of its headers' paths.
 LIBRARIES = {
     "rocksdb": ["storage"],

@@ -1,4 +1,4 @@
-#include "client/files/action_file.h"
+#include "client/files/graphs/action_file.h"
 
 #include <string>
 #include <vector>

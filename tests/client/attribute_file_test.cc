@@ -1,4 +1,4 @@
-#include "client/files/attribute_file.h"
+#include "client/files/people/attribute_file.h"
 
 #include <string>
 #include <vector>

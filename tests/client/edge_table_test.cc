@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "client/files/edge_writer.h"
+#include "client/files/graphs/edge_writer.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/client/read_edges.h"

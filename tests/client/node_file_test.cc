@@ -1,4 +1,4 @@
-#include "client/files/node_file.h"
+#include "client/files/people/node_file.h"
 
 #include <string>
 #include <vector>

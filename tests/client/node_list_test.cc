@@ -1,11 +1,11 @@
-#include "client/files/node_list.h"
+#include "client/files/people/node_list.h"
 
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "client/files/spreadsheet.h"
+#include "client/files/values/spreadsheet.h"
 #include "gmock/gmock.h"
 #include "tests/client/text_file.h"
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
-#include "client/files/graph_file.h"
+#include "client/files/graphs/graph_file.h"
 #include "gtest/gtest.h"
 #include "tests/client/text_file.h"
 

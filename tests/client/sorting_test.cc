@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "client/files/sorter.h"
-#include "client/files/weigher.h"
+#include "client/files/bytes/sorter.h"
+#include "client/files/graphs/weigher.h"
 #include "gmock/gmock.h"
 
 namespace dim::files {

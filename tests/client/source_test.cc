@@ -1,4 +1,4 @@
-#include "client/files/source.h"
+#include "client/files/bytes/source.h"
 
 #include <unistd.h>
 
@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "client/files/fields.h"
+#include "client/files/values/fields.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/client/text_file.h"

@@ -1,4 +1,4 @@
-#include "client/files/survey_file.h"
+#include "client/files/people/survey_file.h"
 
 #include <string>
 #include <vector>

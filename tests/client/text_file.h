@@ -10,7 +10,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "client/files/source.h"
+#include "client/files/bytes/source.h"
 #include "tests/support/temp_dir.h"
 
 namespace dim::testing {

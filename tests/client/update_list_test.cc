@@ -1,4 +1,4 @@
-#include "client/files/update_list.h"
+#include "client/files/graphs/update_list.h"
 
 #include <array>
 #include <string>

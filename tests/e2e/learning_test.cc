@@ -10,7 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/batch.h"
-#include "client/files/action_file.h"
+#include "client/files/graphs/action_file.h"
 #include "tests/e2e/cluster_fixture.h"
 #include "tests/e2e/dimctl_fixture.h"
 #include "tests/support/learning_oracle.h"

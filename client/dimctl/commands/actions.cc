@@ -16,7 +16,7 @@
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/output/json.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/action_file.h"
+#include "client/files/graphs/action_file.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/rules.h"
 #include "proto/shared/status.h"

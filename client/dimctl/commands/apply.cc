@@ -10,8 +10,8 @@
 #include "client/dimctl/input/upload_summary.h"
 #include "client/dimctl/input/uploader.h"
 #include "client/dimctl/input/user_file.h"
+#include "client/files/graphs/update_list.h"
 #include "client/files/row.h"
-#include "client/files/update_list.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 

@@ -16,7 +16,7 @@
 #include "client/dimctl/input/user_file.h"
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/attribute_file.h"
+#include "client/files/people/attribute_file.h"
 #include "client/files/row.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"

@@ -11,7 +11,7 @@
 #include "client/dimctl/flags/values.h"
 #include "client/dimctl/input/user_file.h"
 #include "client/dimctl/output/survey_text.h"
-#include "client/files/survey_file.h"
+#include "client/files/people/survey_file.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 

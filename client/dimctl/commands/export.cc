@@ -17,7 +17,7 @@
 #include "client/dimctl/flags/values.h"
 #include "client/dimctl/output/json.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/edge_writer.h"
+#include "client/files/graphs/edge_writer.h"
 #include "client/files/row.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"

@@ -29,7 +29,7 @@
 #include "client/dimctl/output/show.h"
 #include "client/dimctl/output/survey_text.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/graph_file.h"
+#include "client/files/graphs/graph_file.h"
 #include "client/files/options.h"
 #include "client/files/row.h"
 #include "dim/v1/influence.pb.h"

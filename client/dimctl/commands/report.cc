@@ -20,7 +20,7 @@
 #include "client/dimctl/output/warnings.h"
 #include "client/dimctl/report/backtest_sections.h"
 #include "client/dimctl/report/page.h"
-#include "client/files/source.h"
+#include "client/files/bytes/source.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 

@@ -11,7 +11,7 @@
 #include "client/dimctl/input/question_files.h"
 #include "client/dimctl/input/user_file.h"
 #include "client/dimctl/output/plan_text.h"
-#include "client/files/node_file.h"
+#include "client/files/people/node_file.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 

@@ -11,7 +11,7 @@
 #include "client/dimctl/output/layout.h"
 #include "client/dimctl/output/show.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/times.h"
+#include "client/files/values/times.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {

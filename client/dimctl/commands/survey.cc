@@ -20,7 +20,7 @@
 #include "client/dimctl/output/show.h"
 #include "client/dimctl/output/survey_text.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/survey_file.h"
+#include "client/files/people/survey_file.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 

@@ -16,7 +16,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/string_view.h"
 #include "client/dimctl/flags/parser.h"
-#include "client/files/times.h"
+#include "client/files/values/times.h"
 
 namespace dim::dimctl {
 namespace {

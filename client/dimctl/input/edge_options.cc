@@ -1,8 +1,8 @@
 #include "client/dimctl/input/edge_options.h"
 
 #include "absl/status/statusor.h"
+#include "client/files/graphs/weigher.h"
 #include "client/files/options.h"
-#include "client/files/weigher.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {

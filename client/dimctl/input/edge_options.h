@@ -2,8 +2,8 @@
 #define CLIENT_DIMCTL_INPUT_EDGE_OPTIONS_H_
 
 #include "absl/status/statusor.h"
+#include "client/files/graphs/weigher.h"
 #include "client/files/options.h"
-#include "client/files/weigher.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {

@@ -7,9 +7,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/dimctl/input/user_file.h"
-#include "client/files/cells.h"
-#include "client/files/node_file.h"
-#include "client/files/node_list.h"
+#include "client/files/people/node_file.h"
+#include "client/files/people/node_list.h"
+#include "client/files/values/cells.h"
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {

@@ -10,7 +10,7 @@
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/output/json.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/graph_file.h"
+#include "client/files/graphs/graph_file.h"
 #include "dim/v1/influence.pb.h"
 #include "proto/shared/status.h"
 

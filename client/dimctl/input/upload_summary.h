@@ -4,7 +4,7 @@
 #include "absl/status/status.h"
 #include "client/dimctl/context.h"
 #include "client/dimctl/input/uploader.h"
-#include "client/files/graph_file.h"
+#include "client/files/graphs/graph_file.h"
 
 namespace dim::dimctl {
 

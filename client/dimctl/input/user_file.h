@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "client/dimctl/context.h"
 #include "client/dimctl/input/uploader.h"
-#include "client/files/source.h"
+#include "client/files/bytes/source.h"
 
 namespace dim::dimctl {
 

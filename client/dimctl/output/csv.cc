@@ -8,7 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/spreadsheet.h"
+#include "client/files/values/spreadsheet.h"
 #include "dim/v1/influence.pb.h"
 
 namespace dim::dimctl {

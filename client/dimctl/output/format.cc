@@ -7,7 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "client/dimctl/models.h"
 #include "client/dimctl/output/terminal.h"
-#include "client/files/times.h"
+#include "client/files/values/times.h"
 
 namespace dim::dimctl {
 namespace {

@@ -9,7 +9,7 @@
 #include "client/dimctl/output/format.h"
 #include "client/dimctl/report/charts.h"
 #include "client/dimctl/report/html.h"
-#include "client/files/times.h"
+#include "client/files/values/times.h"
 
 namespace dim::dimctl {
 namespace {

@@ -1,0 +1,103 @@
+#include "client/files/values/times.h"
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/time/time.h"
+#include "proto/shared/rules.h"
+#include "proto/shared/status.h"
+
+namespace dim::files {
+namespace {
+
+constexpr double kFirstDate = 1e8;  // In 1973.
+constexpr std::array kDates = {"%E4Y-%m-%d", "%E4Y/%m/%d", "%d.%m.%E4Y",
+                               "%d %b %E4Y", "%d-%b-%E4Y", "%b %d, %E4Y"};
+constexpr std::array kClocks = {"T%H:%M:%E*S%Ez", " %H:%M:%E*S",     "",
+                                "T%H:%M:%E*S",    " %H:%M:%E*S %Ez", " %H:%M:%E*S UTC",
+                                " %H:%M",         "T%H:%M",          "T%H:%M%Ez"};
+constexpr auto kUnits = std::to_array<std::pair<char, double>>(
+    {{'w', 604800}, {'d', 86400}, {'h', 3600}, {'m', 60}, {'s', 1}});
+
+std::optional<double> ParseDate(const std::string& format, std::string_view text) {
+  absl::Time time;
+  if (!absl::ParseTime(format, {text.data(), text.size()}, &time, nullptr)) return std::nullopt;
+  return absl::ToDoubleSeconds(time - absl::UnixEpoch());
+}
+
+absl::StatusOr<double> Parse(std::string_view text, const TimeOptions& options,
+                             const NumberStyle& style) {
+  if (!options.format.empty()) {
+    if (const std::optional<double> time = ParseDate(options.format, text)) return *time;
+    return absl::InvalidArgumentError(
+        absl::StrCat("the time ", Excerpt(text), " does not fit --time-format"));
+  }
+  if (const absl::StatusOr<double> number = ParseNumber(text, style, "time"); number.ok()) {
+    return *number * options.unit.value_or(1);
+  }
+  for (const char* date : kDates) {
+    for (const char* clock : kClocks) {
+      if (const std::optional<double> time = ParseDate(absl::StrCat(date, clock), text))
+        return *time;
+    }
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat("the time ", Excerpt(text),
+                   " is neither a number nor a date like 2024-01-31 18:30:00; pass --time-format, "
+                   "such as '%d/%m/%Y %H:%M'"));
+}
+
+}  // namespace
+
+absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& options,
+                                 const NumberStyle& style) {
+  DIM_ASSIGN_OR_RETURN(const double time, Parse(text, options, style));
+  if (std::abs(time) <= kMaxTime) return time;
+  return absl::InvalidArgumentError(absl::StrCat(
+      "the time ", Excerpt(text), " is too large for seconds; pass --time-unit ms, us or ns"));
+}
+
+bool MayCountDays(std::string_view text, const TimeOptions& options, const NumberStyle& style) {
+  // The days from 1900, as spreadsheets count them, of the years 1970 to 2099.
+  constexpr double kFirstSerialDay = 25569;
+  constexpr double kLastSerialDay = 73050;
+  const double time = ParseNumber(text, style, "").value_or(0);
+  return !options.unit && options.format.empty() && time >= kFirstSerialDay &&
+         time <= kLastSerialDay;
+}
+
+std::optional<double> ParseDuration(std::string_view text) {
+  const bool in_milliseconds = text.ends_with("ms");
+  if (in_milliseconds) text.remove_suffix(2);
+  double unit = 1;
+  for (const auto& [letter, seconds] : kUnits) {
+    if (in_milliseconds || !text.ends_with(letter)) continue;
+    unit = seconds;
+    text.remove_suffix(1);
+    break;
+  }
+  double count = 0;
+  if (!absl::SimpleAtod({text.data(), text.size()}, &count)) return std::nullopt;
+  if (in_milliseconds) count /= 1000;
+  return count > 0 && count * unit <= kMaxTime ? std::optional(count * unit) : std::nullopt;
+}
+
+std::string FormatTime(double time) {
+  if (!(time >= kFirstDate && time <= kMaxTime)) return absl::StrFormat("%.10g", time);
+  return absl::FormatTime("%Y-%m-%d %H:%M:%S", absl::UnixEpoch() + absl::Seconds(time),
+                          absl::UTCTimeZone());
+}
+
+std::string FormatDuration(double seconds) {
+  for (const auto& [letter, unit] : kUnits) {
+    if (letter != 'w' && std::fmod(seconds, unit) == 0)
+      return absl::StrFormat("%.0f%c", seconds / unit, letter);
+  }
+  return absl::StrFormat("%.10gs", seconds);
+}
+
+}  // namespace dim::files
