@@ -14,12 +14,12 @@ install_packages() {
         wanted+=(g++ cmake ninja-build ccache pkg-config libgrpc++-dev protobuf-compiler-grpc
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
           nlohmann-json3-dev zlib1g-dev libexpat1-dev prometheus-cpp-dev libssl-dev
-          libnats-dev libunistring-dev libjemalloc-dev)
+          libnats-dev libunistring-dev libjemalloc-dev libarchive-dev)
         ;;
       test)
         wanted+=(libgtest-dev libgmock-dev curl git openssl python3-pytest python3-grpcio
           python3-protobuf python3-networkx python3-pandas python3-pip python3-setuptools
-          python3-wheel)
+          python3-wheel python3-openpyxl zstd)
         ;;
       cluster) wanted+=(nats-server) ;;
       package) wanted+=(dpkg-dev file) ;;

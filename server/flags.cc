@@ -159,7 +159,7 @@ void AddOptions(CLI::App& app, Flags& flags) {
   AddSize(app, "--memory", limits.memory_bytes, 0, kAnySize,
           "For all graphs; 0 is half the machine's");
   AddSize(app, "--index-memory", limits.index_bytes, 256 << 10, kAnySize, "For one graph's index");
-  AddSize(app, "--max-message", server.max_message_bytes, 1024, 1 << 30, "Of a request");
+  AddSize(app, "--max-message", limits.max_message_bytes, 1024, 1 << 30, "Of a request");
   AddNumber(app, "--max-batch", limits.max_batch_updates, 1, 100'000'000, "Updates in a batch");
   AddNumber(app, "--max-id-bytes", limits.max_id_bytes, 1, 65536, "Of a node id or a writer id");
   AddNumber(app, "--max-k", limits.max_k, 1, 100'000'000, "Seeds in an answer");

@@ -11,7 +11,25 @@
 
 namespace dim::files {
 
-enum class Format : uint8_t { kDetect, kText, kJsonLines, kMatrixMarket, kGraphMl, kGml };
+enum class Format : uint8_t {
+  kDetect,
+  kText,
+  kJson,  // JSON Lines, or one document.
+  kMatrixMarket,
+  kGraphMl,
+  kGml,
+  kGexf,
+  kPajek,
+  kAdjacencyList,
+  kMatrix
+};
+
+// What becomes of ids such as NULL and 101.0, which a program may have made of something else.
+enum class IdSpelling : uint8_t {
+  kDetect,
+  kExact,  // Each is an id as it stands.
+  kWhole,  // 101.0 is 101, and 1e+05 is 100000.
+};
 
 // Whether the first row is a header.
 enum class Header : uint8_t { kDetect, kPresent, kAbsent };
@@ -27,11 +45,17 @@ struct FileOptions {
   bool skip_bad_rows = false;
   // The longest node id. This default is the server's.
   size_t max_id_bytes = 256;
+  IdSpelling ids = IdSpelling::kDetect;
+  bool fold_case = false;
+  std::string member;                    // The file to read in an archive or a folder.
+  std::string sheet;                     // The sheet to read in a workbook.
+  std::optional<uint64_t> max_unpacked;  // In bytes. The default depends on the file's size.
 };
 
 struct TimeOptions {
   std::optional<double> unit;  // Seconds per unit, for times that are numbers.
   std::string format;          // As for strptime.
+  bool is_format_guessed = false;
 };
 
 // What the weight column holds.
@@ -55,8 +79,10 @@ struct EdgeOptions {
   std::string target_column;
   std::string weight_column;
   std::string time_column;
-  // The attribute that names the nodes of GraphML or GML, or "id".
+  // The attribute that names the nodes of a format that declares them, or "id".
   std::string node_name;
+  bool percent = false;    // The weights are percentages without their sign.
+  bool bipartite = false;  // An id names different nodes in the two columns.
 };
 
 }  // namespace dim::files

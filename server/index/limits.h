@@ -14,6 +14,7 @@ namespace dim {
 struct Limits {
   size_t max_id_bytes = 256;
   size_t max_batch_updates = 1'000'000;
+  size_t max_message_bytes = size_t{64} << 20;
   uint32_t max_k = 100'000;
   size_t max_graphs = 256;
   // The most that the index of one graph may hold. Past it the pools are sampled at a lower rate,

@@ -195,6 +195,8 @@ void ToProto(const LiveGraph& graph, v1::GraphStats& proto) {
   proto.set_budget_limited(stats.budget_limited);
   proto.set_checkpoint_revision(stats.checkpoint_revision);
   proto.set_max_id_bytes(static_cast<uint32_t>(graph.limits().max_id_bytes));
+  proto.set_max_batch_updates(static_cast<uint32_t>(graph.limits().max_batch_updates));
+  proto.set_max_message_bytes(static_cast<uint32_t>(graph.limits().max_message_bytes));
   proto.set_graph_bytes(stats.graph_bytes);
   if (const std::optional<Share> shard = graph.resources().shard)
     ToProto(*shard, *proto.mutable_shard());

@@ -89,11 +89,12 @@ absl::Status Server::StartGrpc() {
     peer_service_ = MakePeerService(admission_);
     builder.RegisterService(peer_service_.get());
   }
-  builder.SetMaxReceiveMessageSize(static_cast<int>(options.max_message_bytes));
+  const size_t max_message_bytes = options.catalog.limits.max_message_bytes;
+  builder.SetMaxReceiveMessageSize(static_cast<int>(max_message_bytes));
   grpc::ResourceQuota quota;
   quota.SetMaxThreads(
       static_cast<int>(options.max_streams + options.max_heavy_queries + kQuickThreads));
-  quota.Resize(16 * std::max(options.max_message_bytes, size_t{64} << 20));
+  quota.Resize(16 * std::max(max_message_bytes, size_t{64} << 20));
   builder.SetResourceQuota(quota);
   // With more pollers kept, a burst of calls does not start and end a thread for each.
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);

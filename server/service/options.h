@@ -24,7 +24,6 @@ struct ServerOptions {
   bool insecure_metrics = false;
   std::string backup_dir;
 
-  size_t max_message_bytes = size_t{64} << 20;
   size_t max_streams = 1024;
   size_t max_heavy_queries = 128;
 

@@ -54,7 +54,7 @@ TEST(ActionFileTest, ADoubtOrABadRowNamesItsCause) {
            {"ann,hat,1\nbo,,2\n", "line 2: the action has no item"},
            {"user,item,birth_date,purchased\n1,7,5,6\n", "no column has a usual name for the time"},
            {"ann,hat,2024-03-01\nann,hat,2024\n", "line 2: the column of times has both"},
-           {"ann,hat,1\n\\N,hat,2\n", "line 2: the action has no person"},
+           {"ann,hat,1\n\\N,hat,2\n", R"(line 2: "\\N" stands for a missing value)"},
            {"ann,hat,1700000000000\n", "--time-unit"}})
     EXPECT_THAT(ActionsIn(text), ::testing::HasSubstr(cause)) << text;
 }

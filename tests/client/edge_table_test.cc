@@ -93,7 +93,6 @@ TEST(EdgeListTest, RefusesABadLineWithItsNumberAndCause) {
       {"1,2\nsource,target\n3,4\n", "--skip-lines 1 or --header no"},
       {"Friends\na,b\nb,a\n", "line 1: \"Friends\" has one field"},
       {"a,b;c\nd,e;f\n", "pass --delimiter"},
-      {"% bip unweighted\n1 1\n", "bipartite"},
       {R"({"source": "a", "target": "b"})"
        "\n"
        R"({"source": "a")",
@@ -101,13 +100,13 @@ TEST(EdgeListTest, RefusesABadLineWithItsNumberAndCause) {
       {R"({"who": "a", "whom": "b"})", "pass --source-column"},
       {"[\n"
        R"({"source": "a", "target": "b"})"
-       "\n]",
-       "one JSON document"}};
+       "\n",
+       "cut short"}};
   for (const auto& [text, error] : cases) EXPECT_THAT(Read(text).error, HasSubstr(error)) << text;
 }
 
 TEST(EdgeListTest, RefusesBadWeights) {
-  for (const char* weight : {"", "1.5", "-0.1", "nan", "inf", "50%", "1e999", "0x1"}) {
+  for (const char* weight : {"", "1.5", "-0.1", "nan", "inf", "150%", "1e999", "0x1"}) {
     EXPECT_THAT(Read("a b 1\nb c "s + weight, kWeighted).error,
                 ::testing::AllOf(HasSubstr("line 2: "), HasSubstr("weight")))
         << weight;

@@ -30,7 +30,6 @@ TEST(MatrixMarketTest, RefusesWhatIsNoWholeGraph) {
   const std::string banner = "%%MatrixMarket matrix coordinate pattern general\n";
   ExpectErrors({{banner + "2 2 2\n1 2\n", "line 2: it counts 2 entries, and 1 follow"},
                 {banner + "2 2 1\n0 1\n", "line 3: "},
-                {banner + "2 3 1\n1 3\n", "bipartite"},
                 {banner + "9999999999 9999999999 0\n", "2^30"},
                 {"%%MatrixMarket matrix array real general\n1 1\n0\n", "coordinate form"}});
 }
@@ -61,7 +60,7 @@ TEST(GraphMlTest, ReadsDirectionsDefaultsAndNames) {
 TEST(GraphMlTest, RefusesWhatItWouldMisread) {
   ExpectErrors(
       {{kGraphMl.substr(0, kGraphMl.size() - 12), "line 9: the XML is malformed"},
-       {"<?xml version='1.0'?><gexf/>", "save it as GraphML"},
+       {"<?xml version='1.0'?><svg/>", "save it as GraphML"},
        {"<graphml><graph/>\n<graph/></graphml>", "line 2: the file holds a second graph"},
        {"<graphml><graph><hyperedge/></graph></graphml>", "hyperedge"},
        {"<graphml><graph>\n<edge source='a'/></graph></graphml>", "line 2: an id is empty"}});

@@ -11,6 +11,7 @@
 #include "client/dimctl/flags/file_flags.h"
 #include "client/dimctl/flags/parser.h"
 #include "client/dimctl/flags/values.h"
+#include "client/dimctl/input/upload_summary.h"
 #include "client/dimctl/input/uploader.h"
 #include "client/dimctl/input/user_file.h"
 #include "client/dimctl/output/format.h"
@@ -40,20 +41,18 @@ class ActionsCommand : public Command {
     DIM_ASSIGN_OR_RETURN(const v1::GraphStats before, context.client.GetStats(context.graph));
     DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, before));
     absl::StatusOr<files::ActionFile> actions;
-    size_t longest = 1;
     const auto check = [&] {
       actions = files::ActionFile::Open(file.source(), options_);
       DIM_RETURN_IF_ERROR(actions.status());
       return actions->Read([&](const files::Row& row) {
         if (before.settings().learning().has_horizon() && IsInFuture(row.time.value_or(0)))
           return files::BadLine(row.line, kFutureAction);
-        longest = std::max(longest, row.source.size() + row.target.size());
         return absl::OkStatus();
       });
     };
     DIM_RETURN_IF_ERROR(file.Check(check));
     Uploader uploader(context.client.StreamUpdates(context.graph),
-                      std::clamp<size_t>(kBatchIdBytes / longest, 1, batch_), /*bulk=*/false);
+                      ChosenOrFittedBatch(batch_, before, kMaxBatchUpdates), /*bulk=*/false);
     DIM_RETURN_IF_ERROR(
         file.Upload([&](files::RowSink sink) { return actions->Read(sink); }, uploader));
     DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, context.client.GetStats(context.graph));
@@ -62,11 +61,7 @@ class ActionsCommand : public Command {
   }
 
   static void PrintDoubts(const v1::GraphStats& before, const v1::GraphStats& after) {
-    if (before.edges() > 0 && after.nodes() > before.nodes()) {
-      PrintDiagnostic(absl::StrCat(
-          FormatCount(after.nodes() - before.nodes()),
-          " of the file's people were new to the graph; if none should be, check --node-column"));
-    }
+    if (before.edges() > 0) NoteNewPeople(before, after);
     if (after.late_events() > before.late_events()) {
       PrintDiagnostic(absl::StrCat(FormatCount(after.late_events() - before.late_events()),
                                    " actions were older than the horizon, and were ignored"));
@@ -97,7 +92,7 @@ class ActionsCommand : public Command {
 
   std::string file_;
   files::ActionOptions options_;
-  size_t batch_ = kMaxBatchUpdates;
+  std::optional<size_t> batch_;
 };
 
 const CommandEntry kActions(Topic::kFiles, "actions", "Add who adopted what and when, from a table",

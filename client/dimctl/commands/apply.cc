@@ -18,13 +18,16 @@
 namespace dim::dimctl {
 namespace {
 
+constexpr size_t kApplyBatch = 1000;
+
 class ApplyCommand : public Command {
   void AddFlags(Parser& parser) override {
     AddGraph(parser);
-    AddArgument(parser, "FILE", file_,
-                "Lines of `+ u v [w]`, `- u v`, `+ u`, `- u`, `! u item time`; - is stdin");
+    AddArgument(
+        parser, "FILE", file_,
+        "Lines of `+ u v [w]`, `- u v`, `+ u`, `- u`, `! u item time`, or of JSON; - is stdin");
     AddUint64(parser, "--batch", 1, Into(batch_),
-              "The updates in each atomic batch (default 1000)");
+              "The updates in each atomic batch (default 1000, or what a slow pipe has sent)");
     AddTextOptions(parser, file_options_);
   }
 
@@ -33,7 +36,8 @@ class ApplyCommand : public Command {
     DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, graph));
     const files::EdgeFields needs{graph.settings().weighting() == v1::WEIGHTING_GIVEN,
                                   graph.settings().has_window(),
-                                  static_cast<size_t>(graph.settings().topics_size())};
+                                  static_cast<size_t>(graph.settings().topics_size()),
+                                  graph.settings().weighting() == v1::WEIGHTING_LEARNED};
     const auto read = [&](files::RowSink sink) {
       return files::ReadUpdateList(file.source(), needs, sink);
     };
@@ -45,14 +49,16 @@ class ApplyCommand : public Command {
       };
       DIM_RETURN_IF_ERROR(file.Check(check));
     }
-    Uploader uploader(context.client.StreamUpdates(context.graph), batch_, /*bulk=*/false);
+    Uploader uploader(context.client.StreamUpdates(context.graph),
+                      ChosenOrFittedBatch(batch_, graph, kApplyBatch), /*bulk=*/false);
+    if (!batch_) file.source().OnSlowPipe([&] { return uploader.Drain(); });
     DIM_RETURN_IF_ERROR(file.Upload(read, uploader));
     return PrintUploadSummary(context, uploader, {.skipped = file.source().skipped()},
                               /*edges=*/false);
   }
 
   std::string file_;
-  size_t batch_ = 1000;
+  std::optional<size_t> batch_;
 };
 
 const CommandEntry kApply(Topic::kFiles, "apply", "Apply the updates of a file",

@@ -54,17 +54,14 @@ class AttributesCommand : public Command {
     DIM_ASSIGN_OR_RETURN(const v1::GraphStats graph, context.client.GetStats(context.graph));
     DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(file_, context, graph));
     files::AttributeFile people(file.source(), columns_);
-    size_t longest = 1;
     const auto check = [&] {
       DIM_RETURN_IF_ERROR(people.Open());
-      return people.Read([&](uint64_t, const files::Person& person) {
-        longest = std::max(longest, ToProto(person).ByteSizeLong());
-        return absl::OkStatus();
-      });
+      return people.Read([](uint64_t, const files::Person&) { return absl::OkStatus(); });
     };
     DIM_RETURN_IF_ERROR(file.Check(check));
-    Uploader uploader(context.client.StreamUpdates(context.graph),
-                      std::clamp<size_t>(kBatchBytes / longest, 1, kMaxBatchUpdates),
+    BatchSize batch = FittedBatch(graph);
+    batch.bytes = std::min(batch.bytes, kBatchBytes);
+    Uploader uploader(context.client.StreamUpdates(context.graph), batch,
                       /*bulk=*/false);
     const auto send = [&](files::RowSink /*sink*/) {
       return people.Read([&](uint64_t line, const files::Person& person) {
@@ -75,11 +72,7 @@ class AttributesCommand : public Command {
     };
     DIM_RETURN_IF_ERROR(file.Upload(send, uploader));
     DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, context.client.GetStats(context.graph));
-    if (graph.nodes() > 0 && after.nodes() > graph.nodes()) {
-      PrintDiagnostic(absl::StrCat(
-          FormatCount(after.nodes() - graph.nodes()),
-          " of the file's people were new to the graph; if none should be, check --node-column"));
-    }
+    if (graph.nodes() > 0) NoteNewPeople(graph, after);
     return PrintUploadSummary(context, uploader, {.skipped = file.source().skipped()},
                               /*edges=*/false);
   }

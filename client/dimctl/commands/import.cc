@@ -10,10 +10,12 @@
 #include "client/dimctl/flags/parser.h"
 #include "client/dimctl/flags/values.h"
 #include "client/dimctl/input/edge_options.h"
+#include "client/dimctl/input/import_preview.h"
 #include "client/dimctl/input/upload_summary.h"
 #include "client/dimctl/input/uploader.h"
 #include "client/dimctl/input/user_file.h"
 #include "client/dimctl/models.h"
+#include "client/dimctl/output/terminal.h"
 #include "client/files/graphs/graph_file.h"
 #include "client/files/graphs/weigher.h"
 #include "client/files/options.h"
@@ -49,6 +51,7 @@ class ImportCommand : public Command {
     AddGraph(parser);
     AddEdgeFile(parser, file_, edges_);
     AddWeighing(parser, weighing_);
+    parser.AddSwitch("--dry-run", dry_run_, "Show how the file is read, and write nothing");
     AddTableOptions(parser, file_options_);
   }
 
@@ -68,21 +71,26 @@ class ImportCommand : public Command {
 
     absl::StatusOr<files::GraphFile> edges;
     files::FileCounts counts;
-    size_t longest = 1;
+    ImportPreview preview;
     const auto check = [&] {
       edges = files::GraphFile::Open(file.source(), edge_options);
       DIM_RETURN_IF_ERROR(edges.status());
       DIM_ASSIGN_OR_RETURN(counts, edges->Check([&](const files::Row& row) {
-        longest = std::max(longest,
-                           row.source.size() + row.target.size() + row.topic_weights.size_bytes());
-        return weighing.is_needed() ? weigher.Add(row) : absl::OkStatus();
+        if (weighing.is_needed()) return weigher.Add(row);
+        preview.Add(row);
+        return absl::OkStatus();
       }));
-      return weigher.Read(files::IgnoreRow);
+      return weigher.Read([&](const files::Row& row) {
+        preview.Add(row);
+        return absl::OkStatus();
+      });
     };
     DIM_RETURN_IF_ERROR(file.Check(check));
+    if (dry_run_)
+      return Print(context.json ? preview.Json(*edges, counts, file.source())
+                                : preview.Text(*edges, counts));
 
-    Uploader uploader(context.client.StreamUpdates(context.graph),
-                      std::clamp<size_t>(kBatchIdBytes / longest, 1, kMaxBatchUpdates),
+    Uploader uploader(context.client.StreamUpdates(context.graph), FittedBatch(graph),
                       /*bulk=*/true);
     DIM_RETURN_IF_ERROR(file.Upload(
         [&](files::RowSink sink) {
@@ -99,6 +107,7 @@ class ImportCommand : public Command {
   }
 
   std::string file_;
+  bool dry_run_ = false;
   files::EdgeOptions edges_;
   files::WeighingOptions weighing_;
 };

@@ -176,7 +176,8 @@ class ProbeCommand : public Command {
       return edges.Check([&](const files::Row& row) { return respondent.Add(row); }).status();
     }));
     respondent.DropRepeats();
-    Uploader uploader(context.client.StreamUpdates(context.graph), kMaxBatchUpdates, /*bulk=*/true);
+    Uploader uploader(context.client.StreamUpdates(context.graph), FittedBatch(graph),
+                      /*bulk=*/true);
     const auto send = [&](files::RowSink sink) {
       for (const std::string& person : respondent.people())
         DIM_RETURN_IF_ERROR(sink({.kind = files::Row::Kind::kPutNode, .source = person}));

@@ -44,6 +44,8 @@ namespace {
 constexpr double kMaxPoints = 100'000;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+constexpr size_t kReplayBatch = 10'000;
+
 struct ReplayOptions {
   std::string file;
   files::EdgeOptions edges;
@@ -53,7 +55,7 @@ struct ReplayOptions {
   // Only the events with after < time <= until are replayed.
   std::optional<double> after;
   std::optional<double> until;
-  size_t batch = 10'000;
+  std::optional<size_t> batch;
 };
 
 // An integer that sorts as the time does.
@@ -177,7 +179,8 @@ class ReplayCommand : public Command {
     DIM_ASSIGN_OR_RETURN(UserFile file, UserFile::Open(options_.file, context, graph));
     Replayer replayer(context, options_, graph);
     DIM_RETURN_IF_ERROR(file.Check([&] { return replayer.Load(file.source(), edge_options); }));
-    Uploader uploader(context.client.StreamUpdates(context.graph), options_.batch, /*bulk=*/false);
+    Uploader uploader(context.client.StreamUpdates(context.graph),
+                      ChosenOrFittedBatch(options_.batch, graph, kReplayBatch), /*bulk=*/false);
     DIM_RETURN_IF_ERROR(file.WithFileName(uploader.Finish(replayer.Run(uploader))));
     return context.json ? Print(JsonLine(uploader.revision(), replayer.points()))
                         : absl::OkStatus();

@@ -22,11 +22,14 @@ absl::StatusOr<files::EdgeOptions> EdgeOptionsFor(const v1::GraphSettings& graph
     }
   }
   const bool counts = weighing.counts != files::CountRule::kNone;
+  if (counts && options.percent)
+    return absl::InvalidArgumentError(
+        "a column holds counts or percentages; pass only one of --counts and --percent");
   if (graph.weighting() == v1::WEIGHTING_GIVEN) {
     options.weights = counts               ? Weights::kCounts
                       : weighing.normalize ? Weights::kAmounts
                                            : Weights::kProbabilities;
-  } else if (counts || weighing.normalize || !options.weight_column.empty()) {
+  } else if (counts || weighing.normalize || options.percent || !options.weight_column.empty()) {
     return absl::InvalidArgumentError(
         "the graph computes its own weights; create it with --weights given");
   }

@@ -15,6 +15,28 @@
 #include "proto/shared/status.h"
 
 namespace dim::dimctl {
+namespace {
+
+std::string AndSkipped(const files::FileCounts& counts) {
+  return counts.skipped == 0
+             ? ""
+             : absl::StrCat(", and skipped ", FormatCount(counts.skipped), " bad rows");
+}
+
+}  // namespace
+
+std::string RowsRead(const files::FileCounts& counts) {
+  return absl::StrCat("read ", FormatCount(counts.rows), " rows, with ",
+                      FormatCount(counts.repeats), " repeats and ", FormatCount(counts.self_loops),
+                      " self-loops", AndSkipped(counts));
+}
+
+void NoteNewPeople(const v1::GraphStats& before, const v1::GraphStats& after) {
+  if (after.nodes() <= before.nodes()) return;
+  PrintDiagnostic(absl::StrCat(
+      FormatCount(after.nodes() - before.nodes()),
+      " of the file's people were new to the graph; if none should be, check --node-column"));
+}
 
 absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader,
                                 const files::FileCounts& counts, bool edges) {
@@ -30,12 +52,9 @@ absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader
           {{"rows", counts.rows}, {"repeats", counts.repeats}, {"self_loops", counts.self_loops}});
     return Print(JsonLine(fields));
   }
-  std::string text = edges ? absl::StrCat("read ", FormatCount(counts.rows), " rows, with ",
-                                          FormatCount(counts.repeats), " repeats and ",
-                                          FormatCount(counts.self_loops), " self-loops")
-                           : absl::StrCat("applied ", FormatCount(uploader.updates()), " updates");
-  if (counts.skipped > 0)
-    absl::StrAppend(&text, ", and skipped ", FormatCount(counts.skipped), " bad rows");
+  const std::string text = edges ? RowsRead(counts)
+                                 : absl::StrCat("applied ", FormatCount(uploader.updates()),
+                                                " updates", AndSkipped(counts));
   return Print(absl::StrCat(text, "; revision ", revision, " has ", FormatCount(stats.nodes()),
                             " nodes and ", FormatCount(stats.edges()), " edges\n"));
 }

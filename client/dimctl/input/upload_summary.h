@@ -13,6 +13,12 @@ namespace dim::dimctl {
 absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader,
                                 const files::FileCounts& counts, bool edges);
 
+// Such as: read 4 rows, with 1 repeats and 0 self-loops.
+std::string RowsRead(const files::FileCounts& counts);
+
+// Says how many people a file has added to the graph, if any.
+void NoteNewPeople(const v1::GraphStats& before, const v1::GraphStats& after);
+
 }  // namespace dim::dimctl
 
 #endif  // CLIENT_DIMCTL_INPUT_UPLOAD_SUMMARY_H_

@@ -1,5 +1,6 @@
 #include "client/dimctl/input/uploader.h"
 
+#include <algorithm>
 #include <string>
 #include <utility>
 
@@ -16,10 +17,22 @@ using google::protobuf::Arena;
 
 // Every batch is built in the same block, which holds kMaxBatchUpdates edges between short ids.
 constexpr size_t kArenaBytes = 12 << 20;
+// The most that an update's tags, lengths, weight and time take.
+constexpr size_t kUpdateFrameBytes = 40;
 
 }  // namespace
 
-Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_size, bool bulk)
+BatchSize FittedBatch(const v1::GraphStats& graph, size_t updates) {
+  // An older server does not say. Half of its limit on a message leaves room for the rest.
+  constexpr size_t kUsualMessageBytes = 64 << 20;
+  const size_t message =
+      graph.max_message_bytes() == 0 ? kUsualMessageBytes : graph.max_message_bytes();
+  return {graph.max_batch_updates() == 0 ? updates
+                                         : std::min<size_t>(updates, graph.max_batch_updates()),
+          std::min(message, kUsualMessageBytes) / 2};
+}
+
+Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, BatchSize batch_size, bool bulk)
     : stream_(std::move(stream)),
       batch_size_(batch_size),
       bulk_(bulk),
@@ -28,18 +41,24 @@ Uploader::Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_si
       batch_(Arena::CreateMessage<v1::Batch>(&arena_)) {}
 
 // A full batch of a bulk load waits for the next row, which shows that the batch is not the last.
-absl::Status Uploader::FlushIfFull() {
-  return lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
+absl::Status Uploader::Reserve(size_t bytes) {
+  bytes += kUpdateFrameBytes;
+  if (lines_.size() == batch_size_.updates ||
+      (!lines_.empty() && bytes_ + bytes > batch_size_.bytes))
+    DIM_RETURN_IF_ERROR(Flush(false));
+  bytes_ += bytes;
+  return absl::OkStatus();
 }
 
 absl::Status Uploader::Add(uint64_t line, const v1::PutNode& node) {
-  DIM_RETURN_IF_ERROR(FlushIfFull());
+  DIM_RETURN_IF_ERROR(Reserve(node.ByteSizeLong()));
   *batch_->add_updates()->mutable_put_node() = node;
   return RecordLine(line);
 }
 
 absl::Status Uploader::Add(const files::Row& row) {
-  DIM_RETURN_IF_ERROR(FlushIfFull());
+  DIM_RETURN_IF_ERROR(
+      Reserve(row.source.size() + row.target.size() + row.topic_weights.size_bytes()));
   switch (row.kind) {
     case files::Row::Kind::kPutNode:
       client::PutNode(*batch_, row.source);
@@ -69,7 +88,7 @@ absl::Status Uploader::Add(const files::Row& row) {
 absl::Status Uploader::RecordLine(uint64_t line) {
   in_file_order_ = in_file_order_ && std::exchange(last_line_, line) <= line;
   lines_.push_back(line);
-  return !bulk_ && lines_.size() == batch_size_ ? Flush(false) : absl::OkStatus();
+  return !bulk_ && lines_.size() == batch_size_.updates ? Flush(false) : absl::OkStatus();
 }
 
 absl::Status Uploader::Drain() {
@@ -110,6 +129,7 @@ absl::Status Uploader::Flush(bool last) {
   unacknowledged_.push_back(std::exchange(lines_, {}));
   absl::Status status = stream_->Send(*batch_);
   arena_.Reset();
+  bytes_ = 0;
   batch_ = Arena::CreateMessage<v1::Batch>(&arena_);
   CollectAcknowledgements();
   return status;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -17,14 +18,26 @@ namespace dim::dimctl {
 
 // The most updates that dimctl puts in a batch whose size the user does not choose.
 inline constexpr size_t kMaxBatchUpdates = 50'000;
-// The ids of a batch stay below half of the server's default limit for a message.
-inline constexpr size_t kBatchIdBytes = 32 << 20;
+
+// A batch is full when it has either of these.
+struct BatchSize {
+  size_t updates = 0;
+  size_t bytes = SIZE_MAX;
+};
+
+// At most `updates`, and what the server takes.
+BatchSize FittedBatch(const v1::GraphStats& graph, size_t updates = kMaxBatchUpdates);
+// The user's choice is the unit that is atomic, so it is kept, whatever the server will say.
+inline BatchSize ChosenOrFittedBatch(std::optional<size_t> chosen, const v1::GraphStats& graph,
+                                     size_t updates) {
+  return chosen ? BatchSize{*chosen} : FittedBatch(graph, updates);
+}
 
 // Sends the rows of a file in batches, and reports errors by the file's line numbers.
 class Uploader {
  public:
   // With `bulk`, every batch but the last is marked as part of a bulk load.
-  Uploader(std::unique_ptr<client::UpdateStream> stream, size_t batch_size, bool bulk);
+  Uploader(std::unique_ptr<client::UpdateStream> stream, BatchSize batch_size, bool bulk);
 
   // After an error, only Finish may be called.
   absl::Status Add(const files::Row& row);
@@ -42,13 +55,15 @@ class Uploader {
   uint64_t revision() const { return revision_; }
 
  private:
-  absl::Status FlushIfFull();
+  // Makes room for an update with about that many bytes of its own.
+  absl::Status Reserve(size_t bytes);
   absl::Status RecordLine(uint64_t line);
   absl::Status Flush(bool last);
   void CollectAcknowledgements();
 
   const std::unique_ptr<client::UpdateStream> stream_;
-  const size_t batch_size_;
+  const BatchSize batch_size_;
+  size_t bytes_ = 0;  // An upper bound of the size of batch_.
   const bool bulk_;
 
   std::vector<char> arena_block_;

@@ -1,6 +1,7 @@
 #include "client/files/bytes/input.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -11,6 +12,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
 #include "client/files/bytes/temp_file.h"
 #include "proto/shared/status.h"
 
@@ -23,18 +25,20 @@ constexpr int kGzipWindowBits = 16 + MAX_WBITS;
 
 }  // namespace
 
-Input::Input(int descriptor) : descriptor_(descriptor), raw_(kBufferBytes) {}
+Input::Input(int descriptor, std::optional<uint64_t> max_unpacked)
+    : descriptor_(descriptor), max_unpacked_(max_unpacked), raw_(kBufferBytes) {}
 
 Input::~Input() {
   if (inflater_ != nullptr) inflateEnd(inflater_.get());
-  close(descriptor_);
+  if (descriptor_ >= 0) close(descriptor_);
 }
 
-absl::StatusOr<std::unique_ptr<Input>> Input::Open(const std::string& path) {
+absl::StatusOr<std::unique_ptr<Input>> Input::Open(const std::string& path,
+                                                   std::optional<uint64_t> max_unpacked) {
   const int descriptor = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                      : open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return absl::ErrnoToStatus(errno, "cannot open it");
-  std::unique_ptr<Input> input(new Input(descriptor));
+  std::unique_ptr<Input> input(new Input(descriptor, max_unpacked));
   struct stat status = {};
   if (fstat(descriptor, &status) != 0) return absl::ErrnoToStatus(errno, "cannot open it");
   if (S_ISDIR(status.st_mode)) return absl::InvalidArgumentError("it is a folder, not a file");
@@ -46,10 +50,22 @@ absl::StatusOr<std::unique_ptr<Input>> Input::Open(const std::string& path) {
   return input;
 }
 
+absl::StatusOr<std::unique_ptr<Input>> Input::Open(const Slice& slice,
+                                                   std::optional<uint64_t> max_unpacked) {
+  const int descriptor = slice.size == 0 ? -1 : fcntl(slice.descriptor, F_DUPFD_CLOEXEC, 0);
+  if (slice.size > 0 && descriptor < 0) return absl::ErrnoToStatus(errno, "cannot open it");
+  std::unique_ptr<Input> input(new Input(descriptor, max_unpacked));
+  input->can_rewind_ = true;
+  input->ends_at_size_ = true;
+  input->start_ = slice.offset;
+  input->size_ = slice.size;
+  return input;
+}
+
 absl::Status Input::MakeRewindable() {
   if (can_rewind_) return absl::OkStatus();
   DIM_ASSIGN_OR_RETURN(const int descriptor, OpenTempFile());
-  Input copy(descriptor);
+  Input copy(descriptor, max_unpacked_);
   while (true) {
     DIM_ASSIGN_OR_RETURN(const size_t count, ReadRaw(raw_));
     if (count == 0) break;
@@ -58,17 +74,15 @@ absl::Status Input::MakeRewindable() {
   std::swap(descriptor_, copy.descriptor_);
   can_rewind_ = true;
   size_ = consumed_;
-  return Rewind();
+  Rewind();
+  return absl::OkStatus();
 }
 
-absl::Status Input::Rewind() {
-  if (lseek(descriptor_, start_, SEEK_SET) < 0) {
-    return absl::ErrnoToStatus(errno, "cannot read it again");
-  }
+void Input::Rewind() {
+  inflated_ = 0;
   consumed_ = 0;
   state_ = State::kStart;
   unread_ = {};
-  return absl::OkStatus();
 }
 
 double Input::fraction_read() const {
@@ -78,7 +92,14 @@ double Input::fraction_read() const {
 
 absl::StatusOr<size_t> Input::Read(std::span<char> out) {
   if (state_ == State::kStart) DIM_RETURN_IF_ERROR(DetectFormat());
-  if (state_ != State::kPlain) return Inflate(out);
+  if (state_ != State::kPlain) {
+    DIM_RETURN_IF_ERROR(oversize_);
+    DIM_ASSIGN_OR_RETURN(const size_t count, Inflate(out));
+    inflated_ += static_cast<int64_t>(count);
+    oversize_ = CheckUnpackedSize(inflated_, consumed_, max_unpacked_);
+    DIM_RETURN_IF_ERROR(oversize_);
+    return count;
+  }
   if (unread_.empty()) return ReadRaw(out);
   const size_t count = std::min(out.size(), unread_.size());
   std::copy_n(unread_.begin(), count, out.begin());
@@ -86,9 +107,28 @@ absl::StatusOr<size_t> Input::Read(std::span<char> out) {
   return count;
 }
 
+// The waits add up, as a pipe may also be slow without ever pausing for long.
+absl::Status Input::AwaitPipe() {
+  constexpr absl::Duration kPatience = absl::Milliseconds(100);
+  pollfd pipe{.fd = descriptor_, .events = POLLIN};
+  if (poll(&pipe, 1, 0) != 0) return absl::OkStatus();
+  const absl::Time start = absl::Now();
+  const int ready =
+      poll(&pipe, 1, static_cast<int>(absl::ToInt64Milliseconds(kPatience - waited_)));
+  waited_ += absl::AbsDuration(absl::Now() - start);
+  if (ready > 0 && waited_ < kPatience) return absl::OkStatus();
+  waited_ = absl::ZeroDuration();
+  return on_slow_pipe();
+}
+
 absl::StatusOr<size_t> Input::ReadRaw(std::span<char> out) {
+  if (ends_at_size_) out = out.first(std::min<size_t>(out.size(), size_ - consumed_));
+  if (out.empty()) return 0;
+  if (!can_rewind_ && on_slow_pipe) DIM_RETURN_IF_ERROR(AwaitPipe());
   while (true) {
-    const ssize_t count = read(descriptor_, out.data(), out.size());
+    const ssize_t count = can_rewind_
+                              ? pread(descriptor_, out.data(), out.size(), start_ + consumed_)
+                              : read(descriptor_, out.data(), out.size());
     if (count >= 0) {
       consumed_ += count;
       return count;

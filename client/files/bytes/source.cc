@@ -1,14 +1,13 @@
 #include "client/files/bytes/source.h"
 
 #include <algorithm>
-#include <array>
+#include <filesystem>
 #include <utility>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "client/files/bytes/signatures.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
@@ -17,62 +16,45 @@ namespace {
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr size_t kHeadBytes = 16 << 10;
 constexpr uint64_t kSkipsTold = 5;
-
-// GML begins with pairs such as `Creator "x"`, and then `graph [`.
-bool IsGml(absl::string_view text) {
-  while (true) {
-    text = absl::StripLeadingAsciiWhitespace(text);
-    if (absl::ConsumePrefix(&text, "graph"))
-      return absl::StartsWith(absl::StripLeadingAsciiWhitespace(text), "[");
-    const auto starts = [&](const char* key) { return absl::StartsWithIgnoreCase(text, key); };
-    if (!std::ranges::any_of(std::array{"#", "creator", "version", "comment"}, starts))
-      return false;
-    text.remove_prefix(std::min(text.find_first_of("\r\n"), text.size()));
-  }
-}
+constexpr uint64_t kMaxSkipsInLook = 10'000;
 
 }  // namespace
 
-Format FormatOf(absl::string_view head) {
-  absl::ConsumePrefix(&head, {kByteOrderMark.data(), kByteOrderMark.size()});
-  head = absl::StripLeadingAsciiWhitespace(head);
-  for (const char* start : {"%%MatrixMarket", "%MatrixMarket"}) {
-    if (absl::StartsWithIgnoreCase(head, start)) return Format::kMatrixMarket;
+absl::StatusOr<std::unique_ptr<Source>> Source::Open(const std::string& path, FileOptions options) {
+  std::unique_ptr<Source> source(new Source(std::move(options)));
+  if (std::error_code error; path != "-" && std::filesystem::is_directory(path, error)) {
+    DIM_ASSIGN_OR_RETURN(Contents contents, UnpackFolder(path, source->options_));
+    source->Adopt(std::move(contents));
+    source->unpacked_ = absl::OkStatus();
+  } else {
+    DIM_ASSIGN_OR_RETURN(std::unique_ptr<Input> input,
+                         Input::Open(path, source->options_.max_unpacked));
+    source->Adopt({std::move(input)});
   }
-  for (const char* start : {"<?xml", "<graphml", "<gexf", "<!"}) {
-    if (absl::StartsWith(head, start)) return Format::kGraphMl;
-  }
-  if (IsGml(head)) return Format::kGml;
-  for (absl::string_view line :
-       absl::StrSplit(head, absl::ByAnyChar("\r\n"), absl::SkipWhitespace())) {
-    line = absl::StripAsciiWhitespace(line);
-    if (line[0] == '#' || absl::StartsWith(line, "//")) continue;
-    const absl::string_view rest = absl::StripLeadingAsciiWhitespace(line.substr(1));
-    // Ids may begin with brackets too, as in {3F25-04E0} or [deleted].
-    const bool object =
-        line[0] == '{' && (rest.empty() || (rest[0] == '"' && absl::StrContains(rest, ':')));
-    const bool array =
-        line[0] == '[' &&
-        (rest.empty() || rest[0] == '{' ||
-         (line.back() == ']' && absl::StrContains(rest, ',') && !absl::StrContains(rest, '[')));
-    return object || array ? Format::kJsonLines : Format::kText;
-  }
-  return Format::kText;
+  return source;
 }
 
-Source::Source(std::unique_ptr<Input> input, FileOptions options)
-    : input_(std::move(input)),
-      options_(std::move(options)),
-      text_(std::make_unique<TextDecoder>(*input_, options_.encoding)) {}
+void Source::Adopt(Contents contents) {
+  text_ = std::make_unique<TextDecoder>(*contents.input, options_.encoding);
+  input_ = std::move(contents.input);
+  is_csv_ = contents.is_csv;
+  part_lines_ = std::move(contents.part_lines);
+  notes_ = std::move(contents.notes);
+}
 
-absl::StatusOr<std::unique_ptr<Source>> Source::Open(const std::string& path, FileOptions options) {
-  DIM_ASSIGN_OR_RETURN(std::unique_ptr<Input> input, Input::Open(path));
-  return std::unique_ptr<Source>(new Source(std::move(input), std::move(options)));
+absl::Status Source::Unpack() {
+  if (!unpacked_) {
+    absl::StatusOr<Contents> contents = UnpackFile(*input_, options_);
+    unpacked_ = contents.status();
+    if (contents.ok() && contents->input != nullptr) Adopt(*std::move(contents));
+  }
+  return *unpacked_;
 }
 
 absl::Status Source::Restart() {
   DIM_RETURN_IF_ERROR(input_->MakeRewindable());
-  DIM_RETURN_IF_ERROR(input_->Rewind());
+  input_->Rewind();
+  DIM_RETURN_IF_ERROR(Unpack());
   text_ = std::make_unique<TextDecoder>(*input_, options_.encoding);
   piece_ = {};
   line_number_ = 0;
@@ -82,9 +64,12 @@ absl::Status Source::Restart() {
 }
 
 absl::StatusOr<Format> Source::DetectFormat() {
-  if (options_.format != Format::kDetect) return options_.format;
-  if (options_.delimiter) return Format::kText;
+  return options_.format == Format::kDetect ? FormatOfStart() : options_.format;
+}
+
+absl::StatusOr<Format> Source::FormatOfStart() {
   DIM_RETURN_IF_ERROR(Restart());
+  if (known_separator()) return Format::kText;
   std::string head;
   while (head.size() < kHeadBytes) {
     // An error is ignored here. The reader meets it again, and knows its line.
@@ -102,6 +87,7 @@ absl::StatusOr<Format> Source::DetectFormat() {
 
 absl::StatusOr<std::string_view> Source::NextPiece() {
   if (on_progress) on_progress();
+  if (!unpacked_ && !is_pipe()) DIM_RETURN_IF_ERROR(Unpack());
   absl::StatusOr<std::string_view> piece = text_->Read();
   if (text_->is_western()) {
     Note("encoding",
@@ -147,11 +133,18 @@ absl::StatusOr<bool> Source::NextLine() {
 }
 
 void Source::Note(absl::string_view topic, std::string text) {
-  if (topics_.emplace(topic).second) notes_.push_back(std::move(text));
+  if (!looking_ && topics_.emplace(topic).second) notes_.push_back(std::move(text));
+}
+
+void Source::Look(absl::FunctionRef<void()> look) {
+  const bool was_looking = std::exchange(looking_, true);
+  look();
+  looking_ = was_looking;
 }
 
 absl::Status Source::FailOrSkipRow(const absl::Status& fault) {
   if (fault.ok()) return fault;
+  if (looking_) return ++skipped_ < kMaxSkipsInLook ? absl::OkStatus() : fault;
   if (!options_.skip_bad_rows) {
     return absl::StrContains(fault.message(), "pass ")
                ? fault
@@ -159,10 +152,6 @@ absl::Status Source::FailOrSkipRow(const absl::Status& fault) {
   }
   if (++skipped_ <= kSkipsTold) Note(fault.message(), absl::StrCat("skipped ", fault.message()));
   return absl::OkStatus();
-}
-
-absl::Status BadLine(uint64_t number, absl::string_view cause) {
-  return absl::InvalidArgumentError(absl::StrCat("line ", number, ": ", cause));
 }
 
 }  // namespace dim::files

@@ -6,12 +6,16 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "client/files/bytes/bad_line.h"
+#include "client/files/bytes/contents.h"
 #include "client/files/bytes/input.h"
 #include "client/files/bytes/text.h"
 #include "client/files/options.h"
@@ -23,7 +27,7 @@ namespace dim::files {
 // name the file. Not thread-safe.
 class Source {
  public:
-  // "-" is standard input.
+  // "-" is standard input. A folder, an archive or a workbook stands for the one text in it.
   static absl::StatusOr<std::unique_ptr<Source>> Open(const std::string& path,
                                                       FileOptions options = {});
 
@@ -35,8 +39,19 @@ class Source {
   // file the first time. Without this call, a pipe can be read once, as it comes.
   absl::Status Restart();
   bool is_pipe() const { return !input_->can_rewind(); }
+  // As Input::on_slow_pipe.
+  void OnSlowPipe(std::function<absl::Status()> callback) {
+    input_->on_slow_pipe = std::move(callback);
+  }
+
+  // These two hold once a pass has begun. The separator is that of the options or of a workbook.
+  std::optional<char> known_separator() const { return is_csv_ ? ',' : options_.delimiter; }
+  // If the text joins the parts of a table: the first line of each part but the first.
+  std::span<const uint64_t> part_lines() const { return part_lines_; }
   // The format that the options give, or that the start of the file shows. It may begin a pass.
   absl::StatusOr<Format> DetectFormat();
+  // The same, whatever format the options give.
+  absl::StatusOr<Format> FormatOfStart();
 
   // Moves to the next line that the options do not skip. False at the end. Lines end with LF, CRLF
   // or CR.
@@ -49,10 +64,13 @@ class Source {
 
   // Records a note for the user, unless there is already one on `topic`.
   void Note(absl::string_view topic, std::string text);
+  bool has_note(std::string_view topic) const { return topics_.contains(topic); }
   const std::vector<std::string>& notes() const { return notes_; }
 
   // Returns `fault`, the error of one row. Under --skip-bad-rows it counts the row, and returns OK.
   absl::Status FailOrSkipRow(const absl::Status& fault);
+  // Runs `look`, whose passes only gather evidence: they skip bad rows, and record no notes.
+  void Look(absl::FunctionRef<void()> look);
   // The rows that the current pass has skipped.
   uint64_t skipped() const { return skipped_; }
 
@@ -60,12 +78,18 @@ class Source {
   std::function<void()> on_progress;
 
  private:
-  Source(std::unique_ptr<Input> input, FileOptions options);
+  explicit Source(FileOptions options) : options_(std::move(options)) {}
 
+  // Puts the text that the file holds in the place of the file, if it is packed.
+  absl::Status Unpack();
+  void Adopt(Contents contents);
   absl::StatusOr<bool> ReadLine();
 
-  const std::unique_ptr<Input> input_;
+  std::unique_ptr<Input> input_;
   const FileOptions options_;
+  std::optional<absl::Status> unpacked_;
+  bool is_csv_ = false;
+  std::vector<uint64_t> part_lines_;
   std::unique_ptr<TextDecoder> text_;
   std::string_view piece_;
   std::string joined_;
@@ -73,17 +97,12 @@ class Source {
   uint64_t line_number_ = 0;
   bool after_cr_ = false;
   uint64_t skipped_ = 0;
-  std::set<std::string> topics_;
+  bool looking_ = false;
+  std::set<std::string, std::less<>> topics_;
   std::vector<std::string> notes_;
 };
 
-// The format that the start of a text shows.
-Format FormatOf(absl::string_view head);
-
 inline constexpr size_t kMaxLineBytes = 1 << 20;
-
-// INVALID_ARGUMENT, as "line N: cause".
-absl::Status BadLine(uint64_t number, absl::string_view cause);
 
 }  // namespace dim::files
 

@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/bytes/signatures.h"
 #include "proto/shared/status.h"
 #include "proto/shared/utf8.h"
 
@@ -28,14 +29,6 @@ constexpr auto kMarks = std::to_array<Signature>({{"\xEF\xBB\xBF", "UTF-8"},
                                                   {"\0\0\xFE\xFF"sv, "UTF-32BE"},
                                                   {"\xFF\xFE", "UTF-16LE"},
                                                   {"\xFE\xFF", "UTF-16BE"}});
-constexpr auto kArchives = std::to_array<Signature>({
-    {"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"},
-    {"\xD0\xCF\x11\xE0", "a spreadsheet; save it as CSV"},
-    {"BZh91AY&SY", "compressed with bzip2; unpack it, or use gzip"},
-    {"\xFD\x37zXZ", "compressed with xz; unpack it, or use gzip"},
-    {"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it, or use gzip"},
-    {"PAR1\x15", "in Parquet format; load it with the Python client, or save it as CSV"},
-});
 
 bool IsHigh(char c) { return static_cast<uint8_t>(c) >= 0x80; }
 
@@ -87,10 +80,7 @@ absl::Status TextDecoder::Start() {
   while (!ended_ && raw_.size() < kEncodingSampleBytes && raw_.find('\n') == std::string::npos) {
     DIM_RETURN_IF_ERROR(Fill());
   }
-  for (const auto& [signature, what] : kArchives) {
-    if (raw_.starts_with(signature))
-      return absl::InvalidArgumentError(absl::StrCat("the file is ", what));
-  }
+  DIM_RETURN_IF_ERROR(RefuseBinary(raw_));
   const std::string_view head = std::string_view(raw_).substr(0, kEncodingSampleBytes);
   if (encoding_.empty()) encoding_ = DeclaredEncoding(head);
   if (encoding_.empty() &&
@@ -151,6 +141,16 @@ absl::Status TextDecoder::GuessEncoding(std::string_view& bytes) {
   return absl::OkStatus();
 }
 
+// A converter may hold back a letter, to see whether an accent follows.
+void TextDecoder::Flush() {
+  if (converter_ == nullptr) return;
+  std::array<char, 16> held{};
+  char* out = held.data();
+  size_t out_left = held.size();
+  iconv(converter_, nullptr, nullptr, &out, &out_left);
+  decoded_.append(held.data(), out);
+}
+
 absl::StatusOr<std::string_view> TextDecoder::Read() {
   if (!std::exchange(started_, true)) DIM_RETURN_IF_ERROR(Start());
   decoded_.clear();
@@ -158,6 +158,7 @@ absl::StatusOr<std::string_view> TextDecoder::Read() {
     std::string_view rest = raw_;
     if (!rest.empty()) DIM_RETURN_IF_ERROR(encoding_.empty() ? GuessEncoding(rest) : Convert(rest));
     raw_.erase(0, raw_.size() - rest.size());
+    if (ended_ && raw_.empty()) Flush();
     if (!decoded_.empty() || (ended_ && raw_.empty())) return std::string_view(decoded_);
     if (!ended_) DIM_RETURN_IF_ERROR(Fill());
   }

@@ -25,7 +25,7 @@ class TextDecoder {
   TextDecoder& operator=(const TextDecoder&) = delete;
 
   // The next piece, which is valid until the next call. Empty at the end. It refuses, by name, the
-  // archives that it recognises.
+  // binary formats that it recognises.
   absl::StatusOr<std::string_view> Read();
 
   // Whether Windows-1252 was guessed.
@@ -38,6 +38,7 @@ class TextDecoder {
   absl::Status Start();
   absl::Status OpenConverter(const std::string& encoding);
   absl::Status Convert(std::string_view& bytes);
+  void Flush();
   absl::Status GuessEncoding(std::string_view& bytes);
 
   Input& input_;

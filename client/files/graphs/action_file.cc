@@ -38,42 +38,33 @@ bool SoundsLikeTime(const std::string& name) {
   return plain.ends_with("edat") || plain == "boughtat" || plain == "when" || plain == "seconds";
 }
 
-// What databases and table libraries write for a missing value.
-bool IsNull(const Cell& cell) {
-  return !cell.quoted && (cell.text == "NULL" || cell.text == "\\N" || cell.text == "NaN");
-}
-
 absl::StatusOr<size_t> FindActionTime(const Table& table, const Column& column) {
   DIM_ASSIGN_OR_RETURN(const std::optional<size_t> found, table.Find(column));
   const std::vector<std::string>& names = table.names();
-  const auto candidates = std::ranges::count_if(names, [](const std::string& name) {
-    return SoundsLikeTime(name) || IsNamed(name, kTimeNames);
+  std::vector<std::string> candidates = names;
+  std::erase_if(candidates, [](const std::string& name) {
+    return !SoundsLikeTime(name) && !IsNamed(name, kTimeNames);
   });
-  if (found && (!column.chosen.empty() || candidates == 1)) return *found;
+  if (found && (!column.chosen.empty() || candidates.size() == 1)) return *found;
   if (names.empty()) return 2;
-  if (candidates == 1) return std::ranges::find_if(names, SoundsLikeTime) - names.begin();
-  return absl::InvalidArgumentError(
-      absl::StrCat(candidates == 0 ? "no column has a usual name for" : "several columns could be",
-                   " the time of the action; pass --time-column"));
+  if (candidates.size() == 1) return std::ranges::find(names, candidates[0]) - names.begin();
+  return absl::InvalidArgumentError(absl::StrCat(
+      candidates.empty() ? "no column has a usual name for" : "several columns could be",
+      " the time of the action; pass --time-column with one of ",
+      Listed(candidates.empty() ? names : candidates)));
 }
 
 }  // namespace
 
-absl::Status ParseAction(const std::array<Cell, 3>& cells, size_t max_id_bytes,
-                         const TimeOptions& time, const NumberStyle& style, Row& row) {
-  DIM_RETURN_IF_ERROR(CheckId(cells[0], max_id_bytes));
-  if (IsNull(cells[0]))
-    return absl::InvalidArgumentError(
-        "the action has no person; put an id that is spelled so in quotes");
-  if (cells[1].text.empty() || IsNull(cells[1]))
-    return absl::InvalidArgumentError("the action has no item");
-  DIM_RETURN_IF_ERROR(WithContext(CheckId(cells[1], max_id_bytes), "the item"));
-  const std::string_view when = Trimmed(cells[2].text);
-  if (when.empty()) return absl::InvalidArgumentError("the action has no time");
-  DIM_ASSIGN_OR_RETURN(row.time, ParseTime(when, time, style));
+absl::Status ParseAction(const Cell& item, std::string_view time, const FileOptions& file,
+                         const TimeOptions& times, const NumberStyle& style, Row& row) {
+  if (item.text.empty()) return absl::InvalidArgumentError("the action has no item");
+  DIM_RETURN_IF_ERROR(WithContext(RefuseNullId(item, file), "the action has no item"));
+  DIM_RETURN_IF_ERROR(WithContext(CheckId(item, file.max_id_bytes), "the item"));
+  if (time.empty()) return absl::InvalidArgumentError("the action has no time");
+  DIM_ASSIGN_OR_RETURN(row.time, ParseTime(time, times, style));
   row.kind = Row::Kind::kPutAction;
-  row.source = cells[0].text;
-  row.target = cells[1].text;
+  row.target = item.text;
   return absl::OkStatus();
 }
 
@@ -102,21 +93,27 @@ absl::StatusOr<ActionFile> ActionFile::Open(Source& source, const ActionOptions&
   }
   file.columns_ = {ids[0], ids[1], when};
   file.is_time_guessed_ = names.empty() && options.time_column.empty();
+  file.Survey();
   return file;
 }
 
-void ActionFile::NoteDoubtfulTime(std::string_view time) const {
-  if (time_.unit || !time_.format.empty()) return;
-  if (MayCountDays(time, time_, table_->number_style()))
-    source_->Note(
-        "time",
-        "the times are read as seconds; pass --time-unit d if they are a spreadsheet's dates");
-  if (time.size() == 8 && ParseCount(time) && (time.starts_with("19") || time.starts_with("20")))
-    source_->Note("time",
-                  "the times are read as seconds; if they are dates, write them as in 2024-01-31");
+void ActionFile::Survey() {
+  constexpr int kSurveyedActions = 2000;
+  DigitDates dates;
+  int rows = 0;
+  const auto see = [&](const Record& record) {
+    ids_->Survey(record[columns_[0]]);
+    dates.See(Trimmed(record[columns_[2]].text));
+    return ++rows < kSurveyedActions ? absl::OkStatus() : absl::CancelledError();
+  };
+  source_->Look([&] { table_->Read(see).IgnoreError(); });
+  ids_->Settle();
+  if (std::optional<std::string> note = dates.Settle(time_))
+    source_->Note("time", *std::move(note));
 }
 
 absl::Status ActionFile::Read(RowSink sink) {
+  std::string buffer;
   std::optional<bool> is_numeric;  // Of the first good time.
   const auto take = [&](const Record& record) {
     // In files of ratings, the third of four columns is not the time.
@@ -127,13 +124,20 @@ absl::Status ActionFile::Read(RowSink sink) {
     }
     Row row{record.line};
     const std::string_view time = Trimmed(record[columns_[2]].text);
-    absl::Status status =
-        ParseAction({record[columns_[0]], record[columns_[1]], record[columns_[2]]},
-                    source_->options().max_id_bytes, time_, table_->number_style(), row);
-    const bool is_number = ParseNumber(time, table_->number_style(), "time").ok();
+    const absl::StatusOr<std::string_view> person =
+        ids_->Read(record.line, record[columns_[0]], buffer);
+    DIM_RETURN_IF_ERROR(ids_->CheckNumerals(record.line));
+    row.source = person.value_or("");
+    absl::Status status = person.ok() ? ParseAction(record[columns_[1]], time, source_->options(),
+                                                    time_, table_->number_style(), row)
+                                      : person.status();
+    const bool is_number = IsDigits(time) || ParseNumber(time, table_->number_style(), "time").ok();
     if (status.ok() && !is_numeric) {
       is_numeric = is_number;
-      NoteDoubtfulTime(time);
+      if (MayCountDays(time, time_, table_->number_style()))
+        source_->Note(
+            "time",
+            "the times are read as seconds; pass --time-unit d if they are a spreadsheet's dates");
     }
     // A stray year among dates would become its person's earliest action.
     if (status.ok() && is_numeric != is_number)
@@ -141,6 +145,7 @@ absl::Status ActionFile::Read(RowSink sink) {
     return status.ok() ? sink(row) : source_->FailOrSkipRow(BadLine(record.line, status.message()));
   };
   DIM_RETURN_IF_ERROR(table_->Read(take));
+  ids_->StopWatching();
   if (!is_numeric) source_->Note("empty", "the file has no actions");
   return absl::OkStatus();
 }

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "client/files/options.h"
 #include "client/files/row.h"
+#include "client/files/tables/id_reader.h"
 #include "client/files/tables/table.h"
 
 namespace dim::files {
@@ -23,9 +24,9 @@ struct ActionOptions {
   TimeOptions time;
 };
 
-// Makes an action of the cells of a person, an item and a time.
-absl::Status ParseAction(const std::array<Cell, 3>& cells, size_t max_id_bytes,
-                         const TimeOptions& time, const NumberStyle& style, Row& row);
+// Makes an action of the cells of an item and a time. The person is left to the caller.
+absl::Status ParseAction(const Cell& item, std::string_view time, const FileOptions& file,
+                         const TimeOptions& times, const NumberStyle& style, Row& row);
 
 // A table with an action in each row.
 class ActionFile {
@@ -37,12 +38,15 @@ class ActionFile {
   absl::Status Read(RowSink sink);
 
  private:
-  ActionFile(Source& source, TimeOptions time) : source_(&source), time_(std::move(time)) {}
+  ActionFile(Source& source, TimeOptions time)
+      : source_(&source), time_(std::move(time)), ids_(std::make_unique<IdReader>(source)) {}
 
-  void NoteDoubtfulTime(std::string_view time) const;
+  // Learns from the first rows how ids and times are written.
+  void Survey();
 
   Source* source_;
   TimeOptions time_;
+  std::unique_ptr<IdReader> ids_;
   std::unique_ptr<Table> table_;
   std::array<size_t, 3> columns_ = {};
   bool is_time_guessed_ = false;  // From its position, in a file without a header.

@@ -1,14 +1,19 @@
 #include "client/files/graphs/edge_table.h"
 
 #include <algorithm>
-#include <memory>
-#include <string>
+#include <array>
+#include <set>
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/files/tables/table.h"
+#include "client/files/graphs/edge_columns.h"
+#include "client/files/graphs/layout_evidence.h"
+#include "client/files/tables/plain_rows.h"
+#include "client/files/values/column_roles.h"
 #include "client/files/values/fields.h"
+#include "client/files/values/id_spellings.h"
 #include "client/files/values/times.h"
 #include "proto/shared/status.h"
 
@@ -16,18 +21,40 @@ namespace dim::files {
 namespace {
 
 constexpr auto kTypeNames = std::to_array<std::string_view>({"type"});
+constexpr auto kDirectionNames = std::to_array<std::string_view>({"direction"});
+constexpr auto kBothWays =
+    std::to_array<std::string_view>({"undirected", "mutual", "bidirectional"});
+constexpr auto kCountNames = std::to_array<std::string_view>(
+    {"n", "num", "cnt", "counts", "total", "freq", "frequency", "times", "messages", "interactions",
+     "contacts", "calls", "emails", "mentions", "replies", "retweets"});
 
-// Whether the comments at the top say that the graph is undirected, as those of SNAP and KONECT do.
-absl::StatusOr<bool> DeclaresUndirected(Source& source, const EdgeOptions& options) {
+// What the comments at the top say, as those of SNAP and KONECT do.
+absl::StatusOr<EdgeDeclarations> ReadDeclarations(Source& source) {
   DIM_RETURN_IF_ERROR(source.Restart());
   while (true) {
     DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());
-    if (!found || !IsComment(source.line())) return false;
+    if (!found || !IsComment(source.line())) return EdgeDeclarations();
     const std::string line = absl::AsciiStrToLower(std::string(Trimmed(source.line()))) + " ";
-    if (line.starts_with("% sym ") || line.starts_with("# undirected graph")) return true;
-    if (line.starts_with("% bip "))
-      DIM_RETURN_IF_ERROR(RefuseBipartite(source.line_number(), options));
+    if (line.starts_with("% sym ") || line.starts_with("# undirected graph"))
+      return EdgeDeclarations{.undirected = true};
+    if (line.starts_with("% bip ")) return EdgeDeclarations{.undirected = true, .bipartite = true};
   }
+}
+
+// Whether the user has left the layout and the columns to be found.
+bool IsLeftOpen(const Source& source, const EdgeOptions& options) {
+  return source.options().format == Format::kDetect &&
+         (options.source_column + options.target_column).empty();
+}
+
+// Such as "messages", "message_count" or "num_calls".
+bool SoundsLikeCount(const std::string& name) {
+  const std::string lower = absl::AsciiStrToLower(name);
+  const bool of_a_person = absl::StrContains(lower, "follow") || absl::StrContains(lower, "friend");
+  return IsNamed(name, kCountNames) ||
+         (!of_a_person &&
+          (lower.ends_with("_count") || lower.ends_with(" count") || name.ends_with("Count") ||
+           lower.starts_with("count(") || lower.starts_with("num_") || lower.starts_with("n_")));
 }
 
 // NetworkX writes {'weight': 0.5, ...} after the ids.
@@ -41,26 +68,25 @@ std::optional<std::string_view> WeightInAttributes(std::string_view attributes) 
 
 class EdgeTable {
  public:
-  EdgeTable(Source& source, const EdgeOptions& options) : source_(source), options_(options) {}
+  EdgeTable(Source& source, std::unique_ptr<Table> table, EdgeOptions options,
+            EdgeDeclarations declared)
+      : source_(source),
+        table_(std::move(table)),
+        names_(table_->names()),
+        options_(std::move(options)),
+        declared_(std::move(declared)) {}
 
-  absl::Status Open() {
-    DIM_ASSIGN_OR_RETURN(undirected_, DeclaresUndirected(source_, options_));
-    const TableSchema schema{{{"--source-column", kSourceNames, options_.source_column},
-                              {"--target-column", kTargetNames, options_.target_column}},
-                             {{"", kWeightNames}, {"", kTimeNames}}};
-    DIM_ASSIGN_OR_RETURN(table_, Table::Open(source_, schema));
-    DIM_ASSIGN_OR_RETURN(ids_, table_->FindIds(schema, source_));
+  absl::StatusOr<Reading> Open() {
+    const Sample sample = table_->TakeSample(source_);
+    DIM_ASSIGN_OR_RETURN(ids_, FindEdgeColumns(*table_, sample, options_, source_));
+    DIM_RETURN_IF_ERROR(CheckIdColumns(sample));
     DIM_ASSIGN_OR_RETURN(type_, table_->Find({"", kTypeNames}));
+    DIM_ASSIGN_OR_RETURN(direction_, table_->Find({"", kDirectionNames}));
+    lists_nodes_ =
+        std::ranges::count(names_, "_labels") + std::ranges::count(names_, "start.id") > 0;
     if (options_.timed) {
       DIM_ASSIGN_OR_RETURN(time_,
                            table_->Find({"--time-column", kTimeNames, options_.time_column}));
-    }
-    const std::vector<std::string>& names = table_->names();
-    if (ids_[0] < names.size() && PlainName(names[ids_[0]]).starts_with("follower") &&
-        !options_.reverse) {
-      source_.Note(
-          "follower",
-          "each follower is taken to influence whom they follow; pass --reverse for the other way");
     }
     for (const std::string& topic : options_.topics) {
       const std::string plain = PlainName(topic);
@@ -68,68 +94,207 @@ class EdgeTable {
       DIM_ASSIGN_OR_RETURN(topics_.emplace_back(),
                            table_->Find({"another name for a topic", {&name, 1}}));
     }
-    return FindWeight();
+    DIM_RETURN_IF_ERROR(FindWeight(sample));
+    return Describe();
   }
 
   absl::Status Read(EdgeBuilder& builder) {
+    if (declared_.bipartite) builder.DeclareBipartite();
     bool first = true;
     return table_->Read([&](const Record& record) {
-      EdgeText edge{record.line, record[ids_[0]], record[ids_[1]]};
-      const bool positional = table_->names().empty();
+      EdgeText edge{record.line, record[ids_.source], record[ids_.target]};
+      if (lists_nodes_ && edge.source.text.empty() && edge.target.text.empty()) {
+        source_.Note("nodes", "the rows of nodes are passed over");
+        return absl::OkStatus();
+      }
+      if (declared_.names != nullptr) {
+        if (const absl::Status status = declared_.names->Rename(edge); !status.ok())
+          return source_.FailOrSkipRow(status);
+      }
+      const bool positional = names_.empty();
       if (weight_ && (!positional || *weight_ < record.cells.size()))
         edge.weight = record[*weight_].text;
       if (edge.weight && edge.weight->starts_with('{'))
         edge.weight = WeightInAttributes(*edge.weight);
       // KONECT has a weight before the time, and SNAP has none.
-      const size_t last = std::min<size_t>(record.cells.size(), 4) - 1;
+      const size_t last = std::min(record.cells.size(), only_topics_ ? size_t{3} : 4) - 1;
       if (time_) {
         edge.time = record[*time_].text;
       } else if (options_.timed && positional && last >= 2 && last != weight_) {
         edge.time = record[last].text;
       }
-      edge.topics = TopicsOf(record);
-      const std::string type = type_ ? PlainName(record[*type_].text) : "";
-      edge.undirected =
-          type == "undirected" || type == "mutual" || (undirected_ && type != "directed");
+      if (const absl::Status status = TakeTopics(record, edge); !status.ok())
+        return source_.FailOrSkipRow(status);
+      edge.undirected = GoesBothWays(record);
       if (std::exchange(first, false)) DIM_RETURN_IF_ERROR(CheckFirst(record, edge));
       return builder.AddEdge(edge, table_->number_style());
     });
   }
 
  private:
-  absl::Status FindWeight() {
-    if (options_.weights == Weights::kUnread || options_.weight_column == "none")
+  std::string ColumnTitle(size_t column) const {
+    return column < names_.size() && !names_[column].empty()
+               ? absl::StrCat("the column ", Excerpt(names_[column]))
+               : absl::StrCat("column ", column + 1);
+  }
+
+  Reading Describe() const {
+    Reading reading{table_->layout(), ColumnTitle(ids_.source), ColumnTitle(ids_.target)};
+    if (ids_.against_meaning) {
+      reading.direction_advice = "that is as the flags say, and against what the names say";
+    } else if (!IsLeftOpen(source_, options_) && source_.options().format == Format::kDetect) {
+      reading.direction_advice = "";
+    } else if (ids_.by_meaning) {
+      reading.direction_advice = "the names say so, and --source-column overrides them";
+    } else if (ids_.by_position && names_.size() > 2) {
+      reading.direction_advice =
+          "no names say so; pass --source-column and --target-column if it is wrong";
+    }
+    if (weight_) reading.weight = ColumnTitle(*weight_);
+    if (time_) reading.time = ColumnTitle(*time_);
+    return reading;
+  }
+
+  // Checks the columns of the people against their values.
+  absl::Status CheckIdColumns(const Sample& sample) {
+    if (!IsLeftOpen(source_, options_)) return absl::OkStatus();
+    const bool wider_than_header = !sample.rows.empty() && sample.rows[0].size() > names_.size();
+    const size_t first = std::min(ids_.source, ids_.target);
+    if (wider_than_header ||
+        (ids_.by_position && std::max(ids_.source, ids_.target) == first + 1 &&
+         first + 2 < names_.size() && !IsNamed(names_[first + 2], kWeightNames) &&
+         !IsNamed(names_[first + 2], kTimeNames) && !SoundsLikeCount(names_[first + 2])))
+      DIM_RETURN_IF_ERROR(RefuseOtherColumns(sample, first, first + CellsRead(options_)));
+    if (names_.size() < 2 || options_.bipartite ||
+        (RoleOf(names_[ids_.source]) == Role::kItem) ==
+            (RoleOf(names_[ids_.target]) == Role::kItem))
       return absl::OkStatus();
-    DIM_ASSIGN_OR_RETURN(weight_,
-                         table_->Find({"--weight-column", kWeightNames, options_.weight_column}));
-    const std::vector<std::string>& names = table_->names();
-    const bool third_is_free =
-        std::ranges::count(ids_, 2) == 0 && time_ != 2U && std::ranges::count(topics_, 2U) == 0;
-    const bool only_other =
-        names.size() == 3 && !IsNamed(names[2], kTimeNames) && options_.weights != Weights::kCounts;
-    if (!weight_ && third_is_free && (names.empty() || only_other)) weight_ = 2;
+    const std::string sides =
+        absl::StrCat(Excerpt(names_[ids_.source]), " and ", Excerpt(names_[ids_.target]),
+                     " seem to name different things");
+    std::set<std::string_view> sources;
+    for (const auto& row : sample.rows)
+      sources.insert(ids_.source < row.size() ? std::string_view(row[ids_.source]) : "");
+    for (const auto& row : sample.rows) {
+      if (ids_.target >= row.size() || row[ids_.target].empty() ||
+          !sources.contains(row[ids_.target]))
+        continue;
+      return absl::InvalidArgumentError(absl::StrCat(
+          sides, ", and both have the id ", Excerpt(row[ids_.target]),
+          "; pass --bipartite to keep them apart, or --source-column if they are the same people"));
+    }
+    if (!sample.is_whole)
+      source_.Note("sides", absl::StrCat(sides, "; pass --bipartite if one id may be in both"));
     return absl::OkStatus();
   }
 
-  // The row's topic weights. Without a header it has all, after the weight and the time, or none.
-  std::span<const std::string_view> TopicsOf(const Record& record) {
-    const size_t first = options_.timed ? 4 : 3;
-    const bool positional = table_->names().empty();
-    topic_texts_.clear();
-    if (positional && record.cells.size() <= first) return {};
-    for (const std::optional<size_t>& column : topics_) {
-      topic_texts_.push_back(positional ? record[first + topic_texts_.size()].text
-                             : column   ? record[*column].text
-                                        : "");
+  absl::Status FindWeight(const Sample& sample) {
+    if (options_.weights == Weights::kUnread) return absl::OkStatus();
+    // Without a header, as many numbers as topics are the topics' weights, and there is no other.
+    const size_t width = 2 + (options_.timed ? 1 : 0) + topics_.size();
+    const auto has_width = [&](const std::vector<std::string>& row) {
+      return row.size() == width || (row.size() > 1 && row[0] == row[1]);
+    };
+    const bool none = options_.weight_column == "none";
+    only_topics_ = names_.empty() && std::ranges::all_of(sample.rows, has_width) &&
+                   (none ? !topics_.empty()
+                         : topics_.size() > 1 && options_.weight_column.empty() &&
+                               options_.weights == Weights::kProbabilities);
+    if (only_topics_)
+      source_.Note(
+          "topics",
+          "the last numbers of a row are taken as the weights of the topics, in their order");
+    if (none || only_topics_) return absl::OkStatus();
+
+    DIM_ASSIGN_OR_RETURN(weight_,
+                         table_->Find({"--weight-column", kWeightNames, options_.weight_column}));
+    if (weight_) return absl::OkStatus();
+    std::vector<size_t> free;
+    for (size_t column = 0; column < std::max<size_t>(names_.size(), names_.empty() ? 3 : 0);
+         ++column) {
+      const bool other = column < names_.size() && (IsNamed(names_[column], kTimeNames) ||
+                                                    RoleOf(names_[column]) != Role::kOther);
+      if (!other && column != ids_.source && column != ids_.target && column != time_ &&
+          std::ranges::count(topics_, column) == 0)
+        free.push_back(column);
     }
-    return topic_texts_;
+    if (names_.empty()) {
+      if (std::ranges::count(free, 2) > 0) weight_ = 2;
+    } else if (options_.weights == Weights::kCounts) {
+      return FindCount(free, sample);
+    } else if (free.size() == 1 && free[0] + 1 == names_.size() &&
+               names_.size() - std::ranges::count(names_, "") == 3) {
+      weight_ = free[0];
+      source_.Note("weight", absl::StrCat(ColumnTitle(free[0]),
+                                          " is taken as the weight, as there is no other"));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status FindCount(std::vector<size_t> columns, const Sample& sample) {
+    std::erase_if(columns, [&](size_t column) {
+      return std::ranges::none_of(sample.rows, [&](const auto& row) {
+        return column < row.size() && LooksLikeAmount(row[column]);
+      });
+    });
+    std::vector<size_t> counts = columns;
+    std::erase_if(counts, [&](size_t column) { return !SoundsLikeCount(names_[column]); });
+    if (counts.size() > 1) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(ColumnTitle(counts[0]), " or ", ColumnTitle(counts[1]),
+                       " may be the count; pass --weight-column, with none to count rows"));
+    }
+    if (counts.size() == 1) {
+      weight_ = counts[0];
+      source_.Note("weight",
+                   absl::StrCat(ColumnTitle(counts[0]),
+                                " is taken as the count; pass --weight-column none to count rows"));
+    } else if (!columns.empty()) {
+      source_.Note("weight", absl::StrCat("every row counts 1; pass --weight-column if ",
+                                          ColumnTitle(columns[0]), " or another has the count"));
+    }
+    return absl::OkStatus();
+  }
+
+  // Without a header a row has the weights of all the topics, after the weight and the time, or
+  // none.
+  absl::Status TakeTopics(const Record& record, EdgeText& edge) {
+    const size_t first = 2 + (only_topics_ ? 0 : 1) + (options_.timed ? 1 : 0);
+    const bool positional = names_.empty();
+    if (topics_.empty() || (positional && record.cells.size() <= first)) return absl::OkStatus();
+    if (positional && (only_topics_ ? record.cells.size() != first + topics_.size()
+                                    : record.cells.size() < first + topics_.size())) {
+      return BadLine(record.line, absl::StrCat("it has ", record.cells.size() - first,
+                                               " weights of topics, and the graph has ",
+                                               topics_.size(), " topics; give the file a header"));
+    }
+    topic_texts_.clear();
+    for (const std::optional<size_t>& column : topics_) {
+      const std::string_view text = positional ? record[first + topic_texts_.size()].text
+                                    : column   ? record[*column].text
+                                               : "";
+      topic_texts_.push_back(IsNullMarker(text) ? "" : text);
+    }
+    edge.topics = topic_texts_;
+    return absl::OkStatus();
+  }
+
+  bool GoesBothWays(const Record& record) const {
+    for (const std::optional<size_t>& column : {direction_, type_}) {
+      if (!column) continue;
+      const std::string word = PlainName(record[*column].text);
+      if (word == "directed") return false;
+      if (std::ranges::count(kBothWays, word) > 0 || (word == "both" && column == direction_))
+        return true;
+    }
+    return declared_.undirected;
   }
 
   // Checks the first row for faults of a whole column.
   absl::Status CheckFirst(const Record& record, const EdgeText& edge) {
-    const bool named = !table_->names().empty();
-    const size_t used =
-        2 + (edge.weight ? 1 : 0) + (edge.time ? 1 : 0) + (type_ ? 1 : 0) + edge.topics.size();
+    const bool named = !names_.empty();
+    const size_t used = 2 + (edge.weight ? 1 : 0) + (edge.time ? 1 : 0) + (type_ ? 1 : 0) +
+                        (direction_ ? 1 : 0) + std::ranges::count(names_, "") + edge.topics.size();
     const auto filled =
         std::ranges::count_if(record.cells, [](const Cell& cell) { return !cell.text.empty(); });
     if (std::cmp_greater(filled, used)) {
@@ -156,30 +321,44 @@ class EdgeTable {
   }
 
   Source& source_;
+  const std::unique_ptr<Table> table_;
+  const std::vector<std::string>& names_;
   const EdgeOptions options_;
-  std::unique_ptr<Table> table_;
-  bool undirected_ = false;
-  std::vector<size_t> ids_;
+  const EdgeDeclarations declared_;
+  EdgeColumns ids_;
   std::optional<size_t> weight_;
   std::optional<size_t> time_;
   std::optional<size_t> type_;
+  std::optional<size_t> direction_;
   std::vector<std::optional<size_t>> topics_;
+  bool only_topics_ = false;
+  bool lists_nodes_ = false;  // Neo4j writes nodes and relationships in one table.
   std::vector<std::string_view> topic_texts_;
 };
 
 }  // namespace
 
-absl::Status RefuseBipartite(uint64_t line, const EdgeOptions& options) {
-  if (options.undirected) return absl::OkStatus();
-  return BadLine(line,
-                 "the graph is bipartite, so one number names different nodes in the two columns; "
-                 "pass --directed or --undirected to take them as the same");
+absl::StatusOr<EdgeReader> OpenEdgeTable(Source& source, std::unique_ptr<Table> table,
+                                         const EdgeOptions& options, EdgeDeclarations declared) {
+  const auto edges =
+      std::make_shared<EdgeTable>(source, std::move(table), options, std::move(declared));
+  DIM_ASSIGN_OR_RETURN(Reading reading, edges->Open());
+  return EdgeReader{[edges](EdgeBuilder& builder) { return edges->Read(builder); },
+                    std::move(reading)};
 }
 
-absl::StatusOr<EdgeReader> OpenEdgeTable(Source& source, const EdgeOptions& options) {
-  const auto table = std::make_shared<EdgeTable>(source, options);
-  DIM_RETURN_IF_ERROR(table->Open());
-  return EdgeReader([table](EdgeBuilder& builder) { return table->Read(builder); });
+absl::StatusOr<EdgeReader> OpenEdgeText(Source& source, const EdgeOptions& options) {
+  DIM_ASSIGN_OR_RETURN(EdgeDeclarations declared, ReadDeclarations(source));
+  const TableSchema schema = EdgeSchema(options);
+  absl::StatusOr<std::unique_ptr<Table>> table = Table::Open(source, schema);
+  // Another layout explains a table that is not understood better than that error does.
+  if (IsLeftOpen(source, options) && (!table.ok() || (*table)->names().empty())) {
+    const absl::StatusOr<std::unique_ptr<Table>> rows =
+        OpenPlainRows(source, schema, table.ok() ? (*table)->header_line() : 0);
+    if (rows.ok()) DIM_RETURN_IF_ERROR(RefuseOtherLayout((*rows)->TakeSample(source), options));
+  }
+  DIM_RETURN_IF_ERROR(table.status());
+  return OpenEdgeTable(source, *std::move(table), options, std::move(declared));
 }
 
 }  // namespace dim::files

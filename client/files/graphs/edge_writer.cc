@@ -8,8 +8,10 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/bytes/signatures.h"
 #include "client/files/graphs/edge_builder.h"
 #include "client/files/tables/header.h"
+#include "client/files/values/column_roles.h"
 #include "client/files/values/fields.h"
 
 namespace dim::files {
@@ -48,6 +50,8 @@ void AppendId(std::string_view id, bool quote, std::string& text) {
 void EdgeWriter::SeeNode(std::string_view id) {
   const std::optional<uint64_t> number = ParseCount(id);
   ++(number ? numbers_ : others_);
+  addresses_ += id.find('@') != std::string_view::npos ? 1 : 0;
+  if (std::string stem = NumberedStem(id); !stem.empty()) ++numbered_[std::move(stem)];
   second_largest_ = std::max(second_largest_, std::min(largest_, number.value_or(0)));
   largest_ = std::max(largest_, number.value_or(0));
 }
@@ -57,7 +61,12 @@ bool EdgeWriter::CouldBeMisread(const Row& edge) const {
   for (const char* start : {"BZh", "sep="}) {
     if (absl::StartsWithIgnoreCase(std::string(edge.source), start)) return true;
   }
+  if (edge.source == "0" && edge.target == "1" && numbers_ <= 2 && others_ > 0) return true;
   if (edge.weight || edge.time) return false;
+  if (const auto stem = numbered_.find(NumberedStem(edge.source));
+      stem == numbered_.end() || stem->second <= 2) {
+    if (NamesPeople(std::array{std::string(edge.source), std::string(edge.target)})) return true;
+  }
   const std::optional<uint64_t> nodes = ParseCount(edge.source);
   const std::optional<uint64_t> edges = ParseCount(edge.target);
   if (nodes && edges)
@@ -65,6 +74,8 @@ bool EdgeWriter::CouldBeMisread(const Row& edge) const {
            *nodes >= (*edges == largest_ ? second_largest_ : largest_);
   if (LooksNumeric(edge.source) || LooksNumeric(edge.target)) return false;
   return (others_ <= 2 && numbers_ + others_ != 2) ||
+         (addresses_ > 0 && numbers_ + others_ - addresses_ <= 2 &&
+          !absl::StrContains(std::string(edge.source), '@')) ||
          (IsRoleName(edge.source) && IsRoleName(edge.target)) || Holds(edge, kSourceNames) ||
          Holds(edge, kTargetNames);
 }
@@ -83,7 +94,7 @@ void EdgeWriter::Append(const Row& edge, std::string& text) {
   };
   write((std::exchange(first_, false) && CouldBeMisread(edge)) ||
         (!ParseCount(edge.source) && Holds(edge, kSourceNames) && Holds(edge, kTargetNames)));
-  if (std::string_view("<{[g").find(text[start]) != std::string_view::npos &&
+  if (std::string_view("<{[g*").find(text[start]) != std::string_view::npos &&
       FormatOf(text.substr(start)) != Format::kText)
     write(true);
 }

@@ -2,6 +2,7 @@
 #define CLIENT_FILES_GRAPHS_EDGE_WRITER_H_
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -27,6 +28,8 @@ class EdgeWriter {
   bool first_ = true;
   uint64_t numbers_ = 0;
   uint64_t others_ = 0;
+  uint64_t addresses_ = 0;                    // Of the others.
+  std::map<std::string, uint64_t> numbered_;  // How many ids have each NumberedStem.
   uint64_t largest_ = 0;
   uint64_t second_largest_ = 0;
 };

@@ -1,11 +1,11 @@
 #include "client/files/graphs/elements.h"
 
+#include <array>
 #include <memory>
 #include <optional>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/graphs/node_names.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
@@ -25,75 +25,86 @@ std::optional<std::string_view> Attribute(const Element& element, const std::str
 
 class ElementFile {
  public:
-  ElementFile(Source& source, Format format, const EdgeOptions& options)
-      : source_(source), gml_(format == Format::kGml), options_(options) {}
+  ElementFile(Source& source, Format format, EdgeOptions options)
+      : source_(source), format_(format), options_(std::move(options)) {}
 
-  // The ids of GML are numbers that its writer made up, so labels name the nodes if they can.
   absl::Status Open() {
+    // GML may say at its end that it is directed.
+    if (format_ == Format::kGml)
+      DIM_RETURN_IF_ERROR(Parse([](const Element&) { return absl::OkStatus(); }));
     const bool chosen = !options_.node_name.empty();
-    const std::string attribute = chosen ? options_.node_name : gml_ ? "label" : "id";
-    if (attribute == "id" && !gml_) return absl::OkStatus();
-    absl::flat_hash_set<std::string> taken;
-    absl::Status fault;
-    DIM_RETURN_IF_ERROR(Parse([&](const Element& node) {
-      if (node.is_edge || attribute == "id" || !fault.ok()) return absl::OkStatus();
-      const std::string name(Attribute(node, attribute).value_or(""));
-      if (name.empty() || !taken.insert(name).second) {
-        fault = BadLine(node.line,
-                        absl::StrCat("node ", Excerpt(node.id),
-                                     name.empty() ? " has no " : " repeats another's ", attribute));
-      }
-      names_[node.id] = name;
-      return absl::OkStatus();
-    }));
-    if (fault.ok()) {
-      if (!chosen && !names_.empty())
-        source_.Note("names", "nodes are named by their labels; pass --node-name id for their ids");
-      return absl::OkStatus();
-    }
-    if (chosen) return WithSuffix(fault, "; pass another --node-name");
-    if (!taken.empty())
-      source_.Note("names", absl::StrCat("nodes are named by their ids, as on ", fault.message()));
-    names_.clear();
-    return absl::OkStatus();
+    const std::string attribute = chosen ? options_.node_name : UsualAttribute();
+    if (attribute == "id") return absl::OkStatus();
+    NodeNames& names = names_.emplace(attribute, chosen);
+    absl::Status status;
+    source_.Look([&] {
+      status = Parse([&](const Element& node) {
+        const bool good =
+            node.is_edge ||
+            names.Add(node.line, node.id, std::string(Attribute(node, attribute).value_or("")));
+        return good ? absl::OkStatus() : absl::CancelledError();
+      });
+    });
+    if (!absl::IsCancelled(status)) DIM_RETURN_IF_ERROR(status);
+    return names.Finish(source_);
   }
 
   absl::Status Read(EdgeBuilder& builder) {
     return Parse([&](const Element& element) {
-      const std::optional<Cell> first = Name(element.id);
-      const std::optional<Cell> second = element.is_edge ? Name(element.target) : first;
-      if (!first || !second) {
-        return source_.FailOrSkipRow(
-            BadLine(element.line, absl::StrCat("the file declares no node ",
-                                               Excerpt(first ? element.target : element.id))));
-      }
-      if (!element.is_edge) return builder.AddNode(element.line, *first);
+      EdgeText edge{
+          element.line, {element.id, true}, {element.is_edge ? element.target : element.id, true}};
+      if (const absl::Status status = names_ ? names_->Rename(edge) : absl::OkStatus();
+          !status.ok())
+        return source_.FailOrSkipRow(status);
+      if (!element.is_edge) return builder.AddNode(element.line, edge.source);
       std::vector<std::string_view> topics(options_.topics.size());
       for (size_t i = 0; i < topics.size(); ++i)
         topics[i] = Attribute(element, options_.topics[i]).value_or("");
-      return builder.AddEdge(
-          {element.line, *first, *second, Attribute(element, options_.weight_column, kWeightNames),
-           Attribute(element, options_.time_column, kTimeNames), element.undirected, topics},
-          {source_.options().decimal_mark});
+      if (options_.weight_column != "none")
+        edge.weight = Attribute(element, options_.weight_column, kWeightNames);
+      edge.time = Attribute(element, options_.time_column, kTimeNames);
+      edge.undirected = element.undirected;
+      edge.topics = topics;
+      return builder.AddEdge(edge, {source_.options().decimal_mark});
     });
   }
 
  private:
   absl::Status Parse(ElementSink sink) {
-    return gml_ ? ReadGml(source_, directed_, sink) : ReadGraphMl(source_, sink);
+    if (format_ == Format::kGml) return ReadGml(source_, directed_, sink);
+    if (format_ == Format::kGexf) return ReadGexf(source_, sink);
+    return format_ == Format::kPajek ? ReadPajek(source_, sink) : ReadGraphMl(source_, sink);
   }
 
-  std::optional<Cell> Name(const std::string& id) const {
-    if (names_.empty()) return Cell{id, true};
-    const auto found = names_.find(id);
-    return found == names_.end() ? std::nullopt : std::optional(Cell{found->second, true});
+  // A label or a name stands in for ids that were made up, as the first node shows.
+  std::string UsualAttribute() {
+    Element first;
+    source_.Look([&] {
+      Parse([&](const Element& element) {
+        if (element.is_edge) return absl::OkStatus();
+        first = element;
+        return absl::CancelledError();
+      }).IgnoreError();
+    });
+    // igraph keeps the names of GraphML nodes under "name", and draws them with "label".
+    for (const char* attribute :
+         format_ == Format::kGraphMl ? std::array{"name", "label"} : std::array{"label", "name"}) {
+      const std::string_view name = Attribute(first, attribute).value_or("");
+      if (name.empty()) continue;
+      if (first.is_numbered) return attribute;
+      if (name != first.id)
+        source_.Note("names", absl::StrCat("nodes are named by their ids; pass --node-name ",
+                                           attribute, " for names such as ", Excerpt(name)));
+      break;
+    }
+    return "id";
   }
 
   Source& source_;
-  const bool gml_;
+  const Format format_;
   const EdgeOptions options_;
   bool directed_ = false;
-  absl::flat_hash_map<std::string, std::string> names_;
+  std::optional<NodeNames> names_;
 };
 
 }  // namespace
@@ -101,7 +112,11 @@ class ElementFile {
 absl::StatusOr<EdgeReader> OpenElements(Source& source, Format format, const EdgeOptions& options) {
   const auto file = std::make_shared<ElementFile>(source, format, options);
   DIM_RETURN_IF_ERROR(file->Open());
-  return EdgeReader([file](EdgeBuilder& builder) { return file->Read(builder); });
+  const char* layout = format == Format::kGml     ? "GML"
+                       : format == Format::kGexf  ? "GEXF"
+                       : format == Format::kPajek ? "Pajek"
+                                                  : "GraphML";
+  return EdgeReader{[file](EdgeBuilder& builder) { return file->Read(builder); }, {layout}};
 }
 
 }  // namespace dim::files

@@ -138,7 +138,10 @@ absl::Status ReadGml(Source& source, bool& directed, ElementSink sink) {
         return BadLine(line, "the file holds a second graph; save each in its own");
     } else if (depth == 2 && in_graph && (key.text == "node" || key.text == "edge")) {
       in_element = true;
-      element = {.line = line, .is_edge = key.text == "edge", .undirected = !directed};
+      element = {.line = line,
+                 .is_edge = key.text == "edge",
+                 .undirected = !directed,
+                 .is_numbered = true};
     }
   }
 }

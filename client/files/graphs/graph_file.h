@@ -2,7 +2,9 @@
 #define CLIENT_FILES_GRAPHS_GRAPH_FILE_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "client/files/graphs/edge_builder.h"
@@ -23,6 +25,10 @@ class GraphFile {
   // `source` must outlive the object.
   static absl::StatusOr<GraphFile> Open(Source& source, const EdgeOptions& options);
 
+  const Reading& reading() const { return reader_.reading; }
+  // Such as: column 1 influences column 2. Call after Check.
+  std::string Direction() const;
+
   // Fails at the first row that is bad or could be misread.
   absl::StatusOr<FileCounts> Check(RowSink sink);
   // Call after Check. Returns ABORTED, at the latest at the end, if the file has changed since.
@@ -30,7 +36,13 @@ class GraphFile {
 
  private:
   GraphFile(Source& source, EdgeOptions options, EdgeReader reader)
-      : source_(&source), options_(std::move(options)), reader_(std::move(reader)) {}
+      : source_(&source),
+        options_(std::move(options)),
+        reader_(std::move(reader)),
+        habits_(std::make_unique<Habits>(IdReader(source))) {}
+
+  // Learns the habits of the file from its first rows.
+  void Survey();
 
   // Returns a hash of all the rows.
   absl::StatusOr<uint64_t> Pass(RowSink once, RowSink each_way);
@@ -38,7 +50,9 @@ class GraphFile {
   Source* source_;
   EdgeOptions options_;
   EdgeReader reader_;
+  std::unique_ptr<Habits> habits_;
   uint64_t checked_ = 0;
+  bool only_undirected_ = false;
 };
 
 }  // namespace dim::files

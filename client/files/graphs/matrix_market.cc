@@ -7,7 +7,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "client/files/graphs/edge_table.h"
 #include "client/files/values/fields.h"
 #include "proto/shared/status.h"
 
@@ -64,9 +63,14 @@ absl::Status ReadMatrixMarket(Source& source, const EdgeOptions& options, EdgeBu
     return BadLine(size_line,
                    "it must give the numbers of rows, columns and entries, with at most 2^30 rows");
   }
-  if (rows != columns) DIM_RETURN_IF_ERROR(RefuseBipartite(size_line, options));
+  if (rows != columns) builder.DeclareBipartite();
+  const bool apart = builder.keeps_sides_apart();
   for (uint64_t node = 1; node <= std::max(rows, columns); ++node) {
-    DIM_RETURN_IF_ERROR(builder.AddNode(size_line, {std::to_string(node)}));
+    if (!apart || node <= rows)
+      DIM_RETURN_IF_ERROR(builder.AddNode(size_line, {std::to_string(node)}));
+    if (apart && node <= columns)
+      DIM_RETURN_IF_ERROR(
+          builder.AddNode(size_line, {std::to_string(node)}, EdgeBuilder::Side::kRight));
   }
   for (uint64_t entries = 0;; ++entries) {
     DIM_ASSIGN_OR_RETURN(const Words words, NextWords(source, false));

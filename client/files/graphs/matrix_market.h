@@ -5,8 +5,8 @@
 
 namespace dim::files {
 
-// Reads the whole of a square matrix in coordinate form. Its nodes are 1 to n, and the entry (i, j)
-// is the edge i -> j.
+// Reads the whole of a matrix in coordinate form. Its nodes are 1 to n, and the entry (i, j)
+// is the edge i -> j. One that is not square is bipartite.
 absl::Status ReadMatrixMarket(Source& source, const EdgeOptions& options, EdgeBuilder& builder);
 
 }  // namespace dim::files

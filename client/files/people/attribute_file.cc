@@ -8,8 +8,11 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "client/files/tables/id_reader.h"
 #include "client/files/values/fields.h"
+#include "client/files/values/id_spellings.h"
 #include "client/files/values/list_items.h"
+#include "client/files/values/spreadsheet.h"
 #include "proto/shared/rules.h"
 #include "proto/shared/status.h"
 #include "proto/shared/utf8.h"
@@ -22,7 +25,21 @@ constexpr auto kCostColumns = std::to_array<std::string_view>({"cost", "price"})
 constexpr auto kLatitudeNames = std::to_array<std::string_view>({"latitude", "lat"});
 constexpr auto kLongitudeNames =
     std::to_array<std::string_view>({"longitude", "lon", "lng", "long"});
+constexpr auto kFeatureNames = std::to_array<std::string_view>({"feature", "features"});
 constexpr auto kTagNames = std::to_array<std::string_view>({"tags", "tag"});
+// A mail address tells people apart better than a name does.
+constexpr auto kOwnerNames = [] {
+  std::array<std::string_view, kNodeNames.size() + 2> names;
+  std::ranges::copy(kNodeNames, names.begin());
+  static_assert(kNodeNames.back() == "name");
+  std::ranges::copy(std::to_array<std::string_view>({"email", "emailaddress", "name"}),
+                    names.end() - 3);
+  return names;
+}();
+// After "interest_", these words speak of money or of a degree, and of no topic.
+constexpr auto kNoTopics =
+    std::to_array<std::string_view>({"rate", "rates", "paid", "due", "amount", "income", "expense",
+                                     "earned", "level", "score", "count", "id", "date", "type"});
 constexpr auto kTrue = std::to_array<std::string_view>({"true", "yes"});
 constexpr auto kFalse = std::to_array<std::string_view>({"false", "no"});
 // These may mean true, or be one of many values, as 1 is of a tier. So each gives both the tags
@@ -30,8 +47,7 @@ constexpr auto kFalse = std::to_array<std::string_view>({"false", "no"});
 constexpr auto kPerhapsTrue = std::to_array<std::string_view>(
     {"t", "y", "1", "1.0", "x", "on", "ja", "oui", "wahr", "vrai", "verdadero"});
 constexpr std::string_view kDatabaseNull = "\\N";
-constexpr auto kNoNumber =
-    std::to_array<std::string_view>({"\\n", "null", "na", "n/a", "#n/a", "none"});
+constexpr auto kNoNumber = std::to_array<std::string_view>({"null", "na", "n/a", "none"});
 
 // `words` are in lower case.
 bool IsOneOf(std::string_view text, std::span<const std::string_view> words) {
@@ -42,7 +58,7 @@ bool IsOneOf(std::string_view text, std::span<const std::string_view> words) {
 
 // The text of a cell that should hold a number. Empty if it says that there is none.
 std::string_view NumberText(const Cell& cell) {
-  return IsOneOf(cell.text, kNoNumber) ? "" : cell.text;
+  return IsNullMarker(cell.text) || IsOneOf(cell.text, kNoNumber) ? "" : cell.text;
 }
 
 std::vector<std::string> CellItems(std::string_view cell) {
@@ -100,9 +116,12 @@ void AttributeFile::FindByPrefix() {
     if (used_[i]) continue;
     const size_t sign = names[i].find_first_of(":._ ");
     const std::string prefix = PlainName(names[i].substr(0, sign));
-    if (sign != std::string::npos && (prefix == "interest" || prefix == "interests")) {
+    if (sign != std::string::npos && (prefix == "interest" || prefix == "interests") &&
+        (names[i][sign] == ':' || names[i][sign] == '.' ||
+         !IsNamed(names[i].substr(sign + 1), kNoTopics))) {
       interests_.emplace_back(i, Trimmed(std::string_view(names[i]).substr(sign + 1)));
-    } else if (prefix.starts_with("feature") && chosen_.features.empty()) {
+    } else if (IsNamed(prefix.substr(0, prefix.find_first_of("0123456789[")), kFeatureNames) &&
+               chosen_.features.empty()) {
       features_.push_back(i);
     } else {
       source_.Note(
@@ -115,12 +134,18 @@ void AttributeFile::FindByPrefix() {
 }
 
 absl::Status AttributeFile::Open() {
-  DIM_RETURN_IF_ERROR(nodes_.Open(source_, chosen_.node, {.needs_header = true}));
+  DIM_RETURN_IF_ERROR(nodes_.Open(source_, chosen_.node, {.needs_header = true}, kOwnerNames));
   const std::vector<std::string>& names = nodes_.table().names();
+  if (chosen_.node.empty() && nodes_.id_column() < names.size() &&
+      !IsNamed(names[nodes_.id_column()], kNodeNames) &&
+      IsNamed(names[nodes_.id_column()], kOwnerNames))
+    source_.Note("ids", absl::StrCat("the people are taken from the column ",
+                                     Excerpt(names[nodes_.id_column()]),
+                                     "; pass --node-column for another"));
   if (names.empty())
     return absl::InvalidArgumentError("it has no header that names the attributes");
   DIM_ASSIGN_OR_RETURN(const Format format, source_.DetectFormat());
-  is_json_ = format == Format::kJsonLines;
+  is_json_ = format == Format::kJson;
   used_.assign(names.size(), false);
   if (nodes_.id_column() < used_.size()) used_[nodes_.id_column()] = true;
   DIM_ASSIGN_OR_RETURN(value_, Find({"--value-column", kValueColumns, chosen_.value}));
@@ -242,9 +267,14 @@ absl::Status AttributeFile::Read(
                : absl::InvalidArgumentError(absl::StrCat("with its earlier rows it has more than ",
                                                          kMaxAttributeItems, " tags"));
   };
+  IdReader ids(source_);
+  std::string buffer;
   return nodes_.Read([&](std::string_view node, const Record& record) {
     Person person{std::string(node)};
-    absl::Status status = ParseLists(record, person);
+    absl::Status status =
+        ids.Read(record.line, WithoutGuard(record[nodes_.id_column()]), buffer).status();
+    DIM_RETURN_IF_ERROR(ids.CheckNumerals(record.line));
+    if (status.ok()) status = ParseLists(record, person);
     if (status.ok() && person.tags) status = join_tags(person.node, *person.tags);
     if (status.ok()) status = ParseNumbers(record, person);
     return status.ok() ? sink(record.line, person)

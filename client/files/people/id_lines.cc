@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/tables/drawn_table.h"
 #include "client/files/tables/row_reader.h"
+#include "client/files/values/id_spellings.h"
 #include "client/files/values/list_items.h"
 #include "client/files/values/spreadsheet.h"
 #include "proto/shared/status.h"
@@ -149,7 +150,8 @@ class LineParser {
   absl::Status Add(uint64_t line, const Cell& id) {
     const absl::Status status = CheckId(id, source_.options().max_id_bytes);
     if (!status.ok()) return source_.FailOrSkipRow(BadLine(line, status.message()));
-    list_.ids.emplace_back(id.text);
+    std::string buffer;
+    list_.ids.emplace_back(Respelled(id, source_.options(), buffer));
     return absl::OkStatus();
   }
 

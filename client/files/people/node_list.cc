@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/people/id_lines.h"
 #include "client/files/people/node_table.h"
+#include "client/files/values/id_spellings.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
@@ -189,6 +190,8 @@ absl::StatusOr<NodeList> ReadNodeList(Source& source, const std::string& column,
   if (list.ids.empty()) source.Note("empty", "the list is empty");
   if (use != ListUse::kExclusion) list.alternatives.clear();
   if (list.alternatives.empty()) return list;
+  if (source.options().fold_case)
+    std::ranges::transform(list.alternatives, list.alternatives.begin(), LowerCase);
   absl::flat_hash_set<std::string> seen(list.ids.begin(), list.ids.end());
   std::erase_if(list.alternatives, [&](const std::string& id) {
     return !CheckId({id}, source.options().max_id_bytes).ok() || !seen.insert(id).second;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "client/files/values/id_spellings.h"
 #include "client/files/values/spreadsheet.h"
 #include "proto/shared/status.h"
 
@@ -19,10 +20,11 @@ absl::Status NodeTable::Open(Source& source, const std::string& column, TableSch
 
 absl::Status NodeTable::Read(
     absl::FunctionRef<absl::Status(std::string_view node, const Record&)> sink) {
+  std::string buffer;
   return table_->Read([&](const Record& record) {
     const Cell id = WithoutGuard(record[id_]);
     const absl::Status status = CheckId(id, source_->options().max_id_bytes);
-    return status.ok() ? sink(id.text, record)
+    return status.ok() ? sink(Respelled(id, source_->options(), buffer), record)
                        : source_->FailOrSkipRow(BadLine(record.line, status.message()));
   });
 }

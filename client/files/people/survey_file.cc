@@ -10,6 +10,7 @@
 #include "absl/strings/str_split.h"
 #include "client/files/people/node_table.h"
 #include "client/files/values/fields.h"
+#include "client/files/values/id_spellings.h"
 #include "client/files/values/spreadsheet.h"
 #include "client/files/values/times.h"
 #include "proto/shared/status.h"
@@ -32,7 +33,7 @@ absl::StatusOr<uint32_t> ParseSmall(std::string_view text, const char* what) {
 }
 
 absl::Status ParseAnswer(std::string_view number, const Cell& answer, std::string_view status,
-                         size_t max_id_bytes, AnswerRow& row) {
+                         const FileOptions& file, AnswerRow& row) {
   using Kind = AnswerRow::Kind;
   const std::string word = PlainName(status);
   if (!status.empty() && word != "outsider" && word != "unreachable")
@@ -48,9 +49,10 @@ absl::Status ParseAnswer(std::string_view number, const Cell& answer, std::strin
   } else if (row.number == 0) {
     DIM_ASSIGN_OR_RETURN(row.count, ParseSmall(answer.text, "count"));
   } else {
-    DIM_RETURN_IF_ERROR(CheckId(answer, max_id_bytes));
+    DIM_RETURN_IF_ERROR(CheckId(answer, file.max_id_bytes));
     row.kind = Kind::kNeighbor;
-    row.neighbor = answer.text;
+    std::string buffer;
+    row.neighbor = Respelled(answer, file, buffer);
   }
   return absl::OkStatus();
 }
@@ -88,7 +90,7 @@ absl::Status ForEachLine(Source& source, Visit visit) {
   }
 }
 
-absl::Status ParseCascade(const Fields& fields, bool times, size_t max_id_bytes,
+absl::Status ParseCascade(const Fields& fields, bool times, const FileOptions& file,
                           std::vector<std::string>& adopters) {
   Fields words;
   for (const Cell& item : fields.cells()) {
@@ -111,8 +113,9 @@ absl::Status ParseCascade(const Fields& fields, bool times, size_t max_id_bytes,
     }
     for (const Cell& cell : ids) {
       const Cell id = WithoutGuard(cell);
-      DIM_RETURN_IF_ERROR(CheckId(id, max_id_bytes));
-      adopters.emplace_back(id.text);
+      DIM_RETURN_IF_ERROR(CheckId(id, file.max_id_bytes));
+      std::string buffer;
+      adopters.emplace_back(Respelled(id, file, buffer));
     }
   }
   return absl::OkStatus();
@@ -139,9 +142,8 @@ absl::StatusOr<std::vector<AnswerRow>> ReadAnswers(Source& source) {
     const Cell answer = WithoutGuard(record[columns[1]]);
     if (answer.text.empty() && record[columns[2]].text.empty()) return absl::OkStatus();
     AnswerRow row{record.line, std::string(node)};
-    const absl::Status status =
-        ParseAnswer(record[columns[0]].text, answer, record[columns[2]].text,
-                    source.options().max_id_bytes, row);
+    const absl::Status status = ParseAnswer(record[columns[0]].text, answer,
+                                            record[columns[2]].text, source.options(), row);
     if (!status.ok()) return source.FailOrSkipRow(BadLine(record.line, status.message()));
     rows.push_back(std::move(row));
     return absl::OkStatus();
@@ -185,8 +187,7 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
   DIM_RETURN_IF_ERROR(ForEachLine(source, [&](std::string_view line) {
     std::vector<std::string> adopters;
     absl::Status status = fields.Split(line, separator);
-    if (status.ok())
-      status = ParseCascade(fields, options.times, source.options().max_id_bytes, adopters);
+    if (status.ok()) status = ParseCascade(fields, options.times, source.options(), adopters);
     if (!status.ok()) return source.FailOrSkipRow(BadLine(source.line_number(), status.message()));
     if (!adopters.empty()) cascades.push_back(std::move(adopters));
     return absl::OkStatus();

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "client/files/tables/separator.h"
+#include "client/files/values/column_roles.h"
 #include "client/files/values/fields.h"
 #include "proto/shared/status.h"
 
@@ -60,10 +61,13 @@ class DrawnTable final : public Table {
     const size_t top = titled ? 2 : is_rule(0) ? 1 : 0;
     if (top >= head.size()) return false;
     const std::vector<Cell> cells = Split(head[top].text);
-    const bool named = NamesIds(cells, schema);
+    const bool named = NamesIds(cells, schema) ||
+                       (schema.of_edges && is_rule(top + 1) && NamesPeople(TextsOf(cells)));
     // Dashes alone may as well divide a plain list. psql indents its header.
     if (!named && !head[0].indented && rule.find_first_of("+|") == std::string_view::npos)
       return false;
+    if (cells.size() < schema.ids.size()) return false;
+    layout_ = "a table as a database's shell draws it";
     if (titled)
       source_.Note("title", absl::StrCat("line ", head[0].number, " is taken as a title"));
     width_ = cells.size();
@@ -80,7 +84,7 @@ class DrawnTable final : public Table {
                                 ", is taken as a header; pass --header no if it is a row"));
     }
     for (const Cell& cell : cells) names_.emplace_back(cell.text);
-    ++first_line_;
+    header_line_ = first_line_++;
     return true;
   }
 
@@ -143,7 +147,8 @@ bool IsRowCount(std::string_view line) {
   const size_t end = line.find_first_not_of("0123456789", start);
   if (end == start || end == std::string_view::npos) return false;
   const std::string_view rest = line.substr(end);
-  return parenthesis ? rest == " row)" || rest == " rows)"
+  return parenthesis ? rest == " row)" || rest == " rows)" || rest == " rows affected)" ||
+                           rest == " row affected)"
                      : rest.starts_with(" row in set") || rest.starts_with(" rows in set");
 }
 

@@ -6,8 +6,11 @@
 #include <set>
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/tables/row_reader.h"
+#include "client/files/values/column_roles.h"
 #include "client/files/values/currency.h"
 #include "proto/shared/status.h"
 
@@ -16,10 +19,6 @@ namespace {
 
 constexpr size_t kSampleRows = 200;
 constexpr size_t kSampleBytes = 4 << 20;
-constexpr auto kRoles = std::to_array<std::string_view>(
-    {"user", "friend", "node", "vertex", "person", "account", "author", "customer", "contact",
-     "member", "parent", "child", "who", "whom", "ego", "alter", "influencer", "referrer",
-     "referee"});
 
 struct SampleRow {
   size_t Filled() const { return cells.size() - std::ranges::count(cells, ""); }
@@ -32,14 +31,17 @@ struct SampleRow {
   std::vector<std::string> cells;
   bool tabbed;
   bool names_ids;
+  bool begins_quoted;
   bool exported;  // Only the source is quoted, which is how an export marks an edge.
 };
 
 // What the rows after a possible header say of it.
 struct LaterRows {
   uint64_t rows = 0;
-  bool recurs = false;  // One of the header's first two cells is an id of a later row.
-  bool numeric = true;  // Every later id is a count.
+  bool recurs = false;    // One of the header's first two cells is an id of a later row.
+  bool numeric = true;    // Every later id is a count.
+  bool words = true;      // No later id is.
+  bool addresses = true;  // Every later id is a mail address.
   uint64_t min_id = UINT64_MAX;
   uint64_t max_id = 0;
 };
@@ -54,6 +56,10 @@ class HeaderFinder {
     const size_t searched = std::min(rows_.size(), schema_.has_values ? kHeaderSearchRows : 1);
     for (size_t i = 0; i < searched; ++i) {
       if (IsNamedHeader(i)) return BelowTitle(i);
+    }
+    for (size_t i = 0; i < searched && schema_.of_edges; ++i) {
+      DIM_ASSIGN_OR_RETURN(const bool found, IsRoleHeader(i));
+      if (found) return BelowTitle(i);
     }
     size_t first = 0;
     const size_t least = schema_.has_values ? 2 : 1;
@@ -89,8 +95,9 @@ class HeaderFinder {
       const bool tabbed = blanks() && fields.tabbed();
       SampleRow& row = rows_.emplace_back(reader.line(), Excerpt(reader.text()));
       if (!reader.fault().ok()) continue;
-      for (const Cell& cell : fields.cells()) row.cells.emplace_back(cell.text);
+      row.cells = TextsOf(fields.cells());
       row.tabbed = tabbed;
+      row.begins_quoted = fields[0].quoted;
       row.exported =
           tabbed && fields[0].quoted && (!fields[1].quoted || NeedsQuotes(fields[1].text));
       row.names_ids = !row.exported && NamesIds(fields.cells(), schema_);
@@ -111,6 +118,40 @@ class HeaderFinder {
             std::ranges::none_of(row.cells, LooksNumeric));
   }
 
+  // Whether the row names people by their roles. Such words may be ids too, so they must be in no
+  // other row, and what lies above must be narrower, as a title is.
+  absl::StatusOr<bool> IsRoleHeader(size_t index) {
+    const SampleRow& row = rows_[index];
+    const auto narrower = [&](const SampleRow& above) {
+      return above.Filled() < row.Filled() && above[0] != above[1];
+    };
+    const auto is_title = [&](const SampleRow& above) {
+      return narrower(above) || (above.Filled() > 0 && above[0].empty() && above[1].empty());
+    };
+    if (row.exported || IsSentence(row) || !NamesPeople(row.cells) ||
+        !std::ranges::all_of(std::span(rows_).first(index), is_title))
+      return false;
+    if (source_.options().header == Header::kPresent) return true;
+    // Only an export, which has tabs, is read to its end for this.
+    DIM_ASSIGN_OR_RETURN(const LaterRows later,
+                         ScanRowsAfter(
+                             row,
+                             [&](const LaterRows& so_far) {
+                               return so_far.recurs || (!row.tabbed && so_far.rows == kSampleRows);
+                             },
+                             /*repeats_are_headers=*/true));
+    return !later.recurs && (later.rows > 0 || !blanks());
+  }
+
+  // Whether the row is 0,1 and so on, as pandas names columns by default, perhaps after its index.
+  static bool CountsColumns(const SampleRow& row) {
+    const size_t first = row[0].empty() ? 1 : 0;
+    for (size_t i = first; i < row.cells.size(); ++i) {
+      if (row[i] != std::to_string(i - first)) return false;
+    }
+    return row.cells.size() >= first + 2;
+  }
+
   bool IsTitle(size_t rows) const {
     return std::ranges::all_of(std::span(rows_).first(rows), [](const SampleRow& row) {
       return !row[0].empty() && !LooksNumeric(row[0]);
@@ -124,8 +165,30 @@ class HeaderFinder {
     });
   }
 
+  // R writes each row's name in quotes, in a first column that its header leaves out.
+  bool LacksRowNames(const SampleRow& header) const {
+    const auto below = std::span(rows_).subspan(&header - rows_.data() + 1);
+    return !below.empty() &&
+           std::ranges::all_of(below,
+                               [&](const SampleRow& row) {
+                                 return row.cells.size() == header.cells.size() + 1 &&
+                                        row.begins_quoted && IsDigits(row[0]);
+                               }) &&
+           header.begins_quoted &&
+           (below.size() == 1 ? below[0][0] == "1" : below[0][0] != below[1][0]);
+  }
+
   HeaderRow Take(const SampleRow& row) const {
-    return IsSentence(row) ? HeaderRow{row.line} : HeaderRow{row.line, row.cells, row.tabbed};
+    if (LacksRowNames(row)) {
+      source_.Note("row names", "the first field of each row is taken as its name, as R writes it");
+      HeaderRow header{row.line, row.cells, row.tabbed};
+      header.names.emplace(header.names.begin());
+      return header;
+    }
+    const bool counts =
+        schema_.of_edges && row.cells.size() == 2 && IsDigits(row[0]) && IsDigits(row[1]);
+    return IsSentence(row) || counts ? HeaderRow{row.line}
+                                     : HeaderRow{row.line, row.cells, row.tabbed};
   }
 
   void Note(const SampleRow& row, absl::string_view text) {
@@ -165,7 +228,10 @@ class HeaderFinder {
 
   // Reads the rows after `row` until `enough` returns true.
   template <class Enough>
-  absl::StatusOr<LaterRows> ScanRowsAfter(const SampleRow& row, Enough enough) {
+  absl::StatusOr<LaterRows> ScanRowsAfter(const SampleRow& row, Enough enough,
+                                          bool repeats_are_headers = false) {
+    repeats_are_headers = repeats_are_headers || !source_.part_lines().empty();
+    const std::string stem = NumberedStem(row[0]);
     DIM_RETURN_IF_ERROR(source_.Restart());
     RowReader reader(source_, separator_.character, row.line);
     LaterRows later;
@@ -173,12 +239,19 @@ class HeaderFinder {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
       if (!found) break;
       if (reader.line() == row.line) continue;
+      if (repeats_are_headers &&
+          std::ranges::equal(reader.fields().cells(), row.cells, {}, &Cell::text))
+        continue;
       ++later.rows;
       if (!reader.fault().ok() || reader.fields().size() < 2) continue;
       for (const Cell& cell : reader.fields().cells().first(2)) {
-        later.recurs = later.recurs || cell.text == row[0] || cell.text == row[1];
+        later.recurs = later.recurs ||
+                       (!cell.text.empty() && (cell.text == row[0] || cell.text == row[1])) ||
+                       (repeats_are_headers && !stem.empty() && NumberedStem(cell.text) == stem);
         const std::optional<uint64_t> id = ParseCount(cell.text);
         later.numeric = later.numeric && id;
+        later.words = later.words && !id;
+        later.addresses = later.addresses && cell.text.find('@') != std::string_view::npos;
         later.min_id = std::min(later.min_id, id.value_or(0));
         later.max_id = std::max(later.max_id, id.value_or(0));
       }
@@ -192,9 +265,14 @@ class HeaderFinder {
     const auto misfit = [&](const LaterRows& later) {
       return !later.numeric || later.max_id > nodes || (later.max_id == nodes && later.min_id == 0);
     };
-    DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, misfit));
-    if (later.rows == 0 || misfit(later)) return HeaderRow();
     const bool unlike_the_rest = rows_.back().cells.size() > 2;
+    // Above wider rows, the right number of edges is proof enough, whatever the ids are. An
+    // export's lone node is a narrower row too.
+    const bool any_ids = unlike_the_rest && (!row.tabbed || nodes != edges);
+    DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, [&](const LaterRows& so_far) {
+                           return misfit(so_far) && (!any_ids || so_far.rows > edges);
+                         }));
+    if (later.rows == 0 || (misfit(later) && !(any_ids && edges == later.rows))) return HeaderRow();
     if (edges == later.rows &&
         ((blanks() && !row.tabbed) || edges >= kMinTabbedCount || unlike_the_rest)) {
       Note(row,
@@ -224,6 +302,12 @@ class HeaderFinder {
     return false;
   }
 
+  bool BeginsEveryPart(const SampleRow& row) {
+    if (source_.part_lines().empty() || !source_.Restart().ok()) return false;
+    RowReader reader(source_, separator_.character, source_.part_lines()[0]);
+    return reader.Next().value_or(false) && TextsOf(reader.fields().cells()) == row.cells;
+  }
+
   bool OtherIdsRecur(size_t index) const {
     std::set<std::string_view> seen;
     return rows_.size() > index + 3 && std::ranges::any_of(rows_, [&](const SampleRow& row) {
@@ -236,6 +320,15 @@ class HeaderFinder {
     const bool edges = schema_.ids.size() == 2;
     const std::optional<uint64_t> first = ParseCount(row[0]);
     const std::optional<uint64_t> second = ParseCount(row[1]);
+    if (schema_.of_edges && CountsColumns(row)) {
+      DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, [](const LaterRows& so_far) {
+                             return !so_far.words;
+                           }));
+      if (row[0].empty() || (later.words && later.rows > 0)) {
+        Note(row, "is taken as a header; pass --header no if it is a row");
+        return HeaderRow{row.line, row.cells, row.tabbed};
+      }
+    }
     if (edges && row.cells.size() == 2 && first && second) return GuessCounts(row, *first, *second);
     if (std::ranges::any_of(row.cells, [&](const std::string& cell) { return IsNumber(cell); }))
       return HeaderRow();
@@ -247,7 +340,9 @@ class HeaderFinder {
                            }));
       if (later.recurs || later.rows == 0) return HeaderRow();
       header = header || later.numeric || NamesAny(row, schema_.ids) ||
-               (IsRoleName(row[0]) && IsRoleName(row[1]));
+               (IsRoleName(row[0]) && IsRoleName(row[1])) || row[0].empty() ||
+               BeginsEveryPart(row) ||
+               (later.addresses && later.rows > 1 && !absl::StrContains(row.excerpt, '@'));
     }
     if (header) {
       Note(row, "is taken as a header; pass --header no if it is a row");
@@ -276,8 +371,7 @@ class HeaderFinder {
 bool IsRoleName(std::string_view word) {
   const bool id = word.ends_with("_id") || word.ends_with(" id") || word.ends_with("Id") ||
                   word.ends_with("ID") || word.ends_with("_name") || word.ends_with("Name");
-  if (word.size() > 2 && (word.ends_with("_a") || word.ends_with("_b"))) word.remove_suffix(2);
-  return id || IsNamed(word, kRoles);
+  return id || (std::ranges::none_of(word, absl::ascii_isdigit) && IsPersonRole(RoleOf(word)));
 }
 
 absl::StatusOr<HeaderRow> FindHeader(Source& source, const Separator& separator,

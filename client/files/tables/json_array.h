@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/files/tables/json_row.h"
 #include "client/files/tables/table.h"
 
 namespace dim::files {
@@ -17,11 +18,13 @@ struct JsonItem {
   std::string row;
 };
 
-// The items of a file that is one JSON array, or one object around an array. Unset for any other
-// file, such as JSON Lines. A comma after the last item, comments and Python's single quotes are
-// allowed. It starts at the top of the file, and holds such a file in memory.
+// The items of a file of people that is one JSON array, or one object around an array. Unset for
+// any other file, such as JSON Lines. It starts at the top of the file, and holds such a file in
+// memory.
 absl::StatusOr<std::optional<std::vector<JsonItem>>> ReadJsonArray(Source& source,
                                                                    const TableSchema& schema);
+
+JsonRows RowsOf(std::vector<JsonItem> items);
 
 }  // namespace dim::files
 

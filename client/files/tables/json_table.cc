@@ -1,216 +1,119 @@
 #include "client/files/tables/json_table.h"
 
 #include <algorithm>
-#include <string>
 #include <utility>
-#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "client/files/values/fields.h"
-#include "nlohmann/json.hpp"
+#include "client/files/values/column_roles.h"
 #include "proto/shared/status.h"
-#include "proto/shared/utf8.h"
 
 namespace dim::files {
 namespace {
 
 constexpr uint64_t kJsonSampleRows = 1000;
 constexpr size_t kMaxColumns = 10'000;
-constexpr size_t kMaxJsonDepth = 32;
-constexpr size_t kMaxKeyBytes = 256;
-
-// Flattens one row into keys and values.
-class RowParser final : public nlohmann::json_sax<nlohmann::json> {
- public:
-  using Items = std::vector<std::pair<std::string, std::string>>;
-
-  absl::Status Parse(std::string_view line) {
-    items_.clear();
-    levels_.clear();
-    path_.clear();
-    fault_ = "it is nested too deeply";
-    const auto refuse = [&](absl::string_view cause) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(Excerpt(line), " is not a row of JSON Lines: ", cause));
-    };
-    if (!IsUtf8({line.data(), line.size()}))
-      return refuse("it is not valid UTF-8; pass --encoding");
-    if (line.size() == 1 || !nlohmann::json::sax_parse(line, this)) {
-      return refuse(line.size() == 1 ? kDocument : fault_);
-    }
-    return absl::OkStatus();
-  }
-
-  // The keys of a row that is an array are empty.
-  const Items& items() const { return items_; }
-  bool is_array() const { return is_array_; }
-
-  bool null() override { return Add(""); }
-  bool boolean(bool value) override { return Add(value ? "true" : "false"); }
-  bool number_integer(number_integer_t value) override { return Add(std::to_string(value)); }
-  bool number_unsigned(number_unsigned_t value) override { return Add(std::to_string(value)); }
-  bool number_float(number_float_t /*value*/, const string_t& text) override { return Add(text); }
-  bool string(string_t& text) override { return Add(text); }
-  bool binary(binary_t& /*bytes*/) override { return false; }
-  bool start_object(size_t /*size*/) override { return Open(false); }
-  bool start_array(size_t /*size*/) override { return Open(true); }
-  bool end_object() override { return Close(); }
-  bool end_array() override { return Close(); }
-
-  bool key(string_t& name) override {
-    path_.resize(levels_.back().path_size);
-    absl::StrAppend(&path_, path_.empty() ? "" : ".", name.substr(0, kMaxKeyBytes));
-    path_.resize(std::min(path_.size(), kMaxKeyBytes));
-    return true;
-  }
-
-  bool parse_error(size_t position, const std::string& /*token*/,
-                   const nlohmann::json::exception& /*error*/) override {
-    fault_ = absl::StrCat("it is malformed at byte ", position);
-    return false;
-  }
-
- private:
-  static constexpr auto kDocument =
-      "the file is one JSON document; write one row on each line, as jq -c '.[]' does";
-
-  struct Level {
-    bool array;
-    size_t path_size;
-    bool has_item = false;
-  };
-
-  bool Open(bool array) {
-    if (levels_.empty()) is_array_ = array;
-    if (levels_.size() == 1 && is_array_ && items_.empty()) {
-      fault_ = kDocument;
-      return false;
-    }
-    levels_.push_back({array, path_.size()});
-    return levels_.size() <= kMaxJsonDepth;
-  }
-
-  bool Close() {
-    path_.resize(levels_.back().path_size);
-    levels_.pop_back();
-    return true;
-  }
-
-  bool Add(const std::string& value) {
-    if (levels_.empty()) {
-      fault_ = "it is neither an object nor an array";
-      return false;
-    }
-    if (levels_.size() > 1 && levels_.back().array &&
-        std::exchange(levels_.back().has_item, true)) {
-      absl::StrAppend(&items_.back().second, ";", value);
-    } else {
-      items_.emplace_back(path_, value);
-    }
-    return true;
-  }
-
-  Items items_;
-  std::vector<Level> levels_;
-  std::string path_;
-  bool is_array_ = false;
-  std::string fault_;
-};
 
 class JsonTable final : public Table {
  public:
-  JsonTable(Source& source, std::optional<std::vector<JsonItem>> items)
-      : source_(source), items_(std::move(items)) {
+  JsonTable(Source& source, JsonLayout layout)
+      : source_(source), rows_(std::move(layout.rows)), has_nodes_(layout.nodes != nullptr) {
+    layout_ = std::move(layout.name);
+    names_ = std::move(layout.columns);
     number_style_.decimal_mark = source.options().decimal_mark;
+    may_have_header_ =
+        names_.empty() && !layout.is_adjacency_list && source.options().header != Header::kAbsent;
   }
 
-  // Learns the keys from the first rows, or from all.
-  absl::Status CollectKeys(bool whole) {
-    DIM_RETURN_IF_ERROR(Restart());
-    for (uint64_t rows = 0; whole || rows < kJsonSampleRows; ++rows) {
-      DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
-      if (!found) break;
-      if (parser_.is_array()) continue;
-      for (const auto& [key, value] : parser_.items()) {
-        if (columns_.try_emplace(key, names_.size()).second) names_.push_back(key);
+  // Learns the keys from the first rows, and from more until they name the ids.
+  absl::Status CollectKeys(const TableSchema& schema) {
+    const bool whole = schema.needs_header || schema.is_list;
+    uint64_t rows = 0;
+    const absl::Status status = ForEachRow([&](uint64_t line) {
+      if (++rows == 1 && row_.is_array && schema.ids.size() > 1) TakeHeader(schema);
+      if (!whole && rows % kJsonSampleRows == 0 && (is_ordered_ || KeysNameIds(names_, schema)))
+        return absl::CancelledError();
+      if (row_.is_array) return absl::OkStatus();
+      is_ordered_ = false;
+      for (const JsonRow::Item& item : row_.items) {
+        if (columns_.try_emplace(item.key, names_.size()).second)
+          names_.push_back(ColumnName(item.key));
       }
-      if (names_.size() > kMaxColumns) {
-        return BadLine(line_, absl::StrCat("the rows have more than ", kMaxColumns, " keys"));
-      }
-    }
-    return absl::OkStatus();
+      return names_.size() <= kMaxColumns
+                 ? absl::OkStatus()
+                 : BadLine(line, absl::StrCat("the rows have more than ", kMaxColumns, " keys"));
+    });
+    return absl::IsCancelled(status) ? absl::OkStatus() : status;
   }
 
   absl::Status Read(RecordSink sink) override {
-    DIM_RETURN_IF_ERROR(Restart());
     std::vector<Cell> cells;
-    while (true) {
-      DIM_ASSIGN_OR_RETURN(const bool found, NextRow());
-      if (!found) return absl::OkStatus();
-      cells.assign(names_.size(), {});
-      for (const auto& [key, value] : parser_.items()) {
-        if (parser_.is_array()) {
-          cells.push_back({value, true});
-        } else if (const auto column = columns_.find(key); column != columns_.end()) {
-          cells[column->second] = {value, true};
+    bool is_header = has_header_row_;
+    return ForEachRow([&](uint64_t line) {
+      if (std::exchange(is_header, false)) return absl::OkStatus();
+      cells.assign(columns_.empty() ? 0 : names_.size(), {});
+      for (const JsonRow::Item& item : row_.items) {
+        if (row_.is_array) {
+          cells.push_back(item.cell());
+        } else if (const auto column = columns_.find(item.key); column != columns_.end()) {
+          // A key comes again for each object of an array.
+          const bool again = !cells[column->second].text.empty();
+          cells[column->second] = item.cell();
+          cells[column->second].is_list = again || item.is_list;
         }
       }
-      DIM_RETURN_IF_ERROR(sink({line_, cells}));
-    }
+      return sink({line, cells});
+    });
   }
 
  private:
-  absl::Status Restart() {
-    next_item_ = 0;
-    return source_.Restart();
+  absl::Status ForEachRow(absl::FunctionRef<absl::Status(uint64_t line)> visit) {
+    return rows_([&](uint64_t line, std::string_view text) {
+      const absl::Status status = row_.Parse(text);
+      return status.ok() ? visit(line) : source_.FailOrSkipRow(BadLine(line, status.message()));
+    });
   }
 
-  absl::StatusOr<bool> NextText() {
-    if (items_) {
-      if (next_item_ == items_->size()) return false;
-      const JsonItem& item = (*items_)[next_item_++];
-      line_ = item.line;
-      text_ = item.row;
-      return true;
-    }
-    DIM_ASSIGN_OR_RETURN(const bool found, source_.NextLine());
-    if (!found) return false;
-    line_ = source_.line_number();
-    text_ = Trimmed(source_.line());
-    return true;
+  // The first of rows that are arrays may be a header, as in a spreadsheet's values.
+  void TakeHeader(const TableSchema& schema) {
+    std::vector<std::string> texts;
+    texts.reserve(row_.items.size());
+    for (const JsonRow::Item& item : row_.items) texts.push_back(item.value);
+    has_header_row_ = may_have_header_ &&
+                      (source_.options().header == Header::kPresent || KeysNameIds(texts, schema) ||
+                       (NamesPeople(texts) && std::ranges::any_of(texts, HasIdWord)));
+    if (!has_header_row_) return;
+    names_ = std::move(texts);
+    source_.Note("header", "the first row is taken as a header; pass --header no if it is a row");
   }
 
-  absl::StatusOr<bool> NextRow() {
-    while (true) {
-      DIM_ASSIGN_OR_RETURN(const bool found, NextText());
-      if (!found) return false;
-      if (IsComment(text_) || text_.starts_with("//")) continue;
-      const absl::Status status = parser_.Parse(text_);
-      if (status.ok()) return true;
-      DIM_RETURN_IF_ERROR(source_.FailOrSkipRow(BadLine(line_, status.message())));
+  // Cytoscape and Graphology wrap the values of an edge in an object.
+  std::string ColumnName(const std::string& key) const {
+    for (const std::string_view wrapper : {"data.", "attributes."}) {
+      if (has_nodes_ && key.starts_with(wrapper)) return key.substr(wrapper.size());
     }
+    return key;
   }
 
   Source& source_;
-  const std::optional<std::vector<JsonItem>> items_;
-  size_t next_item_ = 0;
-  uint64_t line_ = 0;
-  std::string_view text_;
-  RowParser parser_;
+  const JsonRows rows_;
+  const bool has_nodes_;
+  bool may_have_header_ = false;
+  bool has_header_row_ = false;
+  JsonRow row_;
   absl::flat_hash_map<std::string, size_t> columns_;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Table>> OpenJsonTable(Source& source, const TableSchema& schema,
-                                                     std::optional<std::vector<JsonItem>> items) {
-  auto table = std::make_unique<JsonTable>(source, std::move(items));
-  DIM_RETURN_IF_ERROR(table->CollectKeys(schema.needs_header || schema.is_list));
+                                                     JsonLayout layout) {
+  auto table = std::make_unique<JsonTable>(source, std::move(layout));
+  DIM_RETURN_IF_ERROR(table->CollectKeys(schema));
   // The keys of an object have no order that could stand in for their names.
   for (const Column& column : schema.ids) {
     DIM_ASSIGN_OR_RETURN(const std::optional<size_t> position, table->Find(column));
-    if (position || table->names().empty() ||
+    if (position || schema.of_edges || table->is_ordered() || table->names().empty() ||
         (schema.ids.size() == 1 && table->names().size() == 1))
       continue;
     return absl::InvalidArgumentError(absl::StrCat(

@@ -53,6 +53,9 @@ absl::StatusOr<bool> RowReader::Next() {
     line_ = source_.line_number();
     fault_ = fields_.Split(text_, separator_);
     if (absl::IsOutOfRange(fault_)) DIM_RETURN_IF_ERROR(JoinLines());
+    if (fields_.has_backslash_quote() && !source_.has_note("backslash"))
+      source_.Note("backslash",
+                   absl::StrCat("line ", line_, ": \\\" is read as a quote, as Spark writes it"));
     if (!fault_.ok() ||
         std::ranges::any_of(fields_.cells(), [](const Cell& cell) { return !cell.text.empty(); })) {
       return true;

@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "client/files/tables/drawn_table.h"
 #include "client/files/values/fields.h"
 #include "proto/shared/status.h"
 
@@ -16,6 +17,7 @@ namespace {
 
 using Lines = std::vector<std::string>;
 
+constexpr char kHiveSeparator = '\x01';
 constexpr size_t kSampleLines = 200;
 constexpr size_t kSeparatorSampleBytes = 4 << 20;
 
@@ -91,13 +93,13 @@ bool NamesIds(std::span<const Cell> cells, const TableSchema& schema) {
 
 absl::StatusOr<Separator> FindSeparator(Source& source, const TableSchema& schema) {
   DIM_RETURN_IF_ERROR(source.Restart());
-  const std::optional<char> given = source.options().delimiter;
+  const std::optional<char> given = source.known_separator();
   Lines lines;
   for (size_t bytes = 0; lines.size() < kSampleLines && bytes < kSeparatorSampleBytes;) {
     DIM_ASSIGN_OR_RETURN(const bool found, source.NextLine());
     if (!found) break;
     const std::string_view line = source.line();
-    if (IsComment(line)) continue;
+    if (IsComment(line) || (schema.ids.size() > 1 && IsRowCount(line))) continue;
     if (lines.empty() && line.size() == 5 &&
         absl::StartsWithIgnoreCase(std::string(line), "sep=")) {
       return Separator{given.value_or(line[4]), source.line_number() + 1};
@@ -108,10 +110,14 @@ absl::StatusOr<Separator> FindSeparator(Source& source, const TableSchema& schem
 
   Fields fields;
   // pandas writes its index as a first column without a name.
-  if (schema.ids.size() == 1 && lines.size() > 1 && lines[0].starts_with('\t') &&
-      absl::ascii_isdigit(lines[1][0]) && EvenLines(lines, '\t') == lines.size()) {
+  if (lines.size() > 1 && lines[0].starts_with('\t') &&
+      (absl::ascii_isdigit(lines[1][0]) || (schema.of_edges && !absl::ascii_isspace(lines[1][0]) &&
+                                            std::ranges::count(lines[0], '\t') > 1)) &&
+      EvenLines(lines, '\t') == lines.size()) {
     return Separator{'\t'};
   }
+  if (!lines.empty() && EvenLines(lines, kHiveSeparator) == lines.size())
+    return Separator{kHiveSeparator};
   // One usual name, such as "id", turns up in many a title and row. Only a first line counts then.
   const size_t rows = schema.has_values ? kHeaderSearchRows : 1;
   for (size_t row = 0;
@@ -124,6 +130,11 @@ absl::StatusOr<Separator> FindSeparator(Source& source, const TableSchema& schem
       if (separator == kBlanks ? fields.tabbed() : lines[row].find("\"\t") == std::string::npos)
         return Separator{separator};
     }
+  }
+  // Gephi writes a header between spaces, above fields in quotes that may hold commas.
+  if (schema.ids.size() > 1 && !lines.empty() && fields.Split(lines[0], kBlanks).ok() &&
+      NamesIds(fields.cells(), schema) && EvenLines(lines, kBlanks) == lines.size()) {
+    return Separator{kBlanks};
   }
   if (!schema.has_values &&
       (source.options().header != Header::kPresent ||

@@ -4,24 +4,14 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "client/files/tables/drawn_table.h"
 #include "client/files/tables/json_array.h"
+#include "client/files/tables/json_layout.h"
 #include "client/files/tables/json_table.h"
 #include "client/files/tables/text_table.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
-namespace {
-
-constexpr size_t kNamesShown = 12;
-
-std::string Listed(std::span<const std::string> names) {
-  return absl::StrJoin(names.first(std::min(names.size(), kNamesShown)), ", ",
-                       [](std::string* text, const std::string& name) { *text += Excerpt(name); });
-}
-
-}  // namespace
 
 bool Column::Matches(std::string_view name) const {
   if (chosen.empty() || ParseCount(chosen)) return IsNamed(name, names);
@@ -34,16 +24,38 @@ absl::StatusOr<std::unique_ptr<Table>> Table::Open(Source& source, const TableSc
   const bool of_people = schema.ids.size() == 1 && !options.delimiter;
   if (of_people && !schema.needs_header && options.format != Format::kText) {
     DIM_ASSIGN_OR_RETURN(std::optional<std::vector<JsonItem>> items, ReadJsonArray(source, schema));
-    if (items) return OpenJsonTable(source, schema, std::move(items));
+    if (items) return OpenJsonTable(source, schema, {.rows = RowsOf(*std::move(items))});
   }
-  if (of_people && format == Format::kText) {
+  if (format == Format::kText && !source.known_separator()) {
     DIM_ASSIGN_OR_RETURN(std::unique_ptr<Table> drawn, OpenDrawnTable(source, schema));
     if (drawn != nullptr) return drawn;
   }
-  if (format == Format::kJsonLines) return OpenJsonTable(source, schema);
+  if (format == Format::kJson) {
+    DIM_ASSIGN_OR_RETURN(JsonLayout layout, FindJsonLayout(source, schema));
+    return OpenJsonTable(source, schema, std::move(layout));
+  }
   if (format == Format::kText) return OpenTextTable(source, schema);
   return absl::InvalidArgumentError(
       "the file holds a graph, not a table; if it is one, pass --format text");
+}
+
+Sample Table::TakeSample(Source& source) {
+  constexpr size_t kRows = 1000;
+  constexpr size_t kCells = 200'000;
+  constexpr size_t kCellBytes = 256;
+  Sample sample;
+  size_t cells = 0;
+  const auto take = [&](const Record& record) {
+    if (sample.rows.size() == kRows || cells > kCells) return absl::CancelledError();
+    cells += record.cells.size();
+    sample.lines.push_back(record.line);
+    std::vector<std::string>& row = sample.rows.emplace_back();
+    row.reserve(record.cells.size());
+    for (const Cell& cell : record.cells) row.emplace_back(cell.text.substr(0, kCellBytes));
+    return absl::OkStatus();
+  };
+  source.Look([&] { sample.is_whole = Read(take).ok(); });
+  return sample;
 }
 
 absl::StatusOr<std::optional<size_t>> Table::Find(const Column& column) const {

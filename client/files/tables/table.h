@@ -36,7 +36,8 @@ struct TableSchema {
   std::vector<Column> others;  // A column that has one of their names is not taken for an id.
   bool has_values = true;      // If not, a file without a header has one field on each line.
   bool needs_header = false;
-  bool is_list = false;  // A JSON array of strings or numbers is then a column, and not one row.
+  bool of_edges = false;  // The header may then name the ids by their roles, as `inviter,invitee`.
+  bool is_list = false;   // A JSON array of strings or numbers is then a column, and not one row.
 };
 
 // One row of a table. It is valid only during the call of the sink.
@@ -51,6 +52,13 @@ struct Record {
 // An error from the sink stops the reader, which returns it.
 using RecordSink = absl::FunctionRef<absl::Status(const Record&)>;
 
+// The first rows of a table, as evidence of what it holds.
+struct Sample {
+  std::vector<std::vector<std::string>> rows;
+  std::vector<uint64_t> lines;
+  bool is_whole = false;
+};
+
 class Table {
  public:
   // Finds the layout, which may read the whole file. `source` must outlive the table.
@@ -61,6 +69,15 @@ class Table {
   // Source::FailOrSkipRow.
   virtual absl::Status Read(RecordSink sink) = 0;
 
+  // It lacks the bad rows, and ends early at any other error, which Read meets again.
+  Sample TakeSample(Source& source);
+
+  // What kind of table it is, in words for the user.
+  const std::string& layout() const { return layout_; }
+  // The rows lie below this line, which ends the header or the title. 0 if there is neither.
+  uint64_t header_line() const { return header_line_; }
+  // False if the columns are the keys of JSON objects, whose order means nothing.
+  bool is_ordered() const { return is_ordered_; }
   // The columns' names. Empty without a header.
   const std::vector<std::string>& names() const { return names_; }
   const NumberStyle& number_style() const { return number_style_; }
@@ -74,6 +91,9 @@ class Table {
 
  protected:
   std::vector<std::string> names_;
+  std::string layout_;
+  uint64_t header_line_ = 0;
+  bool is_ordered_ = true;
   NumberStyle number_style_;
   bool whole_lines_ = false;
 };

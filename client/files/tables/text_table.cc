@@ -10,6 +10,7 @@
 #include "client/files/tables/header.h"
 #include "client/files/tables/row_reader.h"
 #include "client/files/tables/separator.h"
+#include "client/files/values/column_roles.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
@@ -17,10 +18,25 @@ namespace {
 
 // Two ids, a weight and a time. A line with more may list all the neighbours of a node.
 constexpr size_t kUsualColumns = 4;
+// --skip-bad-rows may pass over this many rows of the wrong shape, or else half of all.
+constexpr uint64_t kMaxMisshapenAlways = 3;
 constexpr auto kSigns = std::to_array<std::string_view>({"|", "-", "--", "->", "=>", ":", "="});
 
 bool IsWord(std::string_view field) {
   return !field.empty() && (absl::ascii_isalpha(field[0]) || !absl::ascii_isascii(field[0]));
+}
+
+std::string SeparatorName(char separator) {
+  return separator == kBlanks ? "spaces or tabs"
+         : separator == '\t'  ? "tabs"
+                              : Excerpt({&separator, 1});
+}
+
+// The line that sqlite3 and sqlcmd draw under a header.
+bool IsUnderline(std::span<const Cell> cells) {
+  return std::ranges::all_of(cells, [](const Cell& cell) {
+    return cell.text.size() > 1 && cell.text.find_first_not_of('-') == std::string_view::npos;
+  });
 }
 
 // Remembers the rows' shapes, as a row that differs from the others has often been split in the
@@ -126,9 +142,12 @@ class TextTable final : public Table {
         // Under a header, tabs mean TSV as spreadsheets write it, where a field may be empty.
         separator_(header.tabbed && !header.names.empty() ? '\t' : separator.character),
         first_line_(std::max(separator.first_line, header.line)),
-        header_line_(header.line),
         ids_(ids) {
+    header_line_ = header.line;
     names_ = std::move(header.names);
+    layout_ = absl::StrCat(
+        "text with ", SeparatorName(separator_ == kBlanks && header.tabbed ? '\t' : separator_),
+        " between its fields, and ", names_.empty() ? "no header" : "a header");
     number_style_ = {source.options().decimal_mark, separator_ == ';'};
     whole_lines_ = separator_ == kNoSeparator;
   }
@@ -137,26 +156,59 @@ class TextTable final : public Table {
     DIM_RETURN_IF_ERROR(source_.Restart());
     RowReader reader(source_, separator_, first_line_);
     RowShapeChecker checker(ids_, names_, !source_.options().delimiter);
+    uint64_t good = 0;
+    uint64_t misshapen = 0;
     while (true) {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
-      if (!found) return absl::OkStatus();
-      if (reader.line() == header_line_ || RepeatsHeader(reader)) continue;
-      if (ids_ == 1 && separator_ == '|' && IsRowCount(reader.text())) continue;
-      if (!reader.fault().ok()) {
-        DIM_RETURN_IF_ERROR(
-            source_.FailOrSkipRow(BadLine(reader.line(), reader.fault().message())));
+      if (!found) break;
+      if (reader.line() == header_line_ || RepeatsHeader(reader) || IsDecoration(reader)) continue;
+      DIM_RETURN_IF_ERROR(RefuseOtherHeader(reader));
+      const std::string fault = !reader.fault().ok()    ? ""
+                                : separator_ == kBlanks ? checker.CheckBlanks(reader)
+                                                        : checker.CheckCsv(reader);
+      if (reader.fault().ok() && fault.empty()) {
+        ++good;
+        DIM_RETURN_IF_ERROR(sink({reader.line(), reader.fields().cells()}));
         continue;
       }
-      const std::string fault =
-          separator_ == kBlanks ? checker.CheckBlanks(reader) : checker.CheckCsv(reader);
-      DIM_RETURN_IF_ERROR(
-          fault.empty() ? sink({reader.line(), reader.fields().cells()})
-                        : source_.FailOrSkipRow(BadLine(
-                              reader.line(), absl::StrCat(Excerpt(reader.text()), " ", fault))));
+      ++misshapen;
+      DIM_RETURN_IF_ERROR(source_.FailOrSkipRow(BadLine(
+          reader.line(), fault.empty() ? std::string(reader.fault().message())
+                                       : absl::StrCat(Excerpt(reader.text()), " ", fault))));
     }
+    if (misshapen <= std::max(good, kMaxMisshapenAlways)) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        absl::StrCat(misshapen, " of its ", good + misshapen,
+                     " rows have the wrong shape, so its layout is not understood; pass "
+                     "--delimiter, --skip-lines or --format"));
   }
 
  private:
+  // What a database's shell prints around the rows. An export has tabs, and its ids may be
+  // anything.
+  bool IsDecoration(const RowReader& reader) const {
+    if (!names_.empty() && reader.line() == header_line_ + 1 &&
+        IsUnderline(reader.fields().cells()))
+      return true;
+    return (ids_ > 1 || separator_ == '|') && reader.text().starts_with('(') &&
+           IsRowCount(reader.text());
+  }
+
+  // The header of another table, or the same names in another order, would pass for a row.
+  absl::Status RefuseOtherHeader(const RowReader& reader) const {
+    const std::span<const Cell> cells = reader.fields().cells();
+    if (names_.size() < 2 || cells.empty()) return absl::OkStatus();
+    const bool reordered = !cells[0].text.empty() &&
+                           std::ranges::count(names_, cells[0].text) > 0 &&
+                           std::ranges::is_permutation(TextsOf(cells), names_);
+    if (!reordered && !(std::ranges::binary_search(source_.part_lines(), reader.line()) &&
+                        NamesPeople(TextsOf(cells))))
+      return absl::OkStatus();
+    return BadLine(reader.line(),
+                   absl::StrCat(Excerpt(reader.text()),
+                                " is a header unlike the first; import each table by itself"));
+  }
+
   // Files that were joined have a header each.
   bool RepeatsHeader(const RowReader& reader) {
     const auto same = [](const Cell& cell, const std::string& name) {
@@ -172,7 +224,6 @@ class TextTable final : public Table {
   Source& source_;
   const char separator_;
   const uint64_t first_line_;
-  const uint64_t header_line_;
   const size_t ids_;
 };
 

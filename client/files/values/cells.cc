@@ -9,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "proto/shared/utf8.h"
 
 namespace dim::files {
@@ -65,6 +66,13 @@ bool IsRoundedId(std::string_view id) {
 
 }  // namespace
 
+std::vector<std::string> TextsOf(std::span<const Cell> cells) {
+  std::vector<std::string> texts;
+  texts.reserve(cells.size());
+  for (const Cell& cell : cells) texts.emplace_back(cell.text);
+  return texts;
+}
+
 bool HasInvisibleEnd(std::string_view text) {
   constexpr std::array<std::string_view, 3> kInvisible = {"\u00A0", "\u200B", "\uFEFF"};
   return std::ranges::any_of(kInvisible, [text](std::string_view character) {
@@ -87,6 +95,7 @@ std::string_view WithoutAnySpaces(std::string_view text) {
 absl::Status CheckId(const Cell& cell, size_t max_bytes) {
   const std::string_view id = cell.text;
   if (id.empty()) return absl::InvalidArgumentError("an id is empty");
+  if (cell.is_list) return BadValue("id", id, "is a list; give each of its items a row");
   if (id.size() > max_bytes) {
     return BadValue("id", id,
                     absl::StrCat("has ", id.size(), " bytes, and the limit is ", max_bytes));
@@ -135,12 +144,16 @@ absl::StatusOr<double> ParseAmount(std::string_view text, const NumberStyle& sty
 }
 
 absl::StatusOr<double> ParseProbability(std::string_view text, const NumberStyle& style) {
+  const std::string_view spelled = text;
+  const bool percent = text.ends_with('%');
+  if (percent) text = WithoutAnySpaces(text.substr(0, text.size() - 1));
   // No probability has a thousands mark.
   const char mark =
       style.decimal_mark.value_or(text.find(',') == std::string_view::npos ? '.' : ',');
   absl::StatusOr<double> value = ParseNumber(text, {mark}, "weight");
+  if (value.ok() && percent) *value /= 100;
   if (value.ok() && (*value < 0 || *value > 1))
-    return BadValue("weight", text, "is outside [0, 1]");
+    return BadValue("weight", spelled, "is outside [0, 1]");
   return value;
 }
 
@@ -151,6 +164,10 @@ bool LooksNumeric(std::string_view text) {
   if (text.empty() || absl::ascii_isalpha(text[0])) return false;
   return text.find_first_not_of("0123456789.,eE+-") == std::string_view::npos &&
          text.find_first_of(kDigits) != std::string_view::npos;
+}
+
+bool IsDigits(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
 }
 
 std::string PlainName(std::string_view name) {
@@ -176,6 +193,12 @@ std::string Excerpt(std::string_view text) {
   const bool legible = IsUtf8(piece) && !HasInvisibleEnd(text.substr(0, size));
   return absl::StrCat("\"", legible ? absl::Utf8SafeCHexEscape(piece) : absl::CHexEscape(piece),
                       size < text.size() ? "...\"" : "\"");
+}
+
+std::string Listed(std::span<const std::string> texts) {
+  constexpr size_t kShown = 12;
+  return absl::StrJoin(texts.first(std::min(texts.size(), kShown)), ", ",
+                       [](std::string* list, const std::string& text) { *list += Excerpt(text); });
 }
 
 }  // namespace dim::files

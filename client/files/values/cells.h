@@ -10,6 +10,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -19,7 +20,10 @@ namespace dim::files {
 struct Cell {
   std::string_view text;
   bool quoted = false;
+  bool is_list = false;  // The text joins several values of a JSON array.
 };
+
+std::vector<std::string> TextsOf(std::span<const Cell> cells);
 
 // Refuses what cannot be a node id.
 absl::Status CheckId(const Cell& cell, size_t max_bytes);
@@ -42,11 +46,12 @@ absl::StatusOr<double> ParseNumber(std::string_view text, const NumberStyle& sty
 // A number that is not negative.
 absl::StatusOr<double> ParseAmount(std::string_view text, const NumberStyle& style,
                                    const char* what);
-// A weight in [0, 1].
+// A weight in [0, 1], or a percentage such as 12%.
 absl::StatusOr<double> ParseProbability(std::string_view text, const NumberStyle& style);
 // The value of a field that is all digits.
 std::optional<uint64_t> ParseCount(std::string_view text);
 bool LooksNumeric(std::string_view text);
+bool IsDigits(std::string_view text);
 
 // A column's name in lower case, without the spaces and signs that people put between words.
 std::string PlainName(std::string_view name);
@@ -55,6 +60,8 @@ bool IsNamed(std::string_view name, std::span<const std::string_view> names);
 
 // The start of `text`, quoted and safe to show in a message.
 std::string Excerpt(std::string_view text);
+// The excerpts of the first few texts, with commas between them.
+std::string Listed(std::span<const std::string> texts);
 
 }  // namespace dim::files
 

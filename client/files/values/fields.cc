@@ -4,6 +4,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "client/files/values/id_spellings.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
@@ -44,6 +45,7 @@ absl::Status TextAfterQuote(std::string_view rest) {
 absl::Status Fields::Split(std::string_view text, char separator) {
   cells_.clear();
   unquoted_.clear();
+  has_backslash_quote_ = false;
   unquoted_.reserve(text.size());
   return separator == kBlanks ? SplitAtBlanks(text) : SplitCsv(text, separator);
 }
@@ -79,7 +81,7 @@ absl::Status Fields::SplitCsv(std::string_view text, char separator) {
     // This is how some programs keep a spreadsheet from reading 007 as a number.
     if (text.starts_with("=\"")) text.remove_prefix(1);
     if (text.starts_with('"')) {
-      DIM_RETURN_IF_ERROR(TakeQuoted(text, false));
+      DIM_RETURN_IF_ERROR(TakeCsvQuoted(text, separator));
       // An apostrophe guards an id that must stay as it is.
       if (!cells_.back().text.starts_with('\'')) cells_.back().text = Trimmed(cells_.back().text);
       skip_padding();
@@ -90,6 +92,31 @@ absl::Status Fields::SplitCsv(std::string_view text, char separator) {
     if (text.empty()) return absl::OkStatus();
     text.remove_prefix(1);
   }
+}
+
+// As TakeQuoted. A field that RFC 4180 cannot end well is tried again with backslashes as escapes.
+absl::Status Fields::TakeCsvQuoted(std::string_view& text, char separator) {
+  const std::string_view field = text;
+  const size_t start = unquoted_.size();
+  const auto ends_field = [&](std::string_view rest) {
+    return Trimmed(rest).empty() || rest[0] == separator || Trimmed(rest)[0] == separator;
+  };
+  absl::Status status = TakeQuoted(text, false);
+  if ((status.ok() && ends_field(text)) || field.find("\\\"") == std::string_view::npos)
+    return status;
+  std::string plain;
+  size_t at = 1;
+  for (; at < field.size() && field[at] != '"'; ++at) {
+    if (field.substr(at, 2) == "\\\"" || field.substr(at, 2) == "\\\\") ++at;
+    plain += field[at];
+  }
+  if (at == field.size() || !ends_field(field.substr(at + 1))) return status;
+  if (status.ok()) cells_.pop_back();
+  unquoted_.replace(start, std::string::npos, plain);
+  cells_.push_back({std::string_view(unquoted_).substr(start), true});
+  text = field.substr(at + 1);
+  has_backslash_quote_ = true;
+  return absl::OkStatus();
 }
 
 // Moves the quoted field at the start of `text` to the cells.
@@ -135,7 +162,8 @@ bool IsSpacedNumbers(std::string_view field) {
 bool NeedsQuotes(std::string_view id) {
   return id.empty() || std::string_view(" \"#%").find(id.front()) != std::string_view::npos ||
          std::string_view(" ,;").find(id.back()) != std::string_view::npos ||
-         !CheckId({id}, id.size()).ok() || IsSpacedNumbers(id);
+         !CheckId({id}, id.size()).ok() || IsSpacedNumbers(id) || IsNullMarker(id) ||
+         NumeralOf(id) >= Numeral::kFloat;
 }
 
 bool IsComment(std::string_view line) {

@@ -40,16 +40,20 @@ class Fields {
   // between two tabs or before the first.
   bool tabbed() const { return tabbed_; }
   bool has_gap() const { return has_gap_; }
+  // After a split of CSV: whether a field only made sense with \" for a quote, as Spark writes it.
+  bool has_backslash_quote() const { return has_backslash_quote_; }
 
  private:
   absl::Status SplitAtBlanks(std::string_view text);
   absl::Status SplitCsv(std::string_view text, char separator);
   absl::Status TakeQuoted(std::string_view& text, bool escapes);
+  absl::Status TakeCsvQuoted(std::string_view& text, char separator);
 
   std::vector<Cell> cells_;
   std::string unquoted_;  // It has room for the whole line, so the cells in it never move.
   bool tabbed_ = false;
   bool has_gap_ = false;
+  bool has_backslash_quote_ = false;
 };
 
 // Without the spaces and tabs at its ends.

@@ -7,7 +7,9 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
+#include "client/files/values/id_spellings.h"
 #include "proto/shared/rules.h"
 #include "proto/shared/status.h"
 
@@ -29,12 +31,36 @@ std::optional<double> ParseDate(const std::string& format, std::string_view text
   return absl::ToDoubleSeconds(time - absl::UnixEpoch());
 }
 
+// A table library writes 20240131.0 in a column with gaps.
+std::string_view WithoutPointZero(std::string_view text) {
+  return text.ends_with(".0") ? text.substr(0, text.size() - 2) : text;
+}
+
+// The format of a date that is all digits, or an empty one.
+std::string DigitFormat(std::string_view text) {
+  text = WithoutPointZero(text);
+  const size_t size = text.size();
+  if (!IsDigits(text) || size < 8 || size > 14 || size % 2 == 1) return "";
+  if (!text.starts_with("19") && !text.starts_with("20")) return "";
+  const std::string rest = std::string("%m%d%H%M%S").substr(0, size - 4);
+  return ParseDate("%E4Y" + rest, text) ? "%Y" + rest : "";
+}
+
 absl::StatusOr<double> Parse(std::string_view text, const TimeOptions& options,
                              const NumberStyle& style) {
   if (!options.format.empty()) {
-    if (const std::optional<double> time = ParseDate(options.format, text)) return *time;
+    // Abseil's %Y takes any number of digits, and so would read 20240131 and 24 as years.
+    const std::string format =
+        absl::StrReplaceAll(options.format, {{"%%", "%%"}, {"%Y", "%E4Y"}, {"%F", "%E4Y-%m-%d"}});
+    if (const std::optional<double> time =
+            ParseDate(format, options.is_format_guessed ? WithoutPointZero(text) : text))
+      return *time;
     return absl::InvalidArgumentError(
-        absl::StrCat("the time ", Excerpt(text), " does not fit --time-format"));
+        absl::StrCat("the time ", Excerpt(text),
+                     options.is_format_guessed ? " is no date like those above it; mend it, or "
+                                                 "pass --time-unit if they are all numbers"
+                                               : " does not fit; pass another --time-format, where "
+                                                 "%Y is a year of four digits and %y one of two"));
   }
   if (const absl::StatusOr<double> number = ParseNumber(text, style, "time"); number.ok()) {
     return *number * options.unit.value_or(1);
@@ -57,8 +83,32 @@ absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& optio
                                  const NumberStyle& style) {
   DIM_ASSIGN_OR_RETURN(const double time, Parse(text, options, style));
   if (std::abs(time) <= kMaxTime) return time;
+  const bool number = options.format.empty() && ParseNumber(text, style, "time").ok();
   return absl::InvalidArgumentError(absl::StrCat(
-      "the time ", Excerpt(text), " is too large for seconds; pass --time-unit ms, us or ns"));
+      "the time ", Excerpt(text),
+      !number ? " is too far in the future"
+      : DigitFormat(text).empty()
+          ? " is too large for seconds; pass --time-unit ms, us or ns"
+          : absl::StrCat(" is too large for seconds; if it is a date, pass --time-format ",
+                         DigitFormat(text))));
+}
+
+void DigitDates::See(std::string_view time) {
+  if (!all_dates_ || time.empty() || IsNullMarker(time)) return;
+  if (first_.empty()) first_ = time;
+  all_dates_ = time.size() == first_.size() && !DigitFormat(time).empty();
+}
+
+std::optional<std::string> DigitDates::Settle(TimeOptions& options) const {
+  if (first_.empty() || !all_dates_ || options.unit || !options.format.empty()) return std::nullopt;
+  options.format = DigitFormat(first_);
+  options.is_format_guessed = true;
+  return absl::StrCat(
+      "the times are read as dates, so ", first_, " is ",
+      absl::FormatTime("%Y-%m-%d %H:%M:%S",
+                       absl::UnixEpoch() + absl::Seconds(ParseTime(first_, options).value_or(0)),
+                       absl::UTCTimeZone()),
+      "; pass --time-unit if they are numbers");
 }
 
 bool MayCountDays(std::string_view text, const TimeOptions& options, const NumberStyle& style) {

@@ -16,6 +16,20 @@ namespace dim::files {
 // A number, or a date whose order of day and month is certain.
 absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& options = {},
                                  const NumberStyle& style = {});
+// Decides whether a column of numbers holds dates such as 20240131. One number in 30 of that size
+// is a date by chance, so every time of a sample must be one.
+class DigitDates {
+ public:
+  void See(std::string_view time);
+  // If the times are such dates and the user has said nothing of them, it sets their format, and
+  // returns a note that says so.
+  std::optional<std::string> Settle(TimeOptions& options) const;
+
+ private:
+  std::string first_;
+  bool all_dates_ = true;
+};
+
 // Whether a time that would be read as seconds could be a spreadsheet's date.
 bool MayCountDays(std::string_view text, const TimeOptions& options, const NumberStyle& style);
 // Such as 90, 30s, 15m, 12h, 14d or 2w. Returns nothing unless the duration is above 0.

@@ -7,6 +7,8 @@
 #include <string_view>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/coverage/certificate.h"
@@ -110,6 +112,30 @@ absl::Status Assign(Lookup& lookup, const std::string& field, const NodeValues& 
   return lookup.NoteList(field, known, unknown);
 }
 
+// The share of each topic. One that nobody has stands for those that differ from it only in the
+// case of their ASCII letters, as the column Interest:Golf does from "golf".
+absl::flat_hash_map<std::string, double> SharesByTopic(const GraphView& graph,
+                                                       const TopicValues& interests) {
+  absl::flat_hash_map<std::string, double> shares(interests.begin(), interests.end());
+  absl::flat_hash_map<std::string, double> unheld = shares;
+  absl::flat_hash_set<std::string> held;
+  const auto see = [&](std::string_view topic, double /*interest*/) {
+    const absl::string_view word(topic.data(), topic.size());
+    if (!held.contains(word)) unheld.erase(*held.emplace(word).first);
+  };
+  for (uint32_t id = 0; id < graph.edges().id_bound() && !unheld.empty(); ++id)
+    graph.attributes().ForEachWord(NodeId{id}, see, [](std::string_view) {});
+  absl::flat_hash_map<std::string, double> folded;
+  for (const auto& [topic, share] : interests) {
+    if (unheld.contains(topic)) folded[absl::AsciiStrToLower(topic)] += share;
+  }
+  for (const std::string& topic : held) {
+    if (const auto found = folded.find(absl::AsciiStrToLower(topic)); found != folded.end())
+      shares.emplace(topic, found->second);
+  }
+  return shares;
+}
+
 // The parts of a node's worth that come from its attributes.
 double StoredWorth(const AttributeTable& attributes, NodeId node, const Audience& audience,
                    const absl::flat_hash_map<std::string, double>& shares) {
@@ -171,7 +197,7 @@ absl::StatusOr<std::vector<double>> FindWorth(Lookup& lookup, const Audience& au
   DIM_RETURN_IF_ERROR(CheckCircle(audience.decay));
   DIM_ASSIGN_OR_RETURN(const TopicValues interests,
                        Normalized(audience.interests, "audience's interests"));
-  const absl::flat_hash_map<std::string, double> shares(interests.begin(), interests.end());
+  const absl::flat_hash_map<std::string, double> shares = SharesByTopic(view.graph, interests);
   std::vector<NodeId> banned;
   DIM_ASSIGN_OR_RETURN(const std::vector<bool> inside,
                        FindPeople(lookup, "audience.", audience.filter, banned));

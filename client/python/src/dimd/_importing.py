@@ -2,7 +2,10 @@
 
 import datetime
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, SupportsFloat
 
 from dimd import influence_pb2 as proto
@@ -11,6 +14,11 @@ from dimd._updates import node_id, put_action, put_edge, put_node
 # Above this a float may be a rounded integer.
 _EXACT_INTEGERS = 2**53
 _MAX_TIME = 1e11
+# What exports have for a missing value, as in dimctl. pandas reads only some of these as gaps.
+_NULL_MARKERS = frozenset(
+    {"\\N", "NULL", "null", "NA", "N/A", "n/a", "NaN", "nan", "None", "<NA>", "(not set)", "(null)"}
+    | {"(NULL)", "[NULL]", "<null>", "undefined", "#N/A", "#REF!", "#VALUE!", "#NAME?"}
+)
 
 # The source, the target, the weight, the time, and a weight for each topic. Any may be missing.
 Edge = tuple[Any, ...]
@@ -27,8 +35,25 @@ def _node(value: Any) -> str:
     return node_id(value)
 
 
-def _checked(edge: Edge, stats: proto.GraphStats) -> proto.Update:
-    source, target, weight, time, *topics = edge
+@dataclass(frozen=True)
+class Ids:
+    """How values become the ids of people."""
+
+    exact: bool
+    fold_case: bool
+
+    def of(self, value: Any) -> str:
+        node = _node(value)
+        if not self.exact and node in _NULL_MARKERS:
+            raise ValueError(
+                f"{node!r} stands for a missing value; drop such rows, or pass exact_ids=True"
+            )
+        return node.lower() if self.fold_case else node
+
+
+def _checked(edge: Edge, stats: proto.GraphStats, ids: Ids) -> proto.Update:
+    source, target = ids.of(edge[0]), ids.of(edge[1])
+    weight, time, *topics = edge[2:]
     settings = stats.settings
     given = settings.weighting == proto.WEIGHTING_GIVEN and source != target
     if topics and _is_missing(weight) and not any(map(_is_missing, topics)):
@@ -42,10 +67,10 @@ def _checked(edge: Edge, stats: proto.GraphStats) -> proto.Update:
         # Imported edges are no new ones, so all of a learned graph's actions count on them.
         time = -_MAX_TIME if settings.weighting == proto.WEIGHTING_LEARNED else None
     update = put_edge(
-        _node(source),
-        _node(target),
+        source,
+        target,
         weight if given else None,
-        time,
+        None if time is None else _time(time),
         topics if topics and given else None,
     )
     for number in (weight, *topics) if given else ():
@@ -64,20 +89,59 @@ def _check_length(node: str, stats: proto.GraphStats) -> None:
 
 
 def _edge_updates(
-    edges: Iterable[tuple[str, Edge]], stats: proto.GraphStats, undirected: bool, reverse: bool
+    edges: Iterable[tuple[str, Edge]],
+    stats: proto.GraphStats,
+    ids: Ids,
+    undirected: bool,
+    reverse: bool,
 ) -> Iterator[proto.Update]:
     for place, (source, target, *values) in edges:
         try:
             if undirected or not reverse:
-                yield _checked((source, target, *values), stats)
+                yield _checked((source, target, *values), stats, ids)
             if (undirected and source != target) or (reverse and not undirected):
-                yield _checked((target, source, *values), stats)
+                yield _checked((target, source, *values), stats, ids)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{place}: {error}; nothing was applied") from None
 
 
+def within_threshold(
+    updates: Iterable[proto.Update], settings: proto.GraphSettings
+) -> list[proto.Update]:
+    """Keeps the last update of each edge, and refuses weights into a node that sum to more than 1."""
+    nodes = []
+    edges = {}
+    for update in updates:
+        if update.HasField("put_edge"):
+            edges[update.put_edge.source, update.put_edge.target] = update
+        else:
+            nodes.append(update)
+    into: defaultdict[str, list[list[float]]] = defaultdict(list)
+    for (source, target), update in edges.items():
+        weight = update.put_edge.weight or settings.constant_weight
+        topics = update.put_edge.topic_weights.values or [weight] * len(settings.topics)
+        if source != target:
+            into[target].append([weight, *topics])
+    for target, weights in into.items():
+        total = max(map(math.fsum, zip(*weights, strict=True)))
+        # The server allows this much for rounding.
+        if total > 1 + min(1e-4 + 5e-7 * len(weights), 1e-2):
+            raise ValueError(
+                f"the weights into {target!r} sum to {total:.6g}, above 1, the limit under"
+                " Linear Threshold; nothing was applied"
+            )
+    return [*nodes, *edges.values()]
+
+
+def has_threshold(settings: proto.GraphSettings) -> bool:
+    """Whether an import can pass that limit. Under a window its edges may never meet."""
+    windowed = settings.HasField("window")
+    weighted = settings.weighting in (proto.WEIGHTING_GIVEN, proto.WEIGHTING_CONSTANT)
+    return settings.model == proto.MODEL_LINEAR_THRESHOLD and weighted and not windowed
+
+
 def from_networkx(
-    graph: Any, stats: proto.GraphStats, weight: str, time: str, reverse: bool
+    graph: Any, stats: proto.GraphStats, ids: Ids, weight: str, time: str, reverse: bool
 ) -> Iterator[proto.Update]:
     names: dict[str, object] = {}
     for node in graph:
@@ -87,12 +151,12 @@ def from_networkx(
             raise ValueError(f"the nodes {names[name]!r} and {node!r} would have the same id")
         # A node that is put never expires.
         if not stats.settings.HasField("window"):
-            yield put_node(name)
+            yield put_node(ids.of(node))
     edges = (
         (f"the edge {u!r} -> {v!r}", (u, v, *map(data.get, (weight, time, *stats.settings.topics))))
         for u, v, data in graph.edges(data=True)
     )
-    yield from _edge_updates(edges, stats, not graph.is_directed(), reverse)
+    yield from _edge_updates(edges, stats, ids, not graph.is_directed(), reverse)
 
 
 def _column(frame: Any, name: str) -> Iterable[Any]:
@@ -103,9 +167,28 @@ def _column(frame: Any, name: str) -> Iterable[Any]:
     return (None if gap else value for value, gap in zip(column, column.isna(), strict=True))
 
 
+def _digit_date(value: Any) -> datetime.datetime | None:
+    text = str(value).removesuffix(".0")
+    if not re.fullmatch(r"(19|20)\d{6}(\d\d){0,3}", text):
+        return None
+    try:
+        year, *rest = [int(text[:4]), *map(int, re.findall("..", text[4:])), 0, 0, 0]
+        return datetime.datetime(year, rest[0], rest[1], rest[2], rest[3], rest[4])
+    except ValueError:
+        return None
+
+
+def _times(frame: Any, name: str) -> Iterable[Any]:
+    """As _column. Numbers such as 20240131 are dates if all of the column's are."""
+    if all(value is None or _digit_date(value) for value in _column(frame, name)):
+        return map(_digit_date, _column(frame, name))
+    return _column(frame, name)
+
+
 def from_frame(
     frame: Any,
     stats: proto.GraphStats,
+    ids: Ids,
     columns: tuple[str, str, str, str],
     undirected: bool,
     reverse: bool,
@@ -117,11 +200,13 @@ def from_frame(
     needed = (True, True, weighted, settings.HasField("window"), *topics)
 
     def values(name: str, is_needed: bool) -> Iterable[Any]:
-        return _column(frame, name) if is_needed else (None for _ in frame.index)
+        if not is_needed:
+            return (None for _ in frame.index)
+        return _times(frame, name) if name == columns[3] else _column(frame, name)
 
     rows = zip(frame.index, *map(values, (*columns, *settings.topics), needed), strict=True)
     edges = ((f"row {index!r}", tuple(edge)) for index, *edge in rows)
-    return _edge_updates(edges, stats, undirected, reverse)
+    return _edge_updates(edges, stats, ids, undirected, reverse)
 
 
 def _time(value: Any) -> Any:
@@ -140,11 +225,13 @@ def _time(value: Any) -> Any:
     return value
 
 
-def _checked_action(node: Any, item: Any, time: Any, stats: proto.GraphStats) -> proto.Update:
+def _checked_action(
+    node: Any, item: Any, time: Any, stats: proto.GraphStats, ids: Ids
+) -> proto.Update:
     for what, value in (("person", node), ("item", item), ("time", time)):
         if value is None:
             raise ValueError(f"it has no {what}")
-    update = put_action(_node(node), _node(item), _time(time))
+    update = put_action(ids.of(node), _node(item), _time(time))
     if not abs(update.put_action.time) <= _MAX_TIME:
         raise ValueError(f"the time {time} is too large for seconds")
     tomorrow = datetime.datetime.now(datetime.timezone.utc) + datetime.timedelta(days=1)
@@ -157,11 +244,11 @@ def _checked_action(node: Any, item: Any, time: Any, stats: proto.GraphStats) ->
 
 
 def actions(
-    frame: Any, stats: proto.GraphStats, columns: tuple[str, str, str]
+    frame: Any, stats: proto.GraphStats, ids: Ids, columns: tuple[str, str, str]
 ) -> Iterator[proto.Update]:
-    values = [_column(frame, name) for name in columns]
+    values = [_column(frame, columns[0]), _column(frame, columns[1]), _times(frame, columns[2])]
     for index, node, item, time in zip(frame.index, *values, strict=True):
         try:
-            yield _checked_action(node, item, time, stats)
+            yield _checked_action(node, item, time, stats, ids)
         except (TypeError, ValueError) as error:
             raise ValueError(f"row {index!r}: {error}; nothing was applied") from None

@@ -18,6 +18,8 @@ from dimd.writer import Writer, send_batch
 Method = Literal["degree", "degree_discount", "pagerank", "random", "celf"]
 
 _IMPORT_BATCH = 20_000
+# Gives the same updates at each call.
+_Updates = Callable[[], Iterable[proto.Update]]
 
 
 class Graph:
@@ -46,16 +48,26 @@ class Graph:
         return Writer(self._connection, self.name, batch_size, bulk)
 
     def import_networkx(
-        self, graph: Any, *, weight: str = "weight", time: str = "time", reverse: bool = False
+        self,
+        graph: Any,
+        *,
+        weight: str = "weight",
+        time: str = "time",
+        reverse: bool = False,
+        fold_case: bool = False,
     ) -> int:
         """Adds a NetworkX graph, both ways if it is undirected, and returns the revision.
 
         `weight` and `time` name the edge attributes, which are read if this graph needs them, as
-        are those named after its topics.
-        `reverse` is for edges that say "u follows v". Every edge is checked before any is sent.
+        are those named after its topics. A time is seconds, a date, or ISO 8601 text.
+        `reverse` is for edges that say "u follows v". `fold_case` puts the ids in lower case.
+        Every edge is checked before any is sent.
         """
         stats = self._stats()
-        return self._load(lambda: _importing.from_networkx(graph, stats, weight, time, reverse))
+        ids = _importing.Ids(exact=True, fold_case=fold_case)
+        return self._load_edges(
+            lambda: _importing.from_networkx(graph, stats, ids, weight, time, reverse), stats
+        )
 
     def import_frame(
         self,
@@ -67,26 +79,51 @@ class Graph:
         time: str = "time",
         undirected: bool = False,
         reverse: bool = False,
+        fold_case: bool = False,
+        exact_ids: bool = False,
     ) -> int:
-        """Adds the edges in these columns of a pandas frame, as `import_networkx` does."""
+        """Adds the edges in these columns of a pandas frame, as `import_networkx` does.
+
+        `source` influences `target`. Texts such as "NULL" are refused as ids without `exact_ids`.
+        """
         stats = self._stats()
+        ids = _importing.Ids(exact_ids, fold_case)
         columns = (source, target, weight, time)
-        return self._load(lambda: _importing.from_frame(frame, stats, columns, undirected, reverse))
+        return self._load_edges(
+            lambda: _importing.from_frame(frame, stats, ids, columns, undirected, reverse), stats
+        )
 
     def import_actions(
-        self, frame: Any, node: str = "node", item: str = "item", time: str = "time"
+        self,
+        frame: Any,
+        node: str = "node",
+        item: str = "item",
+        time: str = "time",
+        *,
+        fold_case: bool = False,
+        exact_ids: bool = False,
     ) -> int:
         """Adds the actions in these columns of a pandas frame, and returns the revision.
 
-        A time is seconds, a date, or ISO 8601 text. Every row is checked before any is sent.
+        Times and people are read as in `import_frame`. Every row is checked before any is sent.
         """
         stats = self._stats()
-        return self._load(lambda: _importing.actions(frame, stats, (node, item, time)), bulk=False)
+        ids = _importing.Ids(exact_ids, fold_case)
+        columns = (node, item, time)
+        return self._load(lambda: _importing.actions(frame, stats, ids, columns), stats, bulk=False)
 
-    def _load(self, updates: Callable[[], Iterator[proto.Update]], *, bulk: bool = True) -> int:
-        for _ in updates():
-            pass
-        writer = self.writer(_IMPORT_BATCH, bulk=bulk)
+    def _load_edges(self, updates: _Updates, stats: proto.GraphStats) -> int:
+        if not _importing.has_threshold(stats.settings):
+            return self._load(updates, stats, bulk=True)
+        checked = _importing.within_threshold(updates(), stats.settings)
+        return self._load(lambda: checked, stats, bulk=True)
+
+    def _load(self, updates: _Updates, stats: proto.GraphStats, *, bulk: bool) -> int:
+        largest = max((update.ByteSize() for update in updates()), default=0)
+        # An older server does not say what it takes. Each update has a few bytes around it.
+        fitting = (stats.max_message_bytes or 64 << 20) // 2 // (largest + 4)
+        size = min(_IMPORT_BATCH, stats.max_batch_updates or _IMPORT_BATCH, max(fitting, 1))
+        writer = self.writer(size, bulk=bulk)
         writer.extend(updates())
         return writer.flush() or self._stats().revision
 

@@ -864,7 +864,7 @@ class GraphSettings(_message.Message):
     def __init__(self, model: _Optional[_Union[Model, str]] = ..., weighting: _Optional[_Union[Weighting, str]] = ..., constant_weight: _Optional[float] = ..., k: _Optional[int] = ..., epsilon: _Optional[float] = ..., delta: _Optional[float] = ..., rng_seed: _Optional[int] = ..., sizing: _Optional[_Union[Sizing, str]] = ..., samples: _Optional[int] = ..., paper_constant: _Optional[float] = ..., window: _Optional[float] = ..., topics: _Optional[_Iterable[str]] = ..., feature_model: _Optional[_Union[FeatureModel, _Mapping]] = ..., max_lag: _Optional[float] = ..., learning: _Optional[_Union[Learning, _Mapping]] = ...) -> None: ...
 
 class GraphStats(_message.Message):
-    __slots__ = ["action_time", "actions", "approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "items", "lag_ms", "lag_overruns", "late_events", "max_id_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "reweighed_edges", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "sentinels", "settings", "shard", "time", "unstored_samples", "warnings"]
+    __slots__ = ["action_time", "actions", "approximation", "budget_limited", "build", "checkpoint_revision", "edges", "estimation_samples", "expired_edges", "graph", "graph_bytes", "index_bytes", "index_revision", "items", "lag_ms", "lag_overruns", "late_events", "max_batch_updates", "max_id_bytes", "max_message_bytes", "nodes", "rebuilds", "renewals", "restarts", "revision", "reweighed_edges", "sample_members", "samples", "samples_loaded", "samples_repaired", "selection_samples", "self_loops", "sentinels", "settings", "shard", "time", "unstored_samples", "warnings"]
     ACTIONS_FIELD_NUMBER: _ClassVar[int]
     ACTION_TIME_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
@@ -882,7 +882,9 @@ class GraphStats(_message.Message):
     LAG_MS_FIELD_NUMBER: _ClassVar[int]
     LAG_OVERRUNS_FIELD_NUMBER: _ClassVar[int]
     LATE_EVENTS_FIELD_NUMBER: _ClassVar[int]
+    MAX_BATCH_UPDATES_FIELD_NUMBER: _ClassVar[int]
     MAX_ID_BYTES_FIELD_NUMBER: _ClassVar[int]
+    MAX_MESSAGE_BYTES_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     REBUILDS_FIELD_NUMBER: _ClassVar[int]
     RENEWALS_FIELD_NUMBER: _ClassVar[int]
@@ -918,7 +920,9 @@ class GraphStats(_message.Message):
     lag_ms: int
     lag_overruns: int
     late_events: int
+    max_batch_updates: int
     max_id_bytes: int
+    max_message_bytes: int
     nodes: int
     rebuilds: int
     renewals: int
@@ -937,7 +941,7 @@ class GraphStats(_message.Message):
     time: float
     unstored_samples: int
     warnings: _containers.RepeatedCompositeFieldContainer[Warning]
-    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ..., sentinels: _Optional[int] = ..., unstored_samples: _Optional[int] = ..., actions: _Optional[int] = ..., items: _Optional[int] = ..., action_time: _Optional[float] = ..., reweighed_edges: _Optional[int] = ...) -> None: ...
+    def __init__(self, graph: _Optional[str] = ..., settings: _Optional[_Union[GraphSettings, _Mapping]] = ..., revision: _Optional[int] = ..., nodes: _Optional[int] = ..., edges: _Optional[int] = ..., self_loops: _Optional[int] = ..., index_revision: _Optional[int] = ..., samples: _Optional[int] = ..., selection_samples: _Optional[int] = ..., estimation_samples: _Optional[int] = ..., sample_members: _Optional[int] = ..., index_bytes: _Optional[int] = ..., samples_loaded: _Optional[int] = ..., samples_repaired: _Optional[int] = ..., restarts: _Optional[int] = ..., rebuilds: _Optional[int] = ..., approximation: _Optional[float] = ..., budget_limited: bool = ..., checkpoint_revision: _Optional[int] = ..., graph_bytes: _Optional[int] = ..., max_id_bytes: _Optional[int] = ..., time: _Optional[float] = ..., expired_edges: _Optional[int] = ..., late_events: _Optional[int] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., renewals: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[Warning, _Mapping]]] = ..., lag_ms: _Optional[int] = ..., lag_overruns: _Optional[int] = ..., build: _Optional[_Union[Build, _Mapping]] = ..., sentinels: _Optional[int] = ..., unstored_samples: _Optional[int] = ..., actions: _Optional[int] = ..., items: _Optional[int] = ..., action_time: _Optional[float] = ..., reweighed_edges: _Optional[int] = ..., max_batch_updates: _Optional[int] = ..., max_message_bytes: _Optional[int] = ...) -> None: ...
 
 class Learning(_message.Message):
     __slots__ = ["half_life", "horizon", "max_delay", "spontaneous"]
