@@ -40,6 +40,10 @@ TEST(ActionFileTest, TheUsualTablesGiveTheSameActions) {
         "{\"time\":60,\"item\":\"hat\",\"node\":\"ann\"}\n{\"node\":\"bo\","
         "\"item\":\"hat\",\"time\":120}\n"})
     EXPECT_EQ(ActionsIn(text), "ann|hat|60 bo|hat|120 ") << text;
+  EXPECT_EQ(
+      ActionsIn(
+          R"([{"user": 7.0, "item": "hat", "day": 19700102}, {"user": 8, "item": "hat", "day": 19700103}])"),
+      "7|hat|86400 8|hat|172800 ");
   EXPECT_EQ(ActionsIn("1 7 5 60000\n", {.time_column = "4", .time = {.unit = 1e-3}}), "1|7|60 ");
 }
 

@@ -1,4 +1,4 @@
-// Matrix Market, GraphML and GML.
+// The formats that are made for graphs.
 
 #include <string>
 #include <utility>
@@ -89,6 +89,56 @@ TEST(GmlTest, RefusesWhatItWouldMisread) {
                 {"graph [ node [ id 0 label \"a\" ]\nedge [ source 0 target 1 ] ]",
                  "line 2: the file declares no node \"1\""},
                 {"graph [ ] graph [ ]", "second graph"}});
+}
+
+TEST(GexfTest, EdgesAreUndirectedUnlessItSaysOtherwise) {
+  const std::string text =
+      R"(<gexf><graph><attributes class="edge"><attribute id="0" title="p"><default>0.25</default></attribute></attributes>
+<nodes><node id="a" label="Ann"/><node id="b" label="Bo"/></nodes><edges><edge source="a" target="b"/>
+<edge source="b" target="c" type="directed"><attvalues><attvalue for="0" value="0.5"/></attvalues></edge></edges></graph></gexf>)";
+  const ReadResult result = Read(text, kWeighted);
+  EXPECT_EQ(result.edges, (Edges{{"a", "b", 0.25}, {"b", "a", 0.25}, {"b", "c", 0.5}}));
+  EXPECT_THAT(result.notes, HasSubstr("pass --node-name label"));
+}
+
+TEST(PajekTest, ReadsEachKindOfSection) {
+  const ReadResult result =
+      Read("*Vertices 4\n*Edges\n1 2\n*Arcslist\n3 1 2\n*Partition x\n*Vertices 4\n1\n");
+  EXPECT_EQ(result.edges, (Edges{{"1", "2"}, {"2", "1"}, {"3", "1"}, {"3", "2"}}));
+  EXPECT_THAT(result.nodes, ElementsAre("1", "2", "3", "4"));
+  EXPECT_EQ(Read("*Vertices 2\n1 \"A B\"\n2 c\n*Matrix\n0 0.5\n0 0\n", kWeighted).edges,
+            (Edges{{"A B", "c", 0.5}}));
+  ExpectErrors({{"*Vertices 2\n*Arcs\n1 3\n", "line 3: "},
+                {"*Vertices 2\n*Matrix\n0 1\n", "too few entries"},
+                {"*Vertices 2\n1 a\n2 b\n1 2\n", "*Arcs or *Edges missing"},
+                {"*Vertices 1\n*Arcs\n*Vertices 1\n", "second network"}});
+}
+
+TEST(NodeLinkTest, KeepsLoneNodesAndWhatTheDocumentSays) {
+  const std::string text = R"({"links": [{"source": 2, "target": 0}], "directed": false,
+    "nodes": [{"id": 2, "name": "ann"}, {"id": 0, "name": "bo"}, {"id": 1, "name": "cy"}]})";
+  EXPECT_EQ(Read(text).edges, (Edges{{"2", "0"}, {"0", "2"}}));
+  EXPECT_THAT(Read(text).nodes, ElementsAre("2", "0", "1"));
+  EXPECT_EQ(Read(text, {.node_name = "name"}).edges.at(0), (Edge{"ann", "bo"}));
+  ExpectErrors(
+      {{text.substr(0, text.size() - 2), "cut short"},
+       {R"({"nodes": [{"name": "a"}], "links": [{"source": 0, "target": 1}]})", "declares no node"},
+       {R"({"a": {"b": {"weight": 1}}, "b": {}})", "without an array of rows"},
+       {"[[0,1,1],[0,0,1],[1,0,0]]", "--format matrix"}});
+}
+
+TEST(OtherFormatsTest, AreRefusedByName) {
+  ExpectErrors({{"graph g {\na -- b\n}\n", "DOT"},
+                {"nodedef>name VARCHAR\na\n", "GDF"},
+                {"1 ann\n2 bo\n#\n1 2\n", "Trivial Graph"},
+                {"c x\np sp 2 1\na 1 2 5\n", "DIMACS"},
+                {"INSERT INTO follows VALUES (1,2);\n", "SQL dump"},
+                {"-[ RECORD 1 ]\nsrc | a\n", "a line for each value"},
+                {"PAR1\x15\x04", "Parquet"},
+                {"#x\n# GMT Mon\n# \na 1\nb {}\n", "multiline"},
+                {"<http://a> <http://p> <http://b> .\n", "RDF"}});
+  EXPECT_THAT(Read("from,to\na,b\nc\nd\ne\nf\n", {}, {.skip_bad_rows = true}).error,
+              HasSubstr("4 of its 5 rows"));
 }
 
 }  // namespace

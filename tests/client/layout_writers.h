@@ -29,10 +29,6 @@ struct Layout {
 // They are for ids without spaces, commas or quotes.
 std::vector<Layout> AllLayouts();
 
-// An archive of these names and contents, by libarchive's codes for a format and a filter.
-std::string Packed(const std::vector<std::pair<std::string, std::string>>& members, int format,
-                   int filter);
-
 }  // namespace dim::testing
 
 #endif  // TESTS_CLIENT_LAYOUT_WRITERS_H_

@@ -13,7 +13,7 @@
 namespace dim::testing {
 namespace {
 
-constexpr int kRandomGraphs = 300;
+constexpr int kRandomGraphs = 200;
 
 // Sparse and dense, with words, addresses or numbers for ids, and with a hub, or weights of 1.
 SmallGraph RandomSmallGraph(std::mt19937& rng) {

@@ -19,7 +19,8 @@ using ::testing::StartsWith;
 // Each row in words, and then the error if there is one.
 std::vector<std::string> ReadUpdateText(const std::string& text, bool weighted = false,
                                         bool timed = false) {
-  constexpr std::array kKinds = {"put node", "delete node", "put edge", "delete edge", "advance"};
+  constexpr std::array kKinds = {"put node",    "delete node", "put edge",
+                                 "delete edge", "advance",     "action"};
   std::vector<std::string> rows;
   const auto describe = [&](const Row& row) {
     rows.push_back(absl::StrCat(row.line, " ", kKinds[static_cast<size_t>(row.kind)], " ",
@@ -65,6 +66,33 @@ TEST(UpdateListTest, WeightsMustSuitTheGraph) {
   EXPECT_THAT(ReadUpdateText("+ a b 0.5"), ElementsAre(HasSubstr("computes its own")));
   EXPECT_THAT(ReadUpdateText("+ a b", true), ElementsAre(HasSubstr("has no weight")));
   EXPECT_THAT(ReadUpdateText("+ a b 1.4", true), ElementsAre(HasSubstr("outside [0, 1]")));
+}
+
+TEST(UpdateListTest, ReadsJsonLines) {
+  EXPECT_THAT(
+      ReadUpdateText(R"({"source": "a", "target": 7, "weight": 0.5, "ts": "1970-01-02"}
+{"op": "delete", "follower_id": "b", "followed_id": "a", "why": "x"}
+{"put_node": {"node": "c"}}
+{"deleteNode": {"node": "c"}}
+{"node": "a", "item": "hat", "time": 5}
+{"time": 9}
+- NULL)",
+                     true, true),
+      ElementsAre("1 put edge a|7|0.5@86400", "2 delete edge a|b", "3 put node c|",
+                  "4 delete node c|", "5 action a|hat@5", "6 advance |@9", "7 delete node NULL|"));
+}
+
+TEST(UpdateListTest, RefusesJsonThatCouldMeanSomethingElse) {
+  for (const char* line :
+       {R"({"op": "delete", "source": "a"})", R"({"op": "delete", "source": "a", "target": null})",
+        R"({"op": "delete", "node": "a", "friend": "b"})",
+        R"({"op": "unfollow", "from": "a", "to": "b"})",
+        R"({"from": "a", "to": "b", "deleted": true})", R"({"delete_edge": {"node": "a"}})",
+        R"({"from": "a", "to": ["b", "c"]})",
+        R"({"put_node": {"node": "a", "attributes": {"value": 1}}})", R"({"from": "a", "to": "b")",
+        "{}", "+ \\N b"}) {
+    EXPECT_THAT(ReadUpdateText(line), ElementsAre(StartsWith("line 1: "))) << line;
+  }
 }
 
 }  // namespace

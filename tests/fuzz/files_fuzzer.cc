@@ -7,7 +7,9 @@
 #include <set>
 #include <tuple>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "client/files/graphs/action_file.h"
 #include "client/files/graphs/edge_writer.h"
 #include "client/files/graphs/graph_file.h"
@@ -19,6 +21,7 @@
 #include "client/files/people/survey_file.h"
 #include "proto/shared/status.h"
 #include "proto/shared/utf8.h"
+#include "tests/client/packed.h"
 #include "tests/fuzz/fuzzer.h"
 
 namespace dim::fuzz {
@@ -38,6 +41,14 @@ enum Choice : uint8_t {
   kValues = 64,
   kAttributes = 128
 };
+// kUpdates with one of these is no list of updates.
+constexpr int kAsLists = kUpdates | kNodes;
+constexpr int kAsMatrix = kUpdates | kValues;
+// The input is the XML files of a workbook, with form feeds between them. Changing a zip archive
+// would only break its checksums.
+constexpr int kAsWorkbook = kUpdates | kAttributes;
+
+constexpr uint64_t kMaxUnpacked = 1 << 20;
 // A matrix may declare a billion nodes.
 constexpr size_t kMaxRows = 1000;
 
@@ -92,13 +103,37 @@ void CheckExport(const Edges& edges, files::EdgeOptions options) {
   for (const auto& [source, target, weight, time] : edges)
     writer.Append({0, Row::Kind::kPutEdge, source, target, weight, time}, text);
   if (options.weights != files::Weights::kUnread) options.weights = files::Weights::kProbabilities;
-  Require(ReadGraph(*Open(text, {}), options).value_or(Edges()) == edges,
-          ("this export reads back: " + text).c_str());
+  absl::StatusOr<Edges> back = ReadGraph(*Open(text, {}), options);
+  // A few edges may look like a matrix.
+  if (absl::StrContains(back.status().message(), "--format text"))
+    back = ReadGraph(*Open(text, {.format = files::Format::kText}), options);
+  Require(back.value_or(Edges()) == edges, ("this export reads back: " + text).c_str());
+}
+
+std::string WorkbookOf(absl::string_view bytes) {
+  std::vector<std::string> parts = absl::StrSplit(bytes, '\f');
+  parts.resize(5);
+  return testing::Packed({{"xl/s.xml", parts[0]},
+                          {"xl/sharedStrings.xml", parts[1]},
+                          {"xl/styles.xml", parts[2]},
+                          {"xl/workbook.xml", parts[3]},
+                          {"xl/_rels/workbook.xml.rels", parts[4]}},
+                         ARCHIVE_FORMAT_ZIP, ARCHIVE_FILTER_NONE);
 }
 
 absl::Status Read(uint8_t choice, absl::string_view bytes) {
+  using files::Format;
+  const auto is = [&](int bits) { return (choice & bits) == bits; };
+  const Format format = is(kAsLists)    ? Format::kAdjacencyList
+                        : is(kAsMatrix) ? Format::kMatrix
+                                        : Format::kDetect;
+  const std::string workbook = is(kAsWorkbook) ? WorkbookOf(bytes) : "";
+  if (!workbook.empty()) bytes = workbook;
+  if (!workbook.empty() || format != Format::kDetect)
+    choice &= kWeighted | kCounted | kTimed | kSkipping;
   const auto has = [&](Choice bit) { return (choice & bit) != 0; };
-  const auto source = Open(bytes, {.skip_bad_rows = has(kSkipping)});
+  const auto source = Open(
+      bytes, {.format = format, .skip_bad_rows = has(kSkipping), .max_unpacked = kMaxUnpacked});
   if (has(kUpdates)) return files::ReadUpdateList(*source, {has(kWeighted), has(kTimed)}, CheckRow);
   if (has(kValues))
     return has(kTimed) ? files::ReadPlan(*source).status() : files::ReadValues(*source).status();
@@ -160,6 +195,39 @@ std::vector<std::string> Seeds() {
           kWeighted,
           R"(graph [ directed 1 node [ id 0 label "&#233;&amp;" ] node [ id 1 label "b" ] edge [ source 0 target 1 value 1 ] ])"),
       seed(kUpdates | kWeighted | kTimed, "+ a b 0.5 7\n- a b\n@ 9\n! a i 9\n- \"a\"\n"),
+      seed(0, "id,follower_id,followed_id\n1,7.0,1e+05\n2,8,\"a \\\"b\\\"\"\n"),
+      seed(kTimed, " src | dst | date\n-----+-----+----\n a | b | 20240131\n(1 row)\n"),
+      seed(
+          kWeighted,
+          R"({"directed":false,"nodes":[{"name":"a"},{"name":"b"}],"links":[{"source":0,"target":1,"value":"5%"}]})"),
+      seed(0, R"({"from":{"0":"a","1":"b"},"to":{"0":"b","1":"c"}})"),
+      seed(0, R"({"columns":["from","to"],"data":[["a","b"]]})"),
+      seed(0, R"({"a":["b","c"],"b":[]})"),
+      seed(kWeighted,
+           "*Vertices 3\n1 \"a\"\n2 b\n3 c\n*Arcs\n1 2 0.5\n*Matrix\n0 1 0 0 0 0 0 0 1\n"),
+      seed(
+          kWeighted,
+          R"(<gexf><graph><attributes class="edge"><attribute id="0" title="p"><default>1</default></attribute></attributes>)"
+          R"(<node id="0" label="a"/><edge source="0" target="0"><attvalue for="0" value="1"/></edge></graph></gexf>)"),
+      seed(kWeighted, ",a,b,c\na,0,1,0\nb,0,0,.5\nc,1,0,0\n"),
+      seed(kAsLists, "a: b, c\nb:\n"),
+      seed(kAsMatrix, "0 1\n1 0\n1 1\n"),
+      seed(
+          kAsWorkbook | kTimed,
+          R"(<w><row r="2"><c t="s"><v>0</v></c><c r="B2"><v>7</v></c><c s="0"><v>45000.5</v></c></row></w>)"
+          "\f<s><si><t>a</t></si></s>\f"
+          R"(<s><numFmt numFmtId="164" formatCode="[x]d"/><cellXfs><xf numFmtId="164"/></cellXfs></s>)"
+          "\f"
+          R"(<w><sheet name="a" id="1"/></w>)"
+          "\f"
+          R"(<r Id="1" Target="s.xml"/>)"),
+      seed(0, testing::Packed({{"part-0", "a b\n"}, {"part-1", "b c"}}, ARCHIVE_FORMAT_ZIP,
+                              ARCHIVE_FILTER_NONE)),
+      seed(0, testing::Packed({{"e", "a b\n"}}, ARCHIVE_FORMAT_TAR_USTAR, ARCHIVE_FILTER_ZSTD)),
+      seed(0, testing::Packed({{"e", "a b\n"}}, ARCHIVE_FORMAT_RAW, ARCHIVE_FILTER_XZ)),
+      seed(kUpdates | kWeighted, R"({"put_edge":{"source":"a","target":1,"weight":1}})"
+                                 "\n"
+                                 R"({"op":"-","node":"a"})"),
       seed(kValues, "node,cost\na,1.5\n"),
       seed(kAttributes, "id,tags,lat,lon,interest:a,features,value\na,x;y,1,2,0.5,1;true,3\n"),
       seed(kAttributes | kTimed, "user,sku,bought_at\na,1,2024-01-31\n"),

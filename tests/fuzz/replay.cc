@@ -14,7 +14,7 @@ DIM_REPLAY_TEST(DIM_SUITE) {
   std::mt19937 rng(1);
   int refused = 0;
   for (const std::string& seed : Seeds()) {
-    EXPECT_TRUE(fuzz::Run(seed));
+    EXPECT_TRUE(fuzz::Run(seed)) << seed;
     for (int trial = 0; trial < 30; ++trial) {
       std::string altered = seed;
       altered[rng() % seed.size()] ^= static_cast<char>(1 << rng() % 8);

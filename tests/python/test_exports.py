@@ -1,6 +1,7 @@
 """What pandas, NetworkX and the packers really write, through dimctl and the Python client."""
 
 import bz2
+import csv
 import gzip
 import io
 import json
@@ -21,7 +22,7 @@ DIMCTL = BUILD / "dimctl"
 
 
 def edges_of(graph):
-    return sorted(tuple(line.split("\t")) for line in run(DIMCTL, "export", graph).splitlines())
+    return sorted(tuple(row) for row in csv.reader(run(DIMCTL, "export", graph).splitlines(), "excel-tab"))
 
 
 def attempt(*arguments, **options):
@@ -156,7 +157,7 @@ def test_a_dry_run_says_what_it_read_and_writes_nothing(server):
 @pytest.mark.parametrize("limit", [("--max-batch", "7"), ("--max-message", "1024")])
 def test_loads_fit_a_server_with_small_limits(server, client, limit):
     server.restart(*limit)
-    graph = client.create_graph("g")
+    graph = client.create("g")
     chain = [(f"n{i}", f"n{i + 1}") for i in range(200)]
     run(DIMCTL, "import", "g", "-", input="".join(f"{u} {v}\n" for u, v in chain[:100]))
     graph.import_frame(pandas.DataFrame(chain[100:], columns=["source", "target"]))
@@ -168,7 +169,7 @@ def test_loads_fit_a_server_with_small_limits(server, client, limit):
 
 
 def test_a_slow_pipe_is_applied_as_it_comes(server, client):
-    graph = client.create_graph("g")
+    graph = client.create("g")
     reader, writer = os.pipe()
     with subprocess.Popen([DIMCTL, "apply", "g", "-"], stdin=reader) as feed:
         try:
@@ -184,7 +185,7 @@ def test_a_slow_pipe_is_applied_as_it_comes(server, client):
 
 def test_a_frame_that_passes_the_threshold_leaves_nothing(server, client):
     server.restart("--max-batch", "2")
-    graph = client.create_graph("g", model="lt", weights="given")
+    graph = client.create("g", model="lt", weights="given")
     rows = [("a", "b", 0.9), ("a", "c", 0.5), ("a", "z", 0.7), ("b", "z", 0.6)]
     columns = ["source", "target", "weight"]
     with pytest.raises(ValueError, match=r"into 'z' sum to 1\.3"):
@@ -196,13 +197,13 @@ def test_a_frame_that_passes_the_threshold_leaves_nothing(server, client):
 
 @pytest.mark.parametrize("time", ["2024-03-01", "2024-03-01T01:00:00+01:00", 20240301, "20240301"])
 def test_a_frame_may_have_dates_as_text_or_digits(client, time):
-    graph = client.create_graph("g", window=86400)
+    graph = client.create("g", window=86400)
     graph.import_frame(pandas.DataFrame({"source": ["Ann"], "target": ["BO"], "time": [time]}), fold_case=True)
     assert edges_of("g") == [("ann", "bo", "1709251200")]
 
 
 def test_a_frame_makes_no_person_of_a_null_marker(client):
-    graph = client.create_graph("g")
+    graph = client.create("g")
     frame = pandas.DataFrame({"source": ["a", "\\N"], "target": ["b", "c"]})
     with pytest.raises(ValueError, match="row 1: .* missing value"):
         graph.import_frame(frame)

@@ -31,6 +31,7 @@ class ArchiveReader {
         archive_(archive_read_new(), archive_read_free) {}
 
   absl::StatusOr<std::vector<Member>> Read(Unpacked& unpacked) {
+    if (HoldsNothing()) return std::vector<Member>();
     if (!Open()) return Damage();
     std::vector<Member> members;
     std::vector<char> piece(kArchivePieceBytes);
@@ -61,6 +62,21 @@ class ArchiveReader {
   }
 
  private:
+  // Whether it is the compressed form of no bytes, which libarchive cannot tell from damage.
+  bool HoldsNothing() const {
+    constexpr ssize_t kEmptyXzBytes = 32;
+    std::string all(kEmptyXzBytes, '\0');
+    if (bytes_.size > kEmptyXzBytes ||
+        pread(bytes_.descriptor, all.data(), bytes_.size, bytes_.offset) != bytes_.size)
+      return false;
+    all.resize(bytes_.size);
+    if (packing_ == Packing::kBzip2) return all.size() == 14 && all[4] == '\x17';
+    if (packing_ == Packing::kXz) return all.size() == kEmptyXzBytes && all.ends_with("YZ");
+    // A frame's header, one last block of size 0, and perhaps a checksum.
+    return packing_ == Packing::kZstd && (all.size() == 9 || all.size() == 13) &&
+           all.compare(6, 3, "\1\0\0", 3) == 0;
+  }
+
   // Only the one packing is enabled, so that every layer counts against the limit.
   bool Open() {
     archive* reader = archive_.get();
@@ -70,7 +86,6 @@ class ArchiveReader {
       archive_read_support_format_tar(reader);
     } else {
       archive_read_support_format_raw(reader);
-      archive_read_support_format_empty(reader);
       // With any other result, libarchive would run a program to do it.
       if (archive_read_append_filter(reader, packing_ == Packing::kBzip2 ? ARCHIVE_FILTER_BZIP2
                                              : packing_ == Packing::kXz

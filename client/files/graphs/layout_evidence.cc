@@ -189,7 +189,7 @@ Sample BareRows(const Sample& sample) {
 bool ListsInOneCell(TextRows rows, const TextSet& firsts) {
   size_t lists = 0;
   for (const Texts& row : rows) {
-    if (row.size() != 2 || absl::StrContains(row[1], '@')) continue;
+    if (row.size() != 2) continue;
     const std::vector<Cell> items = SplitItems(WithoutBrackets(row[1]), ",;|");
     const auto is_id = [&](const Cell& item) { return firsts.contains(item.text); };
     if (items.size() < 2 || firsts.contains(row[1])) continue;
@@ -322,17 +322,22 @@ absl::Status RefuseOtherLayout(const Sample& rows, const EdgeOptions& options) {
   if (bare.rows.empty()) return absl::OkStatus();
   const auto all = [&](auto holds) { return std::ranges::all_of(bare.rows, holds); };
   const auto widest = std::ranges::max_element(bare.rows, {}, &Texts::size);
-  if (widest->size() > 2 && all([&](const Texts& row) {
-        return row.size() == 1 ||
-               (row.size() > 2 && std::ranges::count(kRelations, LowerCase(row[1])) > 0 &&
-                (row.size() > used || IsText(row[2])));
-      })) {
+  // Any one word is a relation if the ids on its two sides meet.
+  const bool is_one_word = widest->size() > 2 && IsText((*widest)[1]) &&
+                           ValuesIn(bare.rows, 1).size() == 1 &&
+                           Shared(ValuesIn(bare.rows, 0), ValuesIn(bare.rows, 2)) > 0;
+  const auto has_relation = [&](const Texts& row) {
+    return row.size() == 1 || (row.size() > 2 && (row.size() > used || IsText(row[2])) &&
+                               ((is_one_word && IsText(row[2])) ||
+                                std::ranges::count(kRelations, LowerCase(row[1])) > 0));
+  };
+  if (widest->size() > 2 && all(has_relation)) {
     return Doubt(absl::StrCat("the file looks like Cytoscape's SIF, with the relation ",
                               Excerpt((*widest)[1]),
                               " between the ids; pass --target-column 3 if each line has one "
                               "target, or --format text if that is a person"));
   }
-  if (all([](const Texts& row) {
+  if (!rows.has_tabs && all([](const Texts& row) {
         return row.size() > 1 &&
                std::string_view("([").find(row[0].empty() ? ' ' : row[0][0]) !=
                    std::string_view::npos &&
@@ -344,7 +349,7 @@ absl::Status RefuseOtherLayout(const Sample& rows, const EdgeOptions& options) {
         "pass --format text");
   }
   const bool colons =
-      widest->size() > 1 && (widest->size() > used || bare.rows.size() > 1) &&
+      widest->size() > 1 && (widest->size() > used || !rows.has_tabs) &&
       all([](const Texts& row) { return row[0].size() > 1 && row[0].ends_with(':'); });
   if (!colons && !MayListNeighbors(bare.rows, used)) return absl::OkStatus();
   return BadLine(bare.lines[widest - bare.rows.begin()],

@@ -38,6 +38,7 @@ struct SampleRow {
 // What the rows after a possible header say of it.
 struct LaterRows {
   uint64_t rows = 0;
+  bool has_ids = false;   // A later row has two fields.
   bool recurs = false;    // One of the header's first two cells is an id of a later row.
   bool numeric = true;    // Every later id is a count.
   bool words = true;      // No later id is.
@@ -244,6 +245,7 @@ class HeaderFinder {
         continue;
       ++later.rows;
       if (!reader.fault().ok() || reader.fields().size() < 2) continue;
+      later.has_ids = true;
       for (const Cell& cell : reader.fields().cells().first(2)) {
         later.recurs = later.recurs ||
                        (!cell.text.empty() && (cell.text == row[0] || cell.text == row[1])) ||
@@ -324,7 +326,7 @@ class HeaderFinder {
       DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, [](const LaterRows& so_far) {
                              return !so_far.words;
                            }));
-      if (row[0].empty() || (later.words && later.rows > 0)) {
+      if (row[0].empty() || (later.words && later.has_ids)) {
         Note(row, "is taken as a header; pass --header no if it is a row");
         return HeaderRow{row.line, row.cells, row.tabbed};
       }
@@ -338,7 +340,7 @@ class HeaderFinder {
       DIM_ASSIGN_OR_RETURN(const LaterRows later, ScanRowsAfter(row, [](const LaterRows& so_far) {
                              return so_far.recurs;
                            }));
-      if (later.recurs || later.rows == 0) return HeaderRow();
+      if (later.recurs || !later.has_ids) return HeaderRow();
       header = header || later.numeric || NamesAny(row, schema_.ids) ||
                (IsRoleName(row[0]) && IsRoleName(row[1])) || row[0].empty() ||
                BeginsEveryPart(row) ||

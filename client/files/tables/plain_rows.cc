@@ -21,6 +21,7 @@ class PlainRows final : public Table {
     while (true) {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
       if (!found) return absl::OkStatus();
+      has_tabs_ = has_tabs_ || reader.fields().tabbed();
       DIM_RETURN_IF_ERROR(reader.fault().ok() ? sink({reader.line(), reader.fields().cells()})
                                               : source_.FailOrSkipRow(BadLine(
                                                     reader.line(), reader.fault().message())));

@@ -57,6 +57,7 @@ struct Sample {
   std::vector<std::vector<std::string>> rows;
   std::vector<uint64_t> lines;
   bool is_whole = false;
+  bool has_tabs = false;  // Tabs divide the fields, so an id may be anything.
 };
 
 class Table {
@@ -94,6 +95,7 @@ class Table {
   std::string layout_;
   uint64_t header_line_ = 0;
   bool is_ordered_ = true;
+  bool has_tabs_ = false;
   NumberStyle number_style_;
   bool whole_lines_ = false;
 };
