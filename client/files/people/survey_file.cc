@@ -160,10 +160,10 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
   constexpr int kHeaderLines = 10;
   int lines = 0;
   std::array<size_t, 3> counts = {};
-  constexpr std::string_view kSeparators = ",;\t";
+  constexpr std::string_view kCandidates = ",;\t";
   DIM_RETURN_IF_ERROR(ForEachLine(source, [&](std::string_view line) {
     for (size_t i = 0; i < counts.size(); ++i)
-      counts[i] += std::ranges::count(line, kSeparators[i]);
+      counts[i] += std::ranges::count(line, kCandidates[i]);
     if (lines == kHeaderLines || source.options().header == Header::kAbsent)
       return absl::OkStatus();
     ++lines;
@@ -179,7 +179,7 @@ absl::StatusOr<Cascades> ReadCascades(Source& source, const CascadeOptions& opti
 
   const auto* most = std::ranges::max_element(counts);
   const char separator =
-      source.options().delimiter.value_or(*most > 0       ? kSeparators[most - counts.data()]
+      source.options().delimiter.value_or(*most > 0       ? kCandidates[most - counts.data()]
                                           : options.times ? ','
                                                           : kBlanks);
   Cascades cascades;
