@@ -39,6 +39,13 @@ TEST(ArchiveTest, OneThatIsCutOrDamagedGivesNoOtherGraph) {
   }
 }
 
+TEST(ArchiveTest, ATarThatIsCutBetweenMembersIsRefused) {
+  const std::string whole = Packed({{"part-0", "a b\n"}, {"part-1", "b c\n"}},
+                                   ARCHIVE_FORMAT_TAR_USTAR, ARCHIVE_FILTER_NONE);
+  EXPECT_EQ(Read(whole).edges.size(), 2);
+  EXPECT_THAT(Read(whole.substr(0, 1024)).error, HasSubstr("cut short"));
+}
+
 TEST(ArchiveTest, SeveralTablesNeedAChoice) {
   const std::string bytes = Zipped({{"x/nodes.csv", "id\na\n"},
                                     {"x/edges.csv", "a,b\n"},

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/graphs/edge_writer.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "tests/client/read_edges.h"
@@ -73,13 +74,28 @@ TEST(DirectionTest, NamesThatLeaveADoubtAreSettledByOneFlag) {
 }
 
 TEST(EdgeColumnsTest, KeysAndIndexesAreNoPeople) {
-  for (const char* text :
-       {"id,user_id,friend_id\n1,7,8\n", "id,follower_id,user_id,created_at\n1,8,7,2024-01-01\n",
-        "id,name,referred_by\n8,Bo,7\n", "index,a_id,b_id\n0,7,8\n", ",0,1\n0,7,8\n",
-        "V1,V2\n7,8\n", "invite_id,inviter,invitee\n1,7,8\n", "tenant_id,user_a,user_b\n1,7,8\n",
-        "user_id,friend_id,referrer\n7,8,google\n", "id,friend,city\n7,8,Rome\n",
-        "from_name,from_id,to_name,to_id\nA,7,B,8\n",
-        "user_id,follower_count,follower_id\n7,100,8\n"}) {
+  for (const char* text : {"id,user_id,friend_id\n1,7,8\n",
+                           "id,follower_id,user_id,created_at\n1,8,7,2024-01-01\n",
+                           "id,name,referred_by\n8,Bo,7\n",
+                           "index,a_id,b_id\n0,7,8\n",
+                           ",0,1\n0,7,8\n",
+                           "V1,V2\n7,8\n",
+                           "invite_id,inviter,invitee\n1,7,8\n",
+                           "tenant_id,user_a,user_b\n1,7,8\n",
+                           "user_id,friend_id,referrer\n7,8,google\n",
+                           "id,friend,city\n7,8,Rome\n",
+                           "from_name,from_id,to_name,to_id\nA,7,B,8\n",
+                           "user_id,partner_id,invited\n7,8,0\n8,9,1\n",
+                           "row,col,data\n7,8,0.5\n",
+                           "index,neighbor,distance\n7,8,0.5\n",
+                           "u,v,account_id,user_id\n7,8,71,82\n8,9,73,84\n",
+                           "user_id,friend_id,from,to\n7,8,2020-01-01,2021-01-01\n",
+                           "id,manager_id,department_id\n8,7,70\n9,8,70\n",
+                           "id,knows,since\n7,8,2020\n8,9,2021\n",
+                           "user_id,user_id\n7,8\n",
+                           "  source target\n0  7  8\n1  7  9\n",
+                           "src,dst\n7,8\n1 rows selected.\n",
+                           "user_id,follower_count,follower_id\n7,100,8\n"}) {
     EXPECT_EQ(FirstEdge(text), "7>8") << text;
   }
   for (const char* text :
@@ -87,7 +103,9 @@ TEST(EdgeColumnsTest, KeysAndIndexesAreNoPeople) {
         "from to\n1 ann bo\n2 ann cy\n", "id,wer,wen\n1,7,8\n2,7,9\n",
         "user_id,followers,following\n7,100,200\n", "id,name\n1,ann\n",
         "id,user,follower_id\n1,7,8\n", "user_id,source,created_at\n7,google,2024-01-01\n",
-        "ann likes bo\n", "ann x bo\nbo x cy\n"}) {
+        "ann likes bo\n", "id,inviter_id,email\n10,1,b@x.com\n",
+        "id,user_id,parent_id\n1,50,0\n2,51,1\n", "2024-01-01,1,2\n2024-01-02,1,3\n",
+        "dst,n\nbo,5\n", "ann x bo\nbo x cy\n"}) {
     EXPECT_THAT(FirstEdge(text), ::testing::ContainsRegex("pass --(source|target)-column")) << text;
   }
 }
@@ -100,6 +118,35 @@ TEST(EdgeColumnsTest, EdgesWithMoreColumnsAreNoDoubt) {
   }
   EXPECT_EQ(FirstEdge("user1,user2\nuser3,user4\n"), "user1>user2");
   EXPECT_EQ(FirstEdge("influencer,fan\ninfluencer,bo\n"), "influencer>fan");
+}
+
+TEST(EdgeColumnsTest, OneFlagDoesNotHideADoubtAboutTheOtherColumn) {
+  EXPECT_THAT(FirstEdge("user_id,friend_id,source\n1,2,ads\n", {.target_column = "friend_id"}),
+              HasSubstr("two of the columns"));
+  EXPECT_EQ(FirstEdge("ann -> bo\n", {.target_column = "3"}), "ann>bo");
+}
+
+TEST(EdgeColumnsTest, ListsUnderAHeaderAreAnAdjacencyList) {
+  const files::FileOptions lists{.format = files::Format::kAdjacencyList};
+  for (const char* text : {"user,followers\nann,bo;cy\n", "user,friends\nann,\"['bo', 'cy']\"\n",
+                           "id,friends\nann,\"{bo,cy}\"\n", "user,friend1,friend2\nann,bo,cy\n"}) {
+    EXPECT_THAT(FirstEdge(text), HasSubstr("pass --format adjlist")) << text;
+    EXPECT_EQ(Read(text, {}, lists).edges, (Edges{{"ann", "bo"}, {"ann", "cy"}})) << text;
+  }
+  EXPECT_THAT(FirstEdge("user,following\nann,bo;cy\n", {}, lists), HasSubstr("pass --reverse"));
+}
+
+TEST(EdgeColumnsTest, AMatrixMayHaveNumberedLabelsOrTotals) {
+  const files::FileOptions matrix{.format = files::Format::kMatrix};
+  for (const char* text : {"\"\",\"V1\",\"V2\",\"V3\"\n\"1\",0,1,0\n\"2\",0,0,1\n\"3\",0,0,0\n",
+                           "1,2,3\n0,1,0\n0,0,1\n0,0,0\n", "id,1,2,3\n1,0,1,0\n2,0,0,1\n"}) {
+    EXPECT_THAT(FirstEdge(text), HasSubstr("pass --format matrix")) << text;
+    EXPECT_EQ(Read(text, {}, matrix).edges, (Edges{{"1", "2"}, {"2", "3"}})) << text;
+  }
+  EXPECT_EQ(Read("source,bo,cy,All\nann,1,0,1\nbo,0,1,1\nAll,1,1,2\n").edges,
+            (Edges{{"ann", "bo"}, {"bo", "cy"}}));
+  EXPECT_THAT(FirstEdge("follower,ann,bo\nbo,1,0\ncy,1,0\n"), HasSubstr("pass --reverse"));
+  EXPECT_THAT(FirstEdge("a,b,c\n0,1,0\n0,0,1\n", {}, matrix), HasSubstr("not square"));
 }
 
 TEST(EdgeColumnsTest, TheSidesOfABipartiteListStayApart) {
@@ -121,6 +168,11 @@ TEST(EdgeColumnsTest, ACountIsFoundOrItsAbsenceStated) {
   EXPECT_THAT(Read("from,to,rating\na,b,3\n", counts).notes, HasSubstr("every row counts 1"));
   EXPECT_THAT(Read("from,to,calls,emails\na,b,3,4\n", counts).error,
               HasSubstr("pass --weight-column"));
+  EXPECT_EQ(Read("from,to,like_count\na,b,9\na,b,0\n", counts).edges,
+            (Edges{{"a", "b", 1}, {"a", "b", 1}}));
+  EXPECT_EQ(Read(":START_ID,:END_ID,weight:float,:TYPE\na,b,0.5,X\n", kWeighted).edges,
+            (Edges{{"a", "b", 0.5}}));
+  EXPECT_THAT(Read("from,to,weight (%)\na,b,0.5\n", kWeighted).error, HasSubstr("pass --percent"));
   const files::EdgeOptions topics{.weights = files::Weights::kProbabilities,
                                   .topics = {"x", "y", "z"}};
   EXPECT_THAT(Read("a b 0.5 0.25\n", topics).error, HasSubstr("the graph has 3 topics"));
@@ -173,6 +225,10 @@ TEST(TimesTest, DigitsAreDatesOnlyIfAllAre) {
   EXPECT_THAT(times("a,b,202403011000\n"), ElementsAre(1709287200));
   EXPECT_THAT(times("a,b,20240301\nb,c,20240399\n"), ElementsAre(20240301, 20240399));
   EXPECT_THAT(times("a,b,20240301\n", {.unit = 1}), ElementsAre(20240301));
+  EXPECT_THAT(times("a,b,Fri Mar 01 00:00:00 +0000 2024\n"), ElementsAre(1709251200));
+  std::string exported;
+  files::EdgeWriter().Append({.source = "a", .target = "b", .time = 20240301}, exported);
+  EXPECT_EQ(Read(exported, {.timed = true}).edges, (Edges{{"a", "b", {}, 20240301}}));
 }
 
 }  // namespace

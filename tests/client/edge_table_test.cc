@@ -87,7 +87,7 @@ TEST(EdgeListTest, RefusesABadLineWithItsNumberAndCause) {
       {"source,target,weight\na,0.5\n", "line 2: "},
       {"source,target\n\"a,b\nc,d\n", "line 2: the quote"},
       {"source,target\n1.23457E+17,5\n", "a spreadsheet has rounded"},
-      {"source,note,day\na,b,c\n", "pass --target-column"},
+      {"source,note,day\na,b,c\n", "--target-column"},
       {"source,target,Source\na,b,c\n", "two columns are named"},
       {"Kunde,Freund\na,b\nb,c\nc,a\n", "line 1: \"Kunde,Freund\" may be a header"},
       {"1,2\nsource,target\n3,4\n", "--skip-lines 1 or --header no"},

@@ -62,6 +62,7 @@ TEST(GraphMlTest, RefusesWhatItWouldMisread) {
       {{kGraphMl.substr(0, kGraphMl.size() - 12), "line 9: the XML is malformed"},
        {"<?xml version='1.0'?><svg/>", "save it as GraphML"},
        {"<graphml><graph/>\n<graph/></graphml>", "line 2: the file holds a second graph"},
+       {"<!DOCTYPE graphml [<!ENTITY a 'aaaaaaaaaa'>]><graphml/>", "long entity"},
        {"<graphml><graph><hyperedge/></graph></graphml>", "hyperedge"},
        {"<graphml><graph>\n<edge source='a'/></graph></graphml>", "line 2: an id is empty"}});
 }
@@ -109,6 +110,7 @@ TEST(PajekTest, ReadsEachKindOfSection) {
   EXPECT_EQ(Read("*Vertices 2\n1 \"A B\"\n2 c\n*Matrix\n0 0.5\n0 0\n", kWeighted).edges,
             (Edges{{"A B", "c", 0.5}}));
   ExpectErrors({{"*Vertices 2\n*Arcs\n1 3\n", "line 3: "},
+                {"*Vertices 1073741824", "far more vertices"},
                 {"*Vertices 2\n*Matrix\n0 1\n", "too few entries"},
                 {"*Vertices 2\n1 a\n2 b\n1 2\n", "*Arcs or *Edges missing"},
                 {"*Vertices 1\n*Arcs\n*Vertices 1\n", "second network"}});
@@ -120,10 +122,19 @@ TEST(NodeLinkTest, KeepsLoneNodesAndWhatTheDocumentSays) {
   EXPECT_EQ(Read(text).edges, (Edges{{"2", "0"}, {"0", "2"}}));
   EXPECT_THAT(Read(text).nodes, ElementsAre("2", "0", "1"));
   EXPECT_EQ(Read(text, {.node_name = "name"}).edges.at(0), (Edge{"ann", "bo"}));
+  EXPECT_EQ(
+      Read(R"({"nodes": [{"id": 10}, {"id": 20}], "links": [{"source": 0, "target": 1}]})").edges,
+      (Edges{{"10", "20"}}));
+  EXPECT_EQ(
+      Read(
+          R"({"nodes": [{"name": "1"}, {"name": "2"}], "links": [{"source": "1", "target": "2"}]})")
+          .edges,
+      (Edges{{"1", "2"}}));
   ExpectErrors(
       {{text.substr(0, text.size() - 2), "cut short"},
        {R"({"nodes": [{"name": "a"}], "links": [{"source": 0, "target": 1}]})", "declares no node"},
        {R"({"a": {"b": {"weight": 1}}, "b": {}})", "without an array of rows"},
+       {R"({"source": ["a", "b"], "target": ["b"]})", "differ in length"},
        {"[[0,1,1],[0,0,1],[1,0,0]]", "--format matrix"}});
 }
 

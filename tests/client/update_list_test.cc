@@ -71,7 +71,7 @@ TEST(UpdateListTest, WeightsMustSuitTheGraph) {
 TEST(UpdateListTest, ReadsJsonLines) {
   EXPECT_THAT(
       ReadUpdateText(R"({"source": "a", "target": 7, "weight": 0.5, "ts": "1970-01-02"}
-{"op": "delete", "follower_id": "b", "followed_id": "a", "why": "x"}
+{"op": "delete", "follower_id": "b", "user_id": "a"}
 {"put_node": {"node": "c"}}
 {"deleteNode": {"node": "c"}}
 {"node": "a", "item": "hat", "time": 5}

@@ -114,6 +114,14 @@ def test_a_workbook_has_dates_and_sheets(server, tmp_path):
     assert edges_of("g") == [("101", "bo", "1709287200")]
 
 
+def test_merged_cells_have_their_value_in_each_row(server, tmp_path):
+    frame = pandas.DataFrame({"from": ["a", "a", "b"], "to": ["b", "c", "c"], "x": [1, 2, 3]})
+    frame.set_index(["from", "to"]).to_excel(tmp_path / "book.xlsx")
+    run(DIMCTL, "create", "g")
+    run(DIMCTL, "import", "g", tmp_path / "book.xlsx")
+    assert edges_of("g") == [("a", "b"), ("a", "c"), ("b", "c")]
+
+
 def bombs(folder):
     rows = b"a,b\n" * (1 << 20)
     with zipfile.ZipFile(folder / "zip", "w", zipfile.ZIP_DEFLATED) as archive:
@@ -127,6 +135,8 @@ def bombs(folder):
         parts = {name: book.read(name) for name in book.namelist()}
     cells = '<row><c r="XFD1"><v>1</v></c></row>' + "<row><c><v>1</v></c></row>" * 100_000
     in_zip(folder / "xlsx", parts | {"xl/worksheets/sheet2.xml": f"<worksheet>{cells}</worksheet>"})
+    wide = '<row><c r="XFD1"><v>1</v></c></row>' * 1_000_000
+    in_zip(folder / "wide", parts | {"xl/worksheets/sheet2.xml": f"<worksheet>{wide}</worksheet>"})
     return sorted(folder.iterdir())
 
 

@@ -33,6 +33,8 @@ class ArchiveReader {
   absl::StatusOr<std::vector<Member>> Read(Unpacked& unpacked) {
     if (HoldsNothing()) return std::vector<Member>();
     if (!Open()) return Damage();
+    if (packing_ == Packing::kTar && !EndsWithZeros())
+      return absl::DataLossError("the tar archive is cut short; copy or download the file again");
     std::vector<Member> members;
     std::vector<char> piece(kArchivePieceBytes);
     for (size_t entries = 0; entries <= kMaxMembers; ++entries) {
@@ -75,6 +77,16 @@ class ArchiveReader {
     // A frame's header, one last block of size 0, and perhaps a checksum.
     return packing_ == Packing::kZstd && (all.size() == 9 || all.size() == 13) &&
            all.compare(6, 3, "\1\0\0", 3) == 0;
+  }
+
+  // A tar archive that is cut between two members lacks only the two blocks of zeros at its end.
+  bool EndsWithZeros() const {
+    constexpr int64_t kEndBytes = 1024;
+    std::string end(kEndBytes, 'x');
+    return bytes_.size > kEndBytes &&
+           pread(bytes_.descriptor, end.data(), end.size(),
+                 bytes_.offset + bytes_.size - kEndBytes) == kEndBytes &&
+           end.find_first_not_of('\0') == std::string::npos;
   }
 
   // Only the one packing is enabled, so that every layer counts against the limit.

@@ -33,8 +33,8 @@ bool IsSideFile(const std::string& path) {
   return name.starts_with("readme") || name.starts_with("license") || name.starts_with("licence");
 }
 
-// As Spark and Hadoop (part-00000), Hive (000000_0), Redshift (0000_part_00) and Snowflake
-// (data_0_0_0) name the parts of a table.
+// As Spark and Hadoop (part-00000), Hive (000000_0), Redshift (0000_part_00), Snowflake
+// (data_0_0_0) and BigQuery (x-000000000000) name the parts of a table.
 bool IsPartName(const std::string& path) {
   const std::string_view name = BaseName(path);
   const auto digit_after = [&](std::string_view word) {
@@ -42,7 +42,7 @@ bool IsPartName(const std::string& path) {
     return at != std::string_view::npos && IsDigits(name.substr(at + word.size(), 1));
   };
   return name.starts_with("part-") || digit_after("part.") || digit_after("part_") ||
-         digit_after("data_0_") ||
+         digit_after("data_0_") || digit_after("0000000") ||
          (name.size() > 7 && IsDigits(name.substr(0, 6)) && name[0] == '0' && name[6] == '_');
 }
 

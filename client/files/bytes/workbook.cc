@@ -104,6 +104,51 @@ size_t ColumnOfReference(std::string_view reference) {
   return number - 1;
 }
 
+// Cells that are merged down a column, as pandas writes a repeated index. The file has the value in
+// the top cell only.
+class MergedCells {
+ public:
+  struct Range {
+    size_t column = 0;
+    uint64_t first_row = 0;
+    uint64_t last_row = 0;
+  };
+
+  explicit MergedCells(std::vector<Range> ranges) : ranges_(std::move(ranges)) {
+    std::ranges::sort(ranges_, std::greater(), &Range::first_row);
+  }
+
+  // Gives the row's empty cells the values from above. The rows must come in order.
+  void Fill(uint64_t row, std::vector<std::string>& cells) {
+    for (; !ranges_.empty() && ranges_.back().first_row <= row; ranges_.pop_back()) {
+      const Range& range = ranges_.back();
+      if (range.first_row == row && range.column < cells.size())
+        open_[range.column] = {range.last_row, cells[range.column].substr(0, kMaxMergedBytes)};
+    }
+    std::erase_if(open_, [&](const auto& entry) { return entry.second.first < row; });
+    for (const auto& [column, merge] : open_) {
+      cells.resize(std::max(cells.size(), column + 1));
+      if (cells[column].empty()) cells[column] = merge.second;
+    }
+  }
+
+ private:
+  static constexpr size_t kMaxMergedBytes = 1024;
+
+  std::vector<Range> ranges_;  // Those that have not begun, the next one last.
+  std::map<size_t, std::pair<uint64_t, std::string>>
+      open_;  // By column, the last row and the value.
+};
+
+// Of a reference such as A2:A5.
+MergedCells::Range RangeOfReference(std::string_view reference) {
+  const auto row = [](std::string_view cell) {
+    return ParseCount(cell.substr(cell.find_last_not_of("0123456789") + 1)).value_or(0);
+  };
+  return {ColumnOfReference(reference), row(reference.substr(0, reference.find(':'))),
+          row(reference)};
+}
+
 void AppendSheetCell(const std::string& text, std::string& csv) {
   const bool plain = text.find_first_of(",;\"\t\r\n") == std::string::npos &&
                      (IsNullMarker(text) || text.find_first_of("#%[{<*") != 0);
@@ -113,17 +158,21 @@ void AppendSheetCell(const std::string& text, std::string& csv) {
 
 class Workbook {
  public:
-  explicit Workbook(std::span<const Member> members) : members_(members) {}
+  Workbook(std::span<const Member> members, Unpacked& unpacked)
+      : members_(members), unpacked_(unpacked) {}
 
-  absl::StatusOr<SheetText> Convert(const std::string& chosen, Unpacked& unpacked) {
+  absl::StatusOr<SheetText> Convert(const std::string& chosen) {
     DIM_RETURN_IF_ERROR(ReadSheetList());
     DIM_RETURN_IF_ERROR(ReadSharedTexts());
     DIM_RETURN_IF_ERROR(ReadStyles());
-    DIM_ASSIGN_OR_RETURN(const Sheet sheet, Choose(chosen));
-    const int64_t start = unpacked.spool().size();
+    DIM_ASSIGN_OR_RETURN(Sheet sheet, Choose(chosen));
+    MergedCells merged(std::move(sheet.merges));
+    surveyed_bytes_ = 0;
+    const int64_t start = unpacked_.spool().size();
     std::string csv;
     uint64_t written = 0;
-    DIM_RETURN_IF_ERROR(ReadRows(sheet, [&](uint64_t row, const std::vector<std::string>& cells) {
+    DIM_RETURN_IF_ERROR(ReadRows(sheet, [&](uint64_t row, std::vector<std::string>& cells) {
+      merged.Fill(row, cells);
       // Empty lines keep a line's number that of its row.
       for (++written; written < row; ++written) csv += '\n';
       for (const std::string& cell : cells) {
@@ -132,10 +181,10 @@ class Workbook {
       }
       csv.append(sheet.columns - cells.size(), ',').append("\n");
       return csv.size() < kSheetPieceBytes ? absl::OkStatus()
-                                           : unpacked.Append(std::exchange(csv, ""));
+                                           : unpacked_.Append(std::exchange(csv, ""));
     }));
-    DIM_RETURN_IF_ERROR(unpacked.Append(csv));
-    return SheetText{sheet.name, sheet.columns, unpacked.spool().Since(start)};
+    DIM_RETURN_IF_ERROR(unpacked_.Append(csv));
+    return SheetText{sheet.name, sheet.columns, unpacked_.spool().Since(start)};
   }
 
  private:
@@ -145,9 +194,10 @@ class Workbook {
     bool hidden = false;
     const Member* part = nullptr;
     size_t columns = 0;
+    std::vector<MergedCells::Range> merges;
   };
   using SheetRowSink =
-      absl::FunctionRef<absl::Status(uint64_t row, const std::vector<std::string>& cells)>;
+      absl::FunctionRef<absl::Status(uint64_t row, std::vector<std::string>& cells)>;
 
   absl::Status ReadSheetList() {
     PartReader list;
@@ -258,17 +308,19 @@ class Workbook {
   }
 
   // Gives `sink` the rows that have anything in them, without their empty ends.
-  absl::Status ReadRows(const Sheet& sheet, SheetRowSink sink) const {
+  absl::Status ReadRows(Sheet& sheet, SheetRowSink sink) {
     uint64_t row = 0;
     size_t column = 0;
     size_t bytes = 0;
     std::string type;
     uint64_t style = 0;
+    const int64_t size_before = unpacked_.spool().size();
     std::vector<std::string> cells;
     PartReader reader;
     reader.on_start = [&](std::string_view name, const XmlAttributes& attributes) {
       if (name == "row") {
-        row = ParseCount(attributes["r"]).value_or(row + 1);
+        const uint64_t previous = std::exchange(row, ParseCount(attributes["r"]).value_or(row + 1));
+        if (row <= previous) return BadWorkbook("has rows out of order");
         column = bytes = 0;
         cells.clear();
       } else if (name == "c") {
@@ -278,6 +330,8 @@ class Workbook {
         style = ParseCount(attributes["s"]).value_or(0);
         reader.TakeValue();
       } else {
+        if (name == "mergeCell" && sheet.merges.size() < kMaxSheetRows)
+          sheet.merges.push_back(RangeOfReference(attributes["ref"]));
         return absl::OkStatus();
       }
       return row > kMaxSheetRows || column >= kMaxSheetColumns
@@ -285,10 +339,18 @@ class Workbook {
                  : absl::OkStatus();
     };
     reader.on_end = [&](std::string_view name) -> absl::Status {
-      if (name == "row" && !cells.empty()) return sink(row, std::exchange(cells, {}));
+      if (name == "row" && !cells.empty()) {
+        DIM_RETURN_IF_ERROR(sink(row, cells));
+        cells.clear();
+      }
       if (name != "c") return absl::OkStatus();
       DIM_ASSIGN_OR_RETURN(std::string text, CellText(type, style, reader.TakeValue()));
       bytes += text.size();
+      // A text or a far column costs its size each time, so reading counts against the limit too.
+      surveyed_bytes_ += static_cast<int64_t>(
+          text.size() + (text.empty() ? 0 : std::max(column, cells.size()) - cells.size()));
+      DIM_RETURN_IF_ERROR(
+          unpacked_.CheckRoom(surveyed_bytes_ - (unpacked_.spool().size() - size_before)));
       if (bytes > kMaxSheetRowBytes) return BadWorkbook("has a row that is too long");
       if (!text.empty() && column < kMaxSheetColumns) {
         cells.resize(std::max(cells.size(), column + 1));
@@ -301,6 +363,8 @@ class Workbook {
   }
 
   const std::span<const Member> members_;
+  Unpacked& unpacked_;
+  int64_t surveyed_bytes_ = 0;
   std::vector<Sheet> sheets_;
   bool from_1904_ = false;
   std::string shared_;  // The texts that cells refer to by number, end to end.
@@ -316,7 +380,7 @@ bool IsWorkbook(std::span<const Member> members) {
 
 absl::StatusOr<SheetText> ConvertSheet(std::span<const Member> members, const std::string& chosen,
                                        Unpacked& unpacked) {
-  return Workbook(members).Convert(chosen, unpacked);
+  return Workbook(members, unpacked).Convert(chosen);
 }
 
 }  // namespace dim::files

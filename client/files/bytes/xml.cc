@@ -13,6 +13,7 @@ namespace {
 
 constexpr size_t kMaxXmlTextBytes = 64 << 10;
 constexpr size_t kMaxXmlDepth = 256;
+constexpr int kMaxEntityValueBytes = 8;
 // Expat holds a whole tag or comment in memory.
 constexpr size_t kMaxTagBytes = 4 << 20;
 
@@ -65,6 +66,16 @@ absl::Status XmlReader::Parse(absl::FunctionRef<absl::StatusOr<std::string_view>
     reader.unhandled_bytes_ = 0;
     if (reader.text_.size() < kMaxXmlTextBytes) reader.text_.append(text, size);
   });
+  // An entity such as eacute is harmless. A longer one would get past the limit on unpacking.
+  XML_SetEntityDeclHandler(
+      parser_, [](void* self, const XML_Char*, int, const XML_Char* value, int size,
+                  const XML_Char*, const XML_Char*, const XML_Char*, const XML_Char*) {
+        auto& reader = *static_cast<XmlReader*>(self);
+        if (value != nullptr && (size > kMaxEntityValueBytes ||
+                                 std::string_view(value, size).find('&') != std::string_view::npos))
+          reader.Handled(BadLine(
+              reader.line(), "the XML declares a long entity; expand it, as xmllint --noent does"));
+      });
   for (bool last = false; !last;) {
     const absl::StatusOr<std::string_view> piece = next_piece();
     if (!piece.ok()) return WithContext(piece.status(), absl::StrCat("line ", line()));

@@ -24,8 +24,8 @@ class XmlAttributes {
   const char** pairs_;
 };
 
-// The base of the readers of XML. It uses Expat, which loads no external entity and limits the
-// growth of internal ones. An error from a handler stops the reading, and is returned.
+// The base of the readers of XML. It uses Expat, which loads no external entity.
+// An error from a handler stops the reading, and is returned.
 class XmlReader {
  public:
   virtual ~XmlReader() = default;

@@ -58,8 +58,10 @@ absl::StatusOr<size_t> FindActionTime(const Table& table, const Column& column) 
 
 absl::Status ParseAction(const Cell& item, std::string_view time, const FileOptions& file,
                          const TimeOptions& times, const NumberStyle& style, Row& row) {
-  if (item.text.empty()) return absl::InvalidArgumentError("the action has no item");
-  DIM_RETURN_IF_ERROR(WithContext(RefuseNullId(item, file), "the action has no item"));
+  // NA and None may well be items.
+  const bool is_null =
+      !item.quoted && (item.text == "NULL" || item.text == "\\N" || item.text == "NaN");
+  if (item.text.empty() || is_null) return absl::InvalidArgumentError("the action has no item");
   DIM_RETURN_IF_ERROR(WithContext(CheckId(item, file.max_id_bytes), "the item"));
   if (time.empty()) return absl::InvalidArgumentError("the action has no time");
   DIM_ASSIGN_OR_RETURN(row.time, ParseTime(time, times, style));

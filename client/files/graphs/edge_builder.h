@@ -12,10 +12,10 @@
 
 #include "absl/status/statusor.h"
 #include "client/files/bytes/source.h"
-#include "client/files/graphs/column_names.h"
 #include "client/files/row.h"
 #include "client/files/tables/id_reader.h"
 #include "client/files/values/cells.h"
+#include "client/files/values/column_names.h"
 #include "client/files/values/currency.h"
 #include "client/files/values/times.h"
 
@@ -59,6 +59,8 @@ class EdgeBuilder {
   // their ids then get prefixes.
   void DeclareBipartite();
   bool keeps_sides_apart() const { return apart_; }
+  // Whether the edges that a reader adds also, or only, go the other way.
+  bool reverses() const { return options_.reverse || options_.undirected == true; }
 
   absl::Status AddNode(uint64_t line, const Cell& id, Side side = Side::kLeft);
   absl::Status AddEdge(const EdgeText& edge, const NumberStyle& style = {});

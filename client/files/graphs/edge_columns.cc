@@ -5,14 +5,14 @@
 #include <cstdlib>
 #include <iterator>
 #include <optional>
-#include <set>
 #include <utility>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "client/files/graphs/column_names.h"
+#include "client/files/values/column_names.h"
 #include "client/files/values/column_roles.h"
 #include "client/files/values/id_spellings.h"
+#include "client/files/values/times.h"
 #include "proto/shared/status.h"
 
 namespace dim::files {
@@ -24,6 +24,9 @@ using ColumnPair = std::pair<size_t, size_t>;
 constexpr auto kOwnFields =
     std::to_array<std::string_view>({"id", "userid", "nodeid", "customerid", "name", "email",
                                      "label", "username", "firstname", "lastname"});
+
+constexpr auto kTruthWords =
+    std::to_array<std::string_view>({"0", "1", "t", "f", "true", "false", "y", "n", "yes", "no"});
 
 // How a column names people, from the surest way to the least. The two columns of an edge name them
 // in the same way.
@@ -53,9 +56,14 @@ class EdgeColumnFinder {
       : table_(table), names_(table.names()), sample_(sample), options_(options) {
     roles_.reserve(names_.size());
     for (const std::string& name : names_) roles_.push_back(RoleOf(name));
+    values_.reserve(names_.size());
     for (size_t i = 0; i < names_.size(); ++i) {
+      std::erase_if(values_.emplace_back(ValuesIn(sample.rows, i)), IsNullMarker);
       if (!HoldsOtherThings(i)) usable_.push_back(i);
     }
+    // Without two other columns, an index with a name is the person.
+    if (usable_.size() == 1 && usable_[0] > 0 && roles_[0] == Role::kIndex && !names_[0].empty())
+      usable_.insert(usable_.begin(), 0);
   }
 
   absl::StatusOr<EdgeColumns> Find(Source& source) {
@@ -75,21 +83,41 @@ class EdgeColumnFinder {
   bool HoldsOtherThings(size_t column) const {
     const std::string& name = names_[column];
     if (names_.size() == 2)
-      return name.size() > 1 && (IsNamed(name, kWeightNames) || IsNamed(name, kTimeNames));
+      return names_[0].size() + names_[1].size() > 2 &&
+             (IsNamed(name, kWeightNames) || IsNamed(name, kTimeNames) ||
+              IsNamed(name, kCountNames));
     const auto is_named = [&](const std::string& other) {
       return !other.empty() && PlainName(other) == PlainName(name);
     };
-    return roles_[column] == Role::kIndex || IsNamed(name, kWeightNames) ||
-           IsNamed(name, kTimeNames) || is_named(options_.weight_column) ||
-           is_named(options_.time_column) || std::ranges::any_of(options_.topics, is_named);
+    return roles_[column] == Role::kIndex || HasOtherValues(column) || IsNamed(name, kCountNames) ||
+           IsNamed(name, kWeightNames) || IsNamed(name, kTimeNames) ||
+           is_named(options_.weight_column) || is_named(options_.time_column) ||
+           std::ranges::any_of(options_.topics, is_named);
+  }
+
+  // Whether the values are dates, fractions, or the true and false of a column such as "invited".
+  bool HasOtherValues(size_t column) const {
+    const auto all = [&](auto holds) {
+      return !values_[column].empty() && std::ranges::all_of(values_[column], holds);
+    };
+    const std::string name = PlainName(names_[column]);
+    const bool is_adjective = name.ends_with("ed") || name.ends_with("ing");
+    return all(IsDate) ||
+           (!HasIdWord(names_[column]) && roles_[column] == Role::kOther &&
+            all([](std::string_view value) { return NumeralOf(value) == Numeral::kFraction; })) ||
+           (is_adjective &&
+            all([](std::string_view value) { return IsNamed(value, kTruthWords); }));
+  }
+
+  bool Meet(size_t some, size_t other) const { return Shared(values_[some], values_[other]) > 0; }
+  bool IsUsable(const std::optional<size_t>& column) const {
+    return column && std::ranges::count(usable_, *column) > 0;
   }
 
   absl::Status Ask(absl::string_view cause) const {
-    const char* flags = usual_source_ && !usual_target_   ? "--target-column"
-                        : usual_target_ && !usual_source_ ? "--source-column"
-                                                          : "--source-column and --target-column";
     return absl::InvalidArgumentError(
-        absl::StrCat(cause, "; pass ", flags, " with one of the columns ", Listed(names_)));
+        absl::StrCat(cause, "; pass --source-column and --target-column with two of the columns ",
+                     Listed(names_)));
   }
 
   absl::Status AskForPair() const {
@@ -108,6 +136,17 @@ class EdgeColumnFinder {
       if (pair.ok() && pair->second == chosen) open = pair->first;
       if (!open && !table_.is_ordered()) return AskForPair();
     }
+    const bool is_one_open = options_.source_column.empty() || options_.target_column.empty();
+    // The other column is in doubt if its values are of another kind, and a third column's are not.
+    if (is_one_open && open && chosen < names_.size() &&
+        KindOfValues(*open) != KindOfValues(chosen) &&
+        std::ranges::any_of(
+            usable_,
+            [&](size_t column) {
+              return column != chosen && IsPersonRole(roles_[column]) &&
+                     KindOfValues(column) == KindOfValues(chosen);
+            }))
+      return AskForPair();
     EdgeColumns columns;
     if (usual_source_ && usual_target_ && usual_source_ != usual_target_) {
       columns = {*usual_source_, *usual_target_};
@@ -153,7 +192,7 @@ class EdgeColumnFinder {
   absl::StatusOr<ColumnPair> FindPair(bool by_usual_names = true) {
     std::optional<ColumnPair> ends = PairOf(Role::kFrom, Role::kTo);
     std::optional<ColumnPair> sides = PairOf(Role::kLeader, Role::kFollower);
-    if (by_usual_names && usual_source_ && usual_target_) {
+    if (by_usual_names && IsUsable(usual_source_) && IsUsable(usual_target_)) {
       const int lead = Lead(role(*usual_source_)) - Lead(role(*usual_target_));
       if (lead == 2) ends = {*usual_source_, *usual_target_};
       if (lead == -4) sides = {*usual_source_, *usual_target_};
@@ -169,8 +208,8 @@ class EdgeColumnFinder {
     if (ends) return *ends;
     if (sides && !counts(sides->second)) return *sides;
     if (usable_.size() < 2) return Ask("it has no two columns of people");
-    if (usable_.size() == 2 && IsNamed(names_[usable_[0]], kOwnFields) &&
-        IsNamed(names_[usable_[1]], kOwnFields))
+    if (usable_.size() == 2 && names_[usable_[0]] != names_[usable_[1]] &&
+        IsNamed(names_[usable_[0]], kOwnFields) && IsNamed(names_[usable_[1]], kOwnFields))
       return Ask("its columns seem to describe one person, and not an edge");
 
     std::vector<size_t> directed = usable_;
@@ -183,14 +222,40 @@ class EdgeColumnFinder {
         names_.size() - std::ranges::count(roles_, Role::kIndex) > 2)
       return AskForPair();
     if (usable_.size() == 2) return ByPosition(usable_[0], usable_[1]);
+    if (NumberedStem(names_[usable_[0]]).empty() && !NumberedStem(names_[usable_[1]]).empty() &&
+        roles_[usable_[0]] == Role::kPerson &&
+        NumberedStem(names_[usable_[1]]) == NumberedStem(names_[usable_[2]]))
+      return absl::InvalidArgumentError(
+          "a row may list several people whom the first influences; pass --format adjlist if so, "
+          "or else --source-column and --target-column");
+    if (FirstTwoMeet()) return ByPosition(usable_[0], usable_[1]);
     if (FirstTwoArePeers() && Named(directed, naming(usable_[0])).empty())
       return ColumnPair(usable_[0], usable_[1]);
     if (directed.size() == 2 && naming(directed[0]) == naming(directed[1]) &&
         Named(WithRole(Role::kPerson), naming(directed[0])).empty())
       return ColumnPair(directed[0], directed[1]);
-    if (!directed.empty()) return WithPartner(directed);
+    // Two unknown names at the start may be the people, whatever the later names say.
+    const bool begins_unknown =
+        roles_[usable_[0]] == Role::kOther && roles_[usable_[1]] == Role::kOther;
+    const auto is_person = [&](size_t column) { return roles_[column] >= Role::kPerson; };
+    if (begins_unknown && std::ranges::count_if(usable_, is_person) > 1) return AskForPair();
+    if (!directed.empty() && !begins_unknown) return WithPartner(directed);
     if (const std::optional<ColumnPair> peers = PairOf(Role::kPerson, Role::kPerson)) return *peers;
     return FirstTwo();
+  }
+
+  // Whether the first two columns have a value in common. A key, or a tenant's id before two
+  // people, may have one by chance.
+  bool FirstTwoMeet() const {
+    const size_t first = usable_[0];
+    const bool third_may_be_person =
+        IsPersonRole(roles_[usable_[2]]) || naming(usable_[2]) == Naming::kId;
+    const bool may_be_no_person =
+        !IsPersonRole(roles_[first])
+            ? naming(first) == Naming::kId || roles_[usable_[1]] >= Role::kPerson
+            : roles_[first] == Role::kKey;
+    return table_.is_ordered() && Meet(first, usable_[1]) &&
+           !(may_be_no_person && third_may_be_person);
   }
 
   bool FirstTwoArePeers() const {
@@ -211,46 +276,51 @@ class EdgeColumnFinder {
     if (WithRole(roles_[own]).size() < directed.size() || Named(directed, naming(own)).size() > 1)
       return AskForPair();
     std::vector<size_t> partners = WithRole(Role::kPerson);
+    const std::vector<size_t> keys = WithRole(Role::kKey);
+    // A parent is a row of the same table, such as a comment.
+    if (PlainName(names_[own]).starts_with("parent") && !keys.empty() &&
+        !Named(partners, Naming::kId).empty())
+      return AskForPair();
     if (const std::vector<size_t> alike = Named(partners, naming(own)); alike.size() == 1)
       return ColumnPair(own, alike[0]);
-    std::ranges::copy(WithRole(Role::kKey), std::back_inserter(partners));
+    // In a table of invitations, the one who is invited has only an address.
+    const bool has_address = !Named(partners, Naming::kAddress).empty();
+    std::ranges::copy_if(keys, std::back_inserter(partners),
+                         [&](size_t key) { return !has_address || Meet(key, own); });
     std::erase_if(partners,
                   [&](size_t column) { return KindOfValues(column) != KindOfValues(own); });
     // In a table of referrals, "id" is their key, and the other person has a name that is not
     // known.
     const auto is_unknown = [&](size_t column) {
       return roles_[column] <= Role::kItem && roles_[column] != Role::kKey &&
-             naming(column) == naming(own) && KindOfValues(column) == KindOfValues(own);
+             naming(column) == naming(own) && KindOfValues(column) == KindOfValues(own) &&
+             (Meet(column, own) || keys.empty() || !Meet(keys[0], own));
     };
     if (partners.size() == 1 &&
         (roles_[partners[0]] == Role::kPerson || std::ranges::none_of(usable_, is_unknown)))
       return ColumnPair(own, partners[0]);
-    if (partners.empty() && own <= usable_[1] &&
+    if (partners.empty() && keys.empty() && own <= usable_[1] &&
         KindOfValues(usable_[0]) == KindOfValues(usable_[1]))
       return FirstTwo();
     return AskForPair();
   }
 
-  // '0' for numbers, '@' for mail addresses, and 'a' for other text, by the first value.
+  // '0' for numbers, '@' for mail addresses, and 'a' for other text, by one of the values.
   char KindOfValues(size_t column) const {
-    for (const std::vector<std::string>& row : sample_.rows) {
-      if (column >= row.size() || row[column].empty() || IsNullMarker(row[column])) continue;
-      return NumeralOf(row[column]) != Numeral::kNone ? '0'
-             : absl::StrContains(row[column], '@')    ? '@'
-                                                      : 'a';
-    }
-    return 0;
+    if (values_[column].empty()) return 0;
+    const std::string_view value = *values_[column].rbegin();
+    return NumeralOf(value) != Numeral::kNone          ? '0'
+           : value.find('@') != std::string_view::npos ? '@'
+                                                       : 'a';
   }
 
   // An "id" that never repeats is the table's own key.
   absl::StatusOr<ColumnPair> FirstTwo() {
-    std::set<std::string_view> keys;
     const bool is_key =
-        roles_[usable_[0]] == Role::kKey && std::ranges::all_of(sample_.rows, [&](const auto& row) {
-          return usable_[0] < row.size() && keys.insert(row[usable_[0]]).second;
-        });
+        roles_[usable_[0]] == Role::kKey && values_[usable_[0]].size() == sample_.rows.size();
     if (!table_.is_ordered()) return AskForPair();
-    if (is_key && naming(usable_[1]) == Naming::kId && naming(usable_[2]) == Naming::kId)
+    if (is_key && naming(usable_[1]) == Naming::kId && naming(usable_[2]) == Naming::kId &&
+        (Meet(usable_[1], usable_[2]) || !Meet(usable_[0], usable_[1])))
       return ByPosition(usable_[1], usable_[2]);
     if (is_key && KindOfValues(usable_[1]) == KindOfValues(usable_[2])) return AskForPair();
     by_position_ = true;
@@ -300,7 +370,8 @@ class EdgeColumnFinder {
   const Sample& sample_;
   const EdgeOptions& options_;
   std::vector<Role> roles_;
-  std::vector<size_t> usable_;  // The columns that are no index, weight or time.
+  std::vector<TextSet> values_;  // Of each column in the sample, without missing ones.
+  std::vector<size_t> usable_;   // The columns that are no index, weight or time.
   // The columns that the user chose, or else those with a usual name.
   std::optional<size_t> usual_source_;
   std::optional<size_t> usual_target_;

@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/graphs/edge_columns.h"
 #include "client/files/graphs/layout_evidence.h"
+#include "client/files/graphs/people_columns.h"
 #include "client/files/tables/plain_rows.h"
 #include "client/files/values/column_roles.h"
 #include "client/files/values/fields.h"
@@ -24,9 +25,6 @@ constexpr auto kTypeNames = std::to_array<std::string_view>({"type"});
 constexpr auto kDirectionNames = std::to_array<std::string_view>({"direction"});
 constexpr auto kBothWays =
     std::to_array<std::string_view>({"undirected", "mutual", "bidirectional"});
-constexpr auto kCountNames = std::to_array<std::string_view>(
-    {"n", "num", "cnt", "counts", "total", "freq", "frequency", "times", "messages", "interactions",
-     "contacts", "calls", "emails", "mentions", "replies", "retweets"});
 
 // What the comments at the top say, as those of SNAP and KONECT do.
 absl::StatusOr<EdgeDeclarations> ReadDeclarations(Source& source) {
@@ -45,16 +43,6 @@ absl::StatusOr<EdgeDeclarations> ReadDeclarations(Source& source) {
 bool IsLeftOpen(const Source& source, const EdgeOptions& options) {
   return source.options().format == Format::kDetect &&
          (options.source_column + options.target_column).empty();
-}
-
-// Such as "messages", "message_count" or "num_calls".
-bool SoundsLikeCount(const std::string& name) {
-  const std::string lower = absl::AsciiStrToLower(name);
-  const bool of_a_person = absl::StrContains(lower, "follow") || absl::StrContains(lower, "friend");
-  return IsNamed(name, kCountNames) ||
-         (!of_a_person &&
-          (lower.ends_with("_count") || lower.ends_with(" count") || name.ends_with("Count") ||
-           lower.starts_with("count(") || lower.starts_with("num_") || lower.starts_with("n_")));
 }
 
 // NetworkX writes {'weight': 0.5, ...} after the ids.
@@ -79,7 +67,8 @@ class EdgeTable {
   absl::StatusOr<Reading> Open() {
     const Sample sample = table_->TakeSample(source_);
     DIM_ASSIGN_OR_RETURN(ids_, FindEdgeColumns(*table_, sample, options_, source_));
-    DIM_RETURN_IF_ERROR(CheckIdColumns(sample));
+    if (IsLeftOpen(source_, options_))
+      DIM_RETURN_IF_ERROR(CheckPeopleColumns(names_, ids_, sample, options_, source_));
     DIM_ASSIGN_OR_RETURN(type_, table_->Find({"", kTypeNames}));
     DIM_ASSIGN_OR_RETURN(direction_, table_->Find({"", kDirectionNames}));
     lists_nodes_ =
@@ -95,6 +84,7 @@ class EdgeTable {
                            table_->Find({"another name for a topic", {&name, 1}}));
     }
     DIM_RETURN_IF_ERROR(FindWeight(sample));
+    DIM_RETURN_IF_ERROR(RefuseUnmarkedPercent(sample));
     return Describe();
   }
 
@@ -107,6 +97,10 @@ class EdgeTable {
         source_.Note("nodes", "the rows of nodes are passed over");
         return absl::OkStatus();
       }
+      // To skip a list would lose many edges.
+      if (edge.source.is_list || edge.target.is_list)
+        return BadLine(record.line,
+                       "an id is a list; give each of its items a row, as jq's .[] does");
       if (declared_.names != nullptr) {
         if (const absl::Status status = declared_.names->Rename(edge); !status.ok())
           return source_.FailOrSkipRow(status);
@@ -155,39 +149,6 @@ class EdgeTable {
     return reading;
   }
 
-  // Checks the columns of the people against their values.
-  absl::Status CheckIdColumns(const Sample& sample) {
-    if (!IsLeftOpen(source_, options_)) return absl::OkStatus();
-    const bool wider_than_header = !sample.rows.empty() && sample.rows[0].size() > names_.size();
-    const size_t first = std::min(ids_.source, ids_.target);
-    if (wider_than_header ||
-        (ids_.by_position && std::max(ids_.source, ids_.target) == first + 1 &&
-         first + 2 < names_.size() && !IsNamed(names_[first + 2], kWeightNames) &&
-         !IsNamed(names_[first + 2], kTimeNames) && !SoundsLikeCount(names_[first + 2])))
-      DIM_RETURN_IF_ERROR(RefuseOtherColumns(sample, first, first + CellsRead(options_)));
-    if (names_.size() < 2 || options_.bipartite ||
-        (RoleOf(names_[ids_.source]) == Role::kItem) ==
-            (RoleOf(names_[ids_.target]) == Role::kItem))
-      return absl::OkStatus();
-    const std::string sides =
-        absl::StrCat(Excerpt(names_[ids_.source]), " and ", Excerpt(names_[ids_.target]),
-                     " seem to name different things");
-    std::set<std::string_view> sources;
-    for (const auto& row : sample.rows)
-      sources.insert(ids_.source < row.size() ? std::string_view(row[ids_.source]) : "");
-    for (const auto& row : sample.rows) {
-      if (ids_.target >= row.size() || row[ids_.target].empty() ||
-          !sources.contains(row[ids_.target]))
-        continue;
-      return absl::InvalidArgumentError(absl::StrCat(
-          sides, ", and both have the id ", Excerpt(row[ids_.target]),
-          "; pass --bipartite to keep them apart, or --source-column if they are the same people"));
-    }
-    if (!sample.is_whole)
-      source_.Note("sides", absl::StrCat(sides, "; pass --bipartite if one id may be in both"));
-    return absl::OkStatus();
-  }
-
   absl::Status FindWeight(const Sample& sample) {
     if (options_.weights == Weights::kUnread) return absl::OkStatus();
     // Without a header, as many numbers as topics are the topics' weights, and there is no other.
@@ -208,12 +169,18 @@ class EdgeTable {
 
     DIM_ASSIGN_OR_RETURN(weight_,
                          table_->Find({"--weight-column", kWeightNames, options_.weight_column}));
+    // Neo4j's header gives a type after a colon.
+    const auto typed = std::ranges::find_if(names_, [](const std::string& name) {
+      return IsNamed(name.substr(0, name.find_first_of(":(%")), kWeightNames);
+    });
+    if (!weight_ && typed != names_.end()) weight_ = typed - names_.begin();
     if (weight_) return absl::OkStatus();
     std::vector<size_t> free;
     for (size_t column = 0; column < std::max<size_t>(names_.size(), names_.empty() ? 3 : 0);
          ++column) {
-      const bool other = column < names_.size() && (IsNamed(names_[column], kTimeNames) ||
-                                                    RoleOf(names_[column]) != Role::kOther);
+      const bool other =
+          column < names_.size() && (IsNamed(names_[column], kTimeNames) ||
+                                     names_[column].empty() || HasIdWord(names_[column]));
       if (!other && column != ids_.source && column != ids_.target && column != time_ &&
           std::ranges::count(topics_, column) == 0)
         free.push_back(column);
@@ -231,6 +198,22 @@ class EdgeTable {
     return absl::OkStatus();
   }
 
+  // Under a name such as "weight (%)", 0.5 may be half or half a percent.
+  absl::Status RefuseUnmarkedPercent(const Sample& sample) const {
+    if (!weight_ || *weight_ >= names_.size() || options_.percent ||
+        !options_.weight_column.empty() || options_.weights != Weights::kProbabilities)
+      return absl::OkStatus();
+    const std::string name = PlainName(names_[*weight_]);
+    const auto is_marked = [](std::string_view value) { return value.ends_with('%'); };
+    if ((!absl::StrContains(name, '%') && !absl::StrContains(name, "percent") &&
+         !name.ends_with("pct")) ||
+        std::ranges::all_of(ValuesIn(sample.rows, *weight_), is_marked))
+      return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        absl::StrCat(ColumnTitle(*weight_),
+                     " may hold percentages; pass --percent if it does, or else --weight-column"));
+  }
+
   absl::Status FindCount(std::vector<size_t> columns, const Sample& sample) {
     std::erase_if(columns, [&](size_t column) {
       return std::ranges::none_of(sample.rows, [&](const auto& row) {
@@ -238,7 +221,15 @@ class EdgeTable {
       });
     });
     std::vector<size_t> counts = columns;
-    std::erase_if(counts, [&](size_t column) { return !SoundsLikeCount(names_[column]); });
+    // Where pairs repeat, a row is one event, and its numbers describe that.
+    std::set<std::pair<std::string_view, std::string_view>> pairs;
+    const bool repeats = std::ranges::any_of(sample.rows, [&](const Texts& row) {
+      return std::max(ids_.source, ids_.target) < row.size() &&
+             !pairs.emplace(row[ids_.source], row[ids_.target]).second;
+    });
+    std::erase_if(counts, [&](size_t column) {
+      return !(repeats ? IsNamed(names_[column], kCountNames) : SoundsLikeCount(names_[column]));
+    });
     if (counts.size() > 1) {
       return absl::InvalidArgumentError(
           absl::StrCat(ColumnTitle(counts[0]), " or ", ColumnTitle(counts[1]),

@@ -13,6 +13,7 @@
 #include "client/files/tables/header.h"
 #include "client/files/values/column_roles.h"
 #include "client/files/values/fields.h"
+#include "client/files/values/times.h"
 
 namespace dim::files {
 namespace {
@@ -35,6 +36,14 @@ void AppendNumber(double number, std::string& text) {
   std::array<char, 32> digits{};
   text += '\t';
   text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
+}
+
+// Of the last field of the text.
+bool CouldBeDate(std::string_view text) {
+  DigitDates dates;
+  dates.See(text.substr(text.rfind('\t') + 1));
+  TimeOptions options;
+  return dates.Settle(options).has_value();
 }
 
 void AppendId(std::string_view id, bool quote, std::string& text) {
@@ -82,6 +91,7 @@ bool EdgeWriter::CouldBeMisread(const Row& edge) const {
 
 void EdgeWriter::Append(const Row& edge, std::string& text) {
   const size_t start = text.size();
+  const bool is_first = std::exchange(first_, false);
   const auto write = [&](bool guard) {
     text.resize(start);
     AppendId(edge.source, guard, text);
@@ -89,10 +99,12 @@ void EdgeWriter::Append(const Row& edge, std::string& text) {
     AppendId(edge.target, false, text);
     if (edge.weight) AppendNumber(*edge.weight, text);
     if (edge.time) AppendNumber(*edge.time, text);
+    // One time that is no date such as 20240131 shows that they are all seconds.
+    if (edge.time && is_first && CouldBeDate(text)) text += ".00";
     for (const double weight : edge.topic_weights) AppendNumber(weight, text);
     text += '\n';
   };
-  write((std::exchange(first_, false) && CouldBeMisread(edge)) ||
+  write((is_first && CouldBeMisread(edge)) ||
         (!ParseCount(edge.source) && Holds(edge, kSourceNames) && Holds(edge, kTargetNames)));
   if (std::string_view("<{[g*").find(text[start]) != std::string_view::npos &&
       FormatOf(text.substr(start)) != Format::kText)

@@ -34,19 +34,27 @@ class JsonNodes {
  public:
   JsonNodes(Source& source, JsonRows rows) : source_(source), rows_(std::move(rows)) {}
 
-  // Decides what the links refer to. The result is null if that is what names the nodes.
-  absl::StatusOr<std::shared_ptr<const NodeNames>> Open(bool links_are_numbers,
+  // Decides what the links refer to. `numbers` are the ends of the first links, if those are all
+  // numbers. The result is null if that is what names the nodes.
+  absl::StatusOr<std::shared_ptr<const NodeNames>> Open(TextSet numbers,
                                                         const std::string& chosen) {
+    const bool links_are_numbers = !numbers.empty();
+    uint64_t largest = 0;
+    for (const std::string_view number : numbers)
+      largest = std::max(largest, ParseCount(number).value_or(UINT64_MAX));
+    uint64_t count = 0;
     bool has_number = false;
     std::string attribute;
     DIM_RETURN_IF_ERROR(ForEach([&](uint64_t, const JsonRow& node, const Cell& id) {
       has_number = has_number || (LooksNumeric(id.text) && ItemOf(node, {"id", "key"}) != nullptr);
+      ++count;
+      numbers.erase(id.text);
       for (const char* key : {"id", "key", "name", "label"}) {
         if (attribute.empty() && ItemOf(node, {key}) != nullptr) attribute = key;
       }
       return absl::OkStatus();
     }));
-    by_position_ = links_are_numbers && !has_number;
+    by_position_ = links_are_numbers && (!has_number || (!numbers.empty() && largest < count));
     if (by_position_)
       source_.Note("positions",
                    "the numbers in the links are taken as positions in the list of nodes, from 0");
@@ -136,13 +144,20 @@ absl::StatusOr<EdgeReader> OpenJsonGraph(Source& source, Format format, EdgeOpti
   }
 
   DIM_ASSIGN_OR_RETURN(const EdgeColumns ends, FindEdgeColumns(*table, sample, options, source));
-  const bool numbers =
-      !sample.rows.empty() && std::ranges::all_of(sample.rows, [&](const auto& row) {
-        return std::max(ends.source, ends.target) < row.size() && IsDigits(row[ends.source]) &&
-               IsDigits(row[ends.target]);
-      });
+  TextSet numbers = ValuesIn(sample.rows, ends.source);
+  numbers.merge(ValuesIn(sample.rows, ends.target));
+  bool quoted = false;
+  source.Look([&] {
+    table
+        ->Read([&](const Record& link) {
+          quoted = link[ends.source].quoted;
+          return absl::CancelledError();
+        })
+        .IgnoreError();
+  });
+  if (quoted || !std::ranges::all_of(numbers, IsDigits)) numbers.clear();
   const auto nodes = std::make_shared<JsonNodes>(source, node_rows);
-  DIM_ASSIGN_OR_RETURN(declared.names, nodes->Open(numbers, options.node_name));
+  DIM_ASSIGN_OR_RETURN(declared.names, nodes->Open(std::move(numbers), options.node_name));
   DIM_ASSIGN_OR_RETURN(EdgeReader links,
                        OpenEdgeTable(source, std::move(table), options, declared));
   return EdgeReader{[nodes, read = std::move(links.read)](EdgeBuilder& builder) {

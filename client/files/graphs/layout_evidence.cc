@@ -10,9 +10,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/files/bytes/signatures.h"
-#include "client/files/graphs/column_names.h"
 #include "client/files/graphs/edge_columns.h"
 #include "client/files/tables/plain_rows.h"
+#include "client/files/values/column_names.h"
 #include "client/files/values/column_roles.h"
 #include "client/files/values/fields.h"
 #include "client/files/values/id_spellings.h"
@@ -22,15 +22,17 @@
 namespace dim::files {
 namespace {
 
-using Texts = std::vector<std::string>;
-using TextRows = std::span<const Texts>;
-using TextSet = std::set<std::string_view>;
-
 constexpr uint64_t kTopLines = 1000;
 // Cytoscape's kinds of interaction, and the usual verbs of triples.
 constexpr auto kRelations =
     std::to_array<std::string_view>({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts",
                                      "interactswith", "follows", "knows", "likes", "influences"});
+
+// The cells of a row without a header that the import reads: the ids, a weight, a time and topics.
+size_t CellsRead(const EdgeOptions& options) {
+  return 2 + (options.weights == Weights::kUnread ? 0 : 1) + (options.timed ? 1 : 0) +
+         options.topics.size();
+}
 
 absl::Status Doubt(absl::string_view text) { return absl::InvalidArgumentError(text); }
 
@@ -39,19 +41,6 @@ double ValueOf(const std::string& cell) {
   return cell.empty() ? 0 : ParseNumber(cell, {}, "").value_or(-1);
 }
 bool IsUnitValue(const std::string& cell) { return ValueOf(cell) >= 0 && ValueOf(cell) <= 1; }
-
-TextSet ValuesIn(TextRows rows, size_t column) {
-  TextSet values;
-  for (const Texts& row : rows) {
-    if (column < row.size() && !row[column].empty()) values.insert(row[column]);
-  }
-  return values;
-}
-
-size_t Shared(const TextSet& some, const TextSet& others) {
-  return std::ranges::count_if(some,
-                               [&](std::string_view value) { return others.contains(value); });
-}
 
 bool HaveWidth(TextRows rows, size_t width) {
   return !rows.empty() &&
@@ -88,7 +77,8 @@ class Block {
       zero_diagonal = zero_diagonal && ValueOf(at(i, i)) == 0;
       for (size_t j = 0; j < i && symmetric; ++j) symmetric = at(i, j) == at(j, i);
     }
-    return zero_diagonal || symmetric || has_unit_values();
+    // Three edges with counts are symmetric by chance too often.
+    return zero_diagonal || (symmetric && width() > 3) || has_unit_values();
   }
 
  private:
@@ -129,6 +119,21 @@ absl::StatusOr<bool> IsLabelledMatrix(const Sample& sample) {
     return is_usual(name) && !row_labels.contains(name);
   });
   if (has_corner && shared == below.size() && block.is_square()) return true;
+  // Labels that are numbers, or that R has made of numbers, say nothing. The values must.
+  const auto is_numbered = [](const std::string& label) {
+    return IsDigits(label) || (label.size() > 1 && IsDigits(label.substr(1)));
+  };
+  if (std::ranges::all_of(labels, is_numbered) &&
+      TextSet(labels.begin(), labels.end()).size() == labels.size()) {
+    const Block whole(below, 0, sample.is_whole);
+    if (has_corner && width > 3 && row_labels.size() == below.size() && block.has_unit_values())
+      return MayBeMatrix();
+    if (has_corner && width > 3 && block.is_square() && block.looks_like_matrix())
+      return MayBeMatrix();
+    if (top.size() == width && (IsText(top[0]) || top[0] == "0" || top[0] == "1") &&
+        whole.is_numeric() && whole.is_square() && whole.has_unit_values())
+      return MayBeMatrix();
+  }
   if (usual > 0 || NamesPeople(top) || !std::ranges::all_of(labels, IsText)) return false;
   if (shared > 0 && row_labels.size() == below.size()) return true;
   const auto is_text = [](std::string_view label) { return !LooksNumeric(label); };
@@ -153,7 +158,12 @@ bool IsMetis(const Sample& sample) {
   const auto is_node = [&](const std::string& cell) {
     return ParseCount(cell) >= 1U && ParseCount(cell) <= nodes;
   };
-  if (below.size() > nodes || !AllCells(below, 0, is_node) || HaveWidth(below, 2)) return false;
+  const auto has_repeat = [](const Texts& row) {
+    return TextSet(row.begin(), row.end()).size() < row.size();
+  };
+  if (std::ranges::any_of(below, has_repeat) || below.size() > nodes ||
+      !AllCells(below, 0, is_node) || HaveWidth(below, 2))
+    return false;
   return sample.is_whole ? entries == 2 * ParseCount(sample.rows[0][1]).value_or(0)
                          : !HaveWidth(below, below[0].size());
 }
@@ -172,7 +182,7 @@ bool IsTrivialGraph(const Sample& sample, uint64_t bare_comment) {
 
 // The rows without what an edge list may add: attributes, a remark, or a lone node as a self-loop.
 Sample BareRows(const Sample& sample) {
-  Sample bare{.is_whole = sample.is_whole};
+  Sample bare{.is_whole = sample.is_whole, .separator = sample.separator};
   for (size_t i = 0; i < sample.rows.size(); ++i) {
     Texts row = sample.rows[i];
     if (row.size() > 2 && (row.back().starts_with('{') || row.back().starts_with('#')))
@@ -203,7 +213,8 @@ bool ListsInOneCell(TextRows rows, const TextSet& firsts) {
 }
 
 // An adjacency list has one row for each person, and nothing but ids in it.
-bool MayListNeighbors(TextRows rows, size_t used) {
+bool MayListNeighbors(const Sample& sample, size_t used) {
+  const TextRows rows = sample.rows;
   const TextSet firsts = ValuesIn(rows, 0);
   if (firsts.size() < rows.size()) return false;
   const bool numbered = std::ranges::all_of(firsts, IsDigits);
@@ -237,16 +248,11 @@ bool MayListNeighbors(TextRows rows, size_t used) {
                    [&](const std::string& cell) {
                      return !firsts.contains(cell) && !seconds.contains(cell);
                    }) ||
-         (Shared(firsts, seconds) == 0 && thirds.size() == rows.size() &&
+         (sample.separator == ' ' && Shared(firsts, seconds) == 0 && thirds.size() == rows.size() &&
           rows.size() + widest > 4 && std::ranges::none_of(thirds, has_space));
 }
 
 }  // namespace
-
-size_t CellsRead(const EdgeOptions& options) {
-  return 2 + (options.weights == Weights::kUnread ? 0 : 1) + (options.timed ? 1 : 0) +
-         options.topics.size();
-}
 
 absl::StatusOr<Format> RecogniseText(Source& source, const EdgeOptions& options) {
   DIM_RETURN_IF_ERROR(source.Restart());
@@ -258,9 +264,10 @@ absl::StatusOr<Format> RecogniseText(Source& source, const EdgeOptions& options)
          source.line_number() <= source.options().skip_lines + kTopLines) {
     const std::string_view line = Trimmed(source.line());
     if (line == "#" && rows > 0) bare_comment = source.line_number();
-    // Of NetworkX's files, only adjacency lists begin with the command and the time.
-    by_networkx =
-        by_networkx || (source.line_number() == 2 && rows == 0 && line.starts_with("# GMT "));
+    // Of NetworkX's files, only adjacency lists begin with the command, the time and the graph's
+    // name.
+    if (source.line_number() == 2) by_networkx = rows == 0 && line.starts_with("# GMT ");
+    if (source.line_number() == 3) by_networkx = by_networkx && line.starts_with('#');
     if (IsComment(line)) continue;
     has_attributes = has_attributes || line.ends_with('}');
     DIM_RETURN_IF_ERROR(RefuseOtherText(source.line(), ++rows == 1));
@@ -280,7 +287,8 @@ absl::StatusOr<Format> RecogniseText(Source& source, const EdgeOptions& options)
   const Sample sample = (*table)->TakeSample(source);
   if (IsMetis(sample))
     return Doubt(
-        "the file is in METIS format; save it as an edge list, or pass --format text if each row "
+        "the file seems to be in METIS format; save it as an edge list, or pass --format text if "
+        "each row "
         "is an edge");
   if (bare_comment > 0 && IsTrivialGraph(sample, bare_comment))
     return Doubt(
@@ -337,7 +345,7 @@ absl::Status RefuseOtherLayout(const Sample& rows, const EdgeOptions& options) {
                               " between the ids; pass --target-column 3 if each line has one "
                               "target, or --format text if that is a person"));
   }
-  if (!rows.has_tabs && all([](const Texts& row) {
+  if (rows.separator != '\t' && all([](const Texts& row) {
         return row.size() > 1 &&
                std::string_view("([").find(row[0].empty() ? ' ' : row[0][0]) !=
                    std::string_view::npos &&
@@ -345,13 +353,13 @@ absl::Status RefuseOtherLayout(const Sample& rows, const EdgeOptions& options) {
                row.back().find_first_of(")]") != std::string::npos;
       })) {
     return Doubt(
-        "the rows hold tuples, which would be split at their commas; put tabs between the ids, or "
-        "pass --format text");
+        "the rows hold tuples, which would be split at their commas; write each edge as two ids "
+        "with a tab between them, or pass --format text if the brackets belong to the ids");
   }
   const bool colons =
-      widest->size() > 1 && (widest->size() > used || !rows.has_tabs) &&
+      widest->size() > 1 && (widest->size() > used || rows.separator != '\t') &&
       all([](const Texts& row) { return row[0].size() > 1 && row[0].ends_with(':'); });
-  if (!colons && !MayListNeighbors(bare.rows, used)) return absl::OkStatus();
+  if (!colons && !MayListNeighbors(bare, used)) return absl::OkStatus();
   return BadLine(bare.lines[widest - bare.rows.begin()],
                  absl::StrCat(Excerpt(absl::StrJoin(*widest, " ")), " has ", widest->size(),
                               " fields, and may be a person with all whom they influence; pass "
@@ -360,7 +368,9 @@ absl::Status RefuseOtherLayout(const Sample& rows, const EdgeOptions& options) {
                               "spaces need tabs between them"));
 }
 
-absl::Status RefuseOtherColumns(const Sample& rows, size_t first, size_t used) {
+absl::Status RefuseOtherColumns(const Sample& rows, size_t first, const EdgeOptions& options) {
+  const size_t used = first + CellsRead(options);
+  const bool third_is_weight = options.weights != Weights::kUnread;
   const Sample bare = BareRows(rows);
   if (bare.rows.size() < 2 || bare.rows[0].size() < first + 3) return absl::OkStatus();
   const std::array<TextSet, 3> values = {ValuesIn(bare.rows, first), ValuesIn(bare.rows, first + 1),
@@ -381,27 +391,27 @@ absl::Status RefuseOtherColumns(const Sample& rows, size_t first, size_t used) {
   const bool is_key = values[0].size() == bare.rows.size();
   bool doubt = false;
   if (are_words(2) && !values[2].empty()) {
-    const bool all_words =
-        bare.rows[0].size() > first + 3 && AllCells(bare.rows, first, [](const std::string& cell) {
-          return !cell.empty() && absl::ascii_isupper(cell[0]) && !absl::StrContains(cell, ' ') &&
-                 (cell.size() == 1 || !absl::ascii_isupper(cell[1]));
-        });
+    const bool all_words = bare.separator == ' ' && bare.rows[0].size() > first + 3 &&
+                           AllCells(bare.rows, first, [](const std::string& cell) {
+                             return !cell.empty() && absl::ascii_isupper(cell[0]) &&
+                                    !absl::StrContains(cell, ' ') &&
+                                    (cell.size() == 1 || !absl::ascii_isupper(cell[1]));
+                           });
     doubt = apart && (later_shared + Shared(values[0], values[2]) > 0 ||
                       (rises(0) && are_words(1)) || all_words);
   } else if (are_numbers(2) && bare.rows[0].size() > used && is_key && bare.rows.size() > 2) {
     // Small keys are ids by chance, and a path has two rising columns.
     constexpr size_t kManyRows = 8;
     const bool may_be_key =
-        rises(0) ? apart || (bare.rows.size() >= kManyRows && !rises(1)) : apart && are_words(0);
+        rises(0) ? apart || (bare.rows.size() >= kManyRows && !rises(1) && !third_is_weight)
+                 : apart && are_words(0);
     doubt = may_be_key && values[2].size() > 1 && later_shared > 0;
   }
   if (!doubt) return absl::OkStatus();
-  return Doubt(
-      absl::StrCat("columns ", first + 1, " and ", first + 2,
-                   " may not be the people, as the values in column ", first + 3,
-                   " look like ids too, and the first may number the rows or be half of a name "
-                   "with a space; pass "
-                   "--source-column and --target-column, or put tabs between ids with spaces"));
+  return Doubt(absl::StrCat(
+      "columns ", first + 1, " and ", first + 2, " may not be the people, as the values in column ",
+      first + 3, " look like ids too; pass --source-column and --target-column with their numbers",
+      bare.separator == ' ' ? ", or put tabs between ids with spaces" : ""));
 }
 
 }  // namespace dim::files

@@ -18,11 +18,8 @@ absl::StatusOr<Format> RecogniseText(Source& source, const EdgeOptions& options)
 absl::Status RefuseOtherLayout(const Sample& rows, const EdgeOptions& options);
 
 // Refuses rows in which the two columns from `first` on may not be the people, as the values show
-// that a third is. A row may have `used` cells that the import reads.
-absl::Status RefuseOtherColumns(const Sample& rows, size_t first, size_t used);
-
-// The cells of a row without a header that the import reads: the ids, a weight, a time and topics.
-size_t CellsRead(const EdgeOptions& options);
+// that a third is.
+absl::Status RefuseOtherColumns(const Sample& rows, size_t first, const EdgeOptions& options);
 
 }  // namespace dim::files
 

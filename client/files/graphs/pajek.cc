@@ -16,6 +16,8 @@ namespace {
 
 constexpr uint64_t kMaxVertices = uint64_t{1} << 30;
 
+constexpr uint64_t kAlwaysVertices = 1'000'000;
+
 class PajekReader {
  public:
   PajekReader(Source& source, ElementSink sink) : source_(source), sink_(sink) {}
@@ -26,12 +28,15 @@ class PajekReader {
       if (!found) break;
       if (IsComment(source_.line())) continue;
       const std::vector<Cell> words = SplitItems(source_.line(), " \t");
+      words_ += words.size();
       if (!words.empty())
         DIM_RETURN_IF_ERROR(words[0].text.starts_with('*') ? BeginSection(words) : ReadLine(words));
     }
     if (!vertices_) return absl::InvalidArgumentError("the Pajek file has no line *Vertices");
     DIM_RETURN_IF_ERROR(EndSection());
-    // A vertex needs no line of its own.
+    // A vertex needs no line of its own, but a few bytes must not make a billion people.
+    if (*vertices_ > kAlwaysVertices + words_)
+      return BadLine(vertices_line_, "it counts far more vertices than the file names");
     for (uint64_t number = 1; number <= *vertices_; ++number) {
       if (number > listed_.size() || !listed_[number - 1])
         DIM_RETURN_IF_ERROR(sink_({.line = vertices_line_, .id = std::to_string(number)}));
@@ -152,6 +157,7 @@ class PajekReader {
   uint64_t vertices_line_ = 0;
   std::vector<bool> listed_;  // Whether each vertex has had a line.
   uint64_t entries_ = 0;
+  uint64_t words_ = 0;
 };
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "client/files/graphs/column_names.h"
+#include "client/files/values/column_names.h"
 #include "client/files/values/column_roles.h"
 #include "client/files/values/list_items.h"
 #include "proto/shared/status.h"
@@ -83,6 +83,10 @@ struct UpdateValues {
                                  : IsNamed(key, kTimeNames)                     ? &time
                                  : IsNamed(key, kTopicKeys)                     ? &topics
                                                                                 : nullptr;
+    if (slot == nullptr && role == Role::kPerson && person == nullptr) {
+      person = &value;
+      return absl::OkStatus();
+    }
     if (slot == nullptr) {
       unknown = &value;
       return absl::OkStatus();
@@ -108,6 +112,7 @@ struct UpdateValues {
   const JsonRow::Item* weight = nullptr;
   const JsonRow::Item* time = nullptr;
   const JsonRow::Item* topics = nullptr;
+  const JsonRow::Item* person = nullptr;  // Under a key without a direction, such as "user_id".
   const JsonRow::Item* unknown = nullptr;
 };
 
@@ -134,6 +139,12 @@ std::optional<Row::Kind> KindOfKeys(const UpdateValues& values, bool deletes) {
 absl::StatusOr<UpdateText> UpdateOfJson(const JsonRow& object) {
   UpdateValues values;
   for (const JsonRow::Item& item : object.items) DIM_RETURN_IF_ERROR(values.Take(item));
+  // "user_id" is the other end beside "follower_id". Anywhere else it is unknown.
+  if ((values.source == nullptr) != (values.target == nullptr) && values.unknown == nullptr) {
+    (values.source == nullptr ? values.source : values.target) = values.person;
+  } else if (values.person != nullptr) {
+    values.unknown = values.person;
+  }
   const Operation* operation = values.operation;
   const std::optional<Row::Kind> kind =
       KindOfKeys(values, operation != nullptr && operation->verb == Verb::kDelete);
@@ -145,10 +156,11 @@ absl::StatusOr<UpdateText> UpdateOfJson(const JsonRow& object) {
   // edge.
   if (values.unknown != nullptr &&
       (operation == nullptr || (kind == Row::Kind::kDeleteNode && !operation->kind))) {
-    return BadUpdate(
-        absl::StrCat("the key ", Excerpt(values.unknown->key),
-                     " is unknown; remove it, or say what to do with \"op\": ",
-                     operation == nullptr ? R"("put" or "delete")" : R"("delete_node")"));
+    return BadUpdate(absl::StrCat(
+        "the key ", Excerpt(values.unknown->key), " is unknown; ",
+        kind == Row::Kind::kDeleteNode
+            ? R"(to delete an edge, name its ends "source" and "target"; to delete a person, give only "node")"
+            : R"(remove it, or say what to do with "op": "put" or "delete")"));
   }
   const auto cell = [](const JsonRow::Item* first, const JsonRow::Item* second) {
     return first != nullptr ? first->cell() : second != nullptr ? second->cell() : Cell();

@@ -25,7 +25,6 @@ constexpr auto kCostColumns = std::to_array<std::string_view>({"cost", "price"})
 constexpr auto kLatitudeNames = std::to_array<std::string_view>({"latitude", "lat"});
 constexpr auto kLongitudeNames =
     std::to_array<std::string_view>({"longitude", "lon", "lng", "long"});
-constexpr auto kFeatureNames = std::to_array<std::string_view>({"feature", "features"});
 constexpr auto kTagNames = std::to_array<std::string_view>({"tags", "tag"});
 // A mail address tells people apart better than a name does.
 constexpr auto kOwnerNames = [] {
@@ -120,7 +119,7 @@ void AttributeFile::FindByPrefix() {
         (names[i][sign] == ':' || names[i][sign] == '.' ||
          !IsNamed(names[i].substr(sign + 1), kNoTopics))) {
       interests_.emplace_back(i, Trimmed(std::string_view(names[i]).substr(sign + 1)));
-    } else if (IsNamed(prefix.substr(0, prefix.find_first_of("0123456789[")), kFeatureNames) &&
+    } else if (prefix.starts_with("feature") && !prefix.starts_with("featured") &&
                chosen_.features.empty()) {
       features_.push_back(i);
     } else {

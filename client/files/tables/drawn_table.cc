@@ -96,6 +96,8 @@ class DrawnTable final : public Table {
       const uint64_t number = source_.line_number();
       const std::string line = InAscii(source_.line());
       if (number < first_line_ || line.empty() || IsRule(line) || IsRowCount(line)) continue;
+      if (line.starts_with("only showing top "))
+        return BadLine(number, "the table shows only some of its rows; save all of them as CSV");
       const std::vector<Cell> cells = Split(line);
       if (cells.size() == width_) {
         DIM_RETURN_IF_ERROR(sink({number, cells}));
@@ -142,6 +144,7 @@ absl::StatusOr<std::unique_ptr<Table>> OpenDrawnTable(Source& source, const Tabl
 }
 
 bool IsRowCount(std::string_view line) {
+  if (line.starts_with("Time: ") && line.find(" ms") != std::string_view::npos) return true;
   const bool parenthesis = line.starts_with('(');
   const size_t start = parenthesis ? 1 : 0;
   const size_t end = line.find_first_not_of("0123456789", start);
@@ -149,7 +152,8 @@ bool IsRowCount(std::string_view line) {
   const std::string_view rest = line.substr(end);
   return parenthesis ? rest == " row)" || rest == " rows)" || rest == " rows affected)" ||
                            rest == " row affected)"
-                     : rest.starts_with(" row in set") || rest.starts_with(" rows in set");
+                     : rest.starts_with(" row in set") || rest.starts_with(" rows in set") ||
+                           rest == " rows selected.";
 }
 
 }  // namespace dim::files

@@ -12,7 +12,7 @@ namespace dim::files {
 // not begin as one.
 absl::StatusOr<std::unique_ptr<Table>> OpenDrawnTable(Source& source, const TableSchema& schema);
 
-// Whether a line is such as "(4 rows)" or "4 rows in set (0.00 sec)".
+// Whether a line is such as "(4 rows)", "4 rows in set (0.00 sec)" or "Time: 0.4 ms".
 bool IsRowCount(std::string_view line);
 
 }  // namespace dim::files

@@ -169,19 +169,21 @@ class HeaderFinder {
   // R writes each row's name in quotes, in a first column that its header leaves out.
   bool LacksRowNames(const SampleRow& header) const {
     const auto below = std::span(rows_).subspan(&header - rows_.data() + 1);
-    return !below.empty() &&
-           std::ranges::all_of(below,
-                               [&](const SampleRow& row) {
-                                 return row.cells.size() == header.cells.size() + 1 &&
-                                        row.begins_quoted && IsDigits(row[0]);
-                               }) &&
-           header.begins_quoted &&
-           (below.size() == 1 ? below[0][0] == "1" : below[0][0] != below[1][0]);
+    const auto has_name = [&](const SampleRow& row) {
+      // pandas prints its index under blanks, and counts from 0.
+      const bool is_index =
+          header.excerpt.starts_with("\" ") && row[0] == std::to_string(&row - below.data());
+      return row.cells.size() == header.cells.size() + 1 &&
+             (is_index || (header.begins_quoted && row.begins_quoted && IsDigits(row[0])));
+    };
+    return !below.empty() && std::ranges::all_of(below, has_name) &&
+           (below.size() == 1 ? below[0][0] <= "1" : below[0][0] != below[1][0]);
   }
 
   HeaderRow Take(const SampleRow& row) const {
     if (LacksRowNames(row)) {
-      source_.Note("row names", "the first field of each row is taken as its name, as R writes it");
+      source_.Note("row names",
+                   "the first field of each row is taken as its name, as R and pandas print it");
       HeaderRow header{row.line, row.cells, row.tabbed};
       header.names.emplace(header.names.begin());
       return header;
@@ -330,6 +332,12 @@ class HeaderFinder {
         Note(row, "is taken as a header; pass --header no if it is a row");
         return HeaderRow{row.line, row.cells, row.tabbed};
       }
+
+      if (!blanks() && rows_.size() > index + 1 &&
+          std::ranges::none_of(std::span(rows_).subspan(index + 1), [&](const SampleRow& other) {
+            return other[0] == "0" || other[0] == "1" || other[1] == "0" || other[1] == "1";
+          }))
+        Note(row, "is taken as an edge; pass --header yes if it is a header");
     }
     if (edges && row.cells.size() == 2 && first && second) return GuessCounts(row, *first, *second);
     if (std::ranges::any_of(row.cells, [&](const std::string& cell) { return IsNumber(cell); }))
@@ -350,7 +358,11 @@ class HeaderFinder {
       Note(row, "is taken as a header; pass --header no if it is a row");
       return Take(row);
     }
-    if (!edges || !OtherIdsRecur(index)) return HeaderRow();
+    if (!edges) return HeaderRow();
+    if (!OtherIdsRecur(index)) {
+      if (!blanks()) Note(row, "is taken as an edge; pass --header yes if it is a header");
+      return HeaderRow();
+    }
     if (!blanks()) {
       return BadLine(row.line, absl::StrCat(row.excerpt,
                                             " may be a header, as neither of its ids is in another "

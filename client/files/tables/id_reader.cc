@@ -20,8 +20,6 @@ bool HoldsAddresses(std::string_view id) {
   return first != last && id.find_first_of(",;| ", first) < last;
 }
 
-}  // namespace
-
 absl::Status RefuseNullId(const Cell& cell, const FileOptions& options) {
   if (cell.quoted || options.ids == IdSpelling::kExact || !IsNullMarker(cell.text))
     return absl::OkStatus();
@@ -30,6 +28,8 @@ absl::Status RefuseNullId(const Cell& cell, const FileOptions& options) {
                    " stands for a missing value; pass --skip-bad-rows to leave out such rows, or "
                    "--ids exact if it is an id"));
 }
+
+}  // namespace
 
 void IdReader::Survey(const Cell& cell) {
   const Numeral numeral = NumeralOf(cell.text);
@@ -94,6 +94,11 @@ void IdReader::Watch(uint64_t line, std::string_view id) {
       id == "-1")
     Note("null", line, id,
          "is taken as one person; if it stands for a missing value, remove its rows");
+  if (id == "Total" || id == "Grand Total")
+    Note("total", line, id, "is taken as a person; if it is a sum, remove its row");
+  if (id.ends_with("...")) Note("cut", line, id, "may have been cut short for display");
+  if (id.size() > 2 && id.front() == '\'' && id.back() == '\'')
+    Note("apostrophes", line, id, "keeps its single quotes");
   if (HoldsAddresses(id))
     Note("addresses", line, id,
          "holds several addresses, and is taken as one person; give each a row");

@@ -13,9 +13,6 @@
 
 namespace dim::files {
 
-// Refuses what programs write for a missing value, unless it is in quotes or ids are exact.
-absl::Status RefuseNullId(const Cell& cell, const FileOptions& options);
-
 // Turns the cells of a file into the ids of people who are to be added, and watches for one person
 // under two ids. Not thread-safe.
 class IdReader {

@@ -230,6 +230,9 @@ class ObjectLayout {
       return value.size == 0 &&
              (IsNamed(value.path[0], kLinkKeys) || IsNamed(value.path[0], kNodeKeys));
     });
+    if (are_lists && !asked && KeysNameIds(KeysUnder({}), schema_))
+      return absl::InvalidArgumentError(
+          "the keys of the JSON object name columns, and their arrays differ in length");
     if (are_lists && schema_.of_edges && !is_empty_graph) {
       if (asked || !are_even)
         return JsonLayout{.name = "a JSON object of neighbours",
@@ -356,9 +359,16 @@ absl::StatusOr<JsonLayout> FindJsonLayout(Source& source, const TableSchema& sch
     // The first line of JSON Lines may be the bad one.
     DIM_RETURN_IF_ERROR(source.Restart());
     JsonRow row;
-    const bool has_rows = source.NextLine().value_or(false) && source.NextLine().value_or(false) &&
-                          first == '{' && source.line().starts_with('{') &&
-                          row.Parse(source.line()).ok();
+    constexpr int kLinesTried = 100;
+    bool has_rows = false;
+    bool begins_row = false;
+    for (int i = 0; i < kLinesTried && !has_rows && source.NextLine().value_or(false); ++i) {
+      begins_row =
+          begins_row || (source.line_number() == first_line && Trimmed(source.line()).size() > 1 &&
+                         !source.line().ends_with('['));
+      has_rows = begins_row && first == '{' && source.line().starts_with('{') &&
+                 row.Parse(source.line()).ok();
+    }
     return has_rows ? absl::StatusOr<JsonLayout>(lines) : cursor.Fault();
   }
   if (cursor.PeekToken() != '\0')
@@ -374,9 +384,12 @@ absl::StatusOr<JsonLayout> FindJsonLayout(Source& source, const TableSchema& sch
   DIM_ASSIGN_OR_RETURN(JsonLayout layout, ObjectLayout(source, schema).Find());
   if (layout.rows) return layout;
   if (text->size() <= kMaxLineBytes && text->find('{', 1) == std::string::npos) return one_row;
+  const bool has_choice = !schema.ids[0].chosen.empty();
   return absl::InvalidArgumentError(absl::StrCat(
-      "the file is a JSON object without an array of rows, and its keys have no usual names; pass ",
-      schema.ids[0].flag, " with a key, or save it as an array of rows"));
+      "the file is a JSON object without an array of rows; save it as one",
+      has_choice ? ""
+                 : absl::StrCat(", or if its keys are columns, pass ", schema.ids[0].flag,
+                                schema.of_edges ? " and --target-column" : "")));
 }
 
 }  // namespace dim::files

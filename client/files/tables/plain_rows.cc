@@ -21,7 +21,8 @@ class PlainRows final : public Table {
     while (true) {
       DIM_ASSIGN_OR_RETURN(const bool found, reader.Next());
       if (!found) return absl::OkStatus();
-      has_tabs_ = has_tabs_ || reader.fields().tabbed();
+      if (seen_separator_ != '\t')
+        seen_separator_ = reader.fields().tabbed() ? '\t' : separator_.character;
       DIM_RETURN_IF_ERROR(reader.fault().ok() ? sink({reader.line(), reader.fields().cells()})
                                               : source_.FailOrSkipRow(BadLine(
                                                     reader.line(), reader.fault().message())));

@@ -55,7 +55,7 @@ Sample Table::TakeSample(Source& source) {
     return absl::OkStatus();
   };
   source.Look([&] { sample.is_whole = Read(take).ok(); });
-  sample.has_tabs = has_tabs_;
+  sample.separator = seen_separator_;
   return sample;
 }
 

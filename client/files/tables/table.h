@@ -16,6 +16,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "client/files/bytes/source.h"
+#include "client/files/tables/sample.h"
 #include "client/files/values/cells.h"
 
 namespace dim::files {
@@ -52,14 +53,6 @@ struct Record {
 // An error from the sink stops the reader, which returns it.
 using RecordSink = absl::FunctionRef<absl::Status(const Record&)>;
 
-// The first rows of a table, as evidence of what it holds.
-struct Sample {
-  std::vector<std::vector<std::string>> rows;
-  std::vector<uint64_t> lines;
-  bool is_whole = false;
-  bool has_tabs = false;  // Tabs divide the fields, so an id may be anything.
-};
-
 class Table {
  public:
   // Finds the layout, which may read the whole file. `source` must outlive the table.
@@ -95,7 +88,7 @@ class Table {
   std::string layout_;
   uint64_t header_line_ = 0;
   bool is_ordered_ = true;
-  bool has_tabs_ = false;
+  char seen_separator_ = 0;  // As in Sample.
   NumberStyle number_style_;
   bool whole_lines_ = false;
 };

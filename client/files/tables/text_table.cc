@@ -32,6 +32,11 @@ std::string SeparatorName(char separator) {
                               : Excerpt({&separator, 1});
 }
 
+Texts InAlphabeticalOrder(Texts texts) {
+  std::ranges::sort(texts);
+  return texts;
+}
+
 // The line that sqlite3 and sqlcmd draw under a header.
 bool IsUnderline(std::span<const Cell> cells) {
   return std::ranges::all_of(cells, [](const Cell& cell) {
@@ -43,8 +48,8 @@ bool IsUnderline(std::span<const Cell> cells) {
 // wrong places. The checks return the fault, or nothing.
 class RowShapeChecker {
  public:
-  RowShapeChecker(size_t ids, std::span<const std::string> names, bool guessed)
-      : ids_(ids), guessed_(guessed), header_width_(names.size()) {
+  RowShapeChecker(size_t ids, std::span<const std::string> names, bool guessed, bool chosen)
+      : ids_(ids), guessed_(guessed), chosen_(chosen), header_width_(names.size()) {
     while (!names.empty() && names.back().empty()) names = names.first(names.size() - 1);
     named_width_ = names.size();
   }
@@ -90,7 +95,7 @@ class RowShapeChecker {
         spaced_id = spaced_id || id.find(' ') != std::string_view::npos;
       } else if (guessed_ && std::ranges::any_of(id, [](char c) { return c == ',' || c == ';'; })) {
         return "looks like CSV, unlike most other lines; pass --delimiter";
-      } else if (i == 1 && fields.size() > 2 && std::ranges::count(kSigns, id) > 0) {
+      } else if (i == 1 && !chosen_ && fields.size() > 2 && std::ranges::count(kSigns, id) > 0) {
         return "has a sign between its ids; separate the fields by tabs, spaces or commas only";
       }
     }
@@ -125,6 +130,7 @@ class RowShapeChecker {
 
   const size_t ids_;
   const bool guessed_;
+  const bool chosen_;  // The user chose the columns.
   const size_t header_width_;
   size_t named_width_ = 0;
   uint64_t first_line_ = 0;
@@ -137,12 +143,13 @@ class RowShapeChecker {
 
 class TextTable final : public Table {
  public:
-  TextTable(Source& source, const Separator& separator, HeaderRow header, size_t ids)
+  TextTable(Source& source, const Separator& separator, HeaderRow header, const TableSchema& schema)
       : source_(source),
         // Under a header, tabs mean TSV as spreadsheets write it, where a field may be empty.
         separator_(header.tabbed && !header.names.empty() ? '\t' : separator.character),
         first_line_(std::max(separator.first_line, header.line)),
-        ids_(ids) {
+        ids_(schema.ids.size()),
+        chosen_(!schema.ids.back().chosen.empty()) {
     header_line_ = header.line;
     names_ = std::move(header.names);
     layout_ = absl::StrCat(
@@ -155,7 +162,7 @@ class TextTable final : public Table {
   absl::Status Read(RecordSink sink) override {
     DIM_RETURN_IF_ERROR(source_.Restart());
     RowReader reader(source_, separator_, first_line_);
-    RowShapeChecker checker(ids_, names_, !source_.options().delimiter);
+    RowShapeChecker checker(ids_, names_, !source_.options().delimiter, chosen_);
     uint64_t good = 0;
     uint64_t misshapen = 0;
     while (true) {
@@ -168,6 +175,7 @@ class TextTable final : public Table {
                                                         : checker.CheckCsv(reader);
       if (reader.fault().ok() && fault.empty()) {
         ++good;
+        if (seen_separator_ != '\t') seen_separator_ = reader.fields().tabbed() ? '\t' : separator_;
         DIM_RETURN_IF_ERROR(sink({reader.line(), reader.fields().cells()}));
         continue;
       }
@@ -190,7 +198,9 @@ class TextTable final : public Table {
     if (!names_.empty() && reader.line() == header_line_ + 1 &&
         IsUnderline(reader.fields().cells()))
       return true;
-    return (ids_ > 1 || separator_ == '|') && reader.text().starts_with('(') &&
+    return (ids_ > 1 || separator_ == '|') &&
+           (reader.text().starts_with('(') ||
+            (!names_.empty() && reader.fields().size() != names_.size())) &&
            IsRowCount(reader.text());
   }
 
@@ -200,7 +210,8 @@ class TextTable final : public Table {
     if (names_.size() < 2 || cells.empty()) return absl::OkStatus();
     const bool reordered = !cells[0].text.empty() &&
                            std::ranges::count(names_, cells[0].text) > 0 &&
-                           std::ranges::is_permutation(TextsOf(cells), names_);
+                           cells.size() == names_.size() &&
+                           InAlphabeticalOrder(TextsOf(cells)) == InAlphabeticalOrder(names_);
     if (!reordered && !(std::ranges::binary_search(source_.part_lines(), reader.line()) &&
                         NamesPeople(TextsOf(cells))))
       return absl::OkStatus();
@@ -225,6 +236,7 @@ class TextTable final : public Table {
   const char separator_;
   const uint64_t first_line_;
   const size_t ids_;
+  const bool chosen_;
 };
 
 }  // namespace
@@ -232,7 +244,7 @@ class TextTable final : public Table {
 absl::StatusOr<std::unique_ptr<Table>> OpenTextTable(Source& source, const TableSchema& schema) {
   DIM_ASSIGN_OR_RETURN(const Separator separator, FindSeparator(source, schema));
   DIM_ASSIGN_OR_RETURN(HeaderRow header, FindHeader(source, separator, schema));
-  return std::make_unique<TextTable>(source, separator, std::move(header), schema.ids.size());
+  return std::make_unique<TextTable>(source, separator, std::move(header), schema);
 }
 
 }  // namespace dim::files

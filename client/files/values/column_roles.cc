@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "client/files/values/cells.h"
+#include "client/files/values/column_names.h"
 
 namespace dim::files {
 namespace {
@@ -25,32 +26,35 @@ constexpr auto kPersonWords =
              "customer", "contact", "member", "profile", "name", "screen", "screenname", "handle",
              "login", "email", "mail", "address", "actor");
 constexpr auto kFillerWords = WordList("e", "a", "b", "data");
-constexpr auto kPeerWords = WordList("friend", "neighbor", "neighbour", "connection", "peer",
-                                     "other", "who", "whom", "ego", "alter", "author");
+constexpr auto kPeerWords = WordList(
+    "friend", "neighbor", "neighbour", "connection", "peer", "other", "who", "whom", "ego", "alter",
+    "author", "friends", "neighbors", "neighbours", "connections", "employee", "student");
 constexpr auto kIndexWords =
-    WordList("index", "unnamed", "level", "row", "rowid", "rownames", "rownumber", "rownum", "idx");
+    WordList("index", "unnamed", "level", "rowid", "rownames", "rownumber", "rownum", "idx");
 constexpr auto kItemWords =
     WordList("item", "product", "sku", "movie", "book", "song", "track", "video", "post", "article",
              "page", "group", "event", "business", "venue", "topic", "tag", "hashtag", "order",
              "campaign", "course");
-constexpr auto kFromWords = WordList("source", "src", "from", "sender");
-constexpr auto kToWords =
-    WordList("target", "dst", "dest", "destination", "tgt", "to", "recipient", "receiver");
+constexpr auto kFromWords = WordList("source", "src", "from", "sender", "caller");
+constexpr auto kToWords = WordList("target", "dst", "dest", "destination", "tgt", "to", "recipient",
+                                   "receiver", "callee", "sentto");
 constexpr auto kLeaderWords = WordList(
     "influencer", "influencedby", "creator", "followee", "followed", "following", "follows",
     "leader", "referrer", "referer", "referring", "referredby", "inviter", "inviting", "invitedby",
     "recruiter", "recruitedby", "recommender", "recommendedby", "sponsor", "sponsoredby",
     "ambassador", "advocate", "affiliate", "promoter", "mentor", "upline", "publisher", "streamer",
-    "subscribedto", "subscribee", "retweeted", "reposted", "originalauthor", "parent");
-constexpr auto kFollowerWords = WordList(
-    "follower", "followers", "followedby", "fan", "subscriber", "influenced", "influencee",
-    "referee", "referred", "invitee", "invited", "recruit", "recruited", "mentee", "downline",
-    "retweeter", "retweetedby", "reposter", "viewer", "listener", "reader", "child");
-constexpr auto kUnclearWords =
-    WordList("follow", "mentioner", "mentioned", "liker", "liked", "replier", "repliedto",
-             "replyto", "inreplyto", "commenter", "rater", "ratee", "rated", "truster", "trustor",
-             "trustee", "trusted", "endorser", "endorsee", "endorsed", "blocker", "blocked",
-             "citing", "cited", "payer", "payee", "reportsto");
+    "subscribedto", "subscribee", "retweeted", "reposted", "originalauthor", "parent", "manager",
+    "supervisor", "reportsto", "teacher", "retweet", "isfollowing", "followerof", "fanof",
+    "childof", "referredfrom", "receivedfrom", "referralsource", "followto", "followswhom");
+constexpr auto kFollowerWords =
+    WordList("follower", "followers", "followedby", "fan", "subscriber", "influenced", "influencee",
+             "referee", "referred", "invitee", "invited", "recruit", "recruited", "mentee",
+             "downline", "retweeter", "retweetedby", "reposter", "viewer", "listener", "reader",
+             "child", "referredto", "followfrom");
+constexpr auto kUnclearWords = WordList(
+    "follow", "mentioner", "mentioned", "liker", "liked", "replier", "repliedto", "replyto",
+    "inreplyto", "commenter", "rater", "ratee", "rated", "truster", "trustor", "trustee", "trusted",
+    "endorser", "endorsee", "endorsed", "blocker", "blocked", "citing", "cited", "payer", "payee");
 constexpr auto kNumberedWords =
     WordList("node", "vertex", "user", "userid", "person", "account", "customer", "member", "actor",
              "friend", "author", "id", "v", "x", "c", "col", "column", "field");
@@ -123,6 +127,16 @@ std::string NumberedStem(std::string_view name) {
   if (digits == 0 || digits == name.size() || name.size() > kMaxNameBytes) return "";
   std::string stem = PlainName(name.substr(0, digits));
   return IsNamed(stem, kNumberedWords) ? stem : "";
+}
+
+bool SoundsLikeCount(const std::string& name) {
+  const std::vector<std::string> words = WordsOf(name);
+  const auto is_of_a_person = [](const std::string& word) {
+    return word.starts_with("follow") || word.starts_with("friend");
+  };
+  return IsNamed(name, kCountNames) ||
+         (!words.empty() && std::ranges::none_of(words, is_of_a_person) &&
+          (words.back() == "count" || words.front() == "num" || words.front() == "n"));
 }
 
 bool NamesPeople(std::span<const std::string> cells) {

@@ -37,6 +37,9 @@ bool HasIdWord(std::string_view name);
 // empty.
 std::string NumberedStem(std::string_view name);
 
+// Such as "messages", "message_count" or "num_calls".
+bool SoundsLikeCount(const std::string& name);
+
 // Whether a row with these cells reads as the header of a table of edges.
 bool NamesPeople(std::span<const std::string> cells);
 

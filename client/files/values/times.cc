@@ -71,10 +71,15 @@ absl::StatusOr<double> Parse(std::string_view text, const TimeOptions& options,
         return *time;
     }
   }
+  // As mail, HTTP and Twitter write them.
+  for (const char* format :
+       {"%a, %d %b %E4Y %H:%M:%S %z", "%a, %d %b %E4Y %H:%M:%S GMT", "%a %b %d %H:%M:%S %z %E4Y"}) {
+    if (const std::optional<double> time = ParseDate(format, text)) return *time;
+  }
   return absl::InvalidArgumentError(
       absl::StrCat("the time ", Excerpt(text),
                    " is neither a number nor a date like 2024-01-31 18:30:00; pass --time-format, "
-                   "such as '%d/%m/%Y %H:%M'"));
+                   "such as '%d/%m/%Y %H:%M' or '%m/%d/%Y %I:%M %p'"));
 }
 
 }  // namespace
@@ -91,6 +96,11 @@ absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& optio
           ? " is too large for seconds; pass --time-unit ms, us or ns"
           : absl::StrCat(" is too large for seconds; if it is a date, pass --time-format ",
                          DigitFormat(text))));
+}
+
+bool IsDate(std::string_view text) {
+  return text.size() >= 10 && IsDigits(text.substr(0, 4)) && text[4] == '-' && text[7] == '-' &&
+         ParseTime(text).ok();
 }
 
 void DigitDates::See(std::string_view time) {

@@ -1,7 +1,7 @@
 // The usual names of the columns and attributes of an edge.
 
-#ifndef CLIENT_FILES_GRAPHS_COLUMN_NAMES_H_
-#define CLIENT_FILES_GRAPHS_COLUMN_NAMES_H_
+#ifndef CLIENT_FILES_VALUES_COLUMN_NAMES_H_
+#define CLIENT_FILES_VALUES_COLUMN_NAMES_H_
 
 #include <array>
 #include <string_view>
@@ -23,9 +23,12 @@ inline constexpr auto kTargetNames = std::to_array<std::string_view>(
 
 inline constexpr auto kWeightNames = std::to_array<std::string_view>(
     {"weight", "probability", "prob", "p", "w", "value", "count", "strength"});
+// These name the weight only under --counts.
+inline constexpr auto kCountNames = std::to_array<std::string_view>(
+    {"n", "num", "cnt", "counts", "freq", "frequency", "times", "messages", "interactions", "contacts", "calls", "emails", "mentions", "replies"});
 inline constexpr auto kTimeNames = std::to_array<std::string_view>(
     {"time", "timestamp", "ts", "t", "datetime", "eventtime", "createdat", "date"});
 
 }  // namespace dim::files
 
-#endif  // CLIENT_FILES_GRAPHS_COLUMN_NAMES_H_
+#endif  // CLIENT_FILES_VALUES_COLUMN_NAMES_H_
