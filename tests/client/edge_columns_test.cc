@@ -105,7 +105,7 @@ TEST(EdgeColumnsTest, KeysAndIndexesAreNoPeople) {
         "id,user,follower_id\n1,7,8\n", "user_id,source,created_at\n7,google,2024-01-01\n",
         "ann likes bo\n", "id,inviter_id,email\n10,1,b@x.com\n",
         "id,user_id,parent_id\n1,50,0\n2,51,1\n", "2024-01-01,1,2\n2024-01-02,1,3\n",
-        "dst,n\nbo,5\n", "ann x bo\nbo x cy\n"}) {
+        "dst,n\nbo,5\n", "id,followed_id,p\n1,ann,0.5\n", "ann x bo\nbo x cy\n"}) {
     EXPECT_THAT(FirstEdge(text), ::testing::ContainsRegex("pass --(source|target)-column")) << text;
   }
 }
@@ -145,6 +145,9 @@ TEST(EdgeColumnsTest, AMatrixMayHaveNumberedLabelsOrTotals) {
   }
   EXPECT_EQ(Read("source,bo,cy,All\nann,1,0,1\nbo,0,1,1\nAll,1,1,2\n").edges,
             (Edges{{"ann", "bo"}, {"bo", "cy"}}));
+  EXPECT_EQ(Read(",a,b,c\na,0,1,NA\nb,0,0,0\nc,0,0,0\nTotal,0,1,0\n").edges, (Edges{{"a", "b"}}));
+  EXPECT_THAT(FirstEdge(",a,b,c\na,0,1,x\nb,0,0,0\nc,0,0,0\n", {}, {.skip_bad_rows = true}),
+              HasSubstr("line 2: the entry"));
   EXPECT_THAT(FirstEdge("follower,ann,bo\nbo,1,0\ncy,1,0\n"), HasSubstr("pass --reverse"));
   EXPECT_THAT(FirstEdge("a,b,c\n0,1,0\n0,0,1\n", {}, matrix), HasSubstr("not square"));
 }

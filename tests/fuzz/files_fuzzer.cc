@@ -214,9 +214,9 @@ std::vector<std::string> Seeds() {
       seed(kAsMatrix, "0 1\n1 0\n1 1\n"),
       seed(
           kAsWorkbook | kTimed,
-          R"(<w><row r="2"><c t="s"><v>0</v></c><c r="B2"><v>7</v></c><c s="0"><v>45000.5</v></c></row></w>)"
+          R"(<w><row r="2"><c t="s"><v>0</v></c><c r="B2"><v>7</v></c><c s="1"><v>45000.5</v></c></row></w>)"
           "\f<s><si><t>a</t></si></s>\f"
-          R"(<s><numFmt numFmtId="164" formatCode="[x]d"/><cellXfs><xf numFmtId="164"/></cellXfs></s>)"
+          R"(<s><numFmt numFmtId="164" formatCode="[x]d"/><cellXfs><xf/><xf numFmtId="164"/></cellXfs></s>)"
           "\f"
           R"(<w><sheet name="a" id="1"/></w>)"
           "\f"

@@ -108,9 +108,12 @@ class Matrix {
         columns_.assign(row_labels.begin(), row_labels.end());
       has_totals_ = height > 1 && columns > 1 && has_row_labels_ &&
                     columns_.back() == row_labels.back() && IsNamed(columns_.back(), kTotalNames);
-      if (has_totals_)
-        source_.Note("totals", absl::StrCat("the row and the column ", Excerpt(columns_.back()),
-                                            " are taken as totals, and passed over"));
+      if (height > 1 && has_row_labels_ && IsNamed(row_labels.back(), kTotalNames) &&
+          (has_totals_ || std::ranges::count(columns_, row_labels.back()) == 0)) {
+        total_label_ = row_labels.back();
+        source_.Note("totals",
+                     absl::StrCat(Excerpt(total_label_), " is taken as a sum, and passed over"));
+      }
       const Role corner = has_row_labels_ && top.size() == width ? RoleOf(top[0]) : Role::kOther;
       rows_follow_ = corner == Role::kFollower || corner == Role::kTo;
     } else if (has_row_labels_ && height == columns) {
@@ -136,7 +139,8 @@ class Matrix {
       for (size_t i = 0; i < people && row == 0 && !is_header; ++i)
         DIM_RETURN_IF_ERROR(
             builder.AddNode(record.line, {columns_[i], true}, EdgeBuilder::Side::kRight));
-      if (std::exchange(is_header, false) || (has_totals_ && record[0].text == columns_.back()))
+      if (std::exchange(is_header, false) ||
+          (!total_label_.empty() && record[0].text == total_label_))
         return absl::OkStatus();
       // Skipping a row would shift those below it.
       if (record.cells.size() != width_)
@@ -171,7 +175,8 @@ class Matrix {
   bool has_header_ = false;
   bool has_row_labels_ = false;
   bool is_bipartite_ = false;
-  bool has_totals_ = false;
+  bool has_totals_ = false;  // In its last column.
+  std::string total_label_;  // Of its last row, if that has totals.
   bool rows_follow_ = false;
   size_t width_ = 0;
   std::vector<std::string> columns_;  // Their labels.

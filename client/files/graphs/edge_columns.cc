@@ -221,6 +221,10 @@ class EdgeColumnFinder {
     if (directed.size() == 1 && is_vague(directed[0]) &&
         names_.size() - std::ranges::count(roles_, Role::kIndex) > 2)
       return AskForPair();
+    // A table that lacks one of its people still has its key.
+    if (usable_.size() == 2 && names_.size() > 2 && roles_[usable_[0]] == Role::kKey &&
+        KindOfValues(usable_[1]) != 0 && KindOfValues(usable_[0]) != KindOfValues(usable_[1]))
+      return AskForPair();
     if (usable_.size() == 2) return ByPosition(usable_[0], usable_[1]);
     if (NumberedStem(names_[usable_[0]]).empty() && !NumberedStem(names_[usable_[1]]).empty() &&
         roles_[usable_[0]] == Role::kPerson &&

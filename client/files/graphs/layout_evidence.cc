@@ -95,6 +95,29 @@ absl::Status MayBeMatrix() {
       "text if each row is an edge");
 }
 
+// Whether rows with some cell that is no number are a matrix all the same. Its reader names that
+// cell.
+absl::StatusOr<bool> IsFlawedMatrix(const Texts& top, TextRows below) {
+  TextSet labels(top.begin(), top.end());
+  labels.erase("");
+  size_t cells = 0;
+  size_t numbers = 0;
+  for (const Texts& row : below) {
+    cells += row.size();
+    numbers += std::ranges::count_if(row, LooksNumeric);
+  }
+  if (labels.size() < 3 || std::ranges::any_of(top, LooksNumeric) || 2 * numbers < cells)
+    return false;
+  const auto has_labels = [&](size_t column) {
+    return 2 * Shared(labels, ValuesIn(below, column)) > labels.size();
+  };
+  if (has_labels(top.size() - 1))
+    return Doubt(
+        "the rows look like an adjacency matrix with its labels in the last column; move them to "
+        "the first, or pass --format text");
+  return has_labels(0);
+}
+
 // Whether the first row names the columns of a matrix. It refuses one that may.
 absl::StatusOr<bool> IsLabelledMatrix(const Sample& sample) {
   if (sample.rows.size() < 2 || sample.rows[1].size() < 3) return false;
@@ -102,7 +125,8 @@ absl::StatusOr<bool> IsLabelledMatrix(const Sample& sample) {
   const TextRows below = std::span(sample.rows).subspan(1);
   const size_t width = below[0].size();
   const Block block(below, 1, sample.is_whole);
-  if (!block.is_numeric() || top.size() + 1 < width || top.size() > width) return false;
+  if (!block.is_numeric()) return IsFlawedMatrix(top, below);
+  if (top.size() + 1 < width || top.size() > width) return false;
   const std::span<const std::string> labels = std::span(top).last(width - 1);
   const TextSet row_labels = ValuesIn(below, 0);
   const size_t shared = Shared({labels.begin(), labels.end()}, row_labels);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/hash/hash.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "client/files/values/id_spellings.h"
@@ -14,10 +15,17 @@ namespace {
 // Bounds the memory of the search for ids that differ only in case.
 constexpr size_t kMaxWatchedIds = 400'000;
 
+std::string Folded(std::string_view id) {
+  std::string lower = LowerCase(id);
+  if (std::ranges::all_of(lower, absl::ascii_isascii)) return lower;
+  return absl::StrReplaceAll(lower, {{"\u00A0", " "}, {"\u202F", " "}});
+}
+
 bool HoldsAddresses(std::string_view id) {
   const size_t first = id.find('@');
-  const size_t last = id.rfind('@');
-  return first != last && id.find_first_of(",;| ", first) < last;
+  if (first == std::string_view::npos || id.find('@', first + 1) == std::string_view::npos)
+    return false;
+  return id.find_first_of(",;| ", first) < id.rfind('@');
 }
 
 absl::Status RefuseNullId(const Cell& cell, const FileOptions& options) {
@@ -104,10 +112,10 @@ void IdReader::Watch(uint64_t line, std::string_view id) {
          "holds several addresses, and is taken as one person; give each a row");
   const bool plain =
       std::ranges::none_of(id, [](char c) { return (c >= 'A' && c <= 'Z') || (c & 0x80) != 0; });
+  has_unfolded_ = has_unfolded_ || !plain;
+  if (!has_unfolded_ && spellings_.size() == kMaxWatchedIds) return;
   const uint64_t exact = absl::HashOf(absl::string_view(id.data(), id.size()));
-  const uint64_t folded =
-      plain ? exact
-            : absl::HashOf(absl::StrReplaceAll(LowerCase(id), {{"\u00A0", " "}, {"\u202F", " "}}));
+  const uint64_t folded = plain ? exact : absl::HashOf(Folded(id));
   const auto found = spellings_.size() < kMaxWatchedIds
                          ? spellings_.try_emplace(folded, exact).first
                          : spellings_.find(folded);

@@ -48,6 +48,7 @@ class IdReader {
   bool has_fraction_ = false;  // Ids such as 1.5 show that 1.0 is meant too.
   std::string first_float_;
   bool watching_ = true;
+  bool has_unfolded_ = false;  // Some id has a capital, or a letter beyond ASCII.
   // From the hash of an id without its case and kind of spaces, to the hash of the id.
   absl::flat_hash_map<uint64_t, uint64_t> spellings_;
 };

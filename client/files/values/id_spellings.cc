@@ -24,7 +24,8 @@ double FloatValue(std::string_view id) { return ParseNumber(id, {'.'}, "id").val
 }  // namespace
 
 bool IsNullMarker(std::string_view text) {
-  return std::ranges::find(kNullMarkers, text) != kNullMarkers.end();
+  constexpr size_t kLongest = std::ranges::max(kNullMarkers, {}, &std::string_view::size).size();
+  return text.size() <= kLongest && std::ranges::find(kNullMarkers, text) != kNullMarkers.end();
 }
 
 Numeral NumeralOf(std::string_view id) {
