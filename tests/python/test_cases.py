@@ -1,9 +1,9 @@
 """Small files as real programs write them, each with a command and its right result.
 
 A line of tests/cases/cases.jsonl has the flags with which to `create` the graph G, and the commands
-to `run`. They must give a `refusal`, or succeed with these `edges` (a>b>weight), `seeds`, people left
-`unseeded`, text in the output (`out`) and text in a `note`. The people are made up, and the results
-are model-labelled.
+to `run`. They must give a `refusal`, or succeed with these `edges` (a>b>weight), `seeds`, people
+left `unseeded`, text in the output (`out`) and text in a `note`. The people are made up, and the
+results are model-labelled.
 """
 
 import json
@@ -24,7 +24,12 @@ def shell(tmp_path_factory):
     server.start()
     environment = {"DIMCTL_SERVER": server.address, "PATH": f"{BUILD}:{os.environ['PATH']}"}
     yield lambda command: subprocess.run(
-        ["sh", "-c", command], cwd=FOLDER, env=environment, capture_output=True, text=True, check=False
+        ["sh", "-c", command],
+        cwd=FOLDER,
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     server.stop()
 

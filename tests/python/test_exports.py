@@ -22,11 +22,15 @@ DIMCTL = BUILD / "dimctl"
 
 
 def edges_of(graph):
-    return sorted(tuple(row) for row in csv.reader(run(DIMCTL, "export", graph).splitlines(), "excel-tab"))
+    return sorted(
+        tuple(row) for row in csv.reader(run(DIMCTL, "export", graph).splitlines(), "excel-tab")
+    )
 
 
 def attempt(*arguments, **options):
-    return subprocess.run([DIMCTL, *arguments], capture_output=True, text=True, check=False, **options)
+    return subprocess.run(
+        [DIMCTL, *arguments], capture_output=True, text=True, check=False, **options
+    )
 
 
 def in_zip(path, members):
@@ -59,7 +63,9 @@ def writers(frame, graph):
         "tsv with an index": lambda path: frame.to_csv(path, sep="\t"),
         "follows": lambda path: follows.iloc[:, [1, 0, 2]].reset_index().to_csv(path),
         **{
-            f"json {orient}": lambda path, orient=orient: frame.to_json(path, orient=orient, indent=1)
+            f"json {orient}": lambda path, orient=orient: frame.to_json(
+                path, orient=orient, indent=1
+            )
             for orient in ("records", "split", "index", "columns", "values", "table")
         },
         "json of lists": lambda path: path.write_text(json.dumps(frame.to_dict("list"))),
@@ -68,11 +74,15 @@ def writers(frame, graph):
         "matrix": networkx.to_pandas_adjacency(graph).to_csv,
         "gexf": lambda path: networkx.write_gexf(graph, path),
         "pajek": lambda path: networkx.write_pajek(graph, path),
-        "xlsx": lambda path: path.write_bytes(workbook([list(frame.columns), *frame.values.tolist()])),
+        "xlsx": lambda path: path.write_bytes(
+            workbook([list(frame.columns), *frame.values.tolist()])
+        ),
         "bz2": lambda path: path.write_bytes(bz2.compress(text[:30]) + bz2.compress(text[30:])),
         "xz": lambda path: path.write_bytes(lzma.compress(text)),
         "zstd": lambda path: subprocess.run(["zstd", "-qo", path], input=text, check=True),
-        "zip": lambda path: in_zip(path, {"dé/e.csv": text, "__MACOSX/._e.csv": "x", "README": "x"}),
+        "zip": lambda path: in_zip(
+            path, {"dé/e.csv": text, "__MACOSX/._e.csv": "x", "README": "x"}
+        ),
         "tar.xz": lambda path: in_tar(path, {"./e.csv.gz": gzip.compress(text)}, "w:xz"),
         "folder": lambda path: in_parts(path, frame),
     }
@@ -89,7 +99,9 @@ def workbook(*sheets):
     return saved.getvalue()
 
 
-@pytest.mark.parametrize("names", [["Zoë", "Lee, Ann", "007", "b o", "#tag", "a&b", "x;y"], range(3, 12)])
+@pytest.mark.parametrize(
+    "names", [["Zoë", "Lee, Ann", "007", "b o", "#tag", "a&b", "x;y"], range(3, 12)]
+)
 def test_what_libraries_write_reads_back(server, tmp_path, names):
     rng = random.Random(1)
     pairs = rng.sample([(u, v) for u in names for v in names if u != v], 15)
@@ -107,7 +119,9 @@ def test_what_libraries_write_reads_back(server, tmp_path, names):
 def test_a_workbook_has_dates_and_sheets(server, tmp_path):
     path = tmp_path / "book.xlsx"
     when = pandas.Timestamp("2024-03-01 10:00").to_pydatetime()
-    path.write_bytes(workbook([["Referrals"], [], ["from", "to", "date"], [101, "bo", when]], [["x"]]))
+    path.write_bytes(
+        workbook([["Referrals"], [], ["from", "to", "date"], [101, "bo", when]], [["x"]])
+    )
     run(DIMCTL, "create", "g", "--window", "1d")
     assert '"Sheet1", "Sheet2"; pass --sheet' in attempt("import", "g", path).stderr
     run(DIMCTL, "import", "g", path, "--sheet", "sheet1")
@@ -149,7 +163,9 @@ def test_what_unpacks_past_the_limit_is_refused_in_little_memory(server, tmp_pat
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         assert "more than 64 MiB and 200 times its size" in result.stderr, path.name
     (tmp_path / "small").write_bytes(lzma.compress(b"a,b\n" * 1000))
-    assert "limit of 1024" in attempt("import", "g", tmp_path / "small", "--max-unpacked", "1K").stderr
+    assert (
+        "limit of 1024" in attempt("import", "g", tmp_path / "small", "--max-unpacked", "1K").stderr
+    )
     assert edges_of("g") == []
 
 
@@ -208,14 +224,16 @@ def test_a_frame_that_passes_the_threshold_leaves_nothing(server, client):
 @pytest.mark.parametrize("time", ["2024-03-01", "2024-03-01T01:00:00+01:00", 20240301, "20240301"])
 def test_a_frame_may_have_dates_as_text_or_digits(client, time):
     graph = client.create("g", window=86400)
-    graph.import_frame(pandas.DataFrame({"source": ["Ann"], "target": ["BO"], "time": [time]}), fold_case=True)
+    graph.import_frame(
+        pandas.DataFrame({"source": ["Ann"], "target": ["BO"], "time": [time]}), fold_case=True
+    )
     assert edges_of("g") == [("ann", "bo", "1709251200")]
 
 
 def test_a_frame_makes_no_person_of_a_null_marker(client):
     graph = client.create("g")
     frame = pandas.DataFrame({"source": ["a", "\\N"], "target": ["b", "c"]})
-    with pytest.raises(ValueError, match="row 1: .* missing value"):
+    with pytest.raises(ValueError, match=r"row 1: .* missing value"):
         graph.import_frame(frame)
     assert edges_of("g") == []
     graph.import_frame(frame, exact_ids=True)

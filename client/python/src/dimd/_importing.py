@@ -108,7 +108,7 @@ def _edge_updates(
 def within_threshold(
     updates: Iterable[proto.Update], settings: proto.GraphSettings
 ) -> list[proto.Update]:
-    """Keeps the last update of each edge, and refuses weights into a node that sum to more than 1."""
+    """Keeps the last update of each edge, and refuses weights into a node that pass 1."""
     nodes = []
     edges = {}
     for update in updates:
