@@ -48,7 +48,9 @@ TEST_F(ImportTest, ImportChecksEverythingFirstAndEndsIndexed) {
 TEST_F(ImportTest, ShowsProgressOnlyOnATerminal) {
   Create("g");
   const TextFile file("a b\n");
-  EXPECT_EQ(Run({"import", "g", file.path()}).err, "");
+  EXPECT_EQ(Run({"import", "g", file.path()}).err,
+            "dimctl: " + file.path() +
+                ": column 1 influences column 2; pass --reverse for the other way\n");
   EXPECT_THAT(Process(Command({"import", "g", file.path()}), /*terminal=*/true).Wait().err,
               HasSubstr("\rindexing"));
 }
@@ -84,7 +86,7 @@ TEST_F(ImportTest, EndsWithASummary) {
 TEST_F(ImportTest, TurnsCountsIntoWeightsAndChecksThresholdSumsFirst) {
   const std::string text = "a z 3\nb z 1\n";
   Text({"create", "lt", "--model", "lt", "--weights", "given", "--samples", "100"});
-  EXPECT_THAT(Error({"import", "lt", "-"}, text), HasSubstr("--counts or --normalize"));
+  EXPECT_THAT(Error({"import", "lt", "-"}, text), HasSubstr("or --counts if"));
   EXPECT_THAT(Error({"import", "lt", "-"}, "a z 0.7\nb z 0.7\n"),
               AllOf(HasSubstr("line 2"), HasSubstr("--normalize")));
   EXPECT_EQ(Revision("lt"), 0);
