@@ -16,6 +16,7 @@
 #include "server/base/log.h"
 #include "storage/keys.h"
 #include "storage/rocks_status.h"
+#include "storage/torn_tail.h"
 
 namespace dim {
 namespace {
@@ -131,6 +132,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
 }
 
 absl::Status Database::Connect(bool create) {
+  DIM_RETURN_IF_ERROR(CutTornTails(path_));
   rocksdb::DBOptions options;
   options.env = env_;
   options.db_host_id = "";  // Otherwise every table records the host name.
