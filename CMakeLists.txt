@@ -47,6 +47,7 @@ find_package(LibArchive REQUIRED)
 find_library(UNISTRING unistring REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(nats REQUIRED IMPORTED_TARGET libnats)
+pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
 
 # What all hand-written code shares: includes from the project's root, and the warnings.
 add_library(dim_options INTERFACE)

@@ -24,7 +24,7 @@
 namespace dim::client {
 
 struct Connection {
-  std::vector<std::shared_ptr<grpc::Channel>> servers;
+  std::unique_ptr<Channels> servers;
   std::atomic<size_t> preferred = 0;  // Where the next call begins.
   std::string token;
   std::shared_ptr<WriterIds> writers = std::make_shared<WriterIds>();
@@ -32,11 +32,18 @@ struct Connection {
 
 // The server that one call is using.
 struct Route {
-  grpc::Channel& channel() const { return *connection->servers[index]; }
-  void MoveOn() { connection->preferred = index = (index + 1) % connection->servers.size(); }
+  grpc::Channel& channel() const { return *current; }
+  void MoveOn() {
+    Channels& servers = *connection->servers;
+    // A channel that is not connected makes a new connection by itself.
+    if (current->GetState(false) == GRPC_CHANNEL_READY) servers.Replace(index, *current);
+    connection->preferred = index = (index + 1) % servers.size();
+    current = servers.Get(index);
+  }
 
   std::shared_ptr<Connection> connection;
   size_t index = 0;
+  std::shared_ptr<grpc::Channel> current = connection->servers->Get(index);
 };
 
 // Of one call, with all its attempts.
@@ -179,7 +186,7 @@ absl::Status Receive(CallSettings settings, const Request& request,
 class GrpcUpdateStream final : public UpdateStream {
  public:
   GrpcUpdateStream(const CallSettings& settings, std::string graph, size_t window)
-      : connection_(settings.route->connection),
+      : channel_(settings.route->current),
         graph_(std::move(graph)),
         window_(std::max<size_t>(window, 1)) {
     Prepare(context_, settings);
@@ -244,6 +251,7 @@ class GrpcUpdateStream final : public UpdateStream {
       ++progress_.acknowledged;
       if (response.duplicate()) ++progress_.duplicates;
       progress_.revision = response.revision();
+      progress_.unknown_deletions += response.unknown_deletions();
       changed_.NotifyOne();
     }
     const MutexLock lock(mutex_);
@@ -251,7 +259,7 @@ class GrpcUpdateStream final : public UpdateStream {
     changed_.NotifyOne();
   }
 
-  const std::shared_ptr<Connection> connection_;  // The call needs its channel.
+  const std::shared_ptr<grpc::Channel> channel_;  // The call needs it.
   const std::string graph_;
   const size_t window_;
   grpc::ClientContext context_;
@@ -278,9 +286,9 @@ absl::StatusOr<Client> Client::Connect(const Options& options) {
   if (!std::ranges::all_of(options.token, absl::ascii_isgraph)) {
     return absl::InvalidArgumentError("a token is printable ASCII, without spaces");
   }
-  DIM_ASSIGN_OR_RETURN(const auto channels, OpenChannels(options));
+
   auto connection = std::make_shared<Connection>();
-  connection->servers = channels;
+  DIM_ASSIGN_OR_RETURN(connection->servers, Channels::Open(options));
   connection->token = options.token;
   return Client(std::move(connection), options.retry_for);
 }
@@ -296,7 +304,7 @@ CallSettings Client::call_settings() const {
     std::this_thread::sleep_until(until);
   };
   return {deadline, route,
-          Backoff(std::min(retry_for_, kLongestRetry), deadline, connection_->servers.size() - 1,
+          Backoff(std::min(retry_for_, kLongestRetry), deadline, connection_->servers->size() - 1,
                   move_on)};
 }
 
@@ -304,7 +312,7 @@ CallSettings Client::call_settings() const {
 // failure, the next call begins elsewhere.
 CallSettings Client::one_attempt() const {
   CallSettings settings = call_settings();
-  for (size_t i = 1; i < connection_->servers.size(); ++i) {
+  for (size_t i = 1; i < connection_->servers->size(); ++i) {
     if (Serves(settings)) break;
     settings.route->MoveOn();
   }
@@ -312,7 +320,7 @@ CallSettings Client::one_attempt() const {
   return settings;
 }
 
-bool Client::repeats() const { return retry_for_.count() > 0 || connection_->servers.size() > 1; }
+bool Client::repeats() const { return retry_for_.count() > 0 || connection_->servers->size() > 1; }
 
 Client Client::WithRetries(std::chrono::milliseconds retry_for) const {
   Client copy = *this;

@@ -26,9 +26,10 @@ struct Connection;
 class UpdateStream {
  public:
   struct Progress {
-    uint64_t acknowledged = 0;  // The first this many batches are on disk.
-    uint64_t duplicates = 0;    // Those of them that were ignored for their sequence number.
-    uint64_t revision = 0;      // Of the last acknowledgement.
+    uint64_t acknowledged = 0;       // The first this many batches are on disk.
+    uint64_t duplicates = 0;         // Those of them that were ignored for their sequence number.
+    uint64_t revision = 0;           // Of the last acknowledgement.
+    uint64_t unknown_deletions = 0;  // The deletions of ids that the graph lacked.
   };
 
   virtual ~UpdateStream() = default;

@@ -56,7 +56,8 @@ class RetryingStream final : public UpdateStream {
     const MutexLock lock(mutex_);
     const Progress now = stream_->progress();
     return {earlier_.acknowledged + now.acknowledged, earlier_.duplicates + now.duplicates,
-            std::max(earlier_.revision, now.revision)};
+            std::max(earlier_.revision, now.revision),
+            earlier_.unknown_deletions + now.unknown_deletions};
   }
 
  private:

@@ -5,7 +5,7 @@ DIM_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 DIM_BUILD_DIR=${DIM_BUILD_DIR:-$DIM_ROOT/build}
 
 # install_packages GROUP...: installs what is missing of the groups build, test, cluster, lint,
-# package, fuzz and picture.
+# alerts, package, fuzz and picture.
 install_packages() {
   local group package wanted=() missing=() as_root=()
   for group in "$@"; do
@@ -14,7 +14,7 @@ install_packages() {
         wanted+=(g++ cmake ninja-build ccache pkg-config libgrpc++-dev protobuf-compiler-grpc
           protobuf-compiler libprotobuf-dev libabsl-dev librocksdb-dev libhwy-dev libcli11-dev
           nlohmann-json3-dev zlib1g-dev libexpat1-dev prometheus-cpp-dev libssl-dev
-          libnats-dev libunistring-dev libjemalloc-dev libarchive-dev)
+          libnats-dev libunistring-dev libjemalloc-dev libarchive-dev libmicrohttpd-dev)
         ;;
       test)
         wanted+=(libgtest-dev libgmock-dev curl git openssl python3-pytest python3-grpcio
@@ -22,6 +22,7 @@ install_packages() {
           python3-wheel python3-openpyxl zstd)
         ;;
       cluster) wanted+=(nats-server) ;;
+      alerts) wanted+=(prometheus) ;;
       package) wanted+=(dpkg-dev file) ;;
       fuzz) wanted+=(clang-19 libclang-rt-19-dev) ;;
       picture) wanted+=(chromium pngquant fonts-dejavu-core) ;;

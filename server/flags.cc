@@ -164,7 +164,8 @@ void AddOptions(CLI::App& app, Flags& flags) {
   AddNumber(app, "--max-id-bytes", limits.max_id_bytes, 1, 65536, "Of a node id or a writer id");
   AddNumber(app, "--max-k", limits.max_k, 1, 100'000'000, "Seeds in an answer");
   AddNumber(app, "--max-graphs", limits.max_graphs, 1, 100'000, "Graphs");
-  AddNumber(app, "--max-streams", server.max_streams, 1, 100'000, "Open streams and waiting calls");
+  AddNumber(app, "--max-streams", server.max_streams, 1, 100'000,
+            "Open streams and waiting calls, of reads and of writes each");
   AddNumber(app, "--max-heavy-queries", server.max_heavy_queries, 1, 100'000, "Running at once");
 }
 

@@ -54,11 +54,32 @@ void RouteLibraryLogs() {
   google::protobuf::SetLogHandler(nullptr);
 }
 
+// Reads the TLS files again now and then, as a renewal by Kubernetes or certbot sends no signal.
+class TlsWatcher {
+ public:
+  void Poll(Server& server, bool at_once) {
+    constexpr std::chrono::seconds kPeriod{10};
+    const auto now = std::chrono::steady_clock::now();
+    if (!at_once && now < next_) return;
+    next_ = now + kPeriod;
+    const absl::StatusOr<bool> changed = server.ReloadTls();
+    if (changed.value_or(false)) Log(Severity::kInfo, "reloaded the TLS files");
+    if (!changed.ok() && (at_once || changed.status() != last_))
+      Log(Severity::kError, "the old TLS files stay", {{"error", changed.status().message()}});
+    last_ = changed.status();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point next_;
+  absl::Status last_;
+};
+
 absl::Status Serve(Flags& flags) {
   CatalogOptions& catalog = flags.server.catalog;
   catalog.interrupt = [] {
     return stop_requested ? absl::CancelledError("stopped during recovery") : absl::OkStatus();
   };
+  catalog.is_restored = !flags.restore_from.empty();
   DIM_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Listen(flags.server));
   Log(Severity::kInfo, "recovering",
       {{"version", DIM_VERSION},
@@ -79,11 +100,15 @@ absl::Status Serve(Flags& flags) {
   has_served = true;
 
   FreedMemoryLimiter freed_memory(MemoryBudget(catalog.limits.memory_bytes).limit());
+  TlsWatcher tls;
   while (!stop_requested) {
     DIM_RETURN_IF_ERROR(server->failure());
     std::this_thread::sleep_for(kInterruptPeriod);
     freed_memory.Poll();
-    if (!reload_requested.exchange(false)) continue;
+    server->PublishReadiness();
+    const bool reload = reload_requested.exchange(false);
+    tls.Poll(*server, reload);
+    if (!reload) continue;
     if (const absl::Status status = server->ReloadTokens(); status.ok()) {
       Log(Severity::kInfo, "reloaded the tokens");
     } else {
@@ -104,6 +129,7 @@ int main(int argc, char** argv) {
   dim::SetLogThreshold(flags.log_threshold);
   dim::WatchSignals(flags.shutdown_timeout);
   dim::RouteLibraryLogs();
+  dim::RaiseDescriptorLimit();
   const absl::Status status = dim::Serve(flags);
   if (!status.ok())
     dim::Log(dim::Severity::kError, dim::has_served ? "cannot go on" : "cannot start",

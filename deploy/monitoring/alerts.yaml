@@ -2,11 +2,21 @@ groups:
   - name: dimd
     rules:
       - alert: DimdDown
-        expr: up{job="dimd"} == 0
+        # The job has any name where pods are found by their annotations.
+        expr: >-
+          up == 0 and on (job, instance)
+          (up{job="dimd"} or up{app_kubernetes_io_name="dimd"} or last_over_time(dimd_ready[1d]))
         for: 2m
         labels: {severity: critical}
         annotations:
           summary: dimd does not answer. Its log says why it did not start.
+      # A pod that is not running is no target, and so has no series "up".
+      - alert: DimdGone
+        expr: absent(dimd_ready)
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No dimd has been scraped for two minutes.
       - alert: DimdNotReady
         expr: dimd_ready == 0
         for: 15m
@@ -25,6 +35,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Graphs will soon be unable to grow. Raise --memory or drop a graph.
+      - alert: DimdProcessNearMemoryLimit
+        expr: process_resident_memory_bytes / dimd_machine_memory_bytes > 0.9
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: dimd may soon be killed for its memory. Give it more, or lower --memory.
+      - alert: DimdDescriptorsRunningOut
+        expr: process_open_fds / process_max_fds > 0.7 and on (job, instance) dimd_ready
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: At three quarters of its file descriptors dimd refuses connections. Raise the limit.
       - alert: DimdIndexHeldDown
         expr: dimd_budget_limited == 1
         for: 30m

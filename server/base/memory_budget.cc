@@ -16,6 +16,8 @@ namespace {
 // Even a full server gives each index this much, so that every graph can answer.
 constexpr size_t kLeastGrant = 256 << 10;
 
+}  // namespace
+
 size_t MachineMemory() {
   size_t memory = static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
   std::ifstream groups("/proc/self/cgroup");
@@ -30,8 +32,6 @@ size_t MachineMemory() {
   }
   return memory;
 }
-
-}  // namespace
 
 void MemoryBudget::Charge::Set(size_t bytes) {
   budget_.charged_ += bytes - std::exchange(bytes_, bytes);

@@ -11,6 +11,9 @@
 
 namespace dim {
 
+// The memory of the machine, or the limit of the container if that is less.
+size_t MachineMemory();
+
 // The memory that all graphs of a server share. It allocates nothing: its users count what they
 // hold, and ask before they grow. Thread-safe, and it must outlive its charges and grants.
 class MemoryBudget {

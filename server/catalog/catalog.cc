@@ -90,7 +90,10 @@ absl::Status Catalog::Load(LiveGraph& graph, DurableGraph& durable) {
   absl::Status set_damage;
   absl::Status status = durable.Recover(graph.stored_place(), set_damage);
   if (durable.is_stopping() && !status.ok()) return ShuttingDown();
-  if (!set_damage.ok()) {
+  if (!set_damage.ok() && options_.is_restored) {
+    Log(Severity::kInfo, "a backup has no RR sets, so they are sampled again",
+        {{"graph", graph.name()}});
+  } else if (!set_damage.ok()) {
     Log(Severity::kWarning, "the stored RR sets are damaged or missing, and are sampled again",
         {{"graph", graph.name()}, {"error", set_damage.message()}});
   }

@@ -47,6 +47,7 @@ struct CatalogOptions {
 
   std::optional<Share> shard;          // Set if this server holds only a part of the RR sets.
   std::shared_ptr<ChangeRoute> route;  // Null means a LocalRoute.
+  bool is_restored = false;            // The store is fresh from a backup, which has no RR sets.
   bool detach = false;                 // Lets a LocalRoute take over a cluster's store.
 };
 

@@ -64,6 +64,34 @@ class Callers {
   absl::flat_hash_set<absl::string_view> writer_ids_;
 };
 
+// Counts the deletions with an id that is neither in the graph nor in an earlier put of the batch.
+uint64_t UnknownDeletions(const Graph& graph, const Batch& batch) {
+  uint64_t count = 0;
+  // The puts are gathered only once some id is missing.
+  absl::flat_hash_set<absl::string_view> put;
+  size_t gathered = 0;
+  const auto deletes = [](const Update& update) {
+    return update.kind == Update::Kind::kDeleteNode || update.kind == Update::Kind::kDeleteEdge;
+  };
+  for (size_t i = 0; i < batch.updates.size(); ++i) {
+    const auto is_unknown = [&](absl::string_view id) {
+      if (graph.Find(id)) return false;
+      for (; gathered < i; ++gathered) {
+        const Update& earlier = batch.updates[gathered];
+        if (deletes(earlier)) continue;
+        put.emplace(earlier.source);
+        if (earlier.is_edge()) put.emplace(earlier.target);
+      }
+      return !put.contains(id);
+    };
+    const Update& update = batch.updates[i];
+    if (deletes(update) &&
+        (is_unknown(update.source) || (update.is_edge() && is_unknown(update.target))))
+      ++count;
+  }
+  return count;
+}
+
 }  // namespace
 
 DurableGraph::DurableGraph(GraphStore& store, Resources& resources, uint64_t purges,
@@ -173,6 +201,7 @@ void DurableGraph::Commit(std::span<Write> writes, CommitRules& rules) {
         if (writes[i].batch.bulk || callers.Has(writes[i])) answer_up_to(i);
         callers.Add(writes[i]);
       }
+      results[i]->unknown_deletions = UnknownDeletions(engine_.graph(), writes[i].batch);
       Stage(writes[i].batch);
     }
     if (!scheduler_.follows()) continue;

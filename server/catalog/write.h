@@ -18,6 +18,7 @@ namespace dim {
 struct WriteResult {
   uint64_t revision = 0;
   bool duplicate = false;
+  uint64_t unknown_deletions = 0;  // Those that named an id which the graph lacked.
 };
 
 // A batch on its way to a graph's writer. The callbacks run on any thread, possibly inside Submit,

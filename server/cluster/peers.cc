@@ -119,6 +119,15 @@ class RemoteLink final : public ShardLink {
   bool finished_ = false;
 };
 
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> PeerCredentials(
+    const ClusterOptions& options) {
+  grpc::SslCredentialsOptions tls;
+  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.peer_tls_ca));
+  DIM_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.peer_tls_cert));
+  DIM_ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.peer_tls_key));
+  return options.peer_tls ? grpc::SslCredentials(tls) : grpc::InsecureChannelCredentials();
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Peers>> Peers::Create(const ClusterOptions& options) {
@@ -127,12 +136,8 @@ absl::StatusOr<std::unique_ptr<Peers>> Peers::Create(const ClusterOptions& optio
   // gRPC would abort on any other character in a header.
   if (!std::ranges::all_of(peers->token_, absl::ascii_isgraph))
     return absl::InvalidArgumentError("--peer-token-file must hold one token, and nothing else");
-  grpc::SslCredentialsOptions tls;
-  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.peer_tls_ca));
-  DIM_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadFile(options.peer_tls_cert));
-  DIM_ASSIGN_OR_RETURN(tls.pem_private_key, ReadFile(options.peer_tls_key));
-  peers->credentials_ =
-      options.peer_tls ? grpc::SslCredentials(tls) : grpc::InsecureChannelCredentials();
+  const MutexLock lock(peers->mutex_);
+  DIM_ASSIGN_OR_RETURN(peers->credentials_, PeerCredentials(options));
   return peers;
 }
 
@@ -144,6 +149,8 @@ std::shared_ptr<grpc::Channel> Peers::ChannelTo(const std::string& address) {
   });
   std::shared_ptr<grpc::Channel>& channel = channels_[address];
   if (channel != nullptr) return channel;
+  // The certificate may have been renewed.
+  credentials_ = PeerCredentials(options_).value_or(credentials_);
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   if (!options_.peer_tls_server_name.empty())

@@ -52,9 +52,9 @@ class Peers {
   std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address);
 
   const ClusterOptions options_;
-  std::shared_ptr<grpc::ChannelCredentials> credentials_;
   std::string token_;
   Mutex mutex_;
+  std::shared_ptr<grpc::ChannelCredentials> credentials_ ABSL_GUARDED_BY(mutex_);
   std::map<std::string, std::shared_ptr<grpc::Channel>> channels_ ABSL_GUARDED_BY(mutex_);
 };
 

@@ -34,6 +34,7 @@ grpc::ByteBuffer Acknowledgement(const WriteResult& result) {
   Response response;
   response.set_revision(result.revision);
   response.set_duplicate(result.duplicate);
+  response.set_unknown_deletions(result.unknown_deletions);
   const grpc::Slice bytes(response.SerializeAsString());
   return {&bytes, 1};
 }
@@ -54,7 +55,7 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
     DIM_RETURN_IF_ERROR(call_.Authenticate());
     DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(admission, buffer));
     DIM_ASSIGN_OR_RETURN(const auto submit, call_.OpenWrites(request.graph));
-    DIM_RETURN_IF_ERROR(call_.Occupy(CallAdmission::Slot::kStream));
+    DIM_RETURN_IF_ERROR(call_.Occupy(CallAdmission::Slot::kWriteStream));
     submit({.batch = std::move(request.batch),
             .abandoned = abandoned_,
             .done = [this](const absl::StatusOr<WriteResult>& result) {
@@ -84,7 +85,7 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
       : admission_(admission), call_(admission, "StreamUpdates", AuthorizationOf(context)) {
     const MutexLock lock(mutex_);
     input_failure_ = call_.Authenticate();
-    if (input_failure_.ok()) input_failure_ = call_.Occupy(CallAdmission::Slot::kStream);
+    if (input_failure_.ok()) input_failure_ = call_.Occupy(CallAdmission::Slot::kWriteStream);
     input_ended_ = !input_failure_.ok();
     Advance();
   }

@@ -77,7 +77,7 @@ class PeerService final : public api::PeerService::Service {
                    absl::FunctionRef<absl::Status(Cluster&, const Interrupt&)> handle) {
     CallAdmission::Call call(admission_, method, AuthorizationOf(context));
     absl::Status status = call.Enter(Right::kAdmin, kAllGraphs).status();
-    if (status.ok()) status = call.Occupy(CallAdmission::Slot::kStream);
+    if (status.ok()) status = call.Occupy(CallAdmission::Slot::kWriteStream);
     if (status.ok()) status = handle(*call.cluster(), [&] { return Interruption(context); });
     call.End(status);
     return ToGrpc(status);

@@ -9,6 +9,8 @@
 
 #include <chrono>
 #include <mutex>
+#include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/synchronization/mutex.h"
@@ -17,29 +19,22 @@
 #include "server/cluster/cluster.h"
 #include "server/rpc/grpc_service.h"
 #include "server/rpc/peer_service.h"
+#include "server/rpc/reflection.h"
+#include "server/rpc/tls_credentials.h"
 
 namespace dim {
 namespace {
 
+constexpr auto kInfluenceService = "dim.v1.InfluenceService";
 // How long streams get to send their last messages once the graphs are closed.
 constexpr std::chrono::milliseconds kStreamGrace{500};
 // Threads for the quick calls, beyond those that streams and heavy queries may hold.
 constexpr size_t kQuickThreads = 256;
+// The share of the file descriptors that connections leave to the store and the cluster.
+constexpr double kDescriptorsLeftByCalls = 0.25;
 
 std::string WithPort(const std::string& address, int port) {
   return absl::StrCat(address.substr(0, address.rfind(':') + 1), port);
-}
-
-absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(const ServerOptions& options) {
-  if (options.tls_cert.empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions tls(
-      options.tls_client_ca.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                                    : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  auto& pair = tls.pem_key_cert_pairs.emplace_back();
-  DIM_ASSIGN_OR_RETURN(pair.cert_chain, ReadFile(options.tls_cert));
-  DIM_ASSIGN_OR_RETURN(pair.private_key, ReadFile(options.tls_key));
-  DIM_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadFile(options.tls_client_ca));
-  return grpc::SslServerCredentials(tls);
 }
 
 // Members trust each other as they trust clients, and show each other their own certificates.
@@ -80,48 +75,63 @@ absl::Status Server::StartGrpc() {
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   });
-  DIM_ASSIGN_OR_RETURN(const auto credentials, Credentials(options));
+  if (!options.tls_cert.empty()) {
+    DIM_ASSIGN_OR_RETURN(tls_, TlsCredentials::Open(options));
+  }
+  DIM_ASSIGN_OR_RETURN(listener_, Listener::Bind(options.listen));
   grpc::ServerBuilder builder;
-  int port = 0;
-  builder.AddListeningPort(options.listen, credentials, &port);
+  acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      tls_ != nullptr ? tls_ : grpc::InsecureServerCredentials());
+  std::vector<std::string> services = {kInfluenceService};
   builder.RegisterService(service_.get());
   if (!options.cluster.urls.empty()) {
     peer_service_ = MakePeerService(admission_);
     builder.RegisterService(peer_service_.get());
+    services.emplace_back("dim.cluster.v1.PeerService");
   }
+  reflection_service_ = MakeReflectionService(std::move(services));
+  builder.RegisterService(reflection_service_.get());
   const size_t max_message_bytes = options.catalog.limits.max_message_bytes;
   builder.SetMaxReceiveMessageSize(static_cast<int>(max_message_bytes));
   grpc::ResourceQuota quota;
   quota.SetMaxThreads(
-      static_cast<int>(options.max_streams + options.max_heavy_queries + kQuickThreads));
+      static_cast<int>(2 * options.max_streams + options.max_heavy_queries + kQuickThreads));
   quota.Resize(16 * std::max(max_message_bytes, size_t{64} << 20));
   builder.SetResourceQuota(quota);
   // With more pollers kept, a burst of calls does not start and end a thread for each.
   builder.SetSyncServerOption(grpc::ServerBuilder::MAX_POLLERS, 8);
-  // A second server on the port must fail, and not take a share of the calls.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+
   // Nothing serves these counts.
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
   // Frees the streams of clients that vanished.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 120000);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10000);
   server_ = builder.BuildAndStart();
-  if (server_ == nullptr) {
-    return absl::FailedPreconditionError(
-        absl::StrCat("cannot listen on ", options.listen,
-                     ": the port is taken, the address is not this machine's",
-                     options.tls_cert.empty() ? "" : ", or the TLS files are not valid"));
-  }
+  if (server_ == nullptr) return absl::InternalError("gRPC did not start");
   SetServing(false);
   server_->GetHealthCheckService()->SetServingStatus("liveness", true);
-  address_ = WithPort(options.listen, port);
+  address_ = WithPort(options.listen, listener_->port());
+  listener_->Start(kDescriptorsLeftByCalls, [this](int connection) {
+    grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters parameters{
+        .fd = connection};
+    acceptor_->HandleNewConnection(&parameters);
+  });
   return absl::OkStatus();
 }
 
 void Server::SetServing(bool serving) {
-  for (const char* service : {"", "dim.v1.InfluenceService"}) {
-    server_->GetHealthCheckService()->SetServingStatus(service, serving);
-  }
+  is_serving_ = serving;
+  server_->GetHealthCheckService()->SetServingStatus("stale", serving);
+  PublishReadiness();
+}
+
+void Server::PublishReadiness() {
+  const bool ready = is_serving_ && (cluster_ == nullptr || cluster_->log().progress().has_quorum);
+  // A watcher gets a message for each setting, even an equal one.
+  if (std::exchange(published_readiness_, ready) == ready) return;
+  for (const char* service : {"", kInfluenceService})
+    server_->GetHealthCheckService()->SetServingStatus(service, ready);
 }
 
 absl::Status Server::Recover() {
@@ -141,6 +151,8 @@ absl::Status Server::Recover() {
   return absl::OkStatus();
 }
 
+absl::StatusOr<bool> Server::ReloadTls() { return tls_ != nullptr ? tls_->Reload() : false; }
+
 absl::Status Server::failure() const {
   if (catalog_ != nullptr) DIM_RETURN_IF_ERROR(catalog_->failure());
   return cluster_ != nullptr ? cluster_->log().failure() : absl::OkStatus();
@@ -152,6 +164,7 @@ Server::~Server() {
   admission_.Close();
   if (cluster_ != nullptr) cluster_->Stop();
   if (catalog_ != nullptr) catalog_->Close();
+  listener_.reset();
   server_->Shutdown(std::chrono::system_clock::now() + kStreamGrace);
 }
 

@@ -2,21 +2,29 @@
 #define SERVER_RPC_SERVER_H_
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
 #include "server/catalog/catalog.h"
 #include "server/service/call_admission.h"
+#include "server/service/listener.h"
 #include "server/service/options.h"
 
 namespace grpc {
 class Server;
 class Service;
+namespace experimental {
+class ExternalConnectionAcceptor;
+}  // namespace experimental
 }  // namespace grpc
 
 namespace dim {
 
-// dimd, without its flags and signals. Only ReloadTokens and failure may run beside another call.
+class TlsCredentials;
+
+// dimd, without its flags and signals. Only ReloadTokens, ReloadTls and failure may run beside
+// another call.
 class Server {
  public:
   // Checks the options and starts to listen. Until Recover is done, health says NOT_SERVING and
@@ -30,6 +38,10 @@ class Server {
   // Joins any cluster, opens the store, and starts to serve.
   absl::Status Recover();
   absl::Status ReloadTokens() { return admission_.LoadTokens(); }
+  // Returns whether the TLS files have changed. After an error the old ones stay.
+  absl::StatusOr<bool> ReloadTls();
+  // Makes health say whether a cluster's member has its quorum. Call it now and then.
+  void PublishReadiness();
 
   // The error for which a cluster's member must stop, or OK.
   absl::Status failure() const;
@@ -49,7 +61,13 @@ class Server {
   CallAdmission admission_;
   std::unique_ptr<grpc::Service> service_;
   std::unique_ptr<grpc::Service> peer_service_;
+  std::unique_ptr<grpc::Service> reflection_service_;
+  std::shared_ptr<TlsCredentials> tls_;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor_;
   std::unique_ptr<grpc::Server> server_;
+  std::unique_ptr<Listener> listener_;
+  bool is_serving_ = false;
+  std::optional<bool> published_readiness_;
   std::string address_;
   std::string metrics_address_;
 };

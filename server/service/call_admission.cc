@@ -11,8 +11,9 @@
 namespace dim {
 
 CallAdmission::CallAdmission(ServerOptions options)
-    : options_(std::move(options)),
-      metrics_([this] { return Metrics::Load{catalog_, cluster_, occupied_[0], occupied_[1]}; }) {}
+    : options_(std::move(options)), metrics_([this] {
+        return Metrics::Load{catalog_, cluster_, occupied_[0], occupied_[1], occupied_[2]};
+      }) {}
 
 absl::Status CallAdmission::LoadTokens() {
   if (options_.token_file.empty()) return absl::OkStatus();
@@ -70,13 +71,14 @@ void CallAdmission::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
 absl::Status CallAdmission::Call::Sync(absl::string_view graph) {
   if (cluster() == nullptr || interrupt_ == nullptr || std::exchange(has_synced_, true))
     return absl::OkStatus();
-  DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
+  DIM_RETURN_IF_ERROR(Occupy(waiting_slot_));
   return cluster()->log().Sync(graph == kAllGraphs ? "" : std::string(graph), *interrupt_).status();
 }
 
 absl::StatusOr<Catalog*> CallAdmission::Call::Enter(Right right, absl::string_view graph) {
   DIM_RETURN_IF_ERROR(Authenticate());
   if (rights_ != nullptr) DIM_RETURN_IF_ERROR(rights_->Check(right, graph));
+  if (right != Right::kRead) waiting_slot_ = Slot::kWriteStream;
   if (Catalog* catalog = admission_.catalog_) {
     if (sync_) DIM_RETURN_IF_ERROR(Sync(graph));
     return catalog;
@@ -101,7 +103,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> CallAdmission::Call::Graph(Right righ
 
 absl::Status CallAdmission::Call::AwaitLoaded(const LiveGraph& graph) {
   if (graph.is_loaded()) return absl::OkStatus();
-  DIM_RETURN_IF_ERROR(Occupy(Slot::kStream));
+  DIM_RETURN_IF_ERROR(Occupy(waiting_slot_));
   return graph.AwaitLoaded(interrupt_ != nullptr ? *interrupt_ : nullptr);
 }
 
@@ -118,7 +120,7 @@ absl::StatusOr<std::function<void(Write)>> CallAdmission::Call::OpenWrites(
 
 absl::Status CallAdmission::Call::Occupy(Slot slot) {
   const auto index = static_cast<size_t>(slot);
-  const bool stream = slot == Slot::kStream;
+  const bool stream = slot != Slot::kHeavyQuery;
   const size_t limit =
       stream ? admission_.options_.max_streams : admission_.options_.max_heavy_queries;
   if (std::exchange(occupied_[index], true) || ++admission_.occupied_[index] <= limit) {
@@ -127,7 +129,10 @@ absl::Status CallAdmission::Call::Occupy(Slot slot) {
   --admission_.occupied_[index];
   occupied_[index] = false;
   return absl::ResourceExhaustedError(absl::StrCat(
-      "this would make ", limit + 1, stream ? " streams and waiting calls" : " heavy queries",
+      "this would make ", limit + 1,
+      !stream                      ? " heavy queries"
+      : slot == Slot::kWriteStream ? " update streams and waiting writes"
+                                   : " watches and waiting reads",
       ", and the limit is ", limit, stream ? " (--max-streams)" : " (--max-heavy-queries)"));
 }
 

@@ -24,8 +24,9 @@ class Cluster;
 // call has its token checked, is counted against the limits, and shows in the metrics. Thread-safe.
 class CallAdmission {
  public:
-  // The kinds of call of which only a limited number may run at once.
-  enum class Slot : uint8_t { kStream, kHeavyQuery };
+  // The kinds of call of which only a limited number may run at once. Those that wait to write have
+  // slots of their own, so that readers cannot starve them.
+  enum class Slot : uint8_t { kReadStream, kWriteStream, kHeavyQuery };
 
   // One RPC. Not thread-safe.
   class Call {
@@ -71,10 +72,11 @@ class CallAdmission {
     std::string token_;
     std::shared_ptr<const Tokens> tokens_;
     const Rights* rights_ = nullptr;
-    std::array<bool, 2> occupied_ = {};
+    std::array<bool, 3> occupied_ = {};
     const Interrupt* interrupt_ = nullptr;  // Set by AllowWaits.
     bool sync_ = false;
     bool has_synced_ = false;
+    Slot waiting_slot_ = Slot::kReadStream;  // By the right that the call has entered with.
     std::shared_ptr<LiveGraph> graph_;
   };
 
@@ -96,7 +98,7 @@ class CallAdmission {
   std::atomic<Catalog*> catalog_ = nullptr;
   std::atomic<Cluster*> cluster_ = nullptr;
   std::atomic<bool> closed_ = false;
-  std::array<std::atomic<size_t>, 2> occupied_ = {};
+  std::array<std::atomic<size_t>, 3> occupied_ = {};
   Mutex tokens_mutex_;
   std::shared_ptr<const Tokens> tokens_ ABSL_GUARDED_BY(tokens_mutex_);
   Metrics metrics_;

@@ -10,7 +10,7 @@ absl::StatusOr<std::shared_ptr<LiveGraph>> BeginQuery(const CallContext& context
   DIM_ASSIGN_OR_RETURN(std::shared_ptr<LiveGraph> found, context.call.Graph(Right::kRead, name));
   const ReadOptions options{freshness.allow_stale(), freshness.min_revision(), context.interrupt};
   if (found->IsReady(options)) return found;
-  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kStream));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kReadStream));
   DIM_RETURN_IF_ERROR(found->Await(options));
   return found;
 }

@@ -1,19 +1,22 @@
 #include "server/service/metrics.h"
 
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <exception>
+#include <filesystem>
 #include <fstream>
+#include <iterator>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
+#include "server/service/metrics_page.h"
 
 namespace dim {
 namespace {
@@ -76,6 +79,16 @@ size_t ResidentBytes() {
   return pages * sysconf(_SC_PAGESIZE);
 }
 
+size_t OpenDescriptors() {
+  std::error_code error;
+  size_t count = 0;
+  for (std::filesystem::directory_iterator entry("/proc/self/fd", error);
+       !error && entry != end(entry); entry.increment(error))
+    ++count;
+  // Listing them takes one too.
+  return error ? DescriptorLimit() : count - 1;
+}
+
 class LoadCollector : public prometheus::Collectable {
  public:
   explicit LoadCollector(std::function<Metrics::Load()> load) : load_(std::move(load)) {}
@@ -87,9 +100,14 @@ class LoadCollector : public prometheus::Collectable {
       families.push_back({name, help, MetricType::Gauge, {Sample(static_cast<double>(value))}});
     };
     gauge("dimd_ready", "0 while recovering or stopping", load.catalog != nullptr ? 1 : 0);
-    gauge("dimd_streams", "Open streams and waiting calls", load.streams);
+    gauge("dimd_streams", "Open streams and waiting calls", load.read_streams + load.write_streams);
+    gauge("dimd_write_streams", "Those of them that write", load.write_streams);
     gauge("dimd_heavy_queries", "Running heavy queries", load.heavy_queries);
     gauge("process_resident_memory_bytes", "Resident memory", ResidentBytes());
+    gauge("dimd_machine_memory_bytes", "The memory of the machine or the container",
+          MachineMemory());
+    gauge("process_open_fds", "Open file descriptors", OpenDescriptors());
+    gauge("process_max_fds", "The limit on file descriptors", DescriptorLimit());
     if (load.catalog == nullptr) return families;
     gauge("dimd_memory_used_bytes", "Memory counted against the budget",
           load.catalog->memory().used());
@@ -142,7 +160,7 @@ struct Metrics::State {
           .Name("dimd_latency_seconds")
           .Help("Time to answer a call, or to acknowledge one batch of a stream")
           .Register(*registry);
-  std::unique_ptr<prometheus::Exposer> exposer;
+  std::unique_ptr<MetricsPage> page;
 };
 
 Metrics::Metrics(std::function<Load()> load)
@@ -151,23 +169,22 @@ Metrics::Metrics(std::function<Load()> load)
 Metrics::~Metrics() = default;
 
 absl::StatusOr<int> Metrics::Listen(const std::string& address) {
-  try {
-    state_->exposer = std::make_unique<prometheus::Exposer>(address);
-  } catch (const std::exception&) {
-    return absl::FailedPreconditionError(absl::StrCat("cannot serve metrics on ", address));
-  }
-  state_->exposer->RegisterCollectable(state_->registry);
-  state_->exposer->RegisterCollectable(state_->collector);
-  return state_->exposer->GetListeningPorts().at(0);
+  const auto render = [&state = *state_] {
+    std::vector<MetricFamily> families = state.registry->Collect();
+    std::ranges::move(state.collector->Collect(), std::back_inserter(families));
+    return prometheus::TextSerializer().Serialize(families);
+  };
+  DIM_ASSIGN_OR_RETURN(state_->page, MetricsPage::Serve(address, render));
+  return state_->page->port();
 }
 
 void Metrics::CountCall(const char* method, absl::StatusCode code) {
-  if (state_->exposer == nullptr) return;
+  if (state_->page == nullptr) return;
   state_->calls.Add({{"method", method}, {"code", absl::StatusCodeToString(code)}}).Increment();
 }
 
 void Metrics::ObserveLatency(const char* method, std::chrono::steady_clock::time_point start) {
-  if (state_->exposer == nullptr) return;
+  if (state_->page == nullptr) return;
   static const prometheus::Histogram::BucketBoundaries buckets = {
       0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100};
   state_->latencies.Add({{"method", method}}, buckets)

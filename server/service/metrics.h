@@ -20,7 +20,8 @@ class Metrics {
   struct Load {
     const Catalog* catalog = nullptr;  // Null unless the server is ready.
     const Cluster* cluster = nullptr;
-    size_t streams = 0;
+    size_t read_streams = 0;
+    size_t write_streams = 0;
     size_t heavy_queries = 0;
   };
 

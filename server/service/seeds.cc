@@ -72,7 +72,7 @@ absl::Status StreamSeeds(const CallContext& context, LiveGraph& graph,
                                                    "; it must be 0 or at least ",
                                                    kMinHeartbeat.count()));
   }
-  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kStream));
+  DIM_RETURN_IF_ERROR(context.call.Occupy(CallAdmission::Slot::kReadStream));
   DIM_ASSIGN_OR_RETURN(
       std::shared_ptr<const Answer> answer,
       graph.Seeds(std::nullopt, SeedMode::kMaintained, {.interrupt = context.interrupt}));

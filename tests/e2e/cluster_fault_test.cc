@@ -183,6 +183,8 @@ TEST_F(ClusterFaultTest, WithoutAQuorumOnlyStaleReadsGoOnEvenAfterARestart) {
     EXPECT_TRUE(Fails(client.ApplyUpdates("g", batch), StatusCode::kUnavailable, "no quorum"));
     EXPECT_TRUE(Fails(client.GetStats("g"), StatusCode::kUnavailable, "no quorum"));
     EXPECT_FALSE(client.GetCluster().value().has_quorum());
+    Eventually([&] { return !client.CheckHealth().ok(); });
+    EXPECT_TRUE(client.CheckHealth("stale").ok());
     EXPECT_EQ(client.GetSeeds(Proto<v1::GetSeedsRequest>(kStale)).value().seeds(0).node(), "a");
     EXPECT_EQ(client.ListGraphs(/*allow_stale=*/true).value().graphs(0).edges(), 3);
   }

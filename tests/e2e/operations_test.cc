@@ -87,8 +87,19 @@ TEST_F(OperationsTest, StreamsHeavyQueriesMessagesAndIdsHaveTheirLimits) {
       call->WritesDone();
       ASSERT_TRUE(call->Read());
     }
+    EXPECT_TRUE(IsPastLimit(
+        client()
+            .GetSeeds(Proto<v1::GetSeedsRequest>("graph: 'g' freshness {min_revision: 99}"))
+            .status(),
+        "2 watches and waiting reads, and the limit is 1 (--max-streams)"));
+    // Writes have slots of their own.
     const auto stream = client().StreamUpdates("g");
-    EXPECT_TRUE(IsPastLimit(stream->Finish(), "the limit is 1 (--max-streams)"));
+    ASSERT_TRUE(stream->Send(Star("z", 1)).ok());
+    ASSERT_TRUE(stream->Await(0).ok());
+    EXPECT_TRUE(
+        IsPastLimit(client().StreamUpdates("g")->Finish(), "2 update streams and waiting writes"));
+    EXPECT_TRUE(stream->Finish().ok());
+
     EXPECT_TRUE(
         IsPastLimit(client().VerifyIndex("g").status(), "the limit is 1 (--max-heavy-queries)"));
     EXPECT_TRUE(client().GetSeeds("g").ok());

@@ -252,18 +252,27 @@ TEST_F(RpcTest, ReportsItsHealth) {
   }
 }
 
-TEST_F(RpcTest, DescribesItselfByReflection) {
-  ServerReflectionRequest request;
-  ServerReflectionResponse response;
-  RawCall call(address(), "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo");
-  request.set_list_services("");
-  call.Write(request.SerializeAsString());
-  ASSERT_TRUE(response.ParseFromString(call.Read().value_or("")));
-  EXPECT_THAT(response.DebugString(), ::testing::HasSubstr("dim.v1.InfluenceService"));
-  request.set_file_containing_symbol("dim.v1.InfluenceService");
-  call.Write(request.SerializeAsString());
-  ASSERT_TRUE(response.ParseFromString(call.Read().value_or("")));
-  EXPECT_THAT(response.DebugString(), ::testing::HasSubstr("GetSeedsRequest"));
+TEST_F(RpcTest, ReflectionDescribesEveryServiceThatItLists) {
+  for (const std::string version : {"v1", "v1alpha"}) {
+    RawCall call(address(),
+                 "/grpc.reflection." + version + ".ServerReflection/ServerReflectionInfo");
+    const auto ask = [&](const ServerReflectionRequest& request) {
+      ServerReflectionResponse response;
+      call.Write(request.SerializeAsString());
+      EXPECT_TRUE(response.ParseFromString(call.Read().value_or("")));
+      return response;
+    };
+    const std::string listed = ask(Proto<ServerReflectionRequest>("list_services: ''")).services();
+    for (const auto& [service, message] :
+         {std::pair("dim.v1.InfluenceService", "GetSeedsRequest"),
+          {"grpc.health.v1.Health", "HealthCheckRequest"},
+          {"grpc.reflection.v1.ServerReflection", "ListServiceResponse"}}) {
+      EXPECT_THAT(listed, ::testing::HasSubstr(service)) << version;
+      ServerReflectionRequest request;
+      request.set_file_containing_symbol(service);
+      EXPECT_THAT(ask(request).files(), ::testing::HasSubstr(message)) << version;
+    }
+  }
 }
 
 }  // namespace

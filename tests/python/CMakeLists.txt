@@ -1,7 +1,7 @@
 # Only Debian's own interpreter sees Debian's modules.
 find_program(DIM_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(DIM_PYTHON python3 REQUIRED)
-foreach(name cases client cluster documents exports learning packages source_checks warnings)
+foreach(name cases client cluster documents exports learning operations packages source_checks warnings)
   add_test(NAME python.${name}
     COMMAND ${DIM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(python.${name} PROPERTIES TIMEOUT 1500 ENVIRONMENT

@@ -49,6 +49,12 @@ def client(server):
         yield client
 
 
+def attempt(*arguments, **options):
+    """The result of a dimctl that may fail."""
+    command = [BUILD / "dimctl", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
 def run(*command, **options):
     """The output of a command that must succeed."""
     result = subprocess.run(command, capture_output=True, text=True, check=False, **options)

@@ -16,7 +16,7 @@ import networkx
 import openpyxl
 import pandas
 import pytest
-from conftest import BUILD, run
+from conftest import BUILD, attempt, run
 
 DIMCTL = BUILD / "dimctl"
 
@@ -24,12 +24,6 @@ DIMCTL = BUILD / "dimctl"
 def edges_of(graph):
     return sorted(
         tuple(row) for row in csv.reader(run(DIMCTL, "export", graph).splitlines(), "excel-tab")
-    )
-
-
-def attempt(*arguments, **options):
-    return subprocess.run(
-        [DIMCTL, *arguments], capture_output=True, text=True, check=False, **options
     )
 
 

@@ -11,7 +11,14 @@ namespace {
 
 class PurgeCommand : public Command {
   absl::Status Run(const Context& context) override {
-    return Show(context, context.client.PurgeDeleted(), Text);
+    DIM_RETURN_IF_ERROR(Show(context, context.client.PurgeDeleted(), Text));
+    if (const auto cluster = context.client.GetCluster();
+        cluster.ok() && cluster->members_size() > 0) {
+      PrintDiagnostic(
+          "in a cluster, NATS may keep deleted ids in its own files until it has written over "
+          "them, and a member that is away keeps them until its next start");
+    }
+    return absl::OkStatus();
   }
 
   static std::string Text(const v1::PurgeDeletedResponse& /*reply*/) {

@@ -1,5 +1,6 @@
 #include "client/dimctl/flags/parser.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <functional>
 #include <optional>
@@ -24,6 +25,46 @@ std::vector<std::string> Arguments(int argc, char** argv) {
     if (argument.starts_with('[') && argument.ends_with(']')) argument += '\0';
   }
   return arguments;
+}
+
+// The fewest letters to add, remove, change or swap with a neighbour.
+size_t EditDistance(const std::string& from, const std::string& to) {
+  std::vector<std::vector<size_t>> cost(from.size() + 1, std::vector<size_t>(to.size() + 1));
+  for (size_t i = 0; i <= from.size(); ++i) {
+    for (size_t j = 0; j <= to.size(); ++j) {
+      cost[i][j] = i == 0 || j == 0
+                       ? i + j
+                       : std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1,
+                                   cost[i - 1][j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1])
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+    }
+  }
+  return cost.back().back();
+}
+
+// Names the command or the flag that the first unknown word is a slip for. Empty if there is none.
+std::string Suggestion(const CLI::App& program) {
+  const std::vector<std::string> unknown = program.remaining(true);
+  if (unknown.empty()) return "";
+  const std::string word = unknown[0].substr(0, unknown[0].find('='));
+  std::vector<std::string> known;
+  for (const CLI::App* app = &program; app != nullptr;) {
+    for (const CLI::Option* flag : app->get_options()) {
+      if (flag->nonpositional()) known.push_back(flag->get_name());
+    }
+    const std::vector<CLI::App*> chosen = app->get_subcommands();
+    for (const CLI::App* command :
+         app->get_subcommands([&](const CLI::App*) { return chosen.empty(); }))
+      known.push_back(command->get_name());
+    app = chosen.empty() ? nullptr : chosen[0];
+  }
+  const auto distance = [&](const std::string& name) { return EditDistance(word, name); };
+  const std::string& nearest = *std::ranges::min_element(known, {}, distance);
+  if (distance(nearest) == 0 ||
+      distance(nearest) > std::min<size_t>(2, word.size() / 4 + (word[0] == '-' ? 0 : 1)))
+    return "";
+  return word + " is not known. Did you mean " + nearest + "?";
 }
 
 // Lists the flags that a flag excludes in the order of their definition. CLI11 lists them by their
@@ -113,6 +154,11 @@ std::optional<int> Parser::Parse(int argc, char** argv) {
     app_->exit(CLI::ValidationError(error.what()));
     return kUsageExitCode;
   } catch (const CLI::ParseError& error) {
+    if (const std::string meant = error.get_exit_code() == 0 ? "" : Suggestion(*app_);
+        !meant.empty()) {
+      app_->exit(CLI::ValidationError(meant));
+      return kUsageExitCode;
+    }
     return app_->exit(error) == 0 ? EXIT_SUCCESS : kUsageExitCode;
   }
 }

@@ -42,10 +42,17 @@ absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader
                                 const files::FileCounts& counts, bool edges) {
   DIM_ASSIGN_OR_RETURN(const v1::GraphStats stats, context.client.GetStats(context.graph));
   const uint64_t revision = uploader.batches() > 0 ? uploader.revision() : stats.revision();
+  if (uploader.unknown_deletions() > 0) {
+    PrintDiagnostic(absl::StrCat(FormatCount(uploader.unknown_deletions()),
+                                 " of the deletions named an id that the graph lacks, and did "
+                                 "nothing; ids are compared exactly"));
+  }
   if (context.json) {
     Counts fields = {{"revision", revision},          {"updates", uploader.updates()},
                      {"batches", uploader.batches()}, {"nodes", stats.nodes()},
                      {"edges", stats.edges()},        {"skipped", counts.skipped}};
+    if (uploader.unknown_deletions() > 0)
+      fields.emplace_back("unknown_deletions", uploader.unknown_deletions());
     if (edges)
       fields.insert(
           fields.end(),

@@ -53,6 +53,7 @@ class Uploader {
   uint64_t updates() const { return updates_; }
   uint64_t batches() const { return batches_; }
   uint64_t revision() const { return revision_; }
+  uint64_t unknown_deletions() const { return stream_->progress().unknown_deletions; }
 
  private:
   // Makes room for an update with about that many bytes of its own.

@@ -5,6 +5,7 @@ import os
 import random
 import time
 import uuid
+import weakref
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
@@ -29,6 +30,7 @@ _SERVING = b"\x08\x01"
 _FIRST_PAUSE = 0.05
 _LONGEST_PAUSE = 2.0
 _CONNECT_MS = 4000
+_CONNECT_ALONE_MS = 10_000  # With one address there may be no other server to turn to.
 # Servers take a ping every ten seconds at most.
 _KEEPALIVE_MS = 11_000
 
@@ -108,11 +110,12 @@ def _open(
         "grpc.max_reconnect_backoff_ms": 2000,
     }
     # A machine that has died closes no connection, and its calls would wait for it for ever.
-    if one_of_several:
-        options["grpc.min_reconnect_backoff_ms"] = _CONNECT_MS
-        options["grpc.keepalive_time_ms"] = _KEEPALIVE_MS
-        options["grpc.keepalive_timeout_ms"] = _CONNECT_MS
-        options["grpc.http2.max_pings_without_data"] = 0
+    patience = _CONNECT_MS if one_of_several else _CONNECT_ALONE_MS
+    options["grpc.min_reconnect_backoff_ms"] = patience
+    options["grpc.keepalive_time_ms"] = _KEEPALIVE_MS
+    options["grpc.keepalive_timeout_ms"] = patience
+    options["grpc.http2.ping_timeout_ms"] = patience  # Later versions of grpcio go by this.
+    options["grpc.http2.max_pings_without_data"] = 0
     if server_name:
         options["grpc.ssl_target_name_override"] = server_name
     # gRPC would send even these to the proxy that the environment names.
@@ -135,9 +138,12 @@ class Connection:
         timeout: float | None,
         retry_for: float,
     ) -> None:
-        self._channels = [
-            _open(address, len(addresses) > 1, credentials, server_name) for address in addresses
-        ]
+        self._open = lambda server: _open(
+            addresses[server], len(addresses) > 1, credentials, server_name
+        )
+        self._channels = [self._open(server) for server in range(len(addresses))]
+        # A channel that was replaced lives as long as some call has it.
+        self._replaced: weakref.WeakSet[grpc.Channel] = weakref.WeakSet()
         self._preferred = 0
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
         self.timeout = timeout
@@ -147,10 +153,14 @@ class Connection:
 
     def close(self) -> None:
         self._closed = True
-        for channel in self._channels:
+        for channel in (*self._channels, *self._replaced):
             channel.close()
 
     def _move_on(self, server: int) -> int:
+        # Behind a load balancer, only a new connection can reach another server.
+        if not self._closed:
+            self._replaced.add(self._channels[server])
+            self._channels[server] = self._open(server)
         following = self._preferred = (server + 1) % len(self._channels)
         return following
 
@@ -169,7 +179,8 @@ class Connection:
         backoff = _Backoff(self._retry_for, self.timeout, len(self._channels) - 1)
         server = self._preferred if retry else self._reachable()
         while True:
-            send = self._channels[server].unary_unary(_SERVICE + method)
+            channel = self._channels[server]
+            send = channel.unary_unary(_SERVICE + method)
             try:
                 return reply.FromString(send(payload, backoff.timeout(), self._metadata))
             except grpc.RpcError as failure:
@@ -189,7 +200,8 @@ class Connection:
         server = self._preferred
         begun = False
         while True:
-            send = self._channels[server].unary_stream(_SERVICE + method)
+            channel = self._channels[server]
+            send = channel.unary_stream(_SERVICE + method)
             messages = send(request.SerializeToString(), backoff.timeout(), self._metadata)
             try:
                 for payload in messages:

@@ -42,8 +42,8 @@ class Client:
 
     A call is retried for `retry_for` seconds while the server is unavailable, and a batch is
     applied once however often it is sent. `timeout` limits each call but a watch, retries included.
-    Any of the `tls` arguments turns TLS on; the files are PEM. Without an address or a token, they
-    come from DIMCTL_SERVER and DIMCTL_TOKEN, as for dimctl.
+    Any of the `tls` arguments turns TLS on; the files are PEM. What is not given comes from
+    dimctl's variables, such as DIMCTL_SERVER, DIMCTL_TOKEN and DIMCTL_TLS_CA.
     """
 
     def __init__(
@@ -59,6 +59,17 @@ class Client:
         tls_cert: File | None = None,
         tls_key: File | None = None,
     ) -> None:
+        variable = os.environ.get
+        tls = tls or variable("DIMCTL_TLS", "").lower() in ("1", "true", "yes", "on")
+        tls_ca = tls_ca or variable("DIMCTL_TLS_CA")
+        tls_server_name = tls_server_name or variable("DIMCTL_TLS_SERVER_NAME")
+        if tls_cert is None and tls_key is None:
+            tls_cert, tls_key = (
+                variable("DIMCTL_TLS_CERT") or None,
+                variable("DIMCTL_TLS_KEY") or None,
+            )
+        if token is None and (token_file := variable("DIMCTL_TOKEN_FILE")):
+            token = Path(token_file).read_text(encoding="utf-8-sig")
         if (tls_cert is None) != (tls_key is None):
             raise ValueError("a client certificate and its key go together")
         credentials = None
