@@ -40,8 +40,8 @@ class LogFile {
  public:
   explicit LogFile(std::string bytes) : bytes_(std::move(bytes)) {}
 
-  // The size without a torn last record, or nothing if there is none.
-  absl::StatusOr<std::optional<size_t>> SizeWithoutTornTail() const {
+  // The size without a torn end, or nothing if there is none.
+  absl::StatusOr<std::optional<size_t>> SizeWithoutTornTail(bool syncs_each_record) const {
     size_t record = 0;  // Where the last whole record ends.
     size_t at = 0;
     for (; IsGood(at = AfterPadding(at)); at = EndOf(at)) {
@@ -55,7 +55,8 @@ class LogFile {
     }
     const bool ends_record = TypeAt(at) == kWholeFragment || TypeAt(at) == kLastFragment;
     // Bytes after its end were of later records, unless the length is what was lost.
-    if (ends_record && EndOf(at) < bytes_.size() && NumberAt(at, 4) != 0) return std::nullopt;
+    if (syncs_each_record && ends_record && EndOf(at) < bytes_.size() && NumberAt(at, 4) != 0)
+      return std::nullopt;
     return HasZeroSector(at, std::min(EndOf(at), bytes_.size())) ? std::optional(record)
                                                                  : std::nullopt;
   }
@@ -106,7 +107,7 @@ class LogFile {
   const std::string bytes_;
 };
 
-absl::Status CutTornTail(const std::filesystem::path& path) {
+absl::Status CutTornTail(const std::filesystem::path& path, bool syncs_each_record) {
   std::ifstream file(path, std::ios::binary);
   std::ostringstream bytes;
   bytes << file.rdbuf();
@@ -115,7 +116,7 @@ absl::Status CutTornTail(const std::filesystem::path& path) {
   const uintmax_t size = std::filesystem::file_size(path, error);
   if (error || size != bytes.view().size()) return absl::OkStatus();
   const absl::StatusOr<std::optional<size_t>> whole =
-      LogFile(std::move(bytes).str()).SizeWithoutTornTail();
+      LogFile(std::move(bytes).str()).SizeWithoutTornTail(syncs_each_record);
   if (!whole.ok()) return WithContext(whole.status(), path.string());
   const size_t kept = whole->value_or(size);
   if (kept == size) return absl::OkStatus();
@@ -150,12 +151,12 @@ absl::Status CutTornTails(const std::string& database_path) {
         order(entry.path()) > order(newest))
       newest = entry.path();
   }
-  if (!newest.empty()) DIM_RETURN_IF_ERROR(CutTornTail(newest));
+  if (!newest.empty()) DIM_RETURN_IF_ERROR(CutTornTail(newest, true));
   std::string manifest;
   std::getline(std::ifstream(fs::path(database_path) / "CURRENT"), manifest);
   const bool is_named =
       manifest.starts_with("MANIFEST-") && manifest.find('/') == std::string::npos;
-  return is_named ? CutTornTail(fs::path(database_path) / manifest) : absl::OkStatus();
+  return is_named ? CutTornTail(fs::path(database_path) / manifest, false) : absl::OkStatus();
 }
 
 }  // namespace dim

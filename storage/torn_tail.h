@@ -12,8 +12,9 @@ namespace dim {
 // refuses such a record, and passes in silence over one whose header is zero, with all that follow
 // in its block.
 //
-// Each record is synced before the next is written. So damage before a whole record is in a write
-// that was acknowledged, and gives DATA_LOSS. Other damage is left for RocksDB to report.
+// Each record of the log, and each group of the manifest, is synced before the next is written. So
+// damage before a whole record is in a write that was acknowledged, and gives DATA_LOSS. Other
+// damage is left for RocksDB to report.
 absl::Status CutTornTails(const std::string& database_path);
 
 }  // namespace dim

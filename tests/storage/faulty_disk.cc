@@ -65,6 +65,10 @@ class FaultyDisk::Files : public rocksdb::FileSystemWrapper {
       const uint64_t kept = *synced + (rng() % 2 == 0 ? 0 : rng() % (size - *synced + 1));
       std::filesystem::resize_file(path, kept);
       lost += size - kept;
+      // The file's length may have reached the disk before some sectors of its end.
+      if (rng() % 2 == 0 || kept == size) continue;
+      std::filesystem::resize_file(path, std::max(*synced, kept / 512 * 512));
+      std::filesystem::resize_file(path, size);
     }
     fault_ = Fault::kNone;
     return lost;

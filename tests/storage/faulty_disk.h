@@ -25,7 +25,7 @@ class FaultyDisk {
   // The fault begins after this many more operations. After a power cut, every change fails.
   void Inject(Fault fault, uint64_t after = 0);
   // Once the store is closed: cuts each file back to its synced bytes, plus a random part of the
-  // rest, and ends the fault. Returns the bytes lost.
+  // rest, which zeros may follow up to the full length, and ends the fault. Returns the bytes lost.
   uint64_t RestorePower(uint64_t rng_seed);
 
  private:
