@@ -25,7 +25,8 @@ inline constexpr auto kWeightNames = std::to_array<std::string_view>(
     {"weight", "probability", "prob", "p", "w", "value", "count", "strength"});
 // These name the weight only under --counts.
 inline constexpr auto kCountNames = std::to_array<std::string_view>(
-    {"n", "num", "cnt", "counts", "freq", "frequency", "times", "messages", "interactions", "contacts", "calls", "emails", "mentions", "replies"});
+    {"n", "num", "cnt", "counts", "freq", "frequency", "times", "messages", "interactions",
+     "contacts", "calls", "emails", "mentions", "replies"});
 inline constexpr auto kTimeNames = std::to_array<std::string_view>(
     {"time", "timestamp", "ts", "t", "datetime", "eventtime", "createdat", "date"});
 
