@@ -48,7 +48,11 @@ class LogFile {
       if (TypeAt(at) == kWholeFragment || TypeAt(at) == kLastFragment) record = EndOf(at);
     }
     if (at + kFragmentHeaderBytes > bytes_.size()) return std::nullopt;
-    for (size_t later = at + 1; later < bytes_.size(); ++later) {
+    // What users wrote may look like a record, so the search passes over the fragments of this one.
+    const bool has_header = NumberAt(at, 4) != 0 && TypeAt(at) >= kWholeFragment &&
+                            TypeAt(at) <= kLastFragment && FitsBlock(at);
+    for (size_t later = has_header ? EndOf(at) : at + 1; later < bytes_.size();
+         later = IsGood(later) ? EndOf(later) : later + 1) {
       if (IsGood(later, /*must_begin_record=*/true))
         return absl::DataLossError(
             absl::StrCat("the record at byte ", record, " is damaged, and later ones follow it"));
@@ -70,6 +74,10 @@ class LogFile {
   uint32_t TypeAt(size_t at) const { return NumberAt(at + 6, 1); }
   size_t EndOf(size_t at) const { return at + kFragmentHeaderBytes + NumberAt(at + 4, 2); }
 
+  bool FitsBlock(size_t at) const {
+    return (EndOf(at) - 1) / kLogBlockBytes == at / kLogBlockBytes;
+  }
+
   static size_t AfterPadding(size_t at) {
     const size_t left = kLogBlockBytes - at % kLogBlockBytes;
     return left < kFragmentHeaderBytes ? at + left : at;
@@ -78,7 +86,7 @@ class LogFile {
   bool IsGood(size_t at, bool must_begin_record = false) const {
     if (at + kFragmentHeaderBytes > bytes_.size() || TypeAt(at) < kWholeFragment ||
         TypeAt(at) > (must_begin_record ? kFirstFragment : kLastFragment) ||
-        EndOf(at) > bytes_.size() || (EndOf(at) - 1) / kLogBlockBytes != at / kLogBlockBytes)
+        EndOf(at) > bytes_.size() || !FitsBlock(at))
       return false;
     // The checksum is a CRC-32C of the type and the contents, rotated and offset.
     const auto generator =
@@ -120,6 +128,11 @@ absl::Status CutTornTail(const std::filesystem::path& path, bool syncs_each_reco
   if (!whole.ok()) return WithContext(whole.status(), path.string());
   const size_t kept = whole->value_or(size);
   if (kept == size) return absl::OkStatus();
+  // A repair may need the manifest as it was. The log is not kept, as it has ids that may be
+  // erased.
+  if (!syncs_each_record)
+    std::filesystem::copy_file(path, path.parent_path() / "torn-manifest",
+                               std::filesystem::copy_options::overwrite_existing, error);
   const int descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC);
   const bool cut = descriptor >= 0 && ftruncate(descriptor, static_cast<off_t>(kept)) == 0 &&
                    fsync(descriptor) == 0;
@@ -129,8 +142,9 @@ absl::Status CutTornTail(const std::filesystem::path& path, bool syncs_each_reco
   if (descriptor >= 0) close(descriptor);
   if (cut) {
     Log(Severity::kWarning,
-        "dropped a last write that is torn. After a power cut it was never acknowledged; without "
-        "one, check the disk and the graphs' revisions",
+        "dropped the end of a file, which had zeros in it. After a power cut it held nothing that "
+        "was acknowledged; without one, acknowledged writes may be lost, so check the disk and the "
+        "graphs' revisions",
         {{"file", path.string()}, {"bytes", size - kept}});
   }
   return status;

@@ -78,7 +78,7 @@ absl::Status Server::StartGrpc() {
   if (!options.tls_cert.empty()) {
     DIM_ASSIGN_OR_RETURN(tls_, TlsCredentials::Open(options));
   }
-  DIM_ASSIGN_OR_RETURN(listener_, Listener::Bind(options.listen));
+  DIM_ASSIGN_OR_RETURN(listener_, Listener::Bind(options.listen, /*any_takes_ipv6=*/true));
   grpc::ServerBuilder builder;
   acceptor_ = builder.experimental().AddExternalConnectionAcceptor(
       grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,

@@ -1,6 +1,8 @@
 #include "server/rpc/tls_credentials.h"
 
+#include <algorithm>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "grpc/grpc.h"
@@ -24,28 +26,36 @@ Bio BioOf(const std::string& pem) {
 // Without this OpenSSL would ask for a password on the terminal.
 int NoPassword(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*data*/) { return -1; }
 
-Certificate FirstCertificate(const std::string& pem) {
-  return {PEM_read_bio_X509(BioOf(pem).get(), nullptr, NoPassword, nullptr), X509_free};
+// Empty if any is malformed or cut short.
+std::vector<Certificate> CertificatesIn(const std::string& pem) {
+  const Bio text = BioOf(pem);
+  std::vector<Certificate> certificates;
+  ERR_clear_error();
+  while (X509* next = PEM_read_bio_X509(text.get(), nullptr, NoPassword, nullptr))
+    certificates.emplace_back(next, X509_free);
+  if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE) certificates.clear();
+  return certificates;
 }
 
 // Empty if they are good.
 std::string FaultOfPems(const std::string& chain, const std::string& key_pem,
                         const std::string* client_roots) {
-  const Certificate certificate = FirstCertificate(chain);
+  const std::vector<Certificate> certificates = CertificatesIn(chain);
   const std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)> key(
       PEM_read_bio_PrivateKey(BioOf(key_pem).get(), nullptr, NoPassword, nullptr), EVP_PKEY_free);
-  if (certificate == nullptr) return "--tls-cert holds no certificate";
+  if (certificates.empty()) return "--tls-cert holds no whole chain of certificates";
   if (key == nullptr) return "--tls-key holds no key without a password";
-  if (X509_check_private_key(certificate.get(), key.get()) != 1)
+  if (X509_check_private_key(certificates[0].get(), key.get()) != 1)
     return "--tls-key is not the key of --tls-cert";
-  if (client_roots != nullptr && FirstCertificate(*client_roots) == nullptr)
-    return "--tls-client-ca holds no certificate";
+  if (client_roots != nullptr && CertificatesIn(*client_roots).empty())
+    return "--tls-client-ca holds no whole list of certificates";
   // gRPC's context refuses a key or a signature that is too weak.
   const std::unique_ptr<SSL_CTX, decltype(&SSL_CTX_free)> context(SSL_CTX_new(TLS_method()),
                                                                   SSL_CTX_free);
-  return SSL_CTX_use_certificate(context.get(), certificate.get()) == 1
-             ? ""
-             : "OpenSSL finds --tls-cert too weak";
+  const auto is_strong = [&](const Certificate& certificate) {
+    return SSL_CTX_use_certificate(context.get(), certificate.get()) == 1;
+  };
+  return std::ranges::all_of(certificates, is_strong) ? "" : "OpenSSL finds --tls-cert too weak";
 }
 
 }  // namespace

@@ -68,7 +68,8 @@ void RaiseDescriptorLimit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-absl::StatusOr<std::unique_ptr<Listener>> Listener::Bind(const std::string& address) {
+absl::StatusOr<std::unique_ptr<Listener>> Listener::Bind(const std::string& address,
+                                                         bool any_takes_ipv6) {
   const auto failure = [&](absl::string_view cause) {
     return absl::FailedPreconditionError(absl::StrCat("cannot listen on ", address, ": ", cause));
   };
@@ -79,7 +80,7 @@ absl::StatusOr<std::unique_ptr<Listener>> Listener::Bind(const std::string& addr
   std::string host = address.substr(0, colon);
   if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
   // A machine may lack IPv6. Where it has it, that wildcard takes IPv4 too.
-  const bool is_wildcard = host == "0.0.0.0" || host == "::";
+  const bool is_wildcard = (host == "0.0.0.0" && any_takes_ipv6) || host == "::";
   int error = 0;
   for (const std::string& name :
        is_wildcard ? std::vector<std::string>{"::", "0.0.0.0"} : std::vector{host}) {
@@ -137,6 +138,13 @@ void Listener::Run(double reserved_share, const Handler& handle) {
       // A new descriptor has the lowest free number, so all below it are in use.
       const uint64_t limit = DescriptorLimit();
       if (connection >= 0 && connection < (1 - reserved_share) * static_cast<double>(limit)) {
+        // A load balancer's check may have reset it already, which gRPC would log each time.
+        sockaddr_storage peer = {};
+        socklen_t size = sizeof peer;
+        if (getpeername(connection, reinterpret_cast<sockaddr*>(&peer), &size) != 0) {
+          close(connection);
+          continue;
+        }
         const int on = 1;
         setsockopt(connection, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
         handle(connection);

@@ -21,8 +21,10 @@ class Listener {
   // It is given a socket that does not block, and owns it from then on.
   using Handler = std::function<void(int connection)>;
 
-  // Binds every address of HOST:PORT. A wildcard takes both IPv4 and IPv6.
-  static absl::StatusOr<std::unique_ptr<Listener>> Bind(const std::string& address);
+  // Binds every address of HOST:PORT. [::] takes IPv4 too. With `any_takes_ipv6`, as in gRPC,
+  // 0.0.0.0 means the same.
+  static absl::StatusOr<std::unique_ptr<Listener>> Bind(const std::string& address,
+                                                        bool any_takes_ipv6);
   ~Listener();
   Listener(const Listener&) = delete;
   Listener& operator=(const Listener&) = delete;

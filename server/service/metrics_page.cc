@@ -1,7 +1,9 @@
 #include "server/service/metrics_page.h"
 
 #include <microhttpd.h>
+#include <unistd.h>
 
+#include <climits>
 #include <string_view>
 #include <utility>
 
@@ -11,10 +13,15 @@
 namespace dim {
 namespace {
 
-constexpr unsigned kMaxScrapers = 32;
+constexpr unsigned kMaxScrapers = 64;
 constexpr unsigned kScraperIdleSeconds = 10;
 // Less than gRPC leaves, so that metrics can be read while calls are refused.
 constexpr double kDescriptorsLeftByMetrics = 0.125;
+
+void CountClosed(void* open, MHD_Connection* /*connection*/, void** /*state*/,
+                 MHD_ConnectionNotificationCode event) {
+  if (event == MHD_CONNECTION_NOTIFY_CLOSED) --*static_cast<std::atomic<unsigned>*>(open);
+}
 
 MHD_Result AnswerScrape(void* render, MHD_Connection* connection, const char* url,
                         const char* method, const char* /*version*/, const char* /*upload*/,
@@ -39,21 +46,31 @@ absl::StatusOr<std::unique_ptr<MetricsPage>> MetricsPage::Serve(
     const std::string& address, std::function<std::string()> render) {
   std::unique_ptr<MetricsPage> page(new MetricsPage());
   page->render_ = std::move(render);
-  absl::StatusOr<std::unique_ptr<Listener>> listener = Listener::Bind(address);
+  absl::StatusOr<std::unique_ptr<Listener>> listener =
+      Listener::Bind(address, /*any_takes_ipv6=*/false);
   if (!listener.ok()) return WithContext(listener.status(), "cannot serve metrics");
   page->listener_ = *std::move(listener);
-  page->daemon_ = MHD_start_daemon(
-      MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET | MHD_USE_ITC, 0, nullptr, nullptr,
-      AnswerScrape, &page->render_, MHD_OPTION_CONNECTION_LIMIT, kMaxScrapers,
-      MHD_OPTION_CONNECTION_TIMEOUT, kScraperIdleSeconds, MHD_OPTION_END);
+  page->daemon_ =
+      MHD_start_daemon(MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET | MHD_USE_ITC, 0,
+                       nullptr, nullptr, AnswerScrape, &page->render_, MHD_OPTION_CONNECTION_LIMIT,
+                       UINT_MAX, MHD_OPTION_NOTIFY_CONNECTION, CountClosed, &page->open_,
+                       MHD_OPTION_CONNECTION_TIMEOUT, kScraperIdleSeconds, MHD_OPTION_END);
   if (page->daemon_ == nullptr)
     return absl::FailedPreconditionError(absl::StrCat("cannot serve metrics on ", address));
-  page->listener_->Start(kDescriptorsLeftByMetrics, [daemon = page->daemon_](int connection) {
+  page->listener_->Start(kDescriptorsLeftByMetrics, [daemon = page->daemon_,
+                                                     &open = page->open_](int connection) {
+    // libmicrohttpd 0.9.75 hangs for good if a connection that it is handed passes its own limit.
+    if (open >= kMaxScrapers) {
+      close(connection);
+      return;
+    }
+    ++open;
     sockaddr_storage peer = {};
     socklen_t size = sizeof peer;
     getpeername(connection, reinterpret_cast<sockaddr*>(&peer), &size);
     // It closes a connection that it does not take.
-    MHD_add_connection(daemon, connection, reinterpret_cast<sockaddr*>(&peer), size);
+    if (MHD_add_connection(daemon, connection, reinterpret_cast<sockaddr*>(&peer), size) != MHD_YES)
+      --open;
   });
   return page;
 }

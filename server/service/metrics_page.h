@@ -1,6 +1,7 @@
 #ifndef SERVER_SERVICE_METRICS_PAGE_H_
 #define SERVER_SERVICE_METRICS_PAGE_H_
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <string>
@@ -30,6 +31,7 @@ class MetricsPage {
   MetricsPage() = default;
 
   std::function<std::string()> render_;
+  std::atomic<unsigned> open_ = 0;  // Connections.
   MHD_Daemon* daemon_ = nullptr;
   std::unique_ptr<Listener> listener_;
 };

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import os
 import resource
 import signal
 import socket
@@ -137,6 +136,21 @@ def test_metrics_are_served_over_ipv6(server):
     assert 0 < values["process_open_fds"] < values["process_max_fds"]
 
 
+def test_metrics_outlast_a_crowd(server):
+    server.restart("--metrics-listen", "127.0.0.1:0")
+    address = server.process.stdout.readline().split()[-1]
+    for connection in [connect(address) for _ in range(200)]:
+        connection.close()
+
+    def answers():
+        with contextlib.suppress(OSError), connect(address) as connection:
+            connection.settimeout(1)
+            connection.sendall(b"GET /metrics HTTP/1.0\r\n\r\n")
+            return b" 200 " in connection.recv(100)
+
+    eventually(answers)
+
+
 def certify(folder):
     folder.mkdir()
     request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=dimd"
@@ -159,10 +173,13 @@ def test_a_new_certificate_needs_no_restart(server, tmp_path, monkeypatch):
         graph = early.create("g")
         # Half of a renewal must not break the handshakes.
         (live / "cert").write_text(new)
-        server.process.send_signal(signal.SIGHUP)
-        time.sleep(0.5)
-        assert served() == old
-        os.replace(tmp_path / "new" / "key", live / "key")
+        for _ in ("with the old key", "with half of the chain"):
+            server.process.send_signal(signal.SIGHUP)
+            time.sleep(0.5)
+            assert served() == old
+            (live / "cert").write_text(new + old[:100])
+            (live / "key").write_text((tmp_path / "new" / "key").read_text())
+        (live / "cert").write_text(new)
         eventually(lambda: served() == new)
         assert graph.stats().revision == 0
     run(DIMCTL, "stats", "g")

@@ -71,6 +71,16 @@ TEST_P(TornTailTest, DamageToAnAcknowledgedWriteStopsTheStart) {
   EXPECT_EQ(NamesAfter(ends_[2] - 1, ends_[2], 'y'), "DATA_LOSS");
 }
 
+TEST_P(TornTailTest, AValueThatLooksLikeARecordIsNone) {
+  const std::string record(
+      "\x0FQIP\x01\0\x01"
+      "2",
+      8);
+  ASSERT_TRUE(database_->Commit({.puts = {{GraphKey("d"), record + std::string(100, 'x')}}}).ok());
+  const size_t end = std::filesystem::file_size(folder_.path() + "/live/" + log_);
+  EXPECT_EQ(NamesAfter(end - 50, end), "abc");
+}
+
 TEST_P(TornTailTest, TheManifestMayBeTornToo) {
   std::string manifest;
   std::getline(std::ifstream(folder_.path() + "/live/CURRENT"), manifest);

@@ -275,7 +275,7 @@ class Workbook {
       candidates.push_back(sheet.name);
       found = &sheet;
     }
-    if (candidates.size() == 1) return *found;
+    if (found != nullptr && candidates.size() == 1) return *found;
     if (candidates.empty() && chosen.empty())
       return absl::InvalidArgumentError("no visible sheet of the workbook has anything in it");
     return absl::InvalidArgumentError(absl::StrCat("the workbook has the sheets ",

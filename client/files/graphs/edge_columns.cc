@@ -110,9 +110,7 @@ class EdgeColumnFinder {
   }
 
   bool Meet(size_t some, size_t other) const { return Shared(values_[some], values_[other]) > 0; }
-  bool IsUsable(const std::optional<size_t>& column) const {
-    return column && std::ranges::count(usable_, *column) > 0;
-  }
+  bool IsUsable(size_t column) const { return std::ranges::count(usable_, column) > 0; }
 
   absl::Status Ask(absl::string_view cause) const {
     return absl::InvalidArgumentError(
@@ -192,7 +190,8 @@ class EdgeColumnFinder {
   absl::StatusOr<ColumnPair> FindPair(bool by_usual_names = true) {
     std::optional<ColumnPair> ends = PairOf(Role::kFrom, Role::kTo);
     std::optional<ColumnPair> sides = PairOf(Role::kLeader, Role::kFollower);
-    if (by_usual_names && IsUsable(usual_source_) && IsUsable(usual_target_)) {
+    if (by_usual_names && usual_source_ && usual_target_ && IsUsable(*usual_source_) &&
+        IsUsable(*usual_target_)) {
       const int lead = Lead(role(*usual_source_)) - Lead(role(*usual_target_));
       if (lead == 2) ends = {*usual_source_, *usual_target_};
       if (lead == -4) sides = {*usual_source_, *usual_target_};

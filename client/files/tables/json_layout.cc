@@ -349,7 +349,7 @@ absl::StatusOr<JsonLayout> FindJsonLayout(Source& source, const TableSchema& sch
   Walk walk(source);
   DIM_RETURN_IF_ERROR(walk.status);
   JsonCursor& cursor = walk.cursor;
-  const JsonLayout lines{"JSON Lines", LineRows(source)};
+  JsonLayout lines{"JSON Lines", LineRows(source)};
   const char first = cursor.PeekToken();
   if (KindOf(first) == 's') return lines;
   const uint64_t first_line = cursor.line();
@@ -374,7 +374,7 @@ absl::StatusOr<JsonLayout> FindJsonLayout(Source& source, const TableSchema& sch
   if (cursor.PeekToken() != '\0')
     return one_line ? lines : JsonLayout{"JSON values", SequenceRows(source)};
   DIM_RETURN_IF_ERROR(cursor.status());
-  const JsonLayout one_row = one_line ? lines : JsonLayout{"a JSON value", SequenceRows(source)};
+  JsonLayout one_row = one_line ? lines : JsonLayout{"a JSON value", SequenceRows(source)};
   if (first == '[') {
     const char second = Trimmed(std::string_view(*text).substr(1))[0];
     return KindOf(second) == 's' && second != ']' ? one_row

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import threading
 import time
 import uuid
 import weakref
@@ -144,6 +145,7 @@ class Connection:
         self._channels = [self._open(server) for server in range(len(addresses))]
         # A channel that was replaced lives as long as some call has it.
         self._replaced: weakref.WeakSet[grpc.Channel] = weakref.WeakSet()
+        self._replacing = threading.Lock()
         self._preferred = 0
         self._metadata = [("authorization", f"Bearer {token}")] if token else []
         self.timeout = timeout
@@ -152,15 +154,17 @@ class Connection:
         self._closed = False
 
     def close(self) -> None:
-        self._closed = True
+        with self._replacing:
+            self._closed = True
         for channel in (*self._channels, *self._replaced):
             channel.close()
 
-    def _move_on(self, server: int) -> int:
+    def _move_on(self, server: int, failed: grpc.Channel) -> int:
         # Behind a load balancer, only a new connection can reach another server.
-        if not self._closed:
-            self._replaced.add(self._channels[server])
-            self._channels[server] = self._open(server)
+        with self._replacing:
+            if not self._closed and self._channels[server] is failed:
+                self._replaced.add(failed)
+                self._channels[server] = self._open(server)
         following = self._preferred = (server + 1) % len(self._channels)
         return following
 
@@ -168,10 +172,11 @@ class Connection:
         """A server for a call that is sent only once. An empty health check finds it."""
         server = self._preferred
         for _ in self._channels[1:]:
+            channel = self._channels[server]
             with contextlib.suppress(grpc.RpcError):
-                if self._channels[server].unary_unary(_HEALTH)(b"", _CONNECT_MS / 1000) == _SERVING:
+                if channel.unary_unary(_HEALTH)(b"", _CONNECT_MS / 1000) == _SERVING:
                     break
-            server = self._move_on(server)
+            server = self._move_on(server, channel)
         return server
 
     def call(self, method: str, request: Message, reply: type[Reply], retry: bool = True) -> Reply:
@@ -184,7 +189,7 @@ class Connection:
             try:
                 return reply.FromString(send(payload, backoff.timeout(), self._metadata))
             except grpc.RpcError as failure:
-                server = self._move_on(server) if _may_pass(failure) else server
+                server = self._move_on(server, channel) if _may_pass(failure) else server
                 backoff.wait_or_raise(failure, retry and not self._closed)
 
     def stream(
@@ -210,7 +215,7 @@ class Connection:
                     yield reply.FromString(payload)
                 return
             except grpc.RpcError as failure:
-                server = self._move_on(server) if _may_pass(failure) else server
+                server = self._move_on(server, channel) if _may_pass(failure) else server
                 backoff.wait_or_raise(failure, (resumes or not begun) and not self._closed)
             finally:
                 messages.cancel()
