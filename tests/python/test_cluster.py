@@ -11,7 +11,7 @@ import urllib.request
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from conftest import ROOT, Server, run
+from conftest import ROOT, Server, attempt, run
 
 import dimd
 
@@ -50,6 +50,7 @@ def test_the_client_fails_over_and_the_cluster_starts_again(tmp_path):
         assert [member.alive for member in client.cluster().members] == [True] * 3
         graph = client.create("g", k=1, weights=1.0)
         doomed = client.create("doomed")
+        assert "NATS may keep deleted ids" in attempt("--server", addresses, "purge").stderr
         watch = graph.watch()
         assert next(watch).revision == 0
         with graph.writer(batch_size=10) as writer:

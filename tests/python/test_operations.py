@@ -192,6 +192,7 @@ def test_deleting_a_mistyped_id_is_reported(server):
     assert missed.returncode == 0
     assert "2 of the deletions named an id that the graph lacks" in missed.stderr
     assert '"unknown_deletions":2' in missed.stdout
+    assert attempt("purge").stderr == ""
 
 
 def test_a_good_restore_warns_of_nothing(server, tmp_path):
