@@ -7,7 +7,7 @@ import threading
 import time
 import uuid
 import weakref
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
@@ -139,7 +139,7 @@ class Connection:
         timeout: float | None,
         retry_for: float,
     ) -> None:
-        self._open = lambda server: _open(
+        self._open: Callable[[int], grpc.Channel] = lambda server: _open(
             addresses[server], len(addresses) > 1, credentials, server_name
         )
         self._channels = [self._open(server) for server in range(len(addresses))]
