@@ -123,12 +123,14 @@ class ApplyUpdatesRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
 
 class ApplyUpdatesResponse(_message.Message):
-    __slots__ = ["duplicate", "revision"]
+    __slots__ = ["duplicate", "revision", "unknown_deletions"]
     DUPLICATE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_DELETIONS_FIELD_NUMBER: _ClassVar[int]
     duplicate: bool
     revision: int
-    def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
+    unknown_deletions: int
+    def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ..., unknown_deletions: _Optional[int] = ...) -> None: ...
 
 class Attributes(_message.Message):
     __slots__ = ["cost", "features", "interests", "location", "tags", "value"]
@@ -1509,12 +1511,14 @@ class StreamUpdatesRequest(_message.Message):
     def __init__(self, graph: _Optional[str] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ...) -> None: ...
 
 class StreamUpdatesResponse(_message.Message):
-    __slots__ = ["duplicate", "revision"]
+    __slots__ = ["duplicate", "revision", "unknown_deletions"]
     DUPLICATE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_DELETIONS_FIELD_NUMBER: _ClassVar[int]
     duplicate: bool
     revision: int
-    def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ...) -> None: ...
+    unknown_deletions: int
+    def __init__(self, revision: _Optional[int] = ..., duplicate: bool = ..., unknown_deletions: _Optional[int] = ...) -> None: ...
 
 class Survey(_message.Message):
     __slots__ = ["edges_revealed", "finished_cascades", "finished_check_cascades", "link_queries", "name", "open_questions", "people", "queries", "query_bound", "settings", "state", "unreachable_people"]
