@@ -158,7 +158,6 @@ void Listener::Run(double reserved_share, const Handler& handle) {
       if (connection < 0) {
         std::this_thread::sleep_for(kPause);
       } else {
-        ++refused_;
         close(connection);
       }
     }

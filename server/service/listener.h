@@ -1,7 +1,6 @@
 #ifndef SERVER_SERVICE_LISTENER_H_
 #define SERVER_SERVICE_LISTENER_H_
 
-#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -35,7 +34,6 @@ class Listener {
   // Call it once. A connection is closed at once if it would leave less than `reserved_share` of
   // the process's descriptors.
   void Start(double reserved_share, Handler handle);
-  uint64_t refused() const { return refused_; }
 
  private:
   Listener() = default;
@@ -44,7 +42,6 @@ class Listener {
   std::vector<int> sockets_;
   int port_ = 0;
   int stop_ = -1;  // An eventfd.
-  std::atomic<uint64_t> refused_ = 0;
   std::thread thread_;
 };
 

@@ -39,12 +39,7 @@ void AppendNumber(double number, std::string& text) {
 }
 
 // Of the last field of the text.
-bool CouldBeDate(std::string_view text) {
-  DigitDates dates;
-  dates.See(text.substr(text.rfind('\t') + 1));
-  TimeOptions options;
-  return dates.Settle(options).has_value();
-}
+bool CouldBeDate(std::string_view text) { return IsDigitDate(text.substr(text.rfind('\t') + 1)); }
 
 void AppendId(std::string_view id, bool quote, std::string& text) {
   if (quote || NeedsQuotes(id)) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <set>
+#include <span>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -41,6 +42,10 @@ double ValueOf(const std::string& cell) {
   return cell.empty() ? 0 : ParseNumber(cell, {}, "").value_or(-1);
 }
 bool IsUnitValue(const std::string& cell) { return ValueOf(cell) >= 0 && ValueOf(cell) <= 1; }
+
+bool HasRepeat(std::span<const std::string> texts) {
+  return TextSet(texts.begin(), texts.end()).size() < texts.size();
+}
 
 bool HaveWidth(TextRows rows, size_t width) {
   return !rows.empty() &&
@@ -147,8 +152,7 @@ absl::StatusOr<bool> IsLabelledMatrix(const Sample& sample) {
   const auto is_numbered = [](const std::string& label) {
     return IsDigits(label) || (label.size() > 1 && IsDigits(label.substr(1)));
   };
-  if (std::ranges::all_of(labels, is_numbered) &&
-      TextSet(labels.begin(), labels.end()).size() == labels.size()) {
+  if (std::ranges::all_of(labels, is_numbered) && !HasRepeat(labels)) {
     const Block whole(below, 0, sample.is_whole);
     if (has_corner && width > 3 && row_labels.size() == below.size() && block.has_unit_values())
       return MayBeMatrix();
@@ -182,10 +186,7 @@ bool IsMetis(const Sample& sample) {
   const auto is_node = [&](const std::string& cell) {
     return ParseCount(cell) >= 1U && ParseCount(cell) <= nodes;
   };
-  const auto has_repeat = [](const Texts& row) {
-    return TextSet(row.begin(), row.end()).size() < row.size();
-  };
-  if (std::ranges::any_of(below, has_repeat) || below.size() > nodes ||
+  if (std::ranges::any_of(below, HasRepeat) || below.size() > nodes ||
       !AllCells(below, 0, is_node) || HaveWidth(below, 2))
     return false;
   return sample.is_whole ? entries == 2 * ParseCount(sample.rows[0][1]).value_or(0)
@@ -253,10 +254,7 @@ bool MayListNeighbors(const Sample& sample, size_t used) {
   if (widest < 3 || !AllCells(rows, 2, may_be_id)) return false;
   if (!HaveWidth(rows, widest)) return true;
   // Rows of one width are more often edges with a count or a label.
-  const auto has_repeat = [](const Texts& row) {
-    return TextSet(row.begin(), row.end()).size() < row.size();
-  };
-  if ((has_numbers && widest <= used) || std::ranges::any_of(rows, has_repeat)) return false;
+  if ((has_numbers && widest <= used) || std::ranges::any_of(rows, HasRepeat)) return false;
   const TextSet thirds = ValuesIn(rows, 2);
   if (has_numbers)
     return (widest > 4 && rows.size() > 1) ||

@@ -97,9 +97,7 @@ class UpdateParser {
   // A stream has no column to sample, so its numbers are seconds.
   void NoteDigitDate(std::string_view time) {
     if (std::exchange(has_had_time_, true)) return;
-    DigitDates dates;
-    dates.See(time);
-    if (TimeOptions options; dates.Settle(options))
+    if (IsDigitDate(time))
       source_.Note("time",
                    "the times are read as seconds; if they are dates, write them as in 2024-01-31");
   }

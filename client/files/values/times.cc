@@ -103,10 +103,12 @@ bool IsDate(std::string_view text) {
          ParseTime(text).ok();
 }
 
+bool IsDigitDate(std::string_view text) { return !DigitFormat(text).empty(); }
+
 void DigitDates::See(std::string_view time) {
   if (!all_dates_ || time.empty() || IsNullMarker(time)) return;
   if (first_.empty()) first_ = time;
-  all_dates_ = time.size() == first_.size() && !DigitFormat(time).empty();
+  all_dates_ = time.size() == first_.size() && IsDigitDate(time);
 }
 
 std::optional<std::string> DigitDates::Settle(TimeOptions& options) const {

@@ -18,6 +18,8 @@ absl::StatusOr<double> ParseTime(std::string_view text, const TimeOptions& optio
                                  const NumberStyle& style = {});
 // Whether the text is a date such as 2024-01-31, with a time of day or without.
 bool IsDate(std::string_view text);
+// Whether the text is a number that could be a date, such as 20240131.
+bool IsDigitDate(std::string_view text);
 
 // Decides whether a column of numbers holds dates such as 20240131. One number in 30 of that size
 // is a date by chance, so every time of a sample must be one.
