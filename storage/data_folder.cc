@@ -14,30 +14,12 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "proto/shared/status.h"
+#include "storage/synced_file.h"
 
 namespace dim {
 namespace {
 
 constexpr absl::string_view kFormatPrefix = "dimd store format ";
-
-absl::Status Failure(absl::string_view action, const std::string& path, std::error_code error) {
-  return absl::FailedPreconditionError(
-      absl::StrCat("cannot ", action, " ", path, ": ", error.message()));
-}
-
-std::error_code LastError() { return {errno, std::generic_category()}; }
-
-// Writes `text`, if any, and syncs the file or folder.
-absl::Status WriteSynced(const std::string& path, int flags, absl::string_view text) {
-  const int file = open(path.c_str(), flags | O_CLOEXEC, 0644);
-  if (file < 0) return Failure("open", path, LastError());
-  const bool written =
-      (text.empty() || std::cmp_equal(write(file, text.data(), text.size()), text.size())) &&
-      fsync(file) == 0;
-  const std::error_code error = LastError();
-  close(file);
-  return written ? absl::OkStatus() : Failure("write", path, error);
-}
 
 }  // namespace
 
@@ -49,12 +31,12 @@ DataFolder::~DataFolder() { close(descriptor_); }
 absl::StatusOr<std::unique_ptr<DataFolder>> DataFolder::Open(const std::string& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
-  if (error) return Failure("create the data folder", path, error);
+  if (error) return FileFailure("create the data folder", path, error);
   const int descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) return Failure("open the data folder", path, LastError());
+  if (descriptor < 0) return FileFailure("open the data folder", path, LastError());
   std::unique_ptr<DataFolder> folder(new DataFolder(path, descriptor));
   if (flock(descriptor, LOCK_EX | LOCK_NB) != 0) {
-    if (errno != EWOULDBLOCK) return Failure("lock the data folder", path, LastError());
+    if (errno != EWOULDBLOCK) return FileFailure("lock the data folder", path, LastError());
     return absl::FailedPreconditionError(
         absl::StrCat("the data folder ", path, " is in use by another server"));
   }
@@ -66,10 +48,10 @@ absl::Status DataFolder::ReadFormat() {
   const std::string path = path_ + "/FORMAT";
   std::error_code error;
   if (!std::filesystem::exists(path, error)) {
-    return error ? Failure("read", path, error) : absl::OkStatus();
+    return error ? FileFailure("read", path, error) : absl::OkStatus();
   }
   std::ifstream file(path);
-  if (!file) return Failure("read", path, LastError());
+  if (!file) return FileFailure("read", path, LastError());
   std::string line;
   std::getline(file, line);
   absl::string_view number = line;
@@ -90,7 +72,7 @@ absl::Status DataFolder::ReadFormat() {
 absl::Status DataFolder::Rename(const std::string& from, const std::string& to) {
   std::error_code error;
   std::filesystem::rename(from, to, error);
-  return error ? Failure("rename", from, error) : WriteSynced(path_, O_RDONLY, "");
+  return error ? FileFailure("rename", from, error) : WriteSynced(path_, O_RDONLY, "");
 }
 
 absl::Status DataFolder::MarkFormatted() {

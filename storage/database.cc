@@ -15,6 +15,7 @@
 #include "rocksdb/write_batch.h"
 #include "server/base/log.h"
 #include "storage/keys.h"
+#include "storage/missing_log.h"
 #include "storage/rocks_status.h"
 #include "storage/torn_tail.h"
 
@@ -153,11 +154,13 @@ absl::Status Database::Connect(bool create) {
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   rocksdb::DB* db = nullptr;
-  DIM_RETURN_IF_ERROR(
-      FromRocks(rocksdb::DB::Open(options, path_,
-                                  {{rocksdb::kDefaultColumnFamilyName, FamilyOptions(16 << 20)},
-                                   {"pages", FamilyOptions(64 << 20)}},
-                                  &families_, &db)));
+  DIM_RETURN_IF_ERROR(OpenDespiteObsoleteLogs(path_, [&] {
+    return FromRocks(
+        rocksdb::DB::Open(options, path_,
+                          {{rocksdb::kDefaultColumnFamilyName, FamilyOptions(16 << 20)},
+                           {"pages", FamilyOptions(64 << 20)}},
+                          &families_, &db));
+  }));
   db_.reset(db);
   ++session_;
   failed_ = false;
