@@ -21,7 +21,7 @@ install_packages() {
           python3-protobuf python3-networkx python3-pandas python3-pip python3-setuptools
           python3-wheel python3-openpyxl zstd)
         ;;
-      cluster) wanted+=(nats-server) ;;
+      cluster) wanted+=(nats-server iproute2 nftables) ;;
       alerts) wanted+=(prometheus) ;;
       package) wanted+=(dpkg-dev file) ;;
       fuzz) wanted+=(clang-19 libclang-rt-19-dev) ;;

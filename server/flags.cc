@@ -59,6 +59,20 @@ Share ParseShard(const std::string& text) {
   return {number - 1, count};
 }
 
+std::chrono::seconds ParseBackupPeriod(const std::string& text) {
+  constexpr std::chrono::days kLongest{366};
+  const std::map<char, int64_t> units = {
+      {'s', 1}, {'m', 60}, {'h', 3600}, {'d', 86400}, {'w', 604800}};
+  const auto unit = units.find(text.empty() ? ' ' : text.back());
+  uint32_t count = 0;
+  if (unit != units.end() && absl::SimpleAtoi(text.substr(0, text.size() - 1), &count) &&
+      count > 0) {
+    if (const std::chrono::seconds period(count * unit->second); period <= kLongest) return period;
+  }
+  throw CLI::ValidationError("--backup-every",
+                             text + " is not a whole number with s, m, h, d or w, from 1s to 366d");
+}
+
 void AddCluster(CLI::App& app, ServerOptions& server) {
   ClusterOptions& cluster = server.cluster;
   CLI::Option* nats =
@@ -123,7 +137,21 @@ void AddOptions(CLI::App& app, Flags& flags) {
             "For sampling and repair; 0 is one per core");
   app.add_option("--restore-from", flags.restore_from,
                  "Fills an empty data folder from a backup first");
-  app.add_option("--backup-dir", server.backup_dir, "The folder that backups must go into");
+  CLI::Option* backup_dir =
+      app.add_option("--backup-dir", server.backup_dir, "The folder that backups must go into");
+  CLI::Option* backup_every = app.add_option_function<std::string>(
+                                     "--backup-every",
+                                     [&server](const std::string& text) {
+                                       if (server.backup_dir.empty())
+                                         throw CLI::RequiresError("--backup-every", "--backup-dir");
+                                       server.backup_every = ParseBackupPeriod(text);
+                                     },
+                                     "Takes a backup this often, such as 6h or 1d")
+                                  ->type_name("DURATION")
+                                  ->needs(backup_dir);
+  AddNumber(app, "--backup-keep", server.backup_keep, 1, 100'000, "How many of those are kept")
+      ->needs(backup_every);
+  app.add_option("--audit-log", server.audit_log, "The file that records administrative calls");
   app.add_option("--metrics-listen", server.metrics_listen, "HOST:PORT for Prometheus");
   const std::map<std::string, Severity> levels = {
       {"info", Severity::kInfo}, {"warning", Severity::kWarning}, {"error", Severity::kError}};

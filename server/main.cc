@@ -10,7 +10,9 @@
 #include <exception>
 #include <iostream>
 #include <memory>
+#include <string>
 #include <thread>
+#include <utility>
 
 #include "proto/shared/status.h"
 #include "server/base/allocator.h"
@@ -54,22 +56,27 @@ void RouteLibraryLogs() {
   google::protobuf::SetLogHandler(nullptr);
 }
 
-// Reads the TLS files again now and then, as a renewal by Kubernetes or certbot sends no signal.
-class TlsWatcher {
+// Reads some files again now and then, as a renewal by Kubernetes or certbot sends no signal.
+class FileWatcher {
  public:
+  using Reload = absl::StatusOr<bool> (Server::*)();
+
+  FileWatcher(std::string files, Reload reload) : files_(std::move(files)), reload_(reload) {}
+
   void Poll(Server& server, bool at_once) {
     constexpr std::chrono::seconds kPeriod{10};
-    const auto now = std::chrono::steady_clock::now();
-    if (!at_once && now < next_) return;
-    next_ = now + kPeriod;
-    const absl::StatusOr<bool> changed = server.ReloadTls();
-    if (changed.value_or(false)) Log(Severity::kInfo, "reloaded the TLS files");
+    if (!at_once && std::chrono::steady_clock::now() < next_) return;
+    const absl::StatusOr<bool> changed = (server.*reload_)();
+    next_ = std::chrono::steady_clock::now() + kPeriod;
+    if (changed.value_or(false)) Log(Severity::kInfo, "reloaded the " + files_);
     if (!changed.ok() && (at_once || changed.status() != last_))
-      Log(Severity::kError, "the old TLS files stay", {{"error", changed.status().message()}});
+      Log(Severity::kError, "the old " + files_ + " stay", {{"error", changed.status().message()}});
     last_ = changed.status();
   }
 
  private:
+  const std::string files_;
+  const Reload reload_;
   std::chrono::steady_clock::time_point next_;
   absl::Status last_;
 };
@@ -100,7 +107,8 @@ absl::Status Serve(Flags& flags) {
   has_served = true;
 
   FreedMemoryLimiter freed_memory(MemoryBudget(catalog.limits.memory_bytes).limit());
-  TlsWatcher tls;
+  FileWatcher tls("TLS files", &Server::ReloadTls);
+  FileWatcher nats("files for NATS", &Server::ReloadNatsAccess);
   while (!stop_requested) {
     DIM_RETURN_IF_ERROR(server->failure());
     std::this_thread::sleep_for(kInterruptPeriod);
@@ -108,6 +116,7 @@ absl::Status Serve(Flags& flags) {
     server->PublishReadiness();
     const bool reload = reload_requested.exchange(false);
     tls.Poll(*server, reload);
+    nats.Poll(*server, reload);
     if (!reload) continue;
     if (const absl::Status status = server->ReloadTokens(); status.ok()) {
       Log(Severity::kInfo, "reloaded the tokens");

@@ -45,7 +45,7 @@ absl::StatusOr<uint64_t> WriteBackup(Database& graphs, const std::string& folder
   DIM_ASSIGN_OR_RETURN(const std::unique_ptr<DataFolder> destination, DataFolder::Open(folder));
   rocksdb::BackupEngine* opened = nullptr;
   DIM_RETURN_IF_ERROR(FromRocks(rocksdb::BackupEngine::Open(
-      rocksdb::BackupEngineOptions(BackupPath(folder)), rocksdb::Env::Default(), &opened)));
+      rocksdb::BackupEngineOptions(BackupPath(folder)), graphs.env(), &opened)));
   const std::unique_ptr<rocksdb::BackupEngine> engine(opened);
   DIM_RETURN_IF_ERROR(destination->MarkFormatted());
 

@@ -99,6 +99,8 @@ class Database {
   absl::StatusOr<std::optional<std::string>> FirstKey(const std::string& begin,
                                                       const std::string& end);
 
+  rocksdb::Env* env() const { return env_; }
+
  private:
   Database(std::string path, rocksdb::Env* env);
 

@@ -13,6 +13,8 @@ std::string EncodeMembership(const Membership& membership) {
   record.set_sharded(membership.sharded);
   record.set_floor(membership.floor.sequence);
   record.set_floor_id(membership.floor.id);
+  record.set_hashing_since(membership.hashing_since);
+  record.set_diverged(membership.diverged);
   return record.SerializeAsString();
 }
 
@@ -20,8 +22,9 @@ absl::StatusOr<Membership> DecodeMembership(absl::string_view bytes) {
   records::Membership record;
   if (!record.ParseFromString(std::string(bytes)))
     return absl::DataLossError("the record of the cluster is malformed");
-  return Membership{
-      record.cluster(), record.founding(), record.sharded(), {record.floor(), record.floor_id()}};
+  return Membership{record.cluster(),       record.founding(),
+                    record.sharded(),       {record.floor(), record.floor_id()},
+                    record.hashing_since(), record.diverged()};
 }
 
 std::string EncodePlace(const GraphPlace& place) {
@@ -33,6 +36,8 @@ std::string EncodePlace(const GraphPlace& place) {
   record.set_purges(place.purges);
   if (place.resampling) record.set_resampling(EncodeResampling(*place.resampling));
   record.set_resampled_at(place.resampled_at);
+  record.set_hash(place.hash);
+  record.set_hashed_since(place.hashed_since);
   return record.SerializeAsString();
 }
 
@@ -44,7 +49,9 @@ absl::StatusOr<GraphPlace> DecodePlace(absl::string_view bytes) {
                    .position = {record.sequence(), record.id()},
                    .batches = record.batches(),
                    .purges = record.purges(),
-                   .resampled_at = record.resampled_at()};
+                   .resampled_at = record.resampled_at(),
+                   .hash = record.hash(),
+                   .hashed_since = record.hashed_since()};
   if (!record.resampling().empty()) {
     DIM_ASSIGN_OR_RETURN(place.resampling, DecodeResampling(record.resampling()));
   }

@@ -31,6 +31,10 @@ struct Membership {
   bool sharded = false;
   // Every change up to this position is applied. Each GraphPlace says which later ones are.
   LogPosition floor;
+  // Every message after this one was read by a version that keeps running hashes. An older version
+  // drops the field, and may have missed the restart of a hash.
+  uint64_t hashing_since = 0;
+  bool diverged = false;  // Its hash has differed from the majority's, so it may not serve again.
 };
 
 // Where one graph is in the stream.
@@ -47,6 +51,10 @@ struct GraphPlace {
   // earlier ones.
   std::optional<Resampling> resampling;
   uint64_t resampled_at = 0;
+  // The running hash of the changes after the message `hashed_since`, or 0 for both if there is
+  // none.
+  uint64_t hash = 0;
+  uint64_t hashed_since = 0;
 };
 
 // The decoders give DATA_LOSS for what the encoders could not have made.

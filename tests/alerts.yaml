@@ -77,7 +77,18 @@ tests:
       - {series: 'dimd_latency_seconds_bucket{method="ApplyUpdates", le="+Inf"}', values: 0+9x40}
       - {series: 'dimd_cluster_quorum', values: 0x40}
       - {series: 'dimd_cluster_lag_messages', values: 500x40}
+      - {series: 'dimd_cluster_differing_members', values: 1x40}
+      - {series: 'dimd_backup_overdue_seconds', values: 3000+60x40}
     promql_expr_test:
+      - expr: count(ALERTS{alertname="DimdMembersDiffer", alertstate="firing"}) or vector(0)
+        eval_time: 31m
+        exp_samples: [{value: 1}]
+      - expr: count(ALERTS{alertname="DimdBackupOverdue", alertstate="firing"}) or vector(0)
+        eval_time: 9m
+        exp_samples: [{value: 0}]
+      - expr: count(ALERTS{alertname="DimdBackupOverdue", alertstate="firing"}) or vector(0)
+        eval_time: 11m
+        exp_samples: [{value: 1}]
       - expr: count(ALERTS{alertname="DimdNotReady", alertstate="firing"}) or vector(0)
         eval_time: 31m
         exp_samples: [{value: 1}]

@@ -3,7 +3,7 @@
 name: dimd-cluster
 
 x-nats: &nats
-  image: nats:2.10.29-alpine
+  image: nats:2.12.15-alpine
   command: [--config, /run/nats.conf]
   configs: [{source: nats, target: /run/nats.conf}]
   secrets: [ca.crt, nats.crt, nats.key]

@@ -61,7 +61,7 @@ spec:
         - {name: secrets, secret: {secretName: nats}}
       containers:
         - name: nats
-          image: nats:2.10.29-alpine
+          image: nats:2.12.15-alpine
           args: [--config, /run/settings/nats.conf]
           env:
             - {name: SERVER_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}

@@ -80,6 +80,17 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: One write in a hundred waits over 10 seconds for its acknowledgement.
+      - alert: DimdBackupOverdue
+        expr: dimd_backup_overdue_seconds > 3600
+        labels: {severity: warning}
+        annotations:
+          summary: A scheduled backup is an hour late. dimd's log says why it fails.
+      - alert: DimdMembersDiffer
+        expr: dimd_cluster_differing_members > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Members hold different graphs, and no majority has settled which are right.
       - alert: DimdNoQuorum
         expr: dimd_cluster_quorum == 0
         for: 1m

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <span>
 #include <string>
 
 #include "absl/strings/str_cat.h"
@@ -22,6 +23,9 @@ struct LogField {
 // Writes one line of key=value pairs (logfmt) to standard error. Values are quoted and escaped, so
 // none can forge a line. Thread-safe.
 void Log(Severity severity, absl::string_view message, std::initializer_list<LogField> fields = {});
+
+// Makes a line as Log does, with its newline. `kind` is the pair that follows the time.
+std::string LogLine(absl::string_view kind, std::span<const LogField> fields);
 
 // Drops the lines below `severity`. The default is kInfo.
 void SetLogThreshold(Severity severity);

@@ -269,7 +269,7 @@ absl::StatusOr<uint64_t> Catalog::Backup(const std::string& folder, const Interr
     DIM_ASSIGN_OR_RETURN(bytes, store_->Backup(folder, until_closing));
     return absl::OkStatus();
   }));
-  Log(Severity::kInfo, "wrote a backup", {{"folder", folder}, {"bytes", bytes}});
+
   return bytes;
 }
 

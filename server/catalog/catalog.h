@@ -81,6 +81,7 @@ class Catalog {
 
   // Whether the last write to the store failed, and it has not recovered.
   bool is_store_failing() const;
+  bool is_closing() const { return closing_; }
 
   // Copies every graph to `folder` while they are in use, and returns the backup's bytes. It has
   // every write acknowledged before the call. The folder must be new, empty or hold a backup.

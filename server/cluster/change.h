@@ -56,11 +56,14 @@ struct Change {
   struct Pin {
     std::vector<uint64_t> members;
   };
+  // Begins the graph's running hash anew on all members, for one that has none.
+  struct RestartHash {};
 
   std::string graph;
   // If set, the change is for the graph with this GraphPlace::born only.
   std::optional<uint64_t> born;
-  std::variant<Create, Drop, Batches, Swap, BeginPurge, Resample, Pin> what;
+  std::variant<Create, Drop, Batches, Swap, BeginPurge, Resample, Pin, RestartHash> what;
+  uint64_t hash = 0;  // Of its bytes in the stream. DecodeChange sets it.
 };
 
 struct ChangeOutcome {

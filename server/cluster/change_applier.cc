@@ -1,7 +1,9 @@
 #include "server/cluster/change_applier.h"
 
+#include <optional>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #include "proto/shared/status.h"
 #include "server/catalog/errors.h"
@@ -19,6 +21,16 @@ absl::StatusOr<ChangeOutcome> Refused(const absl::Status& refusal) {
   if (absl::IsUnavailable(refusal)) return refusal;
   return ChangeOutcome{refusal};
 }
+
+// While this many sums wait for a slow graph, no more are begun.
+constexpr size_t kMaxOpenSums = 64;
+
+// The hashes of all graphs at one message. Thread-safe.
+struct HashSum {
+  std::atomic<uint64_t> sum = 0;
+  std::atomic<size_t> awaited = 0;
+  std::atomic<bool> is_whole = true;
+};
 
 }  // namespace
 
@@ -52,6 +64,32 @@ void ChangeApplier::ApplyCommitted(LogPosition position, Change change, const In
                            done = std::move(done)](const absl::StatusOr<DurableGraph*>& durable) {
     done(durable.ok() ? replica->Apply(**durable, position, *owned) : durable.status());
   });
+}
+
+void ChangeApplier::HashAll(uint64_t sequence, uint64_t hashing_since,
+                            const std::shared_ptr<HashHistory>& history) {
+  if (*open_sums_ >= kMaxOpenSums) return;
+  ++*open_sums_;
+  const std::vector<std::shared_ptr<LiveGraph>> graphs = catalog_.List();
+  const auto total = std::make_shared<HashSum>(0, graphs.size() + 1);
+  const auto add = [total, sequence, history, open = open_sums_](std::optional<uint64_t> hash) {
+    total->sum += hash.value_or(0);
+    if (!hash) total->is_whole = false;
+    if (--total->awaited > 0) return;
+    --*open;
+    if (total->is_whole) history->AddOwn(sequence, total->sum);
+  };
+  for (const std::shared_ptr<LiveGraph>& graph : graphs) {
+    graph->writer().Post([add, hashing_since, history, replica = ReplicaOf(*graph)](
+                             const absl::StatusOr<DurableGraph*>& durable) {
+      if (!durable.ok() || !replica->halted().ok()) return add(std::nullopt);
+      const std::optional<uint64_t> hash = replica->Hash(**durable, hashing_since);
+      if (!hash) history->NoteUnhashed((*durable)->store().name());
+      add(hash);
+    });
+  }
+  // A catalog that is closing lists no graphs.
+  add(catalog_.is_closing() ? std::nullopt : std::optional<uint64_t>(0));
 }
 
 absl::StatusOr<ChangeOutcome> ChangeApplier::Create(LogPosition position, const std::string& name,

@@ -1,6 +1,7 @@
 #ifndef SERVER_CLUSTER_CHANGE_APPLIER_H_
 #define SERVER_CLUSTER_CHANGE_APPLIER_H_
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -9,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "server/catalog/catalog.h"
 #include "server/cluster/change.h"
+#include "server/cluster/running_hash.h"
 #include "storage/membership.h"
 
 namespace dim {
@@ -26,6 +28,10 @@ class ChangeApplier {
   // `done` runs on any thread.
   void ApplyCommitted(LogPosition position, Change change, const Interrupt& interrupt,
                       OutcomeSink done);
+  // Adds to `history` the hash of all graphs after the changes taken so far, the last of which is
+  // at `sequence`. That happens once their writers have got there.
+  void HashAll(uint64_t sequence, uint64_t hashing_since,
+               const std::shared_ptr<HashHistory>& history);
 
  private:
   ChangeApplier(Catalog& catalog, uint64_t listed)
@@ -41,6 +47,8 @@ class ChangeApplier {
   // The sequence number of the last creation or drop that was stored before this process started.
   const uint64_t last_create_or_drop_;
   std::map<std::string, std::shared_ptr<GraphReplica>> replicas_;  // By the graph's name.
+  // The calls of HashAll that wait for a writer.
+  std::shared_ptr<std::atomic<size_t>> open_sums_ = std::make_shared<std::atomic<size_t>>();
 };
 
 }  // namespace dim

@@ -62,6 +62,7 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
                             : absl::UnavailableError("the stream is out of reach");
   DIM_RETURN_IF_ERROR(log_->failure());
   if (!absl::IsUnavailable(synced)) return synced;
+  DIM_RETURN_IF_ERROR(nats_->CheckPermitted());
   Log(Severity::kWarning, "starting without a quorum, for stale reads only until there is one",
       {{"error", synced.message()}});
   return absl::OkStatus();
@@ -73,6 +74,7 @@ void Cluster::Announce() {
     log_->Describe(announcement);
     return announcement;
   });
+  divergence_watch_ = std::make_unique<DivergenceWatch>(*log_, *member_list_, self_);
   // A trip through the stream gives the others the time to hear it, and to answer.
   if (log_->progress().has_quorum) log_->SyncUnlessSlow({}, nullptr).IgnoreError();
 }
@@ -80,6 +82,7 @@ void Cluster::Announce() {
 void Cluster::Stop() {
   if (member_list_ != nullptr) member_list_->Leave();
   if (log_ != nullptr) log_->Stop();
+  divergence_watch_.reset();
 }
 
 std::function<void(Write)> Cluster::OpenWrites(const std::string& graph) {

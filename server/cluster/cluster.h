@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "server/cluster/batcher.h"
 #include "server/cluster/coordinator.h"
+#include "server/cluster/divergence_watch.h"
 #include "server/cluster/joining.h"
 #include "server/cluster/shard_counter.h"
 
@@ -39,6 +40,8 @@ class Cluster {
   const Announcement& self() const { return self_; }
   std::vector<MemberList::Entry> members() const { return member_list_->List(self_.cluster()); }
   OrderedLog& log() const { return *log_; }
+  // As Nats::ReloadAccess.
+  absl::StatusOr<bool> ReloadNatsAccess() { return nats_->ReloadAccess(); }
   Coordinator coordinator() const { return {*log_, *member_list_, *peers_, self_}; }
 
   // Returns the function that submits the batches of one call. Once a batch is applied, the rest go
@@ -70,6 +73,7 @@ class Cluster {
   std::unique_ptr<OrderedLog> log_;
   std::shared_ptr<StreamRoute> route_;
   std::unique_ptr<Batcher> batcher_;
+  std::unique_ptr<DivergenceWatch> divergence_watch_;
 };
 
 }  // namespace dim

@@ -2,12 +2,14 @@
 
 #include <atomic>
 #include <memory>
+#include <utility>
 #include <variant>
 #include <vector>
 
 #include "proto/shared/status.h"
 #include "server/catalog/errors.h"
 #include "server/cluster/persist.h"
+#include "server/cluster/running_hash.h"
 
 namespace dim {
 
@@ -38,6 +40,8 @@ class GraphReplica::Rules final : public CommitRules {
     GraphPlace& place = replica_.place_;
     place.position = step_.position;
     place.batches = first_ + static_cast<uint32_t>(settled);
+    for (size_t i = 0; i < accepted.size(); ++i)
+      replica_.ExtendHash(step_, revision + i + 1, accepted[i]->updates.size());
     replica_.PersistOrHalt(step_.graph, [&] { return store.Append(revision, accepted, &place); });
     return replica_.halted_;
   }
@@ -49,9 +53,26 @@ class GraphReplica::Rules final : public CommitRules {
   const uint32_t first_;
 };
 
+GraphReplica::GraphReplica(GraphPlace place) : place_(std::move(place)) {
+  // The hash of a graph that has not changed since its creation is the empty one.
+  if (place_.position.sequence == place_.born) place_.hashed_since = place_.born;
+}
+
+std::optional<uint64_t> GraphReplica::Hash(DurableGraph& graph, uint64_t hashing_since) const {
+  if (place_.hashed_since <= hashing_since) return std::nullopt;
+  const InEdges& edges = graph.engine().graph().edges();
+  return HashOfNumbers({HashOfBytes(graph.store().name()), place_.born, place_.hash,
+                        graph.engine().revision(), edges.node_count(), edges.edge_count()});
+}
+
+void GraphReplica::ExtendHash(const Step& step, uint64_t revision, size_t updates) {
+  if (place_.hashed_since != 0)
+    place_.hash = HashOfNumbers({place_.hash, step.change_hash, revision, updates});
+}
+
 absl::StatusOr<ChangeOutcome> GraphReplica::Apply(DurableGraph& graph, LogPosition position,
                                                   Change& change) {
-  Step step{graph, position, {.born = place_.born}};
+  Step step{graph, position, {.born = place_.born}, change.hash};
   if (change.born.value_or(place_.born) != place_.born) {
     step.outcome.status = Dropped(graph.store().name());
   } else if (halted_.ok() && position.sequence >= place_.position.sequence &&
@@ -95,13 +116,16 @@ void GraphReplica::Take(const Change::Swap& change, Step& step) {
     DIM_ASSIGN_OR_RETURN(step.outcome.made, step.graph.store().IsUnchanged(change.swap));
     return absl::OkStatus();
   };
-  if (PersistOrHalt(step.graph, compare) && step.outcome.made) StorePosition(step, &change.swap);
+  if (!PersistOrHalt(step.graph, compare) || !step.outcome.made) return;
+  ExtendHash(step, step.graph.engine().revision(), 0);
+  StorePosition(step, &change.swap);
 }
 
 void GraphReplica::Take(Change::BeginPurge /*change*/, Step& step) {
   if (step.position == place_.position) return;
   ++place_.purges;
   step.graph.CountPurge();
+  ExtendHash(step, step.graph.engine().revision(), 0);
   StorePosition(step);
 }
 
@@ -120,6 +144,13 @@ void GraphReplica::Take(const Change::Pin& /*change*/, Step& step) {
   if (!step.outcome.status.ok()) return;
   step.outcome.pinned =
       std::make_shared<EngineSnapshot>(step.graph.engine().Snapshot(/*with_holders=*/true));
+}
+
+void GraphReplica::Take(Change::RestartHash /*change*/, Step& step) {
+  if (step.position == place_.position) return;
+  place_.hash = 0;
+  place_.hashed_since = step.position.sequence;
+  StorePosition(step);
 }
 
 bool GraphReplica::PersistOrHalt(const DurableGraph& graph,

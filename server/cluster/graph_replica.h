@@ -1,7 +1,8 @@
 #ifndef SERVER_CLUSTER_GRAPH_REPLICA_H_
 #define SERVER_CLUSTER_GRAPH_REPLICA_H_
 
-#include <utility>
+#include <cstdint>
+#include <optional>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -16,13 +17,16 @@ namespace dim {
 class GraphReplica {
  public:
   // `place` is the GraphPlace that is stored with the graph.
-  explicit GraphReplica(GraphPlace place) : place_(std::move(place)) {}
+  explicit GraphReplica(GraphPlace place);
 
   // Applies any change but a drop, or the creation of a new graph. An error means that a stop has
   // left this change, or an earlier one, unapplied. No later one is applied then.
   absl::StatusOr<ChangeOutcome> Apply(DurableGraph& graph, LogPosition position, Change& change);
   // The error that has stopped Apply, or OK.
   const absl::Status& halted() const { return halted_; }
+  // Sums up what has been applied to the graph. Nothing if its running hash does not count, for
+  // which see Membership::hashing_since.
+  std::optional<uint64_t> Hash(DurableGraph& graph, uint64_t hashing_since) const;
 
  private:
   class Rules;
@@ -32,6 +36,7 @@ class GraphReplica {
     DurableGraph& graph;
     LogPosition position;
     ChangeOutcome outcome;
+    uint64_t change_hash;
   };
 
   void Take(const Change::Create& /*change*/, Step& /*step*/) {}
@@ -41,6 +46,9 @@ class GraphReplica {
   void Take(Change::BeginPurge change, Step& step);
   void Take(const Change::Resample& change, Step& step);
   static void Take(const Change::Pin& change, Step& step);
+  void Take(Change::RestartHash change, Step& step);
+
+  void ExtendHash(const Step& step, uint64_t revision, size_t updates);
 
   // These two return whether they succeeded, and otherwise set `halted_`.
   bool PersistOrHalt(const DurableGraph& graph, absl::FunctionRef<absl::Status()> write);

@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/base/log.h"
+#include "server/cluster/divergence_watch.h"
 #include "server/cluster/frames.h"
 #include "server/index/shard_indexer.h"
 #include "storage/snapshot.h"
@@ -42,6 +43,7 @@ class Joiner {
       absl::Status status = Step();
       if (status.ok()) return StoreProgress{membership_, last_, true};
       if (!absl::IsUnavailable(status)) return status;
+      DIM_RETURN_IF_ERROR(nats_.CheckPermitted());
       if (is_member() && Clock::now() - start > kTimeoutsForStream * options_.timeout)
         return StoreProgress{membership_, last_, false};
       if (std::exchange(told, std::string(status.message())) != status.message())
@@ -56,6 +58,7 @@ class Joiner {
     DIM_ASSIGN_OR_RETURN(store_, Store::Open(catalog_.data_dir, catalog_.env));
     DIM_ASSIGN_OR_RETURN(const std::optional<Membership> stored, store_->ReadMembership());
     membership_ = stored.value_or(Membership());
+    if (membership_.diverged) return Diverged("its running hash has differed from the majority's");
     DIM_ASSIGN_OR_RETURN(last_, store_->ReadLastPosition());
     DIM_ASSIGN_OR_RETURN(const std::vector<std::unique_ptr<GraphStore>> graphs, store_->List());
     has_graphs_ = !graphs.empty();

@@ -1,4 +1,4 @@
-// The only code that includes the NATS library.
+// This and nats_connection.h are the only code that includes the NATS library.
 
 #ifndef SERVER_CLUSTER_NATS_H_
 #define SERVER_CLUSTER_NATS_H_
@@ -12,9 +12,12 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "proto/shared/mutex.h"
 #include "server/cluster/options.h"
 
 namespace dim {
+
+class NatsConnection;
 
 // A connection to NATS, which reconnects by itself, and one cluster's stream there. Thread-safe. An
 // error that may be temporary is UNAVAILABLE.
@@ -61,6 +64,12 @@ class Nats {
   size_t max_payload() const;
   // An error once the library has given up for good, as it does when the credentials are refused.
   absl::Status CheckOpen() const;
+  // An error if the last that NATS has said is that the credentials lack a permission.
+  absl::Status CheckPermitted() const;
+  // If the files of the certificates or the credentials have changed, moves to a new connection
+  // that uses them, and returns true. After an error the old connection stays. For one thread at a
+  // time.
+  absl::StatusOr<bool> ReloadAccess();
 
   absl::Status CreateStream();
   // NOT_FOUND if there is no stream.
@@ -81,17 +90,22 @@ class Nats {
   absl::StatusOr<std::unique_ptr<Subscription>> Listen();
 
  private:
-  struct Handles;
+  class Broadcasts;
 
   explicit Nats(const ClusterOptions& options);
 
-  absl::Status CheckConnected() const;
+  std::shared_ptr<NatsConnection> Current() const;
+  // UNAVAILABLE unless it is connected. Otherwise the library would buffer a message, and send it
+  // whenever it has reconnected.
+  absl::StatusOr<std::shared_ptr<NatsConnection>> Connected() const;
 
   const ClusterOptions options_;
   const std::string stream_;
   const std::string log_subject_;
   const std::string members_subject_;
-  const std::unique_ptr<Handles> handles_;
+  std::string access_files_;  // Their contents, as the connection was made with.
+  mutable Mutex mutex_;
+  std::shared_ptr<NatsConnection> connection_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace dim

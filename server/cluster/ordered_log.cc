@@ -32,6 +32,11 @@ absl::Status NoQuorum(const absl::Status& cause) {
   return WithContext(cause, "this member has no quorum");
 }
 
+Membership WithHashing(Membership membership) {
+  if (membership.hashing_since == 0) membership.hashing_since = membership.floor.sequence;
+  return membership;
+}
+
 }  // namespace
 
 OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, ChangeApplier applier,
@@ -40,10 +45,11 @@ OrderedLog::OrderedLog(Nats& nats, Catalog& catalog, ChangeApplier applier,
     : nats_(nats),
       catalog_(catalog),
       applier_(std::move(applier)),
-      membership_(membership),
+      membership_(WithHashing(membership)),
       member_(member),
       timeout_(timeout),
       reader_(nats, membership.floor, last, timeout),
+      first_hashable_(last.sequence),
       read_(membership.floor),
       head_(std::max(membership.floor.sequence, last.sequence)),
       reader_thread_(&OrderedLog::ReadStream, this),
@@ -243,12 +249,25 @@ void OrderedLog::Halt(const absl::Status& reason) {
   changed_.NotifyAll();
 }
 
+void OrderedLog::HaltAsDiverged(const absl::Status& reason) {
+  {
+    const MutexLock lock(floor_mutex_);
+    diverged_ = true;
+    saved_floor_ = 0;
+  }
+  // If this fails, the next start finds the difference again.
+  SaveFloor().IgnoreError();
+  const MutexLock lock(mutex_);
+  Halt(reason);
+}
+
 OrderedLog::Progress OrderedLog::progress() const {
   const MutexLock lock(mutex_);
   return {has_quorum_, Floor().sequence, head_};
 }
 
 void OrderedLog::Describe(Announcement& self) const {
+  hashes_->Describe(self);
   const MutexLock lock(mutex_);
   self.set_position(Floor().sequence);
   // Nobody should wait for a member that cannot go on.
@@ -299,6 +318,7 @@ absl::Status OrderedLog::SaveFloor() {
   return catalog_.UseStore([&](Store& store) {
     const MutexLock lock(floor_mutex_);
     if (membership.floor.sequence <= saved_floor_) return absl::OkStatus();
+    membership.diverged = diverged_;
     DIM_RETURN_IF_ERROR(store.Join(membership));
     saved_floor_ = membership.floor.sequence;
     return absl::OkStatus();
@@ -318,7 +338,10 @@ void OrderedLog::ReadStream() {
     mutex_.Unlock();
     const absl::StatusOr<std::optional<StreamReader::Delivery>> delivery = reader_.Next();
     absl::Status status = delivery.status();
-    if (const auto& next = delivery.value_or(std::nullopt)) status = Take(*next);
+    if (const auto& next = delivery.value_or(std::nullopt)) {
+      status = Take(*next);
+      if (status.ok()) HashIfDue(*next);
+    }
     if (Clock::now() - saved >= kHeartbeatPeriod) {
       SaveFloor().IgnoreError();
       saved = Clock::now();
@@ -375,6 +398,19 @@ absl::Status OrderedLog::Take(const StreamReader::Delivery& delivery) {
                             Finish(sequence, id, std::move(outcome));
                           });
   return absl::OkStatus();
+}
+
+// Every member picks the same messages: the first of each second.
+void OrderedLog::HashIfDue(const StreamReader::Delivery& delivery) {
+  const auto second = std::chrono::floor<std::chrono::seconds>(delivery.time);
+  if (std::exchange(last_second_, second).value_or(second) == second) return;
+  {
+    // A stop may have left a creation or a drop unapplied.
+    const MutexLock lock(mutex_);
+    if (stopping_ || !failure_.ok()) return;
+  }
+  if (delivery.position.sequence >= first_hashable_)
+    applier_.HashAll(delivery.position.sequence, membership_.hashing_since, hashes_);
 }
 
 void OrderedLog::Finish(uint64_t sequence, uint64_t id, absl::StatusOr<ChangeOutcome> outcome) {

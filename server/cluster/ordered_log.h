@@ -72,6 +72,9 @@ class OrderedLog {
   // Whether the graph's writers should wait for that member: its changes pile up there, or the
   // member has yet to read a quarter of what the stream can hold.
   bool ShouldWaitFor(const Announcement& member, const std::string& graph) const;
+  HashHistory& hashes() const { return *hashes_; }
+  // Stops the member with this error, and marks its store so that it cannot rejoin.
+  void HaltAsDiverged(const absl::Status& reason);
   // Whether Propose could succeed.
   bool is_running() const;
   // The error for which the member must stop, or OK.
@@ -111,6 +114,7 @@ class OrderedLog {
 
   void ReadStream();
   absl::Status Take(const StreamReader::Delivery& delivery);
+  void HashIfDue(const StreamReader::Delivery& delivery);
   void Finish(uint64_t sequence, uint64_t id, absl::StatusOr<ChangeOutcome> outcome);
   void Heartbeat();
 
@@ -122,9 +126,14 @@ class OrderedLog {
   const std::chrono::milliseconds timeout_;
   StreamReader reader_;
   Assembler assembler_;
+  // The store holds later changes than the messages before this one, so those have no hash.
+  const uint64_t first_hashable_;
+  std::optional<std::chrono::seconds> last_second_;  // Of the stream's clock.
+  const std::shared_ptr<HashHistory> hashes_ = std::make_shared<HashHistory>();
 
   Mutex floor_mutex_;
   uint64_t saved_floor_ ABSL_GUARDED_BY(floor_mutex_) = 0;
+  bool diverged_ ABSL_GUARDED_BY(floor_mutex_) = false;
 
   mutable Mutex mutex_;
   CondVar changed_;

@@ -45,7 +45,7 @@ absl::Status Compare(LogPosition ours, const std::string& bytes) {
 
 StreamReader::StreamReader(Nats& nats, LogPosition floor, LogPosition last,
                            std::chrono::milliseconds timeout)
-    : nats_(nats), timeout_(timeout), position_(floor) {
+    : nats_(nats), timeout_(timeout), reach_(kTimeoutsToConfirmLoss * timeout), position_(floor) {
   if (last.sequence > floor.sequence) unchecked_ = last;
 }
 
@@ -121,8 +121,10 @@ absl::Status StreamReader::OpenAndReadCopy() {
   DIM_ASSIGN_OR_RETURN(const bool wanted, NeedsReader());
   if (!wanted) return absl::OkStatus();
   const LogPosition start = anchor();
-  DIM_ASSIGN_OR_RETURN(Nats::Copy copy,
-                       WithoutLock(mutex_, [&] { return nats_.Read(start.sequence); }));
+  absl::StatusOr<Nats::Copy> opened =
+      WithoutLock(mutex_, [&] { return nats_.Read(start.sequence); });
+  NotePlacement(opened);
+  DIM_ASSIGN_OR_RETURN(Nats::Copy copy, std::move(opened));
   if (start.sequence > anchor().sequence) return absl::OkStatus();
   if (copies_ > 1 && copy.server.empty())
     return absl::UnavailableError("NATS does not say which server delivers the stream");
@@ -134,12 +136,25 @@ absl::Status StreamReader::OpenAndReadCopy() {
   return status;
 }
 
+void StreamReader::NotePlacement(const absl::StatusOr<Nats::Copy>& copy) {
+  if (!copy.ok() || copy->server.empty() || !is_majority_current_) return reach_.NoteOutage();
+  const size_t before = majority();
+  reach_.NotePlacement(copy->server, Clock::now());
+  if (majority() == before) return;
+  Log(majority() < before ? Severity::kWarning : Severity::kInfo,
+      "NATS's choice of servers changes how many copies of the stream must agree",
+      {{"copies", majority()}});
+  changed_.NotifyAll();
+}
+
 // Returns whether to open another copy. While a majority of the copies is being read, they are
 // trusted over the leader's description of the stream.
 absl::StatusOr<bool> StreamReader::NeedsReader() {
   const uint64_t ours = anchor().sequence;
   const absl::StatusOr<Nats::Extent> extent =
       WithoutLock(mutex_, [this] { return nats_.Describe(); });
+  is_majority_current_ = extent.ok() && 2 * extent->servers.size() > extent->copies;
+  if (!is_majority_current_) reach_.NoteOutage();
   if (extent.ok()) {
     max_bytes_ = extent->max_bytes;
     if (extent->copies > copies_) changed_.NotifyAll();

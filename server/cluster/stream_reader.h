@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "proto/shared/mutex.h"
+#include "server/cluster/copies_in_reach.h"
 #include "server/cluster/frames.h"
 #include "server/cluster/majority_vote.h"
 #include "server/cluster/nats.h"
@@ -60,7 +61,10 @@ class StreamReader {
     std::optional<absl::Status> end;  // Set to make its thread stop reading the copy.
   };
 
-  size_t majority() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return copies_ / 2 + 1; }
+  // How many copies must agree: a majority, unless NATS keeps that many out of reach.
+  size_t majority() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return reach_.Needed(copies_ / 2 + 1);
+  }
   // The message that a new reader must find first in its copy.
   LogPosition anchor() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return unchecked_.value_or(position_);
@@ -70,6 +74,7 @@ class StreamReader {
   // Opens a copy, and reads it until its reader ends. OK if no further reader was needed.
   absl::Status OpenAndReadCopy() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::StatusOr<bool> NeedsReader() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void NotePlacement(const absl::StatusOr<Nats::Copy>& copy) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status ReadCopy(Nats::Copy& copy, CopyReader& reader) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status Anchor(const std::string& server, CopyReader& reader, const Nats::Message& message)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -87,6 +92,8 @@ class StreamReader {
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   absl::Status failure_ ABSL_GUARDED_BY(mutex_);
   size_t copies_ ABSL_GUARDED_BY(mutex_) = 1;
+  bool is_majority_current_ ABSL_GUARDED_BY(mutex_) = false;  // As the stream's leader last said.
+  CopiesInReach reach_ ABSL_GUARDED_BY(mutex_);
   LogPosition position_ ABSL_GUARDED_BY(mutex_);
   // A later message that the store has, until a majority is seen to have it too.
   std::optional<LogPosition> unchecked_ ABSL_GUARDED_BY(mutex_);

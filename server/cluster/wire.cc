@@ -5,6 +5,7 @@
 
 #include "dim/cluster/v1/cluster.pb.h"
 #include "proto/shared/status.h"
+#include "server/cluster/running_hash.h"
 #include "storage/codec.h"
 
 namespace dim {
@@ -68,6 +69,10 @@ void Encode(const Change::Pin& pin, Wire& wire) {
   wire.mutable_pin()->mutable_members()->Add(pin.members.begin(), pin.members.end());
 }
 
+void Encode(Change::RestartHash /*restart*/, Wire& wire) {
+  wire.mutable_pin()->set_restarts_hash(true);
+}
+
 absl::StatusOr<decltype(Change::what)> DecodeWhat(const Wire& wire) {
   switch (wire.what_case()) {
     case Wire::kCreate: {
@@ -98,6 +103,7 @@ absl::StatusOr<decltype(Change::what)> DecodeWhat(const Wire& wire) {
       return Change::Resample{step, wire.resample().basis()};
     }
     case Wire::kPin:
+      if (wire.pin().restarts_hash()) return Change::RestartHash();
       return Change::Pin{{wire.pin().members().begin(), wire.pin().members().end()}};
     case Wire::WHAT_NOT_SET:
       break;
@@ -144,7 +150,7 @@ absl::StatusOr<Change> DecodeChange(const std::string& bytes) {
   if (wire.version() > kChangeVersion)
     return absl::FailedPreconditionError("a newer dimd wrote a change; upgrade this member");
   DIM_ASSIGN_OR_RETURN(auto what, DecodeWhat(wire));
-  return Change{wire.graph(), BornOf(wire), std::move(what)};
+  return Change{wire.graph(), BornOf(wire), std::move(what), HashOfBytes(bytes)};
 }
 
 }  // namespace dim

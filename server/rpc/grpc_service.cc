@@ -95,7 +95,7 @@ class InfluenceService final : public grpc::Service {
                                              : absl::CancelledError("the client has gone");
     };
     return ToGrpc(Serve(admission_, handler,
-                        {AuthorizationOf(context), {interrupt, DeadlineOf(context)}, read, send}));
+                        {CallerOf(context), {interrupt, DeadlineOf(context)}, read, send}));
   }
 
   CallAdmission& admission_;

@@ -6,9 +6,11 @@
 
 #include <chrono>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "server/service/call_admission.h"
 
 namespace dim {
 
@@ -24,10 +26,19 @@ inline absl::Status Interruption(const grpc::ServerContext& context) {
   return context.IsCancelled() ? absl::CancelledError("the call was cancelled") : absl::OkStatus();
 }
 
-inline absl::string_view AuthorizationOf(const grpc::ServerContextBase& context) {
+inline Caller CallerOf(const grpc::ServerContextBase& context) {
+  Caller caller{.describe = [&context] {
+    std::vector<LogField> fields = {{"peer", context.peer()}};
+    if (const auto transport = context.auth_context()) {
+      for (const grpc::string_ref& name : transport->FindPropertyValues("x509_subject"))
+        fields.emplace_back("certificate", absl::string_view(name.data(), name.size()));
+    }
+    return fields;
+  }};
   const auto found = context.client_metadata().find("authorization");
-  if (found == context.client_metadata().end()) return "";
-  return {found->second.data(), found->second.size()};
+  if (found != context.client_metadata().end())
+    caller.authorization = {found->second.data(), found->second.size()};
+  return caller;
 }
 
 }  // namespace dim

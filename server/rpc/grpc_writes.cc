@@ -1,8 +1,12 @@
 #include "server/rpc/grpc_writes.h"
 
+#include <grpcpp/alarm.h>
+
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <utility>
 
@@ -39,11 +43,40 @@ grpc::ByteBuffer Acknowledgement(const WriteResult& result) {
   return {&bytes, 1};
 }
 
+// Calls `go_on` at `until`, or soon after the call is abandoned. That is at once if it need not
+// wait, and otherwise on a thread of gRPC.
+void HoldUntil(Clock::time_point until, const std::shared_ptr<std::atomic<bool>>& abandoned,
+               std::function<void()> go_on) {
+  const Clock::duration left = until - Clock::now();
+  if (left <= Clock::duration() || *abandoned) return go_on();
+  auto* alarm = new grpc::Alarm;
+  alarm->Set(std::chrono::system_clock::now() + std::min<Clock::duration>(left, kInterruptPeriod),
+             [alarm, until, abandoned, go_on = std::move(go_on)](bool /*expired*/) {
+               HoldUntil(until, abandoned, go_on);
+               delete alarm;
+             });
+}
+
+// Submits a write once its token's rate allows. One that is abandoned before is answered here.
+void SubmitAtRate(CallAdmission::Call& call, const std::string& graph,
+                  std::function<void(Write)> submit, Write write) {
+  const Clock::time_point until = call.ReserveUpdates(write.batch.updates.size());
+  if (until <= Clock::now()) return submit(std::move(write));
+  const auto held = std::make_shared<Write>(std::move(write));
+  HoldUntil(until, held->abandoned, [&call, graph, held, submit = std::move(submit)] {
+    const absl::Status status =
+        *held->abandoned ? Write::Abandoned() : call.Enter(Right::kWrite, graph).status();
+    if (status.ok()) return submit(std::move(*held));
+    call.RefundUpdates();
+    held->done(status);
+  });
+}
+
 class UnaryWrite : public grpc::ServerUnaryReactor {
  public:
   UnaryWrite(CallAdmission& admission, grpc::CallbackServerContext& context,
              const grpc::ByteBuffer& request, grpc::ByteBuffer& response)
-      : call_(admission, "ApplyUpdates", AuthorizationOf(context)), response_(response) {
+      : call_(admission, "ApplyUpdates", CallerOf(context)), response_(response) {
     if (const absl::Status status = Submit(admission, request); !status.ok()) End(status);
   }
 
@@ -52,16 +85,17 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
 
  private:
   absl::Status Submit(const CallAdmission& admission, const grpc::ByteBuffer& buffer) {
-    DIM_RETURN_IF_ERROR(call_.Authenticate());
+    DIM_RETURN_IF_ERROR(call_.Begin());
     DIM_ASSIGN_OR_RETURN(WriteRequest request, Parse(admission, buffer));
     DIM_ASSIGN_OR_RETURN(const auto submit, call_.OpenWrites(request.graph));
     DIM_RETURN_IF_ERROR(call_.Occupy(CallAdmission::Slot::kWriteStream));
-    submit({.batch = std::move(request.batch),
-            .abandoned = abandoned_,
-            .done = [this](const absl::StatusOr<WriteResult>& result) {
-              if (result.ok()) response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
-              End(result.status());
-            }});
+    SubmitAtRate(call_, request.graph, submit,
+                 {.batch = std::move(request.batch),
+                  .abandoned = abandoned_,
+                  .done = [this](const absl::StatusOr<WriteResult>& result) {
+                    if (result.ok()) response_ = Acknowledgement<v1::ApplyUpdatesResponse>(*result);
+                    End(result.status());
+                  }});
     return absl::OkStatus();
   }
 
@@ -82,9 +116,9 @@ class UnaryWrite : public grpc::ServerUnaryReactor {
 class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer> {
  public:
   UpdateStream(CallAdmission& admission, grpc::CallbackServerContext& context)
-      : admission_(admission), call_(admission, "StreamUpdates", AuthorizationOf(context)) {
+      : admission_(admission), call_(admission, "StreamUpdates", CallerOf(context)) {
     const MutexLock lock(mutex_);
-    input_failure_ = call_.Authenticate();
+    input_failure_ = call_.Begin();
     if (input_failure_.ok()) input_failure_ = call_.Occupy(CallAdmission::Slot::kWriteStream);
     input_ended_ = !input_failure_.ok();
     Advance();
@@ -135,16 +169,16 @@ class UpdateStream : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::Byte
       if (!write_failure_.ok()) return write_failure_;
       ++unanswered_;
     }
-    // A copy, as this reactor may be gone before Submit returns.
-    const std::function<void(Write)> submit = submit_;
-    submit({.batch = std::move(request.batch),
-            .abandoned = abandoned_,
-            .admitted = [this] { OnAdmitted(); },
-            .done =
-                [this, start](const absl::StatusOr<WriteResult>& result) {
-                  call_.ObserveLatency(start);
-                  OnAnswered(result);
-                }});
+    // It takes a copy of `submit_`, as this reactor may be gone before it returns.
+    SubmitAtRate(call_, graph_, submit_,
+                 {.batch = std::move(request.batch),
+                  .abandoned = abandoned_,
+                  .admitted = [this] { OnAdmitted(); },
+                  .done =
+                      [this, start](const absl::StatusOr<WriteResult>& result) {
+                        call_.ObserveLatency(start);
+                        OnAnswered(result);
+                      }});
     return absl::OkStatus();
   }
 

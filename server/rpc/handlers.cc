@@ -30,8 +30,8 @@ const Handler* FindHandler(const google::protobuf::MethodDescriptor& method) {
 
 absl::Status Serve(CallAdmission& admission, const Handler& handler, const IncomingCall& incoming) {
   const auto start = std::chrono::steady_clock::now();
-  CallAdmission::Call call(admission, handler.method->name().c_str(), incoming.authorization);
-  absl::Status status = call.Authenticate();
+  CallAdmission::Call call(admission, handler.method->name().c_str(), incoming.caller);
+  absl::Status status = call.Begin();
   if (status.ok()) {
     const std::unique_ptr<Handler::Message> request(handler.empty_request->New());
     status = incoming.read_request(*request)

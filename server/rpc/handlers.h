@@ -38,7 +38,7 @@ const Handler* FindHandler(const google::protobuf::MethodDescriptor& method);
 
 // What a transport knows of a call that has come in.
 struct IncomingCall {
-  absl::string_view authorization;  // The header's value.
+  Caller caller;
   QueryDeadline deadline;
   absl::FunctionRef<bool(Handler::Message&)> read_request;  // False if it is malformed.
   Sender<Handler::Message> send;

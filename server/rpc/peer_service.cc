@@ -75,7 +75,9 @@ class PeerService final : public api::PeerService::Service {
  private:
   grpc::Status Run(const char* method, ServerContext& context,
                    absl::FunctionRef<absl::Status(Cluster&, const Interrupt&)> handle) {
-    CallAdmission::Call call(admission_, method, AuthorizationOf(context));
+    CallAdmission::Call call(admission_, method, CallerOf(context));
+    // Counting is part of a question, and no act of administration.
+    if (absl::string_view(method) == "Count") call.SkipAudit();
     absl::Status status = call.Enter(Right::kAdmin, kAllGraphs).status();
     if (status.ok()) status = call.Occupy(CallAdmission::Slot::kWriteStream);
     if (status.ok()) status = handle(*call.cluster(), [&] { return Interruption(context); });

@@ -7,6 +7,7 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <array>
 #include <chrono>
 #include <mutex>
 #include <utility>
@@ -21,6 +22,7 @@
 #include "server/rpc/peer_service.h"
 #include "server/rpc/reflection.h"
 #include "server/rpc/tls_credentials.h"
+#include "server/service/backup_schedule.h"
 
 namespace dim {
 namespace {
@@ -57,6 +59,11 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Listen(const ServerOptions& opti
   DIM_RETURN_IF_ERROR(CheckExposure(options));
   std::unique_ptr<Server> server(new Server(options));
   DIM_RETURN_IF_ERROR(server->admission_.LoadTokens());
+  DIM_RETURN_IF_ERROR(WithContext(server->admission_.audit().Write("started"), "--audit-log"));
+  if (options.backup_every.count() > 0) {
+    DIM_ASSIGN_OR_RETURN(server->backups_,
+                         BackupSchedule::Open(options, server->admission_.audit()));
+  }
   if (!options.metrics_listen.empty()) {
     DIM_ASSIGN_OR_RETURN(const int port,
                          server->admission_.metrics().Listen(options.metrics_listen));
@@ -145,13 +152,31 @@ absl::Status Server::Recover() {
   }
   DIM_ASSIGN_OR_RETURN(catalog_, Catalog::Open(catalog));
   if (cluster_ != nullptr) DIM_RETURN_IF_ERROR(cluster_->Start(*catalog_, catalog.interrupt));
-  admission_.Open(*catalog_, cluster_.get());
+  admission_.Open(*catalog_, cluster_.get(), backups_.get());
+  if (backups_ != nullptr) backups_->Start(*catalog_);
   if (cluster_ != nullptr) cluster_->Announce();
   SetServing(true);
   return absl::OkStatus();
 }
 
-absl::StatusOr<bool> Server::ReloadTls() { return tls_ != nullptr ? tls_->Reload() : false; }
+absl::Status Server::ReloadTokens() {
+  DIM_RETURN_IF_ERROR(admission_.LoadTokens());
+  return AuditReload("tokens", !admission_.options().token_file.empty()).status();
+}
+
+absl::StatusOr<bool> Server::ReloadTls() {
+  return AuditReload("tls", tls_ != nullptr ? tls_->Reload() : false);
+}
+
+absl::StatusOr<bool> Server::ReloadNatsAccess() {
+  return AuditReload("nats", cluster_ != nullptr ? cluster_->ReloadNatsAccess() : false);
+}
+
+absl::StatusOr<bool> Server::AuditReload(const char* files, absl::StatusOr<bool> changed) {
+  if (changed.value_or(false))
+    admission_.audit().Write("reloaded", std::array{LogField("files", files)}).IgnoreError();
+  return changed;
+}
 
 absl::Status Server::failure() const {
   if (catalog_ != nullptr) DIM_RETURN_IF_ERROR(catalog_->failure());
@@ -162,6 +187,7 @@ Server::~Server() {
   if (server_ == nullptr) return;
   SetServing(false);
   admission_.Close();
+  if (backups_ != nullptr) backups_->Stop();
   if (cluster_ != nullptr) cluster_->Stop();
   if (catalog_ != nullptr) catalog_->Close();
   listener_.reset();

@@ -23,7 +23,7 @@ namespace dim {
 
 class TlsCredentials;
 
-// dimd, without its flags and signals. Only ReloadTokens, ReloadTls and failure may run beside
+// dimd, without its flags and signals. Only the reloads and failure may run beside
 // another call.
 class Server {
  public:
@@ -37,9 +37,11 @@ class Server {
 
   // Joins any cluster, opens the store, and starts to serve.
   absl::Status Recover();
-  absl::Status ReloadTokens() { return admission_.LoadTokens(); }
+  absl::Status ReloadTokens();
   // Returns whether the TLS files have changed. After an error the old ones stay.
   absl::StatusOr<bool> ReloadTls();
+  // The same for the certificates and the credentials with which a member calls NATS.
+  absl::StatusOr<bool> ReloadNatsAccess();
   // Makes health say whether a cluster's member has its quorum. Call it now and then.
   void PublishReadiness();
 
@@ -55,9 +57,11 @@ class Server {
 
   absl::Status StartGrpc();
   void SetServing(bool serving);
+  absl::StatusOr<bool> AuditReload(const char* files, absl::StatusOr<bool> changed);
 
   std::unique_ptr<Catalog> catalog_;
   std::unique_ptr<Cluster> cluster_;
+  std::unique_ptr<BackupSchedule> backups_;
   CallAdmission admission_;
   std::unique_ptr<grpc::Service> service_;
   std::unique_ptr<grpc::Service> peer_service_;

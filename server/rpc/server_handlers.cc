@@ -25,6 +25,9 @@ absl::Status HandleGetCluster(const CallContext& context, const v1::GetClusterRe
     entry.set_answering(member.member() == cluster->self().member());
     entry.set_position(entry.answering() ? progress.position : member.position());
     entry.set_alive(alive);
+    const std::optional<bool> agrees =
+        entry.answering() ? true : cluster->log().hashes().AgreesWith(member.address());
+    if (agrees) entry.set_hash_agrees(*agrees);
   }
   return absl::OkStatus();
 }

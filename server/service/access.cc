@@ -5,6 +5,7 @@
 #include <openssl/sha.h>
 
 #include <algorithm>
+#include <span>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -26,6 +27,50 @@ constexpr size_t kMinTokenBytes = 16;
 
 absl::Status BadLine(int line, absl::string_view cause) {
   return absl::InvalidArgumentError(absl::StrCat("line ", line, " of the token file: ", cause));
+}
+
+absl::Status ParseSetting(absl::string_view key, absl::string_view value, Token& token) {
+  if (key == "name") {
+    if (!token.name.empty() || !CheckName("token", value).ok())
+      return absl::InvalidArgumentError("name= comes once, with a name such as a graph may have");
+    token.name = std::string(value);
+    return absl::OkStatus();
+  }
+  if (key != "calls" && key != "updates")
+    return absl::InvalidArgumentError("a setting is name=, calls= or updates=");
+  std::shared_ptr<RateLimit>& limit = key == "calls" ? token.calls : token.updates;
+  if (std::exchange(limit, RateLimit::Parse(value)) == nullptr && limit != nullptr)
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat(key, "= comes once, with a whole number above 0 and then /s, /m or /h"));
+}
+
+// `words` are those that follow the token.
+absl::StatusOr<Token> ParseToken(std::span<const absl::string_view> words) {
+  Token token;
+  bool has_rights = false;
+  for (const absl::string_view word : words) {
+    if (const size_t sign = word.find('='); sign < word.find(':')) {
+      DIM_RETURN_IF_ERROR(ParseSetting(word.substr(0, sign), word.substr(sign + 1), token));
+      continue;
+    }
+    const std::pair<absl::string_view, absl::string_view> grant =
+        absl::StrSplit(word, absl::MaxSplits(':', 1));
+    const auto* right = std::ranges::find(kRightNames, grant.first);
+    if (right == kRightNames.end() ||
+        (grant.second != kAllGraphs && !CheckName("graph", grant.second).ok())) {
+      return absl::InvalidArgumentError(
+          "a right is read:, write: or admin:, and then a graph's name or *");
+    }
+    token.rights.Grant(static_cast<Right>(right - kRightNames.begin()), grant.second);
+    has_rights = true;
+  }
+  if (!has_rights) return absl::InvalidArgumentError("the token has no rights");
+  return token;
+}
+
+void KeepIfSame(const std::shared_ptr<RateLimit>& old, std::shared_ptr<RateLimit>& limit) {
+  if (old != nullptr && limit != nullptr && old->text() == limit->text()) limit = old;
 }
 
 bool IsLoopback(absl::string_view address) {
@@ -104,7 +149,7 @@ absl::Status Rights::Check(Right right, absl::string_view graph) const {
                                                   Printable(graph)));
 }
 
-absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text) {
+absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text, const Tokens* before) {
   const absl::StatusOr<std::string> lines = SettingsText(text);
   if (!lines.ok()) return WithContext(lines.status(), "--token-file");
   Tokens tokens;
@@ -121,19 +166,14 @@ absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text) {
                                           " printable ASCII characters"));
     }
     if (tokens.Find(words[0]) != nullptr) return BadLine(number, "the token is repeated");
-    if (words.size() == 1) return BadLine(number, "the token has no rights");
-    Rights rights;
-    for (size_t i = 1; i < words.size(); ++i) {
-      const std::pair<absl::string_view, absl::string_view> grant =
-          absl::StrSplit(words[i], absl::MaxSplits(':', 1));
-      const auto* right = std::ranges::find(kRightNames, grant.first);
-      if (right == kRightNames.end() ||
-          (grant.second != kAllGraphs && !CheckName("graph", grant.second).ok())) {
-        return BadLine(number, "a right is read:, write: or admin:, and then a graph's name or *");
-      }
-      rights.Grant(static_cast<Right>(right - kRightNames.begin()), grant.second);
+    absl::StatusOr<Token> token = ParseToken(std::span(words).subspan(1));
+    if (!token.ok()) return BadLine(number, token.status().message());
+    if (token->name.empty()) token->name = absl::StrCat("line ", number);
+    if (const Token* old = before != nullptr ? before->Find(words[0]) : nullptr) {
+      KeepIfSame(old->calls, token->calls);
+      KeepIfSame(old->updates, token->updates);
     }
-    tokens.tokens_.emplace_back(DigestOf(words[0]), std::move(rights));
+    tokens.tokens_.emplace_back(DigestOf(words[0]), *std::move(token));
   }
   if (tokens.tokens_.empty()) return absl::InvalidArgumentError("the token file has no tokens");
   return tokens;
@@ -145,11 +185,11 @@ Tokens::Digest Tokens::DigestOf(absl::string_view token) {
   return digest;
 }
 
-const Rights* Tokens::Find(absl::string_view token) const {
+const Token* Tokens::Find(absl::string_view token) const {
   const Digest digest = DigestOf(token);
-  const Rights* found = nullptr;
-  for (const auto& [known, rights] : tokens_) {
-    if (CRYPTO_memcmp(known.data(), digest.data(), digest.size()) == 0) found = &rights;
+  const Token* found = nullptr;
+  for (const auto& [known, entry] : tokens_) {
+    if (CRYPTO_memcmp(known.data(), digest.data(), digest.size()) == 0) found = &entry;
   }
   return found;
 }

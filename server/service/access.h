@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "server/service/options.h"
+#include "server/service/rate_limit.h"
 
 namespace dim {
 
@@ -31,22 +33,33 @@ class Rights {
   absl::flat_hash_map<std::string, Right> graphs_;
 };
 
-// The tokens of a token file, of which only digests are kept. Immutable.
+// One line of a token file, without the token itself.
+struct Token {
+  std::string name;  // For the audit log and for errors. By default it is the line's number.
+  Rights rights;
+  // Null means no limit.
+  std::shared_ptr<RateLimit> calls;
+  std::shared_ptr<RateLimit> updates;
+};
+
+// The tokens of a token file, of which only digests are kept. Immutable, but for the limits'
+// counts.
 class Tokens {
  public:
-  // Each line is a token and its rights: `TOKEN write:shop read:*`. An error names the line, and
-  // never repeats any of it.
-  static absl::StatusOr<Tokens> Parse(absl::string_view text);
+  // Each line is a token, its rights and any settings: `TOKEN write:shop read:* calls=100/s`. An
+  // error names the line, and never repeats any of it. A limit that is the same in `before` goes on
+  // counting.
+  static absl::StatusOr<Tokens> Parse(absl::string_view text, const Tokens* before = nullptr);
 
   // Null for an unknown token. The time taken says nothing about the known ones.
-  const Rights* Find(absl::string_view token) const;
+  const Token* Find(absl::string_view token) const;
 
  private:
   using Digest = std::array<unsigned char, 32>;
 
   static Digest DigestOf(absl::string_view token);
 
-  std::vector<std::pair<Digest, Rights>> tokens_;
+  std::vector<std::pair<Digest, Token>> tokens_;
 };
 
 // INVALID_ARGUMENT if an address is malformed, or would be open to other machines without TLS and

@@ -30,6 +30,14 @@ bool IsWithin(const fs::path& path, const fs::path& root) {
   return std::mismatch(root.begin(), root.end(), path.begin(), path.end()).first == root.end();
 }
 
+absl::StatusOr<std::string> OutsideDataFolder(const fs::path& path, const ServerOptions& options) {
+  DIM_ASSIGN_OR_RETURN(const fs::path data, Resolve(options.catalog.data_dir));
+  if (IsWithin(path, data)) {
+    return absl::InvalidArgumentError("the backup's folder must not lie inside the data folder");
+  }
+  return path.string();
+}
+
 }  // namespace
 
 absl::StatusOr<std::string> ResolveBackupFolder(const ServerOptions& options,
@@ -52,11 +60,18 @@ absl::StatusOr<std::string> ResolveBackupFolder(const ServerOptions& options,
           absl::StrCat("the backup's folder must lie inside ", root.string(), " (--backup-dir)"));
     }
   }
-  DIM_ASSIGN_OR_RETURN(const fs::path data, Resolve(options.catalog.data_dir));
-  if (IsWithin(path, data)) {
-    return absl::InvalidArgumentError("the backup's folder must not lie inside the data folder");
+  if (options.backup_every.count() > 0) {
+    DIM_ASSIGN_OR_RETURN(const std::string schedule, ResolveScheduleFolder(options));
+    if (IsWithin(path, schedule))
+      return absl::PermissionDeniedError(
+          absl::StrCat(schedule, " belongs to the scheduled backups; name another folder"));
   }
-  return path.string();
+  return OutsideDataFolder(path, options);
+}
+
+absl::StatusOr<std::string> ResolveScheduleFolder(const ServerOptions& options) {
+  DIM_ASSIGN_OR_RETURN(const fs::path path, Resolve(fs::path(options.backup_dir) / "scheduled"));
+  return OutsideDataFolder(path, options);
 }
 
 }  // namespace dim

@@ -9,10 +9,14 @@
 namespace dim {
 
 // The absolute path, without links, of the folder that a backup request names. PERMISSION_DENIED
-// if it lies outside the server's backup folder, or if access control is on and there is none.
+// if it lies outside the server's backup folder or inside the schedule's, or if access control is
+// on and there is none.
 absl::StatusOr<std::string> ResolveBackupFolder(const ServerOptions& options,
                                                 const std::string& folder,
                                                 const std::string& working_directory);
+
+// Likewise, the folder inside the backup folder that belongs to the scheduled backups.
+absl::StatusOr<std::string> ResolveScheduleFolder(const ServerOptions& options);
 
 }  // namespace dim
 

@@ -1,5 +1,7 @@
 #include "server/service/call_admission.h"
 
+#include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -7,24 +9,38 @@
 #include "proto/shared/file.h"
 #include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
+#include "server/cluster/frames.h"
 
 namespace dim {
+namespace {
+
+constexpr size_t kMaxAuditedNameBytes = 256;
+
+}  // namespace
 
 CallAdmission::CallAdmission(ServerOptions options)
-    : options_(std::move(options)), metrics_([this] {
-        return Metrics::Load{catalog_, cluster_, occupied_[0], occupied_[1], occupied_[2]};
+    : options_(std::move(options)), audit_(options_.audit_log), metrics_([this] {
+        return Metrics::Load{catalog_,     cluster_,     backups_,
+                             occupied_[0], occupied_[1], occupied_[2]};
       }) {}
 
 absl::Status CallAdmission::LoadTokens() {
   if (options_.token_file.empty()) return absl::OkStatus();
   DIM_ASSIGN_OR_RETURN(const std::string text, ReadFile(options_.token_file));
-  DIM_ASSIGN_OR_RETURN(Tokens tokens, Tokens::Parse(text));
+  const std::shared_ptr<const Tokens> before = CurrentTokens();
+  DIM_ASSIGN_OR_RETURN(Tokens tokens, Tokens::Parse(text, before.get()));
   const MutexLock lock(tokens_mutex_);
   tokens_ = std::make_shared<const Tokens>(std::move(tokens));
   return absl::OkStatus();
 }
 
-void CallAdmission::Open(Catalog& catalog, Cluster* cluster) {
+std::shared_ptr<const Tokens> CallAdmission::CurrentTokens() {
+  const MutexLock lock(tokens_mutex_);
+  return tokens_;
+}
+
+void CallAdmission::Open(Catalog& catalog, Cluster* cluster, const BackupSchedule* backups) {
+  backups_ = backups;
   cluster_ = cluster;
   catalog_ = &catalog;
 }
@@ -34,12 +50,11 @@ void CallAdmission::Close() {
   catalog_ = nullptr;
 }
 
-CallAdmission::Call::Call(CallAdmission& admission, const char* method,
-                          absl::string_view authorization)
-    : admission_(admission), method_(method) {
+CallAdmission::Call::Call(CallAdmission& admission, const char* method, Caller caller)
+    : admission_(admission), method_(method), describe_caller_(std::move(caller.describe)) {
   constexpr absl::string_view kScheme = "Bearer ";
-  if (absl::StartsWithIgnoreCase(authorization, kScheme)) {
-    token_ = std::string(authorization.substr(kScheme.size()));
+  if (absl::StartsWithIgnoreCase(caller.authorization, kScheme)) {
+    bearer_ = std::string(caller.authorization.substr(kScheme.size()));
   }
 }
 
@@ -51,16 +66,55 @@ void CallAdmission::Call::Release() {
 
 absl::Status CallAdmission::Call::Authenticate() {
   if (admission_.options_.token_file.empty()) return absl::OkStatus();
-  bool reloaded = false;
-  {
-    const MutexLock lock(admission_.tokens_mutex_);
-    reloaded = tokens_ != admission_.tokens_;
-    if (reloaded) tokens_ = admission_.tokens_;
+  if (std::shared_ptr<const Tokens> current = admission_.CurrentTokens(); current != tokens_) {
+    tokens_ = std::move(current);
+    token_ = tokens_->Find(bearer_);
   }
-  if (reloaded) rights_ = tokens_->Find(token_);
-  if (rights_ != nullptr) return absl::OkStatus();
-  return absl::UnauthenticatedError(token_.empty() ? "the call has no bearer token"
-                                                   : "the bearer token is unknown");
+  if (token_ != nullptr) return absl::OkStatus();
+  return absl::UnauthenticatedError(bearer_.empty() ? "the call has no bearer token"
+                                                    : "the bearer token is unknown");
+}
+
+absl::Status CallAdmission::Call::Begin() {
+  DIM_RETURN_IF_ERROR(Authenticate());
+  if (token_ == nullptr || token_->calls == nullptr) return absl::OkStatus();
+  const auto wait =
+      std::chrono::ceil<std::chrono::milliseconds>(token_->calls->TryTake(RateLimit::Clock::now()));
+  if (wait.count() == 0) return absl::OkStatus();
+  admission_.metrics_.CountRateLimited(token_->name, "calls");
+  return absl::ResourceExhaustedError(
+      absl::StrCat("the token has used up its limit (calls=", token_->calls->text(),
+                   "); try again in ", wait.count(), " ms"));
+}
+
+RateLimit::Clock::time_point CallAdmission::Call::ReserveUpdates(size_t count) {
+  if (token_ == nullptr || token_->updates == nullptr) return {};
+  // An empty batch costs a sync too.
+  reserved_ = {token_->updates, std::max<size_t>(count, 1)};
+  const RateLimit::Clock::time_point now = RateLimit::Clock::now();
+  const RateLimit::Clock::time_point until = reserved_.first->Reserve(reserved_.second, now);
+  if (until > now) admission_.metrics_.CountRateLimited(token_->name, "updates");
+  return until;
+}
+
+void CallAdmission::Call::RefundUpdates() {
+  if (const auto [limit, count] = std::exchange(reserved_, {}); limit != nullptr)
+    limit->Refund(count);
+}
+
+// The first line is on disk before the call does anything, so a crash cannot hide a call.
+absl::Status CallAdmission::Call::BeginAudit(absl::string_view graph) {
+  std::vector<LogField> fields = {{"call", absl::Hex(RandomId(), absl::kZeroPad16)},
+                                  {"method", method_}};
+  // The name has not been checked yet, and may be of any length.
+  if (graph != kAllGraphs) fields.emplace_back("graph", graph.substr(0, kMaxAuditedNameBytes));
+  if (token_ != nullptr) fields.emplace_back("token", token_->name);
+  if (describe_caller_) std::ranges::move(describe_caller_(), std::back_inserter(fields));
+  if (!admission_.audit_.Write("call_began", fields).ok())
+    return absl::FailedPreconditionError(
+        "the audit log cannot be written, so nothing was done; the server's log says why");
+  audited_ = std::move(fields);
+  return absl::OkStatus();
 }
 
 void CallAdmission::Call::AllowWaits(const Interrupt& interrupt, bool sync) {
@@ -77,7 +131,9 @@ absl::Status CallAdmission::Call::Sync(absl::string_view graph) {
 
 absl::StatusOr<Catalog*> CallAdmission::Call::Enter(Right right, absl::string_view graph) {
   DIM_RETURN_IF_ERROR(Authenticate());
-  if (rights_ != nullptr) DIM_RETURN_IF_ERROR(rights_->Check(right, graph));
+  if (right == Right::kAdmin && !std::exchange(skips_audit_, true))
+    DIM_RETURN_IF_ERROR(BeginAudit(graph));
+  if (token_ != nullptr) DIM_RETURN_IF_ERROR(token_->rights.Check(right, graph));
   if (right != Right::kRead) waiting_slot_ = Slot::kWriteStream;
   if (Catalog* catalog = admission_.catalog_) {
     if (sync_) DIM_RETURN_IF_ERROR(Sync(graph));
@@ -143,6 +199,9 @@ void CallAdmission::Call::ObserveLatency(std::chrono::steady_clock::time_point s
 void CallAdmission::Call::End(const absl::Status& outcome) {
   Release();
   admission_.metrics_.CountCall(method_, outcome.code());
+  if (audited_.empty()) return;
+  audited_.emplace_back("code", absl::StatusCodeToString(outcome.code()));
+  admission_.audit_.Write("call_ended", std::exchange(audited_, {})).IgnoreError();
 }
 
 }  // namespace dim

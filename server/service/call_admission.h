@@ -8,17 +8,27 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "proto/shared/mutex.h"
 #include "server/catalog/catalog.h"
 #include "server/service/access.h"
+#include "server/service/audit_log.h"
 #include "server/service/metrics.h"
 #include "server/service/options.h"
 
 namespace dim {
 
 class Cluster;
+
+// What a transport knows of a call's sender.
+struct Caller {
+  absl::string_view authorization;  // The header's value.
+  // Gives its address and the name in its certificate, if it has one. Only an audit calls it.
+  std::function<std::vector<LogField>()> describe;
+};
 
 // Stands between the handlers and the catalog, which they can reach only through a Call. So every
 // call has its token checked, is counted against the limits, and shows in the metrics. Thread-safe.
@@ -31,14 +41,26 @@ class CallAdmission {
   // One RPC. Not thread-safe.
   class Call {
    public:
-    // `authorization` is the header's value.
-    Call(CallAdmission& admission, const char* method, absl::string_view authorization);
+    Call(CallAdmission& admission, const char* method, Caller caller);
     ~Call() { Release(); }
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
 
     // Checks the token alone, before the request is read. Enter and Graph include this check.
     absl::Status Authenticate();
+    // Authenticates, and counts the call against its token's rate. A transport calls it first.
+    absl::Status Begin();
+    // Counts a batch against the token's rate, and returns the time until which it must be held.
+    // RefundUpdates undoes the last such call, for a batch that was given up meanwhile.
+    RateLimit::Clock::time_point ReserveUpdates(size_t count);
+    void RefundUpdates();
+    // A call that enters with the right admin goes into the audit log, unless SkipAudit comes
+    // first.
+    void SkipAudit() { skips_audit_ = true; }
+    // Adds a field to the line that End writes there.
+    void NoteForAudit(LogField field) {
+      if (!audited_.empty()) audited_.push_back(std::move(field));
+    }
     // Lets Enter and Graph wait for a cluster's stream, at most once. With `sync` they wait for
     // every write that any member has acknowledged; without it, Graph waits only if the graph is
     // unknown. `interrupt` must outlive those calls.
@@ -66,12 +88,17 @@ class CallAdmission {
    private:
     void Release();
     absl::Status Sync(absl::string_view graph);
+    absl::Status BeginAudit(absl::string_view graph);
 
     CallAdmission& admission_;
     const char* method_;
-    std::string token_;
+    std::string bearer_;
+    const std::function<std::vector<LogField>()> describe_caller_;
     std::shared_ptr<const Tokens> tokens_;
-    const Rights* rights_ = nullptr;
+    const Token* token_ = nullptr;
+    std::pair<std::shared_ptr<RateLimit>, size_t> reserved_;
+    bool skips_audit_ = false;
+    std::vector<LogField> audited_;  // The fields of its lines in the audit log, if it has any.
     std::array<bool, 3> occupied_ = {};
     const Interrupt* interrupt_ = nullptr;  // Set by AllowWaits.
     bool sync_ = false;
@@ -84,23 +111,28 @@ class CallAdmission {
 
   const ServerOptions& options() const { return options_; }
   Metrics& metrics() { return metrics_; }
+  AuditLog& audit() { return audit_; }
 
   // Reads the token file, if there is one. After an error the old tokens stay.
   absl::Status LoadTokens();
-  // Until Open, and after Close, calls get UNAVAILABLE. The catalog and any cluster must outlive
+  // Until Open, and after Close, calls get UNAVAILABLE. What Open is given must outlive
   // every call.
-  void Open(Catalog& catalog, Cluster* cluster);
+  void Open(Catalog& catalog, Cluster* cluster, const BackupSchedule* backups);
   void Close();
   bool is_closed() const { return closed_; }
 
  private:
+  std::shared_ptr<const Tokens> CurrentTokens();
+
   const ServerOptions options_;
   std::atomic<Catalog*> catalog_ = nullptr;
   std::atomic<Cluster*> cluster_ = nullptr;
+  std::atomic<const BackupSchedule*> backups_ = nullptr;
   std::atomic<bool> closed_ = false;
   std::array<std::atomic<size_t>, 3> occupied_ = {};
   Mutex tokens_mutex_;
   std::shared_ptr<const Tokens> tokens_ ABSL_GUARDED_BY(tokens_mutex_);
+  AuditLog audit_;
   Metrics metrics_;
 };
 

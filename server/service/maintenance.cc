@@ -1,6 +1,7 @@
 #include "server/service/maintenance.h"
 
 #include "proto/shared/status.h"
+#include "server/base/log.h"
 #include "server/cluster/cluster.h"
 #include "server/planning/campaigns/campaign_codec.h"
 #include "server/planning/surveys/survey_codec.h"
@@ -27,6 +28,8 @@ absl::StatusOr<Backup> BackUp(const CallContext& context, Catalog& catalog,
                        ResolveBackupFolder(context.options, folder, working_directory));
   backup.revisions = RevisionsOf(catalog);
   DIM_ASSIGN_OR_RETURN(backup.bytes, catalog.Backup(backup.folder, context.interrupt));
+  Log(Severity::kInfo, "wrote a backup", {{"folder", backup.folder}, {"bytes", backup.bytes}});
+  context.call.NoteForAudit({"folder", backup.folder});
   return backup;
 }
 

@@ -16,6 +16,7 @@
 #include "absl/strings/str_cat.h"
 #include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
+#include "server/service/backup_schedule.h"
 #include "server/service/metrics_page.h"
 
 namespace dim {
@@ -126,6 +127,19 @@ class LoadCollector : public prometheus::Collectable {
             progress.head - progress.position);
       gauge("dimd_cluster_members", "Members that are alive",
             std::ranges::count_if(load.cluster->members(), &MemberList::Entry::alive));
+      gauge("dimd_cluster_differing_members", "Live members whose running hash is not this one's",
+            std::ranges::count_if(load.cluster->members(), [&](const MemberList::Entry& member) {
+              return member.alive &&
+                     !load.cluster->log().hashes().AgreesWith(member.last.address()).value_or(true);
+            }));
+    }
+    if (load.backups != nullptr) {
+      gauge("dimd_backup_overdue_seconds", "For how long a scheduled backup has been due",
+            load.backups->overdue_seconds());
+      families.push_back({"dimd_backup_failures_total",
+                          "Scheduled backups that have failed",
+                          MetricType::Counter,
+                          {Sample(static_cast<double>(load.backups->failures()))}});
     }
     const size_t first = families.size();
     for (const GraphMetric& metric : GraphMetrics()) {
@@ -160,6 +174,11 @@ struct Metrics::State {
           .Name("dimd_latency_seconds")
           .Help("Time to answer a call, or to acknowledge one batch of a stream")
           .Register(*registry);
+  prometheus::Family<prometheus::Counter>& rate_limited =
+      prometheus::BuildCounter()
+          .Name("dimd_rate_limited_total")
+          .Help("Calls that a token's limit has refused, and batches that it has held")
+          .Register(*registry);
   std::unique_ptr<MetricsPage> page;
 };
 
@@ -181,6 +200,11 @@ absl::StatusOr<int> Metrics::Listen(const std::string& address) {
 void Metrics::CountCall(const char* method, absl::StatusCode code) {
   if (state_->page == nullptr) return;
   state_->calls.Add({{"method", method}, {"code", absl::StatusCodeToString(code)}}).Increment();
+}
+
+void Metrics::CountRateLimited(const std::string& token, const char* limit) {
+  if (state_->page != nullptr)
+    state_->rate_limited.Add({{"token", token}, {"limit", limit}}).Increment();
 }
 
 void Metrics::ObserveLatency(const char* method, std::chrono::steady_clock::time_point start) {

@@ -11,6 +11,7 @@
 
 namespace dim {
 
+class BackupSchedule;
 class Cluster;
 
 // The server's Prometheus metrics, which docs/operations.md lists. Thread-safe.
@@ -20,6 +21,7 @@ class Metrics {
   struct Load {
     const Catalog* catalog = nullptr;  // Null unless the server is ready.
     const Cluster* cluster = nullptr;
+    const BackupSchedule* backups = nullptr;
     size_t read_streams = 0;
     size_t write_streams = 0;
     size_t heavy_queries = 0;
@@ -33,8 +35,9 @@ class Metrics {
   // Serves /metrics on HOST:PORT, and returns the port.
   absl::StatusOr<int> Listen(const std::string& address);
 
-  // CountCall and ObserveLatency do nothing unless Listen has succeeded.
+  // These three do nothing unless Listen has succeeded.
   void CountCall(const char* method, absl::StatusCode code);
+  void CountRateLimited(const std::string& token, const char* limit);
   void ObserveLatency(const char* method, std::chrono::steady_clock::time_point start);
 
  private:

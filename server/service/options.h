@@ -1,6 +1,7 @@
 #ifndef SERVER_SERVICE_OPTIONS_H_
 #define SERVER_SERVICE_OPTIONS_H_
 
+#include <chrono>
 #include <cstddef>
 #include <string>
 
@@ -22,7 +23,10 @@ struct ServerOptions {
   std::string token_file;
   bool insecure = false;
   bool insecure_metrics = false;
+  std::string audit_log;
   std::string backup_dir;
+  std::chrono::seconds backup_every{};  // 0 means never.
+  size_t backup_keep = 7;
 
   size_t max_streams = 1024;
   size_t max_heavy_queries = 128;

@@ -7,7 +7,7 @@ dim_library(dim_test_processes
 target_compile_options(dim_test_processes PRIVATE -O1)
 
 dim_test(e2e_test
-  SOURCES *_test.cc cluster_fixture.cc fixture.cc raw_call.cc
+  SOURCES *_test.cc cluster_fixture.cc fixture.cc mixed_work.cc raw_call.cc
   DEPS dim_client dim_files dim_rpc dim_test_processes dim_test_proto dim_test_support)
 target_compile_definitions(e2e_test PRIVATE DIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   DIMD_PATH="$<TARGET_FILE:dimd>" DIMCTL_PATH="$<TARGET_FILE:dimctl>")

@@ -3,7 +3,10 @@
 #include <csignal>
 #include <fstream>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "proto/shared/file.h"
 #include "server/service/access.h"
 #include "tests/e2e/cluster_fixture.h"
 
@@ -94,6 +97,74 @@ TEST_F(ClusterAccessTest, TlsAndCredentialsCoverNatsAndThePeers) {
   EXPECT_EQ(members_[1].Stop(SIGTERM), 0);
   EXPECT_THAT(members_[1].log(),
               ::testing::AllOf(HasSubstr("took a snapshot"), Not(HasSubstr("0123456789"))));
+}
+
+TEST_F(ClusterAccessTest, ThePermissionsInTheManualAreEnoughAndAMissingOneIsNamed) {
+  const std::string manual = ReadFile(DIM_SOURCE_DIR "/docs/scaling.md").value();
+  const size_t begin = manual.find("permissions {");
+  const std::string permissions = manual.substr(begin, manual.find("```", begin) - begin);
+  const auto user = [&](const std::string& name, const std::string& without) {
+    return absl::StrCat("{user: ", name, ", password: \"", kPassword, "\", ",
+                        absl::StrReplaceAll(permissions, {{without, "none"}}), "}\n");
+  };
+  StartNats(1, absl::StrCat("authorization { users: [", user("all", ""), user("a", "STREAM.INFO"),
+                            user("b", "CONSUMER.CREATE"), "] }"));
+  common_flags_ = {"--nats-secret-file", File("password", kPassword)};
+  EXPECT_THAT(Refusal(0, {"--nats-user", "a", "--nats-timeout-ms", "500"}),
+              HasSubstr("$JS.API.STREAM.INFO.dimd_dimd"));
+  EXPECT_THAT(Refusal(0, {"--nats-user", "b", "--nats-timeout-ms", "500"}),
+              HasSubstr("lists the permissions"));
+  Join(0, {"--nats-user", "all"});
+  members_[0].Create("g");
+  // Enough for flow control to set in.
+  for (int i = 0; i < 20; ++i) members_[0].Apply("g", Star(std::string(200, 'x'), 400));
+  Join(1, {"--nats-user", "all"});
+  members_[0].client().PurgeDeleted().value();
+  EXPECT_EQ(members_[1].Revision("g"), 20);
+  EXPECT_EQ(members_[1].client().GetCluster().value().members_size(), 2);
+  for (const size_t member : {0, 1}) {
+    members_.at(member).Stop(SIGTERM);
+    EXPECT_THAT(members_.at(member).log(), Not(HasSubstr("Violation")));
+  }
+}
+
+TEST_F(ClusterAccessTest, ANewCertificateForNatsNeedsNoRestart) {
+  for (const char* name : {"ca", "next", "stranger"}) Certify(files_.path(), name);
+  for (const char* name : {"localhost", "dimd"}) Certify(files_.path(), name, "ca");
+  const auto trust = [&](const std::string& first, const std::string& second) {
+    return File("trusted.crt", ReadFile(Path(first)).value() + ReadFile(Path(second)).value());
+  };
+  StartNats(1, absl::StrCat("tls { cert_file: \"", Path("localhost.crt"), "\", key_file: \"",
+                            Path("localhost.key"), "\", ca_file: \"", trust("ca.crt", "next.crt"),
+                            "\", verify: true }"));
+  const Flags flags = {"--nats",          absl::StrCat("tls://localhost:", nats_->port(0)),
+                       "--nats-tls-ca",   Path("ca.crt"),
+                       "--nats-tls-cert", Path("dimd.crt"),
+                       "--nats-tls-key",  Path("dimd.key"),
+                       "--audit-log",     Path("audit")};
+  Join(0, flags);
+  members_[0].Create("g");
+  Load load({ClientOf(1)});
+  // One that NATS refuses leaves the connection as it is.
+  Certify(files_.path(), "dimd", "stranger");
+  members_[0].Signal(SIGHUP);
+  load.AwaitMore(300);
+  Certify(files_.path(), "dimd", "next");
+  members_[0].Signal(SIGHUP);
+  Eventually([&] {
+    return absl::StrContains(ReadFile(Path("audit")).value(), "reloaded files=\"nats\"");
+  });
+  load.AwaitMore(20);
+
+  // From here on the first certificate is refused.
+  trust("next.crt", "next.crt");
+  nats_->Stop(0, SIGINT);
+  nats_->Start(0);
+  load.AwaitMore(20);
+  Join(1, flags);
+  const auto [batches, model] = load.Finish();
+  EXPECT_EQ(ExpectAgreement({0, 1}, model), batches);
+  Eventually([&] { return members_[0].client().GetCluster().value().members_size() == 2; });
 }
 
 TEST_F(ClusterAccessTest, ANatsTokenWorksAndOneServerHoldsOneCopy) {

@@ -132,6 +132,27 @@ TEST_F(ClusterFaultTest, ALeaderThatWakesFromAPauseMisleadsNoMember) {
   }
 }
 
+// To the member, the cable makes it look as if NATS put every consumer on one server.
+TEST_F(ClusterFaultTest, AMemberServesEvenIfNatsAlwaysChoosesTheSameServer) {
+  StartNats(3);
+  Join(0);
+  Create();
+  const Cable cable(nats_->port(0), [](std::string& piece) {
+    const std::string leader = R"("leader":"n)";
+    for (size_t at = 0;
+         (at = piece.find(leader, piece.find("consumer_create_response", at))) != piece.npos;)
+      piece[at += leader.size()] = '0';
+  });
+  Join(1, {"--nats", absl::StrCat("127.0.0.1:", cable.port()), "--nats-timeout-ms", "1000"});
+  Eventually([&] { return members_[1].client().ApplyUpdates("g", Star("a", 2)).ok(); });
+  EXPECT_EQ(members_[0].Contents("g").size(), 5);
+  const std::string warning = "how many copies of the stream must agree";
+  members_[1].Stop(SIGTERM);
+  EXPECT_THAT(members_[1].log(), HasSubstr(warning));
+  members_[0].Stop(SIGTERM);
+  EXPECT_THAT(members_[0].log(), ::testing::Not(HasSubstr(warning)));
+}
+
 TEST_F(ClusterFaultTest, ReplicasJoinDuringWritesAfterTheStreamWasTrimmed) {
   StartNats(3);
   common_flags_ = {"--stream-bytes", "4MiB"};

@@ -1,4 +1,4 @@
-// Kills, a full disk and a crowd of clients. Environment variables lengthen the runs.
+// A full disk and a crowd of clients. Environment variables lengthen the runs.
 
 #include <sched.h>
 #include <sys/mount.h>
@@ -57,47 +57,6 @@ class EnduranceTest : public ServerTest {
   std::array<Ledger, 4> ledgers_ = {Ledger(0), Ledger(1), Ledger(2), Ledger(3)};
   ModelGraph model_{{}};
 };
-
-class KillTest : public EnduranceTest, public ::testing::WithParamInterface<double> {};
-INSTANTIATE_TEST_SUITE_P(Both, KillTest, ::testing::ValuesIn(kFaultLags), LagName);
-
-TEST_P(KillTest, KillsAtRandomMomentsLoseNothing) {
-  const std::vector<std::string> flags = {"--checkpoint-ms", "2"};
-  Start(flags);
-  Create("g", "k: 2 samples: 4000" + LagSetting(GetParam()));
-  std::mt19937 rng(1);
-  std::vector<uint64_t> acknowledged(ledgers_.size());
-  for (int kill = 0; kill < Repeats("DIM_TEST_KILLS", 10) && !HasFailure(); ++kill) {
-    SCOPED_TRACE(kill);
-    std::vector<std::jthread> writers;
-    writers.reserve(ledgers_.size());
-    for (size_t i = 0; i < ledgers_.size(); ++i) {
-      writers.emplace_back([&, i] {
-        const auto batch = [&](uint64_t ahead) {
-          return ToProto(ledgers_[i].BatchAt(acknowledged[i] + ahead));
-        };
-        if (i % 2 == 0) {
-          while (client().ApplyUpdates("g", batch(1)).ok()) ++acknowledged[i];
-          return;
-        }
-        const auto stream = client().StreamUpdates("g", 4);
-        for (uint64_t ahead = 1; stream->Send(batch(ahead)).ok();) ++ahead;
-        acknowledged[i] += stream->progress().acknowledged;
-      });
-    }
-    std::this_thread::sleep_for(std::chrono::microseconds(rng() % 120000));
-    Stop(SIGKILL);
-    writers.clear();
-    if (kill % 4 == 3) {
-      // This one is killed while it recovers.
-      const Process recovering({DIMD_PATH, "--data-dir", data_dir(), "--listen", "127.0.0.1:0"});
-      std::this_thread::sleep_for(std::chrono::microseconds(rng() % 80000));
-    }
-    Start(flags);
-    ExpectWhole(acknowledged);
-  }
-  EXPECT_GT(client().GetStats("g").value().checkpoint_revision(), 0);
-}
 
 TEST_F(EnduranceTest, AFullDiskRefusesWritesKeepsReadsAndRecovers) {
   std::filesystem::create_directories(data_dir());

@@ -27,10 +27,13 @@ sockaddr_in Loopback(int port) {
 
 int NewSocket() { return socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0); }
 
-bool Forward(int from, int to) {
+bool Forward(int from, int to, const std::function<void(std::string&)>& edit) {
   std::array<char, 65536> buffer{};
   const ssize_t count = read(from, buffer.data(), buffer.size());
-  return count > 0 && send(to, buffer.data(), count, MSG_NOSIGNAL) == count;
+  if (count <= 0) return false;
+  std::string piece(buffer.data(), count);
+  if (edit) edit(piece);
+  return send(to, piece.data(), count, MSG_NOSIGNAL) == count;
 }
 
 }  // namespace
@@ -49,7 +52,7 @@ Port::Port() : socket_(NewSocket()) {
 
 Port::~Port() { close(socket_); }
 
-Cable::Cable(int target) {
+Cable::Cable(int target, std::function<void(std::string&)> edit) : edit_(std::move(edit)) {
   listen(port_.socket(), SOMAXCONN);
   thread_ = std::jthread([this, target](const std::stop_token& stop) { Run(target, stop); });
 }
@@ -61,7 +64,9 @@ void Cable::Run(int target, const std::stop_token& stop) {
     if (cut_) std::this_thread::sleep_for(std::chrono::milliseconds(kPauseMs));
     if (cut_ || poll(ends.data(), ends.size(), kPauseMs) <= 0 || cut_) continue;
     for (size_t i = 0; i + 1 < ends.size(); ++i) {
-      if (ends[i].revents == 0 || ends[i].fd < 0 || Forward(ends[i].fd, ends[i ^ 1].fd)) continue;
+      if (ends[i].revents == 0 || ends[i].fd < 0 ||
+          Forward(ends[i].fd, ends[i ^ 1].fd, i % 2 == 1 ? edit_ : nullptr))
+        continue;
       for (const size_t end : {i, i ^ 1}) close(std::exchange(ends[end].fd, -1));
     }
     if (ends.back().revents == 0) continue;

@@ -4,6 +4,8 @@
 #define TESTS_E2E_LOOPBACK_H_
 
 #include <atomic>
+#include <functional>
+#include <string>
 #include <thread>
 
 namespace dim::testing {
@@ -28,7 +30,8 @@ class Port {
 // cable: nothing passes, and nothing is closed.
 class Cable {
  public:
-  explicit Cable(int target);
+  // `edit` may change each piece that the target sends, but not its size.
+  explicit Cable(int target, std::function<void(std::string&)> edit = nullptr);
 
   int port() const { return port_.number(); }
   void Cut(bool cut) { cut_ = cut; }
@@ -37,6 +40,7 @@ class Cable {
   void Run(int target, const std::stop_token& stop);
 
   Port port_;
+  const std::function<void(std::string&)> edit_;
   std::atomic<bool> cut_ = false;
   std::jthread thread_;
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <stdexcept>
@@ -20,6 +21,8 @@ constexpr std::chrono::milliseconds kPause{100};
 
 // Debian's place for it is not on every user's path.
 std::string Program() {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets any.
+  if (const char* other = std::getenv("DIM_TEST_NATS_SERVER")) return other;
   const char* debian = "/usr/sbin/nats-server";
   return std::filesystem::exists(debian) ? debian : "nats-server";
 }

@@ -34,7 +34,7 @@ class FuzzedServer {
     SetLogThreshold(Severity::kError);
     google::protobuf::SetLogHandler(nullptr);
     catalog_ = Catalog::Open(admission_.options().catalog).value();
-    admission_.Open(*catalog_, nullptr);
+    admission_.Open(*catalog_, nullptr, nullptr);
   }
 
   CallAdmission& admission() { return admission_; }
@@ -272,7 +272,7 @@ bool Run(absl::string_view input) {
     const FuzzedCall& method = Methods()[static_cast<uint8_t>(input[0]) % Methods().size()];
     const absl::string_view bytes = input.substr(2, static_cast<uint8_t>(input[1]));
     input.remove_prefix(2 + bytes.size());
-    CallAdmission::Call call(server.admission(), "fuzz", "");
+    CallAdmission::Call call(server.admission(), "fuzz", {});
     // It ends a long simulation.
     std::atomic<int> polls = 0;
     const bool maintenance = &method == &Methods()[10] || &method == &Methods()[11];

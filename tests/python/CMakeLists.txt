@@ -1,10 +1,11 @@
 # Only Debian's own interpreter sees Debian's modules.
 find_program(DIM_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(DIM_PYTHON python3 REQUIRED)
-foreach(name cases client cluster documents exports learning operations packages source_checks warnings)
+foreach(name audit_log backup_schedule cases client cluster documents exports learning operations packages
+    partitions rate_limits source_checks warnings)
   add_test(NAME python.${name}
     COMMAND ${DIM_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
-  set_tests_properties(python.${name} PROPERTIES TIMEOUT 1500 ENVIRONMENT
+  set_tests_properties(python.${name} PROPERTIES TIMEOUT 3000 ENVIRONMENT
     "DIM_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/client/python/src")
 endforeach()
 

@@ -12,7 +12,7 @@ import time
 import urllib.request
 
 import pytest
-from conftest import BUILD, Server, attempt, run
+from conftest import BUILD, Server, attempt, eventually, run
 
 import dimd
 
@@ -22,13 +22,6 @@ DIMCTL = BUILD / "dimctl"
 def connect(address):
     host, port = address.rsplit(":", 1)
     return socket.create_connection((host, int(port)))
-
-
-def eventually(holds):
-    deadline = time.monotonic() + 60
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def test_a_crowd_of_connections_stops_neither_the_store_nor_later_clients(server, client):

@@ -12,8 +12,8 @@
 #include "server/cluster/stream_route.h"
 #include "storage/snapshot.h"
 #include "storage/writer_table.h"
-#include "tests/storage/faulty_disk.h"
 #include "tests/support/catalog_fixture.h"
+#include "tests/support/faulty_disk.h"
 #include "tests/support/ledger.h"
 
 namespace dim::testing {

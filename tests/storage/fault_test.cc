@@ -5,8 +5,8 @@
 
 #include "gmock/gmock.h"
 #include "server/base/log.h"
-#include "tests/storage/faulty_disk.h"
 #include "tests/support/catalog_fixture.h"
+#include "tests/support/faulty_disk.h"
 #include "tests/support/ledger.h"
 
 namespace dim::testing {

@@ -13,8 +13,8 @@
 #include "storage/database.h"
 #include "storage/keys.h"
 #include "storage/store.h"
-#include "tests/storage/faulty_disk.h"
 #include "tests/support/catalog_fixture.h"
+#include "tests/support/faulty_disk.h"
 
 namespace dim::testing {
 namespace {

@@ -22,6 +22,7 @@ class ClusterCommand : public Command {
     Rows rows = {{"member", "index", "position", "state"}};
     for (const v1::Member& member : reply.members()) {
       const char* state = member.alive() ? "alive" : "gone";
+      if (member.alive() && member.has_hash_agrees() && !member.hash_agrees()) state = "differs";
       rows.push_back({Escaped(member.address()),
                       member.has_shard() ? "shard " + ShardName(member.shard()) : "whole",
                       absl::StrCat(member.position()), member.answering() ? "this one" : state});

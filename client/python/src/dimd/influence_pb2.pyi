@@ -1022,18 +1022,20 @@ class Match(_message.Message):
     def __init__(self, field: _Optional[str] = ..., tag: _Optional[str] = ..., listed: _Optional[int] = ..., unknown: _Optional[int] = ..., people: _Optional[int] = ..., near_matches: _Optional[int] = ...) -> None: ...
 
 class Member(_message.Message):
-    __slots__ = ["address", "alive", "answering", "position", "shard"]
+    __slots__ = ["address", "alive", "answering", "hash_agrees", "position", "shard"]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
     ALIVE_FIELD_NUMBER: _ClassVar[int]
     ANSWERING_FIELD_NUMBER: _ClassVar[int]
+    HASH_AGREES_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     SHARD_FIELD_NUMBER: _ClassVar[int]
     address: str
     alive: bool
     answering: bool
+    hash_agrees: bool
     position: int
     shard: Shard
-    def __init__(self, address: _Optional[str] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., position: _Optional[int] = ..., answering: bool = ..., alive: bool = ...) -> None: ...
+    def __init__(self, address: _Optional[str] = ..., shard: _Optional[_Union[Shard, _Mapping]] = ..., position: _Optional[int] = ..., answering: bool = ..., alive: bool = ..., hash_agrees: bool = ...) -> None: ...
 
 class MethodScore(_message.Message):
     __slots__ = ["method", "seeds", "spread", "standard_error"]

@@ -1,5 +1,5 @@
-#ifndef TESTS_STORAGE_FAULTY_DISK_H_
-#define TESTS_STORAGE_FAULTY_DISK_H_
+#ifndef TESTS_SUPPORT_FAULTY_DISK_H_
+#define TESTS_SUPPORT_FAULTY_DISK_H_
 
 #include <cstdint>
 #include <memory>
@@ -37,4 +37,4 @@ class FaultyDisk {
 
 }  // namespace dim::testing
 
-#endif  // TESTS_STORAGE_FAULTY_DISK_H_
+#endif  // TESTS_SUPPORT_FAULTY_DISK_H_

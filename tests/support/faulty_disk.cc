@@ -1,4 +1,4 @@
-#include "tests/storage/faulty_disk.h"
+#include "tests/support/faulty_disk.h"
 
 #include <filesystem>
 #include <map>
