@@ -137,18 +137,14 @@ void AddOptions(CLI::App& app, Flags& flags) {
             "For sampling and repair; 0 is one per core");
   app.add_option("--restore-from", flags.restore_from,
                  "Fills an empty data folder from a backup first");
-  CLI::Option* backup_dir =
-      app.add_option("--backup-dir", server.backup_dir, "The folder that backups must go into");
-  CLI::Option* backup_every = app.add_option_function<std::string>(
-                                     "--backup-every",
-                                     [&server](const std::string& text) {
-                                       if (server.backup_dir.empty())
-                                         throw CLI::RequiresError("--backup-every", "--backup-dir");
-                                       server.backup_every = ParseBackupPeriod(text);
-                                     },
-                                     "Takes a backup this often, such as 6h or 1d")
-                                  ->type_name("DURATION")
-                                  ->needs(backup_dir);
+
+  app.add_option("--backup-dir", server.backup_dir, "The folder that backups must go into");
+  CLI::Option* backup_every =
+      app.add_option_function<std::string>(
+             "--backup-every",
+             [&server](const std::string& text) { server.backup_every = ParseBackupPeriod(text); },
+             "Takes a backup this often, such as 6h or 1d")
+          ->type_name("DURATION");
   AddNumber(app, "--backup-keep", server.backup_keep, 1, 100'000, "How many of those are kept")
       ->needs(backup_every);
   app.add_option("--audit-log", server.audit_log, "The file that records administrative calls");
@@ -253,6 +249,8 @@ std::optional<int> ParseFlags(int argc, char** argv, Flags& flags) {
     app.allow_config_extras(CLI::config_extras_mode::error);
     app.parse(argc, argv);
     RefuseIgnoredVariables(app);
+    if (flags.server.backup_every.count() > 0 && flags.server.backup_dir.empty())
+      throw CLI::RequiresError("--backup-every", "--backup-dir");
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }

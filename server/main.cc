@@ -61,13 +61,13 @@ class FileWatcher {
  public:
   using Reload = absl::StatusOr<bool> (Server::*)();
 
-  FileWatcher(std::string files, Reload reload) : files_(std::move(files)), reload_(reload) {}
+  FileWatcher(std::string files, Reload reload, std::chrono::seconds period)
+      : files_(std::move(files)), reload_(reload), period_(period) {}
 
   void Poll(Server& server, bool at_once) {
-    constexpr std::chrono::seconds kPeriod{10};
     if (!at_once && std::chrono::steady_clock::now() < next_) return;
     const absl::StatusOr<bool> changed = (server.*reload_)();
-    next_ = std::chrono::steady_clock::now() + kPeriod;
+    next_ = std::chrono::steady_clock::now() + period_;
     if (changed.value_or(false)) Log(Severity::kInfo, "reloaded the " + files_);
     if (!changed.ok() && (at_once || changed.status() != last_))
       Log(Severity::kError, "the old " + files_ + " stay", {{"error", changed.status().message()}});
@@ -77,6 +77,7 @@ class FileWatcher {
  private:
   const std::string files_;
   const Reload reload_;
+  const std::chrono::seconds period_;
   std::chrono::steady_clock::time_point next_;
   absl::Status last_;
 };
@@ -107,8 +108,9 @@ absl::Status Serve(Flags& flags) {
   has_served = true;
 
   FreedMemoryLimiter freed_memory(MemoryBudget(catalog.limits.memory_bytes).limit());
-  FileWatcher tls("TLS files", &Server::ReloadTls);
-  FileWatcher nats("files for NATS", &Server::ReloadNatsAccess);
+  FileWatcher tls("TLS files", &Server::ReloadTls, std::chrono::seconds(10));
+  // Writes wait for this one once NATS has a new password.
+  FileWatcher nats("files for NATS", &Server::ReloadNatsAccess, std::chrono::seconds(2));
   while (!stop_requested) {
     DIM_RETURN_IF_ERROR(server->failure());
     std::this_thread::sleep_for(kInterruptPeriod);
@@ -117,7 +119,7 @@ absl::Status Serve(Flags& flags) {
     const bool reload = reload_requested.exchange(false);
     tls.Poll(*server, reload);
     nats.Poll(*server, reload);
-    if (!reload) continue;
+    if (!reload || flags.server.token_file.empty()) continue;
     if (const absl::Status status = server->ReloadTokens(); status.ok()) {
       Log(Severity::kInfo, "reloaded the tokens");
     } else {

@@ -68,7 +68,7 @@ absl::Status Cluster::Start(Catalog& catalog, const Interrupt& interrupt) {
   return absl::OkStatus();
 }
 
-void Cluster::Announce() {
+absl::Status Cluster::Announce() {
   member_list_->Enter([this] {
     Announcement announcement = self_;
     log_->Describe(announcement);
@@ -77,6 +77,7 @@ void Cluster::Announce() {
   divergence_watch_ = std::make_unique<DivergenceWatch>(*log_, *member_list_, self_);
   // A trip through the stream gives the others the time to hear it, and to answer.
   if (log_->progress().has_quorum) log_->SyncUnlessSlow({}, nullptr).IgnoreError();
+  return nats_->CheckPermitted();
 }
 
 void Cluster::Stop() {
@@ -105,6 +106,11 @@ absl::Status Cluster::Purge(const Interrupt& interrupt) {
   };
   next_peer();
   DIM_ASSIGN_OR_RETURN(const uint64_t sequence, log_->Sync("", interrupt));
+  if (!member_list_->IsAlive(self_)) {
+    DIM_RETURN_IF_ERROR(nats_->CheckPermitted());
+    return absl::UnavailableError(
+        "this member does not hear the members' announcements, so it cannot tell whom to purge");
+  }
   DIM_ASSIGN_OR_RETURN(uint64_t least, Scrub(self_.cluster(), sequence, interrupt));
   for (auto peer = next_peer(); peer != scrubbed.end(); peer = next_peer()) {
     const absl::StatusOr<uint64_t> floor =
@@ -119,6 +125,10 @@ absl::Status Cluster::Purge(const Interrupt& interrupt) {
 absl::Status Cluster::SendSnapshot(uint64_t cluster, const Peers::PartSink& sink,
                                    const Interrupt& interrupt) {
   DIM_RETURN_IF_ERROR(CheckCaller(cluster));
+  // A copy of the wrong store would add a vote for it.
+  if (CountDifferingMembers() > 0 || !log_->failure().ok())
+    return absl::UnavailableError(
+        "its running hash differs from another member's, or it is stopping");
   DIM_RETURN_IF_ERROR(log_->PassForGood(0, interrupt).status());
   cluster::v1::SendSnapshotResponse part;
   part.set_format(kFormatVersion);
@@ -161,6 +171,12 @@ absl::StatusOr<uint64_t> Cluster::Scrub(uint64_t cluster, uint64_t sequence,
   DIM_ASSIGN_OR_RETURN(const uint64_t floor, log_->PassForGood(sequence, interrupt));
   DIM_RETURN_IF_ERROR(catalog_->Scrub(interrupt));
   return floor;
+}
+
+size_t Cluster::CountDifferingMembers() const {
+  return std::ranges::count_if(members(), [&](const MemberList::Entry& member) {
+    return member.alive && !log_->hashes().AgreesWith(member.last.address()).value_or(true);
+  });
 }
 
 absl::Status Cluster::CheckCaller(uint64_t cluster) const {

@@ -32,13 +32,16 @@ class Cluster {
   // With a quorum, it returns once the member has read the stream, and all but slow graphs have
   // caught up.
   absl::Status Start(Catalog& catalog, const Interrupt& interrupt);
-  // Makes this member known to the others. Call it once the member serves.
-  void Announce();
+  // Makes this member known to the others. Call it once the member serves. It fails if NATS does
+  // not permit that.
+  absl::Status Announce();
   void Stop();
 
   const std::string& name() const { return options_.name; }
   const Announcement& self() const { return self_; }
   std::vector<MemberList::Entry> members() const { return member_list_->List(self_.cluster()); }
+  // The live members whose running hash was not this one's at their last comparison.
+  size_t CountDifferingMembers() const;
   OrderedLog& log() const { return *log_; }
   // As Nats::ReloadAccess.
   absl::StatusOr<bool> ReloadNatsAccess() { return nats_->ReloadAccess(); }

@@ -4,9 +4,9 @@
 
 namespace dim {
 
-void CopiesInReach::NotePlacement(const std::string& server, Clock::time_point now) {
+void CopiesInReach::NotePlacement(const std::set<std::string>& reached, Clock::time_point now) {
   if (placements_++ == 0) first_ = now;
-  servers_.insert(server);
+  servers_.insert(reached.begin(), reached.end());
   if (reach_) reach_ = std::max(*reach_, servers_.size());
   if (placements_ < kPlacementsToSettle || now - first_ < patience_) return;
   reach_ = servers_.size();

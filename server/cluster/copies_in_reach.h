@@ -25,8 +25,9 @@ class CopiesInReach {
   // `patience` must outlast NATS's belief that a server which has gone is up to date.
   explicit CopiesInReach(Clock::duration patience) : patience_(patience) {}
 
-  // Notes the server of a consumer that was opened while a majority of the copies was up to date.
-  void NotePlacement(const std::string& server, Clock::time_point now);
+  // Notes a consumer that was opened while a majority of the copies was up to date. `reached` has
+  // its server, and those that are being read already.
+  void NotePlacement(const std::set<std::string>& reached, Clock::time_point now);
   // Notes that none could be opened, or that no majority was up to date. It proves nothing about
   // NATS's choices, and so the count begins again.
   void NoteOutage();

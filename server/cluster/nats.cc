@@ -83,6 +83,30 @@ class Deliveries final : public Nats::Subscription {
   uint64_t delivered_ = 0;
 };
 
+absl::StatusOr<Nats::Extent> DescribeStream(const NatsConnection& link, const std::string& stream) {
+  jsStreamInfo* found = nullptr;
+  jsErrCode error{};
+  const natsStatus status =
+      js_GetStreamInfo(&found, link.jetstream(), stream.c_str(), nullptr, &error);
+  if (error == JSStreamNotFoundErr) return absl::NotFoundError("there is no stream " + stream);
+  DIM_RETURN_IF_ERROR(FromNats(status));
+  const Owned<jsStreamInfo, jsStreamInfo_Destroy> info(found);
+  // Without a leader any server may answer, from what it happens to have.
+  if (info->Config->Replicas > 1 && LeaderOf(info->Cluster).empty())
+    return absl::UnavailableError("the stream has no leader");
+  Nats::Extent extent{
+      .first = info->State.FirstSeq,
+      .last = info->State.LastSeq,
+      .max_bytes = static_cast<uint64_t>(std::max<int64_t>(info->Config->MaxBytes, 0)),
+      .copies = static_cast<size_t>(std::max<int64_t>(info->Config->Replicas, 1)),
+      .servers = {LeaderOf(info->Cluster)}};
+  if (info->Cluster == nullptr) return extent;
+  for (const jsPeerInfo* peer : std::span(info->Cluster->Replicas, info->Cluster->ReplicasLen)) {
+    if (peer->Current && peer->Name != nullptr) extent.servers.emplace_back(peer->Name);
+  }
+  return extent;
+}
+
 absl::StatusOr<std::string> ReadAccessFiles(const ClusterOptions& options) {
   std::string all;
   for (const std::string& path : {options.nats_tls_ca, options.nats_tls_cert, options.nats_tls_key,
@@ -141,10 +165,12 @@ absl::StatusOr<std::unique_ptr<Nats>> Nats::Connect(const ClusterOptions& option
 
 absl::StatusOr<bool> Nats::ReloadAccess() {
   DIM_ASSIGN_OR_RETURN(std::string files, ReadAccessFiles(options_));
-  if (files == access_files_) return false;
+  if (files == access_files_ && CheckOpen().ok()) return false;
   DIM_ASSIGN_OR_RETURN(std::shared_ptr<NatsConnection> connection, NatsConnection::Open(options_));
   if (!connection->is_connected())
     return absl::UnavailableError("no NATS server takes a connection with them");
+  // The credentials may be of another account, or lack permissions.
+  DIM_RETURN_IF_ERROR(DescribeStream(*connection, stream_).status());
   access_files_ = std::move(files);
   const MutexLock lock(mutex_);
   connection_.swap(connection);
@@ -173,7 +199,7 @@ absl::Status Nats::CheckPermitted() const {
   const std::shared_ptr<NatsConnection> link = Current();
   if (natsConnection_GetLastError(link->handle(), &detail) != NATS_NOT_PERMITTED)
     return absl::OkStatus();
-  return absl::PermissionDeniedError(
+  return absl::FailedPreconditionError(
       absl::StrCat("NATS: ", detail != nullptr ? detail : "",
                    "; docs/scaling.md lists the permissions that a member needs"));
 }
@@ -206,26 +232,7 @@ absl::Status Nats::CreateStream() {
 
 absl::StatusOr<Nats::Extent> Nats::Describe() {
   DIM_ASSIGN_OR_RETURN(const auto link, Connected());
-  jsStreamInfo* found = nullptr;
-  jsErrCode error{};
-  const natsStatus status =
-      js_GetStreamInfo(&found, link->jetstream(), stream_.c_str(), nullptr, &error);
-  if (error == JSStreamNotFoundErr) return absl::NotFoundError("there is no stream " + stream_);
-  DIM_RETURN_IF_ERROR(FromNats(status));
-  const Owned<jsStreamInfo, jsStreamInfo_Destroy> info(found);
-  // Without a leader any server may answer, from what it happens to have.
-  if (info->Config->Replicas > 1 && LeaderOf(info->Cluster).empty())
-    return absl::UnavailableError("the stream has no leader");
-  Extent extent{.first = info->State.FirstSeq,
-                .last = info->State.LastSeq,
-                .max_bytes = static_cast<uint64_t>(std::max<int64_t>(info->Config->MaxBytes, 0)),
-                .copies = static_cast<size_t>(std::max<int64_t>(info->Config->Replicas, 1)),
-                .servers = {LeaderOf(info->Cluster)}};
-  if (info->Cluster == nullptr) return extent;
-  for (const jsPeerInfo* peer : std::span(info->Cluster->Replicas, info->Cluster->ReplicasLen)) {
-    if (peer->Current && peer->Name != nullptr) extent.servers.emplace_back(peer->Name);
-  }
-  return extent;
+  return DescribeStream(*link, stream_);
 }
 
 absl::StatusOr<uint64_t> Nats::Append(absl::string_view bytes) {
@@ -256,7 +263,10 @@ absl::Status Nats::Trim(uint64_t sequence) {
   jsOptions request;
   jsOptions_Init(&request);
   request.Stream.Purge.Sequence = sequence;
-  return FromNats(js_PurgeStream(link->jetstream(), stream_.c_str(), &request, nullptr));
+  absl::Status status =
+      FromNats(js_PurgeStream(link->jetstream(), stream_.c_str(), &request, nullptr));
+  if (!status.ok()) DIM_RETURN_IF_ERROR(CheckPermitted());
+  return status;
 }
 
 absl::StatusOr<Nats::Copy> Nats::Read(uint64_t first) {

@@ -66,9 +66,9 @@ class Nats {
   absl::Status CheckOpen() const;
   // An error if the last that NATS has said is that the credentials lack a permission.
   absl::Status CheckPermitted() const;
-  // If the files of the certificates or the credentials have changed, moves to a new connection
-  // that uses them, and returns true. After an error the old connection stays. For one thread at a
-  // time.
+  // If the files of the certificates or the credentials have changed, or the library has given up,
+  // moves to a new connection that uses them, and returns true. After an error the old connection
+  // stays. For one thread at a time.
   absl::StatusOr<bool> ReloadAccess();
 
   absl::Status CreateStream();

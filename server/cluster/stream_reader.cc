@@ -1,6 +1,7 @@
 #include "server/cluster/stream_reader.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -21,6 +22,8 @@ constexpr std::chrono::milliseconds kSparePause = 1s;
 constexpr uint64_t kMaxLead = 32;
 // A server that has only just become the leader may still lack messages, or the stream itself.
 constexpr int kTimeoutsToConfirmLoss = 3;
+// For this long NATS may call a server up to date that has gone.
+constexpr std::chrono::seconds kCurrentAfterLoss{10};
 
 absl::Status Gap(uint64_t position, uint64_t next) {
   return absl::DataLossError(absl::StrCat(
@@ -45,7 +48,10 @@ absl::Status Compare(LogPosition ours, const std::string& bytes) {
 
 StreamReader::StreamReader(Nats& nats, LogPosition floor, LogPosition last,
                            std::chrono::milliseconds timeout)
-    : nats_(nats), timeout_(timeout), reach_(kTimeoutsToConfirmLoss * timeout), position_(floor) {
+    : nats_(nats),
+      timeout_(timeout),
+      reach_(kCurrentAfterLoss + kTimeoutsToConfirmLoss * timeout),
+      position_(floor) {
   if (last.sequence > floor.sequence) unchecked_ = last;
 }
 
@@ -64,7 +70,6 @@ void StreamReader::Expect(uint64_t sequence) {
 }
 
 absl::StatusOr<std::optional<StreamReader::Delivery>> StreamReader::Next() {
-  DIM_RETURN_IF_ERROR(nats_.CheckOpen());
   const MutexLock lock(mutex_);
   std::optional<Nats::Message> message;
   const Clock::time_point until = Clock::now() + kPause;
@@ -139,7 +144,9 @@ absl::Status StreamReader::OpenAndReadCopy() {
 void StreamReader::NotePlacement(const absl::StatusOr<Nats::Copy>& copy) {
   if (!copy.ok() || copy->server.empty() || !is_majority_current_) return reach_.NoteOutage();
   const size_t before = majority();
-  reach_.NotePlacement(copy->server, Clock::now());
+  std::set<std::string> reached = {copy->server};
+  for (const auto& entry : readers_) reached.insert(entry.first);
+  reach_.NotePlacement(reached, Clock::now());
   if (majority() == before) return;
   Log(majority() < before ? Severity::kWarning : Severity::kInfo,
       "NATS's choice of servers changes how many copies of the stream must agree",

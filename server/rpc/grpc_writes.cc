@@ -43,33 +43,37 @@ grpc::ByteBuffer Acknowledgement(const WriteResult& result) {
   return {&bytes, 1};
 }
 
-// Calls `go_on` at `until`, or soon after the call is abandoned. That is at once if it need not
-// wait, and otherwise on a thread of gRPC.
-void HoldUntil(Clock::time_point until, const std::shared_ptr<std::atomic<bool>>& abandoned,
-               std::function<void()> go_on) {
-  const Clock::duration left = until - Clock::now();
-  if (left <= Clock::duration() || *abandoned) return go_on();
+struct HeldWrite {
+  CallAdmission::Call& call;
+  std::string graph;
+  std::function<void(Write)> submit;
+  Write write;
+};
+
+// Submits the write or answers it, if its wait is over, and otherwise looks again soon.
+void PollHeldWrite(const std::shared_ptr<HeldWrite>& held) {
+  const absl::StatusOr<Clock::duration> left =
+      *held->write.abandoned ? Write::Abandoned() : held->call.HoldLeft(held->graph);
+  if (left.value_or(Clock::duration()) <= Clock::duration()) {
+    held->call.EndHold(left.ok());
+    return left.ok() ? held->submit(std::move(held->write)) : held->write.done(left.status());
+  }
   auto* alarm = new grpc::Alarm;
-  alarm->Set(std::chrono::system_clock::now() + std::min<Clock::duration>(left, kInterruptPeriod),
-             [alarm, until, abandoned, go_on = std::move(go_on)](bool /*expired*/) {
-               HoldUntil(until, abandoned, go_on);
+  alarm->Set(std::chrono::system_clock::now() + std::min<Clock::duration>(*left, kInterruptPeriod),
+             [alarm, held](bool /*expired*/) {
+               PollHeldWrite(held);
                delete alarm;
              });
 }
 
-// Submits a write once its token's rate allows. One that is abandoned before is answered here.
+// Submits a write once its token's rate allows. One that fails before is answered here.
 void SubmitAtRate(CallAdmission::Call& call, const std::string& graph,
                   std::function<void(Write)> submit, Write write) {
-  const Clock::time_point until = call.ReserveUpdates(write.batch.updates.size());
-  if (until <= Clock::now()) return submit(std::move(write));
-  const auto held = std::make_shared<Write>(std::move(write));
-  HoldUntil(until, held->abandoned, [&call, graph, held, submit = std::move(submit)] {
-    const absl::Status status =
-        *held->abandoned ? Write::Abandoned() : call.Enter(Right::kWrite, graph).status();
-    if (status.ok()) return submit(std::move(*held));
-    call.RefundUpdates();
-    held->done(status);
-  });
+  const absl::StatusOr<bool> must_wait = call.BeginHold(write);
+  if (!must_wait.ok()) return write.done(must_wait.status());
+  if (!*must_wait) return submit(std::move(write));
+  PollHeldWrite(
+      std::make_shared<HeldWrite>(HeldWrite{call, graph, std::move(submit), std::move(write)}));
 }
 
 class UnaryWrite : public grpc::ServerUnaryReactor {

@@ -78,7 +78,8 @@ class PeerService final : public api::PeerService::Service {
     CallAdmission::Call call(admission_, method, CallerOf(context));
     // Counting is part of a question, and no act of administration.
     if (absl::string_view(method) == "Count") call.SkipAudit();
-    absl::Status status = call.Enter(Right::kAdmin, kAllGraphs).status();
+    absl::Status status = call.Begin(/*admins_are_free=*/true);
+    if (status.ok()) status = call.Enter(Right::kAdmin, kAllGraphs).status();
     if (status.ok()) status = call.Occupy(CallAdmission::Slot::kWriteStream);
     if (status.ok()) status = handle(*call.cluster(), [&] { return Interruption(context); });
     call.End(status);

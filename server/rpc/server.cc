@@ -154,7 +154,7 @@ absl::Status Server::Recover() {
   if (cluster_ != nullptr) DIM_RETURN_IF_ERROR(cluster_->Start(*catalog_, catalog.interrupt));
   admission_.Open(*catalog_, cluster_.get(), backups_.get());
   if (backups_ != nullptr) backups_->Start(*catalog_);
-  if (cluster_ != nullptr) cluster_->Announce();
+  if (cluster_ != nullptr) DIM_RETURN_IF_ERROR(cluster_->Announce());
   SetServing(true);
   return absl::OkStatus();
 }

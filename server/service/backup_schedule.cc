@@ -6,6 +6,8 @@
 #include <system_error>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "proto/shared/status.h"
 #include "server/base/log.h"
@@ -39,8 +41,11 @@ absl::StatusOr<std::unique_ptr<BackupSchedule>> BackupSchedule::Open(const Serve
                                                                      AuditLog& audit) {
   DIM_ASSIGN_OR_RETURN(std::string path, ResolveScheduleFolder(options));
   absl::StatusOr<std::unique_ptr<DataFolder>> folder = DataFolder::Open(path);
-  if (!folder.ok())
-    return WithContext(folder.status(), "--backup-every needs a --backup-dir of this server's own");
+  if (!folder.ok()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("--backup-every needs a --backup-dir of this server's own: ",
+                     absl::StrReplaceAll(folder.status().message(), {{"data folder", "folder"}})));
+  }
   return std::unique_ptr<BackupSchedule>(
       new BackupSchedule(options, std::move(path), *std::move(folder), audit));
 }

@@ -10,11 +10,14 @@
 #include "proto/shared/status.h"
 #include "server/cluster/cluster.h"
 #include "server/cluster/frames.h"
+#include "server/index/resources.h"
 
 namespace dim {
 namespace {
 
 constexpr size_t kMaxAuditedNameBytes = 256;
+// The held batches of one token may take this share of the slots for writes.
+constexpr size_t kHeldSlotsOneIn = 4;
 
 }  // namespace
 
@@ -75,9 +78,11 @@ absl::Status CallAdmission::Call::Authenticate() {
                                                     : "the bearer token is unknown");
 }
 
-absl::Status CallAdmission::Call::Begin() {
+absl::Status CallAdmission::Call::Begin(bool admins_are_free) {
   DIM_RETURN_IF_ERROR(Authenticate());
   if (token_ == nullptr || token_->calls == nullptr) return absl::OkStatus();
+  if (admins_are_free && token_->rights.Check(Right::kAdmin, kAllGraphs).ok())
+    return absl::OkStatus();
   const auto wait =
       std::chrono::ceil<std::chrono::milliseconds>(token_->calls->TryTake(RateLimit::Clock::now()));
   if (wait.count() == 0) return absl::OkStatus();
@@ -87,19 +92,39 @@ absl::Status CallAdmission::Call::Begin() {
                    "); try again in ", wait.count(), " ms"));
 }
 
-RateLimit::Clock::time_point CallAdmission::Call::ReserveUpdates(size_t count) {
-  if (token_ == nullptr || token_->updates == nullptr) return {};
+absl::StatusOr<bool> CallAdmission::Call::BeginHold(Write& write) {
+  Catalog* catalog = admission_.catalog_;
+  if (token_ == nullptr || token_->updates == nullptr || catalog == nullptr) return false;
   // An empty batch costs a sync too.
-  reserved_ = {token_->updates, std::max<size_t>(count, 1)};
+  hold_ = {token_->updates, std::max<size_t>(write.batch.updates.size(), 1)};
   const RateLimit::Clock::time_point now = RateLimit::Clock::now();
-  const RateLimit::Clock::time_point until = reserved_.first->Reserve(reserved_.second, now);
-  if (until > now) admission_.metrics_.CountRateLimited(token_->name, "updates");
-  return until;
+  hold_.until = hold_.limit->Reserve(hold_.updates, now);
+  if (hold_.until <= now) return false;
+  admission_.metrics_.CountRateLimited(token_->name, "updates");
+  const size_t most = std::max<size_t>(admission_.options_.max_streams / kHeldSlotsOneIn, 1);
+  write.Charge(catalog->resources().memory);
+  hold_.charge = std::move(write.charge);
+  absl::Status room = write.refusal;
+  if (++hold_.limit->waiting() > most) {
+    room = absl::ResourceExhaustedError(
+        absl::StrCat(most, " batches wait for the token's limit (updates=", hold_.limit->text(),
+                     "), which is a quarter of --max-streams"));
+  }
+  if (room.ok()) return true;
+  EndHold(/*is_submitted=*/false);
+  return WithSuffix(room, "; nothing was applied");
 }
 
-void CallAdmission::Call::RefundUpdates() {
-  if (const auto [limit, count] = std::exchange(reserved_, {}); limit != nullptr)
-    limit->Refund(count);
+absl::StatusOr<RateLimit::Clock::duration> CallAdmission::Call::HoldLeft(const std::string& graph) {
+  DIM_RETURN_IF_ERROR(Enter(Right::kWrite, graph).status());
+  if (token_->updates != hold_.limit) return RateLimit::Clock::duration();
+  return hold_.until - RateLimit::Clock::now();
+}
+
+void CallAdmission::Call::EndHold(bool is_submitted) {
+  const Hold hold = std::exchange(hold_, {});
+  --hold.limit->waiting();
+  if (!is_submitted) hold.limit->Refund(hold.updates);
 }
 
 // The first line is on disk before the call does anything, so a crash cannot hide a call.

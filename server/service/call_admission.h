@@ -49,11 +49,15 @@ class CallAdmission {
     // Checks the token alone, before the request is read. Enter and Graph include this check.
     absl::Status Authenticate();
     // Authenticates, and counts the call against its token's rate. A transport calls it first.
-    absl::Status Begin();
-    // Counts a batch against the token's rate, and returns the time until which it must be held.
-    // RefundUpdates undoes the last such call, for a batch that was given up meanwhile.
-    RateLimit::Clock::time_point ReserveUpdates(size_t count);
-    void RefundUpdates();
+    // Calls between members set `admins_are_free`, which spares a token with admin:*.
+    absl::Status Begin(bool admins_are_free = false);
+    // Counts a batch against the token's rate, and returns whether it must be held. If so, its
+    // memory is charged, and EndHold must follow.
+    absl::StatusOr<bool> BeginHold(Write& write);
+    // How much longer the batch must be held. A change of the token's limit ends the wait, and the
+    // loss of its right fails it.
+    absl::StatusOr<RateLimit::Clock::duration> HoldLeft(const std::string& graph);
+    void EndHold(bool is_submitted);
     // A call that enters with the right admin goes into the audit log, unless SkipAudit comes
     // first.
     void SkipAudit() { skips_audit_ = true; }
@@ -86,6 +90,13 @@ class CallAdmission {
     void End(const absl::Status& outcome);
 
    private:
+    struct Hold {
+      std::shared_ptr<RateLimit> limit;
+      size_t updates = 0;
+      RateLimit::Clock::time_point until;
+      std::shared_ptr<MemoryBudget::Charge> charge;
+    };
+
     void Release();
     absl::Status Sync(absl::string_view graph);
     absl::Status BeginAudit(absl::string_view graph);
@@ -96,7 +107,7 @@ class CallAdmission {
     const std::function<std::vector<LogField>()> describe_caller_;
     std::shared_ptr<const Tokens> tokens_;
     const Token* token_ = nullptr;
-    std::pair<std::shared_ptr<RateLimit>, size_t> reserved_;
+    Hold hold_;
     bool skips_audit_ = false;
     std::vector<LogField> audited_;  // The fields of its lines in the audit log, if it has any.
     std::array<bool, 3> occupied_ = {};

@@ -26,10 +26,11 @@ absl::StatusOr<Backup> BackUp(const CallContext& context, Catalog& catalog,
   Backup backup;
   DIM_ASSIGN_OR_RETURN(backup.folder,
                        ResolveBackupFolder(context.options, folder, working_directory));
+  context.call.NoteForAudit({"folder", backup.folder});
   backup.revisions = RevisionsOf(catalog);
   DIM_ASSIGN_OR_RETURN(backup.bytes, catalog.Backup(backup.folder, context.interrupt));
   Log(Severity::kInfo, "wrote a backup", {{"folder", backup.folder}, {"bytes", backup.bytes}});
-  context.call.NoteForAudit({"folder", backup.folder});
+
   return backup;
 }
 

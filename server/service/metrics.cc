@@ -128,10 +128,7 @@ class LoadCollector : public prometheus::Collectable {
       gauge("dimd_cluster_members", "Members that are alive",
             std::ranges::count_if(load.cluster->members(), &MemberList::Entry::alive));
       gauge("dimd_cluster_differing_members", "Live members whose running hash is not this one's",
-            std::ranges::count_if(load.cluster->members(), [&](const MemberList::Entry& member) {
-              return member.alive &&
-                     !load.cluster->log().hashes().AgreesWith(member.last.address()).value_or(true);
-            }));
+            load.cluster->CountDifferingMembers());
     }
     if (load.backups != nullptr) {
       gauge("dimd_backup_overdue_seconds", "For how long a scheduled backup has been due",

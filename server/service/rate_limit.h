@@ -1,6 +1,7 @@
 #ifndef SERVER_SERVICE_RATE_LIMIT_H_
 #define SERVER_SERVICE_RATE_LIMIT_H_
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <memory>
@@ -30,6 +31,8 @@ class RateLimit {
   Clock::time_point Reserve(uint64_t count, Clock::time_point now);
   // Gives back what was reserved and not used.
   void Refund(uint64_t count);
+  // For callers to count those who wait for a reservation.
+  std::atomic<size_t>& waiting() { return waiting_; }
 
  private:
   Clock::duration TimeFor(uint64_t count) const;
@@ -37,6 +40,7 @@ class RateLimit {
   const uint64_t count_;
   const Clock::duration period_;
   const std::string text_;
+  std::atomic<size_t> waiting_ = 0;
   Mutex mutex_;
   Clock::time_point full_at_ ABSL_GUARDED_BY(mutex_) = Clock::time_point::min();
 };

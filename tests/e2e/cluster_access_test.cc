@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "proto/shared/file.h"
+#include "server/cluster/nats.h"
 #include "server/service/access.h"
 #include "tests/e2e/cluster_fixture.h"
 
@@ -108,12 +109,13 @@ TEST_F(ClusterAccessTest, ThePermissionsInTheManualAreEnoughAndAMissingOneIsName
                         absl::StrReplaceAll(permissions, {{without, "none"}}), "}\n");
   };
   StartNats(1, absl::StrCat("authorization { users: [", user("all", ""), user("a", "STREAM.INFO"),
-                            user("b", "CONSUMER.CREATE"), "] }"));
+                            user("b", "CONSUMER.CREATE"), user("c", "dimd.members"), "] }"));
   common_flags_ = {"--nats-secret-file", File("password", kPassword)};
   EXPECT_THAT(Refusal(0, {"--nats-user", "a", "--nats-timeout-ms", "500"}),
               HasSubstr("$JS.API.STREAM.INFO.dimd_dimd"));
   EXPECT_THAT(Refusal(0, {"--nats-user", "b", "--nats-timeout-ms", "500"}),
               HasSubstr("lists the permissions"));
+  EXPECT_THAT(Refusal(0, {"--nats-user", "c"}), HasSubstr("dimd.dimd.members"));
   Join(0, {"--nats-user", "all"});
   members_[0].Create("g");
   // Enough for flow control to set in.
@@ -165,6 +167,47 @@ TEST_F(ClusterAccessTest, ANewCertificateForNatsNeedsNoRestart) {
   const auto [batches, model] = load.Finish();
   EXPECT_EQ(ExpectAgreement({0, 1}, model), batches);
   Eventually([&] { return members_[0].client().GetCluster().value().members_size() == 2; });
+}
+
+TEST_F(ClusterAccessTest, NewCredentialsAreTakenOnlyIfTheyFindTheStream) {
+  StartNats(1, "authorization { user: a, password: a }");
+  const ClusterOptions options{.urls = nats_->urls(),
+                               .stream_replicas = 1,
+                               .nats_user = "a",
+                               .nats_secret_file = File("password", "a")};
+  const std::unique_ptr<Nats> nats = Nats::Connect(options).value();
+  Eventually([&] { return absl::IsNotFound(nats->Describe().status()); });
+  File("password", "a\n");
+  EXPECT_TRUE(Fails(nats->ReloadAccess(), StatusCode::kNotFound, "there is no stream"));
+  Eventually([&] { return nats->CreateStream().ok(); });
+  EXPECT_TRUE(nats->ReloadAccess().value());
+  EXPECT_FALSE(nats->ReloadAccess().value());
+}
+
+TEST_F(ClusterAccessTest, AMemberOutlastsANewPasswordWhicheverSideGetsItFirst) {
+  const auto password = [](const std::string& text) {
+    return "authorization { user: a, password: " + text + " }";
+  };
+  StartNats(1, password("first"));
+  Join(0, {"--nats-user", "a", "--nats-secret-file", File("password", "first")});
+  members_[0].Create("g");
+  Load load({ClientOf(1)});
+  for (const auto& [before, after] : {std::pair("first", "second"), {"second", "third"}}) {
+    const bool file_is_first = std::string(before) == "first";
+    if (file_is_first) File("password", after);
+    const std::string config = ReadFile(nats_->config(0)).value();
+    std::ofstream(nats_->config(0))
+        << absl::StrReplaceAll(config, {{password(before), password(after)}});
+    nats_->Stop(0, SIGINT);
+    nats_->Start(0);
+    if (!file_is_first) {
+      Eventually([&] { return !members_[0].client().CheckHealth().ok(); });
+      File("password", after);
+    }
+    load.AwaitMore(20);
+  }
+  const auto [batches, model] = load.Finish();
+  EXPECT_EQ(ExpectAgreement({0}, model), batches);
 }
 
 TEST_F(ClusterAccessTest, ANatsTokenWorksAndOneServerHoldsOneCopy) {

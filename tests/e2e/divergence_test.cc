@@ -5,6 +5,7 @@
 #include <deque>
 #include <filesystem>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "storage/store.h"
@@ -73,15 +74,34 @@ TEST_F(DivergenceTest, TwoMembersThatDifferSaySoUntilAThirdDecides) {
   EXPECT_THAT(Process({DIMCTL_PATH, "--server", members_[0].address(), "cluster"}).Wait().out,
               HasSubstr("differs"));
 
-  // The difference outlasts a restart, and the erasure of the message that caused it.
+  // The difference outlasts a restart.
   members_[1].Stop(SIGKILL);
   Join(1);
-  members_[0].client().PurgeDeleted().value();
+  AwaitVerdicts(1, 1);
   Join(2);
   EXPECT_EQ(members_[1].Wait(), 1);
   EXPECT_THAT(members_[1].log(), HasSubstr("this member has diverged"));
   AwaitVerdicts(2, 0);
   EXPECT_EQ(members_[0].Metric("dimd_cluster_differing_members"), 0);
+}
+
+TEST_F(DivergenceTest, MembersThatDifferGiveNoSnapshotWhichWouldOutvoteOne) {
+  StartNats(1);
+  Join(0);
+  JoinMisled(1);
+  members_[0].Create("g");
+  members_[0].Apply("g", Star("good", 1));
+  for (const size_t member : {0, 1}) {
+    Eventually([&] {
+      return absl::StrContains(members_.at(member).client().GetCluster().value().DebugString(),
+                               "hash_agrees: false");
+    });
+  }
+  members_[0].client().PurgeDeleted().value();
+  EXPECT_THAT(Refusal(2, {"--nats-timeout-ms", "500"}), HasSubstr("its running hash differs"));
+  members_[1].Stop(SIGTERM);
+  Join(2);
+  EXPECT_TRUE(members_[2].Contents("g").contains("good"));
 }
 
 TEST_F(DivergenceTest, AGraphThatIsOlderThanTheClusterGetsAHash) {

@@ -22,6 +22,7 @@ class NatsServers {
   int port(size_t server) const { return servers_[server].clients.number(); }
   std::vector<std::string> urls() const;
   std::string store(size_t server) const;
+  std::string config(size_t server) const { return store(server) + ".conf"; }
 
   // It does not wait for the server.
   void Start(size_t server);
@@ -39,8 +40,6 @@ class NatsServers {
     Port routes;
     std::unique_ptr<Process> process;
   };
-
-  std::string config(size_t server) const { return store(server) + ".conf"; }
 
   TempDir folder_;
   std::deque<Server> servers_;

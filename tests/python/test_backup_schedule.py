@@ -43,7 +43,8 @@ def test_the_newest_are_kept_and_each_restores(server, client, tmp_path):
 
 def test_a_restart_neither_repeats_a_backup_nor_puts_one_off(server, client, tmp_path):
     folder = tmp_path / "b" / "scheduled"
-    flags = ("--backup-dir", tmp_path / "b", "--backup-every", "1d")
+    (tmp_path / "dimd.toml").write_text('backup-every = "1d"\n')
+    flags = ("--config", tmp_path / "dimd.toml", "--backup-dir", tmp_path / "b")
     client.create("g")
     server.restart(*flags)
     eventually(lambda: names_in(folder))

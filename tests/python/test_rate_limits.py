@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from conftest import BUILD, attempt_as, eventually
@@ -11,6 +12,8 @@ from conftest import BUILD, attempt_as, eventually
 import dimd
 
 ADMIN, LIMITED = "admin-0123456789abcdef", "limited-0123456789abcdef"
+METRICS = ("--metrics-listen", "127.0.0.1:0")
+HELD = 'dimd_rate_limited_total{limit="updates",token="shop"}'
 
 
 def set_limits(path, limits):
@@ -23,7 +26,7 @@ def limit(server, tmp_path):
 
     def start(limits, **options):
         set_limits(tmp_path / "tokens", limits)
-        server.restart("--token-file", tmp_path / "tokens", "--metrics-listen", "127.0.0.1:0")
+        server.restart("--token-file", tmp_path / "tokens", *METRICS)
         dimd.Client(token=ADMIN).create("g", samples=100)
         return dimd.Client(token=LIMITED, **options).graph("g")
 
@@ -64,7 +67,7 @@ def test_updates_past_the_limit_are_slowed_and_none_is_lost(server, limit):
         graph.apply([dimd.put_node(number) for number in range(first, first + 500)])
     assert time.monotonic() - began >= 2
     assert graph.stats().nodes == 3000
-    assert server.scrape()['dimd_rate_limited_total{limit="updates",token="shop"}'] > 0
+    assert server.scrape()[HELD] > 0
 
 
 def test_a_held_batch_that_is_given_up_is_not_applied_and_costs_nothing(server, limit):
@@ -82,10 +85,32 @@ def test_a_held_batch_that_is_given_up_is_not_applied_and_costs_nothing(server, 
     with subprocess.Popen(command, stdin=subprocess.PIPE, text=True, env=environment) as late:
         late.stdin.write("+ late\n")
         late.stdin.close()
-        held = 'dimd_rate_limited_total{limit="updates",token="shop"}'
-        eventually(lambda: server.scrape()[held] == 2)
+        eventually(lambda: server.scrape()[HELD] == 2)
         server.stop(signal.SIGTERM)
         late.kill()
     assert server.process.returncode == 0
     server.start()
     assert graph.stats().nodes == 10
+
+
+def test_few_batches_may_wait_and_a_new_limit_frees_them(server, limit, tmp_path):
+    graph = limit("updates=1/h")
+    server.restart("--token-file", tmp_path / "tokens", "--max-streams", "4", *METRICS)
+    graph.apply([dimd.put_node("first")])
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(graph.apply, [dimd.put_node("second")])
+        try:
+            eventually(lambda: HELD in server.scrape())
+            with pytest.raises(dimd.Error, match="a quarter of --max-streams"):
+                graph.apply([dimd.put_node("refused")])
+        finally:
+            set_limits(tmp_path / "tokens", "updates=2/h")
+            server.process.send_signal(signal.SIGHUP)
+        assert waiting.result() == 2
+
+
+def test_an_import_whose_last_call_is_refused_says_that_it_was_applied(limit, tmp_path):
+    limit("calls=2/h")
+    (tmp_path / "edges").write_text("ann bo\n")
+    assert "whole file was applied" in attempt_as(LIMITED, "import", "g", tmp_path / "edges").stderr
+    assert dimd.Client(token=ADMIN).graph("g").stats().edges == 1

@@ -79,6 +79,8 @@ TEST_P(MissingLogTest, LogsWhoseWritesAreInTablesMayBeMissing) {
     GTEST_SKIP() << "this RocksDB writes no such manifest";
   RecordLog(2, GetParam());
   RecordLog(3, GetParam());
+  // What a crash leaves of an earlier try.
+  std::ofstream(path_ + "/000003.log") << std::string(64 << 10, '\1');
   for (int start = 0; start < 2; ++start) {
     const std::unique_ptr<Database> database = Database::Open(path_, false, nullptr).value();
     for (const char* name : {"a", "b"}) EXPECT_TRUE(database->Get(GraphKey(name)).value());

@@ -55,7 +55,7 @@ class ActionsCommand : public Command {
                       ChosenOrFittedBatch(batch_, before, kMaxBatchUpdates), /*bulk=*/false);
     DIM_RETURN_IF_ERROR(
         file.Upload([&](files::RowSink sink) { return actions->Read(sink); }, uploader));
-    DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, context.client.GetStats(context.graph));
+    DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, StatsAfterUpload(context));
     PrintDoubts(before, after);
     return PrintSummary(context, uploader, file.source().skipped(), after);
   }

@@ -71,7 +71,7 @@ class AttributesCommand : public Command {
       });
     };
     DIM_RETURN_IF_ERROR(file.Upload(send, uploader));
-    DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, context.client.GetStats(context.graph));
+    DIM_ASSIGN_OR_RETURN(const v1::GraphStats after, StatsAfterUpload(context));
     if (graph.nodes() > 0) NoteNewPeople(graph, after);
     return PrintUploadSummary(context, uploader, {.skipped = file.source().skipped()},
                               /*edges=*/false);

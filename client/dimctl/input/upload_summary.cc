@@ -31,6 +31,12 @@ std::string RowsRead(const files::FileCounts& counts) {
                       " self-loops", AndSkipped(counts));
 }
 
+absl::StatusOr<v1::GraphStats> StatsAfterUpload(const Context& context) {
+  absl::StatusOr<v1::GraphStats> stats = context.client.GetStats(context.graph);
+  if (stats.ok()) return stats;
+  return WithContext(stats.status(), "the whole file was applied, and only its summary is missing");
+}
+
 void NoteNewPeople(const v1::GraphStats& before, const v1::GraphStats& after) {
   if (after.nodes() <= before.nodes()) return;
   PrintDiagnostic(absl::StrCat(
@@ -40,7 +46,7 @@ void NoteNewPeople(const v1::GraphStats& before, const v1::GraphStats& after) {
 
 absl::Status PrintUploadSummary(const Context& context, const Uploader& uploader,
                                 const files::FileCounts& counts, bool edges) {
-  DIM_ASSIGN_OR_RETURN(const v1::GraphStats stats, context.client.GetStats(context.graph));
+  DIM_ASSIGN_OR_RETURN(const v1::GraphStats stats, StatsAfterUpload(context));
   const uint64_t revision = uploader.batches() > 0 ? uploader.revision() : stats.revision();
   if (uploader.unknown_deletions() > 0) {
     PrintDiagnostic(absl::StrCat(FormatCount(uploader.unknown_deletions()),

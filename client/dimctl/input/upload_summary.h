@@ -2,6 +2,7 @@
 #define CLIENT_DIMCTL_INPUT_UPLOAD_SUMMARY_H_
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "client/dimctl/context.h"
 #include "client/dimctl/input/uploader.h"
 #include "client/files/graphs/graph_file.h"
@@ -18,6 +19,9 @@ std::string RowsRead(const files::FileCounts& counts);
 
 // Says how many people a file has added to the graph, if any.
 void NoteNewPeople(const v1::GraphStats& before, const v1::GraphStats& after);
+
+// Its error says that the upload itself has succeeded.
+absl::StatusOr<v1::GraphStats> StatsAfterUpload(const Context& context);
 
 }  // namespace dim::dimctl
 
