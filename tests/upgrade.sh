@@ -8,7 +8,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/../deploy/common.sh"
 release=${1:-592f40b}
 folder=$DIM_ROOT/build-$release
 install_packages build test cluster
-configure
+configure -DDIM_BUILD_TESTS=ON
 build dimd
 mkdir -p "$folder"
 git -C "$DIM_ROOT" archive "$release" | tar -x -C "$folder"

@@ -225,10 +225,9 @@ TEST(TokensTest, AMistakeIsNamedByItsLineAndNeverRepeated) {
   const std::string token = Token("t");
   for (const std::string& line :
        {std::string("short read:g"), token, token + " own:g", token + " read:", token + " read:g,h",
-        "read:g " + token, Token("a") + " read:g", token + " name=x",
-        token + " read:g name=", token + " read:g name=x name=y",
-        token + " read:g " + token + "=1/s", token + " read:g calls=5", token + " read:g calls=0/s",
-        token + " read:g calls=-1/s", token + " read:g updates=1.5/s",
+        "read:g " + token, Token("a") + " read:g", token + " name=x", token + " read:g name=",
+        token + " read:g name=x name=y", token + " read:g rate=1/s", token + " read:g calls=5",
+        token + " read:g calls=0/s", token + " read:g calls=-1/s", token + " read:g updates=1.5/s",
         token + " read:g updates=1/d", token + " read:g calls=1/s calls=2/s"}) {
     const absl::Status status = Tokens::Parse(Token("a") + " read:*\n\n" + line).status();
     EXPECT_TRUE(Fails(status, StatusCode::kInvalidArgument, "line 3")) << line;
