@@ -104,10 +104,10 @@ class Cluster:
             host.drop_packets_from([])
 
     def wait_until(self, holds, seconds=240):
-        """Also fails if a member has stopped by itself."""
+        """Also fails if a program has stopped by itself."""
         deadline = time.monotonic() + seconds
         while not holds():
-            for host in self.members:
+            for host in self.hosts:
                 assert host.process.poll() is None, host.log.read_text()[-2000:]
             assert time.monotonic() < deadline, "the cluster has not recovered"
             time.sleep(0.05)

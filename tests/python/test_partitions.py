@@ -31,8 +31,11 @@ def stream_leader(cluster):
     """The server that takes itself for the leader, or else the first."""
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     for i, host in enumerate(cluster.nats):
-        with opener.open(f"http://{host.ip}:8222/jsz?streams=true", timeout=60) as page:
-            accounts = json.load(page).get("account_details", [])
+        try:
+            with opener.open(f"http://{host.ip}:8222/jsz?streams=true", timeout=10) as page:
+                accounts = json.load(page).get("account_details", [])
+        except OSError:  # It is still starting.
+            continue
         streams = [stream for account in accounts for stream in account.get("stream_detail", [])]
         if any(stream.get("cluster", {}).get("leader") == f"n{i}" for stream in streams):
             return host
