@@ -50,8 +50,9 @@ class Host:
             self.process = subprocess.Popen(command, stdout=log, stderr=log)
 
     def stop(self, how=signal.SIGKILL):
-        self.process.send_signal(how)
-        return self.process.wait()
+        process, self.process = self.process, None
+        process.send_signal(how)
+        return process.wait()
 
     def drop_packets_from(self, hosts):
         rules = "".join(f"ip saddr {host.ip} drop\n" for host in hosts)
@@ -108,6 +109,7 @@ class Cluster:
         deadline = time.monotonic() + seconds
         while not holds():
             for host in self.hosts:
-                assert host.process.poll() is None, host.log.read_text()[-2000:]
+                has_ended = host.process is not None and host.process.poll() is not None
+                assert not has_ended, host.log.read_text()[-2000:]
             assert time.monotonic() < deadline, "the cluster has not recovered"
             time.sleep(0.05)

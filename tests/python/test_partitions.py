@@ -146,7 +146,7 @@ def test_members_are_upgraded_one_by_one_under_writes(tmp_path):
         client.graph("idle").apply([dimd.put_edge("ann", "bo")])
         window = client.graph("window")
         campaign = client.graph("idle").create_campaign("spring", [1, 1])
-        seeds = campaign.next_round().seeds
+        seeds = campaign.next_round().answer.seeds
         with RecordedLoad(cluster.addresses) as load:
             # The first member goes back once, as after an upgrade that was called off.
             steps = [(0, BUILD / "dimd"), (0, released), *((i, BUILD / "dimd") for i in range(3))]
@@ -164,7 +164,7 @@ def test_members_are_upgraded_one_by_one_under_writes(tmp_path):
         for name in ("idle", "window"):
             found = digests(cluster, name)
             assert found == [found[0]] * 3
-        assert campaign.next_round().seeds == seeds
+        assert campaign.next_round().answer.seeds == seeds
 
 
 def read(began, returned, **counters):
