@@ -15,6 +15,7 @@
 #include "rocksdb/write_batch.h"
 #include "server/base/log.h"
 #include "storage/keys.h"
+#include "storage/log_syncs.h"
 #include "storage/missing_log.h"
 #include "storage/rocks_status.h"
 #include "storage/torn_tail.h"
@@ -100,7 +101,8 @@ absl::Status VisitRest(rocksdb::Iterator& row, Database::Visitor visit) {
 }  // namespace
 
 Database::Database(std::string path, rocksdb::Env* env)
-    : path_(std::move(path)), env_(env == nullptr ? rocksdb::Env::Default() : env) {}
+    : path_(std::move(path)),
+      env_(WithoutLogSyncsForBackups(*(env == nullptr ? rocksdb::Env::Default() : env))) {}
 
 Database::~Database() {
   // Flushes the write-ahead log into tables: a table that is cut short is noticed as damage, while
@@ -135,7 +137,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path
 absl::Status Database::Connect(bool create) {
   DIM_RETURN_IF_ERROR(CutTornTails(path_));
   rocksdb::DBOptions options;
-  options.env = env_;
+  options.env = env_.get();
   options.db_host_id = "";  // Otherwise every table records the host name.
   options.create_if_missing = create;
   options.create_missing_column_families = create;

@@ -99,7 +99,7 @@ class Database {
   absl::StatusOr<std::optional<std::string>> FirstKey(const std::string& begin,
                                                       const std::string& end);
 
-  rocksdb::Env* env() const { return env_; }
+  rocksdb::Env* env() const { return env_.get(); }
 
  private:
   Database(std::string path, rocksdb::Env* env);
@@ -118,7 +118,7 @@ class Database {
       ABSL_SHARED_LOCKS_REQUIRED(mutex_);
 
   const std::string path_;
-  rocksdb::Env* const env_;
+  const std::unique_ptr<rocksdb::Env> env_;
   std::atomic<bool> failed_ = false;
   std::atomic<bool> awaiting_commit_ = false;
   // RocksDB refuses writes after a failed flush or compaction, but still reads.

@@ -4,7 +4,11 @@
 #include <vector>
 
 #include "gmock/gmock.h"
+#include "rocksdb/db.h"
 #include "server/base/log.h"
+#include "storage/database.h"
+#include "storage/keys.h"
+#include "storage/rocks_status.h"
 #include "tests/support/catalog_fixture.h"
 #include "tests/support/faulty_disk.h"
 #include "tests/support/ledger.h"
@@ -62,6 +66,22 @@ TEST_F(FaultTest, ADropThatFailsLeavesAGraphWhoseLaterWritesLast) {
   ASSERT_OK(graph->Apply({{Update::PutNode("kept")}}));
   Reopen();
   EXPECT_THAT(Exported(*catalog_->Find("g").value()).nodes(), ElementsAre("kept"));
+}
+
+// Debian's RocksDB aborts the process if a backup syncs a log to which a write has failed.
+TEST(BackupFaultTest, AWriteMayFailJustAsABackupListsItsFiles) {
+  const TempDir folder;
+  FaultyDisk disk;
+  const std::unique_ptr<Database> database =
+      Database::Open(folder.path(), true, disk.env()).value();
+  EXPECT_OK(database->WhilePagesRest([&](rocksdb::DB* db) {
+    disk.Inject(FaultyDisk::Fault::kFull);
+    std::jthread([&] {
+      EXPECT_FALSE(database->Commit({.puts = {{GraphKey("g"), "1"}}}).ok());
+    }).join();
+    std::vector<rocksdb::LiveFileStorageInfo> files;
+    return FromRocks(db->GetLiveFilesStorageInfo({.wal_size_for_flush = UINT64_MAX}, &files));
+  }));
 }
 
 class PowerCutTest : public FaultTest, public ::testing::WithParamInterface<double> {};
