@@ -143,7 +143,7 @@ TEST_F(OperationsTest, NoSettingOrGraphTakesMoreThanTheBudgetOrBlocksARestart) {
 }
 
 TEST_F(OperationsTest, MetricsFollowTheCallsAndCoverTheAlertsAndTheDashboard) {
-  Start({"--metrics-listen", "127.0.0.1:0"});
+  Start({"--metrics-listen", "127.0.0.1:0", "--backup-dir", files_.path(), "--backup-every", "1d"});
   Create("g");
   Apply("g", Star("hub", 20));
   Apply("g", Star("other", 1));
@@ -156,8 +156,8 @@ TEST_F(OperationsTest, MetricsFollowTheCallsAndCoverTheAlertsAndTheDashboard) {
         "dimd_latency_seconds_count{method=\"ApplyUpdates\"} 2\n"}) {
     EXPECT_THAT(page, HasSubstr(line));
   }
-  // Only members have the others, which tests/python/test_cluster.py checks.
-  const std::regex name("dimd_(?!cluster_)[a-z_]+");
+  // The others need a cluster or tokens, and test_cluster.py and test_rate_limits.py check them.
+  const std::regex name("dimd_(?!cluster_|rate_limited_)[a-z_]+");
   for (const char* file : {"/deploy/monitoring/alerts.yaml", "/deploy/monitoring/dashboard.json",
                            "/docs/operations.md"}) {
     const std::string text = ReadFile(std::string(DIM_SOURCE_DIR) + file).value();
